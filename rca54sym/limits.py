@@ -1,0 +1,65 @@
+"""Every limit on size and time, and the clock that enforces the latter. `docs/limits.md` lists them."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from .errors import LimitError, TimeUp
+
+# Answers
+ANSWER_BITS = 400_000_000
+ANSWER_TERMS = 200_000
+WORDS = 500_000
+WORD_LETTERS = 10_000_000
+WAITING_LETTERS = 100
+SYMBOLIC_GAPS = 5
+CUMULANT_TIMES = 12
+ORDER = 100
+DIGITS = 200_000
+EXTRA_BITS = 2**16
+MATRIX_SITES = 12
+DISTANCE = 40
+
+# Formulas and files
+FORMULA_CHARACTERS = 100_000
+NESTING = 60
+NUMBER_DIGITS = 100_000
+DEGREE = 500
+PRODUCT_TERMS = 1_000_000
+FIELD_DEGREE = 32
+CELL_DEGREE = 40
+MACRO_DEPTH = 50
+FILE_BYTES = 5_000_000
+SECONDS = 10.0
+
+# Derivation
+STATE_DIMENSION = 150
+MAX_DIMENSION = 128
+SEARCH_LETTERS = 80
+INFLUENCE_RANK = 300
+
+_deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)
+
+
+@contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """Make `tick` raise once `seconds` have passed."""
+    token = _deadline.set((time.monotonic() + seconds, seconds))
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def tick() -> None:
+    """Raise `TimeUp` if the enclosing `time_limit` has run out."""
+    deadline = _deadline.get()
+    if deadline and time.monotonic() > deadline[0]:
+        raise TimeUp(f"not decided within {deadline[1]:g} s; allow more with --timeout or timeout=")
+
+
+def require(size: float, limit: int, what: str, remedy: str) -> None:
+    """Refuse a request whose `size` is past `limit`."""
+    if size > limit:
+        raise LimitError(f"{what} is past the limit of {limit:,}. {remedy}")

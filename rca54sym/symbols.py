@@ -1,0 +1,7 @@
+"""The symbols of our results. They carry no assumptions, so a user's own `Symbol("p_l")` is ours."""
+
+import sympy
+
+p_l, p_r, xi, omega = sympy.symbols("p_l p_r xi omega")
+m, n, t = sympy.symbols("m n t")
+nu, s, z = sympy.symbols("nu s z")
