@@ -1,0 +1,84 @@
+"""One spelling for what can be typed in many ways: Unicode becomes LaTeX, and set phrases become names."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+_CHARACTERS = {
+    **dict.fromkeys("−–‐‑‒—", "-"),
+    **dict.fromkeys("·⋅×∙∗•\u2062", "*"),
+    **dict.fromkeys("÷⁄∕", "/"),
+    **dict.fromkeys("≤⩽≦", "<="),
+    **dict.fromkeys("≥⩾≧", ">="),
+    **dict.fromkeys("⟨\u2329\u3008", r"\langle "),
+    **dict.fromkeys("⟩\u232a\u3009", r"\rangle "),
+    **dict.fromkeys("\u200b\u200c\u200d\u2060\u2061\ufeff\u00ad", ""),
+    "≠": "!=",
+    "≡": r"\equiv ",
+    "±": r"\pm ",
+    "∓": r"\mp ",
+    "∞": r"\infty ",
+    "∀": r"\forall ",
+    "~": " ",
+}
+_SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉ₗᵣₑₚ", "0123456789lrEP"))
+_SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵐⁿᵗⁱ", "0123456789+-()mnti"))
+_SUB, _SUP = f"[{''.join(_SUBSCRIPTS)}]", f"[{''.join(_SUPERSCRIPTS)}]"
+
+_FONT = r"\\(?:mathrm|mathit|mathsf|textrm|textit|textnormal|text|mbox|operatorname)"
+_SIZE = r"\\(?:left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])\s*\.?"
+_SPACE = r"\\[,;:! >]|\\(?:displaystyle|textstyle|enskip|enspace|thinspace|nonumber|notag)(?![A-Za-z])"
+_SCRIPT = r"(?:\{[^{}]{1,40}\}|[A-Za-z0-9])"
+
+Spelled = tuple[str, list[int]]
+
+
+def _character(match: re.Match[str]) -> str:
+    char = match[0]
+    if char in _CHARACTERS:
+        return _CHARACTERS[char]
+    if unicodedata.name(char, "").startswith("VULGAR FRACTION"):
+        return r"\frac{{{}}}{{{}}}".format(*unicodedata.normalize("NFKD", char).split("⁄"))
+    plain = unicodedata.normalize("NFKC", char)
+    if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(plain[0], "")):
+        name = greek[2].lower().replace("lamda", "lambda")
+        return f"\\{name if greek[1] == 'SMALL' else name.capitalize()} "
+    tagged = unicodedata.decomposition(char).startswith(("<font>", "<wide>"))
+    return " " if char.isspace() else plain if tagged else char
+
+
+_RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
+    (rf"{_SUB}+(?:,{_SUB}+)?", lambda m: "_{" + "".join(_SUBSCRIPTS.get(c, c) for c in m[0]) + "}"),
+    (rf"{_SUP}+", lambda m: "^{" + "".join(_SUPERSCRIPTS[c] for c in m[0]) + "}"),
+    (r"[^\x00-\x7d]", _character),
+    (r"\\\\(?:\[[\d.]+[a-z]{2}\])?", lambda m: "\\cr "),
+    (rf"{_SIZE}|{_SPACE}|\\\n", lambda m: " "),
+    (r"(?<=\d)\{,\}(?=\d)", lambda m: ","),
+    (r"\{\}(?=\s*[-+=])|(?<=[-+=&])\s?\{\}", lambda m: " "),  # TeX's way to space an operator
+    (r"\\_", lambda m: "_"),
+    (r"\\ell(?![A-Za-z])", lambda m: "l"),
+    (rf"{_FONT}\s*\{{([A-Za-z0-9_ ]*)\}}", lambda m: f" {m[1]} "),
+    (r"\{\s*\\(?:rm|it)\s+([A-Za-z]+)\s*\}", lambda m: f" {m[1]} "),
+    (r"\\(?:mathrm|rm)\s+([A-Za-z])", lambda m: f" {m[1]}"),
+    (r"(\\?(?:cos|sin))\^(\{\d+\}|\d)\s*(\([^()]*\))", lambda m: f"{m[1]}{m[3]}^{m[2]}"),
+    (r"C\s*[_^]\s*(?:\{\s*(?:\\infty|inf|oo)\s*\}|\\infty|inf\b|oo\b)", lambda m: "C_inf"),
+    (rf"(p|t|Lambda)\s?(\^{_SCRIPT})(_\s?{_SCRIPT})", lambda m: m[1] + m[3] + m[2]),
+    (r"(?:\\langle|<)\s*t\s*_\s*(?:\{\s*([EP])\s*\}|([EP]))\s*(?:\\rangle|>)", lambda m: f" t_{m[1] or m[2]} "),
+    (r"\\?lambda\s*\(\s*\\?xi\s*,\s*\\?omega\s*\)", lambda m: r"\lambda "),
+    (r"(?<![A-Za-z])q\s*[(\[]\s*[\"']?([01]+)[\"']?\s*[)\]]", lambda m: f"q_{{{m[1]}}}"),
+]
+_COMPILED = [(re.compile(pattern), replace) for pattern, replace in _RULES]
+
+
+def respell(text: str) -> Spelled:
+    """Return the text in one spelling, and for each of its characters the place in `text` it came from."""
+    origins = list(range(len(text) + 1))
+    for pattern, replace in _COMPILED:
+        pieces, places, done = [], [], 0
+        for match in pattern.finditer(text):
+            new = replace(match)
+            pieces += [text[done : match.start()], new]
+            places += origins[done : match.start()] + [origins[match.start()]] * len(new)
+            done = match.end()
+        text, origins = "".join(pieces) + text[done:], places + origins[done:]
+    return text, origins

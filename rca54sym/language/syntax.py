@@ -1,0 +1,183 @@
+"""The syntax tree of a formula, and its plain-text form, which shows how the formula was read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from lark import Lark, Token, UnexpectedToken
+from lark.lexer import Lexer
+
+from .. import limits
+from ..errors import FormulaError
+from .lexer import Dialect, tokenize
+
+_BINDING = {
+    "both": 0,
+    "either": 0,
+    "chain": 1,
+    "congruence": 1,
+    "sum": 2,
+    "product": 3,
+    "run": 3,
+    "fraction": 3,
+    "signed": 3,
+}
+
+
+@dataclass
+class Node:
+    """A rule of `grammar.lark`, with its subtrees in `parts` and its operators or name in `marks`."""
+
+    kind: str
+    marks: list[Token]
+    parts: list[Node]
+    depth: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.depth = 1 + max((part.depth for part in self.parts), default=0)
+        limits.require(self.depth, 4 * limits.NESTING, "The depth of the formula", "Flatten it.")
+
+    @property
+    def position(self) -> int:
+        """Where the node starts in the text."""
+        starts = [mark.start_pos for mark in self.marks[:1]] + [part.position for part in self.parts[:1]]
+        return min(start or 0 for start in starts)
+
+    def walk(self) -> Iterator[Node]:
+        """Yield this node and all below it."""
+        nodes = [self]
+        for node in nodes:
+            nodes.extend(node.parts)
+        return iter(nodes)
+
+    @property
+    def bare(self) -> Node:
+        """This node without the brackets around it."""
+        return self.parts[0].bare if self.kind == "group" and len(self.parts) == 1 else self
+
+    def __str__(self) -> str:
+        return _show(self)
+
+
+@dataclass
+class Formula:
+    """A chain of relations or a single expression, with its `for` conditions and `where` definitions."""
+
+    text: str
+    dialect: Dialect
+    body: Node
+    conditions: list[Node]
+    definitions: list[Node]
+
+    def __str__(self) -> str:
+        clauses = (("for", self.conditions), ("where", self.definitions))
+        return str(self.body) + "".join(f" {word} {', '.join(map(str, nodes))}" for word, nodes in clauses if nodes)
+
+
+def parse(text: str, dialect: Dialect) -> Formula:
+    """Read all of `text`.
+
+    >>> print(parse(r"$2\\xi(1 − p_l)^2 \\le \\frac12$.", Dialect(["xi", "p_l"], [])))
+    2*xi*(1 - p_l)^2 <= 1/2
+    """
+    if not isinstance(text, str):
+        raise TypeError(f"a formula is a string, but got {type(text).__name__}.")
+    tokens = tokenize(text, dialect)
+    if not tokens:
+        raise FormulaError("the formula is empty. Type one, such as 'C(0) = rho (1 - rho)'.")
+    try:
+        body, conditions, definitions = _parser().parse(tokens)
+    except UnexpectedToken as error:
+        raise _syntax_error(text, tokens, error.token, dialect) from None
+    return Formula(
+        text, dialect, body, conditions.parts if conditions else [], definitions.parts if definitions else []
+    )
+
+
+def _syntax_error(text: str, tokens: list[Token], token: Token, dialect: Dialect) -> FormulaError:
+    if token.type == "$END":
+        return dialect.error("the formula ends too early. Complete it.", text, len(text.rstrip()), tokens)
+    place = token.start_pos or 0
+    index = next(i for i, other in enumerate(tokens) if other is token)
+    if token.type == "_COMMA" and text[place - 1 : place].isdigit():
+        reason = "this comma has two readings. Write a decimal with a point, and one formula at a time."
+    elif index and tokens[index - 1].type == "FUNCTION":
+        reason = f"{tokens[index - 1]} needs its argument in brackets, as in {tokens[index - 1]}(2)."
+    else:
+        reason = f"unexpected '{token}'. Check what stands before it."
+    return dialect.error(reason, text, place, tokens[:index])
+
+
+class _Tokens(Lexer):
+    """Hands lark the tokens that `lexer.py` made."""
+
+    def __init__(self, configuration: object) -> None:
+        pass
+
+    def lex(self, tokens: list[Token]) -> Iterator[Token]:  # type: ignore[override]
+        return iter(tokens)
+
+
+class _Nodes:
+    """Builds each node as its rule is matched, so that no step recurses."""
+
+    def formula(self, children: list[Any]) -> list[Any]:
+        return children
+
+    def __getattr__(self, rule: str) -> Callable[[list[Any]], Node]:
+        if rule.startswith("_") or rule.isupper():
+            raise AttributeError(rule)
+        return lambda children: Node(
+            str(rule), [c for c in children if isinstance(c, Token)], [c for c in children if isinstance(c, Node)]
+        )
+
+
+@cache
+def _parser() -> Any:
+    grammar = files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
+    return Lark(grammar, start="formula", parser="lalr", lexer=_Tokens, transformer=_Nodes())
+
+
+def _wrapped(node: Node, binding: int) -> str:
+    """Show a node, in brackets if it binds less tightly than `binding`."""
+    node = node.bare
+    own = 4 if node.kind == "power" else _BINDING.get(node.kind, 5)
+    return _show(node) if own >= binding else f"({_show(node)})"
+
+
+def _factor(node: Node) -> str:
+    return _wrapped(node, 3 if node.kind == "run" else 4)
+
+
+def _show(node: Node) -> str:
+    node = node.bare
+    kind, marks, parts = node.kind, node.marks, node.parts
+    if kind in ("number", "name"):
+        return f"q_{{{marks[0][2:]}}}" if marks[0].startswith("q_") else str(marks[0])
+    if kind in ("chain", "sum"):
+        rest = (f" {mark.replace('==', '=')} {_wrapped(p, _BINDING[kind] + 1)}" for mark, p in zip(marks, parts[1:]))
+        return _wrapped(parts[0], 2) + "".join(rest)
+    if kind == "product":
+        rest = (mark + (_wrapped(p, 4) if mark == "/" else _factor(p)) for mark, p in zip(marks, parts[1:]))
+        return _wrapped(parts[0], 3) + "".join(rest)
+    if kind == "run":
+        return "*".join(_wrapped(part, 4) for part in parts)
+    if kind == "fraction":
+        return f"{_wrapped(parts[0], 3)}/{_wrapped(parts[1], 4)}"
+    if kind == "signed":
+        return marks[0] + _wrapped(parts[0], 3)
+    if kind == "power":
+        return f"{_wrapped(parts[0], 5)}^{_wrapped(parts[1], 5)}"
+    if kind == "root":
+        return f"{_wrapped(parts[1], 5)}^(1/{_wrapped(parts[0], 4)})"
+    if kind == "call":
+        return f"{marks[0]}({', '.join(map(_show, parts[0].parts))})"
+    if kind == "congruence":
+        return f"mod({parts[0]}, {parts[2]}) = {parts[1]}"
+    if kind in ("both", "either"):
+        return (" and " if kind == "both" else " or ").join(_wrapped(part, 1) for part in parts)
+    return {"cases": "Piecewise", "root_sum": "RootSum"}.get(kind, "") + f"({', '.join(map(_show, parts))})"

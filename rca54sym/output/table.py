@@ -1,0 +1,42 @@
+"""Tables of text, for LaTeX, for Jupyter and for an 80-column terminal."""
+
+import html
+import textwrap
+from collections.abc import Iterable, Sequence
+
+WIDTH = 79
+
+
+def html_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Return a table of plain text as HTML."""
+
+    def line(cells: Sequence[str], tag: str) -> str:
+        return "<tr>" + "".join(f'<{tag} style="text-align:left">{html.escape(c)}</{tag}>' for c in cells) + "</tr>"
+
+    lines = [line(header, "th")] * bool(header) + [line(row, "td") for row in rows]
+    return '<table class="tex2jax_ignore mathjax_ignore">\n' + "\n".join(lines) + "\n</table>"
+
+
+def latex_table(shares: Sequence[float], header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Return a table of LaTeX cells that breaks across pages without any package."""
+
+    def line(cells: Sequence[str]) -> str:
+        boxes = (
+            rf"\parbox[t]{{{share}\linewidth}}{{\raggedright\small {cell}\strut}}" for share, cell in zip(shares, cells)
+        )
+        return r"\noindent" + "\\hfill\n".join(boxes) + "\\par\\smallskip\n"
+
+    head = line([rf"\textbf{{{cell}}}" for cell in header]) + "\\hrule\\smallskip\n" if header else ""
+    return head + "".join(map(line, rows))
+
+
+def hanging(label: str, text: str, indent: int | None = None) -> str:
+    """Return `text` wrapped beside `label`."""
+    return textwrap.fill(
+        text,
+        WIDTH,
+        initial_indent=label,
+        subsequent_indent=" " * (indent or len(label)),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
