@@ -1,0 +1,1 @@
+"""The physics: the automaton, its states in space, and their states in time."""

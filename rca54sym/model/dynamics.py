@@ -1,0 +1,129 @@
+"""The reversible staggered automaton, Eqs. (2) to (7)."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import sympy
+
+from .. import limits
+from ..algebra import linear
+from ..algebra.automaton import Automaton, Word
+from ..algebra.linear import State
+from ..algebra.polynomial import Scalar
+from .inputs import WordLike, as_count, as_word
+
+REVERSIBLE = tuple(n for n in range(256) if (n ^ n >> 2) & 0b110011 == 0b110011)
+"""The 16 rules whose χ permutes the middle bit."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    """An automaton whose χ(s₁, s₂, s₃) is bit 4s₁ + 2s₂ + s₃ of `number`.
+
+    A configuration lists the sites 1, …, 2n of a ring. From time t to t + 1, site x moves if x + t is even.
+
+    >>> Rule(54).run("001000", 2)
+    ['001000', '011100', '110110']
+    """
+
+    number: int = 54
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "number", as_count(self.number, "the rule"))
+        if self.number not in REVERSIBLE:
+            raise ValueError(
+                f"rule {self.number} is not reversible: its chi must permute the middle bit. "
+                f"Choose one of {', '.join(map(str, REVERSIBLE))}."
+            )
+
+    def chi(self, s1: int, s2: int, s3: int) -> int:
+        """Return the new value of the middle site, Eq. (3)."""
+        if not {s1, s2, s3} <= {0, 1}:
+            raise ValueError(f"chi takes three bits, but got {s1!r}, {s2!r}, {s3!r}.")
+        return self.number >> (4 * s1 + 2 * s2 + s3) & 1
+
+    def step(self, configuration: WordLike, t: int = 0) -> str:
+        """Return the configuration at time t + 1 from that at time t, Eq. (2)."""
+        return "".join(map(str, self._step(as_ring(configuration), as_count(t, "the time"))))
+
+    def step_back(self, configuration: WordLike, t: int) -> str:
+        """Return the configuration at time t − 1 from that at time t. Each half step is its own inverse."""
+        return self.step(configuration, as_count(t, "the time") + 1)
+
+    def run(self, configuration: WordLike, steps: int) -> list[str]:
+        """Return the configurations at the times 0, …, `steps`."""
+        history = ["".join(map(str, as_ring(configuration)))]
+        cells = as_count(steps, "steps") * len(history[0])
+        limits.require(cells, 10 * limits.WORD_LETTERS, "The number of sites times steps", "Use `step` in a loop.")
+        for t in range(steps):
+            history.append(self.step(history[-1], t))
+        return history
+
+    def _step(self, s: Word, t: int) -> Word:
+        return tuple(
+            self.chi(s[i - 1], s[i], s[(i + 1) % len(s)]) if (i + 1 + t) % 2 == 0 else s[i] for i in range(len(s))
+        )
+
+    @property
+    def P(self) -> sympy.ImmutableMatrix:
+        """The update of three sites as an 8×8 permutation, Eq. (6)."""
+        return sympy.ImmutableMatrix(_permutation(3, lambda s: (s[0], self.chi(*s), s[2])))
+
+    def U_e(self, sites: int) -> sympy.ImmutableSparseMatrix:
+        """Return the update of the even sites of a ring, Eq. (7)."""
+        return _permutation(_ring_size(sites), lambda s: self._step(s, 0))
+
+    def U_o(self, sites: int) -> sympy.ImmutableSparseMatrix:
+        """Return the update of the odd sites of a ring, Eq. (7)."""
+        return _permutation(_ring_size(sites), lambda s: self._step(s, 1))
+
+    @staticmethod
+    def shift(sites: int) -> sympy.ImmutableSparseMatrix:
+        """Return η of Eq. (16), which moves a configuration one site to the right."""
+        return _permutation(_ring_size(sites), lambda s: (s[-1], *s[:-1]))
+
+
+def evolve(rule: Rule, chain: Automaton, t: int) -> Automaton:
+    """Return the state of the infinite chain one half step after time t. Words start on an odd site.
+
+    The new automaton reads one site ahead, and remembers the last two old bits.
+    """
+
+    def move(phase: int, state: State, letter: int) -> Iterator[tuple[State, Scalar]]:
+        before, here, index = state
+        for after in (0, 1):
+            if letter == (rule.chi(before, here, after) if (phase + 1 + t) % 2 == 0 else here):
+                yield from (((here, after, j), w) for j, w in chain.moves(phase + 1, index, after))
+
+    start = linear.collect(
+        ((before, here, index), weight)
+        for before, here in product((0, 1), repeat=2)
+        for index, weight in linear.apply(
+            linear.apply(chain.later().starts[0], chain.steps[1][before]), chain.steps[0][here]
+        ).items()
+    )
+    return Automaton.explore([start], move, lambda phase, state: chain.final(phase + 1, state[2]))
+
+
+def as_ring(configuration: WordLike) -> Word:
+    """Return the bits of a ring, whose length must be even."""
+    bits = as_word(configuration)
+    if len(bits) % 2 or not bits:
+        raise ValueError(f"a ring needs an even number of sites, at least 2, but this has length {len(bits)}.")
+    return bits
+
+
+def number_of(bits: Word) -> int:
+    """Return the index of a configuration in a state vector: site 1 is its highest bit, Eq. (5)."""
+    return int("".join(map(str, bits)), 2)
+
+
+def _ring_size(sites: int) -> int:
+    limits.require(as_count(sites, "sites"), limits.MATRIX_SITES, "The number of sites", "Use `step` instead.")
+    return len(as_ring([0] * sites))
+
+
+def _permutation(sites: int, image: Callable[[Word], Word]) -> sympy.ImmutableSparseMatrix:
+    entries = {(number_of(image(s)), k): 1 for k, s in enumerate(product((0, 1), repeat=sites))}
+    return sympy.ImmutableSparseMatrix(2**sites, 2**sites, entries)
