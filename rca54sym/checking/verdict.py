@@ -1,0 +1,53 @@
+"""The outcome of checking one formula."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..output import escape
+from ..output.table import html_table, latex_table
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`status` is "proved", "refuted" or "undecided"; in a file also "skipped" or "error", with a `reason`.
+
+    `method` says how it was decided, or why not. A refutation has its `counterexample` in words, and in
+    parts as `point` and `sides`. `repair` tells of a nearby formula, `corrected`, that was proved.
+    `undefined` lists where a side has no value. `line` is where the formula starts in its file.
+    """
+
+    status: str
+    read_as: str
+    method: str
+    counterexample: str | None = None
+    point: tuple[tuple[str, str], ...] = ()
+    sides: tuple[str, ...] = ()
+    repair: str | None = None
+    corrected: str | None = None
+    undefined: tuple[str, ...] = ()
+    reason: str | None = None
+    line: int = 1
+
+    def _json(self) -> dict[str, Any]:
+        fields = {"line": self.line, **vars(self)}
+        return {**fields, "point": dict(self.point) if self.status == "refuted" else None}
+
+    def _details(self) -> list[tuple[str, str]]:
+        details = [
+            ("read as", self.read_as),
+            ("reason" if self.reason else "method", self.reason or self.method),
+            ("counterexample", self.counterexample),
+            ("repair", self.repair),
+            ("undefined at", "; ".join(self.undefined)),
+        ]
+        return [(name, text) for name, text in details if text]
+
+    def __str__(self) -> str:
+        return "\n".join([self.status, *(f"  {name}: {text}" for name, text in self._details())])
+
+    def _repr_html_(self) -> str:
+        return html_table([], [("status", self.status), *self._details()])
+
+    def _latex_text(self) -> str:
+        rows = [("status", self.status), *self._details()]
+        return latex_table([0.2, 0.75], [], [[escape.text(cell) for cell in row] for row in rows])
