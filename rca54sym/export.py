@@ -29,8 +29,8 @@ def export_latex(state: Equilibrium | None = None, *, only: Sequence[str] | None
     >>> print(export_latex(Equilibrium(p_l="1/3", p_r="2/7"), only=["eigenvalues"], fragment=True))
     \noindent The eigenvalues of $\mathcal{T}$ other than 1:
     \begin{align}
-    \Lambda_2 &= \frac{-11 - \sqrt{47} \mathrm{i}}{42} \label{rca54:eigenvalues} \\
-    \Lambda_3 &= \frac{-11 + \sqrt{47} \mathrm{i}}{42} \notag
+    \Lambda_2 &= -\frac{11 + \mathrm{i} \sqrt{47}}{42} \label{rca54:eigenvalues} \\
+    \Lambda_3 &= -\frac{11 - \mathrm{i} \sqrt{47}}{42} \notag
     \end{align}
     """
     if not isinstance(state, Equilibrium | None):

@@ -16,7 +16,7 @@ from . import linear, polynomial
 from .field import Element, Field
 from .indices import by_parity, first_case, may_equal
 from .polynomial import ONE, ZERO, Polynomial, Scalar
-from .roots import RecurrenceTerm, RootSum, discriminant
+from .roots import RecurrenceTerm, RootSum, discriminant, square_root
 from .sequence import Factors, LinearSequence, expand, minimal_recurrence
 
 Point = tuple[int, ...]
@@ -164,7 +164,7 @@ class _Form:
                 (self._by_discriminant([*gaps, gap], poles), relation(d, 0, evaluate=False))
                 for gap, relation in choices[covered:]
             ]
-        return first_case(cases, self._by_discriminant([*gaps, sympy.sqrt(d)], poles))
+        return first_case(cases, self._by_discriminant([*gaps, square_root(d)], poles))
 
     def _sum(self, point: Point, gaps: list[sympy.Expr], scale: Scalar) -> sympy.Expr:
         """Sum over the basic sequences of the axes after `point`."""

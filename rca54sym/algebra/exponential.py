@@ -113,7 +113,7 @@ class NormalForms:
         """Return the first few values of the indices at which a sum is non-zero, judged modulo a prime."""
         field, residue = self.field, self.field.residues()
         axes = [field.generators.index(index) for index in self.indices]
-        scale = ONE / field.content(powers.values())
+        scale = field.reduced(field.parts(field.content(powers.values()))[1])
         terms = [([residue(b) for b in bases], field.parts(c * scale)[0]) for bases, c in powers.items()]
         order = sum(1 + sum(int(f.degrees()[axis]) for axis in axes) for _, f in terms)
 

@@ -117,6 +117,7 @@ class Field:
 
     def factor(self, f: Polynomial) -> list[tuple[Polynomial, int]]:
         """Return the monic irreducible factors of f with their multiplicities."""
+        assert not any(self.parts(c)[0].degrees()[self.spare] > 0 for c in f), "the spare generator is in use"
         if not self.relations:
             return self._factor_freely(self.parts(polynomial.value(f, self.variable))[0])
         simple = polynomial.divide(f, polynomial.gcd(f, polynomial.derivative(f)))[0]
@@ -236,9 +237,11 @@ class Element:
         field, degrees = self.field, self.num.degrees()
         for index, relation in field.relations.items():
             if degrees[index]:
-                modulus = field.coefficients(Element(field, relation, field.unit), index)
-                inverse = polynomial.inverse(field.coefficients(self, index), modulus)
-                return other * polynomial.value(inverse, field.generator(index))
+                # The numerator is a root of χ(y) = Res(relation, y − numerator), and χ(0) is free of this generator.
+                assert not degrees[field.spare], "the spare generator is in use"
+                chi = field.coefficients(field.reduced(relation.resultant(field.variable.num - self.num, index)))
+                cofactor = polynomial.value(chi[1:], field.reduced(self.num))
+                return other * field.reduced(self.den) * cofactor * (-ONE / chi[0])
         lead = self.num.leading_coefficient()
         return other * field.fraction(self.den / lead, self.num / lead)
 

@@ -7,17 +7,18 @@ import mpmath
 import sympy
 
 from . import roots
+from .isolation import DOMINANT
 from .numerics import approximate
 
 
 def polynomial_root(precise: bool, index: int, coefficients: Sequence[Any]) -> Any:
     """Return a `PolyRoot`."""
     if precise:
-        return +_roots(coefficients)[index]
+        return +_chosen(_roots(coefficients), index)
     import numpy
 
     def one(*row: float) -> complex:
-        return sorted(numpy.roots(row), key=lambda x: (-x.real, x.imag))[index]
+        return complex(_chosen(numpy.roots(row), index))
 
     return numpy.real_if_close(numpy.vectorize(one, otypes=[complex])(*coefficients))[()]
 
@@ -59,4 +60,10 @@ def _roots(coefficients: Sequence[Any]) -> list[Any]:
             if k:
                 companion[k, k - 1] = 1
         found = [mpmath.chop(x, noise) for x in mpmath.eig(companion)[0]]
-    return sorted(found, key=lambda x: (-mpmath.re(x), mpmath.im(x)))
+    return [+x for x in found]
+
+
+def _chosen(found: Sequence[Any], index: int) -> Any:
+    if index == DOMINANT:
+        return max(found, key=lambda x: (abs(x), x.real, x.imag))
+    return sorted(found, key=lambda x: (-x.real, x.imag))[index]

@@ -5,27 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, reduce
 from operator import add, mul
-from typing import Any
 
-import flint
 import sympy
 from flint import fmpq
-from mpmath import libmp
 from mpmath.ctx_iv import MPIntervalContext
 
 from .. import limits
 from ..errors import LimitError, Undefined
+from .isolation import TooCoarse, Value, as_interval, enclosed_root, enclosed_roots
 from .roots import PolyRoot, RecurrenceTerm, recurrence_term
 
-Value = Any  # an fmpq, a real interval or a complex interval
 Values = Mapping[sympy.Symbol, sympy.Expr]
 EXACT_BITS = 100_000  # a rational power longer than this is enclosed rather than worked out
 _MAGNITUDE = 4096  # bits of the largest argument of exp, cos and sin
 _SIGNS = {"==": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
-
-
-class TooCoarse(Exception):
-    """The working precision cannot tell two things apart."""
 
 
 def holds(relation: str, sign: int) -> bool:
@@ -58,10 +51,8 @@ class Enclosure:
         return self.memo[expr]
 
     def interval(self, x: Value) -> Value:
-        """Enclose a rational."""
-        if not isinstance(x, fmpq):
-            return x
-        return self.iv.mpf(int(x.p)) / self.iv.mpf(int(x.q))
+        """Enclose a value that may be rational."""
+        return as_interval(self.iv, x)
 
     def settled(self, expr: sympy.Expr) -> Value:
         """Return exactly zero, or a value that excludes zero."""
@@ -211,9 +202,8 @@ class Enclosure:
                 rows = [[self.interval(x) for x in row] for row in rows]
             return recurrence_term(n, *rows)
         if isinstance(expr, PolyRoot):
-            roots = self._roots(expr.coefficients)
-            return sorted(roots, key=lambda x: (-float(x.real.mid), float(x.imag.mid)))[expr.index]
-        roots = self._roots(expr.poly.all_coeffs())
+            return enclosed_root(self.iv, self._coefficients(expr.coefficients), expr.index)
+        roots = enclosed_roots(self.iv, self._coefficients(expr.poly.all_coeffs()))
         if isinstance(expr, sympy.RootSum):
             return self._fold(add, [self._at(expr.fun, root) for root in roots])
         real = sorted((x for x in roots if x.imag == 0), key=lambda x: x.real.mid)
@@ -230,39 +220,5 @@ class Enclosure:
         finally:
             self.memo = outer
 
-    def _roots(self, coefficients: Sequence[sympy.Expr]) -> list[Value]:
-        """Enclose all roots, repeated by multiplicity. Those proved real come back as real intervals."""
-        rising, zeros = [self.settled(c) for c in reversed(coefficients)], []
-        while isinstance(rising[0], fmpq) and not rising[0]:
-            zeros.append(self.interval(rising.pop(0)))
-        with flint.ctx.workprec(self.iv.prec):
-            if all(isinstance(c, fmpq) for c in rising):
-                found = [x for x, k in flint.fmpq_poly(rising).complex_roots() for _ in range(k)]
-            else:
-                found = self._isolate([self.interval(c) for c in rising])
-            return zeros + [
-                self._from_ball(x.real) if x.imag == 0 else self.iv.mpc(*map(self._from_ball, (x.real, x.imag)))
-                for x in found
-            ]
-
-    def _isolate(self, rising: list[Value]) -> list[flint.acb]:
-        balls = [flint.acb(_to_ball(c.real), _to_ball(c.imag)) for c in rising]
-        try:
-            found = flint.acb_poly(balls).roots(tol=flint.arb(2) ** (-self.iv.prec // 2), maxprec=4 * self.iv.prec)
-        except ValueError:
-            raise TooCoarse from None
-        if not all(c.imag == 0 for c in rising):
-            return found
-        # The mirror image of a root is a root. If it meets no other ball, the root is its own image.
-        alone = [sum(x.conjugate().overlaps(y) for y in found) == 1 and 0 in x.imag for x in found]
-        return [flint.acb(x.real) if real else x for x, real in zip(found, alone)]
-
-    def _from_ball(self, ball: flint.arb) -> Value:
-        mid, radius = (libmp.from_man_exp(*map(int, x.man_exp())) for x in (ball.mid(), ball.rad()))
-        ends = libmp.mpf_sub(mid, radius, self.iv.prec, "f"), libmp.mpf_add(mid, radius, self.iv.prec, "c")
-        return self.iv.make_mpf(ends)
-
-
-def _to_ball(x: Value) -> flint.arb:
-    low, high = (flint.arb(((-1) ** sign * int(man), int(exp))) for sign, man, exp, _ in x._mpi_)
-    return low.union(high)
+    def _coefficients(self, falling: Sequence[sympy.Expr]) -> list[Value]:
+        return [self.settled(c) for c in reversed(falling)]

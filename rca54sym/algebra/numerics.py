@@ -14,7 +14,8 @@ from mpmath import libmp
 from .. import limits
 from ..errors import LimitError
 from .field import rational
-from .intervals import EXACT_BITS, Enclosure, TooCoarse, Value, Values
+from .intervals import EXACT_BITS, Enclosure, Values
+from .isolation import TooCoarse, Value
 from .tower import field_of
 
 Result = TypeVar("Result")

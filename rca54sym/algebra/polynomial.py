@@ -72,18 +72,6 @@ def gcd(f: Polynomial, g: Polynomial) -> Polynomial:
     return monic(f)
 
 
-def inverse(f: Polynomial, modulus: Polynomial) -> Polynomial:
-    """Return g with f·g = 1 modulo `modulus`."""
-    a, b, u, v = modulus, divide(f, modulus)[1], [ZERO], [ONE]
-    while len(b) > 1:
-        quotient, rest = divide(a, b)
-        a, b, u, v = b, rest, v, add(u, multiply(quotient, v), -ONE)
-    if not b:
-        raise ZeroDivisionError("not invertible")
-    unit = ONE / b[0]
-    return [c * unit for c in v]
-
-
 def derivative(f: Polynomial) -> Polynomial:
     """Return f′."""
     return [i * a for i, a in enumerate(f)][1:]

@@ -27,12 +27,19 @@ def discriminant(field: Field, quadratic: Polynomial) -> sympy.Expr:
     return min(forms, key=sympy.count_ops) if field.symbolic else forms[0]
 
 
+def square_root(d: sympy.Expr) -> sympy.Expr:
+    """Return √d, with an explicit i if d is a negative number, since numpy would make nan of that."""
+    from .numerics import sign
+
+    return sympy.I * sympy.sqrt(-d) if d.is_number and not d.has(sympy.I) and sign(d) < 0 else sympy.sqrt(d)
+
+
 def roots_of(field: Field, factor: Polynomial) -> list[sympy.Expr]:
     """Return the roots of a monic irreducible polynomial. Of a quadratic's, the lower sign comes first."""
     if len(factor) == 2:
         return [field.to_sympy(-factor[0])]
     if len(factor) == 3:
-        trace, gap = field.to_sympy(-factor[1]), sympy.sqrt(discriminant(field, factor))
+        trace, gap = field.to_sympy(-factor[1]), square_root(discriminant(field, factor))
         return [(trace - gap) / 2, (trace + gap) / 2]
     coefficients = [field.to_sympy(c) for c in reversed(factor)]
     if all(c.is_Rational for c in coefficients):
@@ -83,7 +90,8 @@ def _listed(printer: Any, items: Sequence[sympy.Expr]) -> str:
 class PolyRoot(_Numeric, sympy.Function):
     """`PolyRoot(k, cₙ, …, c₀)` is root k of cₙxⁿ + … + c₀, counted from 0 by falling real part.
 
-    Of a complex pair, the lower one comes first. Unlike `CRootOf` it allows symbols in the coefficients.
+    Of a complex pair, the lower one comes first. k = −1 is the root of largest modulus.
+    Unlike `CRootOf` it allows symbols in the coefficients.
 
     >>> a = sympy.Symbol("a")
     >>> PolyRoot(0, 1, 0, -1, -a).subs(a, 6)

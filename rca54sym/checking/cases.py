@@ -146,8 +146,9 @@ class _Resolver:
         exponent = sympy.expand(exponent) if exponent.has(*INDICES) else exponent
         if base == 0 and exponent.free_symbols and exponent.free_symbols <= set(INDICES):
             return sympy.S.Zero if _sign(exponent) > 0 else sympy.zoo
-        if not exponent.is_Integer and exponent.is_Rational and _in_parameters(base):
-            return _radical(base, exponent)
+        constant, rest = exponent.as_coeff_Add()
+        if not constant.is_Integer and _in_parameters(base):
+            return sympy.Mul(_radical(base, constant), base**rest, evaluate=rest == 0)
         return bounded_power(base, exponent)
 
 

@@ -11,6 +11,7 @@ _DISPLAYS = "equation|displaymath|align|alignat|flalign|gather|multline|eqnarray
 _OPENING = re.compile(
     rf"\\begin\s*\{{((?:{_DISPLAYS})\*?)\}}(?:(?<=at\}})\{{\d\}}|(?<=at\*\}})\{{\d\}})?|\\.|\$\$", re.DOTALL
 )
+_SHORTHAND = re.compile(rf"\\(?:begin|end)\s*\{{(?:{_DISPLAYS})|^\s*\\[\[\]]\s*$")
 _COMMENT = re.compile(r"\\.|%[^\n]*")
 _HIDDEN = re.compile(
     r"\\begin\{(verbatim|comment|lstlisting)\*?\}|\\iffalse\b|\\verb\*?([^A-Za-z\s])|\\end\s*\{document\}"
@@ -56,27 +57,29 @@ class _Fragment:
 def formulas(source: str) -> Iterator[Found]:
     """Yield the formulas of every display, in order. Whatever is blanked out keeps its lines."""
     text = _without_hidden(_COMMENT.sub(lambda m: m[0] if m[0][0] == "\\" else "", source))
+    text = _without_shorthands(text)
     definitions = list(macros.definitions(text))
     text = _blank(text, [(macro.start, macro.end) for macro in definitions])
-    defined_on = [bisect(breaks, macro.start) + 1 for breaks in [_line_breaks(text)] for macro in definitions]
-    shorthands = {
-        m.name: " ".join(m.body.split())
-        for m in definitions
-        if not m.arguments
-        and len(m.body) < 80
-        and re.search(rf"\\(?:begin|end)\s*\{{(?:{_DISPLAYS})|^\s*\\[\[\]]\s*$", m.body)
-    }
-    text = re.sub(r"\\(?:[A-Za-z]+|.)", lambda m: shorthands.get(m[0], m[0]), text)
-    breaks, known, used = _line_breaks(text), {}, 0  # type: ignore[var-annotated]
+    breaks, places = _line_breaks(text), [macro.start for macro in definitions]
+    known: dict[str, macros.Macro] = {}
+    used = 0
     for number, (start, end, name) in enumerate(_displays(text)):
         line = bisect(breaks, start - 1) + 1
-        if (due := bisect(defined_on, line)) > used:
+        if (due := bisect(places, start)) > used:
             known, used = {**known, **{macro.name: macro for macro in definitions[used:due]}}, due
         if end is None:
             yield Found(line, "", number, known, "this display is never closed.")
             continue
         for found in _split(_without_layout(text[start:end]), name.startswith("multline")):
             yield replace(found, line=bisect(breaks, start + found.line - 1) + 1, display=number, macros=known)
+
+
+def _without_shorthands(text: str) -> str:
+    r"""Spell out macros such as \be and \ee, which open and close displays."""
+    found = [m for m in macros.definitions(text) if not m.arguments and len(m.body) < 80 and _SHORTHAND.search(m.body)]
+    bodies = {macro.name: " ".join(macro.body.split()) for macro in found}
+    text = _blank(text, [(macro.start, macro.end) for macro in found])
+    return re.sub(r"\\(?:[A-Za-z]+|.)", lambda match: bodies.get(match[0], match[0]), text)
 
 
 def _line_breaks(text: str) -> list[int]:

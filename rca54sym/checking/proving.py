@@ -1,6 +1,8 @@
 """Trying to prove one statement, case by case."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 
 import sympy
 
@@ -14,7 +16,7 @@ from ..errors import LimitError, TimeUp, Undefined
 from . import signs
 from .cases import Case, OutOfReach, Outside, free_indices, parts_of, restricted
 from .statement import Statement
-from .vocabulary import Vocabulary
+from .vocabulary import PARAMETERS, Vocabulary
 
 _SUSPECTS = 12  # values of the indices to try in each open case
 _PEELS = 4  # first values that are split off before an inequality is given up
@@ -31,13 +33,20 @@ class Attempt:
     suspects: list[Case] = field(default_factory=list)  # values of the indices at which it may be false
     points: list[Point] = field(default_factory=list)  # and of the parameters
 
-    def give_up(self, case: Case, reason: str, values: list[tuple[int, ...]] | None = None) -> None:
-        self.doubt, free = self.doubt or reason, free_indices(case)
-        if not values:
-            values = [*list(rising(len(free), _SUSPECTS))[:_SUSPECTS], (60,) * len(free)]
+    def give_up(self, case: Case, reason: str, values: Iterable[tuple[int, ...]]) -> None:
+        """Note a case that was not proved, and the values of its free indices that are worth trying."""
+        self.doubt = self.doubt or reason
         for value in values:
-            chosen = dict(zip(free, map(sympy.Integer, value)))
+            chosen = dict(zip(free_indices(case), map(sympy.Integer, value)))
             self.suspects.append({index: form.xreplace(chosen) for index, form in case.items()})
+
+
+def _usual_suspects(statement: Statement, case: Case) -> list[tuple[int, ...]]:
+    """Return the first values of the free indices and a few late ones; more of both where they are cheap."""
+    length = len(free_indices(case))
+    cheap = not statement.calls and not any(side.has(*PARAMETERS) for side in (statement.left, statement.right))
+    count, late = (200, (1000, 10**6, 10**12)) if cheap else (_SUSPECTS, (60, 200))
+    return [*islice(rising(length, count), count), *((k,) * length for k in late)]
 
 
 def prove(statement: Statement, vocabulary: Vocabulary) -> Attempt:
@@ -49,8 +58,8 @@ def prove(statement: Statement, vocabulary: Vocabulary) -> Attempt:
         case, peels = pending.pop()
         try:
             if not _settle(statement, case, vocabulary, attempt, peels < _PEELS):
-                for index in free_indices(case)[peels % len(free_indices(case)) :][:1]:
-                    pending += [(part, peels + 1) for part in parts_of(case, Split(index))]
+                free = free_indices(case)
+                pending += [(part, peels + 1) for part in parts_of(case, Split(free[peels % len(free)]))]
         except Split as split:
             pending += [(part, peels) for part in parts_of(case, split)]
         except (Outside, Undefined):
@@ -58,9 +67,9 @@ def prove(statement: Statement, vocabulary: Vocabulary) -> Attempt:
         except TimeUp:
             raise
         except (OutOfReach, LimitError) as error:
-            attempt.give_up(case, str(error))
+            attempt.give_up(case, str(error), _usual_suspects(statement, case))
         except ZeroDivisionError:
-            attempt.give_up(case, "it divides by something that may be zero")
+            attempt.give_up(case, "it divides by something that may be zero", _usual_suspects(statement, case))
     return attempt
 
 
@@ -71,7 +80,7 @@ def _settle(statement: Statement, case: Case, vocabulary: Vocabulary, attempt: A
         if any(numerics.vanishes(divisor, {}) for divisor in divisors):
             raise Outside
         if not is_true_at(left, statement.relation, right, {}):
-            attempt.give_up(case, "the two numbers do not stand in this relation")
+            attempt.give_up(case, "the two numbers do not stand in this relation", _usual_suspects(statement, case))
         attempt.covered.append(case)
         return True
     forms = NormalForms([left, right, *divisors], free_indices(case))
@@ -81,11 +90,13 @@ def _settle(statement: Statement, case: Case, vocabulary: Vocabulary, attempt: A
     if statement.relation == "==":
         if difference.top:
             reason = "the two sides differ in a function or radical whose identities are not decided"
-            attempt.give_up(case, reason, forms.nonzero_at(difference.top, _SUSPECTS))
+            attempt.give_up(
+                case, reason, forms.nonzero_at(difference.top, _SUSPECTS) or _usual_suspects(statement, case)
+            )
     elif not _inequality(statement.relation, forms, forms(left), difference, attempt):
         if may_peel and free_indices(case):
             return False
-        attempt.give_up(case, "no certificate of the sign was found")
+        attempt.give_up(case, "no certificate of the sign was found", _usual_suspects(statement, case))
     attempt.covered.append(case)
     attempt.bases |= bases
     return True

@@ -1,5 +1,8 @@
 """The sign of a normal form on the open square, at all values of the indices."""
 
+from dataclasses import replace
+from itertools import permutations
+
 import sympy
 
 from ..algebra import numerics
@@ -26,8 +29,18 @@ def sign_of_sum(forms: NormalForms, powers: Powers) -> Sign:
                 return UNKNOWN
             strict &= found.strict
         own = sign_of(forms.field, coefficient)
-        signs.append(Sign(own.value, own.strict and strict, own.points, own.certificate))
-    return _of_sum(signs)
+        signs.append(replace(own, strict=own.strict and strict))
+    total = _of_sum(signs)
+    return (_of_two(forms.field, powers) or total) if total.value is None and len(powers) == 2 else total
+
+
+def _of_two(field: Field, powers: Powers) -> Sign | None:
+    """With a ≥ b > 0, c·aᵐ + d·bᵐ = c(aᵐ − bᵐ) + (c + d)bᵐ has the sign that c and c + d share."""
+    for (a, c), (b, d) in permutations(powers.items()):
+        if all(sign_of(field, x - y).value in (0, 1) and sign_of(field, y).strict for x, y in zip(a, b)):
+            found = _of_sum([replace(sign_of(field, c), strict=False), sign_of(field, c + d)])
+            return found if found.value is not None else None
+    return None
 
 
 def product(a: Sign, b: Sign) -> Sign:
@@ -54,7 +67,7 @@ def sign_of(field: Field, x: Scalar) -> Sign:
     generator = field.generators[others[0]]
     if generator in INDICES:
         signs = [sign_of(field, c) for c in coefficients]
-        return _of_sum([signs[0], *(Sign(s.value, False, s.points, s.certificate) for s in signs[1:])])
+        return _of_sum([signs[0], *(replace(s, strict=False) for s in signs[1:])])
     if root := _square_root(field, others[0]):
         return _with_root(field, coefficients[0], coefficients[1], *root)
     if generator.is_number and sign_of(field, field.generator(others[0])).value == 1:

@@ -17,7 +17,7 @@ _WORD = re.compile(r"\\?[A-Za-z]+")
 _IDENTIFIER = re.compile(r"\\?[A-Za-z][A-Za-z0-9]*")
 _SUBSCRIPT = re.compile(r"\s*_\s*(?:\{([^{}]*)\}|([A-Za-z0-9]\w*))", re.ASCII)
 _ENVIRONMENT = re.compile(r"\\(begin|end)\s*\{(cases|dcases|aligned|split|align\*?|equation\*?)\}")
-_SYMBOL = re.compile(r"\*\*|&&|[<>=!]=|\\[{}]|\\[A-Za-z]+|.", re.DOTALL)
+_SYMBOL = re.compile(r"\*\*|[<>=!]=|\\[{}]|\\[A-Za-z]+|.", re.DOTALL)
 _WRAPPING = re.compile(r"\s*(?:\$\$?|\\[\[(])")
 
 _TOKENS = {
@@ -33,7 +33,7 @@ _TOKENS = {
     **dict.fromkeys(("!=", r"\ne", r"\neq"), ("RELATION", "!=")),
     **dict.fromkeys((",", ";"), ("_COMMA", ",")),
     **dict.fromkeys(("for", "if", r"\forall"), ("_FOR", "for")),
-    **dict.fromkeys(("and", "&&", r"\wedge", r"\land"), ("_AND", "and")),
+    **dict.fromkeys(("and", r"\wedge", r"\land"), ("_AND", "and")),
     **dict.fromkeys(("or", r"\vee", r"\lor"), ("_OR", "or")),
     r"\pm": ("SIGN", "±"),
     r"\mp": ("SIGN", "∓"),
@@ -60,7 +60,7 @@ _ALIASES = {
 }
 _JOINED = re.compile(r"(?:[mnt]{1,2})?(?:p[lr]){0,2}(?:p|C|corr)?|[mnt]?(?:xi|omega|lambda|rho){1,2}")
 _PIECE = re.compile(r"corr|omega|lambda|rho|xi|p[lr]|.")
-_GENERIC = re.compile(r"x|True|q_[0-9]+|Lambda_2,3|Lambda_3,2")
+_GENERIC = re.compile(r"x|True|infty|oo|q_[0-9]+|Lambda_2,3|Lambda_3,2")
 _ENDS_VALUE = ("NUMBER", "NAME", "_CLOSE", "_END")
 _STARTS_VALUE = ("NUMBER", "NAME", "FUNCTION", "FRAC", "ROOT", "OPEN", "CASES", "SUM")
 
@@ -155,7 +155,7 @@ class _Lexer:
         if other := re.compile(r"\\begin\s*\{(\w{1,30})").match(self.text, self.at):
             self.fail(f"a {other[1]} cannot be read. Only scalar formulas and cases can.")
         word = (_IDENTIFIER if self.dialect.names is None else _WORD).match(self.text, self.at)
-        if word and word[0] in _TOKENS:
+        if word and word[0].isalpha() and word[0] in _TOKENS:
             self.at = word.end()
             return self.emit(*_TOKENS[word[0]])
         symbol = _SYMBOL.match(self.text, self.at)
@@ -273,11 +273,11 @@ class _Lexer:
         return True
 
     def word(self, letters: str) -> None:
+        if letters in ("even", "odd") and (self.outside or self.dialect.names is not None):
+            self.parity(letters)
+            return
         if self.dialect.names is not None:
             if letters == "all" and self.last() == "_FOR":
-                return
-            if letters in ("even", "odd"):
-                self.parity(letters)
                 return
             numbered = letters + self.text[self.at : self.at + 1]
             if numbered in _ALIASES:

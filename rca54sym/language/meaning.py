@@ -22,7 +22,7 @@ Functions = Mapping[str, tuple[int | None, Callable[..., sympy.Expr]]]  # name: 
 
 CONSTANTS = {"i": sympy.I, "pi": sympy.pi}
 _FUNCTIONS: Functions = {
-    **{name: (1, getattr(sympy, name)) for name in ("exp", "log", "cos", "sin", "acos", "floor")},
+    **{name: (1, getattr(sympy, name)) for name in ("exp", "log", "cos", "sin", "acos", "arg", "floor")},
     "abs": (1, sympy.Abs),
     "max": (None, lambda *args: sympy.Max(*args, evaluate=all(a.is_Rational for a in args))),
     "mod": (2, lambda a, b: sympy.Mod(a, b, evaluate=bool(a.is_Rational and b.is_Rational))),
@@ -211,7 +211,7 @@ class Meaning:
 
     def _piecewise(self, cases: list[list[Node]]) -> Sized:
         known = len(self.divisors)
-        values = [self.build(value) for value, _ in cases]
+        values = [_sized(sympy.oo) if value.marks in (["infty"], ["oo"]) else self.build(value) for value, _ in cases]
         del self.divisors[known:]  # they bind in their own case only
         pairs = [(value.expr, self.condition(case[1])) for value, case in zip(values, cases)]
         if all(condition is sympy.false for _, condition in pairs):
@@ -307,7 +307,8 @@ class Meaning:
         if name == "maxroot":
             return PolyRoot(0, *self._polynomial(parts[0]).all_coeffs())
         if name == "RecurrenceTerm":
-            rows = [[self.value(p) for p in (row.parts if row.kind == "group" else [row])] for row in parts[1:]]
+            lists = [self.pending.get(str(row), (row,))[0] for row in parts[1:]]  # a list may have a name
+            rows = [[self.value(p) for p in (row.parts if row.kind == "group" else [row])] for row in lists]
             if len(rows[0]) != len(rows[1]):
                 self.fail(node, "RecurrenceTerm needs as many weights as first terms.")
             return RecurrenceTerm(self.value(parts[0]), *(sympy.Tuple(*row) for row in rows))
@@ -316,7 +317,7 @@ class Meaning:
         else:
             index, *coefficients = map(self.value, parts)
             f = self._bounded(node, sympy.Poly(coefficients or [0], sympy.Dummy()))
-        if not (index.is_Integer and 0 <= index < f.degree()):
+        if not (index.is_Integer and (-1 if name == "PolyRoot" else 0) <= index < f.degree()):
             self.fail(node, f"the number of the root must lie between 0 and {f.degree() - 1}.")
         if name == "PolyRoot":
             return PolyRoot(index, *f.all_coeffs())

@@ -26,10 +26,11 @@ def _weighted(field: Field, automaton: Automaton, y: Scalar) -> LinearSequence:
 def distribution(field: Field, automaton: Automaton, n: int) -> dict[int, sympy.Expr]:
     """Return the distribution of the number of ones among n letters."""
     try:
-        generating = _weighted(field, automaton, field.variable).term(n)
+        generating = _weighted(field, automaton, field(TILT)).term(n)
     except LimitError as error:
         raise LimitError(f"{str(error).partition('. ')[0]}. For long words use `cumulant_rate` or `scgf`.") from None
-    return {k: field.to_sympy(c) for k, c in enumerate(progress(field.coefficients(generating), "counts")) if c}
+    weights = field.coefficients(generating, field.generators.index(TILT))
+    return {k: field.to_sympy(c) for k, c in enumerate(progress(weights, "counts")) if c}
 
 
 def tilted_recurrence(field: Field, automaton: Automaton) -> Factors:

@@ -10,9 +10,10 @@ from ..algebra import numerics, polynomial
 from ..algebra.automaton import Automaton
 from ..algebra.field import Field
 from ..algebra.indices import first_case
+from ..algebra.isolation import DOMINANT
 from ..algebra.polynomial import ONE, ZERO, Polynomial
 from ..algebra.positivity import sign_on_cube
-from ..algebra.roots import discriminant, roots_of
+from ..algebra.roots import PolyRoot, discriminant, roots_of
 from ..algebra.sequence import Factors, expand
 from ..symbols import p_l, p_r
 from .correlations import History
@@ -53,9 +54,14 @@ def rate_and_frequency(field: Field, automaton: Automaton) -> tuple[sympy.Expr, 
         return _of_numbers(field, factors)
     if len(factors) == 1 and len(factors[0]) <= 3:
         return _of_symbols(field, factors[0])
-    raise ValueError(
-        "which eigenvalue leads depends on the parameters of this state. Give numbers for them, or see `eigenvalues`."
-    )
+    coefficients = [field.to_sympy(c) for c in reversed(expand([(f, 1) for f in factors]))]
+    return _of_root(PolyRoot(DOMINANT, *coefficients))
+
+
+def _of_root(root: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """Return the rate and the frequency of a root in the upper half plane, without sympy's slow attempts at them."""
+    logarithm = sympy.log(sympy.Abs(root, evaluate=False), evaluate=False)
+    return sympy.Mul(-sympy.S.Half, logarithm, evaluate=False), sympy.arg(root, evaluate=False) / 2
 
 
 def _of_pair(product: sympy.Expr, trace: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
@@ -75,8 +81,7 @@ def _of_numbers(field: Field, factors: list[Polynomial]) -> tuple[sympy.Expr, sy
         return (-sympy.log(root) / 2, sympy.S.Zero) if value > 0 else (-sympy.log(-root) / 2, sympy.pi / 2)
     if len(factor) == 3:
         return _of_pair(field.to_sympy(factor[0]), field.to_sympy(-factor[1]))
-    logarithm = sympy.log(sympy.Abs(root, evaluate=False), evaluate=False)
-    return sympy.Mul(-sympy.S.Half, logarithm, evaluate=False), sympy.arg(root, evaluate=False) / 2
+    return _of_root(PolyRoot(DOMINANT, *map(field.to_sympy, reversed(factor))))
 
 
 def _of_symbols(field: Field, factor: Polynomial) -> tuple[sympy.Expr, sympy.Expr]:

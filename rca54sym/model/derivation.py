@@ -49,7 +49,7 @@ def space_time_correlator(
     """Return ⟨s₀⁰ s_xᵗ⟩, or with `connected` the covariance: exact at an integer t, in closed form at a symbolic one.
 
     >>> space_time_correlator(Equilibrium(p_l="1/2", p_r="1/2"), 3, 4, connected=True)
-    1/16
+    1/64
     """
     rule, time = rule if isinstance(rule, Rule) else Rule(rule), as_time(t)
     distance = abs(as_count(x, "x", -(10**100)))

@@ -22,7 +22,7 @@ def evaluate(expr: Any, digits: int = 15, **values: Parameter) -> Any:
     >>> from rca54sym import Equilibrium, m
     >>> C = Equilibrium().time_state().autocorrelation(2 * m)
     >>> mpmath.nstr(evaluate(C, 20, p_l="1/4", p_r="1/9", m=10**12), 5)
-    '1.3999e-778151250373'
+    '2.3844e-778151250373'
     """
     limits.require(as_count(digits, "digits", 1), limits.DIGITS, "The number of digits", "Ask for fewer.")
     if isinstance(expr, sympy.MatrixBase):

@@ -259,12 +259,15 @@ class TimeState(Value, Displayed):
 
     def count_distribution(self, n: int) -> dict[int, sympy.Expr]:
         """Return {k: the probability of k ones among the first n letters}, for the k that can occur."""
-        found = counting.distribution(self._field, self._automaton, as_count(n, "n"))
+        found = counting.distribution(*self._over([counting.TILT]), as_count(n, "n"))
         return {k: self._constant(probability) for k, probability in found.items()}
 
     def cumulant_rate(self, k: int) -> sympy.Expr:
         """Return the k-th cumulant of the number of ones, per letter, as the length grows."""
-        return self._constant(counting.cumulant_rate(*self._tilted, as_count(k, "k", 1)))
+        if as_count(k, "k", 1) == 1:  # the density, which exists in a mixture too
+            density = (self._automaton.weight([1]) + self._automaton.later().weight([1])) / 2
+            return self._constant(self._field.to_sympy(density))
+        return self._constant(counting.cumulant_rate(*self._tilted, k))
 
     def scgf(self, s: Parameter) -> sympy.Expr:
         """Return ln⟨e^(s·count)⟩ per letter, as the length grows."""

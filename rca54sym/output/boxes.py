@@ -72,7 +72,7 @@ def fraction(top: Box, bottom: Box) -> Box:
 
 
 def fill(pieces: list[Box], width: float) -> list[Box]:
-    """Fill lines with pieces, each of which after the first starts with an operator."""
+    """Fill lines with pieces, between any two of which a line may break."""
     lines, used = [[pieces[0]]], pieces[0].width
     for piece in pieces[1:]:
         if used + piece.width > width:

@@ -63,9 +63,8 @@ def _equations(obj: Any) -> list[Equation]:
         return [(_key(key), _sympy(value)) for key, value in obj.items()] or [("", sympy.S.EmptySet)]
     if isinstance(obj, sympy.Eq) and obj.lhs.is_Symbol:
         return [(escape.symbol(obj.lhs.name), obj.rhs)]
-    if isinstance(obj, list | tuple) and obj:
-        together = [("", _sympy(obj))]
-        return together if len(rows_of(together)) == 1 else [("", _sympy(item)) for item in obj]
+    if isinstance(obj, list | tuple) and any(isinstance(item, sympy.MatrixBase) for item in obj):
+        return [("", _sympy(item)) for item in obj]
     return [("", _sympy(obj))]
 
 

@@ -16,7 +16,8 @@ from .languages import digits_of
 from .names import Names
 
 _CONSTANTS = {sympy.I: r"\mathrm{i}", sympy.pi: r"\pi", sympy.E: r"\exp(1)", sympy.oo: r"\infty"}
-_FUNCTIONS = {"exp": r"\exp", "log": r"\ln", "cos": r"\cos", "sin": r"\sin", "acos": r"\arccos", "Max": r"\max"}
+_FUNCTIONS = {name: "\\" + name.lower() for name in ("exp", "cos", "sin", "arg", "Max")}
+_FUNCTIONS |= {"log": r"\ln", "acos": r"\arccos"}
 _FUNCTIONS |= {"C": "C", "C_inf": r"C^{\infty}", "p_E": r"p_{\mathrm{E}}", "p_P": r"p_{\mathrm{P}}"}
 _RELATIONS = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge"}
 _AMPLE = 1e9

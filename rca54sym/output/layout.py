@@ -68,6 +68,10 @@ class _Layout:
             return [whole]
         if isinstance(expr, sympy.MatrixBase):
             return self._matrix(expr, width)
+        if isinstance(expr, sympy.Tuple):
+            items = [wrap("", self.setter.inline(item, width - 3), ",", 0.5) for item in expr]
+            items[-1] = Box(items[-1].tex[:-1] + r" \Bigr)", items[-1].width)
+            return [wrap(r"\Bigl( ", items[0], "", 0.6), *items[1:]]
         if expr.is_Integer:
             return _digit_groups(expr.p)
         if expr.is_Add:
