@@ -2,12 +2,14 @@
 
 import argparse
 import codecs
+import gc
 import io
 import os
 import re
 import sys
 import unicodedata
 from collections.abc import Sequence
+from types import ModuleType
 from typing import NoReturn
 
 from . import __version__, limits
@@ -104,6 +106,17 @@ def _protected(arguments: Sequence[str]) -> list[str]:
     return [f" {a}" if a.startswith("-") and not re.match(r"--|-h$|-o(?!mega)", a) else a for a in arguments]
 
 
+def _commands() -> ModuleType:
+    """Import the commands. What an import makes stays for good, so the garbage collector is kept from searching it."""
+    gc.disable()
+    try:
+        from . import commands
+    finally:
+        gc.freeze()
+        gc.enable()
+    return commands
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     codecs.register_error("rca54sym", _in_ascii)
@@ -112,9 +125,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="rca54sym")
     try:
         options = _parser().parse_args(_protected(sys.argv[1:] if arguments is None else arguments))
-        from . import commands
-
-        status = getattr(commands, "run_" + options.command)(options)
+        status = getattr(_commands(), "run_" + options.command)(options)
         sys.stdout.flush()
         return int(status)
     except KeyboardInterrupt:

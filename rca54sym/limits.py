@@ -11,6 +11,7 @@ from .errors import LimitError, TimeUp
 ANSWER_BITS = 400_000_000
 ANSWER_TERMS = 200_000
 WORDS = 500_000
+LISTED_LETTERS = 10_000
 WORD_LETTERS = 10_000_000
 WAITING_LETTERS = 100
 SYMBOLIC_GAPS = 5
@@ -18,6 +19,7 @@ CUMULANT_TIMES = 12
 ORDER = 100
 DIGITS = 200_000
 EXTRA_BITS = 2**16
+ANGLE_BITS = 4096
 MATRIX_SITES = 12
 DISTANCE = 40
 
@@ -28,7 +30,11 @@ NUMBER_DIGITS = 100_000
 DEGREE = 500
 PRODUCT_TERMS = 1_000_000
 FIELD_DEGREE = 32
-CELL_DEGREE = 40
+JOINT_DEGREE = 16
+RADICAND_BITS = 4000
+ROOT_ORDER = 1000
+DEFINITIONS = 1000
+CELL_DEGREE = 24
 MACRO_DEPTH = 50
 FILE_BYTES = 5_000_000
 SECONDS = 10.0
@@ -46,6 +52,17 @@ _deadline: ContextVar[tuple[float, float] | None] = ContextVar("deadline", defau
 def time_limit(seconds: float) -> Iterator[None]:
     """Make `tick` raise once `seconds` have passed."""
     token = _deadline.set((time.monotonic() + seconds, seconds))
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+@contextmanager
+def share_of_time(share: float) -> Iterator[None]:
+    """Make `tick` raise early, once this share of the time that is left has passed."""
+    deadline, now = _deadline.get(), time.monotonic()
+    token = _deadline.set(deadline and (now + share * (deadline[0] - now), deadline[1]))
     try:
         yield
     finally:

@@ -5,21 +5,23 @@ import time
 from collections.abc import Iterable, Iterator, Sized
 from typing import TypeVar
 
+from . import limits
+
 Item = TypeVar("Item")
 DELAY = 1.0
 
 
 def progress(items: Iterable[Item], label: str, total: int | None = None) -> Iterator[Item]:
-    """Yield `items`, and show a bar once they have taken `DELAY` seconds."""
-    if sys.stderr is None or not sys.stderr.isatty():
-        yield from items
-        return
-    if isinstance(items, Sized):
-        total = len(items)
+    """Yield `items`, and show a bar once they have taken `DELAY` seconds. Each also heeds the time limit."""
+    terminal = sys.stderr is not None and sys.stderr.isatty()
+    total = len(items) if isinstance(items, Sized) else total
     started, rest = time.monotonic(), iter(items)
     for done, item in enumerate(rest, 1):
+        limits.tick()
         yield item
-        if time.monotonic() - started >= DELAY:
+        if terminal and time.monotonic() - started >= DELAY:
             from tqdm import tqdm
 
-            yield from tqdm(rest, desc=label, initial=done, total=total, leave=False, file=sys.stderr)
+            for item in tqdm(rest, desc=label, initial=done, total=total, leave=False, file=sys.stderr):
+                limits.tick()
+                yield item

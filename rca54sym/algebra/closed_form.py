@@ -12,6 +12,7 @@ from itertools import product, takewhile
 
 import sympy
 
+from .. import limits
 from . import linear, polynomial
 from .field import Element, Field
 from .indices import by_parity, first_case, may_equal
@@ -171,6 +172,7 @@ class _Form:
         axis = len(point)
         if axis == len(self.indices):
             return self.field.to_sympy(self.weights[point] * scale)
+        limits.tick()
         n, blocks = self.indices[axis], []
         weights = iter([self._sum((*point, k), gaps, scale) for k in range(self.orders[axis])])
         for factor, power in self.recurrences[axis]:

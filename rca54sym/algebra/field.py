@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Iterable, Sequence
+from functools import cmp_to_key
 from math import comb, prod
 from typing import Any
 
@@ -21,7 +22,6 @@ from . import polynomial
 from .polynomial import ONE, ZERO, Polynomial, Scalar
 
 MPoly = Any
-_FACTOR_TERMS = 2000  # longer polynomials are not worth an attempt at factoring for display
 
 
 class Field:
@@ -173,7 +173,7 @@ class Field:
             return sympy.expand(self._sum(x.num))
         constant, factors = ONE, []
         for part, sign in ((x.num, 1), (x.den, -1)):
-            content, pieces = part.factor() if len(part) <= _FACTOR_TERMS else (ONE, [(part, 1)])
+            content, pieces = factorised(part)
             constant *= content**sign
             for piece, power in pieces:
                 if _starts_negative(piece):
@@ -193,8 +193,11 @@ class Field:
             y = self.generators[self.spare]
             return sympy.Add(*(self.to_sympy(c) * y**k for k, c in enumerate(self.coefficients(self.reduced(f)))))
         powers = [[g**k for k in range(degree + 1)] for g, degree in zip(self.generators, f.degrees())]
-        terms = progress(f.terms(), "writing out terms", len(f))
-        return sympy.Add(*(sympy.Mul(rational(c), *(row[k] for row, k in zip(powers, ks) if k)) for ks, c in terms))
+        plain = all(len(row) < 2 or row[1].is_Symbol for row in powers)
+        # Handed over nearly in sympy's own order, the terms cost it one comparison each to sort.
+        terms = sorted(f.terms(), key=lambda term: (term[1].p, term[1].q, term[0]))
+        products = ([rational(c), *(row[k] for row, k in zip(powers, ks) if k)] for ks, c in terms)
+        return sympy.Add(*(_monomial(*p) if plain else sympy.Mul(*p) for p in progress(products, "terms", len(f))))
 
 
 class Element:
@@ -271,11 +274,25 @@ def rational(x: Scalar) -> sympy.Rational:
     return sympy.Integer(int(x.p)) if x.q == 1 else sympy.Rational.from_coprime_ints(int(x.p), int(x.q))
 
 
+def factorised(f: MPoly) -> tuple[fmpq, list[tuple[MPoly, int]]]:
+    """Return a constant and factors with their powers: irreducible ones, unless that might take long."""
+    limits.tick()
+    small = len(f) <= 2000 and f.total_degree() <= 100
+    constant, factors = f.factor() if small else f.factor_squarefree()
+    return constant, [(g, int(power)) for g, power in factors]
+
+
 def size(x: Scalar) -> tuple[int, int]:
     """Return the number of terms of x, and about how many bits they take."""
     if not isinstance(x, Element):
         return 1, int(x.height_bits())
     return len(x.num), sum(int(c.height_bits()) for c in x.num.coeffs())
+
+
+def _monomial(coefficient: sympy.Rational, *powers: sympy.Expr) -> sympy.Expr:
+    """Return the very product that `Mul` would, for powers of distinct symbols, without its search for like factors."""
+    ordered = sorted(powers, key=cmp_to_key(sympy.Basic.compare))
+    return sympy.Mul(*[coefficient] * (coefficient != 1), *ordered, evaluate=False)
 
 
 def _pairwise(terms: list[Scalar]) -> Scalar:

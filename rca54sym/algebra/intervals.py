@@ -17,7 +17,6 @@ from .roots import PolyRoot, RecurrenceTerm, recurrence_term
 
 Values = Mapping[sympy.Symbol, sympy.Expr]
 EXACT_BITS = 100_000  # a rational power longer than this is enclosed rather than worked out
-_MAGNITUDE = 4096  # bits of the largest argument of exp, cos and sin
 _SIGNS = {"==": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
 
 
@@ -117,7 +116,10 @@ class Enclosure:
         choose = max if wanted > 0 else min
         if isinstance(a, fmpq) and isinstance(b, fmpq):
             return choose(a, b)
-        a, b = self.interval(a).real, self.interval(b).real
+        a, b = self.interval(a), self.interval(b)
+        if 0 not in a.imag or 0 not in b.imag:
+            raise Undefined("complex numbers have no maximum")
+        a, b = a.real, b.real
         return self.iv.mpf([choose(a.a, b.a), choose(a.b, b.b)])
 
     def _constant(self, expr: sympy.Expr) -> Value:
@@ -159,8 +161,8 @@ class Enclosure:
         return self.iv.log(x)
 
     def _moderate(self, x: Value) -> Value:
-        if abs(x).a > 2**_MAGNITUDE:
-            raise LimitError(f"An exponent or angle is past the limit of 2^{_MAGNITUDE}. Use a smaller one.")
+        if abs(x).a > 2**limits.ANGLE_BITS:
+            raise LimitError(f"An exponent or angle is past the limit of 2^{limits.ANGLE_BITS}. Use a smaller one.")
         return x
 
     def _integer_part(self, expr: sympy.Expr) -> Value:

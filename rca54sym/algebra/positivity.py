@@ -7,15 +7,15 @@ constant, and one rational point of each cell is tried.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import count, pairwise, product
 from math import comb, prod
 
 import sympy
-from flint import arb, ctx, fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from .. import limits
 from . import numerics
-from .field import Field, MPoly, rational
+from .field import Field, MPoly, factorised, rational
 from .polynomial import Scalar
 from .roots import real_roots
 
@@ -52,14 +52,14 @@ def sign_on_cube(field: Field, x: Scalar) -> Sign:
     sign, strict, steps = 1, True, []
     odd, zeros = field.unit, field.unit
     for part in field.parts(x):
-        content, factors = part.factor()
+        content, factors = factorised(part)
         sign *= 1 if content > 0 else -1
         for factor, power in factors:
-            name = field.to_sympy(field.reduced(factor))
+            name = _name(field, factor)
             if len(signs := bernstein_signs(factor) - {0}) == 1:
                 found = signs.pop()
                 sign *= found ** int(power)
-                steps += [f"{found * name} > 0 by its Bernstein coefficients"] * (not name.is_Symbol)
+                steps += [f"{found * name} > 0 by its Bernstein coefficients"] * (len(factor) > 1)
                 continue
             if power % 2:
                 odd *= factor
@@ -73,11 +73,20 @@ def sign_on_cube(field: Field, x: Scalar) -> Sign:
     if len(cells) > 1:
         return Sign(None, False, tuple(points))
     if not odd.is_one():
-        name = field.to_sympy(field.reduced(odd))
+        name = _name(field, odd)
         steps.append(f"{name} keeps its sign on every cell of a cylindrical decomposition")
-    roots = tuple(_zeros(field, zeros))
-    strict = not roots
+    try:
+        roots = tuple(_zeros(field, zeros))
+        strict = not roots
+    except _TooIntricate:
+        roots, strict = (), False
     return Sign(sign * next(iter(cells)), strict, (*roots, *points), tuple(steps))
+
+
+def _name(field: Field, f: MPoly) -> sympy.Expr:
+    if len(f) > 30 or max(c.height_bits() for c in f.coeffs()) > 200:
+        return sympy.Symbol(f"(a factor of degree {f.total_degree()})")
+    return field.to_sympy(field.reduced(f))
 
 
 def bernstein_signs(f: MPoly) -> set[int]:
@@ -143,21 +152,34 @@ def _between_roots(f: fmpq_poly) -> list[fmpq]:
     """Return a simple rational in each of the intervals into which the roots of f cut (0, 1)."""
 
     inner = prod((g for g, _ in f.factor()[1] if g(0) and g(1)), start=fmpq_poly([1]))
-    bits = 64
+    roots, spare = _isolated(inner, fmpq(0), fmpq(1)), 8
     while True:
-        limits.tick()
-        with ctx.workprec(bits):
-            balls = [root.real for root, _ in inner.complex_roots() if root.imag == 0]
-            ends = sorted((_exact(ball.lower()), _exact(ball.upper())) for ball in balls)
-        ends = [(fmpq(0), fmpq(0)), *((a, b) for a, b in ends if b > 0 and a < 1), (fmpq(1), fmpq(1))]
-        if all(left[1] < right[0] for left, right in pairwise(ends)):
+        ends = [(fmpq(0), fmpq(0)), *roots, (fmpq(1), fmpq(1))]
+        if all(left[1] < right[0] for left, right in pairwise(ends)) and not (spare := spare - 1):
             return [_simple_between(left[1], right[0]) for left, right in pairwise(ends)]
-        bits *= 2
+        middles = [_middle(inner, a, b) for a, b in roots]
+        roots = [(a, c) if inner(a) * inner(c) < 0 else (c, b) for (a, b), c in zip(roots, middles)]
 
 
-def _exact(end: arb) -> fmpq:
-    mantissa, exponent = end.man_exp()
-    return fmpq(mantissa) * fmpq(2) ** int(exponent)
+def _isolated(f: fmpq_poly, low: fmpq, high: fmpq) -> list[tuple[fmpq, fmpq]]:
+    """Return an interval around each root between `low` and `high`, by Descartes' rule of signs and bisection."""
+    found, pending = [], [(low, high)]
+    while pending:
+        a, b = pending.pop()
+        mapped = fmpq_poly(f(fmpq_poly([a, b - a])).coeffs()[::-1])(fmpq_poly([1, 1]))
+        changes = sum(x != y for x, y in pairwise(c > 0 for c in mapped.coeffs() if c))
+        if changes == 1:
+            found.append((a, b))
+        elif changes:
+            middle = _middle(f, a, b)
+            pending += [(middle, b), (a, middle)]
+    return found
+
+
+def _middle(f: fmpq_poly, a: fmpq, b: fmpq) -> fmpq:
+    """Return a point near the middle that is not a root."""
+    limits.tick()
+    return next(c for k in count(2) if f(c := a + (b - a) / k))
 
 
 def _simple_between(low: fmpq, high: fmpq) -> fmpq:
@@ -195,5 +217,12 @@ def _zeros(field: Field, f: MPoly) -> Iterator[Point]:
                 yield point
 
 
+class _TooIntricate(Exception):
+    """A zero may lie at algebraic numbers of too high a degree to write down."""
+
+
 def _inner_roots(f: fmpq_poly) -> list[sympy.Expr]:
-    return [root for root in real_roots(f) if numerics.sign(root) > 0 > numerics.sign(root - 1)]
+    factors = [g for g, _ in f.factor()[1] if g(0) and g(1) and _isolated(g, fmpq(0), fmpq(1))]
+    if any(g.degree() > limits.FIELD_DEGREE for g in factors):
+        raise _TooIntricate
+    return [root for g in factors for root in real_roots(g) if numerics.sign(root) > 0 > numerics.sign(root - 1)]

@@ -33,7 +33,8 @@ def field_of(expressions: Iterable[sympy.Expr]) -> Field:
     free = sorted(set(found) - {*numbers, *radicals}, key=sympy.default_sort_key)
     for group in (numbers, radicals):
         degree = prod(map(_degree, group))
-        limits.require(degree, limits.FIELD_DEGREE, "The joint degree of the radicals", "Use fewer of them.")
+        limit = limits.JOINT_DEGREE if group is numbers and len(group) > 1 else limits.FIELD_DEGREE
+        limits.require(degree, limit, "The joint degree of the radicals", "Use fewer of them.")
     if not numbers:
         field = Field([*radicals, *free])
     else:

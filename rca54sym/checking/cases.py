@@ -5,6 +5,7 @@ value whenever a sequence, a condition or an exponent needs that.
 """
 
 from collections.abc import Iterator
+from itertools import combinations
 from math import lcm
 
 import sympy
@@ -13,6 +14,7 @@ from sympy.core.function import AppliedUndef
 from .. import limits
 from ..algebra import numerics
 from ..algebra.exponential import Split, bounded_power
+from ..algebra.field import factorised
 from ..algebra.indices import is_index, least
 from ..algebra.intervals import holds
 from ..algebra.positivity import sign_on_cube
@@ -34,7 +36,7 @@ class OutOfReach(Exception):
 def parts_of(case: Case, split: Split) -> Iterator[Case]:
     """Yield the cases that together make up `case`."""
     x, q = split.index, split.modulus
-    limits.require(q, 1000, "The number of residues to go through", "Use simpler exponents.")
+    limits.require(q, limits.ROOT_ORDER, "The number of residues to go through", "Use simpler exponents.")
     for value in [q * x + r for r in range(q)] if q > 1 else [sympy.S.Zero, x + 1]:
         yield {index: sympy.expand(form.xreplace({x: value})) for index, form in case.items()}
 
@@ -131,9 +133,8 @@ class _Resolver:
             for monomial, c in time.as_coefficients_dict().items():
                 if c % 2 and monomial != 1:
                     raise Split(min(monomial.free_symbols, key=str), 2)
-        for k, time in enumerate(call.args):
-            for other in call.args[:k]:
-                _sign(time - other, ">=" if least(time - other) is not None else "<=")
+        for a, b in combinations(call.args, 2):
+            _sign(*((a - b, ">=") if least(a - b) is not None else (b - a, ">=")))  # settles their order
         inner = _Resolver({}, self.vocabulary)
         return inner(inner._generic(self.vocabulary.term(call)))
 
@@ -180,7 +181,7 @@ def _radical(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     field = field_of([base])
     outside, inside = [], field(base)
     for part, side in zip(field.parts(inside), (1, -1)):
-        for factor, power in part.factor()[1]:
+        for factor, power in factorised(part)[1]:
             x = field.reduced(factor)
             if sign := sign_on_cube(field, x).value:
                 outside.append(sympy.expand(field.to_sympy(sign * x)) ** (side * int(power) * exponent))

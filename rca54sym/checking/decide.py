@@ -7,6 +7,7 @@ import sympy
 
 from .. import limits
 from ..errors import FormulaError, LimitError, TimeUp, Undefined
+from ..language.meaning import real_arguments
 from ..language.syntax import Formula
 from ..model.equilibrium import Equilibrium
 from ..output.languages import to_language
@@ -56,7 +57,7 @@ def vocabulary_of(state: Equilibrium | None) -> Vocabulary:
 def decide(formula: Formula, vocabulary: Vocabulary, seconds: float) -> Verdict:
     """Return the verdict on a formula that has been parsed."""
     read_as = str(formula)
-    with limits.time_limit(seconds):
+    with limits.time_limit(seconds), real_arguments():
         try:
             claims = list(statements(formula, vocabulary))
         except TimeUp as error:
@@ -72,7 +73,10 @@ def decide(formula: Formula, vocabulary: Vocabulary, seconds: float) -> Verdict:
 def _decide(formula: Formula, claims: list[Statement], vocabulary: Vocabulary, read_as: str) -> Verdict:
     attempts = []
     for claim in claims:
-        attempts.append(attempt := prove(claim, vocabulary))
+        if found := refuting.at_first_point(claim, vocabulary):
+            return _refuted(formula, claim, found, vocabulary, read_as)
+        with limits.share_of_time(0.8):  # the rest is for finding a counterexample
+            attempts.append(attempt := prove(claim, vocabulary))
         if attempt.doubt and (found := refuting.search(claim, vocabulary, attempt)):
             return _refuted(formula, claim, found, vocabulary, read_as)
     for attempt in attempts:
@@ -98,12 +102,11 @@ def _refuted(
     point = tuple((x.name, to_language(value)) for x, value in found.point.items())
     sides = to_language(found.left), to_language(found.right)
     body = formula.body.bare
-    names = ("the left side", "the right side")
-    if len(body.parts) > 2:
-        names = tuple(f"side {claim.link + k} of the chain" for k in (1, 2))  # type: ignore[assignment]
+    chain = len(body.parts) > 2
+    names = [f"side {claim.link + k} of the chain" for k in (1, 2)] if chain else ["the left side", "the right side"]
     place = ", ".join(f"{name} = {value}" for name, value in point)
     words = ("" if claim.upper else "with the lower sign, ") + (f"at {place}: " if place else "")
-    words += f"{names[0]} is {sides[0]}, {names[1]} is {sides[1]}"
+    words += ", ".join(f"{name} is {_abridged(side)}" for name, side in zip(names, sides))
     verdict = Verdict("refuted", read_as, "both sides worked out exactly at one point", words, point, sides)
     for change, text in repairs.candidates(formula, claim, found) if claim.relation == "==" else ():
         try:
@@ -116,6 +119,10 @@ def _refuted(
         except (FormulaError, LimitError, Undefined):
             continue
     return verdict
+
+
+def _abridged(value: str) -> str:
+    return value if len(value) <= 2000 else f"{value[:60]}... ({len(value):,} characters, whole in `sides`)"
 
 
 def _proved_repair(

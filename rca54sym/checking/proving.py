@@ -54,9 +54,9 @@ def prove(statement: Statement, vocabulary: Vocabulary) -> Attempt:
     attempt = Attempt()
     pending: list[tuple[Case, int]] = [({index: index for index in statement.indices}, 0)]
     while pending:
-        limits.tick()
         case, peels = pending.pop()
         try:
+            limits.tick()
             if not _settle(statement, case, vocabulary, attempt, peels < _PEELS):
                 free = free_indices(case)
                 pending += [(part, peels + 1) for part in parts_of(case, Split(free[peels % len(free)]))]
@@ -64,8 +64,10 @@ def prove(statement: Statement, vocabulary: Vocabulary) -> Attempt:
             pending += [(part, peels) for part in parts_of(case, split)]
         except (Outside, Undefined):
             continue
-        except TimeUp:
-            raise
+        except TimeUp as error:
+            for unsettled in (case, *(other for other, _ in pending[:3])):
+                attempt.give_up(unsettled, str(error), _usual_suspects(statement, unsettled))
+            break
         except (OutOfReach, LimitError) as error:
             attempt.give_up(case, str(error), _usual_suspects(statement, case))
         except ZeroDivisionError:

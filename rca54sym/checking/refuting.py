@@ -45,6 +45,12 @@ def search(statement: Statement, vocabulary: Vocabulary, attempt: Attempt) -> Co
     return None
 
 
+def at_first_point(statement: Statement, vocabulary: Vocabulary) -> Counterexample | None:
+    """Try the simplest point of all, which spares most false formulas the attempt at a proof."""
+    parameters = dict.fromkeys(statement.parameters(vocabulary.state), sympy.S.Half)
+    return counterexample_at(statement, vocabulary, dict.fromkeys(statement.indices, sympy.S.Zero) | parameters)
+
+
 def counterexample_at(statement: Statement, vocabulary: Vocabulary, point: Point) -> Counterexample | None:
     """Return the values of the two sides if the statement is certainly false at `point`."""
     limits.tick()

@@ -2,9 +2,10 @@
 
 import sympy
 
+from ..algebra.field import factorised
 from ..algebra.indices import least
 from ..algebra.positivity import bernstein_signs
-from ..algebra.tower import field_of
+from ..algebra.tower import field_of, is_rational_function
 from ..model.equilibrium import Equilibrium
 from ..output.languages import to_language
 from .proving import Attempt
@@ -50,7 +51,7 @@ def loci(claim: Statement, attempt: Attempt, vocabulary: Vocabulary) -> list[str
         lowest = [least(time.xreplace({INDICES[-1]: INDICES[-1] + first})) for time in call.args]
         found += [f"{time} < {first}" for time, k in zip(call.args, lowest) if k is None or k < first]
     for divisor in sorted({*claim.divisors, *attempt.bases}, key=sympy.default_sort_key):
-        if divisor.has(sympy.sqrt(vocabulary.saw.degenerate_curve.lhs)) and divisor in vocabulary.saw.eigenvalues:
+        if not is_rational_function(divisor) and divisor in vocabulary.saw.eigenvalues:
             found.append(f"Lambda_{vocabulary.saw.eigenvalues.index(divisor) + 1} = 0")
         elif divisor.free_symbols:
             found += [f"{to_language(factor)} = 0" for factor in _vanishing_factors(divisor)]
@@ -60,7 +61,7 @@ def loci(claim: Statement, attempt: Attempt, vocabulary: Vocabulary) -> list[str
 def _vanishing_factors(divisor: sympy.Expr) -> list[sympy.Expr]:
     """Return the factors, but for those that are plainly non-zero on the closed square and at all indices."""
     field, found = field_of([divisor]), []
-    for f, _ in field.parts(field(divisor))[0].factor()[1]:
+    for f, _ in factorised(field.parts(field(divisor))[0])[1]:
         used = {g for g, degree in zip(field.generators, f.degrees()) if degree}
         if used <= set(PARAMETERS) and len(bernstein_signs(f)) == 1:
             continue

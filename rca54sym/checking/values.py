@@ -9,6 +9,7 @@ from .. import limits
 from ..algebra import numerics
 from ..algebra.tower import field_of
 from ..errors import LimitError, Undefined
+from ..language.meaning import real_arguments
 from ..language.syntax import Formula
 from ..model.digits import evaluate
 from ..model.equilibrium import Equilibrium
@@ -17,6 +18,7 @@ from .vocabulary import INDICES, Vocabulary
 _FAR = 500  # from this time on, digits come from the closed form
 
 
+@real_arguments()
 def exact_value(formula: Formula, state: Equilibrium) -> sympy.Expr:
     """Return a closed form, or an exact number."""
     vocabulary = Vocabulary(state)
@@ -34,6 +36,7 @@ def exact_value(formula: Formula, state: Equilibrium) -> sympy.Expr:
     return min(reduced, expr, key=sympy.count_ops) if expr.free_symbols else reduced
 
 
+@real_arguments()
 def digits_of(formula: Formula, state: Equilibrium, digits: int) -> Any:
     """Return an mpmath number. Long times are put into a closed form, so they need not fit in memory."""
     vocabulary = Vocabulary(state)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple, NoReturn
 
 import sympy
@@ -25,12 +26,11 @@ _FUNCTIONS: Functions = {
     **{name: (1, getattr(sympy, name)) for name in ("exp", "log", "cos", "sin", "acos", "arg", "floor")},
     "abs": (1, sympy.Abs),
     "max": (None, lambda *args: sympy.Max(*args, evaluate=all(a.is_Rational for a in args))),
-    "mod": (2, lambda a, b: sympy.Mod(a, b, evaluate=bool(a.is_Rational and b.is_Rational))),
+    "mod": (2, lambda a, b: _remainder(a, b)),
 }
 _SPECIAL = ("sqrt", "Piecewise", "Eq", "CRootOf", "maxroot", "PolyRoot", "RecurrenceTerm")
 FUNCTION_NAMES = (*_FUNCTIONS, *_SPECIAL)
 _BITS = int(limits.NUMBER_DIGITS * math.log2(10))
-_RADICAND_BITS = 4000  # sympy tries to factor what stands under a root
 _X = sympy.Symbol("x")
 
 
@@ -100,7 +100,8 @@ class Meaning:
 
     def value(self, node: Node) -> sympy.Expr:
         """Return the value of a node."""
-        return self.build(node).expr
+        with real_arguments():
+            return self.build(node).expr
 
     def build(self, node: Node) -> Sized:
         limits.tick()
@@ -119,7 +120,7 @@ class Meaning:
     def _name(self, node: Node) -> Sized:
         name = _choose(node.marks[0], self.upper)
         if name in self.pending:
-            limits.require(len(self.pending), 1000, "The number of definitions", "Use fewer.")
+            limits.require(len(self.pending), limits.DEFINITIONS, "The number of definitions", "Use fewer.")
             outer, (definition, self.upper) = self.upper, self.pending.pop(name)
             self.local[name] = self.build(definition)
             self.upper = outer
@@ -197,9 +198,11 @@ class Meaning:
         numbers = [exponent] if exponent.is_Rational else [sympy.S.One, *exponent.atoms(sympy.Rational)]
         times = float(min(max(map(abs, numbers)), 10**15))
         _check(base.degree * times, base.bits * times)
-        if not exponent.is_Integer and base.expr.is_number:
-            limits.require(base.bits, _RADICAND_BITS, "The number of bits under a root", "Use a smaller number.")
-            limits.require(max(k.q for k in numbers), 1000, "The order of a root", "Use a simpler exponent.")
+        if not exponent.is_Integer and base.expr.is_number:  # sympy tries to factor what stands under a root
+            limits.require(base.bits, limits.RADICAND_BITS, "The number of bits under a root", "Use a smaller number.")
+            limits.require(
+                max(k.q for k in numbers), limits.ROOT_ORDER, "The order of a root", "Use a simpler exponent."
+            )
         if exponent.is_Rational and exponent.p < 0:
             if base.expr == 0:
                 self.fail(node, "this divides by zero. Check the base of the power.")
@@ -335,6 +338,23 @@ def _choose(name: str, upper: bool) -> str:
     """Resolve a name such as Lambda_2,3."""
     pair = re.fullmatch(r"(Lambda_)(\d+),(\d+)", name)
     return pair[1] + pair[2 if upper else 3] if pair else str(name)
+
+
+def _remainder(a: sympy.Expr, modulus: sympy.Expr) -> sympy.Expr:
+    if not (modulus.is_Rational and modulus > 0):
+        raise ValueError("the modulus must be a positive number.")
+    return sympy.Mod(a, modulus, evaluate=bool(a.is_Rational))
+
+
+@contextmanager
+def real_arguments() -> Iterator[None]:
+    """Turn sympy's complaint about comparing complex numbers, as in max(1, i), into an error of ours."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        if "not comparable" not in str(error) and "Invalid" not in str(error):
+            raise
+        raise FormulaError("max and the conditions of cases need real arguments, and one here is not.") from None
 
 
 def _unevaluated(function: Callable[..., Any], arguments: list[sympy.Expr]) -> sympy.Expr:

@@ -55,7 +55,7 @@ class Rule:
         """Return the configurations at the times 0, …, `steps`."""
         history = ["".join(map(str, as_ring(configuration)))]
         cells = as_count(steps, "steps") * len(history[0])
-        limits.require(cells, 10 * limits.WORD_LETTERS, "The number of sites times steps", "Use `step` in a loop.")
+        limits.require(cells, limits.WORD_LETTERS, "The number of sites times steps", "Use `step` in a loop.")
         for t in range(steps):
             history.append(self.step(history[-1], t))
         return history

@@ -3,8 +3,9 @@
 import numbers
 import operator
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 import sympy
@@ -21,6 +22,7 @@ Parameter = Any
 
 WordLike = str | Iterable[int]
 _OUR_SYMBOLS = {x.name: x for x in (symbols.p_l, symbols.p_r, symbols.xi, symbols.omega)}
+_BITS: dict[object, int] = {"0": 0, "1": 1, 0: 0, 1: 1}
 _FRACTION = re.compile(r"-?[0-9]{1,50}(/[1-9][0-9]{0,50})?")
 
 
@@ -83,17 +85,15 @@ def as_word(word: WordLike) -> Word:
     """Return a word as a tuple of bits."""
     if not isinstance(word, Iterable) or isinstance(word, bytes | set | frozenset | Mapping):
         raise TypeError(f'a word is a string such as "0110" or a sequence of bits, but got {shown(word)}.')
-    bits: dict[object, int] = {"0": 0, "1": 1, 0: 0, 1: 1}
-    letters: list[int] = []
-    for letter in word:
-        if not isinstance(letter, str | numbers.Number | sympy.Integer) and not hasattr(letter, "dtype"):
-            raise TypeError(f"a word is made of the bits 0 and 1, but this one holds {shown(letter)}.")
-        if letter not in bits:
-            raise ValueError(f"a word is made of the bits 0 and 1, but letter {len(letters)} is {shown(letter)}.")
-        letters.append(bits[letter])
-        if len(letters) > limits.WORD_LETTERS:
-            limits.require(len(letters), limits.WORD_LETTERS, "The length of the word", "Use a shorter one.")
-    return tuple(letters)
+    letters: Any = word if isinstance(word, Sized) else list(islice(word, limits.WORD_LETTERS + 1))
+    limits.require(len(letters), limits.WORD_LETTERS, "The length of the word", "Use a shorter one.")
+    try:
+        return tuple(map(_BITS.__getitem__, letters))
+    except KeyError as error:
+        place = next(k for k, letter in enumerate(letters) if letter not in _BITS)
+        raise ValueError(f"a word is made of the bits 0 and 1, but letter {place} is {shown(*error.args)}.") from None
+    except TypeError:
+        raise TypeError(f"a word is a flat sequence of the bits 0 and 1, but got {shown(word)}.") from None
 
 
 def as_count(value: Any, name: str, lowest: int = 0) -> int:

@@ -18,7 +18,6 @@ from ..progress import progress
 from .inputs import as_count
 
 _REMEDY = "Ask for single words with `probability`, or for `count_distribution`."
-_LETTERS = 10_000
 
 
 def probabilities(automaton: Automaton, n: int, convert: Callable[[Scalar], sympy.Expr]) -> dict[str, sympy.Expr]:
@@ -43,7 +42,7 @@ def probabilities(automaton: Automaton, n: int, convert: Callable[[Scalar], symp
 
 
 def _refuse_too_many(walk: Walk, n: int) -> None:
-    limits.require(n, _LETTERS, "The length of the words", _REMEDY)
+    limits.require(n, limits.LISTED_LETTERS, "The length of the words", _REMEDY)
     counts = Counter([0])
     for _ in range(n):
         longer: Counter[int] = Counter()

@@ -43,7 +43,8 @@ class Setter:
     def inline(self, expr: sympy.Basic, room: float) -> Box:
         """Set an expression. If it is wider than `room`, it or its parts get names."""
         whole = self.whole(expr)
-        if whole.width <= max(room, 1.5) or expr in self.names or expr.is_Symbol:
+        telling = whole.width < 6 and r"\Lambda" in whole.tex  # Λ₂ᵐ + Λ₃ᵐ says more than a name would
+        if whole.width <= max(room, 1.5) or telling or expr in self.names or expr.is_Symbol:
             return whole
         if expr.is_Add or expr.is_Integer or room < 8:
             return self.names.give(expr)

@@ -25,6 +25,12 @@ def test_the_normal_form_keeps_the_value(expr):
     assert abs((field.to_sympy(field(expr)) - expr).subs(point).n(40, chop=1e-35)) < 1e-30
 
 
+def test_a_long_polynomial_is_the_very_expression_that_sympy_makes():
+    wanted = sympy.expand((x / 3 - y + sympy.Dummy("a") + 2 * sympy.Symbol("b", positive=True)) ** 5 + 2)
+    field = field_of([wanted])
+    assert field.to_sympy(field(243 * wanted)) == 243 * wanted
+
+
 def test_dependent_radicals_are_recognised():
     zero = (1 + sqrt(2)) * (1 + sqrt(3)) - 1 - sqrt(2) - sqrt(3) - sqrt(6)
     field = field_of([zero])

@@ -155,7 +155,7 @@ def test_at_given_parameters(text, state, status):
 
 
 def test_a_hard_formula_ends_undecided_after_its_time():
-    verdict = check("C(2m)^40 = C(2m + 2)^40 + m for m >= 10^9", timeout=0.2)
+    verdict = check("C(2m)^40 = (corr(0, 2m) - rho^2)^40", timeout=0.2)
     assert verdict.status == "undecided" and "0.2 s" in verdict.reason
 
 
