@@ -1,0 +1,57 @@
+"""What a competent user would write without rca54sym."""
+
+import flint
+import sympy
+
+p_l, p_r, m = sympy.symbols("p_l p_r m")
+
+
+def _matrices(left, right):
+    def pair(p):
+        return sympy.Matrix([[1 - p, 0, 0], [0, 0, 0], [1, 0, 0]]), sympy.Matrix([[0, p, 0], [0, 0, 1], [0, 0, 0]])
+
+    return pair(right), pair(left), sympy.Matrix([[1, left, right]]) / (1 + left + right), sympy.ones(3, 1)
+
+
+def _pieces(left, right):
+    """Eq. (43) as row · T^(m−1) · column − ρ²."""
+    A, B, L, R = _matrices(left, right)
+    return L * A[1] * (B[0] + B[1]), (A[0] + A[1]) * (B[0] + B[1]), A[1] * R, (L * A[1] * R)[0] ** 2
+
+
+def sympy_products(t):
+    row, T, column, square = _pieces(p_l, p_r)
+    for _ in range(t // 2 - 1):
+        row = (row * T).applyfunc(sympy.cancel)
+    return sympy.cancel((row * column)[0] - square)
+
+
+def flint_recurrence(t):
+    """The expert has read the recurrence and its first two terms off Eqs. (44) and (45)."""
+    a, b = flint.fmpz_mpoly_ctx.get(("a", "b")).gens()
+    now, later = a + b, a * b * (1 + a + b) - (a + b) ** 2
+    for _ in range(t // 2):
+        now, later = later, -(a + b - a * b) * later - a * b * now
+    return sympy.Add(*(int(c) * p_l ** int(i) * p_r ** int(j) for (i, j), c in now.terms())) / (1 + p_l + p_r) ** 2
+
+
+def matrix_power():
+    row, T, column, square = _pieces(p_l, p_r)
+    return (row * T ** (m - 1) * column)[0] - square
+
+
+def flint_power(t):
+    *matrices, square = _pieces(sympy.Rational(1, 3), sympy.Rational(2, 7))
+    row, T, column = (flint.fmpq_mat(*M.shape, [flint.fmpq(x.p, x.q) for x in M]) for M in matrices)
+    (row, a), (T, b), (column, c) = (M.numer_denom() for M in (row, T, column))  # whole numbers are far faster
+    steps = t // 2 - 1
+    return flint.fmpq((row * T**steps * column)[0, 0], a * b**steps * c) - flint.fmpq(square.p, square.q)
+
+
+def sympy_words(n):
+    A, B, L, R = _matrices(p_l, p_r)
+    rows = {"": L}
+    for k in range(n):
+        longer = ((word + str(bit), row * (B if k % 2 else A)[bit]) for word, row in rows.items() for bit in (0, 1))
+        rows = {word: row for word, row in longer if any(row)}
+    return {word: sympy.factor((row * R)[0]) for word, row in rows.items()}

@@ -1,0 +1,150 @@
+"""The same work through the public calls of rca54sym."""
+
+import contextlib
+import io
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from fractions import Fraction
+from pathlib import Path
+
+from rca54sym import (
+    ChainState,
+    DimensionExceeded,
+    Equilibrium,
+    LimitError,
+    check,
+    check_file,
+    derive_time_state,
+    evaluate,
+    m,
+    p_l,
+    soliton_gas,
+    to_latex,
+)
+from rca54sym.cli import main
+
+POINT = {"p_l": "1/3", "p_r": "2/7"}
+
+
+def _saw(exact=False):
+    return Equilibrium(**(POINT if exact else {})).time_state()
+
+
+def symbolic(t):
+    return _saw().autocorrelation(t)
+
+
+def closed_form():
+    return _saw().autocorrelation(2 * m)
+
+
+def exact(t):
+    return _saw(exact=True).autocorrelation(t)
+
+
+def digits(t, count=1000):
+    return evaluate(closed_form(), count, m=t // 2, **POINT)
+
+
+def more_digits(count):
+    return digits(10**12, count)
+
+
+def words(n):
+    return _saw().probabilities(n)
+
+
+def symbolic_word(n):
+    return _saw().probability("00110" * (n // 5))
+
+
+def exact_word(n):
+    return _saw(exact=True).probability("00110" * (n // 5))
+
+
+def many_times(count):
+    return _saw(exact=True).correlator(range(0, 5 * count, 5))
+
+
+def sample(n):
+    return _saw(exact=True).sample(n, seed=0)
+
+
+def counts(n):
+    return _saw(exact=True).count_distribution(n)
+
+
+def latex(t):
+    return to_latex(symbolic(t))
+
+
+def printed(t):
+    with contextlib.redirect_stdout(io.StringIO()):
+        return main(["eval", f"C({t})", "--pl", "1/3", "--pr", "2/7"])
+
+
+def lines(count):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "list.txt"
+        path.write_text("".join(f"({k} + p_l) C(2m + 2) = {k} C(2m + 2) + C(2m + 2) p_l\n" for k in range(count)))
+        assert {verdict.status for verdict in check_file(path)} == {"proved"}
+
+
+def terms(count):
+    monomials = [f"{k + 1} p_l^{k % 50} p_r^{k // 50}" for k in range(count)]
+    assert check(f"2({'+'.join(monomials)}) = {'+'.join('2*' + x for x in monomials)}").status == "proved"
+
+
+def _one_point(point):
+    return Equilibrium(p_l=point[0], p_r=point[1]).time_state().autocorrelation(10)
+
+
+def sweep(side):
+    grid = [(Fraction(i, side), Fraction(j, side)) for i in range(side) for j in range(side)]
+    with ProcessPoolExecutor() as pool:
+        return len(list(pool.map(_one_point, grid, chunksize=100)))
+
+
+def dimension_15():
+    return derive_time_state(54, soliton_gas(["1/5", "1/3", "3/4"], ["2/7", "3/5", "1/2"])).dimension
+
+
+def giving_up():
+    try:
+        derive_time_state(201, ChainState([[[1]], [[1]]], [[[1]], [[1]]]))
+    except DimensionExceeded as error:
+        return error.lower_bound
+
+
+def _macro_bomb():
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "a.tex"
+        path.write_text(r"\def\a{\a\a} \[ \a = 1 \]")
+        raise LimitError(check_file(path)[0].reason)
+
+
+REFUSALS = {
+    "symbolic C(10^6)": lambda: symbolic(10**6),
+    "C(10^6) in one symbol": lambda: Equilibrium(p_l=p_l, p_r="1/3").time_state().autocorrelation(10**6),
+    "exact C(10^12)": lambda: exact(10**12),
+    "symbolic p_E(10^6)": lambda: _saw().exchange_time.pmf(10**6),
+    "probabilities(200)": lambda: words(200),
+    "count_distribution(10^6)": lambda: counts(10**6),
+    "a word of 10^8 letters": lambda: _saw().probability("0" * 10**8),
+    "a sample of 10^9 letters": lambda: sample(10**9),
+    "10^9 digits": lambda: more_digits(10**9),
+    "a cumulant of 50 times": lambda: _saw().correlator(range(50), connected=True),
+    "9^9^9^9": lambda: check("9^9^9^9 = 1"),
+    "degree 10^5": lambda: check("(1 + p_l + p_r)^100000 = 1"),
+    "40,000 brackets": lambda: check("(" * 40_000 + "1" + ")" * 40_000),
+    "90,000 signs": lambda: check("-" * 90_000 + "1 = 1"),
+    "10^7 characters": lambda: check("1+" * 5_000_000),
+    "a macro that doubles itself": _macro_bomb,
+}
+
+
+def refusal(name):
+    try:
+        REFUSALS[name]()
+    except LimitError as error:
+        return "limit" in str(error)
