@@ -16,11 +16,12 @@ if TYPE_CHECKING:
     from .export import export_latex
     from .model.boundary import BoundaryDrivenChain
     from .model.certificate import Certificate
-    from .model.chain_state import ChainState, soliton_gas
+    from .model.chain_state import ChainState
     from .model.derivation import derive_time_state, space_time_correlator
     from .model.digits import evaluate
     from .model.dynamics import Rule
     from .model.equilibrium import Equilibrium
+    from .model.soliton_gas import soliton_gas
     from .model.time_state import TimeState
     from .output.document import to_latex
     from .paper.report import verify
@@ -41,7 +42,8 @@ _MODULES = {
     "export": "export_latex",
     "model.boundary": "BoundaryDrivenChain",
     "model.certificate": "Certificate",
-    "model.chain_state": "ChainState soliton_gas",
+    "model.chain_state": "ChainState",
+    "model.soliton_gas": "soliton_gas",
     "model.derivation": "derive_time_state space_time_correlator",
     "model.digits": "evaluate",
     "model.dynamics": "Rule",

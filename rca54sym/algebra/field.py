@@ -17,6 +17,7 @@ import sympy
 from flint import fmpq, fmpq_mpoly_ctx, fmpz, nmod, nmod_poly
 
 from .. import limits
+from ..errors import LimitError
 from ..progress import progress
 from . import polynomial
 from .polynomial import ONE, ZERO, Polynomial, Scalar
@@ -36,6 +37,7 @@ class Field:
         self.unit = self.ring.constant(1)
         self.relations: dict[int, MPoly] = {}
         self.known: dict[sympy.Expr, Scalar] = {g: self.generator(i) for i, g in enumerate(generators)}
+        self.primitive: sympy.Expr = sympy.S.One  # the generator of all algebraic numbers here
         self.spare = len(generators)
         self.variable = self.generator(self.spare)
 
@@ -67,8 +69,15 @@ class Field:
         if expr.is_Mul:
             return prod(map(self, expr.args), start=ONE)
         base, exponent = expr.args
-        root = self(base) if exponent.q == 1 else self.known[sympy.Pow(base, sympy.Rational(1, exponent.q))]
-        return root**exponent.p
+        if exponent.q == 1:
+            return self(base) ** exponent.p
+        root = sympy.Pow(base, sympy.Rational(1, exponent.q))
+        if root not in self.known:  # sympy has merged known radicals, as in ∛2·∛3 = ∛6
+            if self.primitive == 1:
+                raise LimitError(f"sympy writes {root} in two ways. Simplify the numbers under the roots.")
+            written = sympy.to_number_field(root, self.primitive).coeffs()
+            self.known[root] = polynomial.value([self(c) for c in reversed(written)], self.known[self.primitive])
+        return self.known[root] ** exponent.p
 
     def fraction(self, num: MPoly, den: MPoly) -> Scalar:
         """Return num/den in lowest terms. `den` is monic."""

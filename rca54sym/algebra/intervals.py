@@ -101,6 +101,8 @@ class Enclosure:
             return self._algebraic(expr)
         if isinstance(expr, sympy.Mod | sympy.floor):
             return self._integer_part(expr)
+        if expr.is_Float:
+            return self(sympy.Rational(expr))
         if expr.is_Atom:
             return self._constant(expr)
         return self._function(expr)

@@ -106,6 +106,8 @@ class PolyRoot(_Numeric, sympy.Function):
     @classmethod
     def eval(cls, *args: sympy.Expr) -> sympy.Expr | None:
         index, coefficients = cls.polynomial(*args)
+        if all(c.is_Number for c in coefficients) and (floats := [c._prec for c in coefficients if c.is_Float]):
+            return cls(*args, evaluate=False)._eval_evalf(min(floats))
         if index or not all(c.is_Rational for c in coefficients):
             return None
         f = fmpq_poly([fmpq(c.p, c.q) for c in reversed(coefficients)])
@@ -147,6 +149,11 @@ def lambdifiable(expr: sympy.Expr) -> sympy.Expr:
     if not roots or not expr.free_symbols:
         return expr
     return expr.xreplace({root: ComplexRootOf._new(root.poly, root.index) for root in roots})
+
+
+def plain_roots(expr: sympy.Expr) -> sympy.Expr:
+    """Undo `lambdifiable`, so that equal roots look equal."""
+    return expr.xreplace({root: sympy.CRootOf._new(root.poly, root.index) for root in expr.atoms(ComplexRootOf)})
 
 
 class RootSum(_Numeric, sympy.RootSum):

@@ -1,7 +1,8 @@
 """Finding the field in which given sympy expressions live."""
 
 from collections.abc import Iterable
-from math import prod
+from itertools import combinations
+from math import isqrt, prod
 
 import sympy
 
@@ -15,7 +16,8 @@ from .roots import PolyRoot
 def field_of(expressions: Iterable[sympy.Expr]) -> Field:
     """Return a field that holds all the expressions.
 
-    Algebraic numbers are merged into one primitive element. Radicals and roots with symbols in them get
+    Algebraic numbers other than square roots are merged into one primitive element.
+    Radicals and roots with symbols in them get
     their relation. Anything else, such as exp(s), counts as one more symbol. So an expression that
     converts to zero is zero; with radicals of symbols, or functions, the converse may fail.
 
@@ -28,8 +30,12 @@ def field_of(expressions: Iterable[sympy.Expr]) -> Field:
     seen: set[sympy.Expr] = set()
     for expr in expressions:
         _collect(expr, found, seen)
-    numbers = sorted((g for g in found if _is_plain_number(g)), key=sympy.default_sort_key)
-    radicals = [g for g in found if g not in numbers and (_is_radical(g) or isinstance(g, PolyRoot))][::-1]
+    numbers = _without_products(sorted(filter(_is_plain_number, found), key=sympy.default_sort_key))
+    found = {g: None for g in found if not _is_plain_number(g)}
+    radicals = [g for g in found if _is_radical(g) or isinstance(g, PolyRoot)][::-1]
+    # Independent square roots make a field as they are, which spares the search for a primitive element.
+    squares = numbers if all(map(_is_square_root, numbers)) else []
+    radicals, numbers = radicals + squares, [] if squares else numbers
     free = sorted(set(found) - {*numbers, *radicals}, key=sympy.default_sort_key)
     for group in (numbers, radicals):
         degree = prod(map(_degree, group))
@@ -39,16 +45,20 @@ def field_of(expressions: Iterable[sympy.Expr]) -> Field:
         field = Field([*radicals, *free])
     else:
         minimal, weights, written = _primitive_element(numbers)
-        field = Field([*radicals, sympy.Add(*(w * g for w, g in zip(weights, numbers))), *free])
+        theta = sympy.Add(*(w * g for w, g in zip(weights, numbers)))
+        field = Field([*radicals, theta, *free])
         field.relate(len(radicals), [field(c) for c in reversed(minimal.all_coeffs())])
-        primitive = field.known[sympy.Add(*(w * g for w, g in zip(weights, numbers)))]
+        field.primitive, primitive = theta, field.known[theta]
         for number, row in zip(numbers, written):
             field.known[number] = polynomial.value([field(sympy.QQ.to_sympy(c)) for c in row[::-1]], primitive)
     for index, root in reversed(list(enumerate(radicals))):
         if isinstance(root, PolyRoot):
             field.relate(index, [field(c) for c in reversed(root.coefficients)])
         else:
-            field.relate(index, [-field(root.base), *[ZERO] * (root.exp.q - 1), ONE])
+            base, exponent = root.as_base_exp()
+            field.relate(index, [-field(base), *[ZERO] * (exponent.q - 1), ONE])
+        if squares and root is squares[0]:
+            _name_products(field, [g for g in squares if g is not sympy.I])
     return field
 
 
@@ -86,6 +96,30 @@ def _collect(expr: sympy.Expr, found: dict[sympy.Expr, None], seen: set[sympy.Ex
         _collect(part, found, seen)
     if generator is not None:
         found[generator] = None
+
+
+def _is_square_root(number: sympy.Expr) -> bool:
+    return bool(number is sympy.I or (number.is_Pow and number.base.is_Integer and number.exp.q == 2))
+
+
+def _name_products(field: Field, squares: list[sympy.Expr]) -> None:
+    """Teach the field the products that sympy merges, such as √2·√3 = √6."""
+    for count in range(2, len(squares) + 1):
+        for chosen in combinations(squares, count):
+            whole, root = sympy.Mul(*chosen).as_coeff_Mul()
+            field.known[root] = prod(map(field, chosen)) / field(whole)
+
+
+def _without_products(numbers: list[sympy.Expr]) -> list[sympy.Expr]:
+    """Drop each square root of an integer that is a rational times a product of earlier ones."""
+    kept, radicands = [], [1]
+    for number in numbers:
+        if number.is_Pow and _is_square_root(number) and len(radicands) <= limits.FIELD_DEGREE:
+            if any(isqrt(k * number.base.p) ** 2 == k * number.base.p for k in radicands):
+                continue
+            radicands += [k * number.base.p for k in radicands]
+        kept.append(number)
+    return kept
 
 
 def _is_radical(expr: sympy.Expr) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from .. import limits
-from ..errors import FormulaError, LimitError
+from ..errors import FormulaError
 from ..files import PathLike, read_text
 from ..language.syntax import Formula
 from ..model.equilibrium import Equilibrium
@@ -41,7 +41,7 @@ def _unread(status: str, text: str, reason: str, line: int = 1) -> Verdict:
 def _check_line(line: str, vocabulary: Vocabulary, seconds: float) -> Verdict:
     try:
         return decide(read(line), vocabulary, seconds)
-    except (FormulaError, LimitError) as error:
+    except ValueError as error:
         return _unread("error", line, str(error))
 
 
@@ -53,7 +53,7 @@ def _check_display(display: list[manuscript.Found], vocabulary: Vocabulary, seco
                 raise FormulaError(found.problem)
             formula = read(macros.expand(found.text, found.macros), manuscript=True)
             verdict = replace(decide(formula, vocabulary, seconds), line=found.line)
-        except (FormulaError, LimitError) as error:
+        except ValueError as error:
             verdict = _unread("skipped", found.text, getattr(error, "reason", str(error)), found.line)
             conditional |= bool(re.search(r"\\(?:text|mbox)\s*\{\s*(?:for|if|at|when|with)\b", found.text))
         else:

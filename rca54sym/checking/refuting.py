@@ -1,7 +1,6 @@
 """Looking for the simplest counterexample, by working out both sides directly at one point after another."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import product
 from math import gcd
 from typing import NamedTuple
@@ -12,7 +11,6 @@ from .. import limits
 from ..algebra import numerics
 from ..algebra.positivity import Point
 from ..errors import LimitError, TimeUp, Undefined
-from ..model.equilibrium import Equilibrium
 from .proving import Attempt, is_true_at
 from .statement import Statement
 from .vocabulary import PARAMETERS, Vocabulary, first_time
@@ -68,12 +66,7 @@ def counterexample_at(statement: Statement, vocabulary: Vocabulary, point: Point
 def sides_at(statement: Statement, vocabulary: Vocabulary, point: Point) -> tuple[sympy.Expr, sympy.Expr]:
     """Return the two sides with each sequence worked out from the matrices. Raises `Undefined` outside the range."""
     numerics.applicable_case(sympy.Piecewise((0, sympy.And(*statement.conditions)), evaluate=False), point)
-    state = vocabulary.state
-    there = (
-        _vocabulary_at(state.p_l.xreplace(point), state.p_r.xreplace(point))
-        if point.keys() & set(PARAMETERS)
-        else vocabulary
-    )
+    there = vocabulary.at(tuple((p, point[p]) for p in PARAMETERS if p in point))
     terms = {}
     for call in statement.calls:
         fixed = call.xreplace(point)
@@ -84,11 +77,6 @@ def sides_at(statement: Statement, vocabulary: Vocabulary, point: Point) -> tupl
     if any(numerics.vanishes(divisor, point, 4096) for divisor in divisors):
         raise Undefined("a side divides by zero")
     return left, right
-
-
-@lru_cache(maxsize=256)
-def _vocabulary_at(p_l: sympy.Expr, p_r: sympy.Expr) -> Vocabulary:
-    return Vocabulary(Equilibrium(p_l=p_l, p_r=p_r))
 
 
 def _points(statement: Statement, vocabulary: Vocabulary, attempt: Attempt, thorough: bool) -> Iterator[Point]:

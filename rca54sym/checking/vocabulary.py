@@ -8,7 +8,8 @@ from sympy.core.function import AppliedUndef
 
 from .. import symbols
 from ..algebra.indices import is_index
-from ..language.lexer import Dialect
+from ..algebra.roots import plain_roots
+from ..language.dialect import Dialect
 from ..language.meaning import CONSTANTS, FUNCTION_NAMES, Meaning
 from ..language.syntax import Formula, parse
 from ..model.equilibrium import Equilibrium
@@ -55,6 +56,7 @@ class Vocabulary:
     def __init__(self, state: Equilibrium) -> None:
         self.state: Equilibrium = state
         self.term = lru_cache(maxsize=256)(self._term)
+        self.at = lru_cache(maxsize=256)(self._at)
 
     @cached_property
     def saw(self) -> TimeState:
@@ -83,8 +85,13 @@ class Vocabulary:
             return _VALUES[name](self)
         return next((index for index in INDICES if index.name == name), None)
 
+    def _at(self, point: tuple[tuple[sympy.Symbol, sympy.Expr], ...]) -> "Vocabulary":
+        """Return the meaning of the names once these parameters have values."""
+        left, right = (p.xreplace(dict(point)) for p in (self.state.p_l, self.state.p_r))
+        return Vocabulary(Equilibrium(p_l=left, p_r=right)) if point else self
+
     def _term(self, call: AppliedUndef) -> sympy.Expr:
-        return _SEQUENCES[call.name](self.saw, *call.args)
+        return plain_roots(_SEQUENCES[call.name](self.saw, *call.args))
 
 
 def _as_time(argument: sympy.Expr) -> sympy.Expr:

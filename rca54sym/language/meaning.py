@@ -6,16 +6,15 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 import sympy
-from flint import fmpq, fmpz
 
 from .. import limits
-from ..algebra.field import rational
 from ..algebra.roots import PolyRoot, RecurrenceTerm, RootSum
-from ..errors import FormulaError
-from .lexer import Dialect
+from ..errors import FormulaError, LimitError
+from .dialect import Dialect
+from .sizes import Sized, read_number, require_small, sized
 from .syntax import Formula, Node, parse
 
 Lookup = Callable[[str], sympy.Expr | None]
@@ -30,16 +29,7 @@ _FUNCTIONS: Functions = {
 }
 _SPECIAL = ("sqrt", "Piecewise", "Eq", "CRootOf", "maxroot", "PolyRoot", "RecurrenceTerm")
 FUNCTION_NAMES = (*_FUNCTIONS, *_SPECIAL)
-_BITS = int(limits.NUMBER_DIGITS * math.log2(10))
 _X = sympy.Symbol("x")
-
-
-class Sized(NamedTuple):
-    """An expression, with bounds on its degree and on the bits of its coefficients once multiplied out."""
-
-    expr: sympy.Expr
-    degree: float
-    bits: float
 
 
 def read_expression(text: str, names: Mapping[str, sympy.Expr] | None = None) -> sympy.Expr:
@@ -58,15 +48,6 @@ def _own_symbol(name: str) -> sympy.Expr | None:
     return None if reserved else sympy.Symbol(name)
 
 
-def read_number(text: str) -> sympy.Rational:
-    """Read a decimal exactly, however long."""
-    mantissa, _, exponent = re.sub(r"E|\*\^", "e", text).partition("e")
-    whole, _, decimals = mantissa.partition(".")
-    shift = fmpz(exponent.lstrip("+") or "0") - len(decimals)
-    limits.require(abs(shift) + len(mantissa), limits.NUMBER_DIGITS, "The length of a number", "Use fewer digits.")
-    return rational(fmpz(whole + decimals) * fmpq(10) ** int(shift))
-
-
 class Meaning:
     """Builds the expressions of one formula. `upper` says which sign ± stands for.
 
@@ -79,6 +60,8 @@ class Meaning:
         self.formula, self.lookup, self.upper = formula, lookup, upper
         self.functions = {**_FUNCTIONS, **(functions or {})}
         self.divisors: list[sympy.Expr] = []
+        self.parts = 0  # of the formula so far, counting a definition each time it is used
+        self.weights: dict[str, int] = {}
         self.local: dict[str, Sized] = {}
         self.pending: dict[str, tuple[Node, bool]] = {}
         for node in formula.definitions:
@@ -100,31 +83,36 @@ class Meaning:
 
     def value(self, node: Node) -> sympy.Expr:
         """Return the value of a node."""
-        with real_arguments():
-            return self.build(node).expr
+        try:
+            with real_arguments():
+                return self.build(node).expr
+        except RecursionError:
+            raise LimitError("The depth of the definitions is past the limit. Flatten them.") from None
 
     def build(self, node: Node) -> Sized:
         limits.tick()
-        node = node.bare
+        node, self.parts = node.bare, self.parts + 1
         builder = getattr(self, "_" + node.kind, None)
         if builder is None:
             self.fail(node, "a value is needed here, not a relation. Check the brackets and the = signs.")
         found: Sized = builder(node)
         if found.expr in (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
             self.fail(node, "this has no finite value: it divides by zero or takes its logarithm.")
-        return _sized(found.expr) if found.expr.is_Atom else found
+        return sized(found.expr) if found.expr.is_Atom else found
 
     def _number(self, node: Node) -> Sized:
-        return _sized(read_number(node.marks[0]))
+        return sized(read_number(node.marks[0]))
 
     def _name(self, node: Node) -> Sized:
         name = _choose(node.marks[0], self.upper)
         if name in self.pending:
             limits.require(len(self.pending), limits.DEFINITIONS, "The number of definitions", "Use fewer.")
             outer, (definition, self.upper) = self.upper, self.pending.pop(name)
-            self.local[name] = self.build(definition)
-            self.upper = outer
+            before, self.local[name] = self.parts, self.build(definition)
+            self.upper, self.weights[name], self.parts = outer, self.parts - before, before
         if name in self.local:
+            self.parts += self.weights.get(name, 0)
+            limits.require(self.parts, limits.FORMULA_CHARACTERS, "The length with definitions put in", "Use fewer.")
             return self.local[name]
         try:
             found = self.lookup(name)
@@ -134,7 +122,7 @@ class Meaning:
             self.fail(node, str(error))
         if found is None and name not in CONSTANTS:
             self.fail(node, self.formula.dialect.unknown(name))
-        return _sized(CONSTANTS[name] if found is None else found)
+        return sized(CONSTANTS[name] if found is None else found)
 
     def _group(self, node: Node) -> NoReturn:
         self.fail(node, "this comma has two readings. Write a decimal with a point; only functions take lists.")
@@ -148,14 +136,14 @@ class Meaning:
 
     def _sum(self, node: Node) -> Sized:
         terms = [self.build(part) for part in node.parts]
-        _check(0, sum(term.bits for term in terms) / 10)
+        require_small(0, sum(term.bits for term in terms) / 10)
         signs = [1, *map(self._sign, node.marks)]
         expr = sympy.Add(*(term.expr if sign > 0 else -term.expr for sign, term in zip(signs, terms)))
         return Sized(expr, max(t.degree for t in terms), max(t.bits for t in terms) + math.log2(len(terms)))
 
     def _multiply(self, factors: list[Sized]) -> Sized:
         degree, bits = sum(f.degree for f in factors), sum(f.bits for f in factors)
-        _check(degree, bits)
+        require_small(degree, bits)
         return Sized(sympy.Mul(*(f.expr for f in factors)), degree, bits)
 
     def _reciprocal(self, node: Node) -> Sized:
@@ -197,7 +185,7 @@ class Meaning:
     def _raise(self, node: Node, base: Sized, exponent: sympy.Expr) -> Sized:
         numbers = [exponent] if exponent.is_Rational else [sympy.S.One, *exponent.atoms(sympy.Rational)]
         times = float(min(max(map(abs, numbers)), 10**15))
-        _check(base.degree * times, base.bits * times)
+        require_small(base.degree * times, base.bits * times)
         if not exponent.is_Integer and base.expr.is_number:  # sympy tries to factor what stands under a root
             limits.require(base.bits, limits.RADICAND_BITS, "The number of bits under a root", "Use a smaller number.")
             limits.require(
@@ -214,7 +202,7 @@ class Meaning:
 
     def _piecewise(self, cases: list[list[Node]]) -> Sized:
         known = len(self.divisors)
-        values = [_sized(sympy.oo) if value.marks in (["infty"], ["oo"]) else self.build(value) for value, _ in cases]
+        values = [sized(sympy.oo) if value.marks in (["infty"], ["oo"]) else self.build(value) for value, _ in cases]
         del self.divisors[known:]  # they bind in their own case only
         pairs = [(value.expr, self.condition(case[1])) for value, case in zip(values, cases)]
         if all(condition is sympy.false for _, condition in pairs):
@@ -263,15 +251,15 @@ class Meaning:
                 self.fail(node, "Piecewise takes pairs (value, condition).")
             return self._piecewise([pair.parts for pair in pairs])
         if name in _SPECIAL:
-            return _sized(self._algebraic(node, name))
+            return sized(self._algebraic(node, name))
         count, function = self.functions[name]
         arguments = self._arguments(node, count)
-        if name in _FUNCTIONS and any(_sized(a).bits > 200 or a.has(sympy.exp) and a.is_number for a in arguments):
-            return _sized(_unevaluated(function, arguments))
+        if name in _FUNCTIONS and any(sized(a).bits > 200 or a.has(sympy.exp) and a.is_number for a in arguments):
+            return sized(_unevaluated(function, arguments))
         if name == "exp":  # sympy would turn exp(k log 2) into 2^k, whatever the size of k
-            return _sized(sympy.exp(arguments[0], evaluate=not arguments[0].has(sympy.log)))
+            return sized(sympy.exp(arguments[0], evaluate=not arguments[0].has(sympy.log)))
         try:
-            return _sized(function(*arguments))
+            return sized(function(*arguments))
         except (ValueError, ZeroDivisionError) as error:
             if type(error) not in (ValueError, ZeroDivisionError):
                 raise
@@ -279,7 +267,7 @@ class Meaning:
 
     def _with_x(self, node: Node) -> sympy.Expr:
         """Return the value of a node in which x is the variable of a polynomial."""
-        outer, self.local = self.local, {**self.local, "x": _sized(_X)}
+        outer, self.local = self.local, {**self.local, "x": sized(_X)}
         found = self.value(node)
         self.local = {**{k: v for k, v in self.local.items() if k != "x"}, **outer}
         return found
@@ -301,7 +289,7 @@ class Meaning:
         if equation.kind != "chain" or equation.marks != ["=="] or str(equation.parts[1]) != "0":
             self.fail(node, "only sums over the roots x of a polynomial can be read. Write the sum out.")
         f = self._polynomial(equation.parts[0])
-        return _sized(RootSum(f.as_expr(), sympy.Lambda(_X, self._with_x(node.parts[1])), _X))
+        return sized(RootSum(f.as_expr(), sympy.Lambda(_X, self._with_x(node.parts[1])), _X))
 
     def _algebraic(self, node: Node, name: str) -> sympy.Expr:
         parts = self._counted(node, {"maxroot": 1, "CRootOf": 2, "RecurrenceTerm": 3}.get(name))
@@ -360,18 +348,3 @@ def real_arguments() -> Iterator[None]:
 def _unevaluated(function: Callable[..., Any], arguments: list[sympy.Expr]) -> sympy.Expr:
     """Apply a function without letting sympy work out the value of a huge argument."""
     return function(*arguments, evaluate=False) if isinstance(function, type) else function(*arguments)
-
-
-def _sized(expr: sympy.Expr) -> Sized:
-    bits = max((math.log2(max(abs(c.p), c.q)) for c in expr.atoms(sympy.Rational)), default=0)
-    return Sized(expr, bool(expr.free_symbols), bits + (not expr.is_Rational and not expr.is_Symbol))
-
-
-def _check(degree: float, bits: float) -> None:
-    limits.require(degree, limits.DEGREE, "The degree of the formula, multiplied out,", "Use smaller exponents.")
-    limits.require(
-        bits / _BITS * limits.NUMBER_DIGITS,
-        limits.NUMBER_DIGITS,
-        "The number of digits of a power or product",
-        "Use smaller exponents.",
-    )

@@ -13,7 +13,8 @@ from lark.lexer import Lexer
 
 from .. import limits
 from ..errors import FormulaError
-from .lexer import Dialect, tokenize
+from .dialect import Dialect
+from .lexer import tokenize
 
 _BINDING = {
     "both": 0,

@@ -1,33 +1,28 @@
-"""States in space that are a product of non-negative matrices, and the soliton gas among them."""
+"""States in space that are a product of non-negative matrices."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import cached_property
-from itertools import product
-from math import gcd
 from typing import Any
 
 import sympy
 from sympy import ImmutableMatrix
 
-from .. import limits
-from ..algebra import linear, numerics, walk
+from ..algebra import linear, walk
 from ..algebra.automaton import Automaton, Word
 from ..algebra.field import Field
 from ..algebra.polynomial import ONE, Scalar
-from ..algebra.roots import PolyRoot, roots_of
 from ..algebra.tower import field_of
-from ..errors import Undefined
 from ..files import PathLike, parse_json, read_text
 from ..output.display import Displayed, Equation
 from .dynamics import Rule, evolve
-from .inputs import Parameter, WordLike, as_square_pairs, as_word, exact, in_range, shown
+from .inputs import WordLike, as_square_pairs, as_word
+from .perron import NO_LEADER, leading_eigenvalue, period_of, sample_points
 from .spectral import automaton_of
 from .value import Value
 
 Matrices = tuple[ImmutableMatrix, ...]
-_NO_LEADER = "the state has no single leading eigenvalue: {}. Give one ergodic part of it."
 
 
 class ChainState(Value, Displayed):
@@ -45,10 +40,10 @@ class ChainState(Value, Displayed):
         first, second = as_square_pairs(odd=odd, even=even)
         entries = {x for matrix in (*first, *second) for x in matrix.values()}
         field, transfer = _transfer(entries, first, second)
-        eigenvalue = _leading_eigenvalue(field, transfer, _sample_points(entries))
+        eigenvalue = leading_eigenvalue(field, transfer, sample_points(entries))
         self._set(first, tuple(matrix / eigenvalue for matrix in second))
-        if _period(self._automaton) > 2:
-            raise ValueError(_NO_LEADER.format("it is periodic, so other eigenvalues are equally large"))
+        if period_of(self._automaton) > 2:
+            raise ValueError(NO_LEADER.format("it is periodic, so other eigenvalues are equally large"))
 
     @classmethod
     def _normalised(cls, odd: Matrices, even: Matrices) -> ChainState:
@@ -62,7 +57,7 @@ class ChainState(Value, Displayed):
         size = odd[0].rows
         lefts, rights = (linear.left_eigenvectors(M, range(size), ONE) for M in (transfer, linear.transpose(transfer)))
         if len(lefts) != 1:
-            raise ValueError(_NO_LEADER.format("it falls apart into several states"))
+            raise ValueError(NO_LEADER.format("it falls apart into several states"))
         right = linear.combine([(ONE / rights[0][min(rights[0])], rights[0])])
         left = linear.combine([(ONE / linear.dot(lefts[0], right), lefts[0])])
         self._odd, self._even = (
@@ -154,102 +149,3 @@ def _transfer(entries: Iterable[sympy.Expr], odd: Matrices, even: Matrices) -> t
     field = field_of(sorted(entries, key=sympy.default_sort_key))
     sums = (linear.weighted_sum([ONE, ONE], [linear.matrix_from(field, m) for m in pair]) for pair in (odd, even))
     return field, linear.multiply(*sums)
-
-
-def _sample_points(entries: set[sympy.Expr]) -> list[dict[sympy.Symbol, sympy.Expr]]:
-    """Return a few values of the symbols at which no weight is negative."""
-    ordered = sorted(entries, key=sympy.default_sort_key)
-    for entry in ordered:
-        in_range(entry, "a weight", None, "The weights of a state cannot be negative.")
-    names = sorted({x for entry in entries for x in entry.free_symbols}, key=str)
-    rising = [sympy.Rational(11 + 2 * k, 23 + 2 * k) for k in range(len(names))]
-    points = [
-        dict(zip(names, (value * sympy.Rational(*scale) for value in values)))
-        for scale in ((1, 1), (1, 41), (13, 1))
-        for values in (rising, rising[::-1])
-    ]
-
-    def allowed(point: dict[sympy.Symbol, sympy.Expr]) -> bool:
-        try:
-            return all(numerics.sign(entry, point) >= 0 for entry in ordered)
-        except Undefined:
-            return False
-
-    if not (points := list(filter(allowed, points if names else [{}]))):
-        raise ValueError("some weight is negative at every value of the symbols that was tried. Check the signs.")
-    return points
-
-
-def _leading_eigenvalue(
-    field: Field, transfer: linear.Matrix, points: list[dict[sympy.Symbol, sympy.Expr]]
-) -> sympy.Expr:
-    tops = {}
-    for f, power in field.factor(linear.characteristic_polynomial(transfer, list(transfer))):
-        tops[roots_of(field, f)[-1] if len(f) <= 3 else PolyRoot(0, *map(field.to_sympy, reversed(f)))] = power
-
-    def leader(point: dict[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
-        real = [top for top in tops if not numerics.approximate(top, point, 200).imag]
-        return max(real, key=numerics.by_value(point))
-
-    eigenvalue, *others = dict.fromkeys(map(leader, points))
-    if others:
-        raise ValueError(_NO_LEADER.format("which one leads depends on the symbols"))
-    if eigenvalue == 0:
-        raise ValueError(
-            "every long word has weight zero in this state, as its leading eigenvalue is 0. Check the matrices."
-        )
-    if tops[eigenvalue] > 1:
-        raise ValueError(_NO_LEADER.format(f"{shown(eigenvalue)} is repeated"))
-    return eigenvalue
-
-
-def _period(chain: Automaton) -> int:
-    """Return the greatest common divisor of the lengths of the cycles, in sites."""
-    steps, depths, period = [chain.either(0), chain.either(1)], {(0, 0): 0}, 0
-    queue = list(depths)
-    for phase, state in queue:
-        for target in ((1 - phase, s) for s in steps[phase][state]):
-            if target not in depths:
-                depths[target] = depths[phase, state] + 1
-                queue.append(target)
-            period = gcd(period, depths[phase, state] + 1 - depths[target])
-    return period
-
-
-def soliton_gas(left: Iterable[Parameter], right: Iterable[Parameter]) -> ChainState:
-    """Return the stationary state of Rule 54 in which the gaps between movers are independent.
-
-    `left[k]` is the chance that a left slot holds a mover, k empty slots after the last one; its last entry
-    holds from then on. One hazard a side is the paper's state.
-
-    >>> soliton_gas(["1/5", "1/3"], ["2/7"]).is_stationary()
-    True
-    """
-    hazards = _hazards(left, "left"), _hazards(right, "right")
-    size = 4 * len(hazards[0]) * len(hazards[1])
-    limits.require(size, limits.STATE_DIMENSION, "Four times the product of the numbers of hazards", "Use fewer.")
-    states = list(product(product((0, 1), repeat=2), product(*(range(len(h)) for h in hazards))))
-
-    def moves(odd: bool) -> Iterator[tuple[int, int, int, sympy.Expr]]:
-        for row, (bits, ages) in enumerate(states):
-            side = 0 if odd != (bits == (1, 1)) else 1
-            hazard = hazards[side][ages[side]]
-            for mover, weight in ((0, 1 - hazard), (1, hazard)):
-                bit = mover ^ (bits == (0, 1))
-                age = 0 if mover else min(ages[side] + 1, len(hazards[side]) - 1)
-                yield bit, row, states.index(((bits[1], bit), (*ages[:side], age, *ages[side + 1 :]))), weight
-
-    def matrices(odd: bool) -> Matrices:
-        entries = [{(i, j): weight for bit, i, j, weight in moves(odd) if bit == b} for b in (0, 1)]
-        return tuple(ImmutableMatrix(sympy.SparseMatrix(size, size, table)) for table in entries)
-
-    return ChainState._normalised(matrices(True), matrices(False))
-
-
-def _hazards(values: Iterable[Parameter], name: str) -> list[sympy.Expr]:
-    if not isinstance(values, Iterable) or isinstance(values, str):
-        raise TypeError(f'{name} must be a list of hazards such as ["1/5", "1/3"], but is {shown(values)}.')
-    hazards = [in_range(exact(h, f"{name}[{k}]", None), f"{name}[{k}]", 1) for k, h in enumerate(values)]
-    if not hazards:
-        raise ValueError(f"{name} needs at least one hazard.")
-    return hazards

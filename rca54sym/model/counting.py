@@ -41,6 +41,8 @@ def tilted_recurrence(field: Field, automaton: Automaton) -> Factors:
 def scgf(field: Field, factors: Factors) -> sympy.Expr:
     """Return the logarithm of the growth per letter. The terms are positive, so the largest real root leads."""
     f = expand([(factor, 1) for factor, _ in factors])
+    if len(f) > 3 and not any(f[1:-1]):
+        return sympy.log(field.to_sympy(-f[0])) / (2 * (len(f) - 1))
     if len(factors) > 1 and all(len(factor) == 2 for factor, _ in factors):
         root = sympy.Max(*(roots_of(field, factor)[0] for factor, _ in factors))
     elif len(f) <= 3:

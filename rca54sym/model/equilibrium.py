@@ -52,7 +52,8 @@ class Equilibrium(Value, Displayed):
         return _from_items, tuple(self._given.items())
 
     def __repr__(self) -> str:
-        return f"Equilibrium({', '.join(f'{name}={shown(value)}' for name, value in self._given.items())})"
+        quoted = {k: repr(shown(v)) if v.is_number and not v.is_Integer else shown(v) for k, v in self._given.items()}
+        return f"Equilibrium({', '.join(f'{name}={value}' for name, value in quoted.items())})"
 
     @cached_property
     def p_l(self) -> sympy.Expr:

@@ -272,7 +272,7 @@ class TimeState(Value, Displayed):
     def scgf(self, s: Parameter) -> sympy.Expr:
         """Return ln⟨e^(s·count)⟩ per letter, as the length grows."""
         tilt = sympy.exp(exact(s, "s", None))
-        return self._present(counting.scgf(*self._tilted), {counting.TILT: tilt})
+        return self._present(counting.scgf(*self._tilted), {counting.TILT: tilt}) if tilt != 1 else sympy.S.Zero
 
     @cached_property
     def _factors(self) -> correlations.Factors:

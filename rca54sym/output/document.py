@@ -61,8 +61,8 @@ def _equations(obj: Any) -> list[Equation]:
         return obj._equations()
     if isinstance(obj, Mapping):
         return [(_key(key), _sympy(value)) for key, value in obj.items()] or [("", sympy.S.EmptySet)]
-    if isinstance(obj, sympy.Eq) and obj.lhs.is_Symbol:
-        return [(escape.symbol(obj.lhs.name), obj.rhs)]
+    if isinstance(obj, sympy.Eq) and len(left := rows_of([("", obj.lhs)])) == 1 and len(left[0]) < 25:
+        return [(left[0].removeprefix("&"), obj.rhs)]
     if isinstance(obj, list | tuple) and any(isinstance(item, sympy.MatrixBase) for item in obj):
         return [("", _sympy(item)) for item in obj]
     return [("", _sympy(obj))]

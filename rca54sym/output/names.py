@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import count
 
 import sympy
 
@@ -19,6 +18,7 @@ class Names:
         self.definitions: list[tuple[Box, sympy.Basic]] = []
         self.pairs: list[tuple[str, sympy.Expr, sympy.Expr]] = []  # a name, and c and g of (c ∓ g)/2
         self.defining: sympy.Basic | None = None
+        self._number = 0
         self._taken = {escape.symbol(s.name) for obj in objects for s in obj.free_symbols}
         self.variable = next(sympy.Symbol(name) for name in ("x", "y", "u", "X") if name not in self._taken)
         for obj in objects:
@@ -30,9 +30,11 @@ class Names:
     def give(self, expr: sympy.Basic, preferred: str = "") -> Box:
         """Return the name of an expression, which it gets now if it has none."""
         if expr not in self.boxes:
-            taken = self._taken | {name.tex for name, _ in self.definitions}
-            numbered = (escape.symbol(f"a_{k}") for k in count(1))
-            name = preferred if preferred and preferred not in taken else next(a for a in numbered if a not in taken)
+            name = preferred
+            while not name or name in self._taken:
+                self._number += 1
+                name = escape.symbol(f"a_{self._number}")
+            self._taken.add(name)
             self.boxes[expr] = box(name)
             self.definitions.append((self.boxes[expr], expr))
         return self.boxes[expr]
@@ -40,11 +42,13 @@ class Names:
     @contextmanager
     def trial(self) -> Iterator[list[bool]]:
         """Take back the names given inside, unless something is appended to the list."""
-        boxes, defined, keep = dict(self.boxes), len(self.definitions), list[bool]()
+        number, defined, keep = self._number, len(self.definitions), list[bool]()
         yield keep
         if not keep:
-            self.boxes = boxes
-            del self.definitions[defined:]
+            for name, expr in self.definitions[defined:]:
+                self._taken.remove(name.tex)
+                del self.boxes[expr]
+            self._number, self.definitions[defined:] = number, []
 
     def _name_roots(self, obj: sympy.Basic) -> None:
         powers = sorted(obj.atoms(sympy.Pow) if _has_radicals(obj) else (), key=sympy.default_sort_key)

@@ -71,6 +71,7 @@ class Section:
 
 def decided(claim: Claim, test: Test, setting: Setting) -> Claim:
     """Run a test. If the model cannot even compute what it asks about, the claim has failed."""
+    claim = replace(claim, equations=list(claim.equations))
     try:
         return replace(claim, **test(setting))  # type: ignore[arg-type]
     except (Disproved, ValueError, ArithmeticError, LookupError) as error:

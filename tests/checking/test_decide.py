@@ -42,6 +42,7 @@ TRUE = [
     "(m - 1)(m - 2) >= 0",
     "p_l != 2",
     "pi < 22/7",
+    "(p_l + sqrt(2))(sqrt(3) + i sqrt(7)) - p_l (sqrt(3) + sqrt(-7)) = sqrt(6) + sqrt(-14)",
 ]
 FALSE = [
     "t_E/t_P <= 1.3",

@@ -1,7 +1,7 @@
 import pytest
 from support import DATA
 
-from rca54sym import check_file
+from rca54sym import Equilibrium, check_file
 
 MANUSCRIPT = (DATA / "manuscript.tex").read_text(encoding="utf-8")
 EXPECTED = [
@@ -63,6 +63,11 @@ def test_nothing_true_is_refuted(tmp_path, display):
 def test_macros_that_run_away_are_stopped(tmp_path, body):
     first, second = verdicts(tmp_path, rf"\def\a{{{body}}} \def\b#1{{#1#1#1#1#1#1#1}} \[ \a = 1 \] \[ 1 = 1 \]")
     assert first.status == "skipped" and "limit" in first.reason and second.status == "proved"
+
+
+def test_a_quantity_that_does_not_exist_spoils_its_own_line_only(tmp_path):
+    (tmp_path / "a.txt").write_text("p_E(t) = 0\nC(t) = 0")
+    assert [v.status for v in check_file(tmp_path / "a.txt", state=Equilibrium(p_l=0, p_r=0))] == ["error", "proved"]
 
 
 def test_a_display_that_is_never_closed(tmp_path):

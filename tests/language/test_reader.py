@@ -141,6 +141,12 @@ def test_limits(text, message):
         check(text + " = 1")
 
 
+def test_definitions_that_double_at_each_step_are_refused():
+    steps = ", ".join(f"a_{k} = exp(a_{k + 1}) + cos(a_{k + 1})" for k in range(40))
+    with pytest.raises(LimitError, match="definitions"):
+        check(f"a_0 = 1 where {steps}, a_40 = p_l")
+
+
 TOKENS = r"""
 p_l p_r xi lambda Lambda_2 rho m n t i pi t_E q_{01} C( p_E( corr( sqrt( exp( log( cos( abs( max( mod( floor(
 ( ( ) ) ) [ ] { } | , + + - - * / ^ = = < <= != 0 1 2 3 0.5 \frac \sqrt \pm \\ & _ for where even and $ . ξ ² − √

@@ -125,12 +125,20 @@ def test_rule_201_in_its_hard_core_state():
     assert float(saw.probability(word)) == pytest.approx(oracle.long_word(oracle.HARD_CORE, word, 201))
 
 
-def test_dimensions_can_differ_between_the_cuts():
-    odd_sites_empty = ChainState([[[1]], [[0]]], COIN)
-    saw = derive_time_state(204, odd_sites_empty)
-    assert saw.certificate.dimensions == (2, 2) and saw.probability("1010") == sympy.Rational(1, 2)
-    uneven = derive_time_state(54, Equilibrium(p_l="1/3", p_r=0))
-    assert (uneven.certificate.dimensions, uneven.dimension) == ((2, 2), 2)
+@pytest.mark.parametrize(("copying", "dimensions"), [("even", (2, 1)), ("odd", (1, 2))])
+def test_dimensions_can_differ_between_the_cuts(copying, dimensions):
+    """Every other site is a coin, and the next one copies it."""
+    sites = {"odd": [[[1, 0], [1, 0]], [[0, 1], [0, 1]]], "even": [[[1, 0], [1, 0]], [[0, 1], [0, 1]]]}
+    saw = derive_time_state(150, ChainState(**{**sites, copying: [[[1, 0], [0, 0]], [[0, 0], [0, 1]]]}))
+    half = Fraction(1, 2)
+    chain = oracle.Chain(
+        lambda odd, last: [(last, last, 1)] if odd == (copying == "odd") else [(0, 0, half), (1, 1, half)],
+        {0: half, 1: half},
+    )
+    assert (saw.certificate.dimensions, saw.dimension) == (dimensions, 2)
+    check_against_oracle(saw, chain, 150)
+    assert (saw.left * saw.A[1] * saw.A_prime[1] * saw.A[0] * saw.right)[0] == saw.probability("110")
+    assert all(at(saw.autocorrelation(t), (0, 0), t=k) == oracle.covariance(chain, k, 7, 150) for k in range(7))
 
 
 @pytest.mark.parametrize("name", ["gas 2 2", "gas 3 3", "hard-core", "150", "60"])

@@ -320,3 +320,19 @@ def test_long_words_and_long_times():
 def test_bad_requests(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+@pytest.mark.parametrize("point", [("sqrt(2)/2", "sqrt(3)/3"), ("sqrt(2)/2", "2^(-1/3)"), ("pi/4", "1/3")], ids=str)
+def test_irrational_parameters(point):
+    saw = saw_at(point)
+    for name, arguments in (("autocorrelation", (2 * m,)), ("cumulant_rate", (2,)), ("probability", ("101",))):
+        wanted = evaluate(general(name, *arguments), p_l=point[0], p_r=point[1], m=3)
+        assert evaluate(getattr(saw, name)(*arguments), m=3) == pytest.approx(wanted, rel=1e-14)
+
+
+def test_floats_can_be_substituted():
+    spectral = Equilibrium(xi=xi, omega=omega).time_state().autocorrelation(2 * m).subs({xi: 0.2, omega: 0.5, m: 1})
+    assert complex(spectral) == pytest.approx(float(Equilibrium(xi=0.2, omega=0.5).time_state().autocorrelation(2)))
+    assert float(general("scgf", s).subs({p_l: 0.3, p_r: 0.2, s: 0.1})) == pytest.approx(
+        float(saw_at((0.3, 0.2)).scgf(0.1))
+    )
