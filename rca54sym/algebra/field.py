@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Iterable, Sequence
-from functools import cmp_to_key
+from functools import cmp_to_key, lru_cache
 from math import comb, prod
 from typing import Any
 
@@ -39,6 +39,7 @@ class Field:
         self.known: dict[sympy.Expr, Scalar] = {g: self.generator(i) for i, g in enumerate(generators)}
         self.primitive: sympy.Expr = sympy.S.One  # the generator of all algebraic numbers here
         self.spare = len(generators)
+        self._short_factor = lru_cache(maxsize=256)(self._factor)
         self.variable = self.generator(self.spare)
 
     def generator(self, index: int) -> Element:
@@ -51,6 +52,7 @@ class Field:
         generator, root = self.generator(index), self.generators[index]
         self.generators[index] = self.to_sympy(scale) * root
         self.known[root] = generator / scale
+        self._short_factor.cache_clear()
         self.relations = {index: polynomial.value(integral, generator).num, **self.relations}
 
     @property
@@ -185,10 +187,16 @@ class Field:
             content, pieces = factorised(part)
             constant *= content**sign
             for piece, power in pieces:
-                if _starts_negative(piece):
-                    piece, constant = -piece, constant * (-1) ** int(power)
-                factors.append(self._sum(piece) ** (sign * int(power)))
+                write = self._short_factor if len(piece) <= 20 else self._factor
+                flip, written = write(Element(self, piece, self.unit))
+                constant *= flip**power
+                factors.append(written ** (sign * power))
         return sympy.Mul(rational(constant), *factors)
+
+    def _factor(self, x: Element) -> tuple[int, sympy.Expr]:
+        """Return ±1, and ±x written so that its first term of lowest degree is positive."""
+        flip = -1 if min(x.num.terms(), key=lambda term: sum(term[0]))[1] < 0 else 1
+        return flip, self._sum(flip * x.num)
 
     def quotient(self, top: Polynomial, bottom: Polynomial) -> sympy.Expr:
         """Return the quotient of two polynomials in the spare generator, as a sympy expression."""
@@ -206,7 +214,9 @@ class Field:
         # Handed over nearly in sympy's own order, the terms cost it one comparison each to sort.
         terms = sorted(f.terms(), key=lambda term: (term[1].p, term[1].q, term[0]))
         products = ([rational(c), *(row[k] for row, k in zip(powers, ks) if k)] for ks, c in terms)
-        return sympy.Add(*(_monomial(*p) if plain else sympy.Mul(*p) for p in progress(products, "terms", len(f))))
+        if not plain:
+            return sympy.Add(*(sympy.Mul(*p) for p in progress(products, "terms", len(f))))
+        return _as_it_stands(sympy.Add, [_as_it_stands(sympy.Mul, p) for p in progress(products, "terms", len(f))])
 
 
 class Element:
@@ -298,10 +308,11 @@ def size(x: Scalar) -> tuple[int, int]:
     return len(x.num), sum(int(c.height_bits()) for c in x.num.coeffs())
 
 
-def _monomial(coefficient: sympy.Rational, *powers: sympy.Expr) -> sympy.Expr:
-    """Return the very product that `Mul` would, for powers of distinct symbols, without its search for like factors."""
-    ordered = sorted(powers, key=cmp_to_key(sympy.Basic.compare))
-    return sympy.Mul(*[coefficient] * (coefficient != 1), *ordered, evaluate=False)
+def _as_it_stands(operation: Any, parts: list[sympy.Expr]) -> sympy.Expr:
+    """Return the very sum or product that sympy would, of parts that cannot combine, without its search for some."""
+    numbers = [part for part in parts if part.is_Rational and part is not operation.identity]
+    others = sorted((part for part in parts if not part.is_Rational), key=cmp_to_key(sympy.Basic.compare))
+    return operation(*numbers, *others, evaluate=False)
 
 
 def _pairwise(terms: list[Scalar]) -> Scalar:
@@ -309,11 +320,6 @@ def _pairwise(terms: list[Scalar]) -> Scalar:
     while len(terms) > 1:
         terms = [sum(terms[i : i + 2], ZERO) for i in range(0, len(terms), 2)]
     return terms[0]
-
-
-def _starts_negative(f: MPoly) -> bool:
-    """Whether the first term of lowest degree is negative."""
-    return bool(min(f.terms(), key=lambda term: sum(term[0]))[1] < 0)
 
 
 def _times(f: MPoly, g: MPoly) -> MPoly:
