@@ -154,15 +154,16 @@ def _state_to_derive(options: Namespace) -> Equilibrium | ChainState:
 def run_derive(options: Namespace) -> int:
     from .model.derivation import derive_time_state
 
+    exceeded = None
     try:
         saw = derive_time_state(options.rule, _state_to_derive(options), options.max_dimension)
-    except DimensionExceeded as error:
+    except DimensionExceeded as error:  # printed after this block, when the progress bar has gone
+        exceeded = {"status": "exceeds", "rule": options.rule, "lower_bound": error.lower_bound, "reason": str(error)}
+    if exceeded:
         if options.json:
-            _print_json(
-                {"status": "exceeds", "rule": options.rule, "lower_bound": error.lower_bound, "reason": str(error)}
-            )
+            _print_json(exceeded)
         else:
-            print(hanging("exceeds: ", str(error).replace("max_dimension =", "--max-dimension")))
+            print(hanging("exceeds: ", exceeded["reason"].replace("max_dimension =", "--max-dimension")))
         return 3
     assert saw.certificate
     if options.output is not None:

@@ -203,7 +203,7 @@ def _erratum(claim: Claim) -> str:
         for which, text in (("printed", claim.printed), ("corrected", claim.corrected))
     )
     return (
-        f"\\subsection*{{Eq.~({', '.join(claim.equations)})}}\n\\noindent As printed:\n{printed}"
+        f"\\subsection*{{Eq.~({', '.join(claim.equations)})}}\n\\noindent The printed formula amounts to\n{printed}"
         f"Counterexample: {escape.prose(claim.counterexample or '')}. Corrected:\n{corrected}"
         f"It is {escape.prose(claim.method)}.\n"
     )

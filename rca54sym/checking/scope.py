@@ -68,4 +68,5 @@ def _vanishing_factors(divisor: sympy.Expr) -> list[sympy.Expr]:
         if used <= {*PARAMETERS, *INDICES} and min(f.coeffs()) > 0 and not any(f.monoms()[-1]):
             continue
         found.append(field.to_sympy(field.reduced(f)).as_coeff_Mul()[1])
-    return [f.base if f.is_Pow and f.exp.is_Rational else f for f in found if f.free_symbols]
+    zeros = [f.base if f.is_Pow and f.exp.is_Rational else f for f in found if f.free_symbols]
+    return [sympy.expand(f) if is_rational_function(f) else f for f in zeros]

@@ -26,7 +26,7 @@ class Dialect:
     def unknown(self, name: str) -> str:
         """Return the message for a name that is not declared."""
         names = [known for known in self.names or () if known not in ("i", "pi")]
-        close = difflib.get_close_matches(name[:40], [*names, *self.functions], n=1, cutoff=0.6)
+        close = difflib.get_close_matches(name[:40], [*names, *self.functions], n=1) if len(name) > 1 else []
         hint = f"Did you mean {close[0]}?" if close else "The names are " + ", ".join(names) + "."
         return f"unknown name '{name[:40]}'. {hint if close or names else 'Use a number.'}"
 

@@ -40,7 +40,7 @@ def printed_f(bits: Word, mover: sympy.Expr) -> sympy.Expr:
 
 @claim(
     "time-state-definition", "3", "28 37",
-    "The matrix product is the distribution of the saw under the real dynamics, and no smaller one is. "
+    "The matrix product is the distribution of the saw under the real dynamics, and has the least dimension. "
     "We read the weight in (28) as p' for even m, where the window starts on an even site.",
 )  # fmt: skip
 def time_state_definition(setting: Setting) -> Outcome:

@@ -133,6 +133,7 @@ def test_the_verdict_says_where_a_side_is_undefined():
     assert check("(p_l^2 - p_r^2)/(p_l - p_r) = p_l + p_r").undefined == ("p_l - p_r = 0",)
     assert check("(m - 3)/(m - 3) = 1").undefined == ("m - 3 = 0",)
     assert check("rho (1 + p_l + p_r) = p_l + p_r").undefined == ()
+    assert len(check("(Lambda_2^2 - Lambda_3^2)/(Lambda_2 - Lambda_3) = Lambda_2 + Lambda_3").undefined) == 1
     shifted = check("C(2m - 2) = corr(0, 2m - 2) - rho^2")
     assert "m >= 1" in shifted.method and shifted.undefined == ("2*m - 2 < 0",)
 
