@@ -30,6 +30,10 @@ def _state(options: Namespace) -> Equilibrium:
         raise ValueError(str(error).replace("xi= and omega=", "--xi and --omega")) from None
 
 
+def _has_parameters(options: Namespace) -> bool:
+    return any(value is not None for value in (options.pl, options.pr, options.xi, options.omega))
+
+
 def _print_json(data: object) -> None:
     print(json.dumps(data, indent=2))
 
@@ -142,7 +146,7 @@ def _state_to_derive(options: Namespace) -> Equilibrium | ChainState:
 
     if options.state == "equilibrium":
         return _state(options)
-    if any(value is not None for value in (options.pl, options.pr, options.xi, options.omega)):
+    if _has_parameters(options):
         raise ValueError("--pl, --pr, --xi and --omega go with --state equilibrium only.")
     if options.state in _NAMED_STATES:
         return ChainState(_NAMED_STATES[options.state], _NAMED_STATES[options.state])
@@ -210,6 +214,5 @@ def run_export(options: Namespace) -> int:
 def run_plot(options: Namespace) -> int:
     from . import plot
 
-    given = any(value is not None for value in (options.pl, options.pr, options.xi, options.omega))
-    plot.save(options.kind, options.output, _state(options) if given else None, options.seed)
+    plot.save(options.kind, options.output, _state(options) if _has_parameters(options) else None, options.seed)
     return 0

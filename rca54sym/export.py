@@ -6,7 +6,7 @@ from functools import cached_property
 from .checking.vocabulary import Vocabulary, read
 from .errors import FormulaError
 from .model.boundary import BoundaryDrivenChain
-from .model.equilibrium import Equilibrium
+from .model.equilibrium import Equilibrium, or_general
 from .model.waiting_times import Distribution
 from .output import escape
 from .output.display import Equation
@@ -33,9 +33,7 @@ def export_latex(state: Equilibrium | None = None, *, only: Sequence[str] | None
     \Lambda_3 &= -\frac{11 - \mathrm{i} \sqrt{47}}{42} \notag
     \end{align}
     """
-    if not isinstance(state, Equilibrium | None):
-        raise TypeError(f"state must be an Equilibrium, but is a {type(state).__name__}.")
-    writer = _Writer(state or Equilibrium())
+    writer = _Writer(or_general(state))
     parts = writer.parts()
     chosen = list(parts) if only is None else [only] if isinstance(only, str) else list(only)
     if unknown := [name for name in chosen if name not in parts]:

@@ -69,6 +69,10 @@ class Automaton:
         step = self.steps[phase % self.period]
         return linear.weighted_sum([ONE] * len(step), step)
 
+    def transfer(self) -> Matrix:
+        """Return the sum over the first two letters: the transfer matrix, if the period is two."""
+        return linear.multiply(self.either(0), self.either(1))
+
     def weight(self, word: Sequence[int]) -> Scalar:
         """Return the weight of a word."""
         vector = self.starts[0]

@@ -17,7 +17,7 @@ from .polynomial import ONE, ZERO, Polynomial, Scalar
 
 Factors = list[tuple[Polynomial, int]]
 _STEPWISE = 40  # up to here, plain multiplications beat finding a recurrence
-_REMEDY = "Ask for the closed form at a symbolic time, and give that to `evaluate` (or use --digits)."
+CLOSED_FORM_REMEDY = "Ask for the closed form at a symbolic time, and give that to `evaluate` (or use --digits)."
 
 
 def expand(factors: Factors) -> Polynomial:
@@ -95,7 +95,7 @@ def _extrapolate(n: int, earlier: tuple[int, int, int], later: tuple[int, int, i
     doublings = (math.log(n) - math.log(later[0])) / math.log(later[0] / earlier[0])
     for k, limit, unit in ((1, limits.ANSWER_TERMS, "terms"), (2, limits.ANSWER_BITS, "bits")):
         logarithm = math.log(later[k]) + doublings * math.log(later[k] / earlier[k])
-        limits.require(math.exp(min(logarithm, 700)), limit, f"The number of {unit} of the answer", _REMEDY)
+        limits.require(math.exp(min(logarithm, 700)), limit, f"The number of {unit} of the answer", CLOSED_FORM_REMEDY)
 
 
 @dataclass(frozen=True)
@@ -160,3 +160,9 @@ class LinearSequence:
         order = len(denominator) - 1
         numerator = polynomial.multiply(denominator, [self.early(n) for n in range(order)])[:order]
         return polynomial.trim(numerator), polynomial.trim(denominator)
+
+    @property
+    def total(self) -> Scalar:
+        """The sum of all terms, for a sequence whose sum converges."""
+        top, bottom = self.generating_function
+        return sum(top, ZERO) / sum(bottom, ZERO)

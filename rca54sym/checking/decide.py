@@ -9,7 +9,7 @@ from .. import limits
 from ..errors import FormulaError, LimitError, TimeUp, Undefined
 from ..language.meaning import real_arguments
 from ..language.syntax import Formula
-from ..model.equilibrium import Equilibrium
+from ..model.equilibrium import Equilibrium, or_general
 from ..output.languages import to_language
 from ..symbols import omega, xi
 from . import refuting, repairs
@@ -44,9 +44,8 @@ def seconds_of(timeout: float) -> float:
 
 def vocabulary_of(state: Equilibrium | None) -> Vocabulary:
     """Return the meaning of the names. A state that is symbolic in ξ, ω is the general one."""
-    if not isinstance(state, Equilibrium | None):
-        raise TypeError(f"state must be an Equilibrium, but is a {type(state).__name__}.")
-    if state is None or state == Equilibrium(xi=xi, omega=omega):
+    state = or_general(state)
+    if state == Equilibrium(xi=xi, omega=omega):
         return Vocabulary(Equilibrium())
     for value in (state.p_l, state.p_r):
         if value.free_symbols and value not in PARAMETERS:

@@ -14,7 +14,7 @@ from ..algebra.tower import field_of
 from ..output.display import Displayed, Equation
 from . import definitions
 from .dynamics import Rule, as_ring, number_of
-from .equilibrium import Equilibrium
+from .equilibrium import Equilibrium, or_general
 from .inputs import as_count
 from .value import Value
 
@@ -31,9 +31,7 @@ class BoundaryDrivenChain(Value, Displayed):
 
     def __init__(self, sites: int, state: Equilibrium | None = None) -> None:
         limits.require(as_count(sites, "sites"), limits.MATRIX_SITES, "The number of sites", "Use `probability`.")
-        if not isinstance(state, Equilibrium | None):
-            raise TypeError(f"state must be an Equilibrium, but is a {type(state).__name__}.")
-        self._sites, self._state = len(as_ring([0] * sites)), state or Equilibrium()
+        self._sites, self._state = len(as_ring([0] * sites)), or_general(state)
 
     def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
         return BoundaryDrivenChain, (self._sites, self._state)

@@ -19,7 +19,7 @@ from ..algebra.field import Field
 from ..algebra.indices import by_parity, least
 from ..algebra.linear import Vector
 from ..algebra.polynomial import ONE, ZERO, Scalar
-from ..algebra.sequence import Factors, LinearSequence, advance
+from ..algebra.sequence import CLOSED_FORM_REMEDY, Factors, LinearSequence, advance
 from ..progress import progress
 
 Observable = tuple[Scalar, Scalar]
@@ -102,7 +102,7 @@ def correlator(
 
         return field.to_sympy(_cumulant(exact, events) if centre else exact(events))
     if factors is None:
-        transfer = linear.multiply(automaton.either(0), automaton.either(1))
+        transfer = automaton.transfer()
         factors = field.factor(linear.characteristic_polynomial(transfer, list(transfer)))
     recurrence = [([ZERO, ONE], 1 + sum(k for f, k in factors if not f[0])), *((f, k) for f, k in factors if f[0])]
 
@@ -134,8 +134,7 @@ def _refuse_too_long(field: Field, events: list[Event]) -> None:
     """Many short gaps add up to as long an answer as one long gap, which `advance` refuses by itself."""
     if field.spare - len(field.relations) > 1:
         terms = comb(sum(max(gap - 2, 0) for gap in _gaps(events)[1:]) // 2 + 2, 2)
-        remedy = "Ask for the closed form at a symbolic time, and give that to `evaluate` (or use --digits)."
-        limits.require(terms, limits.ANSWER_TERMS, "The number of terms of the answer", remedy)
+        limits.require(terms, limits.ANSWER_TERMS, "The number of terms of the answer", CLOSED_FORM_REMEDY)
 
 
 def _moment(history: History, events: list[Event], gaps: list[Any], centre: bool) -> Callable[[Point], Scalar]:

@@ -68,7 +68,7 @@ def space_time_correlator(
     bond, chain = (bond.later(), chain) if x % 2 else (bond, chain.later())
     occupied = linear.apply(bond.finals[1], linear.transpose(bond.steps[0][1]))
     final = linear.combine([(ONE, occupied), (-chain.weight([1]) * int(bool(connected)), bond.finals[0])])
-    values = LinearSequence(field, bond.starts[0], linear.multiply(bond.either(0), bond.either(1)), final)
+    values = LinearSequence(field, bond.starts[0], bond.transfer(), final)
 
     def form(parities: Point, halves: Sequence[sympy.Expr]) -> sympy.Expr:
         updates = halves[0] + (0 if x % 2 else parities[0])  # an even site moves first

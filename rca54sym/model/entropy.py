@@ -14,7 +14,7 @@ from ..algebra.walk import Walk
 def entropy_rate(field: Field, automaton: Automaton) -> sympy.Expr:
     """Return the long-run average of the entropy of the next letter, given all before it."""
     walk, most = Walk(automaton), 4 * sum(automaton.dimensions) + 8
-    transfer = linear.multiply(automaton.either(0), automaton.either(1))
+    transfer = automaton.transfer()
     ergodic = len(linear.left_eigenvectors(transfer, list(transfer), ONE)) == 1
     nodes = walk.recurrent(most) if ergodic else walk.closure(0, most)
     if nodes is None:

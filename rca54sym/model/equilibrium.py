@@ -192,6 +192,13 @@ class Equilibrium(Value, Displayed):
         )
 
 
+def or_general(state: Equilibrium | None) -> Equilibrium:
+    """Return an optional `state` argument, by default the one that is symbolic in p_l, p_r."""
+    if not isinstance(state, Equilibrium | None):
+        raise TypeError(f"state must be an Equilibrium, but is a {type(state).__name__}.")
+    return state or Equilibrium()
+
+
 def _from_items(*items: tuple[str, sympy.Expr]) -> Equilibrium:
     return Equilibrium(**dict(items))
 
@@ -213,7 +220,7 @@ def _reduced(expr: sympy.Expr) -> sympy.Expr:
 
 def _trace(field: Field, chain: Automaton, bits: tuple[int, ...], sites: int) -> Any:
     """Return the trace around a ring whose first sites hold `bits`."""
-    total, cell = ZERO, linear.multiply(chain.either(0), chain.either(1))
+    total, cell = ZERO, chain.transfer()
     for state in range(3):
         vector = {state: ONE}
         for site, bit in enumerate(bits):

@@ -69,13 +69,11 @@ class TimeState(Value, Displayed):
         self._entries = [x for matrix in (*even, *odd, left, right) if matrix is not None for x in matrix.values()]
         self._field = field = field_of(self._entries)
         size = even[0].rows
-        self._sums = [
-            linear.weighted_sum([ONE, ONE], [linear.matrix_from(field, a) for a in pair]) for pair in (even, odd)
-        ]
-        self._transfer = linear.multiply(*self._sums)
+        sums = [linear.weighted_sum([ONE, ONE], [linear.matrix_from(field, a) for a in pair]) for pair in (even, odd)]
+        self._transfer = linear.multiply(*sums)
         row = _fixed_vector(field, self._transfer, size, left, "left")
         column = _fixed_vector(field, linear.transpose(self._transfer), size, right, "right")
-        if linear.apply(column, linear.transpose(self._sums[1])) != column or not linear.dot(row, column):
+        if linear.apply(column, linear.transpose(sums[1])) != column or not linear.dot(row, column):
             raise ValueError("the probabilities do not sum to 1: A[0] + A[1] and A'[0] + A'[1] must each fix `right`.")
         row = linear.combine([(ONE / linear.dot(row, column), row)])
         self._left, self._right = (linear.to_matrix(field, {0: v}, 1, size) for v in (row, column))

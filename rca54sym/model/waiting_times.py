@@ -66,17 +66,12 @@ def _gap_lengths(field: Field, automaton: Automaton, start: str, ones: int) -> L
     lengths = LinearSequence.by_length(field, [automaton.times(question), automaton.later().times(question)])
     for _ in range(ones):
         lengths = replace(lengths, start=linear.apply(lengths.start, lengths.step))
-    if not (total := _total(lengths)):
+    if not (total := lengths.total):
         raise ValueError(
             "waiting times do not exist in this state: no occupied letter ever follows an empty one, "
             "as in the vacuum p_l = p_r = 0."
         )
     return lengths.scaled(ONE / total)
-
-
-def _total(sequence: LinearSequence) -> Scalar:
-    top, bottom = sequence.generating_function
-    return sum(top, ZERO) / sum(bottom, ZERO)
 
 
 class Distribution(Value, Displayed):
@@ -126,7 +121,7 @@ class Distribution(Value, Displayed):
         return self._of_moments(2, lambda moments: moments[2] - moments[1] ** 2)
 
     def _of_moments(self, order: int, function: Callable[[Polynomial], Scalar]) -> sympy.Expr:
-        if _total(self._sequence) - 1:
+        if self._sequence.total - 1:
             return sympy.oo
         top, bottom = (polynomial.at_exponential(f, order + 1) for f in self._sequence.generating_function)
         moments = [c * factorial(k) for k, c in enumerate(polynomial.series(top, bottom, order + 1))]

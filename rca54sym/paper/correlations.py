@@ -41,7 +41,7 @@ def autocorrelation_matrix_form(setting: Setting) -> Outcome:
     require_equal(setting.saw.probability("1"), setting.state.density, "the density")
     start = linear.apply(linear.apply(q.starts[0], q.steps[0][1]), q.either(1))
     final = linear.apply(q.finals[1], linear.transpose(q.steps[0][1]))
-    printed = LinearSequence(field, start, linear.multiply(q.either(0), q.either(1)), final)
+    printed = LinearSequence(field, start, q.transfer(), final)
     ours = History(field, q).covariance([0]).halves[0]
     for k in range(len(expand(printed.recurrence)) + len(expand(ours.recurrence))):
         require(ours.early(k + 1) == printed.early(k) - setting.value(SQUARED_DENSITY), f"it fails at m = {k + 1}")

@@ -145,8 +145,7 @@ def _require_definition(setting: Setting, ours: Distribution, prefixes: list[tup
         finals = [linear.apply(q.finals[1 - k], linear.transpose(q.steps[k][1])) for k in order]
         automata.append(Automaton([start], [q.steps[k][:1] for k in order], finals))
     printed = LinearSequence.by_length(setting.saw._field, automata)  # its term k is at t = k + 1
-    top, bottom = printed.generating_function
-    total = sum(top, ZERO) / sum(bottom, ZERO)
+    total = printed.total
     for k in range(len(expand(printed.recurrence)) + len(expand(ours._sequence.recurrence))):
         require(ours._sequence.early(k + 1) * total == printed.early(k), f"it fails at t = {k + 1}")
     require(ours.pmf(0) == 0 and ours.generating_function(1) == 1, "it is not normalised")
