@@ -28,7 +28,7 @@ def cost(run):
 
 def equal(a, b):
     """Compare two rational functions, or two tables of them, exactly."""
-    from rca54sym.algebra.tower import field_of
+    from rca54sym.exact.tower import field_of
 
     if isinstance(a, dict):
         return a.keys() == b.keys() and all(equal(*pair) for pair in {(a[key], b[key]) for key in a})

@@ -6,26 +6,30 @@ The names are loaded on first use, so that `rca54sym --help` does not wait for s
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from rca54sym import moved
+
 __version__ = "0.1.0"
 
+moved.install()
+
 if TYPE_CHECKING:
-    from .checking.decide import check
-    from .checking.documents import check_file
-    from .checking.verdict import Verdict
-    from .errors import DimensionExceeded, FormulaError, LimitError
-    from .export import export_latex
-    from .model.boundary import BoundaryDrivenChain
-    from .model.certificate import Certificate
-    from .model.chain_state import ChainState
-    from .model.derivation import derive_time_state, space_time_correlator
-    from .model.digits import evaluate
-    from .model.dynamics import Rule
-    from .model.equilibrium import Equilibrium
-    from .model.soliton_gas import soliton_gas
-    from .model.time_state import TimeState
-    from .output.document import to_latex
-    from .paper.report import verify
-    from .symbols import m, n, nu, omega, p_l, p_r, s, t, xi, z
+    from rca54sym.checking.decide import check
+    from rca54sym.checking.documents import check_file
+    from rca54sym.checking.verdict import Verdict
+    from rca54sym.errors import DimensionExceeded, FormulaError, LimitError
+    from rca54sym.model.derivation.certificate import Certificate
+    from rca54sym.model.derivation.derive import derive_time_state, space_time_correlator
+    from rca54sym.model.digits import evaluate
+    from rca54sym.model.dynamics import Rule
+    from rca54sym.model.states.boundary import BoundaryDrivenChain
+    from rca54sym.model.states.chain_state import ChainState
+    from rca54sym.model.states.equilibrium import Equilibrium
+    from rca54sym.model.states.soliton_gas import soliton_gas
+    from rca54sym.model.time_state import TimeState
+    from rca54sym.output.export import export_latex
+    from rca54sym.paper.report import verify
+    from rca54sym.printing.document import to_latex
+    from rca54sym.symbols import m, n, nu, omega, p_l, p_r, s, t, xi, z
 
 __all__ = [
     "BoundaryDrivenChain", "Certificate", "ChainState", "DimensionExceeded", "Equilibrium", "FormulaError",
@@ -39,17 +43,17 @@ _MODULES = {
     "checking.documents": "check_file",
     "checking.verdict": "Verdict",
     "errors": "DimensionExceeded FormulaError LimitError",
-    "export": "export_latex",
-    "model.boundary": "BoundaryDrivenChain",
-    "model.certificate": "Certificate",
-    "model.chain_state": "ChainState",
-    "model.soliton_gas": "soliton_gas",
-    "model.derivation": "derive_time_state space_time_correlator",
+    "output.export": "export_latex",
+    "model.states.boundary": "BoundaryDrivenChain",
+    "model.derivation.certificate": "Certificate",
+    "model.states.chain_state": "ChainState",
+    "model.states.soliton_gas": "soliton_gas",
+    "model.derivation.derive": "derive_time_state space_time_correlator",
     "model.digits": "evaluate",
     "model.dynamics": "Rule",
-    "model.equilibrium": "Equilibrium",
+    "model.states.equilibrium": "Equilibrium",
     "model.time_state": "TimeState",
-    "output.document": "to_latex",
+    "printing.document": "to_latex",
     "paper.report": "verify",
     "symbols": "m n nu omega p_l p_r s t xi z",
 }

@@ -1,5 +1,5 @@
 import sys
 
-from .cli import main
+from rca54sym.cli import main
 
 sys.exit(main())

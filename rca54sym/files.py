@@ -8,7 +8,7 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from . import limits
+from rca54sym import limits
 
 PathLike = str | os.PathLike[str]
 

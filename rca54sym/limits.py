@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from .errors import LimitError, TimeUp
+from rca54sym.errors import LimitError, TimeUp
 
 # Answers
 ANSWER_BITS = 400_000_000

@@ -14,13 +14,13 @@ try:
 except ImportError:
     raise ImportError("plotting needs matplotlib. Install it with: pip install matplotlib") from None
 
-from . import limits
-from .files import PathLike, write_whole
-from .model import simulation
-from .model.digits import evaluate
-from .model.equilibrium import Equilibrium
-from .model.inputs import as_count
-from .symbols import nu, p_l, p_r
+from rca54sym import limits
+from rca54sym.files import PathLike, write_whole
+from rca54sym.model.digits import evaluate
+from rca54sym.model.inputs import as_count
+from rca54sym.model.states import simulation
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.symbols import nu, p_l, p_r
 
 Axes = Any
 _SIZE = 5.2, 3.9

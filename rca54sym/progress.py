@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable, Iterator, Sized
 from typing import TypeVar
 
-from . import limits
+from rca54sym import limits
 
 Item = TypeVar("Item")
 DELAY = 1.0

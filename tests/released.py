@@ -21,7 +21,7 @@ import rca54sym
 from rca54sym import cli, plot
 
 DATA = Path(__file__).parent / "data"
-FIGURES = "spacetime autocorrelation decay ratio waiting_times spectrum save".split()
+FIGURES = ["spacetime", "autocorrelation", "decay", "ratio", "waiting_times", "spectrum", "save"]
 
 
 def samples():

@@ -192,7 +192,7 @@ def test_a_closed_pipe_ends_it_quietly():
 
 
 def test_ctrl_c_ends_it_quietly(run, monkeypatch):
-    monkeypatch.setattr("rca54sym.commands.run_verify", lambda _: signal.default_int_handler(signal.SIGINT, None))
+    monkeypatch.setattr("rca54sym.cli.commands.run_verify", lambda _: signal.default_int_handler(signal.SIGINT, None))
     assert run("verify") == (130, "", "")
 
 

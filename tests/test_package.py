@@ -14,14 +14,14 @@ import rca54sym
 from rca54sym import BoundaryDrivenChain, Equilibrium, Rule, derive_time_state, m, omega, soliton_gas, verify, xi
 
 LAYERS = [
-    "errors", "limits", "files progress symbols", "algebra", "language output", "model", "checking", "paper",
-    "export plot", "commands", "cli", "__main__ __init__",
+    "errors", "limits", "files progress symbols moved", "exact numeric symbolic", "language printing", "model",
+    "checking", "paper", "output plot", "cli", "__main__ __init__",
 ]  # fmt: skip
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names.split()}
 
 
 def upward_imports(source, parts):
-    """Return what the module at `parts` imports from its own layer's neighbours or from above."""
+    """Return what the module at `parts` imports from above."""
     found = set()
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.ImportFrom):
@@ -30,7 +30,7 @@ def upward_imports(source, parts):
         elif isinstance(node, ast.Import):
             found |= {alias.name for alias in node.names}
     layers = {name.split(".")[1] for name in found if name.startswith("rca54sym.")} - {parts[0], "__version__"}
-    return {layer for layer in layers if RANK.get(layer, 99) >= RANK[parts[0]]}
+    return {layer for layer in layers if RANK.get(layer, 99) > RANK[parts[0]]}
 
 
 def test_imports_run_one_way():

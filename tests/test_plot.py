@@ -7,8 +7,9 @@ import pytest
 from matplotlib.figure import Figure
 
 from rca54sym import Equilibrium, plot
-from rca54sym.cli import PLOTS, main
-from rca54sym.model import simulation
+from rca54sym.cli import main
+from rca54sym.cli.arguments import PLOTS
+from rca54sym.model.states import simulation
 
 SIGNATURES = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml"}
 

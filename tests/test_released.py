@@ -52,7 +52,7 @@ def test_a_changed_signature_is_noticed():
 @pytest.mark.parametrize(("name", "data"), PICKLES)
 def test_a_released_pickle_loads(name, data):
     old, new = pickle.loads(data), released.samples()[name]()
-    assert isinstance(new, type(old)) or isinstance(new, sympy.Expr)
+    assert isinstance(new, (type(old), sympy.Expr))
     if isinstance(new, sympy.Expr):
         point = {"p_l": "1/3", "p_r": "2/7", "m": 6, "s": 1}
         assert evaluate(old, **point) == pytest.approx(evaluate(new, **point), rel=1e-14)

@@ -11,16 +11,16 @@ from math import lcm
 import sympy
 from sympy.core.function import AppliedUndef
 
-from .. import limits
-from ..algebra import numerics
-from ..algebra.exponential import Split, bounded_power
-from ..algebra.field import factorised
-from ..algebra.indices import is_index, least
-from ..algebra.intervals import holds
-from ..algebra.positivity import sign_on_cube
-from ..algebra.tower import field_of, is_rational_function
-from .statement import Statement
-from .vocabulary import INDICES, PARAMETERS, Vocabulary, first_time
+from rca54sym import limits
+from rca54sym.checking.statement import Statement
+from rca54sym.checking.vocabulary import INDICES, PARAMETERS, Vocabulary, first_time
+from rca54sym.exact.exponential import Split, bounded_power
+from rca54sym.exact.field import factorised
+from rca54sym.exact.indices import is_index, least
+from rca54sym.exact.tower import field_of, is_rational_function
+from rca54sym.numeric import numerics
+from rca54sym.numeric.intervals import holds
+from rca54sym.symbolic.positivity import sign_on_cube
 
 Case = dict[sympy.Symbol, sympy.Expr]
 

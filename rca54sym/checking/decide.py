@@ -5,19 +5,19 @@ from dataclasses import replace
 
 import sympy
 
-from .. import limits
-from ..errors import FormulaError, LimitError, TimeUp, Undefined
-from ..language.meaning import real_arguments
-from ..language.syntax import Formula
-from ..model.equilibrium import Equilibrium, or_general
-from ..output.languages import to_language
-from ..symbols import omega, xi
-from . import refuting, repairs
-from .proving import is_true_at, prove
-from .scope import index_range, loci, method
-from .statement import Statement, statements
-from .verdict import Verdict
-from .vocabulary import PARAMETERS, Vocabulary, read
+from rca54sym import limits
+from rca54sym.checking import refuting, repairs
+from rca54sym.checking.proving import is_true_at, prove
+from rca54sym.checking.scope import index_range, loci, method
+from rca54sym.checking.statement import Statement, statements
+from rca54sym.checking.verdict import Verdict
+from rca54sym.checking.vocabulary import PARAMETERS, Vocabulary, read
+from rca54sym.errors import FormulaError, LimitError, TimeUp, Undefined
+from rca54sym.language.meaning import real_arguments
+from rca54sym.language.syntax import Formula
+from rca54sym.model.states.equilibrium import Equilibrium, or_general
+from rca54sym.printing.languages import to_language
+from rca54sym.symbols import omega, xi
 
 
 def check(text: str, *, state: Equilibrium | None = None, timeout: float = limits.SECONDS) -> Verdict:

@@ -5,16 +5,16 @@ import re
 from dataclasses import replace
 from itertools import groupby
 
-from .. import limits
-from ..errors import FormulaError
-from ..files import PathLike, read_text
-from ..language.syntax import Formula
-from ..model.equilibrium import Equilibrium
-from ..progress import progress
-from . import macros, manuscript
-from .decide import decide, seconds_of, vocabulary_of
-from .verdict import Verdict
-from .vocabulary import Vocabulary, read
+from rca54sym import limits
+from rca54sym.checking.decide import decide, seconds_of, vocabulary_of
+from rca54sym.checking.verdict import Verdict
+from rca54sym.checking.vocabulary import Vocabulary, read
+from rca54sym.errors import FormulaError
+from rca54sym.files import PathLike, read_text
+from rca54sym.language.syntax import Formula
+from rca54sym.language.tex import macros, manuscript
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.progress import progress
 
 _FREE = {"p_l", "p_r", "xi", "omega", "lambda", "rho", "Lambda_2", "Lambda_3"}
 _INDICES = {"m", "n", "t"}

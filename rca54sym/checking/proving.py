@@ -6,17 +6,17 @@ from itertools import islice
 
 import sympy
 
-from .. import limits
-from ..algebra import numerics
-from ..algebra.exponential import NormalForms, Quotient, Split, rising
-from ..algebra.intervals import holds
-from ..algebra.polynomial import ONE
-from ..algebra.positivity import Point
-from ..errors import LimitError, TimeUp, Undefined
-from . import signs
-from .cases import Case, OutOfReach, Outside, free_indices, parts_of, restricted
-from .statement import Statement
-from .vocabulary import PARAMETERS, Vocabulary
+from rca54sym import limits
+from rca54sym.checking import signs
+from rca54sym.checking.cases import Case, OutOfReach, Outside, free_indices, parts_of, restricted
+from rca54sym.checking.statement import Statement
+from rca54sym.checking.vocabulary import PARAMETERS, Vocabulary
+from rca54sym.errors import LimitError, TimeUp, Undefined
+from rca54sym.exact.exponential import NormalForms, Quotient, Split, rising
+from rca54sym.exact.polynomial import ONE
+from rca54sym.numeric import numerics
+from rca54sym.numeric.intervals import holds
+from rca54sym.symbolic.positivity import Point
 
 _SUSPECTS = 12  # values of the indices to try in each open case
 _PEELS = 4  # first values that are split off before an inequality is given up

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import sympy
 
-from .. import limits
-from ..algebra import numerics
-from ..algebra.positivity import Point
-from ..errors import LimitError, TimeUp, Undefined
-from .proving import Attempt, is_true_at
-from .statement import Statement
-from .vocabulary import PARAMETERS, Vocabulary, first_time
+from rca54sym import limits
+from rca54sym.checking.proving import Attempt, is_true_at
+from rca54sym.checking.statement import Statement
+from rca54sym.checking.vocabulary import PARAMETERS, Vocabulary, first_time
+from rca54sym.errors import LimitError, TimeUp, Undefined
+from rca54sym.numeric import numerics
+from rca54sym.symbolic.positivity import Point
 
 _SIMPLE = [sympy.Rational(p, q) for q in range(2, 7) for p in range(1, q) if gcd(p, q) == 1]
 _DENOMINATORS = 10, 20, 50, 100, 1000

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from lark import Token
 
-from ..algebra import numerics
-from ..language.syntax import Formula, Node
-from ..output.languages import to_language
-from .refuting import Counterexample
-from .statement import Statement
+from rca54sym.checking.refuting import Counterexample
+from rca54sym.checking.statement import Statement
+from rca54sym.language.syntax import Formula, Node
+from rca54sym.numeric import numerics
+from rca54sym.printing.languages import to_language
 
 _MIRROR = {"p_l": "p_r", "p_r": "p_l", "xi": "omega", "omega": "xi"}
 

@@ -2,15 +2,15 @@
 
 import sympy
 
-from ..algebra.field import factorised
-from ..algebra.indices import least
-from ..algebra.positivity import bernstein_signs
-from ..algebra.tower import field_of, is_rational_function
-from ..model.equilibrium import Equilibrium
-from ..output.languages import to_language
-from .proving import Attempt
-from .statement import Statement
-from .vocabulary import INDICES, PARAMETERS, Vocabulary, first_time
+from rca54sym.checking.proving import Attempt
+from rca54sym.checking.statement import Statement
+from rca54sym.checking.vocabulary import INDICES, PARAMETERS, Vocabulary, first_time
+from rca54sym.exact.field import factorised
+from rca54sym.exact.indices import least
+from rca54sym.exact.tower import field_of, is_rational_function
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.printing.languages import to_language
+from rca54sym.symbolic.positivity import bernstein_signs
 
 
 def index_range(claims: list[Statement], attempts: list[Attempt]) -> str:

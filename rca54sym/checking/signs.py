@@ -5,13 +5,13 @@ from itertools import permutations
 
 import sympy
 
-from ..algebra import numerics
-from ..algebra.exponential import NormalForms, Powers, Split
-from ..algebra.field import Element, Field
-from ..algebra.polynomial import Scalar
-from ..algebra.positivity import Sign, sign_on_cube
-from ..errors import Undefined
-from .vocabulary import INDICES, PARAMETERS
+from rca54sym.checking.vocabulary import INDICES, PARAMETERS
+from rca54sym.errors import Undefined
+from rca54sym.exact.exponential import NormalForms, Powers, Split
+from rca54sym.exact.field import Element, Field
+from rca54sym.exact.polynomial import Scalar
+from rca54sym.numeric import numerics
+from rca54sym.symbolic.positivity import Sign, sign_on_cube
 
 UNKNOWN = Sign(None)
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import sympy
 from sympy.core.function import AppliedUndef
 
-from ..language.meaning import has_two_signs
-from ..language.syntax import Formula
-from ..model.equilibrium import Equilibrium
-from .vocabulary import INDICES, PARAMETERS, Vocabulary
+from rca54sym.checking.vocabulary import INDICES, PARAMETERS, Vocabulary
+from rca54sym.language.meaning import has_two_signs
+from rca54sym.language.syntax import Formula
+from rca54sym.model.states.equilibrium import Equilibrium
 
 
 @dataclass(frozen=True)

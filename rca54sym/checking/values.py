@@ -5,15 +5,15 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
-from .. import limits
-from ..algebra import numerics
-from ..algebra.tower import field_of
-from ..errors import LimitError, Undefined
-from ..language.meaning import real_arguments
-from ..language.syntax import Formula
-from ..model.digits import evaluate
-from ..model.equilibrium import Equilibrium
-from .vocabulary import INDICES, Vocabulary
+from rca54sym import limits
+from rca54sym.checking.vocabulary import INDICES, Vocabulary
+from rca54sym.errors import LimitError, Undefined
+from rca54sym.exact.tower import field_of
+from rca54sym.language.meaning import real_arguments
+from rca54sym.language.syntax import Formula
+from rca54sym.model.digits import evaluate
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.numeric import numerics
 
 _FAR = 500  # from this time on, digits come from the closed form
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..output import escape
-from ..output.table import html_table, latex_table
+from rca54sym.printing import escape
+from rca54sym.printing.table import html_table, latex_table
 
 
 @dataclass(frozen=True)

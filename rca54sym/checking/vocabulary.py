@@ -6,14 +6,14 @@ from functools import cached_property, lru_cache
 import sympy
 from sympy.core.function import AppliedUndef
 
-from .. import symbols
-from ..algebra.indices import is_index
-from ..algebra.roots import plain_roots
-from ..language.dialect import Dialect
-from ..language.meaning import CONSTANTS, FUNCTION_NAMES, Meaning
-from ..language.syntax import Formula, parse
-from ..model.equilibrium import Equilibrium
-from ..model.time_state import TimeState
+from rca54sym import symbols
+from rca54sym.exact.indices import is_index
+from rca54sym.language.dialect import Dialect
+from rca54sym.language.meaning import CONSTANTS, FUNCTION_NAMES, Meaning
+from rca54sym.language.syntax import Formula, parse
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.time_state import TimeState
+from rca54sym.symbolic.roots import plain_roots
 
 INDICES = symbols.m, symbols.n, symbols.t
 PARAMETERS = symbols.p_l, symbols.p_r

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from lark import Token
 
-from ..errors import FormulaError
+from rca54sym.errors import FormulaError
 
 _GENERIC = re.compile(r"x|True|infty|oo|q_[0-9]+|Lambda_2,3|Lambda_3,2")
 

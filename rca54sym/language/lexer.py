@@ -5,10 +5,10 @@ from typing import NoReturn
 
 from lark import Token
 
-from .. import limits
-from ..errors import LimitError
-from .dialect import Dialect
-from .spelling import respell
+from rca54sym import limits
+from rca54sym.errors import LimitError
+from rca54sym.language.dialect import Dialect
+from rca54sym.language.spelling import respell
 
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:[eE]|\*\^)[-+]?[0-9]+)?")
 _WORD = re.compile(r"\\?[A-Za-z]+")

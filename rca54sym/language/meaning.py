@@ -10,12 +10,12 @@ from typing import Any, NoReturn
 
 import sympy
 
-from .. import limits
-from ..algebra.roots import PolyRoot, RecurrenceTerm, RootSum
-from ..errors import FormulaError, LimitError
-from .dialect import Dialect
-from .sizes import Sized, read_number, require_small, sized
-from .syntax import Formula, Node, parse
+from rca54sym import limits
+from rca54sym.errors import FormulaError, LimitError
+from rca54sym.language.dialect import Dialect
+from rca54sym.language.sizes import Sized, read_number, require_small, sized
+from rca54sym.language.syntax import Formula, Node, parse
+from rca54sym.symbolic.roots import PolyRoot, RecurrenceTerm, RootSum
 
 Lookup = Callable[[str], sympy.Expr | None]
 Functions = Mapping[str, tuple[int | None, Callable[..., sympy.Expr]]]  # name: (number of arguments, function)

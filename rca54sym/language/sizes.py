@@ -9,8 +9,8 @@ from typing import NamedTuple
 import sympy
 from flint import fmpq, fmpz
 
-from .. import limits
-from ..algebra.field import rational
+from rca54sym import limits
+from rca54sym.exact.field import rational
 
 _BITS = int(limits.NUMBER_DIGITS * math.log2(10))
 

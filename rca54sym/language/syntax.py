@@ -11,10 +11,10 @@ from typing import Any
 from lark import Lark, Token, UnexpectedToken
 from lark.lexer import Lexer
 
-from .. import limits
-from ..errors import FormulaError
-from .dialect import Dialect
-from .lexer import tokenize
+from rca54sym import limits
+from rca54sym.errors import FormulaError
+from rca54sym.language.dialect import Dialect
+from rca54sym.language.lexer import tokenize
 
 _BINDING = {
     "both": 0,

@@ -5,10 +5,10 @@ from typing import Any
 import mpmath
 import sympy
 
-from .. import limits
-from ..algebra import numerics
-from .equilibrium import Equilibrium
-from .inputs import Parameter, as_count, exact, in_range, shown
+from rca54sym import limits
+from rca54sym.model.inputs import Parameter, as_count, exact, in_range, shown
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.numeric import numerics
 
 _PAIRS = ("p_l", "p_r"), ("xi", "omega")
 _GUARD_BITS = 20

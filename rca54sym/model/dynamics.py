@@ -6,12 +6,12 @@ from itertools import product
 
 import sympy
 
-from .. import limits
-from ..algebra import linear
-from ..algebra.automaton import Automaton, Word
-from ..algebra.linear import State
-from ..algebra.polynomial import Scalar
-from .inputs import WordLike, as_count, as_word
+from rca54sym import limits
+from rca54sym.exact import linear
+from rca54sym.exact.automaton import Automaton, Word
+from rca54sym.exact.linear import State
+from rca54sym.exact.polynomial import Scalar
+from rca54sym.model.inputs import WordLike, as_count, as_word
 
 REVERSIBLE = tuple(n for n in range(256) if (n ^ n >> 2) & 0b110011 == 0b110011)
 """The 16 rules whose χ permutes the middle bit."""

@@ -10,12 +10,12 @@ from typing import Any
 
 import sympy
 
-from .. import limits, symbols
-from ..algebra import numerics
-from ..algebra.automaton import Word
-from ..algebra.indices import is_index, least
-from ..errors import FormulaError, Undefined
-from ..output.languages import to_language
+from rca54sym import limits, symbols
+from rca54sym.errors import FormulaError, Undefined
+from rca54sym.exact.automaton import Word
+from rca54sym.exact.indices import is_index, least
+from rca54sym.numeric import numerics
+from rca54sym.printing.languages import to_language
 
 Parameter = Any
 """An int, a Fraction, a float, a string, a sympy number, or an expression in the user's own symbols."""
@@ -58,7 +58,7 @@ def _read(text: str, name: str, names: Mapping[str, sympy.Expr] | None) -> sympy
         return sympy.Rational(*map(int, text.split("/")))
     if text.strip().lower().lstrip("+-") in ("nan", "inf", "infinity", "oo"):
         raise ValueError(f"{name} must be a finite number, but is {text}.")
-    from ..language.meaning import read_expression
+    from rca54sym.language.meaning import read_expression
 
     try:
         return read_expression(text, names)

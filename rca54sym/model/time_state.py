@@ -9,21 +9,31 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from sympy import ImmutableMatrix
 
-from ..algebra import linear, polynomial, walk
-from ..algebra.automaton import Automaton
-from ..algebra.field import Field
-from ..algebra.polynomial import ONE
-from ..algebra.roots import lambdifiable
-from ..algebra.tower import field_of, is_rational_function
-from ..output.display import Displayed, Equation
-from . import correlations, counting, decay, entropy, waiting_times, words
-from .inputs import Parameter, WordLike, as_count, as_matrix, as_square_pairs, as_time, as_word, exact, shown
-from .spectral import automaton_of
-from .value import Value
-from .waiting_times import Distribution
+from rca54sym.exact import linear, polynomial, walk
+from rca54sym.exact.automaton import Automaton
+from rca54sym.exact.field import Field
+from rca54sym.exact.polynomial import ONE
+from rca54sym.exact.tower import field_of, is_rational_function
+from rca54sym.model.immutable import Value
+from rca54sym.model.inputs import (
+    Parameter,
+    WordLike,
+    as_count,
+    as_matrix,
+    as_square_pairs,
+    as_time,
+    as_word,
+    exact,
+    shown,
+)
+from rca54sym.model.observables import correlations, counting, decay, entropy, waiting_times, words
+from rca54sym.model.observables.waiting_times import Distribution
+from rca54sym.model.states.spectral import automaton_of
+from rca54sym.printing.display import Displayed, Equation
+from rca54sym.symbolic.roots import lambdifiable
 
 if TYPE_CHECKING:
-    from .certificate import Certificate
+    from rca54sym.model.derivation.certificate import Certificate
 
 Hidden = tuple[tuple[sympy.Symbol, sympy.Expr], ...]
 Matrices = tuple[ImmutableMatrix, ...]

@@ -1,1 +1,1 @@
-"""Writing results out: LaTeX, and other languages. This part formats what it is handed."""
+"""What is made for a paper: the exported document and the figures."""

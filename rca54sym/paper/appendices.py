@@ -5,14 +5,14 @@ from itertools import product
 
 import sympy
 
-from ..algebra import linear
-from ..algebra.linear import Matrix
-from ..algebra.polynomial import ONE, Scalar
-from ..model.boundary import BoundaryDrivenChain
-from ..symbols import p_l, p_r
-from .claims import Outcome, Section, proved, require, require_equal
-from .dynamics import RINGS, require_bulk
-from .setting import Frame, Setting, scaled, times
+from rca54sym.exact import linear
+from rca54sym.exact.linear import Matrix
+from rca54sym.exact.polynomial import ONE, Scalar
+from rca54sym.model.states.boundary import BoundaryDrivenChain
+from rca54sym.paper.claims import Outcome, Section, proved, require, require_equal
+from rca54sym.paper.dynamics import RINGS, require_bulk
+from rca54sym.paper.setting import Frame, Setting, scaled, times
+from rca54sym.symbols import p_l, p_r
 
 SECTION = Section()
 claim = SECTION.claim

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import sympy
 
-from ..algebra.automaton import Automaton
-from ..algebra.positivity import sign_on_cube
-from ..algebra.tower import field_of
-from ..checking.decide import check
-from ..model.equilibrium import Equilibrium
+from rca54sym.checking.decide import check
+from rca54sym.exact.automaton import Automaton
+from rca54sym.exact.tower import field_of
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.symbolic.positivity import sign_on_cube
 
 if TYPE_CHECKING:
-    from .setting import Setting
+    from rca54sym.paper.setting import Setting
 
 _SECONDS = 600  # a slow machine must not turn a proof into a failure
 

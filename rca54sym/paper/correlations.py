@@ -2,15 +2,14 @@
 
 import sympy
 
-from ..algebra import linear
-from ..algebra.automaton import Automaton
-from ..algebra.polynomial import ONE, ZERO
-from ..algebra.sequence import LinearSequence, expand
-from ..algebra.tower import field_of
-from ..model.correlations import History
-from ..model.equilibrium import Equilibrium
-from ..symbols import m, p_l, p_r
-from .claims import (
+from rca54sym.exact import linear
+from rca54sym.exact.automaton import Automaton
+from rca54sym.exact.polynomial import ONE, ZERO
+from rca54sym.exact.sequence import LinearSequence, expand
+from rca54sym.exact.tower import field_of
+from rca54sym.model.observables.correlations import History
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.paper.claims import (
     Outcome,
     Section,
     printed_formula,
@@ -20,7 +19,8 @@ from .claims import (
     require_equivalent,
     require_positive,
 )
-from .setting import Setting
+from rca54sym.paper.setting import Setting
+from rca54sym.symbols import m, p_l, p_r
 
 SECTION = Section()
 claim = SECTION.claim

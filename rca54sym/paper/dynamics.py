@@ -5,15 +5,15 @@ from itertools import product
 
 import sympy
 
-from ..algebra import linear
-from ..algebra.automaton import Automaton, Word
-from ..algebra.linear import State
-from ..algebra.polynomial import ONE, ZERO, Scalar
-from ..model.dynamics import evolve, number_of
-from ..model.spectral import mirrored
-from ..symbols import omega, xi
-from .claims import Outcome, Section, proved, require, require_equal, require_equivalent
-from .setting import Frame, Setting, times
+from rca54sym.exact import linear
+from rca54sym.exact.automaton import Automaton, Word
+from rca54sym.exact.linear import State
+from rca54sym.exact.polynomial import ONE, ZERO, Scalar
+from rca54sym.model.dynamics import evolve, number_of
+from rca54sym.model.states.spectral import mirrored
+from rca54sym.paper.claims import Outcome, Section, proved, require, require_equal, require_equivalent
+from rca54sym.paper.setting import Frame, Setting, times
+from rca54sym.symbols import omega, xi
 
 SECTION = Section()
 claim = SECTION.claim

@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator
 
 import sympy
 
-from ..algebra import linear, polynomial
-from ..algebra.automaton import Automaton, Word
-from ..algebra.linear import State
-from ..algebra.polynomial import ONE, ZERO, Scalar
-from ..algebra.tower import field_of
-from ..model import definitions, spectral
-from ..symbols import omega, p_l, p_r, xi
-from .claims import Outcome, Section, proved, require, require_equal, require_equivalent, require_positive
-from .setting import Frame, Setting, printed_l, printed_r, scaled, times
+from rca54sym.exact import linear, polynomial
+from rca54sym.exact.automaton import Automaton, Word
+from rca54sym.exact.linear import State
+from rca54sym.exact.polynomial import ONE, ZERO, Scalar
+from rca54sym.exact.tower import field_of
+from rca54sym.model.states import definitions, spectral
+from rca54sym.paper.claims import Outcome, Section, proved, require, require_equal, require_equivalent, require_positive
+from rca54sym.paper.setting import Frame, Setting, printed_l, printed_r, scaled, times
+from rca54sym.symbols import omega, p_l, p_r, xi
 
 SECTION = Section()
 claim = SECTION.claim

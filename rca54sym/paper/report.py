@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..output import escape
-from ..output.table import hanging, html_table, latex_table
-from ..progress import progress
-from . import appendices, correlations, dynamics, equilibrium, time_state, timescales
-from .claims import Claim, decided
-from .setting import Setting
+from rca54sym.paper import appendices, correlations, dynamics, equilibrium, time_state, timescales
+from rca54sym.paper.claims import Claim, decided
+from rca54sym.paper.setting import Setting
+from rca54sym.printing import escape
+from rca54sym.printing.table import hanging, html_table, latex_table
+from rca54sym.progress import progress
 
 _MODULES = dynamics, equilibrium, time_state, correlations, timescales, appendices
 _STATUSES = "proved", "checked", "erratum", "failed"

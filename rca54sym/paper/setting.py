@@ -5,17 +5,17 @@ from functools import cached_property, reduce
 
 import sympy
 
-from ..algebra import linear
-from ..algebra.automaton import Automaton
-from ..algebra.field import Field
-from ..algebra.linear import Matrix
-from ..algebra.polynomial import ONE, Scalar
-from ..algebra.tower import field_of
-from ..model import definitions
-from ..model.dynamics import Rule
-from ..model.equilibrium import Equilibrium
-from ..model.time_state import TimeState
-from ..symbols import omega, xi
+from rca54sym.exact import linear
+from rca54sym.exact.automaton import Automaton
+from rca54sym.exact.field import Field
+from rca54sym.exact.linear import Matrix
+from rca54sym.exact.polynomial import ONE, Scalar
+from rca54sym.exact.tower import field_of
+from rca54sym.model.dynamics import Rule
+from rca54sym.model.states import definitions
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.time_state import TimeState
+from rca54sym.symbols import omega, xi
 
 
 def printed_l(xi: Scalar, omega: Scalar, lam: Scalar) -> list[Scalar]:

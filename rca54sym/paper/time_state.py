@@ -8,16 +8,16 @@ from operator import and_, or_
 
 import sympy
 
-from ..algebra import linear
-from ..algebra.automaton import Automaton, Word
-from ..algebra.linear import State
-from ..algebra.polynomial import ONE, ZERO, Scalar
-from ..algebra.walk import Walk
-from ..model.derivation import derive_time_state
-from ..model.spectral import automaton_of, mirrored
-from ..symbols import p_l, p_r
-from .claims import Outcome, Section, checked, proved, require, require_equal, require_equivalent
-from .setting import Setting
+from rca54sym.exact import linear
+from rca54sym.exact.automaton import Automaton, Word
+from rca54sym.exact.linear import State
+from rca54sym.exact.polynomial import ONE, ZERO, Scalar
+from rca54sym.exact.walk import Walk
+from rca54sym.model.derivation.derive import derive_time_state
+from rca54sym.model.states.spectral import automaton_of, mirrored
+from rca54sym.paper.claims import Outcome, Section, checked, proved, require, require_equal, require_equivalent
+from rca54sym.paper.setting import Setting
+from rca54sym.symbols import p_l, p_r
 
 SECTION = Section()
 claim = SECTION.claim

@@ -7,17 +7,15 @@ from math import prod
 
 import sympy
 
-from ..algebra import linear
-from ..algebra.automaton import Automaton
-from ..algebra.linear import State
-from ..algebra.polynomial import ONE, ZERO, Scalar
-from ..algebra.sequence import LinearSequence, expand
-from ..algebra.tower import field_of
-from ..model.equilibrium import Equilibrium
-from ..model.waiting_times import Distribution
-from ..output.languages import to_language
-from ..symbols import p_l, p_r
-from .claims import (
+from rca54sym.exact import linear
+from rca54sym.exact.automaton import Automaton
+from rca54sym.exact.linear import State
+from rca54sym.exact.polynomial import ONE, ZERO, Scalar
+from rca54sym.exact.sequence import LinearSequence, expand
+from rca54sym.exact.tower import field_of
+from rca54sym.model.observables.waiting_times import Distribution
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.paper.claims import (
     Disproved,
     Outcome,
     Section,
@@ -30,7 +28,9 @@ from .claims import (
     require_positive,
     require_proved,
 )
-from .setting import Setting
+from rca54sym.paper.setting import Setting
+from rca54sym.printing.languages import to_language
+from rca54sym.symbols import p_l, p_r
 
 SECTION = Section()
 claim = SECTION.claim

@@ -27,7 +27,7 @@ from rca54sym import (
     to_latex,
     xi,
 )
-from rca54sym.model import derivation
+from rca54sym.model.derivation import derive as derivation
 from rca54sym.model.dynamics import REVERSIBLE
 
 COIN, NO_11 = [[[1]], [[1]]], [[[1, 0], [1, 0]], [[0, 1], [0, 0]]]
@@ -51,7 +51,7 @@ def check_against_oracle(saw, chain, rule=54, length=12):
 
 def test_the_papers_theorem_without_a(monkeypatch):
     printed = Equilibrium().time_state()
-    monkeypatch.delattr("rca54sym.model.definitions.A")
+    monkeypatch.delattr("rca54sym.model.states.definitions.A")
     derived = derive_time_state(54, Equilibrium())
     assert derived == printed and derived.certificate.flaw() is None and printed.certificate is None
 

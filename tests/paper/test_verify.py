@@ -7,9 +7,9 @@ import pytest
 import sympy
 
 from rca54sym import Equilibrium, check, omega, p_l, p_r, verify, xi
-from rca54sym.algebra.tower import field_of
 from rca54sym.cli import main
-from rca54sym.model import definitions
+from rca54sym.exact.tower import field_of
+from rca54sym.model.states import definitions
 from rca54sym.paper import appendices, correlations, dynamics, equilibrium, setting, time_state, timescales
 
 report = cache(verify)

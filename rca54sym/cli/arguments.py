@@ -1,0 +1,144 @@
+"""The command line: its arguments and its errors. Nothing here imports sympy, so `--help` is instant."""
+
+import argparse
+import codecs
+import gc
+import io
+import os
+import re
+import sys
+import unicodedata
+from collections.abc import Sequence
+from types import ModuleType
+from typing import NoReturn
+
+from rca54sym import __version__, limits
+
+PLOTS = "spacetime", "autocorrelation", "decay", "waiting-times", "ratio", "spectrum"
+RESULTS = (
+    "parameters", "equilibrium", "boundary", "time-state", "eigenvalues", "autocorrelation", "decay",
+    "spectrum", "waiting-times", "counting", "entropy", "claims", "errata",
+)  # fmt: skip
+_ASCII = {"±": "+-", "∓": "-+", "−": "-", "≤": "<=", "≥": ">="}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"rca54sym: {message}. See `{self.prog} --help`.\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="rca54sym", description="Exact multi-time correlations of the Rule 54 automaton.")
+    parser.add_argument("--version", action="version", version=f"rca54sym {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, *, parameters: bool = True, json: bool = False) -> argparse.ArgumentParser:
+        sub = commands.add_parser(
+            name, help=summary, description=summary[0].upper() + summary[1:] + ".", allow_abbrev=False
+        )
+        if parameters:
+            group = sub.add_argument_group("parameters", "Give one pair, exactly: 1/3 or 0.25.")
+            for flag, meaning in (
+                ("pl", "p_l, from 0 to 1"),
+                ("pr", "p_r, from 0 to 1"),
+                ("xi", "xi, from 0 on"),
+                ("omega", "omega, from 0 on"),
+            ):
+                group.add_argument(f"--{flag}", metavar="VALUE", help=meaning)
+        if json:
+            sub.add_argument("--json", action="store_true", help="print JSON")
+        return sub
+
+    verify = command("verify", "derive and decide the claims of the paper", parameters=False, json=True)
+    verify.add_argument("ids", nargs="*", metavar="ID", help="show only these claims, in full")
+    verify.add_argument("--certificate", metavar="FILE", help="check a certificate from `derive` instead")
+
+    check = command("check", "prove a formula, or give a counterexample", json=True)
+    source = check.add_mutually_exclusive_group(required=True)
+    source.add_argument("formula", nargs="?", metavar="FORMULA", help="in plain text, Unicode or LaTeX")
+    source.add_argument("--file", help="a LaTeX manuscript (.tex), or a list with one formula a line")
+    check.add_argument(
+        "--timeout",
+        type=float,
+        default=limits.SECONDS,
+        metavar="SECONDS",
+        help="for each formula (default: %(default)g)",
+    )
+
+    value = command("eval", "print a closed form, an exact value or digits")
+    value.add_argument("formula", metavar="EXPR", help="such as 'C(2m)' or 't_E/t_P'")
+    value.add_argument("--digits", type=int, metavar="N", help="print N correct digits")
+    value.add_argument("--format", default="text", choices=("text", "latex", "python", "mathematica", "json"))
+
+    derive = command("derive", "derive a time state from the dynamics, with a proof", json=True)
+    derive.add_argument("--rule", type=int, default=54, metavar="N", help="a reversible rule (default: 54)")
+    derive.add_argument(
+        "--state",
+        default="equilibrium",
+        metavar="NAME|FILE",
+        help="equilibrium (default), uniform, hard-core, or a JSON file",
+    )
+    derive.add_argument("--max-dimension", type=int, default=32, metavar="D", help="give up past this (default: 32)")
+    derive.add_argument("-o", "--output", metavar="CERTIFICATE.json", help="save the certificate")
+
+    export = command("export", "write the derived results as LaTeX")
+    export.add_argument("-o", "--output", metavar="FILE.tex", help="default: standard output")
+    export.add_argument("--fragment", action="store_true", help=r"leave out the preamble, for \input")
+    export.add_argument("--only", nargs="+", metavar="RESULT", help=f"choose among: {', '.join(RESULTS)}")
+
+    plot = command("plot", "draw a figure")
+    plot.add_argument("kind", choices=PLOTS, metavar="KIND", help=", ".join(PLOTS))
+    plot.add_argument("-o", "--output", required=True, metavar="FILE", help="ending in .pdf, .svg or .png")
+    plot.add_argument("--seed", type=int, default=0, help="of the simulation (default: 0)")
+    return parser
+
+
+def _in_ascii(error: UnicodeError) -> tuple[str, int]:
+    """Spell out what the terminal cannot show."""
+    assert isinstance(error, UnicodeEncodeError)
+    char = error.object[error.start]
+    name = unicodedata.name(char, f"U+{ord(char):04X}").lower().replace("lamda", "lambda")
+    return _ASCII.get(char, name.split()[-1] if name.startswith("greek") else f"<{name}>"), error.start + 1
+
+
+def _protected(arguments: Sequence[str]) -> list[str]:
+    """Keep argparse from taking a formula or a value that starts with a minus for an option."""
+    return [f" {a}" if a.startswith("-") and not re.match(r"--|-h$|-o(?!mega)", a) else a for a in arguments]
+
+
+def _commands() -> ModuleType:
+    """Import the commands. What an import makes stays for good, so the garbage collector is kept from searching it."""
+    gc.disable()
+    try:
+        from rca54sym.cli import commands
+    finally:
+        gc.freeze()
+        gc.enable()
+    return commands
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    codecs.register_error("rca54sym", _in_ascii)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="rca54sym")
+    try:
+        options = _parser().parse_args(_protected(sys.argv[1:] if arguments is None else arguments))
+        status = getattr(_commands(), "run_" + options.command)(options)
+        sys.stdout.flush()
+        return int(status)
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # so that exiting does not flush again
+        return 141
+    except (ValueError, ImportError) as error:
+        reason = str(error)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        reason = f"cannot write the output: {error.strerror}."
+    except (MemoryError, RecursionError):
+        reason = "this input is too large to work with. Simplify it."
+    print(f"rca54sym: {reason}", file=sys.stderr)
+    return 2

@@ -1,0 +1,1 @@
+"""Exact arithmetic with no physics in it: fields, matrices, weighted automata and recurrences."""

@@ -1,0 +1,170 @@
+"""Weighted automata whose matrices repeat with a period: the form that every matrix product state takes."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from rca54sym.exact import linear
+from rca54sym.exact.linear import Basis, Matrix, State, Vector
+from rca54sym.exact.polynomial import ONE, ZERO, Scalar
+
+Word = tuple[int, ...]
+Move = Callable[[int, State, int], Iterable[tuple[State, Scalar]]]
+
+
+@dataclass(frozen=True)
+class Automaton:
+    """Gives the word w the weight start · steps[0][w₀] · steps[1][w₁] ⋯ finals[len(w)], indices cyclic.
+
+    There is one such function of words for each of `starts`. Most automata have one start.
+    """
+
+    starts: Sequence[Vector]
+    steps: Sequence[Sequence[Matrix]]
+    finals: Sequence[Vector]
+
+    @classmethod
+    def explore(
+        cls,
+        starts: Sequence[Vector],
+        move: Move,
+        final: Callable[[int, State], Scalar],
+        period: int = 2,
+        letters: int = 2,
+    ) -> Automaton:
+        """Build the part that `move(phase, state, letter)` reaches from `starts`."""
+        steps: list[list[Matrix]] = [[{} for _ in range(letters)] for _ in range(period)]
+        queue = list(dict.fromkeys((0, state) for start in starts for state in start))
+        seen = set(queue)
+        for phase, state in queue:
+            for letter in range(letters):
+                row = steps[phase][letter][state] = linear.collect(move(phase, state, letter))
+                fresh = [key for target in row if (key := ((phase + 1) % period, target)) not in seen]
+                seen.update(fresh)
+                queue.extend(fresh)
+        finals = [linear.collect((s, final(phase, s)) for s in steps[phase][0]) for phase in range(period)]
+        return cls(starts, steps, finals)
+
+    @property
+    def period(self) -> int:
+        return len(self.steps)
+
+    @property
+    def dimensions(self) -> list[int]:
+        """The number of states in each phase."""
+        return [len(step[0]) for step in self.steps]
+
+    def moves(self, phase: int, state: State, letter: int) -> Iterable[tuple[State, Scalar]]:
+        """Return the states that `letter` leads to, with their weights."""
+        return self.steps[phase % self.period][letter].get(state, {}).items()
+
+    def final(self, phase: int, state: State) -> Scalar:
+        """Return the weight of stopping in `state`."""
+        return self.finals[phase % self.period].get(state, ZERO)
+
+    def either(self, phase: int) -> Matrix:
+        """Return the sum of the matrices of all letters."""
+        step = self.steps[phase % self.period]
+        return linear.weighted_sum([ONE] * len(step), step)
+
+    def transfer(self) -> Matrix:
+        """Return the sum over the first two letters: the transfer matrix, if the period is two."""
+        return linear.multiply(self.either(0), self.either(1))
+
+    def weight(self, word: Sequence[int]) -> Scalar:
+        """Return the weight of a word."""
+        vector = self.starts[0]
+        for position, letter in enumerate(word):
+            vector = linear.apply(vector, self.steps[position % self.period][letter])
+        return linear.dot(vector, self.finals[len(word) % self.period])
+
+    def later(self) -> Automaton:
+        """Return the automaton that sums over one letter before it reads."""
+        starts = [linear.apply(start, self.either(0)) for start in self.starts]
+        return Automaton(starts, [*self.steps[1:], self.steps[0]], [*self.finals[1:], self.finals[0]])
+
+    def map(self, convert: Callable[[Scalar], Scalar]) -> Automaton:
+        """Apply `convert` to every entry."""
+
+        def vector(v: Vector) -> Vector:
+            return linear.collect((state, convert(weight)) for state, weight in v.items())
+
+        steps = [[{s: vector(row) for s, row in matrix.items()} for matrix in step] for step in self.steps]
+        return Automaton([vector(v) for v in self.starts], steps, [vector(v) for v in self.finals])
+
+    def times(self, other: Automaton) -> Automaton:
+        """Multiply the weights word by word, and sum over the starts, taken in pairs."""
+        start = linear.collect(
+            ((i, j), a * b) for u, v in zip(self.starts, other.starts) for i, a in u.items() for j, b in v.items()
+        )
+
+        def move(phase: int, state: State, letter: int) -> Iterator[tuple[State, Scalar]]:
+            for i, a in self.moves(phase, state[0], letter):
+                for j, b in other.moves(phase, state[1], letter):
+                    yield (i, j), a * b
+
+        def final(phase: int, state: State) -> Scalar:
+            return self.final(phase, state[0]) * other.final(phase, state[1])
+
+        return Automaton.explore([start], move, final, self.period, len(self.steps[0]))
+
+    def counterexample(self, other: Automaton, shortest: int = 0) -> Word | None:
+        """Return a shortest word of at least `shortest` letters on which two automata differ, if any.
+
+        The vectors that words reach span a space of finite dimension. If the two agree on a basis of it,
+        they agree on words of every length.
+        """
+        bases = [Basis(coordinates=False) for _ in self.steps]
+        queue: deque[tuple[Word, Vector, Vector]] = deque([((), self.starts[0], other.starts[0])])
+        while queue:
+            word, u, v = queue.popleft()
+            phase = len(word) % self.period
+            if len(word) >= shortest:
+                if not bases[phase].add({(k, s): c for k, w in enumerate((u, v)) for s, c in w.items()}):
+                    continue
+                if linear.dot(u, self.finals[phase]) - linear.dot(v, other.finals[phase]):
+                    return word
+            for letter, (a, b) in enumerate(zip(self.steps[phase], other.steps[phase])):
+                queue.append(((*word, letter), linear.apply(u, a), linear.apply(v, b)))
+        return None
+
+    def minimal(self, trusted: Callable[[State], bool] = lambda state: True) -> Automaton:
+        """Return an equivalent automaton with the fewest states in each phase.
+
+        Suffixes are told apart on the `trusted` states only. With any state left out the result is a guess.
+        """
+        columns = self._columns(trusted)
+        bases = [Basis() for _ in self.steps]
+        queue: list[tuple[int, int, Vector]] = []
+
+        def express(phase: int, vector: Vector) -> Vector:
+            size = len(bases[phase])
+            found = bases[phase].express(linear.apply(vector, columns[phase]))
+            if len(bases[phase]) > size:
+                queue.append((phase, size, vector))
+            return found
+
+        starts = [express(0, start) for start in self.starts]
+        steps: list[list[Matrix]] = [[{} for _ in step] for step in self.steps]
+        finals: list[Vector] = [{} for _ in self.steps]
+        for phase, index, vector in queue:
+            if weight := linear.dot(vector, self.finals[phase]):
+                finals[phase][index] = weight
+            for new, old in zip(steps[phase], self.steps[phase]):
+                new[index] = express((phase + 1) % self.period, linear.apply(vector, old))
+        return replace(self, starts=starts, steps=steps, finals=finals)
+
+    def _columns(self, trusted: Callable[[State], bool]) -> list[Matrix]:
+        """For each phase, a matrix whose columns span what all suffixes weigh from there."""
+        backwards = [[linear.transpose(matrix) for matrix in step] for step in self.steps]
+        bases = [Basis(coordinates=False) for _ in self.steps]
+        columns: list[Matrix] = [{} for _ in self.steps]
+        queue = list(enumerate(self.finals))
+        for phase, column in queue:
+            if bases[phase].add({state: c for state, c in column.items() if trusted(state)}):
+                columns[phase][len(columns[phase])] = column
+                before = (phase - 1) % self.period
+                queue.extend((before, linear.apply(column, matrix)) for matrix in backwards[before])
+        return [linear.transpose(matrix) for matrix in columns]

@@ -1,0 +1,1 @@
+"""Finding the displayed formulas of a LaTeX manuscript."""

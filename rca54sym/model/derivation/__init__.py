@@ -1,0 +1,1 @@
+"""From a state in space to its time state, with a proof."""

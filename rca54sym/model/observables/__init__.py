@@ -1,0 +1,1 @@
+"""What is measured on a time state. Each observable is a function of a process."""

@@ -1,0 +1,230 @@
+"""The paper's equilibrium states, Eqs. (9) to (27)."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import sympy
+from sympy import ImmutableMatrix
+
+from rca54sym import symbols
+from rca54sym.errors import LimitError
+from rca54sym.exact import linear, walk
+from rca54sym.exact.automaton import Automaton
+from rca54sym.exact.field import Field
+from rca54sym.exact.polynomial import ONE, ZERO
+from rca54sym.exact.sequence import LinearSequence
+from rca54sym.exact.tower import field_of, is_algebraic, is_rational_function
+from rca54sym.model.dynamics import as_ring
+from rca54sym.model.immutable import Value
+from rca54sym.model.inputs import Parameter, WordLike, as_count, as_word, exact, in_range, shown
+from rca54sym.model.states import definitions, spectral
+from rca54sym.model.states.definitions import Pair
+from rca54sym.model.time_state import TimeState
+from rca54sym.printing.display import Displayed, Equation
+
+
+class Equilibrium(Value, Displayed):
+    """The state with mover probabilities `p_l`, `p_r`, or with spectral parameters `xi`, `omega`.
+
+    With no arguments it is symbolic in p_l, p_r.
+
+    >>> state = Equilibrium(p_l="1/3", p_r="2/7")
+    >>> state.xi, state.omega, state.eigenvalue
+    (15/28, 28/75, 21/10)
+    """
+
+    def __init__(
+        self, *, p_l: Parameter = None, p_r: Parameter = None, xi: Parameter = None, omega: Parameter = None
+    ) -> None:
+        given = {k: v for k, v in {"p_l": p_l, "p_r": p_r, "xi": xi, "omega": omega}.items() if v is not None}
+        given = given or {"p_l": symbols.p_l, "p_r": symbols.p_r}
+        if given.keys() & {"p_l", "p_r"} and given.keys() & {"xi", "omega"}:
+            raise ValueError("give either p_l and p_r, or xi and omega, but not both pairs: each fixes the other.")
+        self._spectral = "xi" in given or "omega" in given
+        if len(given) < 2:
+            (missing,) = ({"xi", "omega"} if self._spectral else {"p_l", "p_r"}) - given.keys()
+            raise ValueError(f"{missing} is missing. Give both of the pair; to keep one open, give its symbol.")
+        bounds: tuple[Any, ...] = () if self._spectral else (1, "To give the spectral parameters, use xi= and omega=.")
+        self._given = {name: in_range(exact(value, name), name, *bounds) for name, value in given.items()}
+
+    def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+        return _from_items, tuple(self._given.items())
+
+    def __repr__(self) -> str:
+        quoted = {k: repr(shown(v)) if v.is_number and not v.is_Integer else shown(v) for k, v in self._given.items()}
+        return f"Equilibrium({', '.join(f'{name}={value}' for name, value in quoted.items())})"
+
+    @cached_property
+    def p_l(self) -> sympy.Expr:
+        """The probability of a left mover, Eq. (26)."""
+        return self._in_lambda(spectral.spectrum().p_l) if self._spectral else self._given["p_l"]
+
+    @cached_property
+    def p_r(self) -> sympy.Expr:
+        """The probability of a right mover, Eq. (27)."""
+        return self._in_lambda(spectral.mirrored(spectral.spectrum().p_l)) if self._spectral else self._given["p_r"]
+
+    @cached_property
+    def xi(self) -> sympy.Expr:
+        """The spectral parameter ξ."""
+        return self._given["xi"] if self._spectral else self._finite(definitions.xi_of(symbols.p_l, symbols.p_r))
+
+    @cached_property
+    def omega(self) -> sympy.Expr:
+        """The spectral parameter ω."""
+        return self._given["omega"] if self._spectral else self._finite(definitions.xi_of(symbols.p_r, symbols.p_l))
+
+    @cached_property
+    def eigenvalue(self) -> sympy.Expr:
+        """λ, the leading eigenvalue of T, Eqs. (20) and (22)."""
+        return spectral.Eigenvalue(self.xi, self.omega) if self._spectral else self._finite(spectral.chain().eigenvalue)
+
+    @cached_property
+    def density(self) -> sympy.Expr:
+        """The probability that a site is occupied."""
+        return self.probability("1")
+
+    @property
+    def W(self) -> Pair:
+        """W₀ and W₁, Eq. (10)."""
+        return definitions.W(self.xi, self.omega)
+
+    @property
+    def W_prime(self) -> Pair:
+        """W′₀ and W′₁, Eq. (10)."""
+        return definitions.W(self.omega, self.xi)
+
+    @property
+    def S(self) -> ImmutableMatrix:
+        """The matrix of the cubic relation, Eq. (12)."""
+        return definitions.S
+
+    @cached_property
+    def transfer_matrix(self) -> ImmutableMatrix:
+        """T = (W₀ + W₁)(W′₀ + W′₁), Eq. (18)."""
+        return spectral.spectrum().transfer_matrix.applyfunc(self._in_lambda)
+
+    @cached_property
+    def left(self) -> ImmutableMatrix:
+        """The leading left eigenvector of T, a row, scaled as in Eq. (21)."""
+        return spectral.spectrum().adjugate.row(0).applyfunc(self._in_lambda)
+
+    @cached_property
+    def right(self) -> ImmutableMatrix:
+        """The leading right eigenvector of T, a column, scaled as in Eq. (21) unless that vanishes (ω = 0)."""
+        return spectral.spectrum().adjugate.col(int(self.omega != 0)).applyfunc(self._in_lambda)
+
+    def probability(self, word: WordLike, primed: bool = False) -> sympy.Expr:
+        """Return p of a word that starts on an odd site of the infinite chain, or p′ on an even one, Eq. (23).
+
+        >>> Equilibrium().probability("11")
+        p_l/(p_l + p_r + 1)
+        """
+        field, chain = self._chain
+        return self._present(walk.probability(field, chain.later() if primed else chain, as_word(word)))
+
+    def ring_probability(self, word: WordLike, primed: bool = False, *, sites: int | None = None) -> sympy.Expr:
+        """Return the probability of a configuration of a ring, Eq. (14).
+
+        With `sites`, the ring has that many, and the word covers the first of them, Eq. (17).
+        """
+        bits = as_ring(word) if sites is None else as_word(word)
+        sites = len(bits) if sites is None else as_count(sites, "sites", max(len(bits), 2))
+        if sites % 2:
+            raise ValueError(f"a ring needs an even number of sites, but this has length {sites}.")
+        field, chain = self._chain
+        chain = chain.later() if primed else chain
+        total = _trace(field, chain, (), sites)
+        if not total:
+            raise ValueError(f"at these parameters no configuration fits a ring of {sites} sites. Try another length.")
+        return self._present(field.to_sympy(_trace(field, chain, bits, sites) / total))
+
+    def time_state(self) -> TimeState:
+        """Return the distribution of what one place sees in time, Eqs. (37) to (40)."""
+        (p_l, p_r), hidden = self._coordinates
+        return TimeState._made(definitions.A(p_r), definitions.A(p_l), None, None, hidden)
+
+    def _equations(self) -> list[Equation]:
+        scalars = [("p_l", self.p_l), ("p_r", self.p_r), (r"\rho", self.density)]
+        if 1 not in (self.p_l, self.p_r):
+            scalars += [(r"\xi", self.xi), (r"\omega", self.omega), (r"\lambda", self.eigenvalue)]
+        return [(name, value) for name, value in scalars if not (value.is_Symbol and value.name == name.lstrip("\\"))]
+
+    @cached_property
+    def _coordinates(self) -> tuple[tuple[sympy.Expr, sympy.Expr], tuple[tuple[sympy.Symbol, sympy.Expr], ...]]:
+        """The p_l, p_r to compute with, and what to put for those that stand in for something else.
+
+        Algebraic numbers and rational functions are computed with directly. Anything else is a symbol
+        until the end, which keeps results short and free of the poles that conjugates would bring.
+        """
+        pair = self.p_l, self.p_r
+        if all(map(is_rational_function, pair)) or _is_small_number_field(pair):
+            return pair, ()
+        if pair[0] == pair[1]:
+            return (symbols.p_l, symbols.p_l), ((symbols.p_l, pair[0]),)
+        names = symbols.p_l, symbols.p_r
+        left, right = (value if value.is_Rational else name for name, value in zip(names, pair))
+        return (left, right), tuple(item for item in zip(names, pair) if not item[1].is_Rational)
+
+    @cached_property
+    def _chain(self) -> tuple[Field, Automaton]:
+        """The state in space, as an automaton that starts on an odd site."""
+        pair, generic = self._coordinates[0], spectral.chain()
+        field, values = field_of(pair), dict(zip((symbols.p_l, symbols.p_r), pair))
+        odd, even = ([matrix.xreplace(values) for matrix in site] for site in (generic.odd, generic.even))
+        return field, spectral.automaton_of(field, odd, even, generic.left.xreplace(values), sympy.ones(3, 1))
+
+    def _present(self, expr: sympy.Expr) -> sympy.Expr:
+        return expr.xreplace(dict(self._coordinates[1]))
+
+    def _finite(self, expr: sympy.Expr) -> sympy.Expr:
+        if 1 in (self.p_l, self.p_r):
+            raise ValueError(
+                "xi or omega is infinite at p_l = 1 or p_r = 1, so W, T and lambda do not exist there. "
+                "Probabilities and the time state do."
+            )
+        return _reduced(expr.xreplace({symbols.p_l: self.p_l, symbols.p_r: self.p_r}))
+
+    def _in_lambda(self, expr: sympy.Expr) -> sympy.Expr:
+        return _reduced(
+            expr.xreplace({symbols.xi: self.xi, symbols.omega: self.omega, spectral.LAMBDA: self.eigenvalue})
+        )
+
+
+def or_general(state: Equilibrium | None) -> Equilibrium:
+    """Return an optional `state` argument, by default the one that is symbolic in p_l, p_r."""
+    if not isinstance(state, Equilibrium | None):
+        raise TypeError(f"state must be an Equilibrium, but is a {type(state).__name__}.")
+    return state or Equilibrium()
+
+
+def _from_items(*items: tuple[str, sympy.Expr]) -> Equilibrium:
+    return Equilibrium(**dict(items))
+
+
+def _is_small_number_field(numbers: tuple[sympy.Expr, ...]) -> bool:
+    try:
+        return all(map(is_algebraic, numbers)) and not field_of(numbers).symbolic
+    except LimitError:
+        return False
+
+
+def _reduced(expr: sympy.Expr) -> sympy.Expr:
+    """Bring a rational function or an algebraic number to its normal form."""
+    if expr.is_Atom or not (is_rational_function(expr) or _is_small_number_field((expr,))):
+        return expr
+    field = field_of([expr])
+    return field.to_sympy(field(expr))
+
+
+def _trace(field: Field, chain: Automaton, bits: tuple[int, ...], sites: int) -> Any:
+    """Return the trace around a ring whose first sites hold `bits`."""
+    total, cell = ZERO, chain.transfer()
+    for state in range(3):
+        vector = {state: ONE}
+        for site, bit in enumerate(bits):
+            vector = linear.apply(vector, chain.steps[site % 2][bit])
+        vector = linear.apply(vector, chain.either(1)) if len(bits) % 2 else vector
+        total += LinearSequence(field, vector, cell, {state: ONE}).term((sites - len(bits)) // 2)
+    return total

@@ -1,0 +1,1 @@
+"""Enclosures of numbers, and the signs and digits that they prove."""
