@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from rca54sym.exact import linear
-from rca54sym.exact.linear import Basis, Matrix, State, Vector
+from rca54sym.exact.linear import Basis, Label, Matrix, Vector
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 
 Word = tuple[int, ...]
-Move = Callable[[int, State, int], Iterable[tuple[State, Scalar]]]
+Move = Callable[[int, Label, int], Iterable[tuple[Label, Scalar]]]
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Automaton:
         cls,
         starts: Sequence[Vector],
         move: Move,
-        final: Callable[[int, State], Scalar],
+        final: Callable[[int, Label], Scalar],
         period: int = 2,
         letters: int = 2,
     ) -> Automaton:
@@ -56,11 +56,11 @@ class Automaton:
         """The number of states in each phase."""
         return [len(step[0]) for step in self.steps]
 
-    def moves(self, phase: int, state: State, letter: int) -> Iterable[tuple[State, Scalar]]:
+    def moves(self, phase: int, state: Label, letter: int) -> Iterable[tuple[Label, Scalar]]:
         """Return the states that `letter` leads to, with their weights."""
         return self.steps[phase % self.period][letter].get(state, {}).items()
 
-    def final(self, phase: int, state: State) -> Scalar:
+    def final(self, phase: int, state: Label) -> Scalar:
         """Return the weight of stopping in `state`."""
         return self.finals[phase % self.period].get(state, ZERO)
 
@@ -100,12 +100,12 @@ class Automaton:
             ((i, j), a * b) for u, v in zip(self.starts, other.starts) for i, a in u.items() for j, b in v.items()
         )
 
-        def move(phase: int, state: State, letter: int) -> Iterator[tuple[State, Scalar]]:
+        def move(phase: int, state: Label, letter: int) -> Iterator[tuple[Label, Scalar]]:
             for i, a in self.moves(phase, state[0], letter):
                 for j, b in other.moves(phase, state[1], letter):
                     yield (i, j), a * b
 
-        def final(phase: int, state: State) -> Scalar:
+        def final(phase: int, state: Label) -> Scalar:
             return self.final(phase, state[0]) * other.final(phase, state[1])
 
         return Automaton.explore([start], move, final, self.period, len(self.steps[0]))
@@ -130,7 +130,7 @@ class Automaton:
                 queue.append(((*word, letter), linear.apply(u, a), linear.apply(v, b)))
         return None
 
-    def minimal(self, trusted: Callable[[State], bool] = lambda state: True) -> Automaton:
+    def minimal(self, trusted: Callable[[Label], bool] = lambda state: True) -> Automaton:
         """Return an equivalent automaton with the fewest states in each phase.
 
         Suffixes are told apart on the `trusted` states only. With any state left out the result is a guess.
@@ -156,7 +156,7 @@ class Automaton:
                 new[index] = express((phase + 1) % self.period, linear.apply(vector, old))
         return replace(self, starts=starts, steps=steps, finals=finals)
 
-    def _columns(self, trusted: Callable[[State], bool]) -> list[Matrix]:
+    def _columns(self, trusted: Callable[[Label], bool]) -> list[Matrix]:
         """For each phase, a matrix whose columns span what all suffixes weigh from there."""
         backwards = [[linear.transpose(matrix) for matrix in step] for step in self.steps]
         bases = [Basis(coordinates=False) for _ in self.steps]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import sympy
 
-Case = tuple[sympy.Expr, sympy.Basic]
+Branch = tuple[sympy.Expr, sympy.Basic]
 
 
 def is_index(expr: sympy.Expr) -> bool:
@@ -38,7 +38,7 @@ def may_equal(index: sympy.Expr, k: int) -> sympy.Basic:
     return sympy.Eq(rest, target, evaluate=False)
 
 
-def first_case(cases: Sequence[Case], otherwise: sympy.Expr) -> sympy.Expr:
+def first_case(cases: Sequence[Branch], otherwise: sympy.Expr) -> sympy.Expr:
     """Return the value of the first case that holds."""
     if not cases:
         return otherwise

@@ -9,12 +9,12 @@ from flint import fmpq_mat
 from rca54sym.exact.field import Element, Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 
-State = Any
-Vector = dict[State, Scalar]
-Matrix = dict[State, Vector]
+Label = Any
+Vector = dict[Label, Scalar]
+Matrix = dict[Label, Vector]
 
 
-def collect(entries: Iterable[tuple[State, Scalar]]) -> Vector:
+def collect(entries: Iterable[tuple[Label, Scalar]]) -> Vector:
     """Make a vector by adding up the entries that share a state."""
     total: Vector = {}
     for state, weight in entries:
@@ -57,7 +57,7 @@ def transpose(matrix: Matrix) -> Matrix:
     return flipped
 
 
-def reachable(vector: Vector, matrix: Matrix) -> list[State]:
+def reachable(vector: Vector, matrix: Matrix) -> list[Label]:
     """Return the states that powers of `matrix` reach from `vector`."""
     states, seen = list(vector), set(vector)
     for state in states:
@@ -67,7 +67,7 @@ def reachable(vector: Vector, matrix: Matrix) -> list[State]:
     return states
 
 
-def characteristic_polynomial(matrix: Matrix, states: Sequence[State]) -> Polynomial:
+def characteristic_polynomial(matrix: Matrix, states: Sequence[Label]) -> Polynomial:
     """Return det(x − M) on `states`. Symbols go by Faddeev and LeVerrier's method, which keeps fractions small."""
     coefficients = [ONE]
     matrix = {state: matrix.get(state, {}) for state in states}
@@ -87,7 +87,7 @@ class Basis:
     """A growing list of independent vectors, kept in echelon form."""
 
     def __init__(self, vectors: Iterable[Vector] = (), *, coordinates: bool = True) -> None:
-        self._rows: list[tuple[State, Vector, Vector]] = []
+        self._rows: list[tuple[Label, Vector, Vector]] = []
         self._coordinates = coordinates
         for vector in vectors:
             self.add(vector)
@@ -120,10 +120,10 @@ class Basis:
         return {index: ONE}
 
 
-def left_eigenvectors(matrix: Matrix, states: Sequence[State], eigenvalue: Scalar) -> list[Vector]:
+def left_eigenvectors(matrix: Matrix, states: Sequence[Label], eigenvalue: Scalar) -> list[Vector]:
     """Return a basis of the v with v·M = eigenvalue·v."""
     basis, null = Basis(), []
-    kept: list[State] = []
+    kept: list[Label] = []
     for state in states:
         found = basis.express(collect([*matrix.get(state, {}).items(), (state, -eigenvalue)]))
         if len(basis) > len(kept):

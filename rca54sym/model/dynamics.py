@@ -9,7 +9,7 @@ import sympy
 from rca54sym import limits
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton, Word
-from rca54sym.exact.linear import State
+from rca54sym.exact.linear import Label
 from rca54sym.exact.polynomial import Scalar
 from rca54sym.model.inputs import WordLike, as_count, as_word
 
@@ -90,7 +90,7 @@ def evolve(rule: Rule, chain: Automaton, t: int) -> Automaton:
     The new automaton reads one site ahead, and remembers the last two old bits.
     """
 
-    def move(phase: int, state: State, letter: int) -> Iterator[tuple[State, Scalar]]:
+    def move(phase: int, state: Label, letter: int) -> Iterator[tuple[Label, Scalar]]:
         before, here, index = state
         for after in (0, 1):
             if letter == (rule.chi(before, here, after) if (phase + 1 + t) % 2 == 0 else here):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 
-class Value:
+class Immutable:
     """Compares, hashes and pickles by `_recipe`: a function, and the arguments that make this object again."""
 
     def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
@@ -14,7 +14,7 @@ class Value:
         return self._recipe()
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Value) and type(other) is type(self) and self._recipe() == other._recipe()
+        return isinstance(other, Immutable) and type(other) is type(self) and self._recipe() == other._recipe()
 
     def __hash__(self) -> int:
         return hash(self._recipe()[1])

@@ -14,7 +14,7 @@ from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE
 from rca54sym.exact.tower import field_of, is_rational_function
-from rca54sym.model.immutable import Value
+from rca54sym.model.immutable import Immutable
 from rca54sym.model.inputs import (
     Parameter,
     WordLike,
@@ -35,11 +35,11 @@ from rca54sym.symbolic.roots import lambdifiable
 if TYPE_CHECKING:
     from rca54sym.model.derivation.certificate import Certificate
 
-Hidden = tuple[tuple[sympy.Symbol, sympy.Expr], ...]
+StandIns = tuple[tuple[sympy.Symbol, sympy.Expr], ...]
 Matrices = tuple[ImmutableMatrix, ...]
 
 
-class TimeState(Value, Displayed):
+class TimeState(Immutable, Displayed):
     """The distribution q(b₀b₁b₂…) = ⟨L| A[b₀] A′[b₁] A[b₂] ⋯ |R⟩, Eq. (37), in any dimension.
 
     It usually comes from `Equilibrium.time_state` or `derive_time_state`. Without `left` and `right`,
@@ -64,18 +64,18 @@ class TimeState(Value, Displayed):
         odd: Matrices,
         left: Any,
         right: Any,
-        hidden: Hidden,
+        stand_ins: StandIns,
         certificate: Certificate | None = None,
     ) -> TimeState:
-        """Make a state whose matrices hold stand-in symbols, which `hidden` replaces in every result."""
+        """Make a state whose matrices hold stand-in symbols, which `stand_ins` replaces in every result."""
         state = cls.__new__(cls)
-        state._set(even, odd, left, right, hidden, certificate)
+        state._set(even, odd, left, right, stand_ins, certificate)
         return state
 
     def _set(
-        self, even: Matrices, odd: Matrices, left: Any, right: Any, hidden: Hidden, certificate: Certificate | None
+        self, even: Matrices, odd: Matrices, left: Any, right: Any, stand_ins: StandIns, certificate: Certificate | None
     ) -> None:
-        self._even, self._odd, self._hidden, self._certificate = even, odd, hidden, certificate
+        self._even, self._odd, self._stand_ins, self._certificate = even, odd, stand_ins, certificate
         self._entries = [x for matrix in (*even, *odd, left, right) if matrix is not None for x in matrix.values()]
         self._field = field = field_of(self._entries)
         size = even[0].rows
@@ -90,7 +90,7 @@ class TimeState(Value, Displayed):
         self._automaton = automaton_of(field, even, odd, self._left, self._right)
 
     def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
-        return TimeState._made, (self._even, self._odd, self._left, self._right, self._hidden)
+        return TimeState._made, (self._even, self._odd, self._left, self._right, self._stand_ins)
 
     def __reduce__(self) -> tuple[Any, ...]:
         make, arguments = self._recipe()
@@ -210,7 +210,9 @@ class TimeState(Value, Displayed):
             for pair in pairs
             for a in pair
             if not a.is_Rational
-            and (self._hidden or not is_rational_function(a) or any(a.free_symbols & t.free_symbols for t in moments))
+            and (
+                self._stand_ins or not is_rational_function(a) or any(a.free_symbols & t.free_symbols for t in moments)
+            )
         }
         pairs = [(places.get(a, a), places.get(b, b)) for a, b in pairs]
         field, automaton = self._over([a for pair in pairs for a in pair])
@@ -304,19 +306,19 @@ class TimeState(Value, Displayed):
 
     def _time(self, value: Any) -> sympy.Expr:
         time = as_time(value)
-        if not time.is_Integer and (clash := time.free_symbols & {*self._free_symbols, *dict(self._hidden)}):
+        if not time.is_Integer and (clash := time.free_symbols & {*self._free_symbols, *dict(self._stand_ins)}):
             raise ValueError(f"{min(map(str, clash))} is a parameter of the state. Use another symbol for the time.")
         return time
 
     def _constant(self, expr: Any) -> Any:
         """Return a result in the user's own parameters."""
-        return expr.xreplace(dict(self._hidden)) if self._hidden else expr
+        return expr.xreplace(dict(self._stand_ins)) if self._stand_ins else expr
 
     def _present(self, expr: sympy.Expr, values: dict[sympy.Symbol, sympy.Expr] | None = None) -> sympy.Expr:
         """Return a result that may depend on a variable of its own."""
-        values = {**dict(self._hidden), **(values or {})}
+        values = {**dict(self._stand_ins), **(values or {})}
         expr = expr.xreplace(values) if values else expr
-        return lambdifiable(expr) if self._field.relations or self._hidden else expr
+        return lambdifiable(expr) if self._field.relations or self._stand_ins else expr
 
     def _in_variable(self, fraction: tuple[list[Any], list[Any]], value: sympy.Expr) -> sympy.Expr:
         """Return a quotient of two polynomials over the field, at `value`."""

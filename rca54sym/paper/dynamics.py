@@ -7,7 +7,7 @@ import sympy
 
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton, Word
-from rca54sym.exact.linear import State
+from rca54sym.exact.linear import Label
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.model.dynamics import evolve, number_of
 from rca54sym.model.states.spectral import mirrored
@@ -129,14 +129,14 @@ def _ring(frame: Frame, shifted: bool) -> Automaton:
     """Return s ↦ tr W[s₁]W′[s₂]⋯ for even lengths; if `shifted`, with the first bit moved to the end."""
     sites = frame.W, frame.primed.W
 
-    def move(phase: int, state: State, letter: int) -> Iterator[tuple[State, Scalar]]:
+    def move(phase: int, state: Label, letter: int) -> Iterator[tuple[Label, Scalar]]:
         origin, index, first = state
         if shifted and first is None:
             yield (origin, index, letter), ONE
         else:
             yield from (((origin, j, first), w) for j, w in sites[(phase + shifted) % 2][letter][index].items())
 
-    def final(phase: int, state: State) -> Scalar:
+    def final(phase: int, state: Label) -> Scalar:
         origin, index, first = state
         closing = {index: ONE} if first is None else sites[1][first][index]
         return ZERO if phase else closing.get(origin, ZERO)

@@ -6,7 +6,7 @@ import sympy
 
 from rca54sym.exact import linear, polynomial
 from rca54sym.exact.automaton import Automaton, Word
-from rca54sym.exact.linear import State
+from rca54sym.exact.linear import Label
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.tower import field_of
 from rca54sym.model.states import definitions, spectral
@@ -146,7 +146,7 @@ def asymptotic_distributions(setting: Setting) -> Outcome:
 def _by_pairs(link: Callable[[Word, Word], Scalar], end: Callable[[Word], Scalar]) -> Automaton:
     """Return the automaton that multiplies link(x, y) over neighbouring pairs of sites; x is () at first."""
 
-    def move(phase: int, state: State, letter: int) -> Iterator[tuple[State, Scalar]]:
+    def move(phase: int, state: Label, letter: int) -> Iterator[tuple[Label, Scalar]]:
         previous, current = state[0], (*state[1], letter)
         yield ((current, ()), link(previous, current)) if phase else ((previous, current), ONE)
 

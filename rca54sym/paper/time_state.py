@@ -10,7 +10,7 @@ import sympy
 
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton, Word
-from rca54sym.exact.linear import State
+from rca54sym.exact.linear import Label
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.walk import Walk
 from rca54sym.model.derivation.derive import derive_time_state
@@ -98,7 +98,7 @@ def trajectory_sum(setting: Setting) -> Outcome:
 def _from_rates(setting: Setting) -> Automaton:
     """Return the right side of (36): q of three letters, then a printed f or f′ for each further one."""
 
-    def move(phase: int, seen: State, letter: int) -> Iterator[tuple[State, Scalar]]:
+    def move(phase: int, seen: Label, letter: int) -> Iterator[tuple[Label, Scalar]]:
         bits = (*seen, letter)
         if len(bits) < 4:
             yield bits, setting.saw._automaton.weight(bits) if len(bits) == 3 else ONE
@@ -125,7 +125,7 @@ def four_bit_memory(setting: Setting) -> Outcome:
 
 @claim("forbidden-words", "3", "31", "010 and 111 never occur on the saw, at either parity.")
 def forbidden_words(setting: Setting) -> Outcome:
-    def move(_: int, seen: State, letter: int) -> list[tuple[State, Scalar]]:
+    def move(_: int, seen: Label, letter: int) -> list[tuple[Label, Scalar]]:
         return [] if (*seen, letter) in FORBIDDEN else [((*seen, letter)[-2:], ONE)]
 
     allowed = Automaton.explore([{(): ONE}], move, lambda phase, seen: ONE)

@@ -9,7 +9,7 @@ import sympy
 
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton
-from rca54sym.exact.linear import State
+from rca54sym.exact.linear import Label
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.sequence import LinearSequence, expand
 from rca54sym.exact.tower import field_of
@@ -86,13 +86,13 @@ def _counting(setting: Setting, exponents: tuple[Exponent, ...]) -> Automaton:
     def weight(counted: Iterator[Exponent]) -> Scalar:
         return prod((setting.value(n.base) for n in counted), start=ONE)
 
-    def move(phase: int, seen: State, letter: int) -> Iterator[tuple[State, Scalar]]:
+    def move(phase: int, seen: Label, letter: int) -> Iterator[tuple[Label, Scalar]]:
         pair = (*seen, letter)[-2:]
         if len(seen) < 2 or not seen[1] * (1 - (seen[0] - letter) ** 2):  # n_1 stays 0
             inner = weight(n for n in exponents if n.pair == pair and n.start == phase)
             yield pair, inner * weight(n for n in exponents if n.first and len(seen) == 1 and pair == (1, 0))
 
-    def final(phase: int, seen: State) -> Scalar:
+    def final(phase: int, seen: Label) -> Scalar:
         return weight(n for n in exponents if n.last is not None and (phase + n.last) % 2 and seen == (0, 1))
 
     return Automaton.explore([{(): ONE / setting.value(NORMALISER)}], move, final)

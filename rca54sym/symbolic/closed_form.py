@@ -20,8 +20,8 @@ from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.sequence import Factors, LinearSequence, expand, minimal_recurrence
 from rca54sym.symbolic.roots import RecurrenceTerm, RootSum, discriminant, square_root
 
-Point = tuple[int, ...]
-Term = Callable[[Point], Scalar]
+Indices = tuple[int, ...]
+Term = Callable[[Indices], Scalar]
 _CASED_QUADRATICS = 2  # each one triples the number of cases, so further ones are left as sums over roots
 _X = sympy.Dummy("x")
 
@@ -31,7 +31,7 @@ def sequence_at(sequence: LinearSequence, index: sympy.Expr) -> sympy.Expr:
     if index.is_Integer:
         return sequence.field.to_sympy(sequence.term(int(index)))
 
-    def form(parities: Point, halves: Sequence[sympy.Expr]) -> sympy.Expr:
+    def form(parities: Indices, halves: Sequence[sympy.Expr]) -> sympy.Expr:
         half = sequence.halves[parities[0]]
         return closed_form(half.field, lambda point: half.early(point[0]), halves, half.recurrence)
 
@@ -63,10 +63,10 @@ def _with_first_terms(
     """Give the first `count` terms along `axis`, which roots at zero govern, as cases of their own."""
     before, index, after = indices[:axis], indices[axis], indices[axis + 1 :]
 
-    def fixed(k: int, point: Point) -> Scalar:
+    def fixed(k: int, point: Indices) -> Scalar:
         return term((*point[:axis], k, *point[axis:]))
 
-    def shifted(point: Point) -> Scalar:
+    def shifted(point: Indices) -> Scalar:
         return term((*point[:axis], point[axis] + count, *point[axis + 1 :]))
 
     cases = [
@@ -101,7 +101,7 @@ class _Form:
                 chosen.append(factor)
         return chosen
 
-    def _solve(self, values: dict[Point, Scalar], axis: int) -> dict[Point, Scalar]:
+    def _solve(self, values: dict[Indices, Scalar], axis: int) -> dict[Indices, Scalar]:
         """Replace the values along `axis` by their coordinates in the basic sequences."""
         order = self.orders[axis]
         basis = linear.Basis(
@@ -140,7 +140,7 @@ class _Form:
         inherent = denominators(given)
         return [pole for pole in denominators(list(self.weights.values())) if pole not in inherent]
 
-    def _recurrence_term(self, point: Point) -> sympy.Expr:
+    def _recurrence_term(self, point: Indices) -> sympy.Expr:
         axis = len(point)
         if axis == len(self.indices):
             return self.field.to_sympy(self.initial[point])
@@ -167,7 +167,7 @@ class _Form:
             ]
         return first_case(cases, self._by_discriminant([*gaps, square_root(d)], poles))
 
-    def _sum(self, point: Point, gaps: list[sympy.Expr], scale: Scalar) -> sympy.Expr:
+    def _sum(self, point: Indices, gaps: list[sympy.Expr], scale: Scalar) -> sympy.Expr:
         """Sum over the basic sequences of the axes after `point`."""
         axis = len(point)
         if axis == len(self.indices):

@@ -23,7 +23,7 @@ from rca54sym.files import PathLike, parse_json, read_text, write_whole
 from rca54sym.model.derivation import proof
 from rca54sym.model.derivation.proof import Product
 from rca54sym.model.inputs import exact
-from rca54sym.model.time_state import Hidden, TimeState
+from rca54sym.model.time_state import StandIns, TimeState
 from rca54sym.numeric import numerics
 from rca54sym.printing.languages import to_language
 
@@ -86,7 +86,7 @@ class Certificate:
             raise ValueError(f"the certificate is not valid: {flaw}. Derive it again.")
         return self._time_state(())
 
-    def _time_state(self, hidden: Hidden) -> TimeState:
+    def _time_state(self, stand_ins: StandIns) -> TimeState:
         """Make the matrices square, by adding states that are never entered."""
         (start,), matrices, finals = self._parts[-1]
         size = max(self.dimensions)
@@ -99,7 +99,7 @@ class Certificate:
             return ImmutableMatrix([[*row, *[0] * (size - len(row))] for row in rows])
 
         even, odd = (tuple(padded([*m, *[m[0]] * (size - len(m))]) for m in pair) for pair in matrices)
-        return TimeState._made(even, odd, padded([start]), ImmutableMatrix([[1] * size]), hidden, self)
+        return TimeState._made(even, odd, padded([start]), ImmutableMatrix([[1] * size]), stand_ins, self)
 
     def to_json(self) -> str:
         """Return the text of the file. A symbol whose name our reader would not take back is renamed."""

@@ -26,10 +26,10 @@ from rca54sym.progress import progress
 from rca54sym.symbolic.closed_form import Point, closed_form
 from rca54sym.symbolic.roots import lambdifiable
 
-State = Equilibrium | ChainState
+SpaceState = Equilibrium | ChainState
 
 
-def derive_time_state(rule: int | Rule, state: State, max_dimension: int = 32) -> TimeState:
+def derive_time_state(rule: int | Rule, state: SpaceState, max_dimension: int = 32) -> TimeState:
     """Return the smallest time state of `state` under `rule`, with a certificate for words of every length.
 
     Raises `DimensionExceeded`, which carries a proved `lower_bound`, if there is none within `max_dimension`.
@@ -40,11 +40,11 @@ def derive_time_state(rule: int | Rule, state: State, max_dimension: int = 32) -
     """
     rule = rule if isinstance(rule, Rule) else Rule(rule)
     field, chain = _stationary_chain(rule, state)
-    return _derive(rule, field, chain, max_dimension)[0]._time_state(_hidden(state))
+    return _derive(rule, field, chain, max_dimension)[0]._time_state(_stand_ins(state))
 
 
 def space_time_correlator(
-    state: State, x: int, t: Any, *, rule: int | Rule = 54, connected: bool = False, max_dimension: int = 32
+    state: SpaceState, x: int, t: Any, *, rule: int | Rule = 54, connected: bool = False, max_dimension: int = 32
 ) -> sympy.Expr:
     """Return ⟨s₀⁰ s_xᵗ⟩, or with `connected` the covariance: exact at an integer t, in closed form at a symbolic one.
 
@@ -76,19 +76,19 @@ def space_time_correlator(
             return field.to_sympy(values.term(int(updates)))
         return closed_form(field, lambda point: values.early(point[0]), [updates], values.recurrence)
 
-    return lambdifiable(by_parity([time], form).xreplace(dict(_hidden(state))))
+    return lambdifiable(by_parity([time], form).xreplace(dict(_stand_ins(state))))
 
 
-def _hidden(state: State) -> tuple[Any, ...]:
+def _stand_ins(state: SpaceState) -> tuple[Any, ...]:
     return state._coordinates[1] if isinstance(state, Equilibrium) else ()
 
 
-def _stationary_chain(rule: Rule, state: State) -> tuple[Field, Automaton]:
-    if not isinstance(state, State):
+def _stationary_chain(rule: Rule, state: SpaceState) -> tuple[Field, Automaton]:
+    if not isinstance(state, SpaceState):
         raise TypeError(f"state must be an Equilibrium or a ChainState, but is {shown(state)}.")
     field, chain = state._chain
     if changed := changed_word(rule, chain):
-        before, after = (shown(field.to_sympy(q).xreplace(dict(_hidden(state)))) for q in changed[1:])
+        before, after = (shown(field.to_sympy(q).xreplace(dict(_stand_ins(state)))) for q in changed[1:])
         raise ValueError(
             f"the state is not stationary under rule {rule.number}: in one period, the probability of the word "
             f"{''.join(map(str, changed[0]))} (from an odd site on) changes from {before} to {after}."

@@ -16,7 +16,7 @@ from flint import nmod, nmod_mat
 
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton
-from rca54sym.exact.linear import Matrix, State, Vector
+from rca54sym.exact.linear import Label, Matrix, Vector
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.model.dynamics import Rule
 
@@ -45,13 +45,13 @@ class Half:
 
     def absorb(self, influence: Automaton, parity: int, first_bits: Sequence[int] = (0, 1)) -> Automaton:
         """Add a site. The new states also hold its current bit, and whether it has yet to show its first one."""
-        entries: list[list[tuple[State, Scalar]]] = [[] for _ in range(self.sizes[parity])]
+        entries: list[list[tuple[Label, Scalar]]] = [[] for _ in range(self.sizes[parity])]
         for bit in first_bits:
             for alpha, start in enumerate(influence.starts):
                 for beta, weight in self.matrices[parity][bit].get(alpha, {}).items():
                     entries[beta] += [((state, bit, bool(parity)), weight * c) for state, c in start.items()]
 
-        def move(phase: int, state: State, letter: int) -> Iterator[tuple[State, Scalar]]:
+        def move(phase: int, state: Label, letter: int) -> Iterator[tuple[Label, Scalar]]:
             inner, bit, waiting = state
             if phase % 2 != parity:
                 for behind in (0, 1):

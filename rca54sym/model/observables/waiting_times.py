@@ -16,7 +16,7 @@ from rca54sym.exact.automaton import Automaton, Word
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.sequence import LinearSequence
-from rca54sym.model.immutable import Value
+from rca54sym.model.immutable import Immutable
 from rca54sym.model.inputs import Parameter, as_count, exact
 from rca54sym.printing.display import Displayed, Equation
 from rca54sym.symbolic.closed_form import sequence_at
@@ -74,7 +74,7 @@ def _gap_lengths(field: Field, automaton: Automaton, start: str, ones: int) -> L
     return lengths.scaled(ONE / total)
 
 
-class Distribution(Value, Displayed):
+class Distribution(Immutable, Displayed):
     """The distribution of a waiting time T = 1, 2, …. If the event may never come, its moments are infinite.
 
     >>> from rca54sym import Equilibrium

@@ -12,14 +12,14 @@ from rca54sym.exact import linear
 from rca54sym.exact.polynomial import ONE
 from rca54sym.exact.tower import field_of
 from rca54sym.model.dynamics import Rule, as_ring, number_of
-from rca54sym.model.immutable import Value
+from rca54sym.model.immutable import Immutable
 from rca54sym.model.inputs import as_count
 from rca54sym.model.states import definitions
 from rca54sym.model.states.equilibrium import Equilibrium, or_general
 from rca54sym.printing.display import Displayed, Equation
 
 
-class BoundaryDrivenChain(Value, Displayed):
+class BoundaryDrivenChain(Immutable, Displayed):
     """A chain of an even number of sites, whose two end sites feel a random neighbour from outside.
 
     Matrices act on columns of probabilities, with site 1 as the highest bit of the index.

@@ -16,7 +16,7 @@ from rca54sym.exact.polynomial import ONE, Scalar
 from rca54sym.exact.tower import field_of
 from rca54sym.files import PathLike, parse_json, read_text
 from rca54sym.model.dynamics import Rule, evolve
-from rca54sym.model.immutable import Value
+from rca54sym.model.immutable import Immutable
 from rca54sym.model.inputs import WordLike, as_square_pairs, as_word
 from rca54sym.model.states.perron import NO_LEADER, leading_eigenvalue, period_of, sample_points
 from rca54sym.model.states.spectral import automaton_of
@@ -25,7 +25,7 @@ from rca54sym.printing.display import Displayed, Equation
 Matrices = tuple[ImmutableMatrix, ...]
 
 
-class ChainState(Value, Displayed):
+class ChainState(Immutable, Displayed):
     """The state ⟨left| odd[s₁] even[s₂] odd[s₃] ⋯ |right⟩ of the infinite chain.
 
     `odd` and `even` are pairs of non-negative square matrices, one for each bit. `even` is divided by the

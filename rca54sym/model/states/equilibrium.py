@@ -16,7 +16,7 @@ from rca54sym.exact.polynomial import ONE, ZERO
 from rca54sym.exact.sequence import LinearSequence
 from rca54sym.exact.tower import field_of, is_algebraic, is_rational_function
 from rca54sym.model.dynamics import as_ring
-from rca54sym.model.immutable import Value
+from rca54sym.model.immutable import Immutable
 from rca54sym.model.inputs import Parameter, WordLike, as_count, as_word, exact, in_range, shown
 from rca54sym.model.states import definitions, spectral
 from rca54sym.model.states.definitions import Pair
@@ -24,7 +24,7 @@ from rca54sym.model.time_state import TimeState
 from rca54sym.printing.display import Displayed, Equation
 
 
-class Equilibrium(Value, Displayed):
+class Equilibrium(Immutable, Displayed):
     """The state with mover probabilities `p_l`, `p_r`, or with spectral parameters `xi`, `omega`.
 
     With no arguments it is symbolic in p_l, p_r.
@@ -142,8 +142,8 @@ class Equilibrium(Value, Displayed):
 
     def time_state(self) -> TimeState:
         """Return the distribution of what one place sees in time, Eqs. (37) to (40)."""
-        (p_l, p_r), hidden = self._coordinates
-        return TimeState._made(definitions.A(p_r), definitions.A(p_l), None, None, hidden)
+        (p_l, p_r), stand_ins = self._coordinates
+        return TimeState._made(definitions.A(p_r), definitions.A(p_l), None, None, stand_ins)
 
     def _equations(self) -> list[Equation]:
         scalars = [("p_l", self.p_l), ("p_r", self.p_r), (r"\rho", self.density)]
