@@ -28,11 +28,11 @@ class Verdict:
     reason: str | None = None
     line: int = 1
 
-    def _json(self) -> dict[str, Any]:
+    def as_json(self) -> dict[str, Any]:
         fields = {"line": self.line, **vars(self)}
         return {**fields, "point": dict(self.point) if self.status == "refuted" else None}
 
-    def _details(self) -> list[tuple[str, str]]:
+    def details(self) -> list[tuple[str, str]]:
         details = [
             ("read as", self.read_as),
             ("reason" if self.reason else "method", self.reason or self.method),
@@ -43,11 +43,11 @@ class Verdict:
         return [(name, text) for name, text in details if text]
 
     def __str__(self) -> str:
-        return "\n".join([self.status, *(f"  {name}: {text}" for name, text in self._details())])
+        return "\n".join([self.status, *(f"  {name}: {text}" for name, text in self.details())])
 
     def _repr_html_(self) -> str:
-        return html_table([], [("status", self.status), *self._details()])
+        return html_table([], [("status", self.status), *self.details()])
 
-    def _latex_text(self) -> str:
-        rows = [("status", self.status), *self._details()]
+    def as_latex(self) -> str:
+        rows = [("status", self.status), *self.details()]
         return latex_table([0.2, 0.75], [], [[escape.text(cell) for cell in row] for row in rows])

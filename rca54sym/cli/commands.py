@@ -53,9 +53,9 @@ def run_verify(options: Namespace) -> int:
 
     report = verify(options.ids)
     if options.json:
-        _print_json(report._json())
+        _print_json(report.as_json())
     else:
-        print(report._text(full=bool(options.ids)))
+        print(report.as_text(full=bool(options.ids)))
     return int(any(claim.status == "failed" for claim in report))
 
 
@@ -95,7 +95,7 @@ def run_check(options: Namespace) -> int:
         verdicts = check_file(options.file, state=state, timeout=options.timeout)
     counts = Counter(verdict.status for verdict in verdicts)
     if options.json:
-        _print_json({"results": [verdict._json() for verdict in verdicts]})
+        _print_json({"results": [verdict.as_json() for verdict in verdicts]})
     else:
         for verdict in verdicts:
             print(_verdict_text(verdict, options.file is not None))
@@ -112,7 +112,7 @@ def run_check(options: Namespace) -> int:
 
 def _verdict_text(verdict: Verdict, numbered: bool) -> str:
     lines = [f"line {verdict.line}: " * numbered + verdict.status]
-    for name, text in verdict._details():
+    for name, text in verdict.details():
         first, *caret = text.split("\n")
         lines += [hanging(f"  {name}: ", first, indent=4), *(f"  {line}" for line in caret)]
     return "\n".join(lines)

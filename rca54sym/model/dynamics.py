@@ -45,7 +45,7 @@ class Rule:
 
     def step(self, configuration: WordLike, t: int = 0) -> str:
         """Return the configuration at time t + 1 from that at time t, Eq. (2)."""
-        return "".join(map(str, self._step(as_ring(configuration), as_count(t, "the time"))))
+        return "".join(map(str, self.advanced(as_ring(configuration), as_count(t, "the time"))))
 
     def step_back(self, configuration: WordLike, t: int) -> str:
         """Return the configuration at time t − 1 from that at time t. Each half step is its own inverse."""
@@ -60,7 +60,7 @@ class Rule:
             history.append(self.step(history[-1], t))
         return history
 
-    def _step(self, s: Word, t: int) -> Word:
+    def advanced(self, s: Word, t: int) -> Word:
         return tuple(
             self.chi(s[i - 1], s[i], s[(i + 1) % len(s)]) if (i + 1 + t) % 2 == 0 else s[i] for i in range(len(s))
         )
@@ -72,11 +72,11 @@ class Rule:
 
     def U_e(self, sites: int) -> sympy.ImmutableSparseMatrix:
         """Return the update of the even sites of a ring, Eq. (7)."""
-        return _permutation(_ring_size(sites), lambda s: self._step(s, 0))
+        return _permutation(_ring_size(sites), lambda s: self.advanced(s, 0))
 
     def U_o(self, sites: int) -> sympy.ImmutableSparseMatrix:
         """Return the update of the odd sites of a ring, Eq. (7)."""
-        return _permutation(_ring_size(sites), lambda s: self._step(s, 1))
+        return _permutation(_ring_size(sites), lambda s: self.advanced(s, 1))
 
     @staticmethod
     def shift(sites: int) -> sympy.ImmutableSparseMatrix:

@@ -28,6 +28,7 @@ from rca54sym.model.inputs import (
 )
 from rca54sym.model.observables import correlations, counting, decay, entropy, waiting_times, words
 from rca54sym.model.observables.waiting_times import Distribution
+from rca54sym.model.process import Process, StandIns
 from rca54sym.model.states.spectral import automaton_of
 from rca54sym.printing.display import Displayed, Equation
 from rca54sym.symbolic.roots import lambdifiable
@@ -35,7 +36,6 @@ from rca54sym.symbolic.roots import lambdifiable
 if TYPE_CHECKING:
     from rca54sym.model.derivation.certificate import Certificate
 
-StandIns = tuple[tuple[sympy.Symbol, sympy.Expr], ...]
 Matrices = tuple[ImmutableMatrix, ...]
 
 
@@ -58,7 +58,7 @@ class TimeState(Immutable, Displayed):
         self._set(even, odd, ends[0], ends[1], (), None)
 
     @classmethod
-    def _made(
+    def with_stand_ins(
         cls,
         even: Matrices,
         odd: Matrices,
@@ -71,6 +71,8 @@ class TimeState(Immutable, Displayed):
         state = cls.__new__(cls)
         state._set(even, odd, left, right, stand_ins, certificate)
         return state
+
+    _made = with_stand_ins  # its name in the pickles of 0.1.0
 
     def _set(
         self, even: Matrices, odd: Matrices, left: Any, right: Any, stand_ins: StandIns, certificate: Certificate | None
@@ -89,8 +91,13 @@ class TimeState(Immutable, Displayed):
         self._left, self._right = (linear.to_matrix(field, {0: v}, 1, size) for v in (row, column))
         self._automaton = automaton_of(field, even, odd, self._left, self._right)
 
+    @cached_property
+    def process(self) -> Process:
+        """The form that the package computes with."""
+        return Process(self._field, self._automaton, self._stand_ins)
+
     def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
-        return TimeState._made, (self._even, self._odd, self._left, self._right, self._stand_ins)
+        return TimeState.with_stand_ins, (self._even, self._odd, self._left, self._right, self._stand_ins)
 
     def __reduce__(self) -> tuple[Any, ...]:
         make, arguments = self._recipe()
@@ -100,7 +107,7 @@ class TimeState(Immutable, Displayed):
         names = sorted(str(x) for x in self._free_symbols)
         return f"<TimeState of dimension {self.dimension}{' in ' + ', '.join(names) if names else ''}>"
 
-    def _equations(self) -> list[Equation]:
+    def shown_equations(self) -> list[Equation]:
         pairs = [(f"A{mark}_{b}", pair[b]) for mark, pair in (("", self.A), ("'", self.A_prime)) for b in (0, 1)]
         return [*pairs, ("(L|", self.left), ("|R)", self.right)]
 

@@ -77,7 +77,7 @@ class _Writer:
             "waiting-times": ("Waiting times", of(self.waiting_times)),
             "counting": ("Counting statistics", of(self.counting)),
             "entropy": ("Entropy", of(self.entropy)),
-            "claims": ("The claims of the paper", lambda: self.report._latex_text()),
+            "claims": ("The claims of the paper", lambda: self.report.as_latex()),
             "errata": ("Errata", self.errata),
         }
 
@@ -85,7 +85,7 @@ class _Writer:
         yield (
             "parameters",
             r"The parameters, the density $\rho$ and the leading eigenvalue $\lambda$",
-            self.state._equations,
+            self.state.shown_equations,
         )
 
     def equilibrium(self) -> Iterator[Result]:
@@ -107,13 +107,13 @@ class _Writer:
         )
 
     def boundary(self) -> Iterator[Result]:
-        yield "boundary", "The boundary propagators (A.4)", BoundaryDrivenChain(2, self.state)._equations
+        yield "boundary", "The boundary propagators (A.4)", BoundaryDrivenChain(2, self.state).shown_equations
 
     def time_state(self) -> Iterator[Result]:
         yield (
             "time-state",
             r"The matrices and vectors of $q_{b_0 b_1 \ldots} = (L| A_{b_0} A'_{b_1} \cdots |R)$",
-            self.saw._equations,
+            self.saw.shown_equations,
         )
         yield "time-transfer", "Their transfer matrix", lambda: [(r"\mathcal{T}", self.saw.transfer_matrix)]
 
@@ -163,7 +163,11 @@ class _Writer:
                 (rf"\langle z^{{{time}}} \rangle", times().generating_function(z)),
             ]
 
-        yield name, f"The distribution of the {name} time, for $t \\ge 1$, and its mean", lambda: times()._equations()
+        yield (
+            name,
+            f"The distribution of the {name} time, for $t \\ge 1$, and its mean",
+            lambda: times().shown_equations(),
+        )
         yield f"{name}-moments", f"The variance and the generating function of the {name} time", moments
 
     def counting(self) -> Iterator[Result]:

@@ -41,7 +41,7 @@ class Claim:
     def __hash__(self) -> int:
         return hash((self.id, self.status))
 
-    def _json(self) -> dict[str, Any]:
+    def as_json(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value is not None}
 
 

@@ -36,7 +36,7 @@ MAX_ENTROPY = "C_inf(2m) = 2^(-3m-4) ((-1 - i/sqrt(7)) (-3 - i sqrt(7))^m + (-1 
 
 @claim("autocorrelation-matrix-form", "4", "42 43", "For m >= 1, C(2m) = (L|A1 (A'0 + A'1) T^(m-1) A1|R) - rho^2.")
 def autocorrelation_matrix_form(setting: Setting) -> Outcome:
-    q, field = setting.saw._automaton, setting.saw._field
+    q, field = setting.saw.process.automaton, setting.saw.process.field
     require_equal(setting.saw.probability("1") ** 2, SQUARED_DENSITY, "the squared density")
     require_equal(setting.saw.probability("1"), setting.state.density, "the density")
     start = linear.apply(linear.apply(q.starts[0], q.steps[0][1]), q.either(1))
@@ -66,7 +66,7 @@ def autocorrelation_degenerate(setting: Setting) -> Outcome:
     first, second, power = saw.autocorrelation(0), saw.autocorrelation(2), sympy.Dummy()
     ours = ours.xreplace({root**m: root * power, root ** sympy.Max(m - 1, 0): power})
     require_equal(ours, first * root * power + (second - root * first) * m * power, "the first case")
-    recurrence = expand(History(saw._field, saw._automaton).covariance([0]).halves[0].recurrence)
+    recurrence = expand(History(saw.process.field, saw.process.automaton).covariance([0]).halves[0].recurrence)
     square = [setting.value(c) for c in (root**2 - curve / 4, -2 * root, 1)]
     require(recurrence == square, "the recurrence is not (x - Lambda)^2 on the curve")
     return proved(
@@ -86,7 +86,7 @@ def exponential_decay(setting: Setting) -> Outcome:
     conditions = [field.to_sympy(field(x)) for x in (1 - a * b, (1 - a) * (1 - b), (1 + a) * (1 + b))]
     require(one == 1, "the leading eigenvalue is not 1")
     require_positive(conditions, "a condition for stability")
-    for half in History(setting.saw._field, setting.saw._automaton).covariance([0]).halves:
+    for half in History(setting.saw.process.field, setting.saw.process.automaton).covariance([0]).halves:
         require(sum(expand(half.recurrence), ZERO), "C has a part that does not decay")
     return proved("the three Schur-Cohn conditions of the quadratic are positive, by their Bernstein coefficients")
 
@@ -99,7 +99,7 @@ def max_entropy_state(setting: Setting) -> Outcome:
     require(state.p_l == state.p_r == sympy.S.Half, "p_l or p_r is not 1/2")
     coin = {0: {0: ONE / 2}}
     uniform = Automaton([{0: ONE}], [[coin, coin]] * 2, [{0: ONE}] * 2)
-    require_equivalent(state._chain[1], uniform, "uniformity")
+    require_equivalent(state.process.automaton, uniform, "uniformity")
     return proved("exact values; words of every length, by equivalence of automata")
 
 

@@ -119,7 +119,7 @@ def ring_stationarity(setting: Setting) -> Outcome:
     frame = setting.spectral
     for s in (s for sites in RINGS for s in product((0, 1), repeat=sites)):
         for t, (before, after) in enumerate(((frame, frame.primed), (frame.primed, frame))):
-            require(trace(before, s) == trace(after, setting.rule._step(s, t)), f"it fails on the ring {s}")
+            require(trace(before, s) == trace(after, setting.rule.advanced(s, t)), f"it fails on the ring {s}")
     return proved(
         "insert S^2 = 1, move one S round the ring by (11), and cancel it by (13); confirmed on 4 and 6 sites"
     )

@@ -44,9 +44,9 @@ class Report:
         return f"<Report of {self.summary}>"
 
     def __str__(self) -> str:
-        return self._text()
+        return self.as_text()
 
-    def _text(self, full: bool = False) -> str:
+    def as_text(self, full: bool = False) -> str:
         blocks = []
         for claim in self:
             lines = [f"{claim.status:<8} {_numbers(claim)} {claim.id}", hanging(" " * 9, claim.statement)]
@@ -54,8 +54,8 @@ class Report:
             blocks.append("\n".join(lines + [hanging(f"{'':9}{name}: ", text, 11) for name, text in details]))
         return "\n".join([*blocks, "", self.summary])
 
-    def _json(self) -> dict[str, Any]:
-        return {"claims": [claim._json() for claim in self]}
+    def as_json(self) -> dict[str, Any]:
+        return {"claims": [claim.as_json() for claim in self]}
 
     def _repr_html_(self) -> str:
         rows = [
@@ -69,7 +69,7 @@ class Report:
         ]
         return html_table(["Eq.", "Statement", "Status", "Method"], rows) + f"<p>{self.summary}</p>"
 
-    def _latex_text(self) -> str:
+    def as_latex(self) -> str:
         rows = [[escape.prose(cell) for cell in (_numbers(c), c.statement, c.status, c.method)] for c in self]
         table = latex_table([0.11, 0.36, 0.11, 0.36], ["Eq.", "Statement", "Status", "Method"], rows)
         return f"{table}\\noindent {self.summary}.\n"

@@ -99,14 +99,14 @@ class Setting:
     @cached_property
     def rational(self) -> Frame:
         """Over Q(p_l, p_r), the field of the time state. The claim `parametrisation` shows that nothing is lost."""
-        return Frame(self.saw._field, self.state)
+        return Frame(self.saw.process.field, self.state)
 
     @cached_property
     def chain(self) -> Automaton:
         """The model's state in space, over the same field."""
-        field, chain = self.state._chain
-        return chain.map(lambda x: self.saw._field(field.to_sympy(x)))
+        field, chain = self.state.process.field, self.state.process.automaton
+        return chain.map(lambda x: self.saw.process.field(field.to_sympy(x)))
 
     def value(self, expr: sympy.Expr | int) -> Scalar:
         """Convert an expression in p_l, p_r."""
-        return self.saw._field(sympy.sympify(expr, strict=True))
+        return self.saw.process.field(sympy.sympify(expr, strict=True))

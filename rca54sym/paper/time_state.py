@@ -45,8 +45,8 @@ def printed_f(bits: Word, mover: sympy.Expr) -> sympy.Expr:
 )  # fmt: skip
 def time_state_definition(setting: Setting) -> Outcome:
     derived = derive_time_state(setting.rule, setting.state)
-    ours = automaton_of(setting.saw._field, derived.A, derived.A_prime, derived.left, derived.right)
-    require_equivalent(ours, setting.saw._automaton, "Eq. (37)")
+    ours = automaton_of(setting.saw.process.field, derived.A, derived.A_prime, derived.left, derived.right)
+    require_equivalent(ours, setting.saw.process.automaton, "Eq. (37)")
     require(derived.dimension == setting.saw.dimension, f"dimension {derived.dimension} is enough")
     return proved(
         "words of every length: derived from chi and W alone, through a fixed point of the two half chains, "
@@ -91,7 +91,7 @@ def trajectory_sum(setting: Setting) -> Outcome:
     counts = Counter(zip(_saw_words(setting, sites), configurations))
     sums = linear.collect((word, count * classes[number][1]) for (word, number), count in counts.items())
     for word in product((0, 1), repeat=LENGTH):
-        require(sums.get(word, ZERO) == setting.saw._automaton.weight(word), f"the word {word} differs")
+        require(sums.get(word, ZERO) == setting.saw.process.automaton.weight(word), f"the word {word} differs")
     return checked(f"all words of up to {LENGTH} letters, in symbolic p_l, p_r, over all {2 ** len(sites)} light cones")
 
 
@@ -101,7 +101,7 @@ def _from_rates(setting: Setting) -> Automaton:
     def move(phase: int, seen: Label, letter: int) -> Iterator[tuple[Label, Scalar]]:
         bits = (*seen, letter)
         if len(bits) < 4:
-            yield bits, setting.saw._automaton.weight(bits) if len(bits) == 3 else ONE
+            yield bits, setting.saw.process.automaton.weight(bits) if len(bits) == 3 else ONE
         else:
             yield bits[1:], setting.value(printed_f(bits, p_l if phase else p_r))
 
@@ -117,7 +117,7 @@ def _require_table(setting: Setting, triples: list[Word]) -> None:
 
 @claim("four-bit-memory", "3", "29 30", "The next letter depends on three letters only, by f or its mirror image f'.")
 def four_bit_memory(setting: Setting) -> Outcome:
-    require_equivalent(_from_rates(setting), setting.saw._automaton, "Eq. (29)", shortest=3)
+    require_equivalent(_from_rates(setting), setting.saw.process.automaton, "Eq. (29)", shortest=3)
     for bits in product((0, 1), repeat=4):
         require_equal(setting.saw.f_prime(*bits), mirrored(setting.saw.f(*bits)), f"f'{bits}")
     return proved("words of every length, by equivalence of automata; all 16 values of f and f'")
@@ -129,7 +129,7 @@ def forbidden_words(setting: Setting) -> Outcome:
         return [] if (*seen, letter) in FORBIDDEN else [((*seen, letter)[-2:], ONE)]
 
     allowed = Automaton.explore([{(): ONE}], move, lambda phase, seen: ONE)
-    require_equivalent(setting.saw._automaton.times(allowed), setting.saw._automaton, "Eq. (31)")
+    require_equivalent(setting.saw.process.automaton.times(allowed), setting.saw.process.automaton, "Eq. (31)")
     for (old, beside, new), outer in product(FORBIDDEN, (0, 1)):
         require(
             new not in (setting.rule.chi(outer, old, beside), setting.rule.chi(beside, old, outer)), "chi allows one"
@@ -151,7 +151,7 @@ def free_letters(setting: Setting) -> Outcome:
 
 @claim("product-form", "3", "36", "q is q of its first three letters times f f' f ..., and it is stationary.")
 def product_form(setting: Setting) -> Outcome:
-    q = setting.saw._automaton
+    q = setting.saw.process.automaton
     require_equivalent(_from_rates(setting), q, "Eq. (36)", shortest=3)
     require_equivalent(q.later().later(), q, "the sum over the first two letters")
     return proved("words of every length, by equivalence of automata")

@@ -108,7 +108,7 @@ def _exchanges(exponents: tuple[Exponent, ...]) -> Iterator[tuple[str, tuple[Exp
 
 @claim("multi-time-correlators", "5", "1 47", "A multi-time correlator is the sum over words that (47) gives.")
 def multi_time_correlators(setting: Setting) -> Outcome:
-    q, observables = setting.saw._automaton, [(2, 3), (-1, 5), (7, 1)]
+    q, observables = setting.saw.process.automaton, [(2, 3), (-1, 5), (7, 1)]
     weights = {word: weight for word in product((0, 1), repeat=5) if (weight := q.weight(word))}
     for times in combinations_with_replacement(range(5), 3):
         summed = sum((w * prod(a[s[t]] for a, t in zip(observables, times)) for s, w in weights.items()), ZERO)
@@ -118,12 +118,12 @@ def multi_time_correlators(setting: Setting) -> Outcome:
 
 @claim("counting-formula", "5", "48 49", "For two or more letters, q is the product of powers that counts the movers.")
 def counting_formula(setting: Setting) -> Outcome:
-    q, printed = setting.saw._automaton, _counting(setting, EXPONENTS)
+    q, printed = setting.saw.process.automaton, _counting(setting, EXPONENTS)
     method = "words of every length, by equivalence of automata"
     word = q.counterexample(printed, shortest=2)
     if word is None:
         return proved(method)
-    ours, theirs = (to_language(setting.saw._field.to_sympy(a.weight(word))) for a in (q, printed))
+    ours, theirs = (to_language(setting.saw.process.field.to_sympy(a.weight(word))) for a in (q, printed))
     found = f"q_{{{''.join(map(str, word))}}} = {ours}, but the printed exponents give {theirs}"
     for change, exponents in _exchanges(EXPONENTS):
         if q.counterexample(_counting(setting, exponents), shortest=2) is None:
@@ -136,7 +136,7 @@ def counting_formula(setting: Setting) -> Outcome:
 
 def _require_definition(setting: Setting, ours: Distribution, prefixes: list[tuple[int, ...]]) -> None:
     """Require that the distribution is the normalised sum of q(prefix 0…0 1), with t ≥ 1 zeros."""
-    q, automata = setting.saw._automaton, []
+    q, automata = setting.saw.process.automaton, []
     for prefix in prefixes:
         start, phases = q.starts[0], (len(prefix) + 1) % 2
         for position, letter in enumerate((*prefix, 0)):
@@ -144,10 +144,10 @@ def _require_definition(setting: Setting, ours: Distribution, prefixes: list[tup
         order = phases, 1 - phases
         finals = [linear.apply(q.finals[1 - k], linear.transpose(q.steps[k][1])) for k in order]
         automata.append(Automaton([start], [q.steps[k][:1] for k in order], finals))
-    printed = LinearSequence.by_length(setting.saw._field, automata)  # its term k is at t = k + 1
+    printed = LinearSequence.by_length(setting.saw.process.field, automata)  # its term k is at t = k + 1
     total = printed.total
-    for k in range(len(expand(printed.recurrence)) + len(expand(ours._sequence.recurrence))):
-        require(ours._sequence.early(k + 1) * total == printed.early(k), f"it fails at t = {k + 1}")
+    for k in range(len(expand(printed.recurrence)) + len(expand(ours.sequence.recurrence))):
+        require(ours.sequence.early(k + 1) * total == printed.early(k), f"it fails at t = {k + 1}")
     require(ours.pmf(0) == 0 and ours.generating_function(1) == 1, "it is not normalised")
 
 

@@ -9,7 +9,7 @@ Equation = tuple[str, sympy.Basic]
 class Displayed:
     """An object that is shown as a list of equations."""
 
-    def _equations(self) -> list[Equation]:
+    def shown_equations(self) -> list[Equation]:
         raise NotImplementedError
 
     def _latex(self, printer: object = None) -> str:

@@ -28,14 +28,14 @@ def to_latex(obj: Any, *, document: bool = False) -> str:
     >>> print(to_latex(p_l * (-p_r + 1) / (p_r + p_l + 1)))
     \frac{p_l (1 - p_r)}{1 + p_l + p_r}
     """
-    if isinstance(obj, str) or hasattr(obj, "_latex_text"):
-        body = escape.text(obj) if isinstance(obj, str) else obj._latex_text()
+    if isinstance(obj, str) or hasattr(obj, "as_latex"):
+        body = escape.text(obj) if isinstance(obj, str) else obj.as_latex()
         return whole_document(body) if document else body
     if isinstance(obj, mpmath.mpf | mpmath.mpc):
         bits = max(part._mpf_[3] for part in (obj.real, obj.imag))
         rows = ["&" + decimal(obj, max(mpmath.libmp.prec_to_dps(bits - 2), 15), "latex")]
     else:
-        rows = rows_of(_equations(obj))
+        rows = rows_of(shown_equations(obj))
     if document:
         return whole_document(displayed(rows))
     if len(rows) == 1:
@@ -56,9 +56,9 @@ def whole_document(body: str) -> str:
     return f"{PREAMBLE}{body.rstrip()}\n\\end{{document}}\n"
 
 
-def _equations(obj: Any) -> list[Equation]:
+def shown_equations(obj: Any) -> list[Equation]:
     if isinstance(obj, Displayed):
-        return obj._equations()
+        return obj.shown_equations()
     if isinstance(obj, Mapping):
         return [(_key(key), _sympy(value)) for key, value in obj.items()] or [("", sympy.S.EmptySet)]
     if isinstance(obj, sympy.Eq) and len(left := rows_of([("", obj.lhs)])) == 1 and len(left[0]) < 25:

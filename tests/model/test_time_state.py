@@ -130,7 +130,7 @@ def test_exchange_and_persistence(point, name, opening):
 
 def check_moments(distribution, terms=900):
     """Hold the moments and the generating function against direct sums of the pmf."""
-    pmf = [float(distribution._sequence.early(k)) for k in range(terms)]
+    pmf = [float(distribution.sequence.early(k)) for k in range(terms)]
     sums = [sum(k**order * p for k, p in enumerate(pmf)) for order in range(4)]
     assert [float(distribution.moment(order)) for order in range(4)] == pytest.approx(sums)
     assert float(distribution.variance) == pytest.approx(sums[2] - sums[1] ** 2, abs=1e-9)

@@ -99,7 +99,7 @@ class Certificate:
             return ImmutableMatrix([[*row, *[0] * (size - len(row))] for row in rows])
 
         even, odd = (tuple(padded([*m, *[m[0]] * (size - len(m))]) for m in pair) for pair in matrices)
-        return TimeState._made(even, odd, padded([start]), ImmutableMatrix([[1] * size]), stand_ins, self)
+        return TimeState.with_stand_ins(even, odd, padded([start]), ImmutableMatrix([[1] * size]), stand_ins, self)
 
     def to_json(self) -> str:
         """Return the text of the file. A symbol whose name our reader would not take back is renamed."""

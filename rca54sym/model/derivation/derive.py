@@ -23,7 +23,7 @@ from rca54sym.model.states.chain_state import ChainState, changed_word, trimmed
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.time_state import TimeState
 from rca54sym.progress import progress
-from rca54sym.symbolic.closed_form import Point, closed_form
+from rca54sym.symbolic.closed_form import Indices, closed_form
 from rca54sym.symbolic.roots import lambdifiable
 
 SpaceState = Equilibrium | ChainState
@@ -40,7 +40,7 @@ def derive_time_state(rule: int | Rule, state: SpaceState, max_dimension: int = 
     """
     rule = rule if isinstance(rule, Rule) else Rule(rule)
     field, chain = _stationary_chain(rule, state)
-    return _derive(rule, field, chain, max_dimension)[0]._time_state(_stand_ins(state))
+    return _derive(rule, field, chain, max_dimension)[0]._time_state(state.process.stand_ins)
 
 
 def space_time_correlator(
@@ -70,25 +70,21 @@ def space_time_correlator(
     final = linear.combine([(ONE, occupied), (-chain.weight([1]) * int(bool(connected)), bond.finals[0])])
     values = LinearSequence(field, bond.starts[0], bond.transfer(), final)
 
-    def form(parities: Point, halves: Sequence[sympy.Expr]) -> sympy.Expr:
+    def form(parities: Indices, halves: Sequence[sympy.Expr]) -> sympy.Expr:
         updates = halves[0] + (0 if x % 2 else parities[0])  # an even site moves first
         if updates.is_Integer:
             return field.to_sympy(values.term(int(updates)))
         return closed_form(field, lambda point: values.early(point[0]), [updates], values.recurrence)
 
-    return lambdifiable(by_parity([time], form).xreplace(dict(_stand_ins(state))))
-
-
-def _stand_ins(state: SpaceState) -> tuple[Any, ...]:
-    return state._coordinates[1] if isinstance(state, Equilibrium) else ()
+    return lambdifiable(state.process.restored(by_parity([time], form)))
 
 
 def _stationary_chain(rule: Rule, state: SpaceState) -> tuple[Field, Automaton]:
     if not isinstance(state, SpaceState):
         raise TypeError(f"state must be an Equilibrium or a ChainState, but is {shown(state)}.")
-    field, chain = state._chain
+    field, chain = state.process.field, state.process.automaton
     if changed := changed_word(rule, chain):
-        before, after = (shown(field.to_sympy(q).xreplace(dict(_stand_ins(state)))) for q in changed[1:])
+        before, after = (shown(state.process.to_sympy(q)) for q in changed[1:])
         raise ValueError(
             f"the state is not stationary under rule {rule.number}: in one period, the probability of the word "
             f"{''.join(map(str, changed[0]))} (from an odd site on) changes from {before} to {after}."

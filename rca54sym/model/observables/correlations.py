@@ -20,7 +20,7 @@ from rca54sym.exact.linear import Vector
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.sequence import CLOSED_FORM_REMEDY, Factors, LinearSequence, advance
 from rca54sym.progress import progress
-from rca54sym.symbolic.closed_form import Point, closed_form
+from rca54sym.symbolic.closed_form import Indices, closed_form
 
 Observable = tuple[Scalar, Scalar]
 Event = tuple[sympy.Expr, Observable]
@@ -137,7 +137,7 @@ def _refuse_too_long(field: Field, events: list[Event]) -> None:
         limits.require(terms, limits.ANSWER_TERMS, "The number of terms of the answer", CLOSED_FORM_REMEDY)
 
 
-def _moment(history: History, events: list[Event], gaps: list[Any], centre: bool) -> Callable[[Point], Scalar]:
+def _moment(history: History, events: list[Event], gaps: list[Any], centre: bool) -> Callable[[Indices], Scalar]:
     """Return the moment as a function of the open gaps. An open gap is given as (its parity,) and gets 2h more."""
     stretches: list[list[tuple[int, Observable]]] = [[]]
     for gap, (_, a) in zip([0, *gaps[1:]], events):
@@ -146,7 +146,7 @@ def _moment(history: History, events: list[Event], gaps: list[Any], centre: bool
         stretches[-1].append((gap[0] if isinstance(gap, tuple) else gap, a))
 
     @cache
-    def read(point: Point) -> Reading:
+    def read(point: Indices) -> Reading:
         first = gaps[0] % 2  # the state is stationary, so only the parity of the first time counts
         reading = history.wait(read(point[:-1]), 2 * point[-1]) if point else (first, history.after[first], ONE)
         for gap, a in progress(stretches[len(point)], "times"):
@@ -162,7 +162,7 @@ def _closed_moment(history: History, events: list[Event], centre: bool, recurren
     unknown = [k for k, gap in enumerate(gaps) if not isinstance(gap, int)]
     limits.require(len(unknown), limits.SYMBOLIC_GAPS, "The number of symbolic gaps", "Give numbers for some.")
 
-    def form(parities: Point, halves: Sequence[sympy.Expr]) -> sympy.Expr:
+    def form(parities: Indices, halves: Sequence[sympy.Expr]) -> sympy.Expr:
         known = list(gaps)
         for k, parity in zip(unknown, parities):
             known[k] = (parity,) if k else parity

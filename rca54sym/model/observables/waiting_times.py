@@ -83,7 +83,7 @@ class Distribution(Immutable, Displayed):
     """
 
     def __init__(self, state: TimeState, name: str, sequence: LinearSequence) -> None:
-        self._state, self._name, self._sequence = state, name, sequence
+        self._state, self._name, self.sequence = state, name, sequence
 
     def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
         return _named, (self._state, self._name)
@@ -92,18 +92,18 @@ class Distribution(Immutable, Displayed):
         titles = {"E": "exchange time", "P": "persistence time"}
         return f"<Distribution of the {titles.get(self._name, 'waiting time for ' + self._name)}>"
 
-    def _equations(self) -> list[Equation]:
+    def shown_equations(self) -> list[Equation]:
         name = rf"\mathrm{{{self._name}}}"
         time = sympy.Symbol("tau" if symbols.t in self._state._free_symbols else "t", positive=True)
         return [(rf"p_{{{name}}}({sympy.latex(time)})", self.pmf(time)), (rf"\langle t_{{{name}}} \rangle", self.mean)]
 
     def pmf(self, t: Any) -> sympy.Expr:
         """Return the probability that T = t: exact at an integer, in closed form at a symbolic time."""
-        return self._state._present(sequence_at(self._sequence, self._state._time(t)))
+        return self._state._present(sequence_at(self.sequence, self._state._time(t)))
 
     def generating_function(self, z: Parameter) -> sympy.Expr:
         """Return ⟨z^T⟩, a rational function of z."""
-        return self._state._in_variable(self._sequence.generating_function, exact(z, "z", None))
+        return self._state._in_variable(self.sequence.generating_function, exact(z, "z", None))
 
     def moment(self, k: int) -> sympy.Expr:
         """Return ⟨Tᵏ⟩."""
@@ -121,11 +121,11 @@ class Distribution(Immutable, Displayed):
         return self._of_moments(2, lambda moments: moments[2] - moments[1] ** 2)
 
     def _of_moments(self, order: int, function: Callable[[Polynomial], Scalar]) -> sympy.Expr:
-        if self._sequence.total - 1:
+        if self.sequence.total - 1:
             return sympy.oo
-        top, bottom = (polynomial.at_exponential(f, order + 1) for f in self._sequence.generating_function)
+        top, bottom = (polynomial.at_exponential(f, order + 1) for f in self.sequence.generating_function)
         moments = [c * factorial(k) for k, c in enumerate(polynomial.series(top, bottom, order + 1))]
-        return self._state._constant(self._sequence.field.to_sympy(function(moments)))
+        return self._state._constant(self.sequence.field.to_sympy(function(moments)))
 
 
 def _named(state: TimeState, name: str) -> Distribution:

@@ -39,7 +39,7 @@ class BoundaryDrivenChain(Immutable, Displayed):
     def __repr__(self) -> str:
         return f"BoundaryDrivenChain({self._sites}, {self._state!r})"
 
-    def _equations(self) -> list[Equation]:
+    def shown_equations(self) -> list[Equation]:
         return [("P^R", self.P_R), ("P^L", self.P_L)]
 
     @cached_property
@@ -79,7 +79,7 @@ class BoundaryDrivenChain(Immutable, Displayed):
     def _half_step(self, t: int, rates: ImmutableMatrix, at: int) -> ImmutableSparseMatrix:
         rule, entries = Rule(definitions.RULE), {}
         for column, old in enumerate(product((0, 1), repeat=self._sites)):
-            bulk = rule._step(old, t)
+            bulk = rule.advanced(old, t)
             for pair in product((0, 1), repeat=2):
                 if (rate := rates[number_of(pair), number_of(old[at : at + 2])]) != 0:
                     entries[number_of((*bulk[:at], *pair, *bulk[at + 2 :])), column] = rate

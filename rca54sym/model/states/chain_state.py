@@ -18,6 +18,7 @@ from rca54sym.files import PathLike, parse_json, read_text
 from rca54sym.model.dynamics import Rule, evolve
 from rca54sym.model.immutable import Immutable
 from rca54sym.model.inputs import WordLike, as_square_pairs, as_word
+from rca54sym.model.process import Process
 from rca54sym.model.states.perron import NO_LEADER, leading_eigenvalue, period_of, sample_points
 from rca54sym.model.states.spectral import automaton_of
 from rca54sym.printing.display import Displayed, Equation
@@ -83,7 +84,7 @@ class ChainState(Immutable, Displayed):
     def __repr__(self) -> str:
         return f"<ChainState of dimension {self._left.cols}>"
 
-    def _equations(self) -> list[Equation]:
+    def shown_equations(self) -> list[Equation]:
         sites = (("odd", self.odd), ("even", self.even))
         matrices = [(rf"M^{{\text{{{name}}}}}_{b}", pair[b]) for name, pair in sites for b in (0, 1)]
         return [*matrices, (r"\langle l|", self.left), (r"|r\rangle", self.right)]
@@ -116,9 +117,10 @@ class ChainState(Immutable, Displayed):
         """Decide whether one period of the rule leaves the probability of every word, of any length, unchanged."""
         return changed_word(Rule(rule), self._automaton) is None
 
-    @property
-    def _chain(self) -> tuple[Field, Automaton]:
-        return self._field, self._automaton
+    @cached_property
+    def process(self) -> Process:
+        """The form that the package computes with. Its words start on an odd site."""
+        return Process(self._field, self._automaton)
 
 
 def changed_word(rule: Rule, chain: Automaton) -> tuple[Word, Scalar, Scalar] | None:

@@ -18,6 +18,7 @@ from rca54sym.exact.tower import field_of, is_algebraic, is_rational_function
 from rca54sym.model.dynamics import as_ring
 from rca54sym.model.immutable import Immutable
 from rca54sym.model.inputs import Parameter, WordLike, as_count, as_word, exact, in_range, shown
+from rca54sym.model.process import Process
 from rca54sym.model.states import definitions, spectral
 from rca54sym.model.states.definitions import Pair
 from rca54sym.model.time_state import TimeState
@@ -121,8 +122,8 @@ class Equilibrium(Immutable, Displayed):
         >>> Equilibrium().probability("11")
         p_l/(p_l + p_r + 1)
         """
-        field, chain = self._chain
-        return self._present(walk.probability(field, chain.later() if primed else chain, as_word(word)))
+        field, chain = self.process.field, self.process.automaton
+        return self.process.restored(walk.probability(field, chain.later() if primed else chain, as_word(word)))
 
     def ring_probability(self, word: WordLike, primed: bool = False, *, sites: int | None = None) -> sympy.Expr:
         """Return the probability of a configuration of a ring, Eq. (14).
@@ -133,19 +134,19 @@ class Equilibrium(Immutable, Displayed):
         sites = len(bits) if sites is None else as_count(sites, "sites", max(len(bits), 2))
         if sites % 2:
             raise ValueError(f"a ring needs an even number of sites, but this has length {sites}.")
-        field, chain = self._chain
+        field, chain = self.process.field, self.process.automaton
         chain = chain.later() if primed else chain
         total = _trace(field, chain, (), sites)
         if not total:
             raise ValueError(f"at these parameters no configuration fits a ring of {sites} sites. Try another length.")
-        return self._present(field.to_sympy(_trace(field, chain, bits, sites) / total))
+        return self.process.restored(field.to_sympy(_trace(field, chain, bits, sites) / total))
 
     def time_state(self) -> TimeState:
         """Return the distribution of what one place sees in time, Eqs. (37) to (40)."""
         (p_l, p_r), stand_ins = self._coordinates
-        return TimeState._made(definitions.A(p_r), definitions.A(p_l), None, None, stand_ins)
+        return TimeState.with_stand_ins(definitions.A(p_r), definitions.A(p_l), None, None, stand_ins)
 
-    def _equations(self) -> list[Equation]:
+    def shown_equations(self) -> list[Equation]:
         scalars = [("p_l", self.p_l), ("p_r", self.p_r), (r"\rho", self.density)]
         if 1 not in (self.p_l, self.p_r):
             scalars += [(r"\xi", self.xi), (r"\omega", self.omega), (r"\lambda", self.eigenvalue)]
@@ -168,15 +169,13 @@ class Equilibrium(Immutable, Displayed):
         return (left, right), tuple(item for item in zip(names, pair) if not item[1].is_Rational)
 
     @cached_property
-    def _chain(self) -> tuple[Field, Automaton]:
-        """The state in space, as an automaton that starts on an odd site."""
+    def process(self) -> Process:
+        """The form that the package computes with. Its words start on an odd site."""
         pair, generic = self._coordinates[0], spectral.chain()
         field, values = field_of(pair), dict(zip((symbols.p_l, symbols.p_r), pair))
         odd, even = ([matrix.xreplace(values) for matrix in site] for site in (generic.odd, generic.even))
-        return field, spectral.automaton_of(field, odd, even, generic.left.xreplace(values), sympy.ones(3, 1))
-
-    def _present(self, expr: sympy.Expr) -> sympy.Expr:
-        return expr.xreplace(dict(self._coordinates[1]))
+        chain = spectral.automaton_of(field, odd, even, generic.left.xreplace(values), sympy.ones(3, 1))
+        return Process(field, chain, self._coordinates[1])
 
     def _finite(self, expr: sympy.Expr) -> sympy.Expr:
         if 1 in (self.p_l, self.p_r):
