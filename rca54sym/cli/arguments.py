@@ -9,6 +9,7 @@ import re
 import sys
 import unicodedata
 from collections.abc import Sequence
+from importlib import import_module
 from types import ModuleType
 from typing import NoReturn
 
@@ -106,15 +107,17 @@ def _protected(arguments: Sequence[str]) -> list[str]:
     return [f" {a}" if a.startswith("-") and not re.match(r"--|-h$|-o(?!mega)", a) else a for a in arguments]
 
 
-def _commands() -> ModuleType:
-    """Import the commands. What an import makes stays for good, so the garbage collector is kept from searching it."""
+def _command(name: str) -> ModuleType:
+    """Import the module of one command.
+
+    What an import makes stays for good, so the garbage collector is kept from searching it.
+    """
     gc.disable()
     try:
-        from rca54sym.cli import commands
+        return import_module(f"rca54sym.cli.{name}")
     finally:
         gc.freeze()
         gc.enable()
-    return commands
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -125,7 +128,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="rca54sym")
     try:
         options = _parser().parse_args(_protected(sys.argv[1:] if arguments is None else arguments))
-        status = getattr(_commands(), "run_" + options.command)(options)
+        status = _command(options.command).run(options)
         sys.stdout.flush()
         return int(status)
     except KeyboardInterrupt:

@@ -1,0 +1,21 @@
+"""`rca54sym export`: the results as LaTeX."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+
+from rca54sym.cli.options import state_of
+from rca54sym.files import write_whole
+
+
+def run(options: Namespace) -> int:
+    from rca54sym.output.export import export_latex
+
+    only = options.only and [name for names in options.only for name in names.split(",")]
+    text = export_latex(state_of(options), only=only, fragment=options.fragment)
+    if options.output is None:
+        sys.stdout.write(text)
+    else:
+        write_whole(options.output, text)
+    return 0

@@ -1,0 +1,14 @@
+"""`rca54sym plot`: a figure."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+
+from rca54sym.cli.options import has_parameters, state_of
+
+
+def run(options: Namespace) -> int:
+    from rca54sym import plot
+
+    plot.save(options.kind, options.output, state_of(options) if has_parameters(options) else None, options.seed)
+    return 0
