@@ -8,9 +8,16 @@ p_l, p_r, m = sympy.symbols("p_l p_r m")
 
 def _matrices(left, right):
     def pair(p):
-        return sympy.Matrix([[1 - p, 0, 0], [0, 0, 0], [1, 0, 0]]), sympy.Matrix([[0, p, 0], [0, 0, 1], [0, 0, 0]])
+        return sympy.Matrix([[1 - p, 0, 0], [0, 0, 0], [1, 0, 0]]), sympy.Matrix(
+            [[0, p, 0], [0, 0, 1], [0, 0, 0]]
+        )
 
-    return pair(right), pair(left), sympy.Matrix([[1, left, right]]) / (1 + left + right), sympy.ones(3, 1)
+    return (
+        pair(right),
+        pair(left),
+        sympy.Matrix([[1, left, right]]) / (1 + left + right),
+        sympy.ones(3, 1),
+    )
 
 
 def _pieces(left, right):
@@ -32,7 +39,10 @@ def flint_recurrence(t):
     now, later = a + b, a * b * (1 + a + b) - (a + b) ** 2
     for _ in range(t // 2):
         now, later = later, -(a + b - a * b) * later - a * b * now
-    return sympy.Add(*(int(c) * p_l ** int(i) * p_r ** int(j) for (i, j), c in now.terms())) / (1 + p_l + p_r) ** 2
+    return (
+        sympy.Add(*(int(c) * p_l ** int(i) * p_r ** int(j) for (i, j), c in now.terms()))
+        / (1 + p_l + p_r) ** 2
+    )
 
 
 def matrix_power():
@@ -43,15 +53,23 @@ def matrix_power():
 def flint_power(t):
     *matrices, square = _pieces(sympy.Rational(1, 3), sympy.Rational(2, 7))
     row, T, column = (flint.fmpq_mat(*M.shape, [flint.fmpq(x.p, x.q) for x in M]) for M in matrices)
-    (row, a), (T, b), (column, c) = (M.numer_denom() for M in (row, T, column))  # whole numbers are far faster
+    (row, a), (T, b), (column, c) = (
+        M.numer_denom() for M in (row, T, column)
+    )  # whole numbers are far faster
     steps = t // 2 - 1
-    return flint.fmpq((row * T**steps * column)[0, 0], a * b**steps * c) - flint.fmpq(square.p, square.q)
+    return flint.fmpq((row * T**steps * column)[0, 0], a * b**steps * c) - flint.fmpq(
+        square.p, square.q
+    )
 
 
 def sympy_words(n):
     A, B, L, R = _matrices(p_l, p_r)
     rows = {"": L}
     for k in range(n):
-        longer = ((word + str(bit), row * (B if k % 2 else A)[bit]) for word, row in rows.items() for bit in (0, 1))
+        longer = (
+            (word + str(bit), row * (B if k % 2 else A)[bit])
+            for word, row in rows.items()
+            for bit in (0, 1)
+        )
         rows = {word: row for word, row in longer if any(row)}
     return {word: sympy.factor((row * R)[0]) for word, row in rows.items()}

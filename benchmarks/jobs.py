@@ -86,13 +86,20 @@ def printed(t):
 def lines(count):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "list.txt"
-        path.write_text("".join(f"({k} + p_l) C(2m + 2) = {k} C(2m + 2) + C(2m + 2) p_l\n" for k in range(count)))
+        path.write_text(
+            "".join(
+                f"({k} + p_l) C(2m + 2) = {k} C(2m + 2) + C(2m + 2) p_l\n" for k in range(count)
+            )
+        )
         assert {verdict.status for verdict in check_file(path)} == {"proved"}
 
 
 def terms(count):
     monomials = [f"{k + 1} p_l^{k % 50} p_r^{k // 50}" for k in range(count)]
-    assert check(f"2({'+'.join(monomials)}) = {'+'.join('2*' + x for x in monomials)}").status == "proved"
+    assert (
+        check(f"2({'+'.join(monomials)}) = {'+'.join('2*' + x for x in monomials)}").status
+        == "proved"
+    )
 
 
 def _one_point(point):
@@ -106,7 +113,9 @@ def sweep(side):
 
 
 def dimension_15():
-    return derive_time_state(54, soliton_gas(["1/5", "1/3", "3/4"], ["2/7", "3/5", "1/2"])).dimension
+    return derive_time_state(
+        54, soliton_gas(["1/5", "1/3", "3/4"], ["2/7", "3/5", "1/2"])
+    ).dimension
 
 
 def giving_up():
@@ -125,7 +134,9 @@ def _macro_bomb():
 
 REFUSALS = {
     "symbolic C(10^6)": lambda: symbolic(10**6),
-    "C(10^6) in one symbol": lambda: Equilibrium(p_l=p_l, p_r="1/3").time_state().autocorrelation(10**6),
+    "C(10^6) in one symbol": lambda: (
+        Equilibrium(p_l=p_l, p_r="1/3").time_state().autocorrelation(10**6)
+    ),
     "exact C(10^12)": lambda: exact(10**12),
     "symbolic p_E(10^6)": lambda: _saw().exchange_time.pmf(10**6),
     "probabilities(200)": lambda: words(200),

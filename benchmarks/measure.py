@@ -23,7 +23,9 @@ class Measured(NamedTuple):
 def command(*arguments: str) -> Measured:
     """Time a whole Python process. Its answer is its exit status."""
     start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        [sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     return Measured(time.perf_counter() - start, _megabytes(usage.ru_maxrss), process.returncode)
@@ -50,8 +52,16 @@ def _megabytes(peak: int) -> float:
 def _own_peak() -> float:
     """`ru_maxrss` starts from the size of the parent, so Linux's own count for this program comes first."""
     status = Path("/proc/self/status")
-    lines = [line for line in status.read_text().splitlines() if line.startswith("VmHWM")] if status.exists() else []
-    return int(lines[0].split()[1]) / 2**10 if lines else _megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+    lines = (
+        [line for line in status.read_text().splitlines() if line.startswith("VmHWM")]
+        if status.exists()
+        else []
+    )
+    return (
+        int(lines[0].split()[1]) / 2**10
+        if lines
+        else _megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+    )
 
 
 if __name__ == "__main__":
@@ -62,4 +72,6 @@ if __name__ == "__main__":
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
     begun = time.perf_counter()
     result = function(*given)
-    file.write_bytes(pickle.dumps((time.perf_counter() - begun, _own_peak(), result if wanted else None)))
+    file.write_bytes(
+        pickle.dumps((time.perf_counter() - begun, _own_peak(), result if wanted else None))
+    )

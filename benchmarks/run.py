@@ -31,7 +31,9 @@ def equal(a, b):
     from rca54sym.exact.tower import field_of
 
     if isinstance(a, dict):
-        return a.keys() == b.keys() and all(equal(*pair) for pair in {(a[key], b[key]) for key in a})
+        return a.keys() == b.keys() and all(
+            equal(*pair) for pair in {(a[key], b[key]) for key in a}
+        )
     field = field_of([a, b])
     return field(a) == field(b)
 
@@ -49,8 +51,18 @@ def speed():
     def report(name, ours, against, baseline, target, right, memory=None):
         ratio = ours.seconds / baseline.seconds
         met.append(right and ratio <= target and ours.megabytes < (memory or 1e9))
-        shown, goal = (f"1/{1 / x:.0f}" if x < 0.1 else f"{x:.2g}" if x < 10 else f"{x:.0f}" for x in (ratio, target))
-        row(name, cost(ours), against, cost(baseline), shown + " WRONG" * (not right), goal + " MISSED" * (not met[-1]))
+        shown, goal = (
+            f"1/{1 / x:.0f}" if x < 0.1 else f"{x:.2g}" if x < 10 else f"{x:.0f}"
+            for x in (ratio, target)
+        )
+        row(
+            name,
+            cost(ours),
+            against,
+            cost(baseline),
+            shown + " WRONG" * (not right),
+            goal + " MISSED" * (not met[-1]),
+        )
 
     # Whole processes come first, while this one is small: a child's peak memory starts from its parent's.
     importing = best(5, command, "-c", "import sympy")
@@ -64,9 +76,30 @@ def speed():
         ours = best(5, command, "-m", "rca54sym", *arguments)
         report(name, ours, "`import sympy`", importing, target, ours.answer == 0, 300)
     for name, ours_call, against, their_call, target, same in [
-        ("symbolic C(40)", ("symbolic", 40), "sympy products, `cancel`", ("sympy_products", 40), 1 / 300, equal),
-        ("symbolic C(400)", ("symbolic", 400), "flint recurrence, then a sum", ("flint_recurrence", 400), 1.5, equal),
-        ("closed form of C(2m)", ("closed_form",), "`Matrix ** m`", ("matrix_power",), 1 / 20, equal_forms),
+        (
+            "symbolic C(40)",
+            ("symbolic", 40),
+            "sympy products, `cancel`",
+            ("sympy_products", 40),
+            1 / 300,
+            equal,
+        ),
+        (
+            "symbolic C(400)",
+            ("symbolic", 400),
+            "flint recurrence, then a sum",
+            ("flint_recurrence", 400),
+            1.5,
+            equal,
+        ),
+        (
+            "closed form of C(2m)",
+            ("closed_form",),
+            "`Matrix ** m`",
+            ("matrix_power",),
+            1 / 20,
+            equal_forms,
+        ),
         (
             "exact C(10⁶)",
             ("exact", 10**6),
@@ -75,7 +108,14 @@ def speed():
             2,
             lambda a, b: (a.p, a.q) == (b.p, b.q),
         ),
-        ("872 words of 16 letters", ("words", 16), "sympy products", ("sympy_words", 16), 1 / 20, equal),
+        (
+            "872 words of 16 letters",
+            ("words", 16),
+            "sympy products",
+            ("sympy_words", 16),
+            1 / 20,
+            equal,
+        ),
     ]:
         ours, baseline = (
             best(RUNS, job, "jobs", *ours_call),
@@ -84,7 +124,9 @@ def speed():
         report(name, ours, against, baseline, target, same(ours.answer, baseline.answer), 500)
     ours = best(RUNS, job, "jobs", "closed_form")
     report("closed form of C(2m)", ours, "`import sympy`", importing, 1, True)
-    late, early, check = (best(RUNS, job, "jobs", "digits", *given) for given in ((10**12,), (10**3,), (10**12, 2000)))
+    late, early, check = (
+        best(RUNS, job, "jobs", "digits", *given) for given in ((10**12,), (10**3,), (10**12, 2000))
+    )
     report(
         "1,000 digits of C(10¹²)",
         late,
@@ -93,9 +135,14 @@ def speed():
         3,
         abs(late.answer - check.answer) * 10**1000 < abs(check.answer),
     )
-    for name, function, answer in (("dimension 15", "dimension_15", 15), ("giving up on Rule 201", "giving_up", 33)):
+    for name, function, answer in (
+        ("dimension 15", "dimension_15", 15),
+        ("giving up on Rule 201", "giving_up", 33),
+    ):
         ours = job("jobs", function)
-        report(f"`derive`: {name}", ours, "`import sympy`", importing, 100, ours.answer == answer, 2000)
+        report(
+            f"`derive`: {name}", ours, "`import sympy`", importing, 100, ours.answer == answer, 2000
+        )
     return all(met)
 
 
@@ -117,7 +164,14 @@ def growth():
         ("sweep in processes: points a side", "sweep", 10, "×100"),
     ]:
         usual, large = (job("jobs", function, k * size, answer=False) for k in (1, 10))
-        row(name, f"{size:,}", cost(usual), cost(large), f"×{large.seconds / usual.seconds:.0f}", answer)
+        row(
+            name,
+            f"{size:,}",
+            cost(usual),
+            cost(large),
+            f"×{large.seconds / usual.seconds:.0f}",
+            answer,
+        )
     return True
 
 

@@ -13,7 +13,9 @@ def executed(path):
     """Return the notebook with fresh results. It runs in an empty folder."""
     notebook = nbformat.read(path, as_version=4)
     with tempfile.TemporaryDirectory() as folder:
-        NotebookClient(notebook, timeout=600, record_timing=False, coalesce_streams=True).execute(cwd=folder)
+        NotebookClient(notebook, timeout=600, record_timing=False, coalesce_streams=True).execute(
+            cwd=folder
+        )
     notebook.metadata.pop("language_info", None)
     return notebook
 

@@ -50,7 +50,12 @@ def _encodings(data: bytes) -> list[str]:
 def parse_json(text: str, name: object) -> Any:
     """Parse JSON. Decimals and long integers come back as their text, so that they stay exact."""
     try:
-        return json.loads(text, parse_float=str, parse_constant=str, parse_int=lambda i: int(i) if len(i) < 100 else i)
+        return json.loads(
+            text,
+            parse_float=str,
+            parse_constant=str,
+            parse_int=lambda i: int(i) if len(i) < 100 else i,
+        )
     except json.JSONDecodeError as error:
         raise ValueError(
             f"{name} is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}."
@@ -63,7 +68,9 @@ def write_whole(path: PathLike, content: str | bytes) -> None:
     """Write `content` to `path`. If that fails, an older file stays as it was."""
     data = content.encode() if isinstance(content, str) else content
     try:
-        if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device must not be replaced
+        if os.path.exists(path) and not os.path.isfile(
+            path
+        ):  # a pipe or a device must not be replaced
             Path(path).write_bytes(data)
         else:
             _replace(Path(os.path.realpath(path)), data)

@@ -35,7 +35,9 @@ MOVED: dict[str, dict[str, str]] = {
 class _Finder:
     """Python asks it last, so it is never in the way of a module that exists."""
 
-    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
         package, _, module = name.partition(".")
         if package != "rca54sym" or module not in MOVED:
             return None

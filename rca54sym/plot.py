@@ -12,7 +12,9 @@ try:
     from matplotlib.collections import PolyCollection
     from matplotlib.figure import Figure
 except ImportError:
-    raise ImportError("plotting needs matplotlib. Install it with: pip install matplotlib") from None
+    raise ImportError(
+        "plotting needs matplotlib. Install it with: pip install matplotlib"
+    ) from None
 
 from rca54sym import limits
 from rca54sym.files import PathLike, write_whole
@@ -29,31 +31,54 @@ _NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
 def spacetime(
-    state: Equilibrium | None = None, ax: Axes = None, *, sites: int = 48, steps: int = 32, seed: int = 0
+    state: Equilibrium | None = None,
+    ax: Axes = None,
+    *,
+    sites: int = 48,
+    steps: int = 32,
+    seed: int = 0,
 ) -> Axes:
     """Draw one run on the zig-zag lattice, with the saw outlined."""
     state, ax = _numeric(state, "1/6", "1/10"), _axes(ax)
     reach = as_count(sites, "sites", 2) // 2 - 1
     limits.require(
-        (sites + as_count(steps, "steps", 1)) * steps, limits.WORD_LETTERS, "The size of the run", "Draw less."
+        (sites + as_count(steps, "steps", 1)) * steps,
+        limits.WORD_LETTERS,
+        "The size of the run",
+        "Draw less.",
     )
     run = simulation.trajectories(state, reach, steps, 1, seed)[:, 0]
     cells = [(x, t) for t in range(steps + 1) for x in range(-reach, reach + 2) if (x + t) % 2 == 0]
 
     def diamonds(places: list[tuple[int, int]], **style: Any) -> PolyCollection:
-        return PolyCollection([[(x - 1, t), (x, t - 1), (x + 1, t), (x, t + 1)] for x, t in places], **style)
+        return PolyCollection(
+            [[(x - 1, t), (x, t - 1), (x + 1, t), (x, t + 1)] for x, t in places], **style
+        )
 
     colours = ["black" if run[t, reach + x] else "white" for x, t in cells]
     ax.add_collection(diamonds(cells, facecolors=colours, edgecolors="0.8", linewidths=0.4))
     saw = [(t % 2, t) for t in range(steps + 1)]
     ax.add_collection(diamonds(saw, facecolors="none", edgecolors=_MARK, linewidths=1.6))
-    ax.plot([], [], "D", color=_MARK, markerfacecolor="none", markeredgewidth=1.6, label="the saw $b_t$")
-    ax.set(xlim=(-reach - 1, reach + 2), ylim=(-1, steps + 1), aspect="equal", xlabel="site $x$", ylabel="time $t$")
+    ax.plot(
+        [], [], "D", color=_MARK, markerfacecolor="none", markeredgewidth=1.6, label="the saw $b_t$"
+    )
+    ax.set(
+        xlim=(-reach - 1, reach + 2),
+        ylim=(-1, steps + 1),
+        aspect="equal",
+        xlabel="site $x$",
+        ylabel="time $t$",
+    )
     return _titled(ax, state, loc="upper right", framealpha=1)
 
 
 def autocorrelation(
-    state: Equilibrium | None = None, ax: Axes = None, *, steps: int = 20, samples: int = 10_000, seed: int = 0
+    state: Equilibrium | None = None,
+    ax: Axes = None,
+    *,
+    steps: int = 20,
+    samples: int = 10_000,
+    seed: int = 0,
 ) -> Axes:
     """Draw the exact C(t) beside a simulation of the automaton, with bars of two standard errors."""
     state, ax = _numeric(state, "3/4", "1/2"), _axes(ax)
@@ -92,7 +117,9 @@ def autocorrelation(
 def decay(state: Equilibrium | None = None, ax: Axes = None) -> Axes:
     """Draw the decay rate over the square, with the curve Λ₂ = Λ₃. A `state` is marked as a point."""
     ax, saw = _axes(ax), Equilibrium().time_state()
-    grid = _contours(ax, saw.decay_rate, [0, 0.1, 0.2, 0.3, 0.4, 0.6, 0.8, 1, 1.5], r"decay rate $\gamma$", "max")
+    grid = _contours(
+        ax, saw.decay_rate, [0, 0.1, 0.2, 0.3, 0.4, 0.6, 0.8, 1, 1.5], r"decay rate $\gamma$", "max"
+    )
     ax.contour(
         *grid,
         _function(saw.degenerate_curve.lhs, p_l, p_r)(*grid),
@@ -124,7 +151,14 @@ def waiting_times(state: Equilibrium | None = None, ax: Axes = None, *, steps: i
     """Draw the distributions of the exchange time and the persistence time."""
     state, ax = _numeric(state, "1/2", "1/10"), _axes(ax)
     saw, times = state.time_state(), range(1, as_count(steps, "steps", 1) + 1)
-    ax.plot(times, _floats(saw.exchange_time.pmf, times), "o-", color="black", linewidth=1, label="exchange, $p_E(t)$")
+    ax.plot(
+        times,
+        _floats(saw.exchange_time.pmf, times),
+        "o-",
+        color="black",
+        linewidth=1,
+        label="exchange, $p_E(t)$",
+    )
     ax.plot(
         times,
         _floats(saw.persistence_time.pmf, times),
@@ -145,7 +179,9 @@ def spectrum(state: Equilibrium | None = None, ax: Axes = None) -> Axes:
     state, ax = _numeric(state, "3/4", "1/2"), _axes(ax)
     angles = numpy.linspace(0, numpy.pi, 600)
     ax.plot(angles, _function(state.time_state().power_spectrum(nu), nu)(angles), color="black")
-    ax.set_xticks(numpy.linspace(0, numpy.pi, 5), ["$0$", r"$\pi/4$", r"$\pi/2$", r"$3\pi/4$", r"$\pi$"])
+    ax.set_xticks(
+        numpy.linspace(0, numpy.pi, 5), ["$0$", r"$\pi/4$", r"$\pi/2$", r"$3\pi/4$", r"$\pi$"]
+    )
     ax.set(xlabel=r"frequency $\nu$", ylabel=r"$S(\nu)$", xlim=(0, numpy.pi), ylim=(0, None))
     return _titled(ax, state)
 
@@ -155,7 +191,8 @@ def save(kind: str, path: PathLike, state: Equilibrium | None = None, seed: int 
     import matplotlib
 
     kinds: dict[str, Callable[..., Axes]] = {
-        f.__name__.replace("_", "-"): f for f in (spacetime, autocorrelation, decay, waiting_times, ratio, spectrum)
+        f.__name__.replace("_", "-"): f
+        for f in (spacetime, autocorrelation, decay, waiting_times, ratio, spectrum)
     }
     ending = os.path.splitext(path)[1][1:].lower()
     if kind not in kinds:
@@ -163,7 +200,11 @@ def save(kind: str, path: PathLike, state: Equilibrium | None = None, seed: int 
     if ending not in _NO_DATE:
         raise ValueError(f"cannot tell the format of {path}. End its name in .pdf, .svg or .png.")
     figure, buffer = Figure(figsize=_SIZE, layout="constrained"), io.BytesIO()
-    kinds[kind](state, figure.add_subplot(), **({"seed": seed} if kind in ("spacetime", "autocorrelation") else {}))
+    kinds[kind](
+        state,
+        figure.add_subplot(),
+        **({"seed": seed} if kind in ("spacetime", "autocorrelation") else {}),
+    )
     with matplotlib.rc_context({"svg.hashsalt": "rca54sym", "pdf.fonttype": 42}):
         figure.savefig(buffer, format=ending, dpi=150, metadata=_NO_DATE[ending])
     write_whole(path, buffer.getvalue())
@@ -180,7 +221,9 @@ def _axes(ax: Axes) -> Axes:
 def _numeric(state: Equilibrium | None, left: str = "0", right: str = "0") -> Equilibrium:
     """Return `state`, or by default the one that shows the figure's point."""
     if not isinstance(state, Equilibrium | None):
-        raise TypeError(f"state must be an Equilibrium, but is a {type(state).__name__}. Give axes as ax=.")
+        raise TypeError(
+            f"state must be an Equilibrium, but is a {type(state).__name__}. Give axes as ax=."
+        )
     if state is not None and (state.p_l.free_symbols or state.p_r.free_symbols):
         raise ValueError("a figure needs numbers for the parameters, as in p_l=0.3, p_r=0.2.")
     return state or Equilibrium(p_l=left, p_r=right)
@@ -201,7 +244,9 @@ def _function(expr: sympy.Expr, *variables: sympy.Symbol) -> Callable[..., Any]:
 def _contours(ax: Axes, expr: sympy.Expr, levels: list[float], label: str, extend: str) -> Any:
     grid = numpy.meshgrid(*[numpy.linspace(1e-6, 1 - 1e-6, 400)] * 2)
     values = numpy.maximum(_function(expr, p_l, p_r)(*grid), levels[0] + 1e-12)
-    greys = [str(level) for level in numpy.linspace(0.97, 0.35, len(levels) - (extend == "neither"))]
+    greys = [
+        str(level) for level in numpy.linspace(0.97, 0.35, len(levels) - (extend == "neither"))
+    ]
     filled = ax.contourf(*grid, values, levels, colors=greys, extend=extend)
     ax.contour(*grid, values, levels[1:], colors="0.3", linewidths=0.3)
     ax.figure.colorbar(filled, ax=ax, label=label, format="%.3g")
@@ -210,7 +255,10 @@ def _contours(ax: Axes, expr: sympy.Expr, levels: list[float], label: str, exten
 
 
 def _parameters(state: Equilibrium) -> str:
-    short = [str(p) if p.is_Rational and p.q < 1000 else f"{float(evaluate(p)):.4g}" for p in (state.p_l, state.p_r)]
+    short = [
+        str(p) if p.is_Rational and p.q < 1000 else f"{float(evaluate(p)):.4g}"
+        for p in (state.p_l, state.p_r)
+    ]
     return "$p_l = {}$, $p_r = {}$".format(*short)
 
 
@@ -224,6 +272,13 @@ def _titled(ax: Axes, state: Equilibrium, **legend: Any) -> Axes:
 def _marked(ax: Axes, state: Equilibrium | None) -> Axes:
     if state is not None:
         point = [float(evaluate(p)) for p in (_numeric(state).p_l, state.p_r)]
-        ax.plot(*point, "o", color=_MARK, markeredgecolor="black", label=_parameters(state), clip_on=False)
+        ax.plot(
+            *point,
+            "o",
+            color=_MARK,
+            markeredgecolor="black",
+            label=_parameters(state),
+            clip_on=False,
+        )
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
     return ax

@@ -22,6 +22,8 @@ def progress(items: Iterable[Item], label: str, total: int | None = None) -> Ite
         if terminal and time.monotonic() - started >= DELAY:
             from tqdm import tqdm
 
-            for item in tqdm(rest, desc=label, initial=done, total=total, leave=False, file=sys.stderr):
+            for item in tqdm(
+                rest, desc=label, initial=done, total=total, leave=False, file=sys.stderr
+            ):
                 limits.tick()
                 yield item

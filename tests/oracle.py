@@ -36,7 +36,12 @@ class Chain:
     def configurations(self, first, last):
         found = [((), self.before(first))]
         for site in range(first, last + 1):
-            found = [((*s, b), after) for s, v in found for b in (0, 1) if (after := self.read(v, site, b))]
+            found = [
+                ((*s, b), after)
+                for s, v in found
+                for b in (0, 1)
+                if (after := self.read(v, site, b))
+            ]
         return [(s, sum(v.values())) for s, v in found]
 
 
@@ -79,12 +84,17 @@ def gas(left, right):
     chain = Chain(moves, None)
     states = list(product((0, 1), (0, 1), range(len(left)), range(len(right))))
     images = [chain.read(chain.read({s: Fraction(1)}, 1, None), 2, None) for s in states]
-    rows = [[image.get(t, 0) - (s == t) for s, image in zip(states, images)] + [0] for t in states[1:]]
+    rows = [
+        [image.get(t, 0) - (s == t) for s, image in zip(states, images)] + [0] for t in states[1:]
+    ]
     rows.append([1] * (len(states) + 1))
     for k in range(len(states)):
         rows[k:] = sorted(rows[k:], key=lambda row: row[k] == 0)
         rows[k] = [Fraction(x) / rows[k][k] for x in rows[k]]
-        rows = [row if i == k else [x - row[k] * y for x, y in zip(row, rows[k])] for i, row in enumerate(rows)]
+        rows = [
+            row if i == k else [x - row[k] * y for x, y in zip(row, rows[k])]
+            for i, row in enumerate(rows)
+        ]
     chain.start = {s: row[-1] for s, row in zip(states, rows)}
     return chain
 
@@ -125,7 +135,9 @@ def space_time(chain, x, t, rule=54):
     """Return the mean of s(0, 0) s(x, t)."""
     first = min(0, x - t)
     found = chain.configurations(first, max(0, x + t))
-    return sum(w for bits, w in found if bits[-first] and history(bits, first, t, rule)[t][x - first])
+    return sum(
+        w for bits, w in found if bits[-first] and history(bits, first, t, rule)[t][x - first]
+    )
 
 
 def long_word(chain, word, rule=54):
@@ -155,7 +167,9 @@ def _consistent(b, n, rule, side):
     found = [(b[side],)]
     for letter in range(2 + side, n, 2):
         depth = letter
-        longer = [(*bits, *more) for bits in found for more in product((0, 1), repeat=depth - len(bits))]
+        longer = [
+            (*bits, *more) for bits in found for more in product((0, 1), repeat=depth - len(bits))
+        ]
         found = []
         for bits in longer:
             s = list(bits)

@@ -69,17 +69,31 @@ def _parameters(function):
 
 
 def _members(cls):
-    found = {field.name: None for field in dataclasses.fields(cls)} if dataclasses.is_dataclass(cls) else {}
+    found = (
+        {field.name: None for field in dataclasses.fields(cls)}
+        if dataclasses.is_dataclass(cls)
+        else {}
+    )
     for name, member in inspect.getmembers(cls):
-        found[name] = _parameters(member) if inspect.isfunction(member) or inspect.ismethod(member) else None
-    return {f"{cls.__name__}.{name}": member for name, member in found.items() if not name.startswith("_")}
+        found[name] = (
+            _parameters(member) if inspect.isfunction(member) or inspect.ismethod(member) else None
+        )
+    return {
+        f"{cls.__name__}.{name}": member
+        for name, member in found.items()
+        if not name.startswith("_")
+    }
 
 
 def python_names():
     """Return {public name: its parameters, or None if it is not called}."""
     report = rca54sym.verify("involution-s")
     found = {f"plot.{name}": _parameters(getattr(plot, name)) for name in FIGURES}
-    classes = [type(report), type(report[0]), type(rca54sym.Equilibrium().time_state().exchange_time)]
+    classes = [
+        type(report),
+        type(report[0]),
+        type(rca54sym.Equilibrium().time_state().exchange_time),
+    ]
     for name in rca54sym.__all__:
         member = getattr(rca54sym, name)
         plain = isinstance(member, sympy.Basic) or name == "LimitError"
@@ -93,7 +107,9 @@ def python_names():
 
 def flags():
     """Return "command flag" for each option of the command line, and "command flag choice" for each choice."""
-    with mock.patch.object(argparse.ArgumentParser, "parse_args", autospec=True, side_effect=KeyboardInterrupt) as spy:
+    with mock.patch.object(
+        argparse.ArgumentParser, "parse_args", autospec=True, side_effect=KeyboardInterrupt
+    ) as spy:
         cli.main([])
     (commands,) = (action for action in spy.call_args.args[0]._actions if action.dest == "command")
     found = []
@@ -110,7 +126,9 @@ def _fields(data, prefix):
         return {field for item in data for field in _fields(item, prefix)}
     if not isinstance(data, dict):
         return {prefix}
-    return {prefix} | {field for key, item in data.items() for field in _fields(item, f"{prefix}/{key}")}
+    return {prefix} | {
+        field for key, item in data.items() for field in _fields(item, f"{prefix}/{key}")
+    }
 
 
 def json_fields():
@@ -133,7 +151,10 @@ def json_fields():
 
 
 if __name__ == "__main__":
-    lines = [f" {json.dumps(name)}: {json.dumps(parameters)}" for name, parameters in python_names().items()]
+    lines = [
+        f" {json.dumps(name)}: {json.dumps(parameters)}"
+        for name, parameters in python_names().items()
+    ]
     others = json.dumps({"flags": flags(), "json": json_fields()}, indent=1)
     with open(DATA / f"interface-{rca54sym.__version__}.json", "x") as file:
         file.write('{"python": {\n' + ",\n".join(lines) + "\n}," + others[1:] + "\n")

@@ -50,12 +50,20 @@ def test_check(run, formula, status, code):
     found, out, _ = run("check", formula, "--json")
     (result,) = json.loads(out)["results"]
     assert (found, result["status"], result["line"]) == (code, status, 1)
-    assert result.keys() >= {"read_as", "method", "counterexample"} and run("check", formula)[1].startswith(status)
+    assert result.keys() >= {"read_as", "method", "counterexample"} and run("check", formula)[
+        1
+    ].startswith(status)
 
 
 @pytest.mark.parametrize(
     ("lines", "code"),
-    [("1 = 1", 0), ("1 = 1\nexp(p_l) > 0", 3), ("1 = 2\nexp(p_l) > 0", 1), ("1 +\n1 = 2", 2), ("# none", 3)],
+    [
+        ("1 = 1", 0),
+        ("1 = 1\nexp(p_l) > 0", 3),
+        ("1 = 2\nexp(p_l) > 0", 1),
+        ("1 +\n1 = 2", 2),
+        ("# none", 3),
+    ],
 )
 def test_the_exit_status_of_a_file(run, tmp_path, lines, code):
     (tmp_path / "list.txt").write_text(lines)
@@ -64,10 +72,15 @@ def test_the_exit_status_of_a_file(run, tmp_path, lines, code):
 
 def test_the_summary_of_a_manuscript(run):
     status, out, _ = run("check", "--file", DATA / "manuscript.tex")
-    assert (status, out.splitlines()[-1]) == (1, "11 formulas: 7 proved, 1 refuted, 0 undecided, 3 skipped")
+    assert (status, out.splitlines()[-1]) == (
+        1,
+        "11 formulas: 7 proved, 1 refuted, 0 undecided, 3 skipped",
+    )
 
 
-@pytest.mark.parametrize("formula", ["C(2m)", "p_E(t)", "t_E/t_P", "Lambda_2", "corr(0, 2m, 2m + 1)", "-1/sqrt(p_l)^3"])
+@pytest.mark.parametrize(
+    "formula", ["C(2m)", "p_E(t)", "t_E/t_P", "Lambda_2", "corr(0, 2m, 2m + 1)", "-1/sqrt(p_l)^3"]
+)
 @pytest.mark.parametrize("given", [[], POINT], ids=["symbolic", "exact"])
 def test_each_format_reads_back_in_its_own_language(run, formula, given):
     values = {"p_l": Fraction(1, 3), "p_r": Fraction(2, 7), "m": 3, "t": 4}
@@ -78,7 +91,10 @@ def test_each_format_reads_back_in_its_own_language(run, formula, given):
     wanted = complex(
         run(
             "eval",
-            formula.replace("m)", "*3)").replace("m,", "*3,").replace("m +", "*3 +").replace("(t)", "(4)"),
+            formula.replace("m)", "*3)")
+            .replace("m,", "*3,")
+            .replace("m +", "*3 +")
+            .replace("(t)", "(4)"),
             *POINT,
             "--digits",
             17,
@@ -89,22 +105,35 @@ def test_each_format_reads_back_in_its_own_language(run, formula, given):
     assert json.loads(text["json"])["value"] == text["text"].strip()
     assert eval(text["python"], {"math": math}, values) == pytest.approx(wanted)
     wolfram = parse_mathematica(text["mathematica"].replace("True", "1 == 1"))
-    wolfram = wolfram.replace(sympy.Function("Piecewise"), lambda rows: sympy.Piecewise(*map(tuple, rows)))
+    wolfram = wolfram.replace(
+        sympy.Function("Piecewise"), lambda rows: sympy.Piecewise(*map(tuple, rows))
+    )
     for expr in (sympy.sympify(text["text"]), read_expression(text["latex"]), wolfram):
-        assert complex(expr.subs({**values, "pl": values["p_l"], "pr": values["p_r"]})) == pytest.approx(wanted)
+        assert complex(
+            expr.subs({**values, "pl": values["p_l"], "pr": values["p_r"]})
+        ) == pytest.approx(wanted)
 
 
 def test_digits(run):
     assert run("eval", "rho", *POINT, "--digits", 5)[1] == "0.38235\n"
-    assert run("eval", "lambda", "--xi", "0.2", "--omega", "0.5", "--digits", 15)[1] == "1.76285586197331\n"
+    assert (
+        run("eval", "lambda", "--xi", "0.2", "--omega", "0.5", "--digits", 15)[1]
+        == "1.76285586197331\n"
+    )
     assert run("eval", "C(1)", "--xi", 1, "--omega", 1, "--digits", 9)[1] == "0.0\n"
-    assert agrees(sympy.Rational(run("eval", "C(1001)", *POINT, "--digits", 45)[1]), EXACT.autocorrelation(1001), 40)
+    assert agrees(
+        sympy.Rational(run("eval", "C(1001)", *POINT, "--digits", 45)[1]),
+        EXACT.autocorrelation(1001),
+        40,
+    )
     assert "e-" in run("eval", "corr(0, 10^12, 2*10^12 + 1) - rho^3", *POINT, "--digits", 5000)[1]
 
 
 def test_lambda_in_symbols_reads_back(run):
     text = run("eval", "lambda", "--xi", "xi", "--omega", "omega")[1]
-    assert complex(sympy.sympify(text).subs({"xi": 0.2, "omega": 0.5})) == pytest.approx(1.76285586197331)
+    assert complex(sympy.sympify(text).subs({"xi": 0.2, "omega": 0.5})) == pytest.approx(
+        1.76285586197331
+    )
 
 
 def test_integers_past_pythons_limit_print_in_every_format(run):
@@ -115,7 +144,9 @@ def test_integers_past_pythons_limit_print_in_every_format(run):
     }
     for plain in (text["text"], text["mathematica"], json.loads(text["json"])["value"]):
         assert bool(fmpq(plain.strip()) == fmpq(wanted.p, wanted.q))
-    assert bool(read_expression(text["latex"]) == wanted == eval(text["python"], {"Fraction": Fraction}))
+    assert bool(
+        read_expression(text["latex"]) == wanted == eval(text["python"], {"Fraction": Fraction})
+    )
 
 
 def test_derive_and_verify_the_certificate(run, tmp_path):
@@ -125,8 +156,12 @@ def test_derive_and_verify_the_certificate(run, tmp_path):
     assert run("verify", "--certificate", path)[0] == 0
     path.write_text(path.read_text().replace('"rule": 201', '"rule": 54'))
     assert run("verify", "--certificate", path)[0] == 1
-    status, out, _ = run("derive", "--rule", 201, "--state", "uniform", "--max-dimension", 8, "--json")
-    assert (status, json.loads(out)["status"]) == (3, "exceeds") and json.loads(out)["lower_bound"] > 8
+    status, out, _ = run(
+        "derive", "--rule", 201, "--state", "uniform", "--max-dimension", 8, "--json"
+    )
+    assert (status, json.loads(out)["status"]) == (3, "exceeds") and json.loads(out)[
+        "lower_bound"
+    ] > 8
 
 
 @pytest.mark.parametrize(
@@ -172,14 +207,28 @@ def test_a_failed_write_leaves_the_old_file(run, tmp_path, monkeypatch):
 @pytest.mark.parametrize("flag", ["--help", "--version"])
 def test_help_and_version_do_not_import_sympy(flag):
     done = subprocess.run(
-        [sys.executable, "-X", "importtime", *COMMAND[1:], flag], capture_output=True, text=True, check=True
+        [sys.executable, "-X", "importtime", *COMMAND[1:], flag],
+        capture_output=True,
+        text=True,
+        check=True,
     )
-    assert "sympy" not in done.stderr and ("derive" if flag == "--help" else __version__) in done.stdout
+    assert (
+        "sympy" not in done.stderr
+        and ("derive" if flag == "--help" else __version__) in done.stdout
+    )
 
 
 def test_a_terminal_that_is_not_utf_8():
-    plain = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONIOENCODING": "ascii"}
-    done = subprocess.run([*COMMAND, "check", "Λ₂,₃ ± ξ = Λ₂,₃ ± xi"], capture_output=True, env=plain)
+    plain = {
+        **os.environ,
+        "LC_ALL": "C",
+        "PYTHONUTF8": "0",
+        "PYTHONCOERCECLOCALE": "0",
+        "PYTHONIOENCODING": "ascii",
+    }
+    done = subprocess.run(
+        [*COMMAND, "check", "Λ₂,₃ ± ξ = Λ₂,₃ ± xi"], capture_output=True, env=plain
+    )
     assert (done.returncode, done.stderr) == (0, b"") and b"+-" in done.stdout
 
 
@@ -192,14 +241,20 @@ def test_a_closed_pipe_ends_it_quietly():
 
 
 def test_ctrl_c_ends_it_quietly(run, monkeypatch):
-    monkeypatch.setattr("rca54sym.cli.commands.run_verify", lambda _: signal.default_int_handler(signal.SIGINT, None))
+    monkeypatch.setattr(
+        "rca54sym.cli.commands.run_verify",
+        lambda _: signal.default_int_handler(signal.SIGINT, None),
+    )
     assert run("verify") == (130, "", "")
 
 
 def test_the_export_does_not_depend_on_the_hash_seed():
     outputs = {
         subprocess.run(
-            [*COMMAND, "export"], capture_output=True, check=True, env={**os.environ, "PYTHONHASHSEED": seed}
+            [*COMMAND, "export"],
+            capture_output=True,
+            check=True,
+            env={**os.environ, "PYTHONHASHSEED": seed},
         ).stdout
         for seed in ("1", "2")
     }

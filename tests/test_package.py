@@ -11,7 +11,17 @@ import pytest
 from support import ROOT
 
 import rca54sym
-from rca54sym import BoundaryDrivenChain, Equilibrium, Rule, derive_time_state, m, omega, soliton_gas, verify, xi
+from rca54sym import (
+    BoundaryDrivenChain,
+    Equilibrium,
+    Rule,
+    derive_time_state,
+    m,
+    omega,
+    soliton_gas,
+    verify,
+    xi,
+)
 
 LAYERS = [
     "errors", "limits", "files progress symbols moved", "exact numeric symbolic", "language printing", "model",
@@ -25,11 +35,16 @@ def upward_imports(source, parts):
     found = set()
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.ImportFrom):
-            module = resolve_name("." * node.level + (node.module or ""), ".".join(["rca54sym", *parts[:-1]]))
+            module = resolve_name(
+                "." * node.level + (node.module or ""), ".".join(["rca54sym", *parts[:-1]])
+            )
             found |= {f"{module}.{alias.name}" for alias in node.names}
         elif isinstance(node, ast.Import):
             found |= {alias.name for alias in node.names}
-    layers = {name.split(".")[1] for name in found if name.startswith("rca54sym.")} - {parts[0], "__version__"}
+    layers = {name.split(".")[1] for name in found if name.startswith("rca54sym.")} - {
+        parts[0],
+        "__version__",
+    }
     return {layer for layer in layers if RANK.get(layer, 99) > RANK[parts[0]]}
 
 
@@ -81,6 +96,12 @@ def test_different_states_differ_and_none_can_be_changed():
 
 
 def test_a_sweep_in_processes():
-    states = [Equilibrium(p_l=Fraction(i, 4), p_r=Fraction(j, 4)).time_state() for i in range(5) for j in range(5)]
+    states = [
+        Equilibrium(p_l=Fraction(i, 4), p_r=Fraction(j, 4)).time_state()
+        for i in range(5)
+        for j in range(5)
+    ]
     with ProcessPoolExecutor(2) as pool:
-        assert list(pool.map(methodcaller("autocorrelation", 10), states)) == [q.autocorrelation(10) for q in states]
+        assert list(pool.map(methodcaller("autocorrelation", 10), states)) == [
+            q.autocorrelation(10) for q in states
+        ]

@@ -20,12 +20,16 @@ def test_each_figure_is_written_and_labelled(tmp_path, kind, ending):
     assert main(["plot", kind, "-o", str(path), "--xi", "1/5", "--omega", "1/2"]) == 0
     assert path.read_bytes().startswith(SIGNATURES[ending])
     ax = Figure().add_subplot()
-    assert getattr(plot, kind.replace("-", "_"))(ax=ax) is ax and ax.get_xlabel() and ax.get_ylabel()
+    assert (
+        getattr(plot, kind.replace("-", "_"))(ax=ax) is ax and ax.get_xlabel() and ax.get_ylabel()
+    )
 
 
 def test_the_simulation_follows_the_rule():
     run = simulation.trajectories(Equilibrium(p_l=0.5, p_r=0.3), 20, 6, 1, seed=0)[:, 0]
-    assert [row[8:-8] for row in oracle.history(run[0].tolist(), -20, 6, 54)] == run[:, 8:-8].tolist()
+    assert [row[8:-8] for row in oracle.history(run[0].tolist(), -20, 6, 54)] == run[
+        :, 8:-8
+    ].tolist()
 
 
 def test_the_simulation_agrees_with_the_exact_result_within_its_error_bars():
@@ -38,6 +42,8 @@ def test_the_simulation_agrees_with_the_exact_result_within_its_error_bars():
 def test_without_matplotlib_it_says_how_to_install_it(tmp_path):
     code = "import sys; sys.modules['matplotlib'] = None; from rca54sym.cli import main; sys.exit(main(sys.argv[1:]))"
     done = subprocess.run(
-        [sys.executable, "-c", code, "plot", "decay", "-o", tmp_path / "a.png"], capture_output=True, text=True
+        [sys.executable, "-c", code, "plot", "decay", "-o", tmp_path / "a.png"],
+        capture_output=True,
+        text=True,
     )
     assert done.returncode == 2 and "pip install matplotlib" in done.stderr

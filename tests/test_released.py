@@ -36,13 +36,18 @@ def test_the_released_interface_stands(path):
     recorded = json.loads(path.read_text())
     today = released.python_names()
     assert set(recorded["python"]) - set(today) == set()
-    assert [name for name, old in recorded["python"].items() if not takes_old_calls(old, today[name])] == []
+    assert [
+        name for name, old in recorded["python"].items() if not takes_old_calls(old, today[name])
+    ] == []
     assert set(recorded["flags"]) - set(released.flags()) == set()
     assert set(recorded["json"]) - set(released.json_fields()) == set()
 
 
 def test_a_changed_signature_is_noticed():
-    word, primed = ["word", "POSITIONAL_OR_KEYWORD", None], ["primed", "POSITIONAL_OR_KEYWORD", "False"]
+    word, primed = (
+        ["word", "POSITIONAL_OR_KEYWORD", None],
+        ["primed", "POSITIONAL_OR_KEYWORD", "False"],
+    )
     assert takes_old_calls([word], [word, primed])
     assert not takes_old_calls([word, primed], [word])
     assert not takes_old_calls([word, primed], [primed, word])

@@ -36,7 +36,9 @@ class OutOfReach(Exception):
 def parts_of(case: Case, split: Split) -> Iterator[Case]:
     """Yield the cases that together make up `case`."""
     x, q = split.index, split.modulus
-    limits.require(q, limits.ROOT_ORDER, "The number of residues to go through", "Use simpler exponents.")
+    limits.require(
+        q, limits.ROOT_ORDER, "The number of residues to go through", "Use simpler exponents."
+    )
     for value in [q * x + r for r in range(q)] if q > 1 else [sympy.S.Zero, x + 1]:
         yield {index: sympy.expand(form.xreplace({x: value})) for index, form in case.items()}
 
@@ -46,7 +48,9 @@ def free_indices(case: Case) -> list[sympy.Symbol]:
     return [index for index, form in case.items() if not form.is_Integer]
 
 
-def restricted(statement: Statement, case: Case, vocabulary: Vocabulary) -> tuple[list[sympy.Expr], set[sympy.Expr]]:
+def restricted(
+    statement: Statement, case: Case, vocabulary: Vocabulary
+) -> tuple[list[sympy.Expr], set[sympy.Expr]]:
     """Return the two sides and then the divisors in one case, with no sequence or index condition left.
 
     With them come the bases of the powers whose exponent is negative somewhere in the case.
@@ -57,7 +61,9 @@ def restricted(statement: Statement, case: Case, vocabulary: Vocabulary) -> tupl
     for call in statement.calls:
         if any(_sign(time.xreplace(case) - first_time(call), ">=") < 0 for time in call.args):
             raise Outside
-    return [resolver(expr) for expr in (statement.left, statement.right, *statement.divisors)], resolver.bases
+    return [
+        resolver(expr) for expr in (statement.left, statement.right, *statement.divisors)
+    ], resolver.bases
 
 
 def _sign(difference: sympy.Expr, relation: str = "==") -> int:
@@ -72,7 +78,9 @@ def _sign(difference: sympy.Expr, relation: str = "==") -> int:
             if lowest > 0 or (lowest == 0 and holds(relation, sign) == holds(relation, 0)):
                 return sign
             raise Split(min(difference.free_symbols, key=str))
-    raise OutOfReach(f"the sign of {difference} depends on the indices; write one as the other plus a gap")
+    raise OutOfReach(
+        f"the sign of {difference} depends on the indices; write one as the other plus a gap"
+    )
 
 
 class _Resolver:
@@ -93,17 +101,25 @@ class _Resolver:
 
     def true(self, condition: sympy.Basic) -> bool:
         if isinstance(condition, sympy.And | sympy.Or):
-            return (all if isinstance(condition, sympy.And) else any)(map(self.true, condition.args))
+            return (all if isinstance(condition, sympy.And) else any)(
+                map(self.true, condition.args)
+            )
         if not condition.is_Relational:
             return bool(condition)
         difference = self(condition.lhs) - self(condition.rhs)
-        sign = _sign(difference, condition.rel_op) if difference.free_symbols else numerics.sign(difference)
+        sign = (
+            _sign(difference, condition.rel_op)
+            if difference.free_symbols
+            else numerics.sign(difference)
+        )
         return holds(condition.rel_op, sign)
 
     def _resolve(self, expr: sympy.Expr) -> sympy.Expr:
         if isinstance(expr, sympy.Piecewise):
             if any(condition.has(*PARAMETERS, AppliedUndef) for _, condition in expr.args):
-                raise OutOfReach("it has cases that depend on the parameters; check each case on its own")
+                raise OutOfReach(
+                    "it has cases that depend on the parameters; check each case on its own"
+                )
             return self(self._branch(expr))
         args = [self(arg) for arg in expr.args]
         if isinstance(expr, AppliedUndef):
@@ -112,10 +128,21 @@ class _Resolver:
             if any(c.is_negative for c in sympy.expand(args[1]).as_coefficients_dict().values()):
                 self.bases.add(expr.base)
             return self._power(*args)
-        in_indices = all(arg.free_symbols <= set(INDICES) for arg in args) and any(a.free_symbols for a in args)
-        if isinstance(expr, sympy.Max) and in_indices and len(args) == 2 and is_index(args[0] - args[1]):
+        in_indices = all(arg.free_symbols <= set(INDICES) for arg in args) and any(
+            a.free_symbols for a in args
+        )
+        if (
+            isinstance(expr, sympy.Max)
+            and in_indices
+            and len(args) == 2
+            and is_index(args[0] - args[1])
+        ):
             return args[0] if _sign(args[0] - args[1], ">=") >= 0 else args[1]
-        if isinstance(expr, sympy.Mod | sympy.floor) and in_indices and (found := _integer_part(*args)):
+        if (
+            isinstance(expr, sympy.Mod | sympy.floor)
+            and in_indices
+            and (found := _integer_part(*args))
+        ):
             return found[1] if isinstance(expr, sympy.Mod) else found[0]
         if isinstance(expr, sympy.Abs) and (sign := _constant_sign(args[0])):
             return sign * args[0]
@@ -134,7 +161,9 @@ class _Resolver:
                 if c % 2 and monomial != 1:
                     raise Split(min(monomial.free_symbols, key=str), 2)
         for a, b in combinations(call.args, 2):
-            _sign(*((a - b, ">=") if least(a - b) is not None else (b - a, ">=")))  # settles their order
+            _sign(
+                *((a - b, ">=") if least(a - b) is not None else (b - a, ">="))
+            )  # settles their order
         inner = _Resolver({}, self.vocabulary)
         return inner(inner._generic(self.vocabulary.term(call)))
 
@@ -153,11 +182,18 @@ class _Resolver:
         return bounded_power(base, exponent)
 
 
-def _integer_part(x: sympy.Expr, modulus: sympy.Expr = sympy.S.One) -> tuple[sympy.Expr, sympy.Expr] | None:
+def _integer_part(
+    x: sympy.Expr, modulus: sympy.Expr = sympy.S.One
+) -> tuple[sympy.Expr, sympy.Expr] | None:
     """Return the quotient and the remainder, if x is linear in the indices."""
     constant, rest = sympy.expand(x).as_coeff_Add()
     terms = rest.as_coefficients_dict()
-    if not (modulus.is_Rational and modulus > 0 and constant.is_Rational and all(k.is_Symbol for k in terms)):
+    if not (
+        modulus.is_Rational
+        and modulus > 0
+        and constant.is_Rational
+        and all(k.is_Symbol for k in terms)
+    ):
         return None
     for index, c in terms.items():
         if not (c / modulus).is_Integer:
@@ -166,7 +202,11 @@ def _integer_part(x: sympy.Expr, modulus: sympy.Expr = sympy.S.One) -> tuple[sym
 
 
 def _in_parameters(expr: sympy.Expr) -> bool:
-    return bool(expr.free_symbols) and expr.free_symbols <= set(PARAMETERS) and is_rational_function(expr)
+    return (
+        bool(expr.free_symbols)
+        and expr.free_symbols <= set(PARAMETERS)
+        and is_rational_function(expr)
+    )
 
 
 def _constant_sign(expr: sympy.Expr) -> int | None:
@@ -184,9 +224,13 @@ def _radical(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         for factor, power in factorised(part)[1]:
             x = field.reduced(factor)
             if sign := sign_on_cube(field, x).value:
-                outside.append(sympy.expand(field.to_sympy(sign * x)) ** (side * int(power) * exponent))
+                outside.append(
+                    sympy.expand(field.to_sympy(sign * x)) ** (side * int(power) * exponent)
+                )
                 inside /= (sign * x) ** (side * int(power))
     scale = abs(field.content(field.parts(inside)[0].coeffs()))
     return sympy.Mul(
-        *outside, field.to_sympy(scale) ** exponent, sympy.expand(field.to_sympy(inside / scale)) ** exponent
+        *outside,
+        field.to_sympy(scale) ** exponent,
+        sympy.expand(field.to_sympy(inside / scale)) ** exponent,
     )

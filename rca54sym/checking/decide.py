@@ -20,7 +20,9 @@ from rca54sym.printing.languages import to_language
 from rca54sym.symbols import omega, xi
 
 
-def check(text: str, *, state: Equilibrium | None = None, timeout: float = limits.SECONDS) -> Verdict:
+def check(
+    text: str, *, state: Equilibrium | None = None, timeout: float = limits.SECONDS
+) -> Verdict:
     """Decide a formula for all parameters and indices, or at the parameters of `state`.
 
     Text that cannot be read raises `FormulaError`. After `timeout` seconds the verdict is "undecided".
@@ -49,7 +51,9 @@ def vocabulary_of(state: Equilibrium | None) -> Vocabulary:
         return Vocabulary(Equilibrium())
     for value in (state.p_l, state.p_r):
         if value.free_symbols and value not in PARAMETERS:
-            raise ValueError("to check a formula, each of p_l and p_r must be a number, or the symbol p_l or p_r.")
+            raise ValueError(
+                "to check a formula, each of p_l and p_r must be a number, or the symbol p_l or p_r."
+            )
     return Vocabulary(state)
 
 
@@ -69,7 +73,9 @@ def decide(formula: Formula, vocabulary: Vocabulary, seconds: float) -> Verdict:
             return _undecided(read_as, "the formula is nested too deeply to work with")
 
 
-def _decide(formula: Formula, claims: list[Statement], vocabulary: Vocabulary, read_as: str) -> Verdict:
+def _decide(
+    formula: Formula, claims: list[Statement], vocabulary: Vocabulary, read_as: str
+) -> Verdict:
     attempts = []
     for claim in claims:
         if found := refuting.at_first_point(claim, vocabulary):
@@ -81,14 +87,20 @@ def _decide(formula: Formula, claims: list[Statement], vocabulary: Vocabulary, r
     for attempt in attempts:
         if attempt.doubt:
             return _undecided(
-                read_as, f"{attempt.doubt.rstrip('.')}. No counterexample was found, which proves nothing"
+                read_as,
+                f"{attempt.doubt.rstrip('.')}. No counterexample was found, which proves nothing",
             )
         if not attempt.covered:
             return _undecided(
-                read_as, "there is no point at which both sides have a real value and the conditions hold"
+                read_as,
+                "there is no point at which both sides have a real value and the conditions hold",
             )
-    undefined = dict.fromkeys(locus for pair in zip(claims, attempts) for locus in loci(*pair, vocabulary))
-    return Verdict("proved", read_as, method(claims, attempts, vocabulary), undefined=tuple(undefined))
+    undefined = dict.fromkeys(
+        locus for pair in zip(claims, attempts) for locus in loci(*pair, vocabulary)
+    )
+    return Verdict(
+        "proved", read_as, method(claims, attempts, vocabulary), undefined=tuple(undefined)
+    )
 
 
 def _undecided(read_as: str, reason: str) -> Verdict:
@@ -96,22 +108,34 @@ def _undecided(read_as: str, reason: str) -> Verdict:
 
 
 def _refuted(
-    formula: Formula, claim: Statement, found: refuting.Counterexample, vocabulary: Vocabulary, read_as: str
+    formula: Formula,
+    claim: Statement,
+    found: refuting.Counterexample,
+    vocabulary: Vocabulary,
+    read_as: str,
 ) -> Verdict:
     point = tuple((x.name, to_language(value)) for x, value in found.point.items())
     sides = to_language(found.left), to_language(found.right)
     body = formula.body.bare
     chain = len(body.parts) > 2
-    names = [f"side {claim.link + k} of the chain" for k in (1, 2)] if chain else ["the left side", "the right side"]
+    names = (
+        [f"side {claim.link + k} of the chain" for k in (1, 2)]
+        if chain
+        else ["the left side", "the right side"]
+    )
     place = ", ".join(f"{name} = {value}" for name, value in point)
     words = ("" if claim.upper else "with the lower sign, ") + (f"at {place}: " if place else "")
     words += ", ".join(f"{name} is {_abridged(side)}" for name, side in zip(names, sides))
-    verdict = Verdict("refuted", read_as, "both sides worked out exactly at one point", words, point, sides)
+    verdict = Verdict(
+        "refuted", read_as, "both sides worked out exactly at one point", words, point, sides
+    )
     for change, text in repairs.candidates(formula, claim, found) if claim.relation == "==" else ():
         try:
             if repaired := _proved_repair(text, claim, found.point, vocabulary):
                 return replace(
-                    verdict, repair=f"{change}; then it is proved{repaired[1]}: {repaired[0]}", corrected=repaired[0]
+                    verdict,
+                    repair=f"{change}; then it is proved{repaired[1]}: {repaired[0]}",
+                    corrected=repaired[0],
                 )
         except TimeUp:
             break
@@ -121,7 +145,11 @@ def _refuted(
 
 
 def _abridged(value: str) -> str:
-    return value if len(value) <= 2000 else f"{value[:60]}... ({len(value):,} characters, whole in `sides`)"
+    return (
+        value
+        if len(value) <= 2000
+        else f"{value[:60]}... ({len(value):,} characters, whole in `sides`)"
+    )
 
 
 def _proved_repair(
@@ -132,7 +160,9 @@ def _proved_repair(
     claims = list(statements(formula, vocabulary))
     mended = next(c for c in claims if (c.link, c.upper) == (claim.link, claim.upper))
     point = {
-        **dict.fromkeys(vocabulary.state.p_l.free_symbols | vocabulary.state.p_r.free_symbols, sympy.S.Half),
+        **dict.fromkeys(
+            vocabulary.state.p_l.free_symbols | vocabulary.state.p_r.free_symbols, sympy.S.Half
+        ),
         **point,
     }
     left, right = refuting.sides_at(mended, vocabulary, point)

@@ -14,7 +14,9 @@ from rca54sym.printing.languages import to_language
 _MIRROR = {"p_l": "p_r", "p_r": "p_l", "xi": "omega", "omega": "xi"}
 
 
-def candidates(formula: Formula, statement: Statement, found: Counterexample) -> Iterator[tuple[str, str]]:
+def candidates(
+    formula: Formula, statement: Statement, found: Counterexample
+) -> Iterator[tuple[str, str]]:
     """Yield (what was changed, the changed formula), the right side first."""
     body = formula.body.bare
 
@@ -27,15 +29,23 @@ def candidates(formula: Formula, statement: Statement, found: Counterexample) ->
         names = {str(part.marks[0]) for part in node.walk() if part.kind == "name"}
         for index in (x.name for x in statement.indices if x.name in names):
             for sign, step in (("-", 1), ("+", 1), ("-", 2), ("+", 2)):
-                shifted = Node("sum", [Token("SIGN", sign)], [_leaf("name", index), _leaf("number", str(step))])
-                yield f"put {shifted} for {index} {where}", changed(side, _renamed(node, {index: shifted}))
+                shifted = Node(
+                    "sum", [Token("SIGN", sign)], [_leaf("name", index), _leaf("number", str(step))]
+                )
+                yield (
+                    f"put {shifted} for {index} {where}",
+                    changed(side, _renamed(node, {index: shifted})),
+                )
         if names & _MIRROR.keys():
             mirror = {name: _leaf("name", other) for name, other in _MIRROR.items()}
             yield f"exchange p_l and p_r {where}", changed(side, _renamed(node, mirror))
         if side and found.left != 0 and found.right != 0:
             ratio = numerics.exact_value(found.left / found.right, {})
             if ratio == -1:
-                yield f"change the sign {where}", changed(side, Node("signed", [Token("SIGN", "-")], [node]))
+                yield (
+                    f"change the sign {where}",
+                    changed(side, Node("signed", [Token("SIGN", "-")], [node])),
+                )
             elif len(text := to_language(ratio)) < 100:
                 factor = _leaf("number", text if ratio.is_Integer and ratio > 0 else f"({text})")
                 yield f"multiply by {text} {where}", changed(side, Node("run", [], [factor, node]))

@@ -18,7 +18,9 @@ def index_range(claims: list[Statement], attempts: list[Attempt]) -> str:
     ranges = []
     for index in INDICES:
         firsts = [
-            min(least(case[index]) or 0 for case in a.covered) for c, a in zip(claims, attempts) if index in c.indices
+            min(least(case[index]) or 0 for case in a.covered)
+            for c, a in zip(claims, attempts)
+            if index in c.indices
         ]
         if firsts:
             ranges.append(f"{index} >= {max(firsts)}" if max(firsts) else index.name)
@@ -34,12 +36,18 @@ def method(claims: list[Statement], attempts: list[Attempt], vocabulary: Vocabul
     ranges = [f"all {indices}"] * bool(indices)
     if free:
         ranges.append(f"0 < {', '.join(free)} < 1" if inequality else f"all {', '.join(free)}")
-    scope = [f"for {' and '.join(ranges)}"] * bool(ranges) + [f"in {state!r}"] * (state != Equilibrium())
+    scope = [f"for {' and '.join(ranges)}"] * bool(ranges) + [f"in {state!r}"] * (
+        state != Equilibrium()
+    )
     steps = list(dict.fromkeys(step for attempt in attempts for step in attempt.certificate))
     if inequality:
         how = "the difference has the right sign" + (f", as {'; '.join(steps)}" if steps else "")
     else:
-        how = "both sides are the same sum of powers" if indices else "both sides have the same normal form"
+        how = (
+            "both sides are the same sum of powers"
+            if indices
+            else "both sides have the same normal form"
+        )
     return f"{' '.join(scope)}: {how}" if scope else how
 
 
@@ -49,7 +57,9 @@ def loci(claim: Statement, attempt: Attempt, vocabulary: Vocabulary) -> list[str
     for call in claim.calls:
         first = first_time(call)
         lowest = [least(time.xreplace({INDICES[-1]: INDICES[-1] + first})) for time in call.args]
-        found += [f"{time} < {first}" for time, k in zip(call.args, lowest) if k is None or k < first]
+        found += [
+            f"{time} < {first}" for time, k in zip(call.args, lowest) if k is None or k < first
+        ]
     for divisor in sorted({*claim.divisors, *attempt.bases}, key=sympy.default_sort_key):
         if not is_rational_function(divisor) and divisor in vocabulary.saw.eigenvalues:
             found.append(f"Lambda_{vocabulary.saw.eigenvalues.index(divisor) + 1} = 0")

@@ -31,13 +31,19 @@ def sign_of_sum(forms: NormalForms, powers: Powers) -> Sign:
         own = sign_of(forms.field, coefficient)
         signs.append(replace(own, strict=own.strict and strict))
     total = _of_sum(signs)
-    return (_of_two(forms.field, powers) or total) if total.value is None and len(powers) == 2 else total
+    return (
+        (_of_two(forms.field, powers) or total)
+        if total.value is None and len(powers) == 2
+        else total
+    )
 
 
 def _of_two(field: Field, powers: Powers) -> Sign | None:
     """With a ≥ b > 0, c·aᵐ + d·bᵐ = c(aᵐ − bᵐ) + (c + d)bᵐ has the sign that c and c + d share."""
     for (a, c), (b, d) in permutations(powers.items()):
-        if all(sign_of(field, x - y).value in (0, 1) and sign_of(field, y).strict for x, y in zip(a, b)):
+        if all(
+            sign_of(field, x - y).value in (0, 1) and sign_of(field, y).strict for x, y in zip(a, b)
+        ):
             found = _of_sum([replace(sign_of(field, c), strict=False), sign_of(field, c + d)])
             return found if found.value is not None else None
     return None

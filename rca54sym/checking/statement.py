@@ -51,22 +51,43 @@ def statements(formula: Formula, vocabulary: Vocabulary) -> Iterator[Statement]:
             meaning = vocabulary.meaning(formula, calls, upper=upper)
             if not relation:
                 meaning.value(body)
-                meaning.fail(body, "there is nothing to check, as this has no = or <. For its value, use `eval`.")
+                meaning.fail(
+                    body,
+                    "there is nothing to check, as this has no = or <. For its value, use `eval`.",
+                )
             if has_two_signs(body) and not paired:
-                meaning.fail(body, "this +- has two readings, 'both' and 'either'. Check each sign on its own.")
+                meaning.fail(
+                    body,
+                    "this +- has two readings, 'both' and 'either'. Check each sign on its own.",
+                )
             left, right = (meaning.value(side) for side in body.parts[link : link + 2])
             conditions = []
             for node in formula.conditions:
                 if node.bare.kind == "name" and meaning.value(node) in (*INDICES, *PARAMETERS):
                     continue  # "for all m"
                 conditions.append(meaning.condition(node))
-                names = {mark for part in node.walk() if part.kind in ("name", "call") for mark in part.marks}
+                names = {
+                    mark
+                    for part in node.walk()
+                    if part.kind in ("name", "call")
+                    for mark in part.marks
+                }
                 if not names <= {"mod", *(index.name for index in INDICES)}:
-                    meaning.fail(node, "'for' narrows m, n and t only. To fix the parameters, use --pl and --pr.")
+                    meaning.fail(
+                        node,
+                        "'for' narrows m, n and t only. To fix the parameters, use --pl and --pr.",
+                    )
             time = INDICES[-1]
             if any(call.name in ("p_E", "p_P") and call.has(time) for call in calls):
                 conditions.append(sympy.Ge(time, 1, evaluate=False))
             divisors = tuple(dict.fromkeys(d for d in meaning.divisors if not d.is_Rational))
             yield Statement(
-                left, str(relation), right, tuple(conditions), divisors, tuple(dict.fromkeys(calls)), link, upper
+                left,
+                str(relation),
+                right,
+                tuple(conditions),
+                divisors,
+                tuple(dict.fromkeys(calls)),
+                link,
+                upper,
             )

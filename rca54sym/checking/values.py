@@ -25,7 +25,11 @@ def exact_value(formula: Formula, state: Equilibrium) -> sympy.Expr:
     built, divisors = _built(formula, vocabulary)
     if isinstance(built, AppliedUndef):
         return vocabulary.term(built)
-    terms = {call: vocabulary.term(call) for part in (built, *divisors) for call in part.atoms(AppliedUndef)}
+    terms = {
+        call: vocabulary.term(call)
+        for part in (built, *divisors)
+        for call in part.atoms(AppliedUndef)
+    }
     expr = built.xreplace(terms)
     for divisor in (d.xreplace(terms) for d in divisors):
         if not divisor.has(*INDICES) and _reduced(divisor) == 0:
@@ -49,9 +53,12 @@ def digits_of(formula: Formula, state: Equilibrium, digits: int) -> Any:
     }
     expr, values = built.xreplace(terms), {x: sympy.Integer(half) for half, x in gaps.items()}
     if unknown := sorted(x.name for x in expr.free_symbols - set(values)):
-        raise ValueError(f"digits need numbers for {', '.join(unknown)}. Give --pl and --pr, and whole times.")
+        raise ValueError(
+            f"digits need numbers for {', '.join(unknown)}. Give --pl and --pr, and whole times."
+        )
     if any(
-        not d.free_symbols - set(values) and numerics.vanishes(d, values) for d in (d.xreplace(terms) for d in divisors)
+        not d.free_symbols - set(values) and numerics.vanishes(d, values)
+        for d in (d.xreplace(terms) for d in divisors)
     ):
         raise Undefined("the expression divides by zero. Check its denominators.")
     return evaluate(expr, digits, **{x.name: half for x, half in values.items()})
@@ -64,14 +71,18 @@ def _built(formula: Formula, vocabulary: Vocabulary) -> tuple[sympy.Expr, list[s
     return meaning.expression(), meaning.divisors
 
 
-def _with_open_gaps(times: tuple[sympy.Expr, ...], gaps: dict[int, sympy.Symbol]) -> list[sympy.Expr]:
+def _with_open_gaps(
+    times: tuple[sympy.Expr, ...], gaps: dict[int, sympy.Symbol]
+) -> list[sympy.Expr]:
     """Write each long gap between whole times as 2h or 2h + 1, with a symbol for h."""
     if not all(time.is_Integer for time in times):
         return list(times)
     written, last = [sympy.S.Zero], 0
     for time in sorted(map(int, times)):
         half, odd = divmod(time - last, 2)
-        open_half = gaps.setdefault(half, sympy.Symbol(f"gap_{len(gaps)}")) if time - last > _FAR else half
+        open_half = (
+            gaps.setdefault(half, sympy.Symbol(f"gap_{len(gaps)}")) if time - last > _FAR else half
+        )
         written, last = [*written, written[-1] + 2 * open_half + odd], time
     return written[1:]
 

@@ -62,14 +62,18 @@ class Vocabulary:
     def saw(self) -> TimeState:
         return self.state.time_state()
 
-    def meaning(self, formula: Formula, calls: list[AppliedUndef], *, upper: bool = True) -> Meaning:
+    def meaning(
+        self, formula: Formula, calls: list[AppliedUndef], *, upper: bool = True
+    ) -> Meaning:
         """Return the builder of a formula's expressions. Each call of a sequence is added to `calls`."""
 
         def caller(name: str) -> Callable[..., sympy.Expr]:
             def call(*arguments: sympy.Expr) -> sympy.Expr:
                 found = sympy.Function(name)(*map(_as_time, arguments))
                 if any(time.is_Integer and time < first_time(found) for time in found.args):
-                    raise ValueError(f"{name} starts at time {first_time(found)}. Use a later time.")
+                    raise ValueError(
+                        f"{name} starts at time {first_time(found)}. Use a later time."
+                    )
                 calls.append(found)
                 return found
 
@@ -95,6 +99,10 @@ class Vocabulary:
 
 
 def _as_time(argument: sympy.Expr) -> sympy.Expr:
-    if not argument.free_symbols <= set(INDICES) or argument.has(AppliedUndef) or not is_index(argument):
+    if (
+        not argument.free_symbols <= set(INDICES)
+        or argument.has(AppliedUndef)
+        or not is_index(argument)
+    ):
         raise ValueError("a time is a whole number, or a sum such as 2m + 1.")
     return sympy.expand(argument)

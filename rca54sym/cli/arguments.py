@@ -29,13 +29,20 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="rca54sym", description="Exact multi-time correlations of the Rule 54 automaton.")
+    parser = _Parser(
+        prog="rca54sym", description="Exact multi-time correlations of the Rule 54 automaton."
+    )
     parser.add_argument("--version", action="version", version=f"rca54sym {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, summary: str, *, parameters: bool = True, json: bool = False) -> argparse.ArgumentParser:
+    def command(
+        name: str, summary: str, *, parameters: bool = True, json: bool = False
+    ) -> argparse.ArgumentParser:
         sub = commands.add_parser(
-            name, help=summary, description=summary[0].upper() + summary[1:] + ".", allow_abbrev=False
+            name,
+            help=summary,
+            description=summary[0].upper() + summary[1:] + ".",
+            allow_abbrev=False,
         )
         if parameters:
             group = sub.add_argument_group("parameters", "Give one pair, exactly: 1/3 or 0.25.")
@@ -50,14 +57,22 @@ def _parser() -> argparse.ArgumentParser:
             sub.add_argument("--json", action="store_true", help="print JSON")
         return sub
 
-    verify = command("verify", "derive and decide the claims of the paper", parameters=False, json=True)
+    verify = command(
+        "verify", "derive and decide the claims of the paper", parameters=False, json=True
+    )
     verify.add_argument("ids", nargs="*", metavar="ID", help="show only these claims, in full")
-    verify.add_argument("--certificate", metavar="FILE", help="check a certificate from `derive` instead")
+    verify.add_argument(
+        "--certificate", metavar="FILE", help="check a certificate from `derive` instead"
+    )
 
     check = command("check", "prove a formula, or give a counterexample", json=True)
     source = check.add_mutually_exclusive_group(required=True)
-    source.add_argument("formula", nargs="?", metavar="FORMULA", help="in plain text, Unicode or LaTeX")
-    source.add_argument("--file", help="a LaTeX manuscript (.tex), or a list with one formula a line")
+    source.add_argument(
+        "formula", nargs="?", metavar="FORMULA", help="in plain text, Unicode or LaTeX"
+    )
+    source.add_argument(
+        "--file", help="a LaTeX manuscript (.tex), or a list with one formula a line"
+    )
     check.add_argument(
         "--timeout",
         type=float,
@@ -69,27 +84,39 @@ def _parser() -> argparse.ArgumentParser:
     value = command("eval", "print a closed form, an exact value or digits")
     value.add_argument("formula", metavar="EXPR", help="such as 'C(2m)' or 't_E/t_P'")
     value.add_argument("--digits", type=int, metavar="N", help="print N correct digits")
-    value.add_argument("--format", default="text", choices=("text", "latex", "python", "mathematica", "json"))
+    value.add_argument(
+        "--format", default="text", choices=("text", "latex", "python", "mathematica", "json")
+    )
 
     derive = command("derive", "derive a time state from the dynamics, with a proof", json=True)
-    derive.add_argument("--rule", type=int, default=54, metavar="N", help="a reversible rule (default: 54)")
+    derive.add_argument(
+        "--rule", type=int, default=54, metavar="N", help="a reversible rule (default: 54)"
+    )
     derive.add_argument(
         "--state",
         default="equilibrium",
         metavar="NAME|FILE",
         help="equilibrium (default), uniform, hard-core, or a JSON file",
     )
-    derive.add_argument("--max-dimension", type=int, default=32, metavar="D", help="give up past this (default: 32)")
+    derive.add_argument(
+        "--max-dimension", type=int, default=32, metavar="D", help="give up past this (default: 32)"
+    )
     derive.add_argument("-o", "--output", metavar="CERTIFICATE.json", help="save the certificate")
 
     export = command("export", "write the derived results as LaTeX")
     export.add_argument("-o", "--output", metavar="FILE.tex", help="default: standard output")
-    export.add_argument("--fragment", action="store_true", help=r"leave out the preamble, for \input")
-    export.add_argument("--only", nargs="+", metavar="RESULT", help=f"choose among: {', '.join(RESULTS)}")
+    export.add_argument(
+        "--fragment", action="store_true", help=r"leave out the preamble, for \input"
+    )
+    export.add_argument(
+        "--only", nargs="+", metavar="RESULT", help=f"choose among: {', '.join(RESULTS)}"
+    )
 
     plot = command("plot", "draw a figure")
     plot.add_argument("kind", choices=PLOTS, metavar="KIND", help=", ".join(PLOTS))
-    plot.add_argument("-o", "--output", required=True, metavar="FILE", help="ending in .pdf, .svg or .png")
+    plot.add_argument(
+        "-o", "--output", required=True, metavar="FILE", help="ending in .pdf, .svg or .png"
+    )
     plot.add_argument("--seed", type=int, default=0, help="of the simulation (default: 0)")
     return parser
 
@@ -99,12 +126,17 @@ def _in_ascii(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
     char = error.object[error.start]
     name = unicodedata.name(char, f"U+{ord(char):04X}").lower().replace("lamda", "lambda")
-    return _ASCII.get(char, name.split()[-1] if name.startswith("greek") else f"<{name}>"), error.start + 1
+    return _ASCII.get(
+        char, name.split()[-1] if name.startswith("greek") else f"<{name}>"
+    ), error.start + 1
 
 
 def _protected(arguments: Sequence[str]) -> list[str]:
     """Keep argparse from taking a formula or a value that starts with a minus for an option."""
-    return [f" {a}" if a.startswith("-") and not re.match(r"--|-h$|-o(?!mega)", a) else a for a in arguments]
+    return [
+        f" {a}" if a.startswith("-") and not re.match(r"--|-h$|-o(?!mega)", a) else a
+        for a in arguments
+    ]
 
 
 def _command(name: str) -> ModuleType:
@@ -134,7 +166,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # so that exiting does not flush again
+        os.dup2(
+            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
+        )  # so that exiting does not flush again
         return 141
     except (ValueError, ImportError) as error:
         reason = str(error)

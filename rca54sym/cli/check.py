@@ -28,14 +28,30 @@ def run(options: Namespace) -> int:
         for verdict in verdicts:
             print(_verdict_text(verdict, options.file is not None))
         if options.file is not None:
-            statuses = ["proved", "refuted", "undecided", *(s for s in ("skipped", "error") if counts[s])]
+            statuses = [
+                "proved",
+                "refuted",
+                "undecided",
+                *(s for s in ("skipped", "error") if counts[s]),
+            ]
             print(
                 f"{len(verdicts)} formula{'s' * (len(verdicts) != 1)}: "
                 + ", ".join(f"{counts[s]} {s}" for s in statuses)
             )
     for verdict in (v for v in verdicts if v.status == "error"):
-        print(f"rca54sym: line {verdict.line}: {(verdict.reason or '').splitlines()[0]}", file=sys.stderr)
-    return 2 if counts["error"] else 1 if counts["refuted"] else 3 if counts["undecided"] or not counts["proved"] else 0
+        print(
+            f"rca54sym: line {verdict.line}: {(verdict.reason or '').splitlines()[0]}",
+            file=sys.stderr,
+        )
+    return (
+        2
+        if counts["error"]
+        else 1
+        if counts["refuted"]
+        else 3
+        if counts["undecided"] or not counts["proved"]
+        else 0
+    )
 
 
 def _verdict_text(verdict: Verdict, numbered: bool) -> str:

@@ -19,12 +19,21 @@ def run(options: Namespace) -> int:
     try:
         saw = derive_time_state(options.rule, state_to_derive(options), options.max_dimension)
     except DimensionExceeded as error:  # printed after this block, when the progress bar has gone
-        exceeded = {"status": "exceeds", "rule": options.rule, "lower_bound": error.lower_bound, "reason": str(error)}
+        exceeded = {
+            "status": "exceeds",
+            "rule": options.rule,
+            "lower_bound": error.lower_bound,
+            "reason": str(error),
+        }
     if exceeded:
         if options.json:
             print_json(exceeded)
         else:
-            print(hanging("exceeds: ", exceeded["reason"].replace("max_dimension =", "--max-dimension")))
+            print(
+                hanging(
+                    "exceeds: ", exceeded["reason"].replace("max_dimension =", "--max-dimension")
+                )
+            )
         return 3
     assert saw.certificate
     if options.output is not None:
@@ -41,16 +50,30 @@ def run(options: Namespace) -> int:
             "proved for words of every length; no smaller one exists",
         )
     )
-    named = [(f"{name}[{b}]", matrices[key][b]) for name, key in (("A", "A"), ("A'", "A_prime")) for b in (0, 1)]
+    named = [
+        (f"{name}[{b}]", matrices[key][b])
+        for name, key in (("A", "A"), ("A'", "A_prime"))
+        for b in (0, 1)
+    ]
     for name, rows in [*named, ("L", [matrices["left"]]), ("R", [matrices["right"]])]:
         widths = [max(map(len, column)) for column in zip(*rows)]
-        print(f"{name} =", *("  [" + ", ".join(map(str.rjust, row, widths)) + "]" for row in rows), sep="\n")
+        print(
+            f"{name} =",
+            *("  [" + ", ".join(map(str.rjust, row, widths)) + "]" for row in rows),
+            sep="\n",
+        )
     return 0
 
 
 def _matrices(saw: TimeState) -> dict[str, Any]:
     pairs = {"A": saw.A, "A_prime": saw.A_prime}
     return {
-        **{name: [[list(map(to_language, row)) for row in m.tolist()] for m in pair] for name, pair in pairs.items()},
-        **{name: list(map(to_language, vector)) for name, vector in (("left", saw.left), ("right", saw.right))},
+        **{
+            name: [[list(map(to_language, row)) for row in m.tolist()] for m in pair]
+            for name, pair in pairs.items()
+        },
+        **{
+            name: list(map(to_language, vector))
+            for name, vector in (("left", saw.left), ("right", saw.right))
+        },
     }

@@ -27,7 +27,9 @@ def state_to_derive(options: Namespace) -> Equilibrium | ChainState:
     if options.state in _NAMED_STATES:
         return ChainState(_NAMED_STATES[options.state], _NAMED_STATES[options.state])
     if not os.path.exists(options.state):
-        raise ValueError(f"the state {options.state!r} is neither a file nor one of equilibrium, uniform, hard-core.")
+        raise ValueError(
+            f"the state {options.state!r} is neither a file nor one of equilibrium, uniform, hard-core."
+        )
     return ChainState.load(options.state)
 
 

@@ -10,5 +10,10 @@ from rca54sym.cli.options import has_parameters, state_of
 def run(options: Namespace) -> int:
     from rca54sym import plot
 
-    plot.save(options.kind, options.output, state_of(options) if has_parameters(options) else None, options.seed)
+    plot.save(
+        options.kind,
+        options.output,
+        state_of(options) if has_parameters(options) else None,
+        options.seed,
+    )
     return 0

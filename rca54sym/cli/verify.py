@@ -30,7 +30,12 @@ def _verify_certificate(options: Namespace) -> int:
     flaw, dimension = certificate.flaw(), max(certificate.dimensions)
     if options.json:
         print_json(
-            {"status": "invalid" if flaw else "valid", "reason": flaw, "rule": certificate.rule, "dimension": dimension}
+            {
+                "status": "invalid" if flaw else "valid",
+                "reason": flaw,
+                "rule": certificate.rule,
+                "dimension": dimension,
+            }
         )
     elif flaw:
         print(f"invalid: {flaw}")

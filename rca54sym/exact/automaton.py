@@ -41,10 +41,14 @@ class Automaton:
         for phase, state in queue:
             for letter in range(letters):
                 row = steps[phase][letter][state] = linear.collect(move(phase, state, letter))
-                fresh = [key for target in row if (key := ((phase + 1) % period, target)) not in seen]
+                fresh = [
+                    key for target in row if (key := ((phase + 1) % period, target)) not in seen
+                ]
                 seen.update(fresh)
                 queue.extend(fresh)
-        finals = [linear.collect((s, final(phase, s)) for s in steps[phase][0]) for phase in range(period)]
+        finals = [
+            linear.collect((s, final(phase, s)) for s in steps[phase][0]) for phase in range(period)
+        ]
         return cls(starts, steps, finals)
 
     @property
@@ -83,7 +87,9 @@ class Automaton:
     def later(self) -> Automaton:
         """Return the automaton that sums over one letter before it reads."""
         starts = [linear.apply(start, self.either(0)) for start in self.starts]
-        return Automaton(starts, [*self.steps[1:], self.steps[0]], [*self.finals[1:], self.finals[0]])
+        return Automaton(
+            starts, [*self.steps[1:], self.steps[0]], [*self.finals[1:], self.finals[0]]
+        )
 
     def map(self, convert: Callable[[Scalar], Scalar]) -> Automaton:
         """Apply `convert` to every entry."""
@@ -91,13 +97,19 @@ class Automaton:
         def vector(v: Vector) -> Vector:
             return linear.collect((state, convert(weight)) for state, weight in v.items())
 
-        steps = [[{s: vector(row) for s, row in matrix.items()} for matrix in step] for step in self.steps]
+        steps = [
+            [{s: vector(row) for s, row in matrix.items()} for matrix in step]
+            for step in self.steps
+        ]
         return Automaton([vector(v) for v in self.starts], steps, [vector(v) for v in self.finals])
 
     def times(self, other: Automaton) -> Automaton:
         """Multiply the weights word by word, and sum over the starts, taken in pairs."""
         start = linear.collect(
-            ((i, j), a * b) for u, v in zip(self.starts, other.starts) for i, a in u.items() for j, b in v.items()
+            ((i, j), a * b)
+            for u, v in zip(self.starts, other.starts)
+            for i, a in u.items()
+            for j, b in v.items()
         )
 
         def move(phase: int, state: Label, letter: int) -> Iterator[tuple[Label, Scalar]]:
@@ -122,7 +134,9 @@ class Automaton:
             word, u, v = queue.popleft()
             phase = len(word) % self.period
             if len(word) >= shortest:
-                if not bases[phase].add({(k, s): c for k, w in enumerate((u, v)) for s, c in w.items()}):
+                if not bases[phase].add(
+                    {(k, s): c for k, w in enumerate((u, v)) for s, c in w.items()}
+                ):
                     continue
                 if linear.dot(u, self.finals[phase]) - linear.dot(v, other.finals[phase]):
                     return word

@@ -45,7 +45,9 @@ class NormalForms:
         self._exponential = cache(self._is_exponential)
         self._plain = (ONE,) * len(indices)
         self._unit: Powers = {self._plain: ONE}
-        self.field: Field = field_of([*indices, *(leaf for expr in expressions for leaf in self._leaves(expr))])
+        self.field: Field = field_of(
+            [*indices, *(leaf for expr in expressions for leaf in self._leaves(expr))]
+        )
 
     def _rates(self, expr: sympy.Expr) -> list[sympy.Expr] | None:
         """For base^(a·m + b·n + c) with no index in the base, return [a, b, c]."""
@@ -80,14 +82,20 @@ class NormalForms:
             base = self.field(expr.base)
             _refuse_long(size(base)[1] * max(map(abs, rates[:-1])))
             key = tuple(base ** int(rate) for rate in rates[:-1])
-            return Quotient(linear.collect([(key, self.field(bounded_power(expr.base, rates[-1])))]), self._unit)
+            return Quotient(
+                linear.collect([(key, self.field(bounded_power(expr.base, rates[-1])))]), self._unit
+            )
         if expr.is_Pow:
             return self._power(self(expr.base), int(expr.exp))
         parts = [self(part) for part in expr.args]
         if expr.is_Mul:
             return reduce(self._product, parts)
         simple = linear.combine((ONE, part.top) for part in parts if part.bottom == self._unit)
-        return reduce(self.add, (part for part in parts if part.bottom != self._unit), Quotient(simple, self._unit))
+        return reduce(
+            self.add,
+            (part for part in parts if part.bottom != self._unit),
+            Quotient(simple, self._unit),
+        )
 
     def add(self, a: Quotient, b: Quotient, sign: Scalar = ONE) -> Quotient:
         """Return a + sign·b."""
@@ -114,13 +122,16 @@ class NormalForms:
         field, residue = self.field, self.field.residues()
         axes = [field.generators.index(index) for index in self.indices]
         scale = field.reduced(field.parts(field.content(powers.values()))[1])
-        terms = [([residue(b) for b in bases], field.parts(c * scale)[0]) for bases, c in powers.items()]
+        terms = [
+            ([residue(b) for b in bases], field.parts(c * scale)[0]) for bases, c in powers.items()
+        ]
         order = sum(1 + sum(int(f.degrees()[axis]) for axis in axes) for _, f in terms)
 
         def nonzero(point: tuple[int, ...]) -> bool:
             limits.tick()
             values = (
-                residue(field.reduced(f.subs(dict(zip(axes, point))))) * prod(b**k for b, k in zip(bases, point))
+                residue(field.reduced(f.subs(dict(zip(axes, point)))))
+                * prod(b**k for b, k in zip(bases, point))
                 for bases, f in terms
             )
             return bool(sum(values))
@@ -131,13 +142,17 @@ class NormalForms:
 def bounded_power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
     """Return base**exponent, unless sympy would take too long to work it out."""
     if exponent.is_Rational and base not in (0, 1, -1):
-        bits = max((c.p.bit_length() + c.q.bit_length() for c in base.atoms(sympy.Rational)), default=1)
+        bits = max(
+            (c.p.bit_length() + c.q.bit_length() for c in base.atoms(sympy.Rational)), default=1
+        )
         _refuse_long(abs(exponent) * bits)
     return base**exponent
 
 
 def _refuse_long(bits: float) -> None:
-    limits.require(bits, 10 * limits.NUMBER_DIGITS, "The number of bits of a power", "Use smaller exponents.")
+    limits.require(
+        bits, 10 * limits.NUMBER_DIGITS, "The number of bits of a power", "Use smaller exponents."
+    )
 
 
 def rising(length: int, largest: int) -> Iterator[tuple[int, ...]]:
@@ -153,5 +168,12 @@ def rising(length: int, largest: int) -> Iterator[tuple[int, ...]]:
 
 def _times(a: Powers, b: Powers) -> Powers:
     limits.tick()
-    limits.require(len(a) * len(b), limits.PRODUCT_TERMS // 10, "The number of terms of a product", "Simplify it.")
-    return linear.collect((tuple(x * y for x, y in zip(i, j)), c * d) for i, c in a.items() for j, d in b.items())
+    limits.require(
+        len(a) * len(b),
+        limits.PRODUCT_TERMS // 10,
+        "The number of terms of a product",
+        "Simplify it.",
+    )
+    return linear.collect(
+        (tuple(x * y for x, y in zip(i, j)), c * d) for i, c in a.items() for j, d in b.items()
+    )

@@ -36,7 +36,9 @@ class Field:
         self.ring = fmpq_mpoly_ctx.get(("x", len(self.generators)), "lex")
         self.unit = self.ring.constant(1)
         self.relations: dict[int, MPoly] = {}
-        self.known: dict[sympy.Expr, Scalar] = {g: self.generator(i) for i, g in enumerate(generators)}
+        self.known: dict[sympy.Expr, Scalar] = {
+            g: self.generator(i) for i, g in enumerate(generators)
+        }
         self.primitive: sympy.Expr = sympy.S.One  # the generator of all algebraic numbers here
         self.spare = len(generators)
         self._short_factor = lru_cache(maxsize=256)(self._factor)
@@ -76,9 +78,13 @@ class Field:
         root = sympy.Pow(base, sympy.Rational(1, exponent.q))
         if root not in self.known:  # sympy has merged known radicals, as in ∛2·∛3 = ∛6
             if self.primitive == 1:
-                raise LimitError(f"sympy writes {root} in two ways. Simplify the numbers under the roots.")
+                raise LimitError(
+                    f"sympy writes {root} in two ways. Simplify the numbers under the roots."
+                )
             written = sympy.to_number_field(root, self.primitive).coeffs()
-            self.known[root] = polynomial.value([self(c) for c in reversed(written)], self.known[self.primitive])
+            self.known[root] = polynomial.value(
+                [self(c) for c in reversed(written)], self.known[self.primitive]
+            )
         return self.known[root] ** exponent.p
 
     def fraction(self, num: MPoly, den: MPoly) -> Scalar:
@@ -128,7 +134,9 @@ class Field:
 
     def factor(self, f: Polynomial) -> list[tuple[Polynomial, int]]:
         """Return the monic irreducible factors of f with their multiplicities."""
-        assert not any(self.parts(c)[0].degrees()[self.spare] > 0 for c in f), "the spare generator is in use"
+        assert not any(self.parts(c)[0].degrees()[self.spare] > 0 for c in f), (
+            "the spare generator is in use"
+        )
         if not self.relations:
             return self._factor_freely(self.parts(polynomial.value(f, self.variable))[0])
         simple = polynomial.divide(f, polynomial.gcd(f, polynomial.derivative(f)))[0]
@@ -147,14 +155,18 @@ class Field:
     def _factor_by_norms(self, f: Polynomial) -> list[Polynomial]:
         """Trager's method: shift until the norm has no repeated factor, and factor that."""
         for k in range(len(f) ** 2 + 10):
-            offset = sum((k ** (j + 1) * self.generator(i) for j, i in enumerate(self.relations)), ZERO)
+            offset = sum(
+                (k ** (j + 1) * self.generator(i) for j, i in enumerate(self.relations)), ZERO
+            )
             norm = self.parts(polynomial.value(f, self.variable + offset))[0]
             for index, relation in self.relations.items():
                 norm = relation.resultant(norm, index)
             factors = self._factor_freely(norm)
             if all(power == 1 for _, power in factors):
                 return [polynomial.gcd(f, polynomial.shift(g, -offset)) for g, _ in factors]
-        raise ValueError("the radicals in the parameters depend on each other. Simplify them first.")
+        raise ValueError(
+            "the radicals in the parameters depend on each other. Simplify them first."
+        )
 
     def residues(self, seed: int = 0) -> Callable[[Scalar], nmod]:
         """Return a homomorphism onto the integers modulo a large prime, at a pseudo-random point."""
@@ -179,7 +191,9 @@ class Field:
         """Return x as a sympy expression: factored, with 1 − p rather than p − 1."""
         if not isinstance(x, Element):
             return rational(x)
-        limits.require(len(x.num), limits.ANSWER_TERMS, "The number of terms", "Give numbers for the symbols.")
+        limits.require(
+            len(x.num), limits.ANSWER_TERMS, "The number of terms", "Give numbers for the symbols."
+        )
         if not self.symbolic and not x.num.degrees()[self.spare]:
             return sympy.expand(self._sum(x.num))
         constant, factors = ONE, []
@@ -201,22 +215,30 @@ class Field:
     def quotient(self, top: Polynomial, bottom: Polynomial) -> sympy.Expr:
         """Return the quotient of two polynomials in the spare generator, as a sympy expression."""
         above, below = (polynomial.value(f, self.variable) for f in (top, bottom))
-        if self.relations:  # one fraction would be multiplied through by the conjugates of the denominator
+        if (
+            self.relations
+        ):  # one fraction would be multiplied through by the conjugates of the denominator
             return self.to_sympy(above) / self.to_sympy(below)
         return self.to_sympy(above / below)
 
     def _sum(self, f: MPoly) -> sympy.Expr:
         if f.degrees()[self.spare]:
             y = self.generators[self.spare]
-            return sympy.Add(*(self.to_sympy(c) * y**k for k, c in enumerate(self.coefficients(self.reduced(f)))))
-        powers = [[g**k for k in range(degree + 1)] for g, degree in zip(self.generators, f.degrees())]
+            return sympy.Add(
+                *(self.to_sympy(c) * y**k for k, c in enumerate(self.coefficients(self.reduced(f))))
+            )
+        powers = [
+            [g**k for k in range(degree + 1)] for g, degree in zip(self.generators, f.degrees())
+        ]
         plain = all(len(row) < 2 or row[1].is_Symbol for row in powers)
         # Handed over nearly in sympy's own order, the terms cost it one comparison each to sort.
         terms = sorted(f.terms(), key=lambda term: (term[1].p, term[1].q, term[0]))
         products = ([rational(c), *(row[k] for row, k in zip(powers, ks) if k)] for ks, c in terms)
         if not plain:
             return sympy.Add(*(sympy.Mul(*p) for p in progress(products, "terms", len(f))))
-        return _as_it_stands(sympy.Add, [_as_it_stands(sympy.Mul, p) for p in progress(products, "terms", len(f))])
+        return _as_it_stands(
+            sympy.Add, [_as_it_stands(sympy.Mul, p) for p in progress(products, "terms", len(f))]
+        )
 
 
 class Element:
@@ -234,7 +256,9 @@ class Element:
             return self.field.fraction(self.num + other.num, self.den)
         common = self.den.gcd(other.den)
         mine, theirs = self.den / common, other.den / common
-        return self.field.fraction(_times(self.num, theirs) + _times(other.num, mine), _times(self.den, theirs))
+        return self.field.fraction(
+            _times(self.num, theirs) + _times(other.num, mine), _times(self.den, theirs)
+        )
 
     def __mul__(self, other: Scalar) -> Scalar:
         if not isinstance(other, Element):
@@ -261,7 +285,9 @@ class Element:
             if degrees[index]:
                 # The numerator is a root of χ(y) = Res(relation, y − numerator), and χ(0) is free of this generator.
                 assert not degrees[field.spare], "the spare generator is in use"
-                chi = field.coefficients(field.reduced(relation.resultant(field.variable.num - self.num, index)))
+                chi = field.coefficients(
+                    field.reduced(relation.resultant(field.variable.num - self.num, index))
+                )
                 cofactor = polynomial.value(chi[1:], field.reduced(self.num))
                 return other * field.reduced(self.den) * cofactor * (-ONE / chi[0])
         lead = self.num.leading_coefficient()
@@ -281,7 +307,9 @@ class Element:
         return isinstance(other, Element) and self.num == other.num and self.den == other.den
 
     def __hash__(self) -> int:
-        return hash((len(self.num), self.num.degrees(), self.num.leading_coefficient(), self.den.degrees()))
+        return hash(
+            (len(self.num), self.num.degrees(), self.num.leading_coefficient(), self.den.degrees())
+        )
 
     def __repr__(self) -> str:
         return str(self.field.to_sympy(self))
@@ -290,7 +318,11 @@ class Element:
 def rational(x: Scalar) -> sympy.Rational:
     """Convert a rational without a second search for common factors, which is slow for long numbers."""
     x = fmpq(x)
-    return sympy.Integer(int(x.p)) if x.q == 1 else sympy.Rational.from_coprime_ints(int(x.p), int(x.q))
+    return (
+        sympy.Integer(int(x.p))
+        if x.q == 1
+        else sympy.Rational.from_coprime_ints(int(x.p), int(x.q))
+    )
 
 
 def factorised(f: MPoly) -> tuple[fmpq, list[tuple[MPoly, int]]]:
@@ -311,7 +343,9 @@ def size(x: Scalar) -> tuple[int, int]:
 def _as_it_stands(operation: Any, parts: list[sympy.Expr]) -> sympy.Expr:
     """Return the very sum or product that sympy would, of parts that cannot combine, without its search for some."""
     numbers = [part for part in parts if part.is_Rational and part is not operation.identity]
-    others = sorted((part for part in parts if not part.is_Rational), key=cmp_to_key(sympy.Basic.compare))
+    others = sorted(
+        (part for part in parts if not part.is_Rational), key=cmp_to_key(sympy.Basic.compare)
+    )
     return operation(*numbers, *others, evaluate=False)
 
 
@@ -325,7 +359,9 @@ def _pairwise(terms: list[Scalar]) -> Scalar:
 def _times(f: MPoly, g: MPoly) -> MPoly:
     limits.tick()
     if len(f) * len(g) > limits.PRODUCT_TERMS:
-        _refuse_dense([a + b for a, b in zip(f.degrees(), g.degrees())], f.total_degree() + g.total_degree())
+        _refuse_dense(
+            [a + b for a, b in zip(f.degrees(), g.degrees())], f.total_degree() + g.total_degree()
+        )
     return f * g
 
 
@@ -339,7 +375,9 @@ def _power(f: MPoly, exponent: int) -> MPoly:
 def _refuse_dense(degrees: list[Any], total: Any) -> None:
     used = [int(d) for d in degrees if d]
     terms = min(prod(d + 1 for d in used), comb(int(total) + len(used), len(used)))
-    limits.require(terms, limits.PRODUCT_TERMS, "The number of terms of a product", "Use fewer symbols.")
+    limits.require(
+        terms, limits.PRODUCT_TERMS, "The number of terms of a product", "Use fewer symbols."
+    )
 
 
 def _residue(x: Scalar, point: list[nmod]) -> nmod:
@@ -347,7 +385,10 @@ def _residue(x: Scalar, point: list[nmod]) -> nmod:
     if not isinstance(x, Element):
         return one * x
     num, den = (
-        sum((prod((a ** int(k) for a, k in zip(point, ks)), start=one) * c for ks, c in f.terms()), 0 * one)
+        sum(
+            (prod((a ** int(k) for a, k in zip(point, ks)), start=one) * c for ks, c in f.terms()),
+            0 * one,
+        )
         for f in (x.num, x.den)
     )
     return num / den

@@ -16,7 +16,9 @@ def is_index(expr: sympy.Expr) -> bool:
 
 
 def _powers(monomial: sympy.Expr) -> list[tuple[sympy.Expr, sympy.Expr]]:
-    return [] if monomial == 1 else [factor.as_base_exp() for factor in sympy.Mul.make_args(monomial)]
+    return (
+        [] if monomial == 1 else [factor.as_base_exp() for factor in sympy.Mul.make_args(monomial)]
+    )
 
 
 def least(index: sympy.Expr) -> int | None:
@@ -53,10 +55,14 @@ def by_parity(
 ) -> sympy.Expr:
     """Write each index as 2h + r and return form(all r, all h), in cases where the parity is unknown."""
     if len(parities) == len(indices):
-        return form(parities, [sympy.expand((index - r) / 2) for index, r in zip(indices, parities)])
+        return form(
+            parities, [sympy.expand((index - r) / 2) for index, r in zip(indices, parities)]
+        )
     index = sympy.expand(indices[len(parities)])
     constant, rest = index.as_coeff_Add()
     if rest.is_even or rest.is_odd or all(c % 2 == 0 for c in rest.as_coefficients_dict().values()):
         return by_parity(indices, form, (*parities, (int(constant) + bool(rest.is_odd)) % 2))
     even, odd = (by_parity(indices, form, (*parities, r)) for r in (0, 1))
-    return first_case([(even, sympy.Eq(sympy.Mod(index, 2, evaluate=False), 0, evaluate=False))], odd)
+    return first_case(
+        [(even, sympy.Eq(sympy.Mod(index, 2, evaluate=False), 0, evaluate=False))], odd
+    )

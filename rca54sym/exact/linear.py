@@ -45,7 +45,9 @@ def multiply(a: Matrix, b: Matrix) -> Matrix:
 def weighted_sum(weights: Sequence[Scalar], matrices: Sequence[Matrix]) -> Matrix:
     """Return Σ c·M."""
     states = dict.fromkeys(state for matrix in matrices for state in matrix)
-    return {s: combine((c, matrix.get(s, {})) for c, matrix in zip(weights, matrices)) for s in states}
+    return {
+        s: combine((c, matrix.get(s, {})) for c, matrix in zip(weights, matrices)) for s in states
+    }
 
 
 def transpose(matrix: Matrix) -> Matrix:
@@ -116,7 +118,9 @@ class Basis:
             return found
         index, pivot = len(self), min(rest, key=lambda state: _complexity(rest[state]))
         unit = ONE / rest[pivot]
-        self._rows.append((pivot, combine([(unit, rest)]), combine([(unit, {index: ONE}), (-unit, found)])))
+        self._rows.append(
+            (pivot, combine([(unit, rest)]), combine([(unit, {index: ONE}), (-unit, found)]))
+        )
         return {index: ONE}
 
 
@@ -146,7 +150,10 @@ def matrix_from(field: Field, matrix: sympy.MatrixBase) -> Matrix:
 def to_matrix(field: Field, matrix: Matrix, rows: int, columns: int) -> sympy.ImmutableMatrix:
     """Convert to a sympy matrix."""
     return sympy.ImmutableMatrix(
-        [[field.to_sympy(matrix.get(i, {}).get(j, ZERO)) for j in range(columns)] for i in range(rows)]
+        [
+            [field.to_sympy(matrix.get(i, {}).get(j, ZERO)) for j in range(columns)]
+            for i in range(rows)
+        ]
     )
 
 

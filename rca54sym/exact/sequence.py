@@ -17,7 +17,9 @@ from rca54sym.progress import progress
 
 Factors = list[tuple[Polynomial, int]]
 _STEPWISE = 40  # up to here, plain multiplications beat finding a recurrence
-CLOSED_FORM_REMEDY = "Ask for the closed form at a symbolic time, and give that to `evaluate` (or use --digits)."
+CLOSED_FORM_REMEDY = (
+    "Ask for the closed form at a symbolic time, and give that to `evaluate` (or use --digits)."
+)
 
 
 def expand(factors: Factors) -> Polynomial:
@@ -44,7 +46,10 @@ def minimal_recurrence(factors: Factors, term: Callable[[int], Vector]) -> Facto
     for i, (factor, power) in enumerate(factors):
         for fewer in reversed(range(power)):
             rest = expand([*factors[:i], (factor, fewer), *factors[i + 1 :]])
-            if any(linear.combine((c, term(n + k)) for k, c in enumerate(rest)) for n in range(len(factor) - 1)):
+            if any(
+                linear.combine((c, term(n + k)) for k, c in enumerate(rest))
+                for n in range(len(factor) - 1)
+            ):
                 break
             factors[i] = factor, fewer
     return [(factor, power) for factor, power in factors if power]
@@ -95,7 +100,12 @@ def _extrapolate(n: int, earlier: tuple[int, int, int], later: tuple[int, int, i
     doublings = (math.log(n) - math.log(later[0])) / math.log(later[0] / earlier[0])
     for k, limit, unit in ((1, limits.ANSWER_TERMS, "terms"), (2, limits.ANSWER_BITS, "bits")):
         logarithm = math.log(later[k]) + doublings * math.log(later[k] / earlier[k])
-        limits.require(math.exp(min(logarithm, 700)), limit, f"The number of {unit} of the answer", CLOSED_FORM_REMEDY)
+        limits.require(
+            math.exp(min(logarithm, 700)),
+            limit,
+            f"The number of {unit} of the answer",
+            CLOSED_FORM_REMEDY,
+        )
 
 
 @dataclass(frozen=True)
@@ -124,7 +134,9 @@ class LinearSequence:
 
     def scaled(self, factor: Scalar) -> LinearSequence:
         """Return the sequence times `factor`."""
-        return LinearSequence(self.field, self.start, self.step, linear.combine([(factor, self.final)]))
+        return LinearSequence(
+            self.field, self.start, self.step, linear.combine([(factor, self.final)])
+        )
 
     @cached_property
     def halves(self) -> tuple[LinearSequence, LinearSequence]:

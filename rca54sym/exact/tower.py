@@ -50,7 +50,9 @@ def field_of(expressions: Iterable[sympy.Expr]) -> Field:
         field.relate(len(radicals), [field(c) for c in reversed(minimal.all_coeffs())])
         field.primitive, primitive = theta, field.known[theta]
         for number, row in zip(numbers, written):
-            field.known[number] = polynomial.value([field(sympy.QQ.to_sympy(c)) for c in row[::-1]], primitive)
+            field.known[number] = polynomial.value(
+                [field(sympy.QQ.to_sympy(c)) for c in row[::-1]], primitive
+            )
     for index, root in reversed(list(enumerate(radicals))):
         if isinstance(root, PolyRoot):
             field.relate(index, [field(c) for c in reversed(root.coefficients)])
@@ -99,7 +101,9 @@ def _collect(expr: sympy.Expr, found: dict[sympy.Expr, None], seen: set[sympy.Ex
 
 
 def _is_square_root(number: sympy.Expr) -> bool:
-    return bool(number is sympy.I or (number.is_Pow and number.base.is_Integer and number.exp.q == 2))
+    return bool(
+        number is sympy.I or (number.is_Pow and number.base.is_Integer and number.exp.q == 2)
+    )
 
 
 def _name_products(field: Field, squares: list[sympy.Expr]) -> None:
@@ -142,7 +146,9 @@ def _degree(generator: sympy.Expr) -> int:
     return int(generator.exp.q) * prod(int(power.exp.q) for power in inner)
 
 
-def _primitive_element(numbers: list[sympy.Expr]) -> tuple[sympy.Poly, list[int], list[list[object]]]:
+def _primitive_element(
+    numbers: list[sympy.Expr],
+) -> tuple[sympy.Poly, list[int], list[list[object]]]:
     """Return its minimal polynomial, its weights on the numbers, and each number as a polynomial in it."""
     x = sympy.Dummy("x")
     plain = [sympy.CRootOf(g.poly, g.index) if isinstance(g, sympy.CRootOf) else g for g in numbers]

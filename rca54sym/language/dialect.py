@@ -26,13 +26,21 @@ class Dialect:
     def unknown(self, name: str) -> str:
         """Return the message for a name that is not declared."""
         names = [known for known in self.names or () if known not in ("i", "pi")]
-        close = difflib.get_close_matches(name[:40], [*names, *self.functions], n=1) if len(name) > 1 else []
+        close = (
+            difflib.get_close_matches(name[:40], [*names, *self.functions], n=1)
+            if len(name) > 1
+            else []
+        )
         hint = f"Did you mean {close[0]}?" if close else "The names are " + ", ".join(names) + "."
         return f"unknown name '{name[:40]}'. {hint if close or names else 'Use a number.'}"
 
     def error(self, reason: str, text: str, position: int, before: list[Token]) -> FormulaError:
         """Return the error for a fault at `position`, unless an unknown name stands before it: that explains more."""
         for token in before if self.names is not None and "where" not in text else ():
-            if token.type == "NAME" and token not in (self.names or ()) and not _GENERIC.fullmatch(token):
+            if (
+                token.type == "NAME"
+                and token not in (self.names or ())
+                and not _GENERIC.fullmatch(token)
+            ):
                 return FormulaError(self.unknown(token), text, token.start_pos)
         return FormulaError(reason, text, position)

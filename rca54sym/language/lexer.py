@@ -41,7 +41,14 @@ _TOKENS = {
     r"\pmod": ("_PMOD", "pmod"),
     "otherwise": ("NAME", "True"),
 }
-_BRACKETS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", r"\lvert": r"\rvert", r"\lfloor": r"\rfloor"}
+_BRACKETS = {
+    "(": ")",
+    "[": "]",
+    "{": "}",
+    r"\{": r"\}",
+    r"\lvert": r"\rvert",
+    r"\lfloor": r"\rfloor",
+}
 _BRACKET_FUNCTIONS = {"|": "abs", r"\lvert": "abs", r"\lfloor": "floor"}
 _ALIASES = {
     "pl": "p_l",
@@ -54,9 +61,14 @@ _ALIASES = {
     "arccos": "acos",
     "ArcCos": "acos",
     "ComplexRootOf": "CRootOf",
-    **{name: name.lower() for name in ("Sqrt", "Exp", "Log", "Cos", "Sin", "Abs", "Max", "Mod", "Floor")},
+    **{
+        name: name.lower()
+        for name in ("Sqrt", "Exp", "Log", "Cos", "Sin", "Abs", "Max", "Mod", "Floor")
+    },
 }
-_JOINED = re.compile(r"(?:[mnt]{1,2})?(?:p[lr]){0,2}(?:p|C|corr)?|[mnt]?(?:xi|omega|lambda|rho){1,2}")
+_JOINED = re.compile(
+    r"(?:[mnt]{1,2})?(?:p[lr]){0,2}(?:p|C|corr)?|[mnt]?(?:xi|omega|lambda|rho){1,2}"
+)
 _PIECE = re.compile(r"corr|omega|lambda|rho|xi|p[lr]|.")
 _ENDS_VALUE = ("NUMBER", "NAME", "_CLOSE", "_END")
 _STARTS_VALUE = ("NUMBER", "NAME", "FUNCTION", "FRAC", "ROOT", "OPEN", "CASES", "SUM")
@@ -64,7 +76,9 @@ _STARTS_VALUE = ("NUMBER", "NAME", "FUNCTION", "FRAC", "ROOT", "OPEN", "CASES", 
 
 def tokenize(text: str, dialect: Dialect) -> list[Token]:
     """Return the tokens of `text`, each with its place in it."""
-    limits.require(len(text), limits.FORMULA_CHARACTERS, "The length of the formula", "Split it up.")
+    limits.require(
+        len(text), limits.FORMULA_CHARACTERS, "The length of the formula", "Split it up."
+    )
     return _Lexer(text, dialect).run()
 
 
@@ -76,21 +90,29 @@ class _Lexer:
         self.at = self.start = wrapping.end() if wrapping else 0
         self.text = _strip_ending(text)
         self.tokens: list[Token] = []
-        self.open: list[tuple[str, int]] = []  # the closing bracket that is due, and where it was opened
+        self.open: list[
+            tuple[str, int]
+        ] = []  # the closing bracket that is due, and where it was opened
         self.arguments: list[int] = []  # for each argument that a command still awaits, its depth
-        self.aligned = 0  # alignments open within the innermost cases: their & and line breaks are only layout
+        self.aligned = (
+            0  # alignments open within the innermost cases: their & and line breaks are only layout
+        )
         self.outside: list[int] = []
         self.gap = False  # whether a line break or \quad came after the last token
 
     def fail(self, reason: str, at: int | None = None) -> NoReturn:
-        raise self.dialect.error(reason, self.source, self.origins[self.start if at is None else at], self.tokens)
+        raise self.dialect.error(
+            reason, self.source, self.origins[self.start if at is None else at], self.tokens
+        )
 
     def last(self, back: int = 1) -> str:
         return str(self.tokens[-back].type) if len(self.tokens) >= back else ""
 
     def emit(self, kind: str, value: str) -> None:
         if self.gap and self.last() in _ENDS_VALUE and kind in _STARTS_VALUE:
-            self.fail("a new formula seems to start here. Give one at a time, or join them with an operator.")
+            self.fail(
+                "a new formula seems to start here. Give one at a time, or join them with an operator."
+            )
         if kind in ("_AMPERSAND", "_ROW", "_END", "_FOR", "_WHERE") and self.last() == "_COMMA":
             self.tokens.pop()
         if kind == "_END" and self.last() == "_ROW":
@@ -135,7 +157,9 @@ class _Lexer:
         if self.operator(symbol[0]) or self.layout(symbol[0]):
             return None
         if not word:
-            self.fail(f"cannot read {symbol[0]!r} here. Remove it, or see the docs for what a formula may hold.")
+            self.fail(
+                f"cannot read {symbol[0]!r} here. Remove it, or see the docs for what a formula may hold."
+            )
         self.at = word.end()
         return self.word(word[0].lstrip("\\"))
 
@@ -153,7 +177,9 @@ class _Lexer:
         self.emit("_CLOSE", "}")
         more = self.arguments and self.arguments[-1] == len(self.open)
         if not more and re.match(r"[0-9_]|\.[0-9]", self.text[self.at : self.at + 2]):
-            self.fail("this has two readings, since TeX takes one character as an argument. Add braces.")
+            self.fail(
+                "this has two readings, since TeX takes one character as an argument. Add braces."
+            )
         return None
 
     def number(self, digits: str) -> None:
@@ -161,7 +187,11 @@ class _Lexer:
             digits = digits[:-1]
         if self.last() == "NUMBER" and self.last(2) != "CARET":
             self.fail("two numbers stand side by side. Join their digits, or put * between them.")
-        if self.last() in ("NAME", "NUMBER") and self.text[self.start - 1].isalnum() and self.glued():
+        if (
+            self.last() in ("NAME", "NUMBER")
+            and self.text[self.start - 1].isalnum()
+            and self.glued()
+        ):
             self.fail("a number follows a name here. Write * for a product or ^ for a power.")
         if self.last() == "CARET" or (self.last() == "SIGN" and self.last(2) == "CARET"):
             if re.match(r"[mnt](?![A-Za-z_])", self.text[self.at : self.at + 2]):
@@ -189,12 +219,16 @@ class _Lexer:
     def opening(self, closer: str, kind: str = "OPEN") -> None:
         self.open.append((closer, self.start))
         if len(self.open) > limits.NESTING:
-            raise LimitError(f"The depth of brackets is past the limit of {limits.NESTING}. Flatten the formula.")
+            raise LimitError(
+                f"The depth of brackets is past the limit of {limits.NESTING}. Flatten the formula."
+            )
         self.emit(kind, self.text[self.start : self.at])
 
     def closing(self, closer: str, kind: str = "_CLOSE") -> None:
         if not self.open or self.open.pop()[0] != closer:
-            self.fail(f"this {closer} has no matching opening bracket. Check the brackets before it.")
+            self.fail(
+                f"this {closer} has no matching opening bracket. Check the brackets before it."
+            )
         self.emit(kind, closer)
 
     def operator(self, symbol: str) -> bool:
@@ -260,7 +294,9 @@ class _Lexer:
                 for factor in factors:
                     self.emit("NAME", _canonical(factor))
         name = _canonical(letters + self.subscript(letters))
-        called = self.dialect.names is not None or self.text[self.at :].lstrip().startswith(("(", "[", "{"))
+        called = self.dialect.names is not None or self.text[self.at :].lstrip().startswith(
+            ("(", "[", "{")
+        )
         self.emit("FUNCTION" if name in self.dialect.functions and called else "NAME", name)
 
     def known(self, name: str) -> bool:
@@ -268,7 +304,8 @@ class _Lexer:
 
     def parity(self, which: str) -> None:
         for kind, value in zip(
-            ("_EQUIV", "NUMBER", "_PMOD", "OPEN", "NUMBER", "_CLOSE"), (which, str(int(which == "odd")), *"_(2)")
+            ("_EQUIV", "NUMBER", "_PMOD", "OPEN", "NUMBER", "_CLOSE"),
+            (which, str(int(which == "odd")), *"_(2)"),
         ):
             self.emit(kind, value)
 
@@ -296,6 +333,8 @@ def _canonical(name: str) -> str:
 def _strip_ending(text: str) -> str:
     """Drop closing math delimiters and the punctuation of the sentence around the formula."""
     end = len(text)
-    while end and (text[end - 1] in ".,;$" or text[end - 1].isspace() or text.endswith((r"\]", r"\)"), 0, end)):
+    while end and (
+        text[end - 1] in ".,;$" or text[end - 1].isspace() or text.endswith((r"\]", r"\)"), 0, end)
+    ):
         end -= 2 if text[end - 1] in "])" else 1
     return text if text[end:].count(".") > 1 else text[:end]

@@ -18,11 +18,16 @@ from rca54sym.language.syntax import Formula, Node, parse
 from rca54sym.symbolic.roots import PolyRoot, RecurrenceTerm, RootSum
 
 Lookup = Callable[[str], sympy.Expr | None]
-Functions = Mapping[str, tuple[int | None, Callable[..., sympy.Expr]]]  # name: (number of arguments, function)
+Functions = Mapping[
+    str, tuple[int | None, Callable[..., sympy.Expr]]
+]  # name: (number of arguments, function)
 
 CONSTANTS = {"i": sympy.I, "pi": sympy.pi}
 _FUNCTIONS: Functions = {
-    **{name: (1, getattr(sympy, name)) for name in ("exp", "log", "cos", "sin", "acos", "arg", "floor")},
+    **{
+        name: (1, getattr(sympy, name))
+        for name in ("exp", "log", "cos", "sin", "acos", "arg", "floor")
+    },
     "abs": (1, sympy.Abs),
     "max": (None, lambda *args: sympy.Max(*args, evaluate=all(a.is_Rational for a in args))),
     "mod": (2, lambda a, b: _remainder(a, b)),
@@ -55,7 +60,12 @@ class Meaning:
     """
 
     def __init__(
-        self, formula: Formula, lookup: Lookup, functions: Functions | None = None, *, upper: bool = True
+        self,
+        formula: Formula,
+        lookup: Lookup,
+        functions: Functions | None = None,
+        *,
+        upper: bool = True,
     ) -> None:
         self.formula, self.lookup, self.upper = formula, lookup, upper
         self.functions = {**_FUNCTIONS, **(functions or {})}
@@ -76,9 +86,15 @@ class Meaning:
     def expression(self) -> sympy.Expr:
         """Return the formula as one expression."""
         if self.formula.conditions:
-            self.fail(self.formula.conditions[0], "'for' belongs after an equation or inequality. Remove it.")
+            self.fail(
+                self.formula.conditions[0],
+                "'for' belongs after an equation or inequality. Remove it.",
+            )
         if has_two_signs(self.formula.body):
-            self.fail(self.formula.body, "this stands for two values. Choose one sign, or Lambda_2 or Lambda_3.")
+            self.fail(
+                self.formula.body,
+                "this stands for two values. Choose one sign, or Lambda_2 or Lambda_3.",
+            )
         return self.value(self.formula.body)
 
     def value(self, node: Node) -> sympy.Expr:
@@ -87,14 +103,18 @@ class Meaning:
             with real_arguments():
                 return self.build(node).expr
         except RecursionError:
-            raise LimitError("The depth of the definitions is past the limit. Flatten them.") from None
+            raise LimitError(
+                "The depth of the definitions is past the limit. Flatten them."
+            ) from None
 
     def build(self, node: Node) -> Sized:
         limits.tick()
         node, self.parts = node.bare, self.parts + 1
         builder = getattr(self, "_" + node.kind, None)
         if builder is None:
-            self.fail(node, "a value is needed here, not a relation. Check the brackets and the = signs.")
+            self.fail(
+                node, "a value is needed here, not a relation. Check the brackets and the = signs."
+            )
         found: Sized = builder(node)
         if found.expr in (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
             self.fail(node, "this has no finite value: it divides by zero or takes its logarithm.")
@@ -106,13 +126,20 @@ class Meaning:
     def _name(self, node: Node) -> Sized:
         name = _choose(node.marks[0], self.upper)
         if name in self.pending:
-            limits.require(len(self.pending), limits.DEFINITIONS, "The number of definitions", "Use fewer.")
+            limits.require(
+                len(self.pending), limits.DEFINITIONS, "The number of definitions", "Use fewer."
+            )
             outer, (definition, self.upper) = self.upper, self.pending.pop(name)
             before, self.local[name] = self.parts, self.build(definition)
             self.upper, self.weights[name], self.parts = outer, self.parts - before, before
         if name in self.local:
             self.parts += self.weights.get(name, 0)
-            limits.require(self.parts, limits.FORMULA_CHARACTERS, "The length with definitions put in", "Use fewer.")
+            limits.require(
+                self.parts,
+                limits.FORMULA_CHARACTERS,
+                "The length with definitions put in",
+                "Use fewer.",
+            )
             return self.local[name]
         try:
             found = self.lookup(name)
@@ -125,7 +152,10 @@ class Meaning:
         return sized(CONSTANTS[name] if found is None else found)
 
     def _group(self, node: Node) -> NoReturn:
-        self.fail(node, "this comma has two readings. Write a decimal with a point; only functions take lists.")
+        self.fail(
+            node,
+            "this comma has two readings. Write a decimal with a point; only functions take lists.",
+        )
 
     def _sign(self, mark: str) -> int:
         return {"+": 1, "-": -1, "±": 1 if self.upper else -1, "∓": -1 if self.upper else 1}[mark]
@@ -138,8 +168,12 @@ class Meaning:
         terms = [self.build(part) for part in node.parts]
         require_small(0, sum(term.bits for term in terms) / 10)
         signs = [1, *map(self._sign, node.marks)]
-        expr = sympy.Add(*(term.expr if sign > 0 else -term.expr for sign, term in zip(signs, terms)))
-        return Sized(expr, max(t.degree for t in terms), max(t.bits for t in terms) + math.log2(len(terms)))
+        expr = sympy.Add(
+            *(term.expr if sign > 0 else -term.expr for sign, term in zip(signs, terms))
+        )
+        return Sized(
+            expr, max(t.degree for t in terms), max(t.bits for t in terms) + math.log2(len(terms))
+        )
 
     def _multiply(self, factors: list[Sized]) -> Sized:
         degree, bits = sum(f.degree for f in factors), sum(f.bits for f in factors)
@@ -166,9 +200,20 @@ class Meaning:
 
     def _run(self, node: Node) -> Sized:
         for left, right in zip(node.parts, node.parts[1:]):
-            if left.kind == "number" and right.kind == "fraction" and all(p.bare.kind == "number" for p in right.parts):
-                self.fail(left, "a number before a fraction of numbers has two readings. Put + or * between them.")
-            applied = left.kind == "name" and right.marks[:1] == ["("] and right.bare.kind in ("name", "number")
+            if (
+                left.kind == "number"
+                and right.kind == "fraction"
+                and all(p.bare.kind == "number" for p in right.parts)
+            ):
+                self.fail(
+                    left,
+                    "a number before a fraction of numbers has two readings. Put + or * between them.",
+                )
+            applied = (
+                left.kind == "name"
+                and right.marks[:1] == ["("]
+                and right.bare.kind in ("name", "number")
+            )
             if self.formula.dialect.manuscript and applied:
                 self.fail(left, f"{left}({right}) has two readings, a product or a function.")
         return self._multiply([self.build(part) for part in node.parts])
@@ -183,13 +228,25 @@ class Meaning:
         return self._raise(node, self.build(node.parts[1]), self._reciprocal(node.parts[0]).expr)
 
     def _raise(self, node: Node, base: Sized, exponent: sympy.Expr) -> Sized:
-        numbers = [exponent] if exponent.is_Rational else [sympy.S.One, *exponent.atoms(sympy.Rational)]
+        numbers = (
+            [exponent] if exponent.is_Rational else [sympy.S.One, *exponent.atoms(sympy.Rational)]
+        )
         times = float(min(max(map(abs, numbers)), 10**15))
         require_small(base.degree * times, base.bits * times)
-        if not exponent.is_Integer and base.expr.is_number:  # sympy tries to factor what stands under a root
-            limits.require(base.bits, limits.RADICAND_BITS, "The number of bits under a root", "Use a smaller number.")
+        if (
+            not exponent.is_Integer and base.expr.is_number
+        ):  # sympy tries to factor what stands under a root
             limits.require(
-                max(k.q for k in numbers), limits.ROOT_ORDER, "The order of a root", "Use a simpler exponent."
+                base.bits,
+                limits.RADICAND_BITS,
+                "The number of bits under a root",
+                "Use a smaller number.",
+            )
+            limits.require(
+                max(k.q for k in numbers),
+                limits.ROOT_ORDER,
+                "The order of a root",
+                "Use a simpler exponent.",
             )
         if exponent.is_Rational and exponent.p < 0:
             if base.expr == 0:
@@ -202,7 +259,10 @@ class Meaning:
 
     def _piecewise(self, cases: list[list[Node]]) -> Sized:
         known = len(self.divisors)
-        values = [sized(sympy.oo) if value.marks in (["infty"], ["oo"]) else self.build(value) for value, _ in cases]
+        values = [
+            sized(sympy.oo) if value.marks in (["infty"], ["oo"]) else self.build(value)
+            for value, _ in cases
+        ]
         del self.divisors[known:]  # they bind in their own case only
         pairs = [(value.expr, self.condition(case[1])) for value, case in zip(values, cases)]
         if all(condition is sympy.false for _, condition in pairs):
@@ -216,7 +276,9 @@ class Meaning:
         if node.kind == "name" and node.marks[0] == "True":
             return sympy.true
         if node.kind in ("both", "either"):
-            return (sympy.And if node.kind == "both" else sympy.Or)(*map(self.condition, node.parts))
+            return (sympy.And if node.kind == "both" else sympy.Or)(
+                *map(self.condition, node.parts)
+            )
         if node.kind == "call" and node.marks[0] == "Eq":
             sides, marks = self._arguments(node, 2), ["=="]
         elif node.kind == "congruence":
@@ -229,7 +291,10 @@ class Meaning:
         else:
             self.fail(node, "a condition is needed here, such as m >= 1.")
         links = zip(sides, sides[1:], map(str, marks))
-        found = [sympy.Rel(a, b, op, evaluate=bool(a.is_Rational and b.is_Rational)) for a, b, op in links]
+        found = [
+            sympy.Rel(a, b, op, evaluate=bool(a.is_Rational and b.is_Rational))
+            for a, b, op in links
+        ]
         return found[0] if len(found) == 1 else sympy.And(*found)
 
     def _arguments(self, node: Node, count: int | None) -> list[sympy.Expr]:
@@ -238,7 +303,10 @@ class Meaning:
     def _counted(self, node: Node, count: int | None) -> list[Node]:
         parts = node.parts[0].parts
         if count is not None and len(parts) != count:
-            self.fail(node, f"{node.marks[0]} takes {count} argument(s), not {len(parts)}. Decimals take a point.")
+            self.fail(
+                node,
+                f"{node.marks[0]} takes {count} argument(s), not {len(parts)}. Decimals take a point.",
+            )
         return parts
 
     def _call(self, node: Node) -> Sized:
@@ -254,7 +322,9 @@ class Meaning:
             return sized(self._algebraic(node, name))
         count, function = self.functions[name]
         arguments = self._arguments(node, count)
-        if name in _FUNCTIONS and any(sized(a).bits > 200 or a.has(sympy.exp) and a.is_number for a in arguments):
+        if name in _FUNCTIONS and any(
+            sized(a).bits > 200 or a.has(sympy.exp) and a.is_number for a in arguments
+        ):
             return sized(_unevaluated(function, arguments))
         if name == "exp":  # sympy would turn exp(k log 2) into 2^k, whatever the size of k
             return sized(sympy.exp(arguments[0], evaluate=not arguments[0].has(sympy.log)))
@@ -281,13 +351,17 @@ class Meaning:
     def _bounded(self, node: Node, f: sympy.Poly) -> sympy.Poly:
         if f.degree() < 1:
             self.fail(node, "this polynomial has no roots.")
-        limits.require(f.degree(), limits.FIELD_DEGREE, "The degree of a root", "Use a simpler polynomial.")
+        limits.require(
+            f.degree(), limits.FIELD_DEGREE, "The degree of a root", "Use a simpler polynomial."
+        )
         return f
 
     def _root_sum(self, node: Node) -> Sized:
         equation = node.parts[0].bare
         if equation.kind != "chain" or equation.marks != ["=="] or str(equation.parts[1]) != "0":
-            self.fail(node, "only sums over the roots x of a polynomial can be read. Write the sum out.")
+            self.fail(
+                node, "only sums over the roots x of a polynomial can be read. Write the sum out."
+            )
         f = self._polynomial(equation.parts[0])
         return sized(RootSum(f.as_expr(), sympy.Lambda(_X, self._with_x(node.parts[1])), _X))
 
@@ -298,8 +372,13 @@ class Meaning:
         if name == "maxroot":
             return PolyRoot(0, *self._polynomial(parts[0]).all_coeffs())
         if name == "RecurrenceTerm":
-            lists = [self.pending.get(str(row), (row,))[0] for row in parts[1:]]  # a list may have a name
-            rows = [[self.value(p) for p in (row.parts if row.kind == "group" else [row])] for row in lists]
+            lists = [
+                self.pending.get(str(row), (row,))[0] for row in parts[1:]
+            ]  # a list may have a name
+            rows = [
+                [self.value(p) for p in (row.parts if row.kind == "group" else [row])]
+                for row in lists
+            ]
             if len(rows[0]) != len(rows[1]):
                 self.fail(node, "RecurrenceTerm needs as many weights as first terms.")
             return RecurrenceTerm(self.value(parts[0]), *(sympy.Tuple(*row) for row in rows))
@@ -342,9 +421,13 @@ def real_arguments() -> Iterator[None]:
     except (TypeError, ValueError) as error:
         if "not comparable" not in str(error) and "Invalid" not in str(error):
             raise
-        raise FormulaError("max and the conditions of cases need real arguments, and one here is not.") from None
+        raise FormulaError(
+            "max and the conditions of cases need real arguments, and one here is not."
+        ) from None
 
 
 def _unevaluated(function: Callable[..., Any], arguments: list[sympy.Expr]) -> sympy.Expr:
     """Apply a function without letting sympy work out the value of a huge argument."""
-    return function(*arguments, evaluate=False) if isinstance(function, type) else function(*arguments)
+    return (
+        function(*arguments, evaluate=False) if isinstance(function, type) else function(*arguments)
+    )

@@ -28,19 +28,31 @@ def read_number(text: str) -> sympy.Rational:
     mantissa, _, exponent = re.sub(r"E|\*\^", "e", text).partition("e")
     whole, _, decimals = mantissa.partition(".")
     shift = fmpz(exponent.lstrip("+") or "0") - len(decimals)
-    limits.require(abs(shift) + len(mantissa), limits.NUMBER_DIGITS, "The length of a number", "Use fewer digits.")
+    limits.require(
+        abs(shift) + len(mantissa),
+        limits.NUMBER_DIGITS,
+        "The length of a number",
+        "Use fewer digits.",
+    )
     return rational(fmpz(whole + decimals) * fmpq(10) ** int(shift))
 
 
 def sized(expr: sympy.Expr) -> Sized:
     """Measure an expression that was not built from parts."""
     bits = max((math.log2(max(abs(c.p), c.q)) for c in expr.atoms(sympy.Rational)), default=0)
-    return Sized(expr, bool(expr.free_symbols), bits + (not expr.is_Rational and not expr.is_Symbol))
+    return Sized(
+        expr, bool(expr.free_symbols), bits + (not expr.is_Rational and not expr.is_Symbol)
+    )
 
 
 def require_small(degree: float, bits: float) -> None:
     """Refuse a power or product before sympy works it out."""
-    limits.require(degree, limits.DEGREE, "The degree of the formula, multiplied out,", "Use smaller exponents.")
+    limits.require(
+        degree,
+        limits.DEGREE,
+        "The degree of the formula, multiplied out,",
+        "Use smaller exponents.",
+    )
     limits.require(
         bits / _BITS * limits.NUMBER_DIGITS,
         limits.NUMBER_DIGITS,

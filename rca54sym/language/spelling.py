@@ -27,7 +27,9 @@ _SUB, _SUP = f"[{''.join(_SUBSCRIPTS)}]", f"[{''.join(_SUPERSCRIPTS)}]"
 
 _FONT = r"\\(?:mathrm|mathit|mathsf|textrm|textit|textnormal|text|mbox|operatorname)"
 _SIZE = r"\\(?:left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])\s*\.?"
-_SPACE = r"\\[,;:! >]|\\(?:displaystyle|textstyle|enskip|enspace|thinspace|nonumber|notag)(?![A-Za-z])"
+_SPACE = (
+    r"\\[,;:! >]|\\(?:displaystyle|textstyle|enskip|enspace|thinspace|nonumber|notag)(?![A-Za-z])"
+)
 _SCRIPT = r"(?:\{[^{}]{1,40}\}|[A-Za-z0-9])"
 
 Spelled = tuple[str, list[int]]
@@ -63,7 +65,10 @@ _RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
     (r"(\\?(?:cos|sin))\^(\{\d+\}|\d)\s*(\([^()]*\))", lambda m: f"{m[1]}{m[3]}^{m[2]}"),
     (r"C\s*[_^]\s*(?:\{\s*(?:\\infty|inf|oo)\s*\}|\\infty|inf\b|oo\b)", lambda m: "C_inf"),
     (rf"(p|t|Lambda)\s?(\^{_SCRIPT})(_\s?{_SCRIPT})", lambda m: m[1] + m[3] + m[2]),
-    (r"(?:\\langle|<)\s*t\s*_\s*(?:\{\s*([EP])\s*\}|([EP]))\s*(?:\\rangle|>)", lambda m: f" t_{m[1] or m[2]} "),
+    (
+        r"(?:\\langle|<)\s*t\s*_\s*(?:\{\s*([EP])\s*\}|([EP]))\s*(?:\\rangle|>)",
+        lambda m: f" t_{m[1] or m[2]} ",
+    ),
     (r"\\?lambda\s*\(\s*\\?xi\s*,\s*\\?omega\s*\)", lambda m: r"\lambda "),
     (r"(?<![A-Za-z])q\s*[(\[]\s*[\"']?([01]+)[\"']?\s*[)\]]", lambda m: f"q_{{{m[1]}}}"),
 ]

@@ -45,7 +45,9 @@ class Node:
     @property
     def position(self) -> int:
         """Where the node starts in the text."""
-        starts = [mark.start_pos for mark in self.marks[:1]] + [part.position for part in self.parts[:1]]
+        starts = [mark.start_pos for mark in self.marks[:1]] + [
+            part.position for part in self.parts[:1]
+        ]
         return min(start or 0 for start in starts)
 
     def walk(self) -> Iterator[Node]:
@@ -76,7 +78,9 @@ class Formula:
 
     def __str__(self) -> str:
         clauses = (("for", self.conditions), ("where", self.definitions))
-        return str(self.body) + "".join(f" {word} {', '.join(map(str, nodes))}" for word, nodes in clauses if nodes)
+        return str(self.body) + "".join(
+            f" {word} {', '.join(map(str, nodes))}" for word, nodes in clauses if nodes
+        )
 
 
 def parse(text: str, dialect: Dialect) -> Formula:
@@ -95,19 +99,29 @@ def parse(text: str, dialect: Dialect) -> Formula:
     except UnexpectedToken as error:
         raise _syntax_error(text, tokens, error.token, dialect) from None
     return Formula(
-        text, dialect, body, conditions.parts if conditions else [], definitions.parts if definitions else []
+        text,
+        dialect,
+        body,
+        conditions.parts if conditions else [],
+        definitions.parts if definitions else [],
     )
 
 
 def _syntax_error(text: str, tokens: list[Token], token: Token, dialect: Dialect) -> FormulaError:
     if token.type == "$END":
-        return dialect.error("the formula ends too early. Complete it.", text, len(text.rstrip()), tokens)
+        return dialect.error(
+            "the formula ends too early. Complete it.", text, len(text.rstrip()), tokens
+        )
     place = token.start_pos or 0
     index = next(i for i, other in enumerate(tokens) if other is token)
     if token.type == "_COMMA" and text[place - 1 : place].isdigit():
-        reason = "this comma has two readings. Write a decimal with a point, and one formula at a time."
+        reason = (
+            "this comma has two readings. Write a decimal with a point, and one formula at a time."
+        )
     elif index and tokens[index - 1].type == "FUNCTION":
-        reason = f"{tokens[index - 1]} needs its argument in brackets, as in {tokens[index - 1]}(2)."
+        reason = (
+            f"{tokens[index - 1]} needs its argument in brackets, as in {tokens[index - 1]}(2)."
+        )
     else:
         reason = f"unexpected '{token}'. Check what stands before it."
     return dialect.error(reason, text, place, tokens[:index])
@@ -133,7 +147,9 @@ class _Nodes:
         if rule.startswith("_") or rule.isupper():
             raise AttributeError(rule)
         return lambda children: Node(
-            str(rule), [c for c in children if isinstance(c, Token)], [c for c in children if isinstance(c, Node)]
+            str(rule),
+            [c for c in children if isinstance(c, Token)],
+            [c for c in children if isinstance(c, Node)],
         )
 
 
@@ -160,10 +176,16 @@ def _show(node: Node) -> str:
     if kind in ("number", "name"):
         return f"q_{{{marks[0][2:]}}}" if marks[0].startswith("q_") else str(marks[0])
     if kind in ("chain", "sum"):
-        rest = (f" {mark.replace('==', '=')} {_wrapped(p, _BINDING[kind] + 1)}" for mark, p in zip(marks, parts[1:]))
+        rest = (
+            f" {mark.replace('==', '=')} {_wrapped(p, _BINDING[kind] + 1)}"
+            for mark, p in zip(marks, parts[1:])
+        )
         return _wrapped(parts[0], 2) + "".join(rest)
     if kind == "product":
-        rest = (mark + (_wrapped(p, 4) if mark == "/" else _factor(p)) for mark, p in zip(marks, parts[1:]))
+        rest = (
+            mark + (_wrapped(p, 4) if mark == "/" else _factor(p))
+            for mark, p in zip(marks, parts[1:])
+        )
         return _wrapped(parts[0], 3) + "".join(rest)
     if kind == "run":
         return "*".join(_wrapped(part, 4) for part in parts)
@@ -181,4 +203,6 @@ def _show(node: Node) -> str:
         return f"mod({parts[0]}, {parts[2]}) = {parts[1]}"
     if kind in ("both", "either"):
         return (" and " if kind == "both" else " or ").join(_wrapped(part, 1) for part in parts)
-    return {"cases": "Piecewise", "root_sum": "RootSum"}.get(kind, "") + f"({', '.join(map(_show, parts))})"
+    return {"cases": "Piecewise", "root_sum": "RootSum"}.get(
+        kind, ""
+    ) + f"({', '.join(map(_show, parts))})"

@@ -24,16 +24,26 @@ def evaluate(expr: Any, digits: int = 15, **values: Parameter) -> Any:
     >>> mpmath.nstr(evaluate(C, 20, p_l="1/4", p_r="1/9", m=10**12), 5)
     '2.3844e-778151250373'
     """
-    limits.require(as_count(digits, "digits", 1), limits.DIGITS, "The number of digits", "Ask for fewer.")
+    limits.require(
+        as_count(digits, "digits", 1), limits.DIGITS, "The number of digits", "Ask for fewer."
+    )
     if isinstance(expr, sympy.MatrixBase):
-        return mpmath.matrix([[evaluate(x, digits, **values) for x in row] for row in expr.tolist()])
+        return mpmath.matrix(
+            [[evaluate(x, digits, **values) for x in row] for row in expr.tolist()]
+        )
     if isinstance(expr, tuple | list):
         return tuple(evaluate(x, digits, **values) for x in expr)
     if isinstance(expr, dict):
         return {key: evaluate(x, digits, **values) for key, x in expr.items()}
     if isinstance(expr, str):
-        raise TypeError("evaluate takes a sympy expression, not text. For text, use `rca54sym eval --digits`.")
-    expr = expr if isinstance(expr, sympy.Expr) and not expr.has(sympy.Float) else exact(expr, "the expression")
+        raise TypeError(
+            "evaluate takes a sympy expression, not text. For text, use `rca54sym eval --digits`."
+        )
+    expr = (
+        expr
+        if isinstance(expr, sympy.Expr) and not expr.has(sympy.Float)
+        else exact(expr, "the expression")
+    )
     point = _point(expr.free_symbols, values)
     expr = numerics.applicable_case(expr, point)
     if expr in (sympy.oo, -sympy.oo):

@@ -55,14 +55,17 @@ class Rule:
         """Return the configurations at the times 0, …, `steps`."""
         history = ["".join(map(str, as_ring(configuration)))]
         cells = as_count(steps, "steps") * len(history[0])
-        limits.require(cells, limits.WORD_LETTERS, "The number of sites times steps", "Use `step` in a loop.")
+        limits.require(
+            cells, limits.WORD_LETTERS, "The number of sites times steps", "Use `step` in a loop."
+        )
         for t in range(steps):
             history.append(self.step(history[-1], t))
         return history
 
     def advanced(self, s: Word, t: int) -> Word:
         return tuple(
-            self.chi(s[i - 1], s[i], s[(i + 1) % len(s)]) if (i + 1 + t) % 2 == 0 else s[i] for i in range(len(s))
+            self.chi(s[i - 1], s[i], s[(i + 1) % len(s)]) if (i + 1 + t) % 2 == 0 else s[i]
+            for i in range(len(s))
         )
 
     @property
@@ -110,7 +113,9 @@ def as_ring(configuration: WordLike) -> Word:
     """Return the bits of a ring, whose length must be even."""
     bits = as_word(configuration)
     if len(bits) % 2 or not bits:
-        raise ValueError(f"a ring needs an even number of sites, at least 2, but this has length {len(bits)}.")
+        raise ValueError(
+            f"a ring needs an even number of sites, at least 2, but this has length {len(bits)}."
+        )
     return bits
 
 
@@ -120,7 +125,9 @@ def number_of(bits: Word) -> int:
 
 
 def _ring_size(sites: int) -> int:
-    limits.require(as_count(sites, "sites"), limits.MATRIX_SITES, "The number of sites", "Use `step` instead.")
+    limits.require(
+        as_count(sites, "sites"), limits.MATRIX_SITES, "The number of sites", "Use `step` instead."
+    )
     return len(as_ring([0] * sites))
 
 

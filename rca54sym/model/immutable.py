@@ -14,7 +14,11 @@ class Immutable:
         return self._recipe()
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Immutable) and type(other) is type(self) and self._recipe() == other._recipe()
+        return (
+            isinstance(other, Immutable)
+            and type(other) is type(self)
+            and self._recipe() == other._recipe()
+        )
 
     def __hash__(self) -> int:
         return hash(self._recipe()[1])

@@ -33,7 +33,9 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def exact(value: Parameter, name: str, names: Mapping[str, sympy.Expr] | None = _OUR_SYMBOLS) -> sympy.Expr:
+def exact(
+    value: Parameter, name: str, names: Mapping[str, sympy.Expr] | None = _OUR_SYMBOLS
+) -> sympy.Expr:
     """Return a value exactly. A decimal means what it says, so 0.1 is 1/10.
 
     A string may use `names`; with None, any name in it is a symbol.
@@ -47,7 +49,9 @@ def exact(value: Parameter, name: str, names: Mapping[str, sympy.Expr] | None = 
     elif isinstance(value, str | numbers.Real | Decimal):
         expr = _read(str(value), name, names)
     else:
-        raise TypeError(f"{name} must be a number, a string or a sympy expression, but is {shown(value)}.")
+        raise TypeError(
+            f"{name} must be a number, a string or a sympy expression, but is {shown(value)}."
+        )
     if expr.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
         raise ValueError(f"{name} must be finite, but is {shown(expr)}.")
     return expr
@@ -63,13 +67,19 @@ def _read(text: str, name: str, names: Mapping[str, sympy.Expr] | None) -> sympy
     try:
         return read_expression(text, names)
     except FormulaError as error:
-        raise FormulaError(f"cannot read {name}: {error.reason}", error.text, error.position) from None
+        raise FormulaError(
+            f"cannot read {name}: {error.reason}", error.text, error.position
+        ) from None
 
 
-def in_range(value: sympy.Expr, name: str, upper: int | None = None, remedy: str = "") -> sympy.Expr:
+def in_range(
+    value: sympy.Expr, name: str, upper: int | None = None, remedy: str = ""
+) -> sympy.Expr:
     """Return `value` unless it is known to lie below 0 or above `upper`."""
     if value.free_symbols:
-        outside = value.is_negative or value.is_real is False or (upper and (value - upper).is_positive)
+        outside = (
+            value.is_negative or value.is_real is False or (upper and (value - upper).is_positive)
+        )
     else:
         try:
             outside = numerics.sign(value) < 0 or (upper and numerics.sign(value - upper) > 0)
@@ -84,16 +94,24 @@ def in_range(value: sympy.Expr, name: str, upper: int | None = None, remedy: str
 def as_word(word: WordLike) -> Word:
     """Return a word as a tuple of bits."""
     if not isinstance(word, Iterable) or isinstance(word, bytes | set | frozenset | Mapping):
-        raise TypeError(f'a word is a string such as "0110" or a sequence of bits, but got {shown(word)}.')
+        raise TypeError(
+            f'a word is a string such as "0110" or a sequence of bits, but got {shown(word)}.'
+        )
     letters: Any = word if isinstance(word, Sized) else list(islice(word, limits.WORD_LETTERS + 1))
-    limits.require(len(letters), limits.WORD_LETTERS, "The length of the word", "Use a shorter one.")
+    limits.require(
+        len(letters), limits.WORD_LETTERS, "The length of the word", "Use a shorter one."
+    )
     try:
         return tuple(map(_BITS.__getitem__, letters))
     except KeyError as error:
         place = next(k for k, letter in enumerate(letters) if letter not in _BITS)
-        raise ValueError(f"a word is made of the bits 0 and 1, but letter {place} is {shown(*error.args)}.") from None
+        raise ValueError(
+            f"a word is made of the bits 0 and 1, but letter {place} is {shown(*error.args)}."
+        ) from None
     except TypeError:
-        raise TypeError(f"a word is a flat sequence of the bits 0 and 1, but got {shown(word)}.") from None
+        raise TypeError(
+            f"a word is a flat sequence of the bits 0 and 1, but got {shown(word)}."
+        ) from None
 
 
 def as_count(value: Any, name: str, lowest: int = 0) -> int:
@@ -108,27 +126,47 @@ def as_count(value: Any, name: str, lowest: int = 0) -> int:
 def as_time(value: Any) -> sympy.Expr:
     """Return a time: a whole number, or a polynomial in symbols that stand for whole numbers from 0 on."""
     if isinstance(value, bool) or not isinstance(value, sympy.Expr | numbers.Real):
-        raise TypeError(f"a time is a whole number or an expression such as 2*m, but got {shown(value)}.")
+        raise TypeError(
+            f"a time is a whole number or an expression such as 2*m, but got {shown(value)}."
+        )
     time = sympy.expand(exact(value, "a time"))
     if not is_index(time):
-        raise ValueError(f"a time is a whole number, or a sum such as 2*m + 1, but got {shown(time)}.")
+        raise ValueError(
+            f"a time is a whole number, or a sum such as 2*m + 1, but got {shown(time)}."
+        )
     lowest = least(time)
     if lowest is None or lowest < 0:
-        doubt = "is negative" if time.is_Integer else "can be negative, since its symbols run from 0"
-        raise ValueError(f"the time {shown(time)} {doubt}. Times start at 0: shift them all by an even number.")
+        doubt = (
+            "is negative" if time.is_Integer else "can be negative, since its symbols run from 0"
+        )
+        raise ValueError(
+            f"the time {shown(time)} {doubt}. Times start at 0: shift them all by an even number."
+        )
     return time
 
 
 def as_matrix(value: Any, name: str) -> sympy.ImmutableMatrix:
     """Return a matrix with exact entries, from a sympy or numpy matrix or a list of rows."""
     rows = value.tolist() if hasattr(value, "tolist") else value
-    if not isinstance(rows, list | tuple) or not rows or not all(isinstance(row, list | tuple) for row in rows):
+    if (
+        not isinstance(rows, list | tuple)
+        or not rows
+        or not all(isinstance(row, list | tuple) for row in rows)
+    ):
         raise TypeError(f"{name} must be a matrix or a list of rows, but is {shown(value)}.")
     if len({len(row) for row in rows}) > 1 or not rows[0]:
         raise ValueError(f"the rows of {name} must be equally long and not empty.")
-    limits.require(max(len(rows), len(rows[0])), limits.STATE_DIMENSION, f"The size of {name}", "Use a smaller state.")
+    limits.require(
+        max(len(rows), len(rows[0])),
+        limits.STATE_DIMENSION,
+        f"The size of {name}",
+        "Use a smaller state.",
+    )
     return sympy.ImmutableMatrix(
-        [[exact(x, f"{name}[{i}][{j}]", None) for j, x in enumerate(row)] for i, row in enumerate(rows)]
+        [
+            [exact(x, f"{name}[{i}][{j}]", None) for j, x in enumerate(row)]
+            for i, row in enumerate(rows)
+        ]
     )
 
 
@@ -145,5 +183,7 @@ def as_square_pairs(**pairs: Any) -> list[tuple[sympy.ImmutableMatrix, ...]]:
     shapes = [matrix.shape for pair in found for matrix in pair]
     if len({size for shape in shapes for size in shape}) > 1:
         sizes = ", ".join(f"{rows}x{columns}" for rows, columns in shapes)
-        raise ValueError(f"the matrices must be square and of equal size, but are {sizes}. Pad them with zeros.")
+        raise ValueError(
+            f"the matrices must be square and of equal size, but are {sizes}. Pad them with zeros."
+        )
     return found

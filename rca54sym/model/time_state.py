@@ -53,7 +53,8 @@ class TimeState(Immutable, Displayed):
     def __init__(self, A: Any, A_prime: Any, left: Any = None, right: Any = None) -> None:
         even, odd = as_square_pairs(A=A, A_prime=A_prime)
         ends = [
-            None if v is None else _as_vector(v, name, even[0].rows) for name, v in (("left", left), ("right", right))
+            None if v is None else _as_vector(v, name, even[0].rows)
+            for name, v in (("left", left), ("right", right))
         ]
         self._set(even, odd, ends[0], ends[1], (), None)
 
@@ -75,18 +76,39 @@ class TimeState(Immutable, Displayed):
     _made = with_stand_ins  # its name in the pickles of 0.1.0
 
     def _set(
-        self, even: Matrices, odd: Matrices, left: Any, right: Any, stand_ins: StandIns, certificate: Certificate | None
+        self,
+        even: Matrices,
+        odd: Matrices,
+        left: Any,
+        right: Any,
+        stand_ins: StandIns,
+        certificate: Certificate | None,
     ) -> None:
-        self._even, self._odd, self._stand_ins, self._certificate = even, odd, stand_ins, certificate
-        self._entries = [x for matrix in (*even, *odd, left, right) if matrix is not None for x in matrix.values()]
+        self._even, self._odd, self._stand_ins, self._certificate = (
+            even,
+            odd,
+            stand_ins,
+            certificate,
+        )
+        self._entries = [
+            x
+            for matrix in (*even, *odd, left, right)
+            if matrix is not None
+            for x in matrix.values()
+        ]
         self._field = field = field_of(self._entries)
         size = even[0].rows
-        sums = [linear.weighted_sum([ONE, ONE], [linear.matrix_from(field, a) for a in pair]) for pair in (even, odd)]
+        sums = [
+            linear.weighted_sum([ONE, ONE], [linear.matrix_from(field, a) for a in pair])
+            for pair in (even, odd)
+        ]
         self._transfer = linear.multiply(*sums)
         row = _fixed_vector(field, self._transfer, size, left, "left")
         column = _fixed_vector(field, linear.transpose(self._transfer), size, right, "right")
         if linear.apply(column, linear.transpose(sums[1])) != column or not linear.dot(row, column):
-            raise ValueError("the probabilities do not sum to 1: A[0] + A[1] and A'[0] + A'[1] must each fix `right`.")
+            raise ValueError(
+                "the probabilities do not sum to 1: A[0] + A[1] and A'[0] + A'[1] must each fix `right`."
+            )
         row = linear.combine([(ONE / linear.dot(row, column), row)])
         self._left, self._right = (linear.to_matrix(field, {0: v}, 1, size) for v in (row, column))
         self._automaton = automaton_of(field, even, odd, self._left, self._right)
@@ -97,7 +119,13 @@ class TimeState(Immutable, Displayed):
         return Process(self._field, self._automaton, self._stand_ins)
 
     def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
-        return TimeState.with_stand_ins, (self._even, self._odd, self._left, self._right, self._stand_ins)
+        return TimeState.with_stand_ins, (
+            self._even,
+            self._odd,
+            self._left,
+            self._right,
+            self._stand_ins,
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         make, arguments = self._recipe()
@@ -105,10 +133,16 @@ class TimeState(Immutable, Displayed):
 
     def __repr__(self) -> str:
         names = sorted(str(x) for x in self._free_symbols)
-        return f"<TimeState of dimension {self.dimension}{' in ' + ', '.join(names) if names else ''}>"
+        return (
+            f"<TimeState of dimension {self.dimension}{' in ' + ', '.join(names) if names else ''}>"
+        )
 
     def shown_equations(self) -> list[Equation]:
-        pairs = [(f"A{mark}_{b}", pair[b]) for mark, pair in (("", self.A), ("'", self.A_prime)) for b in (0, 1)]
+        pairs = [
+            (f"A{mark}_{b}", pair[b])
+            for mark, pair in (("", self.A), ("'", self.A_prime))
+            for b in (0, 1)
+        ]
         return [*pairs, ("(L|", self.left), ("|R)", self.right)]
 
     @property
@@ -144,7 +178,9 @@ class TimeState(Immutable, Displayed):
     @cached_property
     def transfer_matrix(self) -> ImmutableMatrix:
         """(A₀ + A₁)(A′₀ + A′₁)."""
-        return self._constant(linear.to_matrix(self._field, self._transfer, self.dimension, self.dimension))
+        return self._constant(
+            linear.to_matrix(self._field, self._transfer, self.dimension, self.dimension)
+        )
 
     @cached_property
     def eigenvalues(self) -> tuple[sympy.Expr, ...]:
@@ -164,15 +200,21 @@ class TimeState(Immutable, Displayed):
 
     def probabilities(self, n: int) -> dict[str, sympy.Expr]:
         """Return {word: q} for the words of n letters that can occur."""
-        return words.probabilities(self._automaton, as_count(n, "n"), lambda q: self._constant(self._field.to_sympy(q)))
+        return words.probabilities(
+            self._automaton, as_count(n, "n"), lambda q: self._constant(self._field.to_sympy(q))
+        )
 
     def f(self, *bits: int) -> sympy.Expr:
         """Return the chance of the last bit, at an odd time, given the others, Eq. (29); 0 if they cannot occur."""
-        return self._constant(self._field.to_sympy(words.conditional(self._automaton, as_word(bits), 1)))
+        return self._constant(
+            self._field.to_sympy(words.conditional(self._automaton, as_word(bits), 1))
+        )
 
     def f_prime(self, *bits: int) -> sympy.Expr:
         """Return the same as `f`, for a last bit at an even time."""
-        return self._constant(self._field.to_sympy(words.conditional(self._automaton, as_word(bits), 0)))
+        return self._constant(
+            self._field.to_sympy(words.conditional(self._automaton, as_word(bits), 0))
+        )
 
     def counting_formula(self, word: WordLike) -> dict[sympy.Expr, int]:
         """Return q as {factor: exponent}: for the paper's state, the numbers of movers and gaps of Eq. (48).
@@ -182,22 +224,34 @@ class TimeState(Immutable, Displayed):
         {p_l: 1, p_r: 1, 1 - p_l: 1, 1 - p_r: 1, p_l + p_r + 1: -1}
         """
         q = walk.probability(self._field, self._automaton, as_word(word))
-        powers = [(q, 1)] if q.is_number else [factor.as_base_exp() for factor in sympy.Mul.make_args(q)]
+        powers = (
+            [(q, 1)] if q.is_number else [factor.as_base_exp() for factor in sympy.Mul.make_args(q)]
+        )
         powers.sort(key=lambda power: sympy.default_sort_key(power[0]))
         return {self._constant(base): int(exponent) for base, exponent in powers}
 
     def sample(self, n: int, seed: int | None = None) -> str:
         """Return a random word of n letters. The same seed gives the same word."""
         if self._free_symbols:
-            raise ValueError("a sample needs numbers for the parameters, as in Equilibrium(p_l=0.3, p_r=0.2).")
-        return words.sample(self._automaton, as_count(n, "n"), seed, lambda x: self._constant(self._field.to_sympy(x)))
+            raise ValueError(
+                "a sample needs numbers for the parameters, as in Equilibrium(p_l=0.3, p_r=0.2)."
+            )
+        return words.sample(
+            self._automaton,
+            as_count(n, "n"),
+            seed,
+            lambda x: self._constant(self._field.to_sympy(x)),
+        )
 
     def autocorrelation(self, t: Any) -> sympy.Expr:
         """Return C(t) = ⟨b₀b_t⟩ − ⟨b₀⟩⟨b_t⟩, Eq. (42): exact at an integer, in closed form at a symbolic time."""
         return self.correlator((0, t), connected=True)
 
     def correlator(
-        self, times: Iterable[Any], observables: Iterable[Sequence[Parameter]] | None = None, connected: bool = False
+        self,
+        times: Iterable[Any],
+        observables: Iterable[Sequence[Parameter]] | None = None,
+        connected: bool = False,
     ) -> sympy.Expr:
         """Return ⟨a₁(b_t₁) a₂(b_t₂) ⋯⟩, Eq. (47), or with `connected` the joint cumulant.
 
@@ -218,7 +272,9 @@ class TimeState(Immutable, Displayed):
             for a in pair
             if not a.is_Rational
             and (
-                self._stand_ins or not is_rational_function(a) or any(a.free_symbols & t.free_symbols for t in moments)
+                self._stand_ins
+                or not is_rational_function(a)
+                or any(a.free_symbols & t.free_symbols for t in moments)
             )
         }
         pairs = [(places.get(a, a), places.get(b, b)) for a, b in pairs]
@@ -250,7 +306,9 @@ class TimeState(Immutable, Displayed):
     @cached_property
     def degenerate_curve(self) -> sympy.Eq:
         """The equation on which eigenvalues meet. Λ₂,₃ are complex where its left side is negative."""
-        return sympy.Eq(self._constant(decay.discriminant_of(self._field, self._factors)), 0, evaluate=False)
+        return sympy.Eq(
+            self._constant(decay.discriminant_of(self._field, self._factors)), 0, evaluate=False
+        )
 
     @cached_property
     def exchange_time(self) -> Distribution:
@@ -266,7 +324,9 @@ class TimeState(Immutable, Displayed):
         """Return the distribution of the number of letters read, from b₀ on, when `word` is first complete."""
         bits = as_word(word)
         return Distribution(
-            self, "".join(map(str, bits)), waiting_times.first_passage(self._field, self._automaton, bits)
+            self,
+            "".join(map(str, bits)),
+            waiting_times.first_passage(self._field, self._automaton, bits),
         )
 
     @cached_property
@@ -289,11 +349,17 @@ class TimeState(Immutable, Displayed):
     def scgf(self, s: Parameter) -> sympy.Expr:
         """Return ln⟨e^(s·count)⟩ per letter, as the length grows."""
         tilt = sympy.exp(exact(s, "s", None))
-        return self._present(counting.scgf(*self._tilted), {counting.TILT: tilt}) if tilt != 1 else sympy.S.Zero
+        return (
+            self._present(counting.scgf(*self._tilted), {counting.TILT: tilt})
+            if tilt != 1
+            else sympy.S.Zero
+        )
 
     @cached_property
     def _factors(self) -> correlations.Factors:
-        return self._field.factor(linear.characteristic_polynomial(self._transfer, range(self.dimension)))
+        return self._field.factor(
+            linear.characteristic_polynomial(self._transfer, range(self.dimension))
+        )
 
     @cached_property
     def _tilted(self) -> tuple[Field, correlations.Factors]:
@@ -313,15 +379,21 @@ class TimeState(Immutable, Displayed):
 
     def _time(self, value: Any) -> sympy.Expr:
         time = as_time(value)
-        if not time.is_Integer and (clash := time.free_symbols & {*self._free_symbols, *dict(self._stand_ins)}):
-            raise ValueError(f"{min(map(str, clash))} is a parameter of the state. Use another symbol for the time.")
+        if not time.is_Integer and (
+            clash := time.free_symbols & {*self._free_symbols, *dict(self._stand_ins)}
+        ):
+            raise ValueError(
+                f"{min(map(str, clash))} is a parameter of the state. Use another symbol for the time."
+            )
         return time
 
     def _constant(self, expr: Any) -> Any:
         """Return a result in the user's own parameters."""
         return expr.xreplace(dict(self._stand_ins)) if self._stand_ins else expr
 
-    def _present(self, expr: sympy.Expr, values: dict[sympy.Symbol, sympy.Expr] | None = None) -> sympy.Expr:
+    def _present(
+        self, expr: sympy.Expr, values: dict[sympy.Symbol, sympy.Expr] | None = None
+    ) -> sympy.Expr:
         """Return a result that may depend on a variable of its own."""
         values = {**dict(self._stand_ins), **(values or {})}
         expr = expr.xreplace(values) if values else expr
@@ -330,7 +402,9 @@ class TimeState(Immutable, Displayed):
     def _in_variable(self, fraction: tuple[list[Any], list[Any]], value: sympy.Expr) -> sympy.Expr:
         """Return a quotient of two polynomials over the field, at `value`."""
         if not value.is_Rational:
-            return self._present(self._field.quotient(*fraction), {self._field.generators[-1]: value})
+            return self._present(
+                self._field.quotient(*fraction), {self._field.generators[-1]: value}
+            )
         top, bottom = (polynomial.value(f, self._field(value)) for f in fraction)
         if not bottom:
             raise ValueError("the result has a pole at this argument. Give a symbol to see it.")
@@ -341,21 +415,31 @@ def _as_vector(value: Any, name: str, size: int) -> ImmutableMatrix:
     nested = hasattr(value, "rows") or any(isinstance(x, list | tuple) for x in value)
     vector = as_matrix(value if nested else [list(value)], name)
     if len(vector) != size or 1 not in vector.shape:
-        raise ValueError(f"{name} must be a vector with {size} entries, as the matrices are {size}x{size}.")
+        raise ValueError(
+            f"{name} must be a vector with {size} entries, as the matrices are {size}x{size}."
+        )
     return vector.reshape(1, size)
 
 
-def _fixed_vector(field: Field, matrix: linear.Matrix, size: int, given: Any, name: str) -> linear.Vector:
+def _fixed_vector(
+    field: Field, matrix: linear.Matrix, size: int, given: Any, name: str
+) -> linear.Vector:
     if given is not None:
         vector = linear.vector_from(field, given)
         if linear.apply(vector, matrix) != vector:
-            raise ValueError(f"{name} is not an eigenvector of the transfer matrix for the eigenvalue 1. Leave it out.")
+            raise ValueError(
+                f"{name} is not an eigenvector of the transfer matrix for the eigenvalue 1. Leave it out."
+            )
         return vector
     found = linear.left_eigenvectors(matrix, range(size), ONE)
     if not found:
-        raise ValueError("the transfer matrix has no eigenvalue 1, so the probabilities cannot sum to 1. Rescale A.")
+        raise ValueError(
+            "the transfer matrix has no eigenvalue 1, so the probabilities cannot sum to 1. Rescale A."
+        )
     if len(found) > 1:
-        raise ValueError("the eigenvalue 1 of the transfer matrix is not simple. Give `left` and `right`.")
+        raise ValueError(
+            "the eigenvalue 1 of the transfer matrix is not simple. Give `left` and `right`."
+        )
     return linear.combine([(ONE / found[0][min(found[0])], found[0])])
 
 
@@ -363,8 +447,14 @@ def _as_observables(observables: Any, count: int) -> list[tuple[sympy.Expr, symp
     if observables is None:
         return [(sympy.S.Zero, sympy.S.One)] * count
     if not isinstance(observables, Iterable):
-        raise TypeError(f"observables must be a sequence of pairs (a(0), a(1)), but is {shown(observables)}.")
-    pairs = [tuple(a) if isinstance(a, Iterable) and not isinstance(a, str) else () for a in observables]
+        raise TypeError(
+            f"observables must be a sequence of pairs (a(0), a(1)), but is {shown(observables)}."
+        )
+    pairs = [
+        tuple(a) if isinstance(a, Iterable) and not isinstance(a, str) else () for a in observables
+    ]
     if len(pairs) != count or any(len(pair) != 2 for pair in pairs):
-        raise ValueError(f"observables must hold one pair (a(0), a(1)) for each of the {count} times.")
+        raise ValueError(
+            f"observables must hold one pair (a(0), a(1)) for each of the {count} times."
+        )
     return [(exact(a, "an observable", None), exact(b, "an observable", None)) for a, b in pairs]

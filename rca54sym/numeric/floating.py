@@ -34,7 +34,9 @@ def root_sum(precise: bool, function: Callable[[Any], Any], coefficients: Sequen
     """Return a `RootSum`."""
     if precise:
         return sum(map(function, _roots(coefficients)))
-    return sum(function(polynomial_root(False, k, coefficients) + 0j) for k in range(len(coefficients) - 1))
+    return sum(
+        function(polynomial_root(False, k, coefficients) + 0j) for k in range(len(coefficients) - 1)
+    )
 
 
 def recurrence_term(precise: bool, n: Any, weights: Sequence[Any], initial: Sequence[Any]) -> Any:

@@ -80,7 +80,9 @@ class Enclosure:
 
     def _true(self, condition: sympy.Basic) -> bool:
         if isinstance(condition, sympy.And | sympy.Or):
-            return (all if isinstance(condition, sympy.And) else any)(map(self._true, condition.args))
+            return (all if isinstance(condition, sympy.And) else any)(
+                map(self._true, condition.args)
+            )
         if not condition.is_Relational:
             return bool(condition)
         return holds(condition.rel_op, self.sign(condition.lhs - condition.rhs))
@@ -125,7 +127,12 @@ class Enclosure:
         return self.iv.mpf([choose(a.a, b.a), choose(a.b, b.b)])
 
     def _constant(self, expr: sympy.Expr) -> Value:
-        named = {sympy.I: self.iv.j, sympy.pi: self.iv.pi, sympy.E: self.iv.e, sympy.GoldenRatio: self.iv.phi}
+        named = {
+            sympy.I: self.iv.j,
+            sympy.pi: self.iv.pi,
+            sympy.E: self.iv.e,
+            sympy.GoldenRatio: self.iv.phi,
+        }
         if expr not in named:
             raise Undefined("the expression has no finite value at this point")
         return +named[expr]
@@ -157,14 +164,18 @@ class Enclosure:
 
     def _logarithm(self, x: Value) -> Value:
         if x.imag == 0:
-            return self.iv.log(x.real) if x.real > 0 else self.iv.mpc(self.iv.log(-x.real), self.iv.pi)
+            return (
+                self.iv.log(x.real) if x.real > 0 else self.iv.mpc(self.iv.log(-x.real), self.iv.pi)
+            )
         if 0 in x.imag and not x.real.a > 0:
             raise TooCoarse  # it straddles the branch cut
         return self.iv.log(x)
 
     def _moderate(self, x: Value) -> Value:
         if abs(x).a > 2**limits.ANGLE_BITS:
-            raise LimitError(f"An exponent or angle is past the limit of 2^{limits.ANGLE_BITS}. Use a smaller one.")
+            raise LimitError(
+                f"An exponent or angle is past the limit of 2^{limits.ANGLE_BITS}. Use a smaller one."
+            )
         return x
 
     def _integer_part(self, expr: sympy.Expr) -> Value:
@@ -179,11 +190,17 @@ class Enclosure:
     def _function(self, expr: sympy.Expr) -> Value:
         name = type(expr).__name__
         if name not in ("exp", "log", "cos", "sin", "acos", "Abs", "re", "im", "arg"):
-            raise LimitError(f"cannot evaluate {name}. Rewrite it with powers, exp, log, cos and sin.")
+            raise LimitError(
+                f"cannot evaluate {name}. Rewrite it with powers, exp, log, cos and sin."
+            )
         (argument,) = expr.args
         x = self.settled(argument) if name in ("log", "arg") else self(argument)
         if isinstance(x, fmpq):
-            exact = expr.func(sympy.Rational(int(x.p), int(x.q))) if name != "log" or x in (0, 1) else expr
+            exact = (
+                expr.func(sympy.Rational(int(x.p), int(x.q)))
+                if name != "log" or x in (0, 1)
+                else expr
+            )
             if exact.is_Atom:
                 return self(exact)
         x = self.interval(x)
@@ -218,7 +235,9 @@ class Enclosure:
 
     def _at(self, function: sympy.Lambda, x: Value) -> Value:
         outer, (variable,) = self.memo, function.variables
-        self.memo = {variable: x} | {k: v for k, v in outer.items() if k.is_Symbol and k != variable}
+        self.memo = {variable: x} | {
+            k: v for k, v in outer.items() if k.is_Symbol and k != variable
+        }
         try:
             return self(function.expr)
         finally:

@@ -52,7 +52,9 @@ def enclosed_roots(iv: MPIntervalContext, f: list[Value]) -> list[Value]:
         else:
             found = _isolate([as_interval(iv, c) for c in f[zeros:]], iv.prec)
         parts = [(_from_ball(iv, x.real), _from_ball(iv, x.imag)) for x in found]
-    return [iv.mpf(0)] * zeros + [real if imaginary == 0 else iv.mpc(real, imaginary) for real, imaginary in parts]
+    return [iv.mpf(0)] * zeros + [
+        real if imaginary == 0 else iv.mpc(real, imaginary) for real, imaginary in parts
+    ]
 
 
 def _leading_real_root(iv: MPIntervalContext, f: list[Value]) -> Value | None:
@@ -64,7 +66,11 @@ def _leading_real_root(iv: MPIntervalContext, f: list[Value]) -> Value | None:
     if not all(c.imag == 0 for c in f):
         return None
     f = [c.real / f[-1].real for c in f]
-    x = 2 * max((abs(c).b ** (iv.mpf(1) / k)).b for k, c in enumerate(reversed(f[:-1]), 1) if c != 0 or k == 1)
+    x = 2 * max(
+        (abs(c).b ** (iv.mpf(1) / k)).b
+        for k, c in enumerate(reversed(f[:-1]), 1)
+        if c != 0 or k == 1
+    )
     tolerance = iv.mpf(2) ** (-3 * iv.prec // 4)
     for _ in range(60 + 10 * len(f)):
         value, slope = _taylor(f, x)[:2]
@@ -84,7 +90,10 @@ def _is_rightmost(f: list[Value], x: Value) -> bool:
     while lower:
         if not lower[0].a > 0:
             return False
-        upper, lower = lower, [a - upper[0] / lower[0] * b for a, b in zip(upper[1:], [*lower[1:], 0])]
+        upper, lower = (
+            lower,
+            [a - upper[0] / lower[0] * b for a, b in zip(upper[1:], [*lower[1:], 0])],
+        )
     return True
 
 
@@ -111,7 +120,9 @@ def _isolate(f: list[Value], bits: int) -> list[flint.acb]:
 
 def _from_ball(iv: MPIntervalContext, ball: flint.arb) -> Value:
     mid, radius = (libmp.from_man_exp(*map(int, x.man_exp())) for x in (ball.mid(), ball.rad()))
-    return iv.make_mpf((libmp.mpf_sub(mid, radius, iv.prec, "f"), libmp.mpf_add(mid, radius, iv.prec, "c")))
+    return iv.make_mpf(
+        (libmp.mpf_sub(mid, radius, iv.prec, "f"), libmp.mpf_add(mid, radius, iv.prec, "c"))
+    )
 
 
 def _to_ball(x: Value) -> flint.arb:

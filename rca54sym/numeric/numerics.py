@@ -36,7 +36,9 @@ def approximate(expr: sympy.Expr, values: Values, bits: int) -> Any:
     return _refine(attempt, values, bits + 64, limits.EXTRA_BITS)
 
 
-def sign(expr: sympy.Expr, values: Values | None = None, extra_bits: int = limits.EXTRA_BITS) -> int:
+def sign(
+    expr: sympy.Expr, values: Values | None = None, extra_bits: int = limits.EXTRA_BITS
+) -> int:
     """Return the exact sign of a real number.
 
     >>> sign(sympy.sqrt(2) + sympy.sqrt(3) - sympy.sqrt(5 + 2 * sympy.sqrt(6)))
@@ -71,17 +73,23 @@ def interval(expr: sympy.Expr, values: Values) -> Value:
 
 def exact_value(expr: sympy.Expr, values: Values) -> sympy.Expr:
     """Put in the values, choose among cases, and cancel exactly."""
-    return _refine(lambda enclose: _normal_form(expr, values, enclose), values, 128, limits.EXTRA_BITS)
+    return _refine(
+        lambda enclose: _normal_form(expr, values, enclose), values, 128, limits.EXTRA_BITS
+    )
 
 
 def applicable_case(expr: sympy.Expr, values: Values) -> sympy.Expr:
     """Return the case of a `Piecewise` that applies at `values`, and any other expression as it is."""
     if not isinstance(expr, sympy.Piecewise):
         return expr
-    return applicable_case(_refine(lambda enclose: enclose.branch(expr), values, 128, limits.EXTRA_BITS), values)
+    return applicable_case(
+        _refine(lambda enclose: enclose.branch(expr), values, 128, limits.EXTRA_BITS), values
+    )
 
 
-def _refine(attempt: Callable[[Enclosure], Result], values: Values, bits: int, extra: int) -> Result:
+def _refine(
+    attempt: Callable[[Enclosure], Result], values: Values, bits: int, extra: int
+) -> Result:
     @cache
     def is_zero(expr: sympy.Expr) -> bool:
         return expr.free_symbols <= set(values) and _normal_form(expr, values, enclose) == 0
@@ -106,8 +114,15 @@ def _round(enclose: Enclosure, value: Value, bits: int) -> Any:
     tolerance = abs(x).a * enclose.iv.mpf(2) ** (-bits - 2)
     if not all(part.delta.b <= tolerance.a for part in (x.real, x.imag)):
         raise TooCoarse
-    real, imaginary = (libmp.fzero if 0 in part else libmp.mpi_mid(part._mpi_, bits + 2) for part in (x.real, x.imag))
-    return mpmath.mp.make_mpf(real) if imaginary == libmp.fzero else mpmath.mp.make_mpc((real, imaginary))
+    real, imaginary = (
+        libmp.fzero if 0 in part else libmp.mpi_mid(part._mpi_, bits + 2)
+        for part in (x.real, x.imag)
+    )
+    return (
+        mpmath.mp.make_mpf(real)
+        if imaginary == libmp.fzero
+        else mpmath.mp.make_mpc((real, imaginary))
+    )
 
 
 def _normal_form(expr: sympy.Expr, values: Values, enclose: Enclosure) -> sympy.Expr:
@@ -124,7 +139,12 @@ def _normal_form(expr: sympy.Expr, values: Values, enclose: Enclosure) -> sympy.
         if isinstance(part, sympy.RootSum):
             return part.xreplace(values)
         args = [exact(arg) for arg in part.args]
-        if part.is_Pow and args[1].is_Integer and abs(args[1]) > _LongPowers.SHORT and not args[0].free_symbols:
+        if (
+            part.is_Pow
+            and args[1].is_Integer
+            and abs(args[1]) > _LongPowers.SHORT
+            and not args[0].free_symbols
+        ):
             return powers.name(args[0], int(args[1]))
         return part.func(*args)
 

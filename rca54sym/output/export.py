@@ -16,12 +16,18 @@ from rca54sym.printing.document import displayed, whole_document
 from rca54sym.printing.layout import rows_of
 from rca54sym.symbols import m, nu, omega, s, xi, z
 
-PAPER = "Klobas, Vanicat, Garrahan and Prosen, \\emph{Matrix product state of multi-time correlations}"
+PAPER = (
+    "Klobas, Vanicat, Garrahan and Prosen, \\emph{Matrix product state of multi-time correlations}"
+)
 
-Result = tuple[str, str, Callable[[], list[Equation]]]  # a label, a sentence in LaTeX, and the equations
+Result = tuple[
+    str, str, Callable[[], list[Equation]]
+]  # a label, a sentence in LaTeX, and the equations
 
 
-def export_latex(state: Equilibrium | None = None, *, only: Sequence[str] | None = None, fragment: bool = False) -> str:
+def export_latex(
+    state: Equilibrium | None = None, *, only: Sequence[str] | None = None, fragment: bool = False
+) -> str:
     r"""Return a document that needs only amsmath and amssymb, or a `fragment` to `\input`.
 
     `only` chooses among the parts, by the names that `rca54sym export --help` lists.
@@ -103,11 +109,19 @@ class _Writer:
         yield (
             "transfer",
             "The transfer matrix (18) and its leading eigenvectors (21)",
-            lambda: [("T", state.transfer_matrix), (r"|l\rangle", state.left.T), (r"|r\rangle", state.right)],
+            lambda: [
+                ("T", state.transfer_matrix),
+                (r"|l\rangle", state.left.T),
+                (r"|r\rangle", state.right),
+            ],
         )
 
     def boundary(self) -> Iterator[Result]:
-        yield "boundary", "The boundary propagators (A.4)", BoundaryDrivenChain(2, self.state).shown_equations
+        yield (
+            "boundary",
+            "The boundary propagators (A.4)",
+            BoundaryDrivenChain(2, self.state).shown_equations,
+        )
 
     def time_state(self) -> Iterator[Result]:
         yield (
@@ -115,13 +129,19 @@ class _Writer:
             r"The matrices and vectors of $q_{b_0 b_1 \ldots} = (L| A_{b_0} A'_{b_1} \cdots |R)$",
             self.saw.shown_equations,
         )
-        yield "time-transfer", "Their transfer matrix", lambda: [(r"\mathcal{T}", self.saw.transfer_matrix)]
+        yield (
+            "time-transfer",
+            "Their transfer matrix",
+            lambda: [(r"\mathcal{T}", self.saw.transfer_matrix)],
+        )
 
     def eigenvalues(self) -> Iterator[Result]:
         yield (
             "eigenvalues",
             r"The eigenvalues of $\mathcal{T}$ other than 1",
-            lambda: [(rf"\Lambda_{k}", value) for k, value in enumerate(self.saw.eigenvalues[1:], 2)],
+            lambda: [
+                (rf"\Lambda_{k}", value) for k, value in enumerate(self.saw.eigenvalues[1:], 2)
+            ],
         )
 
     def autocorrelation(self) -> Iterator[Result]:
@@ -130,10 +150,18 @@ class _Writer:
             r"At even times, for $m \ge 0$",
             lambda: [("C(2m)", self.saw.autocorrelation(2 * m))],
         )
-        yield ("autocorrelation-odd", "At odd times", lambda: [("C(2m+1)", self.saw.autocorrelation(2 * m + 1))])
+        yield (
+            "autocorrelation-odd",
+            "At odd times",
+            lambda: [("C(2m+1)", self.saw.autocorrelation(2 * m + 1))],
+        )
 
     def decay(self) -> Iterator[Result]:
-        yield ("decay-rate", r"$C(t)$ falls off as $e^{-\gamma t}$, with", lambda: [(r"\gamma", self.saw.decay_rate)])
+        yield (
+            "decay-rate",
+            r"$C(t)$ falls off as $e^{-\gamma t}$, with",
+            lambda: [(r"\gamma", self.saw.decay_rate)],
+        )
         yield (
             "frequency",
             r"At even times it oscillates as $\cos(\nu_0 t + \phi)$, with",
@@ -168,7 +196,11 @@ class _Writer:
             f"The distribution of the {name} time, for $t \\ge 1$, and its mean",
             lambda: times().shown_equations(),
         )
-        yield f"{name}-moments", f"The variance and the generating function of the {name} time", moments
+        yield (
+            f"{name}-moments",
+            f"The variance and the generating function of the {name} time",
+            moments,
+        )
 
     def counting(self) -> Iterator[Result]:
         yield (
@@ -187,7 +219,9 @@ class _Writer:
 
     def errata(self) -> str:
         opening = "\\noindent These are in the source of the paper that we checked. No other version was compared.\n\n"
-        return opening + "\n".join(_erratum(claim) for claim in self.report if claim.status == "erratum")
+        return opening + "\n".join(
+            _erratum(claim) for claim in self.report if claim.status == "erratum"
+        )
 
 
 def _paragraph(label: str, sentence: str, equations: Callable[[], list[Equation]]) -> str:

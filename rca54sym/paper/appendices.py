@@ -36,12 +36,24 @@ def _require_boundary_relations(setting: Setting) -> None:
     f, g = setting.rational, setting.rational.primed
     alpha, beta, gamma, delta = f.at(constants)
 
-    def acted(rates: list[list[sympy.Expr]], row: int, part: Callable[[int, int], Matrix]) -> Matrix:
-        return times(linear.weighted_sum([setting.value(x) for x in rates[row]], [part(*pair) for pair in PAIRS]))
+    def acted(
+        rates: list[list[sympy.Expr]], row: int, part: Callable[[int, int], Matrix]
+    ) -> Matrix:
+        return times(
+            linear.weighted_sum(
+                [setting.value(x) for x in rates[row]], [part(*pair) for pair in PAIRS]
+            )
+        )
 
     for s in (0, 1):
-        require(times(f.l, f.W[s], f.S) == scaled(alpha, times(g.l, g.W[s])), "the relation with alpha fails")
-        require(times(g.W[s], f.S, g.r) == scaled(delta, times(g.W[s], f.r)), "the relation with delta fails")
+        require(
+            times(f.l, f.W[s], f.S) == scaled(alpha, times(g.l, g.W[s])),
+            "the relation with alpha fails",
+        )
+        require(
+            times(g.W[s], f.S, g.r) == scaled(delta, times(g.W[s], f.r)),
+            "the relation with delta fails",
+        )
     for row, pair in enumerate(PAIRS):
         left = acted(P_LEFT, row, lambda a, b: times(g.l, g.word((a, b)), f.S))
         require(left == scaled(gamma, times(f.l, f.word(pair))), "the relation with gamma fails")
@@ -51,10 +63,18 @@ def _require_boundary_relations(setting: Setting) -> None:
 
 def _require_normalisation(frame: Frame) -> None:
     alpha, beta, gamma, delta = frame.at(constants)
-    require(alpha * beta == frame.overlap / frame.primed.overlap == ONE / (gamma * delta), "Eq. (A.3) fails")
+    require(
+        alpha * beta == frame.overlap / frame.primed.overlap == ONE / (gamma * delta),
+        "Eq. (A.3) fails",
+    )
 
 
-@claim("boundary-steady-state", "A", "A.1", "The driven U_e takes p to p', and the driven U_o takes it back.")
+@claim(
+    "boundary-steady-state",
+    "A",
+    "A.1",
+    "The driven U_e takes p to p', and the driven U_o takes it back.",
+)
 def boundary_steady_state(setting: Setting) -> Outcome:
     require_bulk(setting)
     _require_boundary_relations(setting)
@@ -62,17 +82,25 @@ def boundary_steady_state(setting: Setting) -> Outcome:
     for sites in RINGS:
         chain, words = BoundaryDrivenChain(sites), list(product((0, 1), repeat=sites))
         states = [
-            linear.collect(enumerate(map(f.p.weight, words))) for f in (setting.rational, setting.rational.primed)
+            linear.collect(enumerate(map(f.p.weight, words)))
+            for f in (setting.rational, setting.rational.primed)
         ]
         for t, U in enumerate((chain.U_e, chain.U_o)):
-            after = linear.collect((i, setting.value(rate) * states[t][j]) for (i, j), rate in U.todok().items())
+            after = linear.collect(
+                (i, setting.value(rate) * states[t][j]) for (i, j), rate in U.todok().items()
+            )
             require(after == states[1 - t], f"half step {t} fails on {sites} sites")
     return proved(
         "S enters at one end by (A.2), crosses by (11) or (13), and leaves by (A.2); confirmed on 4 and 6 sites"
     )
 
 
-@claim("boundary-relations", "A", "A.2 A.5", "The four boundary relations hold, with the printed constants.")
+@claim(
+    "boundary-relations",
+    "A",
+    "A.2 A.5",
+    "The four boundary relations hold, with the printed constants.",
+)
 def boundary_relations(setting: Setting) -> Outcome:
     _require_boundary_relations(setting)
     return proved("every component, in symbolic p_l, p_r")
@@ -84,37 +112,54 @@ def boundary_normalisation(setting: Setting) -> Outcome:
     return proved("modulo the cubic, in symbolic xi, omega")
 
 
-@claim("boundary-propagators", "A", "A.4", "The boundary propagators are as printed, and stochastic.")
+@claim(
+    "boundary-propagators", "A", "A.4", "The boundary propagators are as printed, and stochastic."
+)
 def boundary_propagators(setting: Setting) -> Outcome:
     chain = BoundaryDrivenChain(2)
     for ours, printed in ((chain.P_R, P_RIGHT), (chain.P_L, P_LEFT)):
         require_equal(ours, printed, "a propagator")
         require_equal(sympy.ones(1, 4) * ours, sympy.ones(1, 4), "the sum of a column")
-    return proved("derived by drawing the missing neighbour from the equilibrium state; equal entry by entry")
+    return proved(
+        "derived by drawing the missing neighbour from the equilibrium state; equal entry by entry"
+    )
 
 
 def _require_dependence(frame: Frame, left: bool) -> None:
     for outer, inner in product(PAIRS, repeat=2):
         if left:
-            long, short = times(frame.l, frame.word(outer + inner)), times(frame.l, frame.word(inner))
+            long, short = (
+                times(frame.l, frame.word(outer + inner)),
+                times(frame.l, frame.word(inner)),
+            )
         else:
-            long, short = (linear.transpose(times(frame.word(s), frame.r)) for s in (inner + outer, inner))
-        require(not linear.Basis(short.values()).add(long.get(0, {})), f"it fails for {outer}, {inner}")
+            long, short = (
+                linear.transpose(times(frame.word(s), frame.r)) for s in (inner + outer, inner)
+            )
+        require(
+            not linear.Basis(short.values()).add(long.get(0, {})), f"it fails for {outer}, {inner}"
+        )
 
 
-@claim("left-dependence", "B", "B.1", "<l|W W' W W' is a multiple of <l|W W' of its last two sites.")
+@claim(
+    "left-dependence", "B", "B.1", "<l|W W' W W' is a multiple of <l|W W' of its last two sites."
+)
 def left_dependence(setting: Setting) -> Outcome:
     _require_dependence(setting.rational, left=True)
     return proved("all 16 configurations, in symbolic p_l, p_r")
 
 
-@claim("right-dependence", "B", "B.2", "W W' W W'|r> is a multiple of W W'|r> of its first two sites.")
+@claim(
+    "right-dependence", "B", "B.2", "W W' W W'|r> is a multiple of W W'|r> of its first two sites."
+)
 def right_dependence(setting: Setting) -> Outcome:
     _require_dependence(setting.rational, left=False)
     return proved("all 16 configurations, in symbolic p_l, p_r")
 
 
-@claim("conditional-ratios", "B", "B.3 B.4", "In a ratio of long products, all but four sites cancel.")
+@claim(
+    "conditional-ratios", "B", "B.3 B.4", "In a ratio of long products, all but four sites cancel."
+)
 def conditional_ratios(setting: Setting) -> Outcome:
     for frame, left in product((setting.rational, setting.rational.primed), (True, False)):
         _require_dependence(frame, left)

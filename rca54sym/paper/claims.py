@@ -59,7 +59,9 @@ class Section:
     def __init__(self) -> None:
         self.entries: list[tuple[Claim, Test]] = []
 
-    def claim(self, name: str, section: str, equations: str, statement: str) -> Callable[[Test], Test]:
+    def claim(
+        self, name: str, section: str, equations: str, statement: str
+    ) -> Callable[[Test], Test]:
         """Register the test that decides a claim."""
 
         def register(test: Test) -> Test:
@@ -75,7 +77,9 @@ def decided(claim: Claim, test: Test, setting: Setting) -> Claim:
     try:
         return replace(claim, **test(setting))  # type: ignore[arg-type]
     except (Disproved, ValueError, ArithmeticError, LookupError) as error:
-        return replace(claim, status="failed", method=f"not established: {str(error) or type(error).__name__}")
+        return replace(
+            claim, status="failed", method=f"not established: {str(error) or type(error).__name__}"
+        )
 
 
 def proved(method: str) -> Outcome:
@@ -104,9 +108,14 @@ def require(condition: object, what: str) -> None:
 
 def require_equal(ours: Any, printed: Any, what: str) -> None:
     """Fail the claim unless two expressions, or two matrices, have the same normal form."""
-    left, right = (sympy.Matrix([x] if isinstance(x, sympy.Expr | int) else x) for x in (ours, printed))
+    left, right = (
+        sympy.Matrix([x] if isinstance(x, sympy.Expr | int) else x) for x in (ours, printed)
+    )
     field = field_of([*left, *right])
-    require(left.shape == right.shape and all(field(a) == field(b) for a, b in zip(left, right)), f"{what} differs")
+    require(
+        left.shape == right.shape and all(field(a) == field(b) for a, b in zip(left, right)),
+        f"{what} differs",
+    )
 
 
 def require_equivalent(a: Automaton, b: Automaton, what: str, shortest: int = 0) -> None:
@@ -126,7 +135,10 @@ def require_positive(expressions: Iterable[sympy.Expr], what: str) -> None:
 def require_proved(text: str, state: Equilibrium) -> None:
     """Fail the claim unless `check` proves a formula in `state`."""
     verdict = check(text, state=state, timeout=_SECONDS)
-    require(verdict.status == "proved", f"{text} is {verdict.status} {verdict.counterexample or ''}".strip())
+    require(
+        verdict.status == "proved",
+        f"{text} is {verdict.status} {verdict.counterexample or ''}".strip(),
+    )
 
 
 def printed_formula(text: str) -> Outcome:
@@ -137,8 +149,18 @@ def printed_formula(text: str) -> Outcome:
     verdict = check(text, timeout=_SECONDS)
     if verdict.status == "proved":
         return proved(verdict.method)
-    if verdict.repair and verdict.repair.startswith("put ") and verdict.corrected and verdict.counterexample:
+    if (
+        verdict.repair
+        and verdict.repair.startswith("put ")
+        and verdict.corrected
+        and verdict.counterexample
+    ):
         method = f"false as printed; {verdict.repair.removesuffix(': ' + verdict.corrected)}"
         return erratum(method, verdict.read_as, verdict.corrected, verdict.counterexample)
     method = f"{verdict.status}: {verdict.reason or verdict.repair or 'no correction was found'}"
-    return {"status": "failed", "method": method, "printed": verdict.read_as, "counterexample": verdict.counterexample}
+    return {
+        "status": "failed",
+        "method": method,
+        "printed": verdict.read_as,
+        "counterexample": verdict.counterexample,
+    }

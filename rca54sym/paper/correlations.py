@@ -30,11 +30,18 @@ CLOSED_FORM = """C(2m) = (
     (Lambda_2^m - Lambda_3^m) ((p_l + p_r)^2 - p_l p_r (1 + p_l + p_r))
     + (Lambda_2^(m-1) - Lambda_3^(m-1)) p_l p_r (p_l + p_r)
 ) / ((1 + p_l + p_r)^2 (Lambda_3 - Lambda_2))"""
-EIGENVALUES = "Lambda_{2,3} = -(1/2) (p_l + p_r - p_l p_r ± sqrt((p_l + p_r - p_l p_r)^2 - 4 p_l p_r))"
+EIGENVALUES = (
+    "Lambda_{2,3} = -(1/2) (p_l + p_r - p_l p_r ± sqrt((p_l + p_r - p_l p_r)^2 - 4 p_l p_r))"
+)
 MAX_ENTROPY = "C_inf(2m) = 2^(-3m-4) ((-1 - i/sqrt(7)) (-3 - i sqrt(7))^m + (-1 + i/sqrt(7)) (-3 + i sqrt(7))^m)"
 
 
-@claim("autocorrelation-matrix-form", "4", "42 43", "For m >= 1, C(2m) = (L|A1 (A'0 + A'1) T^(m-1) A1|R) - rho^2.")
+@claim(
+    "autocorrelation-matrix-form",
+    "4",
+    "42 43",
+    "For m >= 1, C(2m) = (L|A1 (A'0 + A'1) T^(m-1) A1|R) - rho^2.",
+)
 def autocorrelation_matrix_form(setting: Setting) -> Outcome:
     q, field = setting.saw.process.automaton, setting.saw.process.field
     require_equal(setting.saw.probability("1") ** 2, SQUARED_DENSITY, "the squared density")
@@ -44,11 +51,21 @@ def autocorrelation_matrix_form(setting: Setting) -> Outcome:
     printed = LinearSequence(field, start, q.transfer(), final)
     ours = History(field, q).covariance([0]).halves[0]
     for k in range(len(expand(printed.recurrence)) + len(expand(ours.recurrence))):
-        require(ours.early(k + 1) == printed.early(k) - setting.value(SQUARED_DENSITY), f"it fails at m = {k + 1}")
-    return proved("all m >= 1: two linear recurrences that agree on more terms than their orders add up to")
+        require(
+            ours.early(k + 1) == printed.early(k) - setting.value(SQUARED_DENSITY),
+            f"it fails at m = {k + 1}",
+        )
+    return proved(
+        "all m >= 1: two linear recurrences that agree on more terms than their orders add up to"
+    )
 
 
-@claim("autocorrelation-closed-form", "4", "44", "The closed form of C(2m) in Lambda_2, Lambda_3 holds.")
+@claim(
+    "autocorrelation-closed-form",
+    "4",
+    "44",
+    "The closed form of C(2m) in Lambda_2, Lambda_3 holds.",
+)
 def autocorrelation_closed_form(setting: Setting) -> Outcome:
     return printed_formula(CLOSED_FORM)
 
@@ -65,8 +82,12 @@ def autocorrelation_degenerate(setting: Setting) -> Outcome:
     require_equal((condition.lhs - condition.rhs) ** 2, curve**2, "the condition of the first case")
     first, second, power = saw.autocorrelation(0), saw.autocorrelation(2), sympy.Dummy()
     ours = ours.xreplace({root**m: root * power, root ** sympy.Max(m - 1, 0): power})
-    require_equal(ours, first * root * power + (second - root * first) * m * power, "the first case")
-    recurrence = expand(History(saw.process.field, saw.process.automaton).covariance([0]).halves[0].recurrence)
+    require_equal(
+        ours, first * root * power + (second - root * first) * m * power, "the first case"
+    )
+    recurrence = expand(
+        History(saw.process.field, saw.process.automaton).covariance([0]).halves[0].recurrence
+    )
     square = [setting.value(c) for c in (root**2 - curve / 4, -2 * root, 1)]
     require(recurrence == square, "the recurrence is not (x - Lambda)^2 on the curve")
     return proved(
@@ -79,20 +100,34 @@ def subleading_eigenvalues(setting: Setting) -> Outcome:
     return printed_formula(EIGENVALUES)
 
 
-@claim("exponential-decay", "4", "44 45", "C decays exponentially: inside the square, |Lambda_2,3| < 1.")
+@claim(
+    "exponential-decay",
+    "4",
+    "44 45",
+    "C decays exponentially: inside the square, |Lambda_2,3| < 1.",
+)
 def exponential_decay(setting: Setting) -> Outcome:
     one, a, b = setting.saw.eigenvalues
     field = field_of([a, b])
-    conditions = [field.to_sympy(field(x)) for x in (1 - a * b, (1 - a) * (1 - b), (1 + a) * (1 + b))]
+    conditions = [
+        field.to_sympy(field(x)) for x in (1 - a * b, (1 - a) * (1 - b), (1 + a) * (1 + b))
+    ]
     require(one == 1, "the leading eigenvalue is not 1")
     require_positive(conditions, "a condition for stability")
-    for half in History(setting.saw.process.field, setting.saw.process.automaton).covariance([0]).halves:
+    for half in (
+        History(setting.saw.process.field, setting.saw.process.automaton).covariance([0]).halves
+    ):
         require(sum(expand(half.recurrence), ZERO), "C has a part that does not decay")
-    return proved("the three Schur-Cohn conditions of the quadratic are positive, by their Bernstein coefficients")
+    return proved(
+        "the three Schur-Cohn conditions of the quadratic are positive, by their Bernstein coefficients"
+    )
 
 
 @claim(
-    "max-entropy-state", "4", "46", "xi = omega = 1 is p_l = p_r = 1/2, where all configurations are equally likely."
+    "max-entropy-state",
+    "4",
+    "46",
+    "xi = omega = 1 is p_l = p_r = 1/2, where all configurations are equally likely.",
 )
 def max_entropy_state(setting: Setting) -> Outcome:
     state = Equilibrium(xi=1, omega=1)

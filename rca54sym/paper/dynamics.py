@@ -11,7 +11,14 @@ from rca54sym.exact.linear import Label
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.model.dynamics import evolve, number_of
 from rca54sym.model.states.spectral import mirrored
-from rca54sym.paper.claims import Outcome, Section, proved, require, require_equal, require_equivalent
+from rca54sym.paper.claims import (
+    Outcome,
+    Section,
+    proved,
+    require,
+    require_equal,
+    require_equivalent,
+)
 from rca54sym.paper.setting import Frame, Setting, times
 from rca54sym.symbols import omega, xi
 
@@ -29,10 +36,18 @@ TRIPLES = list(product((0, 1), repeat=3))
 RINGS = 4, 6
 
 
-@claim("local-rule", "2.1", "3 4", "chi = s1 + s2 + s3 + s1 s3 mod 2 is Rule 54, as the eight diagrams show.")
+@claim(
+    "local-rule",
+    "2.1",
+    "3 4",
+    "chi = s1 + s2 + s3 + s1 s3 mod 2 is Rule 54, as the eight diagrams show.",
+)
 def local_rule(setting: Setting) -> Outcome:
     for (a, b, c), shown in zip(TRIPLES, DIAGRAMS):
-        require(setting.rule.chi(a, b, c) == (a + b + c + a * c) % 2 == shown, f"chi({a}, {b}, {c}) differs")
+        require(
+            setting.rule.chi(a, b, c) == (a + b + c + a * c) % 2 == shown,
+            f"chi({a}, {b}, {c}) differs",
+        )
     return proved("all eight triples")
 
 
@@ -52,7 +67,12 @@ def local_propagator(setting: Setting) -> Outcome:
     return proved("exact 8x8 matrices")
 
 
-@claim("global-propagators", "2.2", "2 7", "The products U_e and U_o of local P are the two half steps.")
+@claim(
+    "global-propagators",
+    "2.2",
+    "2 7",
+    "The products U_e and U_o of local P are the two half steps.",
+)
 def global_propagators(setting: Setting) -> Outcome:
     images = {column: TRIPLES[row] for row, column in setting.rule.P.todok()}
     require(all(images[number_of(s)][::2] == s[::2] for s in TRIPLES), "P changes an outer site")
@@ -62,8 +82,13 @@ def global_propagators(setting: Setting) -> Outcome:
                 s = list(start)
                 for x in range(1 - t, sites, 2):
                     s[x] = images[number_of((s[x - 1], s[x], s[(x + 1) % sites]))][1]
-                require(U[number_of(tuple(s)), number_of(start)] == 1, f"U differs on a ring of {sites} sites")
-    return proved("P changes only its middle site, so the factors commute on any ring; confirmed on 4 and 6 sites")
+                require(
+                    U[number_of(tuple(s)), number_of(start)] == 1,
+                    f"U differs on a ring of {sites} sites",
+                )
+    return proved(
+        "P changes only its middle site, so the factors commute on any ring; confirmed on 4 and 6 sites"
+    )
 
 
 @claim("matrices-w", "2.3", "9 10", "W is as printed, and W' is W with xi and omega exchanged.")
@@ -113,13 +138,21 @@ def trace(frame: Frame, bits: Word) -> Scalar:
     return sum((row.get(i, ZERO) for i, row in frame.word(bits).items()), ZERO)
 
 
-@claim("ring-stationarity", "2.3", "8 14 15", "U_e takes the ring state p to p', and U_o takes it back.")
+@claim(
+    "ring-stationarity",
+    "2.3",
+    "8 14 15",
+    "U_e takes the ring state p to p', and U_o takes it back.",
+)
 def ring_stationarity(setting: Setting) -> Outcome:
     require_bulk(setting)
     frame = setting.spectral
     for s in (s for sites in RINGS for s in product((0, 1), repeat=sites)):
         for t, (before, after) in enumerate(((frame, frame.primed), (frame.primed, frame))):
-            require(trace(before, s) == trace(after, setting.rule.advanced(s, t)), f"it fails on the ring {s}")
+            require(
+                trace(before, s) == trace(after, setting.rule.advanced(s, t)),
+                f"it fails on the ring {s}",
+            )
     return proved(
         "insert S^2 = 1, move one S round the ring by (11), and cancel it by (13); confirmed on 4 and 6 sites"
     )
@@ -134,7 +167,10 @@ def _ring(frame: Frame, shifted: bool) -> Automaton:
         if shifted and first is None:
             yield (origin, index, letter), ONE
         else:
-            yield from (((origin, j, first), w) for j, w in sites[(phase + shifted) % 2][letter][index].items())
+            yield from (
+                ((origin, j, first), w)
+                for j, w in sites[(phase + shifted) % 2][letter][index].items()
+            )
 
     def final(phase: int, state: Label) -> Scalar:
         origin, index, first = state
@@ -147,14 +183,23 @@ def _ring(frame: Frame, shifted: bool) -> Automaton:
 @claim("ring-shift", "2.3", "16", "A shift by one site exchanges p and p'.")
 def ring_shift(setting: Setting) -> Outcome:
     for frame in (setting.spectral, setting.spectral.primed):
-        require_equivalent(_ring(frame, shifted=True), _ring(frame.primed, shifted=False), "the shift")
+        require_equivalent(
+            _ring(frame, shifted=True), _ring(frame.primed, shifted=False), "the shift"
+        )
     words = list(product((0, 1), repeat=4))
     for row, column in setting.rule.shift(4).todok():
-        require(words[column] == (*words[row][1:], words[row][0]), "the matrix of the shift differs")
+        require(
+            words[column] == (*words[row][1:], words[row][0]), "the matrix of the shift differs"
+        )
     return proved("rings of every size, by equivalence of automata")
 
 
-@claim("chain-stationarity", "2.4", "8 23", "On the infinite chain too, the half steps exchange p and p'.")
+@claim(
+    "chain-stationarity",
+    "2.4",
+    "8 23",
+    "On the infinite chain too, the half steps exchange p and p'.",
+)
 def chain_stationarity(setting: Setting) -> Outcome:
     states = setting.chain, setting.chain.later()
     for t in (0, 1):
@@ -169,6 +214,13 @@ def ring_marginals(setting: Setting) -> Outcome:
     require(times(cell) == frame.T, "the sum over two sites is not T")
     weights = {s: trace(frame, s) for s in product((0, 1), repeat=6)}
     for pair in pairs:
-        summed = sum((w for s, w in weights.items() if s[:2] == pair), ZERO) / sum(weights.values(), ZERO)
-        require(setting.value(setting.state.ring_probability(pair, sites=6)) == summed, "a marginal differs")
-    return proved("the sum over each pair of sites is T, so over n - m pairs it is T^(n-m); confirmed on 6 sites")
+        summed = sum((w for s, w in weights.items() if s[:2] == pair), ZERO) / sum(
+            weights.values(), ZERO
+        )
+        require(
+            setting.value(setting.state.ring_probability(pair, sites=6)) == summed,
+            "a marginal differs",
+        )
+    return proved(
+        "the sum over each pair of sites is T, so over n - m pairs it is T^(n-m); confirmed on 6 sites"
+    )

@@ -10,7 +10,15 @@ from rca54sym.exact.linear import Label
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.tower import field_of
 from rca54sym.model.states import definitions, spectral
-from rca54sym.paper.claims import Outcome, Section, proved, require, require_equal, require_equivalent, require_positive
+from rca54sym.paper.claims import (
+    Outcome,
+    Section,
+    proved,
+    require,
+    require_equal,
+    require_equivalent,
+    require_positive,
+)
 from rca54sym.paper.setting import Frame, Setting, printed_l, printed_r, scaled, times
 from rca54sym.symbols import omega, p_l, p_r, xi
 
@@ -25,7 +33,9 @@ CUBIC = (
     -xi * omega * (1 - xi * omega) ** 2,
 )
 DELTA_RATIONAL = 2 + 9 * (xi + omega) + 27 * xi * omega * (2 + xi + omega)
-DELTA_RADICAND = 27 * (xi - omega) ** 2 * (9 * xi * omega * (3 * xi * omega - 2) - 4 * (xi + omega) - 1)
+DELTA_RADICAND = (
+    27 * (xi - omega) ** 2 * (9 * xi * omega * (3 * xi * omega - 2) - 4 * (xi + omega) - 1)
+)
 K = (1 + 3 * xi) * (1 + 3 * omega)
 
 
@@ -69,13 +79,18 @@ def transfer_matrix(setting: Setting) -> Outcome:
 def thermodynamic_limit(setting: Setting) -> Outcome:
     frame = setting.spectral
     entries = frame.state.transfer_matrix
-    require(all(x != 0 and _has_positive_coefficients(x) for x in entries), "T has an entry that is not positive")
+    require(
+        all(x != 0 and _has_positive_coefficients(x) for x in entries),
+        "T has an entry that is not positive",
+    )
     cubic = [frame.field(c) for c in reversed(spectral.spectrum().cubic)]
     adjugate = spectral.spectrum().adjugate.xreplace({spectral.LAMBDA: frame.state.eigenvalue})
     residue = scaled(frame.overlap, linear.matrix_from(frame.field, adjugate))
     slope = polynomial.value(polynomial.derivative(cubic), frame.lam)
     require(residue == scaled(slope, times(frame.r, frame.l)), "the projector on lambda differs")
-    return proved("T is positive, so lambda dominates (Perron); its projector equals |r><l|/<l|r> modulo the cubic")
+    return proved(
+        "T is positive, so lambda dominates (Perron); its projector equals |r><l|/<l|r> modulo the cubic"
+    )
 
 
 @claim("cardano-root", "2.4", "20 22", "Cardano's form of lambda solves the cubic.")
@@ -87,11 +102,15 @@ def cardano_root(setting: Setting) -> Outcome:
     return proved("exactly, with the square root and the cube root adjoined to Q(xi, omega)")
 
 
-@claim("cardano-largest", "2.4", "20", "With principal roots, Cardano's form is the largest real root.")
+@claim(
+    "cardano-largest", "2.4", "20", "With principal roots, Cardano's form is the largest real root."
+)
 def cardano_largest(setting: Setting) -> Outcome:
     k, a = _depressed()
     require_equal([k, a, a**2 - 4 * k**3], [K, DELTA_RATIONAL, DELTA_RADICAND], "a part of Delta")
-    require_equal(3 * cardano(sympy.S.One) - 1 - K, -spectral.spectrum().cubic[1], "the mean of the roots")
+    require_equal(
+        3 * cardano(sympy.S.One) - 1 - K, -spectral.spectrum().cubic[1], "the mean of the roots"
+    )
     require(_is_positive(a) and _is_positive(k), "Re Delta or (1+3xi)(1+3omega) is not positive")
     return proved(
         "the radicand is -27 times the discriminant: where it is positive the one real root is this; elsewhere "
@@ -122,7 +141,9 @@ def characteristic_cubic(setting: Setting) -> Outcome:
 )  # fmt: skip
 def leading_eigenvalue_isolated(setting: Setting) -> Outcome:
     require(_is_positive(_depressed()[1]), "a double root may be the largest")
-    at_corner = sum(c * (1 + xi * omega) ** k for k, c in enumerate(reversed(spectral.spectrum().cubic)))
+    at_corner = sum(
+        c * (1 + xi * omega) ** k for k, c in enumerate(reversed(spectral.spectrum().cubic))
+    )
     require(_has_positive_coefficients(-at_corner - xi - omega), "no root is shown to exceed 1")
     return proved(
         "the roots y of the centred cubic have a positive product, so a double one is negative; "
@@ -137,9 +158,17 @@ def leading_eigenvalue_isolated(setting: Setting) -> Outcome:
     "p and p' are the marginals of one state, from odd and from even sites on.",
 )
 def asymptotic_distributions(setting: Setting) -> Outcome:
-    for frame, chain in ((setting.rational, setting.chain), (setting.rational.primed, setting.chain.later())):
-        require_equivalent(frame.p, Automaton(chain.starts, chain.steps, [chain.finals[0], {}]), "Eq. (23)")
-        require(chain.weight(()) == 1 and chain.later().later().starts == chain.starts, "p is not a distribution")
+    for frame, chain in (
+        (setting.rational, setting.chain),
+        (setting.rational.primed, setting.chain.later()),
+    ):
+        require_equivalent(
+            frame.p, Automaton(chain.starts, chain.steps, [chain.finals[0], {}]), "Eq. (23)"
+        )
+        require(
+            chain.weight(()) == 1 and chain.later().later().starts == chain.starts,
+            "p is not a distribution",
+        )
     return proved("words of every length, by equivalence of automata")
 
 
@@ -150,10 +179,17 @@ def _by_pairs(link: Callable[[Word, Word], Scalar], end: Callable[[Word], Scalar
         previous, current = state[0], (*state[1], letter)
         yield ((current, ()), link(previous, current)) if phase else ((previous, current), ONE)
 
-    return Automaton.explore([{((), ()): ONE}], move, lambda phase, state: ZERO if phase else end(state[0]))
+    return Automaton.explore(
+        [{((), ()): ONE}], move, lambda phase, state: ZERO if phase else end(state[0])
+    )
 
 
-@claim("markov-forwards", "2.5", "24", "Given all sites to their left, two sites depend only on the two before them.")
+@claim(
+    "markov-forwards",
+    "2.5",
+    "24",
+    "Given all sites to their left, two sites depend only on the two before them.",
+)
 def markov_forwards(setting: Setting) -> Outcome:
     for p in (setting.rational.p, setting.rational.primed.p):
         chain = _by_pairs(lambda x, y, p=p: p.weight(x + y) / p.weight(x), lambda x: ONE)  # type: ignore[misc]
@@ -161,7 +197,12 @@ def markov_forwards(setting: Setting) -> Outcome:
     return proved("p and p', for words of every length, by equivalence of automata")
 
 
-@claim("markov-backwards", "2.5", "25", "Given all sites to their right, two sites depend only on the two after them.")
+@claim(
+    "markov-backwards",
+    "2.5",
+    "25",
+    "Given all sites to their right, two sites depend only on the two after them.",
+)
 def markov_backwards(setting: Setting) -> Outcome:
     for p in (setting.rational.p, setting.rational.primed.p):
         chain = _by_pairs(lambda x, y, p=p: p.weight(x + y) / p.weight(y), p.weight)  # type: ignore[misc]
@@ -174,11 +215,17 @@ def _require_ratio(frame: Frame, words: str, given: str, value: Scalar) -> None:
         return times(frame.l, frame.word([int(bit) for bit in word]), frame.r)[0][0]
 
     require(
-        sum(map(weight, words.split()), ZERO) == value * frame.lam * weight(given), f"p({words})/p({given}) differs"
+        sum(map(weight, words.split()), ZERO) == value * frame.lam * weight(given),
+        f"p({words})/p({given}) differs",
     )
 
 
-@claim("left-mover-probability", "2.5", "26", "Both ratios of probabilities give p_l, as printed in lambda, xi, omega.")
+@claim(
+    "left-mover-probability",
+    "2.5",
+    "26",
+    "Both ratios of probabilities give p_l, as printed in lambda, xi, omega.",
+)
 def left_mover_probability(setting: Setting) -> Outcome:
     frame = setting.spectral
     value = frame.at(printed_p_l)
@@ -189,25 +236,43 @@ def left_mover_probability(setting: Setting) -> Outcome:
 
 
 @claim(
-    "right-mover-probability", "2.5", "27", "Both ratios give p_r, as printed; it is p_l with xi and omega exchanged."
+    "right-mover-probability",
+    "2.5",
+    "27",
+    "Both ratios give p_r, as printed; it is p_l with xi and omega exchanged.",
 )
 def right_mover_probability(setting: Setting) -> Outcome:
     frame = setting.spectral
     value = frame.at(printed_p_r)
     _require_ratio(frame.primed, "0100 1100", "00", value)
     _require_ratio(frame.primed, "0010 1010", "10", value)
-    require(frame.field(frame.state.p_r) == value == frame.primed.at(printed_p_l), "p_r is not the mirror image")
+    require(
+        frame.field(frame.state.p_r) == value == frame.primed.at(printed_p_l),
+        "p_r is not the mirror image",
+    )
     return proved("modulo the cubic, in symbolic xi, omega")
 
 
-@claim("parametrisation", "2.5", "26 27", "xi, omega > 0 and 0 < p_l, p_r < 1 correspond one to one.")
+@claim(
+    "parametrisation", "2.5", "26 27", "xi, omega > 0 and 0 < p_l, p_r < 1 correspond one to one."
+)
 def parametrisation(setting: Setting) -> Outcome:
     rational, frame = setting.rational, setting.spectral
     back = rational.at(printed_p_l), rational.at(printed_p_r)
-    require(back == (setting.value(p_l), setting.value(p_r)), "(26), (27) do not give p_l, p_r back")
+    require(
+        back == (setting.value(p_l), setting.value(p_r)), "(26), (27) do not give p_l, p_r back"
+    )
     right = [rational.field.to_sympy(row[0]) for row in rational.r.values()]
-    require(times(rational.T, rational.r) == scaled(rational.lam, rational.r), "lambda is not an eigenvalue")
+    require(
+        times(rational.T, rational.r) == scaled(rational.lam, rational.r),
+        "lambda is not an eigenvalue",
+    )
     require_positive([setting.state.xi, setting.state.omega, *right], "xi, omega or r")
     a, b = frame.at(printed_p_l), frame.at(printed_p_r)
-    require((definitions.xi_of(a, b), definitions.xi_of(b, a)) == (frame.xi, frame.omega), "xi, omega do not come back")
-    return proved("the two rational maps invert each other, and lambda has a positive eigenvector, so it leads")
+    require(
+        (definitions.xi_of(a, b), definitions.xi_of(b, a)) == (frame.xi, frame.omega),
+        "xi, omega do not come back",
+    )
+    return proved(
+        "the two rational maps invert each other, and lambda has a positive eigenvector, so it leads"
+    )

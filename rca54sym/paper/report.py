@@ -30,7 +30,9 @@ class Report:
         return len(self.claims)
 
     def __getitem__(self, key: int | str) -> Claim:
-        return {claim.id: claim for claim in self}[key] if isinstance(key, str) else self.claims[key]
+        return (
+            {claim.id: claim for claim in self}[key] if isinstance(key, str) else self.claims[key]
+        )
 
     @property
     def summary(self) -> str:
@@ -49,9 +51,14 @@ class Report:
     def as_text(self, full: bool = False) -> str:
         blocks = []
         for claim in self:
-            lines = [f"{claim.status:<8} {_numbers(claim)} {claim.id}", hanging(" " * 9, claim.statement)]
+            lines = [
+                f"{claim.status:<8} {_numbers(claim)} {claim.id}",
+                hanging(" " * 9, claim.statement),
+            ]
             details = [("section", claim.section)] * full + _details(claim)
-            blocks.append("\n".join(lines + [hanging(f"{'':9}{name}: ", text, 11) for name, text in details]))
+            blocks.append(
+                "\n".join(lines + [hanging(f"{'':9}{name}: ", text, 11) for name, text in details])
+            )
         return "\n".join([*blocks, "", self.summary])
 
     def as_json(self) -> dict[str, Any]:
@@ -70,8 +77,13 @@ class Report:
         return html_table(["Eq.", "Statement", "Status", "Method"], rows) + f"<p>{self.summary}</p>"
 
     def as_latex(self) -> str:
-        rows = [[escape.prose(cell) for cell in (_numbers(c), c.statement, c.status, c.method)] for c in self]
-        table = latex_table([0.11, 0.36, 0.11, 0.36], ["Eq.", "Statement", "Status", "Method"], rows)
+        rows = [
+            [escape.prose(cell) for cell in (_numbers(c), c.statement, c.status, c.method)]
+            for c in self
+        ]
+        table = latex_table(
+            [0.11, 0.36, 0.11, 0.36], ["Eq.", "Statement", "Status", "Method"], rows
+        )
         return f"{table}\\noindent {self.summary}.\n"
 
 
@@ -91,14 +103,27 @@ def verify(ids: str | Sequence[str] = ()) -> Report:
     'proved'
     """
     wanted = [ids] if isinstance(ids, str) else list(ids)
-    entries = {claim.id: (claim, test) for module in _MODULES for claim, test in module.SECTION.entries}
+    entries = {
+        claim.id: (claim, test) for module in _MODULES for claim, test in module.SECTION.entries
+    }
     for name in wanted:
         if name not in entries:
-            about = [key for key, (claim, _) in entries.items() if str(name).strip("()") in claim.equations]
+            about = [
+                key
+                for key, (claim, _) in entries.items()
+                if str(name).strip("()") in claim.equations
+            ]
             close = about or difflib.get_close_matches(str(name), entries, n=1)
-            hint = f"Did you mean {' or '.join(close)}?" if close else "`rca54sym verify` lists them all."
+            hint = (
+                f"Did you mean {' or '.join(close)}?"
+                if close
+                else "`rca54sym verify` lists them all."
+            )
             raise ValueError(f"unknown claim id {name!r}. {hint}")
     setting = Setting()
     return Report(
-        tuple(decided(*entries[name], setting) for name in progress(dict.fromkeys(wanted or entries), "claims"))
+        tuple(
+            decided(*entries[name], setting)
+            for name in progress(dict.fromkeys(wanted or entries), "claims")
+        )
     )

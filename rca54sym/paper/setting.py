@@ -20,12 +20,20 @@ from rca54sym.symbols import omega, xi
 
 def printed_l(xi: Scalar, omega: Scalar, lam: Scalar) -> list[Scalar]:
     """Eq. (21)."""
-    return [(lam - xi * omega) ** 2 - xi * omega, omega * (lam - xi * omega + xi), xi * (lam - xi * omega + omega)]
+    return [
+        (lam - xi * omega) ** 2 - xi * omega,
+        omega * (lam - xi * omega + xi),
+        xi * (lam - xi * omega + omega),
+    ]
 
 
 def printed_r(xi: Scalar, omega: Scalar, lam: Scalar) -> list[Scalar]:
     """Eq. (21)."""
-    return [omega * (lam - xi * omega + xi), (lam - xi * omega) ** 2 - lam - xi, omega * (lam - xi * omega + omega)]
+    return [
+        omega * (lam - xi * omega + xi),
+        (lam - xi * omega) ** 2 - lam - xi,
+        omega * (lam - xi * omega + omega),
+    ]
 
 
 def times(*matrices: Matrix) -> Matrix:
@@ -72,7 +80,9 @@ class Frame:
     def p(self) -> Automaton:
         """Eq. (23), which gives words of even length only."""
         steps = [[scaled(ONE / self.lam, w) for w in self.W], self.primed.W]
-        return Automaton([scaled(ONE / self.overlap, self.l)[0]], steps, [linear.transpose(self.r)[0], {}])
+        return Automaton(
+            [scaled(ONE / self.overlap, self.l)[0]], steps, [linear.transpose(self.r)[0], {}]
+        )
 
 
 class Setting:

@@ -15,7 +15,15 @@ from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.walk import Walk
 from rca54sym.model.derivation.derive import derive_time_state
 from rca54sym.model.states.spectral import automaton_of, mirrored
-from rca54sym.paper.claims import Outcome, Section, checked, proved, require, require_equal, require_equivalent
+from rca54sym.paper.claims import (
+    Outcome,
+    Section,
+    checked,
+    proved,
+    require,
+    require_equal,
+    require_equivalent,
+)
 from rca54sym.paper.setting import Setting
 from rca54sym.symbols import p_l, p_r
 
@@ -23,8 +31,16 @@ SECTION = Section()
 claim = SECTION.claim
 
 FORBIDDEN = (0, 1, 0), (1, 1, 1)  # Eq. (31)
-DETERMINED: dict[Word, int] = {(0, 0, 1): 1, (1, 0, 1): 1, (0, 1, 1): 0}  # Eqs. (32), (33): the next bit
-FREE = (0, 0, 0), (1, 0, 0), (1, 1, 0)  # Eqs. (34), (35): the next bit is 1 with probability p_l, or p_r
+DETERMINED: dict[Word, int] = {
+    (0, 0, 1): 1,
+    (1, 0, 1): 1,
+    (0, 1, 1): 0,
+}  # Eqs. (32), (33): the next bit
+FREE = (
+    (0, 0, 0),
+    (1, 0, 0),
+    (1, 1, 0),
+)  # Eqs. (34), (35): the next bit is 1 with probability p_l, or p_r
 A_PRINTED = [[1 - p_r, 0, 0], [0, 0, 0], [1, 0, 0]], [[0, p_r, 0], [0, 0, 1], [0, 0, 0]]
 L_PRINTED = sympy.Matrix([[1, p_l, p_r]]) / (1 + p_r + p_l)
 R_PRINTED = [1, 1, 1]
@@ -45,7 +61,9 @@ def printed_f(bits: Word, mover: sympy.Expr) -> sympy.Expr:
 )  # fmt: skip
 def time_state_definition(setting: Setting) -> Outcome:
     derived = derive_time_state(setting.rule, setting.state)
-    ours = automaton_of(setting.saw.process.field, derived.A, derived.A_prime, derived.left, derived.right)
+    ours = automaton_of(
+        setting.saw.process.field, derived.A, derived.A_prime, derived.left, derived.right
+    )
     require_equivalent(ours, setting.saw.process.automaton, "Eq. (37)")
     require(derived.dimension == setting.saw.dimension, f"dimension {derived.dimension} is enough")
     return proved(
@@ -58,21 +76,31 @@ def _saw_words(setting: Setting, sites: range) -> Iterator[Word]:
     """Yield the word of every configuration of `sites`. Bit k of an integer is configuration k."""
     count = 2 ** len(sites)
     everything = 2**count - 1
-    s = {x: int(("1" * 2**k + "0" * 2**k) * (count >> k + 1), 2) for k, x in enumerate(reversed(sites))}
+    s = {
+        x: int(("1" * 2**k + "0" * 2**k) * (count >> k + 1), 2)
+        for k, x in enumerate(reversed(sites))
+    }
     letters = []
     for t in range(LENGTH):
         letters.append(f"{s[t % 2]:0{count}b}"[::-1])
         for x in (x for x in sites[1:-1] if (x + t) % 2 == 0):
             ones = (bits for bits in product((0, 1), repeat=3) if setting.rule.chi(*bits))
             s[x] = reduce(
-                or_, (reduce(and_, (s[x + d] ^ everything * (1 - b) for d, b in enumerate(bits, -1))) for bits in ones)
+                or_,
+                (
+                    reduce(and_, (s[x + d] ^ everything * (1 - b) for d, b in enumerate(bits, -1)))
+                    for bits in ones
+                ),
             )
     return (tuple(map(int, word)) for word in zip(*letters))
 
 
 @claim("trajectory-sum", "3", "28", "The matrix product equals the plain sum over trajectories.")
 def trajectory_sum(setting: Setting) -> Outcome:
-    sites, walk = range(3 - LENGTH, LENGTH), Walk(setting.chain)  # the light cone; it starts on an odd site
+    sites, walk = (
+        range(3 - LENGTH, LENGTH),
+        Walk(setting.chain),
+    )  # the light cone; it starts on an odd site
     classes = [(0, ONE)]
     numbers = {classes[0]: 0}
 
@@ -89,10 +117,17 @@ def trajectory_sum(setting: Setting) -> Outcome:
     for _ in sites:
         configurations = [extend(number, bit) for number in configurations for bit in (0, 1)]
     counts = Counter(zip(_saw_words(setting, sites), configurations))
-    sums = linear.collect((word, count * classes[number][1]) for (word, number), count in counts.items())
+    sums = linear.collect(
+        (word, count * classes[number][1]) for (word, number), count in counts.items()
+    )
     for word in product((0, 1), repeat=LENGTH):
-        require(sums.get(word, ZERO) == setting.saw.process.automaton.weight(word), f"the word {word} differs")
-    return checked(f"all words of up to {LENGTH} letters, in symbolic p_l, p_r, over all {2 ** len(sites)} light cones")
+        require(
+            sums.get(word, ZERO) == setting.saw.process.automaton.weight(word),
+            f"the word {word} differs",
+        )
+    return checked(
+        f"all words of up to {LENGTH} letters, in symbolic p_l, p_r, over all {2 ** len(sites)} light cones"
+    )
 
 
 def _from_rates(setting: Setting) -> Automaton:
@@ -111,11 +146,18 @@ def _from_rates(setting: Setting) -> Automaton:
 def _require_table(setting: Setting, triples: list[Word]) -> None:
     for bits in (bits for bits in product((0, 1), repeat=4) if bits[:3] in triples):
         require_equal(
-            [setting.saw.f(*bits), setting.saw.f_prime(*bits)], [printed_f(bits, p_l), printed_f(bits, p_r)], f"f{bits}"
+            [setting.saw.f(*bits), setting.saw.f_prime(*bits)],
+            [printed_f(bits, p_l), printed_f(bits, p_r)],
+            f"f{bits}",
         )
 
 
-@claim("four-bit-memory", "3", "29 30", "The next letter depends on three letters only, by f or its mirror image f'.")
+@claim(
+    "four-bit-memory",
+    "3",
+    "29 30",
+    "The next letter depends on three letters only, by f or its mirror image f'.",
+)
 def four_bit_memory(setting: Setting) -> Outcome:
     require_equivalent(_from_rates(setting), setting.saw.process.automaton, "Eq. (29)", shortest=3)
     for bits in product((0, 1), repeat=4):
@@ -129,10 +171,13 @@ def forbidden_words(setting: Setting) -> Outcome:
         return [] if (*seen, letter) in FORBIDDEN else [((*seen, letter)[-2:], ONE)]
 
     allowed = Automaton.explore([{(): ONE}], move, lambda phase, seen: ONE)
-    require_equivalent(setting.saw.process.automaton.times(allowed), setting.saw.process.automaton, "Eq. (31)")
+    require_equivalent(
+        setting.saw.process.automaton.times(allowed), setting.saw.process.automaton, "Eq. (31)"
+    )
     for (old, beside, new), outer in product(FORBIDDEN, (0, 1)):
         require(
-            new not in (setting.rule.chi(outer, old, beside), setting.rule.chi(beside, old, outer)), "chi allows one"
+            new not in (setting.rule.chi(outer, old, beside), setting.rule.chi(beside, old, outer)),
+            "chi allows one",
         )
     return proved("chi excludes them, and words of every length that hold one have q = 0")
 
@@ -143,13 +188,20 @@ def determined_letters(setting: Setting) -> Outcome:
     return proved("f and f' from the matrices, in symbolic p_l, p_r")
 
 
-@claim("free-letters", "3", "34 35", "After 000, 100 and 110 comes a 1 with probability p_l, or p_r.")
+@claim(
+    "free-letters", "3", "34 35", "After 000, 100 and 110 comes a 1 with probability p_l, or p_r."
+)
 def free_letters(setting: Setting) -> Outcome:
     _require_table(setting, list(FREE))
     return proved("f and f' from the matrices, in symbolic p_l, p_r")
 
 
-@claim("product-form", "3", "36", "q is q of its first three letters times f f' f ..., and it is stationary.")
+@claim(
+    "product-form",
+    "3",
+    "36",
+    "q is q of its first three letters times f f' f ..., and it is stationary.",
+)
 def product_form(setting: Setting) -> Outcome:
     q = setting.saw.process.automaton
     require_equivalent(_from_rates(setting), q, "Eq. (36)", shortest=3)
@@ -165,14 +217,21 @@ def matrices_a(setting: Setting) -> Outcome:
     return proved("entry by entry")
 
 
-@claim("boundary-vectors", "3", "40", "L and R, the eigenvectors of the transfer matrix for 1, are as printed.")
+@claim(
+    "boundary-vectors",
+    "3",
+    "40",
+    "L and R, the eigenvectors of the transfer matrix for 1, are as printed.",
+)
 def boundary_vectors(setting: Setting) -> Outcome:
     require_equal(setting.saw.left, L_PRINTED, "L")
     require_equal(setting.saw.right, R_PRINTED, "R")
     return proved("solved for as eigenvectors, in symbolic p_l, p_r")
 
 
-@claim("normalisation", "3", "41", "The words of each length, even or odd, have total probability 1.")
+@claim(
+    "normalisation", "3", "41", "The words of each length, even or odd, have total probability 1."
+)
 def normalisation(setting: Setting) -> Outcome:
     R = sympy.Matrix(R_PRINTED)
     for pair in (setting.saw.A, setting.saw.A_prime):

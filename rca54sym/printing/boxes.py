@@ -7,8 +7,27 @@ from typing import NamedTuple
 LINE = 32.0  # article's 345 pt at 10 pt, less room for an equation number
 _SCRIPT = 0.8
 _INDENT = 1.3
-_WIDTHS = {"+": 1.23, "-": 1.23, "=": 1.34, ",": 0.45, "m": 0.88, "p": 0.51, "l": 0.33, "r": 0.48, "t": 0.37}
-_WIDTHS |= {"(": 0.39, ")": 0.39, "w": 0.75, "M": 1.08, "W": 1.08, r"\xi": 0.49, r"\omega": 0.66, r"\lambda": 0.59}
+_WIDTHS = {
+    "+": 1.23,
+    "-": 1.23,
+    "=": 1.34,
+    ",": 0.45,
+    "m": 0.88,
+    "p": 0.51,
+    "l": 0.33,
+    "r": 0.48,
+    "t": 0.37,
+}
+_WIDTHS |= {
+    "(": 0.39,
+    ")": 0.39,
+    "w": 0.75,
+    "M": 1.08,
+    "W": 1.08,
+    r"\xi": 0.49,
+    r"\omega": 0.66,
+    r"\lambda": 0.59,
+}
 _UNSEEN = r"\\(?:left|right|mathit|mathrm|text|operatorname)\b|[{}^ ]"
 
 
@@ -24,10 +43,16 @@ def box(tex: str) -> Box:
 
     def measure(part: str) -> float:
         glyphs = re.findall(r"\\[A-Za-z]+|.", part)
-        return sum(_WIDTHS.get(g, 0.5 if g.isdigit() else 0.85 if len(g) > 1 or g.isupper() else 0.6) for g in glyphs)
+        return sum(
+            _WIDTHS.get(g, 0.5 if g.isdigit() else 0.85 if len(g) > 1 or g.isupper() else 0.6)
+            for g in glyphs
+        )
 
     base, _, script = re.sub(_UNSEEN, "", tex).partition("_")
-    return Box(tex, measure(base) + (_SCRIPT if len(script) < 3 else 1) * measure(script) + 0.05 * bool(script))
+    return Box(
+        tex,
+        measure(base) + (_SCRIPT if len(script) < 3 else 1) * measure(script) + 0.05 * bool(script),
+    )
 
 
 def join(boxes: Iterable[Box], separator: str = " ") -> Box:
@@ -52,8 +77,13 @@ def brackets(inner: Box, left: str = "(", right: str = ")") -> Box:
 def raised(base: Box, exponent: Box) -> Box:
     """Set an exponent, which stands over a subscript if there is one."""
     under = 0.3 if re.fullmatch(r"\\?[A-Za-z]+_\w", base.tex) else 0
-    tight = exponent.width - 0.5 * len(re.findall(" [-+] ", exponent.tex))  # TeX does not space signs in a script
-    return Box(f"{base.tex}^{{{exponent.tex}}}", base.width + _SCRIPT * tight + 0.05 - min(under, 0.8 * tight))
+    tight = exponent.width - 0.5 * len(
+        re.findall(" [-+] ", exponent.tex)
+    )  # TeX does not space signs in a script
+    return Box(
+        f"{base.tex}^{{{exponent.tex}}}",
+        base.width + _SCRIPT * tight + 0.05 - min(under, 0.8 * tight),
+    )
 
 
 def cases(rows: list[tuple[Box, Box]]) -> Box:
@@ -62,7 +92,8 @@ def cases(rows: list[tuple[Box, Box]]) -> Box:
     gap = r" \\[4.5ex] " if r"\begin" in tex else r" \\[2ex] " if r"\frac" in tex else r" \\ "
     body = gap.join(rf"\displaystyle {value.tex}, & {condition.tex}" for value, condition in rows)
     return Box(
-        rf"\begin{{cases}} {body} \end{{cases}}", sum(max(b.width for b in column) for column in zip(*rows)) + 2.3
+        rf"\begin{{cases}} {body} \end{{cases}}",
+        sum(max(b.width for b in column) for column in zip(*rows)) + 2.3,
     )
 
 

@@ -60,8 +60,14 @@ def shown_equations(obj: Any) -> list[Equation]:
     if isinstance(obj, Displayed):
         return obj.shown_equations()
     if isinstance(obj, Mapping):
-        return [(_key(key), _sympy(value)) for key, value in obj.items()] or [("", sympy.S.EmptySet)]
-    if isinstance(obj, sympy.Eq) and len(left := rows_of([("", obj.lhs)])) == 1 and len(left[0]) < 25:
+        return [(_key(key), _sympy(value)) for key, value in obj.items()] or [
+            ("", sympy.S.EmptySet)
+        ]
+    if (
+        isinstance(obj, sympy.Eq)
+        and len(left := rows_of([("", obj.lhs)])) == 1
+        and len(left[0]) < 25
+    ):
         return [(left[0].removeprefix("&"), obj.rhs)]
     if isinstance(obj, list | tuple) and any(isinstance(item, sympy.MatrixBase) for item in obj):
         return [("", _sympy(item)) for item in obj]
@@ -81,4 +87,6 @@ def _sympy(obj: Any) -> sympy.Basic:
         return obj.as_immutable()
     if isinstance(obj, sympy.Basic | int | float | Fraction):
         return sympy.sympify(obj, strict=True)
-    raise TypeError(f"to_latex takes a result of rca54sym or a sympy object, but got {type(obj).__name__}.")
+    raise TypeError(
+        f"to_latex takes a result of rca54sym or a sympy object, but got {type(obj).__name__}."
+    )

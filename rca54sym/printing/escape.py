@@ -75,7 +75,14 @@ _MATHEMATICS = re.compile(
     r"(\d|_(?:\{[\w,]+\}|\d,\d|\w))?(?:(?:\*\*|\^)(\w+|\([\w +-]+\)))?"
     r"|[<>]=|(?<![A-Za-z])-|\*|<(?=[a-z])|(?<=[\w'])>"
 )
-_ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v"}
+_ACCENTS = {
+    "\u0300": "`",
+    "\u0301": "'",
+    "\u0302": "^",
+    "\u0303": "~",
+    "\u0308": '"',
+    "\u030c": "v",
+}
 
 
 def greek_name(char: str) -> str | None:
@@ -104,7 +111,11 @@ def prose(string: str) -> str:
     pieces, at = [], 0
     for match in _MATHEMATICS.finditer(string):
         base, prime, below, above = match.group(1, 2, 3, 4)
-        tex = _SIGNS.get(match[0], "") if base is None else ("\\" + base if base in GREEK else base) + prime
+        tex = (
+            _SIGNS.get(match[0], "")
+            if base is None
+            else ("\\" + base if base in GREEK else base) + prime
+        )
         tex += (f"_{{{below.lstrip('_').strip('{}')}}}" if below else "") + (
             f"^{{{above.strip('()')}}}" if above else ""
         )

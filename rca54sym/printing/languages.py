@@ -24,7 +24,9 @@ def decimal(value: Any, digits: int, style: str = "text") -> str:
     """Return an mpmath number rounded to `digits` significant digits."""
 
     def real(x: Any) -> str:
-        mantissa, _, exponent = mpmath.libmp.to_str(x._mpf_, digits, strip_zeros=not x).partition("e")
+        mantissa, _, exponent = mpmath.libmp.to_str(x._mpf_, digits, strip_zeros=not x).partition(
+            "e"
+        )
         mantissa = mantissa.rstrip(".") if digits == 1 or not exponent else mantissa
         power = {"latex": r" \times 10^{{{}}}", "mathematica": "*^{}"}.get(style, "e{}")
         return mantissa + (power.format(exponent.lstrip("+")) if exponent else "")
@@ -95,7 +97,10 @@ class _Python(_Text):
         return str(self.stringify(expr.args, " and "))
 
     def _print_Piecewise(self, expr: sympy.Piecewise) -> str:
-        parts = [self._print(e) + ("" if c is sympy.true else f" if {self._print(c)} else ") for e, c in expr.args]
+        parts = [
+            self._print(e) + ("" if c is sympy.true else f" if {self._print(c)} else ")
+            for e, c in expr.args
+        ]
         return f"({''.join(parts)}{'' if expr.args[-1].cond is sympy.true else 'None'})"
 
     def _print_Function(self, expr: sympy.Function) -> str:
@@ -108,7 +113,9 @@ class _Python(_Text):
 
     def _print_ComplexRootOf(self, expr: sympy.Expr) -> str:
         if expr.free_symbols:
-            raise ValueError("Python has no way to write this root. Use --pl and --pr, or another format.")
+            raise ValueError(
+                "Python has no way to write this root. Use --pl and --pr, or another format."
+            )
         return f"({decimal(approximate(expr, {}, 70), 17, 'python')})"
 
 
@@ -138,7 +145,11 @@ class _Mathematica(_Text):
         return str(self.stringify(expr.args, " && "))
 
     def _print_Piecewise(self, expr: sympy.Piecewise) -> str:
-        return "Piecewise[{" + ", ".join(f"{{{self._print(e)}, {self._print(c)}}}" for e, c in expr.args) + "}]"
+        return (
+            "Piecewise[{"
+            + ", ".join(f"{{{self._print(e)}, {self._print(c)}}}" for e, c in expr.args)
+            + "}]"
+        )
 
     def _print_Function(self, expr: sympy.Function) -> str:
         if isinstance(expr, PolyRoot):
@@ -156,7 +167,8 @@ class _Mathematica(_Text):
 
     def _in_x(self, coefficients: Any, x: str) -> str:
         return " + ".join(
-            f"({self._print(c)})*{x}^{k}" if k else f"({self._print(c)})" for k, c in enumerate(reversed(coefficients))
+            f"({self._print(c)})*{x}^{k}" if k else f"({self._print(c)})"
+            for k, c in enumerate(reversed(coefficients))
         )
 
 
@@ -167,4 +179,6 @@ def to_language(expr: sympy.Basic, language: str = "text") -> str:
     >>> [to_language(sympy.sqrt(p_l) / 3, name) for name in ("text", "python", "mathematica")]
     ['sqrt(p_l)/3', 'p_l**(1/2)/3', 'Sqrt[pl]/3']
     """
-    return str({"text": _Text, "python": _Python, "mathematica": _Mathematica}[language]().doprint(expr))
+    return str(
+        {"text": _Text, "python": _Python, "mathematica": _Mathematica}[language]().doprint(expr)
+    )

@@ -43,7 +43,9 @@ class Setter:
     def inline(self, expr: sympy.Basic, room: float) -> Box:
         """Set an expression. If it is wider than `room`, it or its parts get names."""
         whole = self.whole(expr)
-        telling = whole.width < 6 and r"\Lambda" in whole.tex  # Λ₂ᵐ + Λ₃ᵐ says more than a name would
+        telling = (
+            whole.width < 6 and r"\Lambda" in whole.tex
+        )  # Λ₂ᵐ + Λ₃ᵐ says more than a name would
         if whole.width <= max(room, 1.5) or telling or expr in self.names or expr.is_Symbol:
             return whole
         if expr.is_Add or expr.is_Integer or room < 8:
@@ -60,7 +62,10 @@ class Setter:
                     return attempt
         if expr.is_Mul and len(expr.args) > 2:
             middle = len(expr.args) // 2
-            return join(self.names.give(sympy.Mul(*part)) for part in (expr.args[:middle], expr.args[middle:]))
+            return join(
+                self.names.give(sympy.Mul(*part))
+                for part in (expr.args[:middle], expr.args[middle:])
+            )
         keep_whole = expr == self.names.defining or isinstance(expr, sympy.MatrixBase)
         return self._top(expr, 0.1 * room) if keep_whole else self.names.give(expr)
 
@@ -81,7 +86,9 @@ class Setter:
             if shared and expr.primitive()[0].q > 1:
                 content, rest = shapes.content_of(expr)
                 return self._quotient(
-                    sympy.Rational(1, content.q) * (1 if content > 0 else -1), [rest * abs(content.p)], room
+                    sympy.Rational(1, content.q) * (1 if content > 0 else -1),
+                    [rest * abs(content.p)],
+                    room,
                 )
             return join(self.terms(expr, room))
         if expr.is_Rational or expr.is_Mul or shapes.is_denominator(expr):
@@ -147,12 +154,17 @@ class Setter:
 
     def _product(self, factors: list[sympy.Expr], room: float) -> Box:
         boxes = [self.factor(factor, room) for factor in factors]
-        return join(wrap(r"\cdot ", b, "", 0.8) if k and b.tex[0].isdigit() else b for k, b in enumerate(boxes))
+        return join(
+            wrap(r"\cdot ", b, "", 0.8) if k and b.tex[0].isdigit() else b
+            for k, b in enumerate(boxes)
+        )
 
     def factor(self, expr: sympy.Expr, room: float) -> Box:
         """Set an expression as one factor of a product."""
         inner = self.inline(expr, room)
-        loose = (expr.is_Add or isinstance(expr, sympy.Piecewise | sympy.RootSum)) and expr not in self.names
+        loose = (
+            expr.is_Add or isinstance(expr, sympy.Piecewise | sympy.RootSum)
+        ) and expr not in self.names
         return brackets(inner) if loose or inner.tex.startswith("-") else inner
 
     def _power(self, base: sympy.Expr, exponent: sympy.Expr, room: float) -> Box:
@@ -170,40 +182,68 @@ class Setter:
             and base.args[0].is_Symbol
             and base not in self.names
         ):
-            return Box(f"{inner.tex[:4]}^{{{above.tex}}}{inner.tex[4:]}", inner.width + 0.8 * above.width)
+            return Box(
+                f"{inner.tex[:4]}^{{{above.tex}}}{inner.tex[4:]}", inner.width + 0.8 * above.width
+            )
         simple = base in self.names or base.is_Symbol or base.is_Integer or base is sympy.pi
         return raised(inner if simple and not inner.tex.startswith("-") else brackets(inner), above)
 
     def tests(self, tests: list[sympy.Basic], room: float) -> list[Box]:
         """Set the conditions of one case."""
-        first, *others = [self._condition(test, room) for test in tests] or [Box(r"\text{otherwise}", 4.2)]
+        first, *others = [self._condition(test, room) for test in tests] or [
+            Box(r"\text{otherwise}", 4.2)
+        ]
         return [first, *(wrap(r"\text{ and } ", test, "", 2.4) for test in others)]
 
     def _condition(self, expr: sympy.Basic, room: float) -> Box:
         if isinstance(expr, sympy.And | sympy.Or):
             word = type(expr).__name__.lower()
-            return brackets(join((self._condition(part, room) for part in expr.args), rf" \text{{ {word} }} "))
+            return brackets(
+                join((self._condition(part, room) for part in expr.args), rf" \text{{ {word} }} ")
+            )
         if not expr.is_Relational:
             return self._function(expr, room)
         if (index := shapes.parity_index(expr)) is not None:
-            return wrap("", self.inline(index, room), rf" \text{{ {'odd' if expr.rhs else 'even'}}}", 2.4)
-        if expr.rhs == 0 and expr.lhs in self.names and self.names.boxes[expr.lhs].tex.startswith("-"):
+            return wrap(
+                "", self.inline(index, room), rf" \text{{ {'odd' if expr.rhs else 'even'}}}", 2.4
+            )
+        if (
+            expr.rhs == 0
+            and expr.lhs in self.names
+            and self.names.boxes[expr.lhs].tex.startswith("-")
+        ):
             expr = expr.reversed.func(-expr.lhs, 0, evaluate=False)
         left, right = (self.inline(side, room) for side in expr.args)
         return join([left, Box(_RELATIONS.get(expr.rel_op, expr.rel_op), 1.34), right])
 
     def _matrix(self, matrix: sympy.MatrixBase, room: float) -> Box:
-        below = {sympy.Mul(*filter(shapes.is_denominator, sympy.Mul.make_args(x))) for x in matrix if x != 0}
+        below = {
+            sympy.Mul(*filter(shapes.is_denominator, sympy.Mul.make_args(x)))
+            for x in matrix
+            if x != 0
+        }
         if len(below) == 1 and (common := below.pop()) != 1:
-            return join([self.inline(common, room / 2), self._matrix(matrix.applyfunc(lambda x: x / common), room / 2)])
-        cells = [[self.inline(entry, room / matrix.cols) for entry in row] for row in matrix.tolist()]
+            return join(
+                [
+                    self.inline(common, room / 2),
+                    self._matrix(matrix.applyfunc(lambda x: x / common), room / 2),
+                ]
+            )
+        cells = [
+            [self.inline(entry, room / matrix.cols) for entry in row] for row in matrix.tolist()
+        ]
         width = sum(max(cell.width for cell in column) for column in zip(*cells))
-        gap = r" \\[0.6ex] " if any(r"\frac" in cell.tex for row in cells for cell in row) else r" \\ "
+        gap = (
+            r" \\[0.6ex] "
+            if any(r"\frac" in cell.tex for row in cells for cell in row)
+            else r" \\ "
+        )
         body = gap.join(" & ".join(cell.tex for cell in row) for row in cells)
         if matrix.cols <= 10:  # amsmath's limit for bmatrix
             return Box(rf"\begin{{bmatrix}} {body} \end{{bmatrix}}", width + matrix.cols + 0.5)
         return Box(
-            rf"\left[\begin{{smallmatrix}} {body} \end{{smallmatrix}}\right]", 0.85 * width + 0.3 * matrix.cols + 1.8
+            rf"\left[\begin{{smallmatrix}} {body} \end{{smallmatrix}}\right]",
+            0.85 * width + 0.3 * matrix.cols + 1.8,
         )
 
     def _polynomial(self, coefficients: Sequence[sympy.Expr], room: float) -> Box:
@@ -212,16 +252,27 @@ class Setter:
             if c != 0:
                 negative = shapes.is_negative(shapes.terms_of(c)[0])
                 size = -c if negative else c
-                factors = [self.factor(size, room)] * (size != 1 or not k) + [self.whole(self.names.variable**k)] * (
-                    k > 0
+                factors = [self.factor(size, room)] * (size != 1 or not k) + [
+                    self.whole(self.names.variable**k)
+                ] * (k > 0)
+                pieces.append(
+                    wrap("- " if negative else "+ " if pieces else "", join(factors), "", 1.23)
                 )
-                pieces.append(wrap("- " if negative else "+ " if pieces else "", join(factors), "", 1.23))
         return join(pieces)
 
     def _function(self, expr: Any, room: float) -> Box:
         def call(name: str, arguments: Iterable[Box]) -> Box:
-            other = rf"\operatorname{{{name}}}" if name.isascii() and name.isalpha() else escape.symbol(name)
-            return wrap(_FUNCTIONS.get(name, other), brackets(join(arguments, ", ")), "", 0.55 * len(name) + 0.3)
+            other = (
+                rf"\operatorname{{{name}}}"
+                if name.isascii() and name.isalpha()
+                else escape.symbol(name)
+            )
+            return wrap(
+                _FUNCTIONS.get(name, other),
+                brackets(join(arguments, ", ")),
+                "",
+                0.55 * len(name) + 0.3,
+            )
 
         if isinstance(expr, PolyRoot) and not expr.index:
             return call("maxroot", [self._polynomial(expr.coefficients, room)])
@@ -238,6 +289,16 @@ class Setter:
         if isinstance(expr, sympy.Abs):
             return brackets(self.inline(expr.args[0], room), r"\lvert ", r"\rvert ")
         if isinstance(expr, sympy.Function | sympy.Max):
-            arguments = sorted(expr.args, key=lambda a: a.is_number) if isinstance(expr, sympy.Max) else expr.args
-            return call(type(expr).__name__, (self.inline(argument, room) for argument in arguments))
-        return box(sympy.latex(expr, symbol_names={s: escape.symbol(s.name) for s in expr.atoms(sympy.Symbol)}))
+            arguments = (
+                sorted(expr.args, key=lambda a: a.is_number)
+                if isinstance(expr, sympy.Max)
+                else expr.args
+            )
+            return call(
+                type(expr).__name__, (self.inline(argument, room) for argument in arguments)
+            )
+        return box(
+            sympy.latex(
+                expr, symbol_names={s: escape.symbol(s.name) for s in expr.atoms(sympy.Symbol)}
+            )
+        )

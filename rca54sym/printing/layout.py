@@ -43,7 +43,8 @@ class _Layout:
                 rows += _lines(f"{left} &= " if left else "&", pieces, width - _EQUALS)
                 free = width - _EQUALS - pieces[0].width if small else 0
         definitions = [
-            [f"&{name} = {self._pair(centre, gap, width - 5).tex}"] for name, centre, gap in self.names.pairs
+            [f"&{name} = {self._pair(centre, gap, width - 5).tex}"]
+            for name, centre, gap in self.names.pairs
         ]
         for name, value in self.names.definitions:
             self.names.defining, room = value, width - name.width - _EQUALS - 0.3
@@ -56,8 +57,13 @@ class _Layout:
     def _pair(self, centre: sympy.Expr, gap: sympy.Expr, room: float) -> Box:
         """Set (centre ∓ gap)/2 as Eq. (45) does."""
         flip = shapes.is_negative(shapes.terms_of(centre)[0])
-        parts = self.setter.inline(-centre if flip else centre, room - 4), Box(r"\pm" if flip else r"\mp", 1.3)
-        return wrap("-" * flip, fraction(join([*parts, self.setter.inline(gap, 3)]), box("2")), "", 0.8)
+        parts = (
+            self.setter.inline(-centre if flip else centre, room - 4),
+            Box(r"\pm" if flip else r"\mp", 1.3),
+        )
+        return wrap(
+            "-" * flip, fraction(join([*parts, self.setter.inline(gap, 3)]), box("2")), "", 0.8
+        )
 
     def _pieces(self, expr: sympy.Basic, width: float) -> list[Box]:
         """Cut an expression at the places where a line may break."""
@@ -100,11 +106,16 @@ class _Layout:
             return [self.setter.shrunk(expr, width)]
         rest = sympy.Mul(*(factor for factor in factors if factor is not longest))
         front = self._in_front(
-            rest if coefficient == 1 else sympy.Mul(coefficient, *sympy.Mul.make_args(rest), evaluate=rest == 1),
+            rest
+            if coefficient == 1
+            else sympy.Mul(coefficient, *sympy.Mul.make_args(rest), evaluate=rest == 1),
             width - 2,
         )
         terms = self.setter.terms(longest, width - 3.3)
-        terms[0], terms[-1] = wrap(r"\Bigl[ ", terms[0], "", 0.6), wrap("", terms[-1], r" \Bigr]", 0.6)
+        terms[0], terms[-1] = (
+            wrap(r"\Bigl[ ", terms[0], "", 0.6),
+            wrap("", terms[-1], r" \Bigr]", 0.6),
+        )
         if front.width + terms[0].width <= width or front.width < 1:
             return [join([front, terms[0]]), *terms[1:]]
         return [front, wrap(r"\times ", terms[0], "", 1.3), *terms[1:]]
@@ -112,25 +123,40 @@ class _Layout:
     def _in_front(self, factor: sympy.Expr, room: float) -> Box:
         if factor in (1, -1):
             return box("-" * (factor == -1))
-        return self.setter.factor(factor, room) if factor.is_Add else self.setter.inline(factor, room)
+        return (
+            self.setter.factor(factor, room) if factor.is_Add else self.setter.inline(factor, room)
+        )
 
     def _cases(self, found: shapes.Cases, width: float) -> list[Box]:
         if found[0][1] == []:
             return self._pieces(found[0][0], width)
-        conditions = [stacked(fill(self.setter.tests(tests, 0.3 * width), 0.4 * width)) for _, tests in found]
+        conditions = [
+            stacked(fill(self.setter.tests(tests, 0.3 * width), 0.4 * width)) for _, tests in found
+        ]
         room = width - max(condition.width for condition in conditions) - 2.3
         values, front = [value for value, _ in found], box("")
         if any(self.setter.whole(value).width > room for value in values):
-            shared = set.intersection(*(set(sympy.Mul.make_args(value)) for value in values if value != 0))
+            shared = set.intersection(
+                *(set(sympy.Mul.make_args(value)) for value in values if value != 0)
+            )
             common = sympy.Mul(*(f for f in shared if f.is_Rational or shapes.is_denominator(f)))
-            if common != 1 and self.setter.whole(common).width < 0.4 * room and not common.is_Rational:
+            if (
+                common != 1
+                and self.setter.whole(common).width < 0.4 * room
+                and not common.is_Rational
+            ):
                 values, front = [value / common for value in values], self.setter.whole(common)
         room -= front.width + 0.3
         cells = [
-            stacked(fill(self._pieces(v, room), room)) if room > 11 else self.setter.inline(v, room) for v in values
+            stacked(fill(self._pieces(v, room), room)) if room > 11 else self.setter.inline(v, room)
+            for v in values
         ]
         return [
-            join([front, cases(list(zip(cells, conditions)))] if front.tex else [cases(list(zip(cells, conditions)))])
+            join(
+                [front, cases(list(zip(cells, conditions)))]
+                if front.tex
+                else [cases(list(zip(cells, conditions)))]
+            )
         ]
 
 

@@ -16,11 +16,15 @@ class Names:
     def __init__(self, objects: Sequence[sympy.Basic]) -> None:
         self.boxes: dict[sympy.Basic, Box] = {}
         self.definitions: list[tuple[Box, sympy.Basic]] = []
-        self.pairs: list[tuple[str, sympy.Expr, sympy.Expr]] = []  # a name, and c and g of (c ∓ g)/2
+        self.pairs: list[
+            tuple[str, sympy.Expr, sympy.Expr]
+        ] = []  # a name, and c and g of (c ∓ g)/2
         self.defining: sympy.Basic | None = None
         self._number = 0
         self._taken = {escape.symbol(s.name) for obj in objects for s in obj.free_symbols}
-        self.variable = next(sympy.Symbol(name) for name in ("x", "y", "u", "X") if name not in self._taken)
+        self.variable = next(
+            sympy.Symbol(name) for name in ("x", "y", "u", "X") if name not in self._taken
+        )
         for obj in objects:
             self._name_roots(obj)
 
@@ -51,16 +55,30 @@ class Names:
             self._number, self.definitions[defined:] = number, []
 
     def _name_roots(self, obj: sympy.Basic) -> None:
-        powers = sorted(obj.atoms(sympy.Pow) if _has_radicals(obj) else (), key=sympy.default_sort_key)
-        bases = [p.base for p in powers if not p.exp.is_number and (p.base.free_symbols or p.base.has(sympy.CRootOf))]
+        powers = sorted(
+            obj.atoms(sympy.Pow) if _has_radicals(obj) else (), key=sympy.default_sort_key
+        )
+        bases = [
+            p.base
+            for p in powers
+            if not p.exp.is_number and (p.base.free_symbols or p.base.has(sympy.CRootOf))
+        ]
         for base in bases:
-            gaps = [term for term in sympy.Add.make_args(2 * base) if term.is_Pow and term.exp is sympy.S.Half]
+            gaps = [
+                term
+                for term in sympy.Add.make_args(2 * base)
+                if term.is_Pow and term.exp is sympy.S.Half
+            ]
             if gaps and base not in self.boxes:
                 self._name_pair(2 * base - gaps[0], gaps[0], bases)
-        tested = {side for test in obj.atoms(sympy.Rel) for side in (test.lhs, -test.lhs) if side.is_Add}
+        tested = {
+            side for test in obj.atoms(sympy.Rel) for side in (test.lhs, -test.lhs) if side.is_Add
+        }
         radicands = {p.base for p in powers if p.exp is sympy.S.Half}
         for d in sorted(tested, key=sympy.default_sort_key):
-            if -d not in self.boxes and (d in radicands or (-d not in radicands and _is_discriminant(d))):
+            if -d not in self.boxes and (
+                d in radicands or (-d not in radicands and _is_discriminant(d))
+            ):
                 self._name_discriminant(d)
         for root in sorted(obj.atoms(PolyRoot, sympy.CRootOf), key=sympy.default_sort_key):
             if root != obj:
@@ -89,4 +107,6 @@ def _has_radicals(obj: sympy.Basic) -> bool:
 
 def _is_discriminant(d: sympy.Expr) -> bool:
     """Whether d has the form b² − c."""
-    return len(d.args) == 2 and any(term.is_Pow and term.exp == 2 and term.base.is_Add for term in d.args)
+    return len(d.args) == 2 and any(
+        term.is_Pow and term.exp == 2 and term.base.is_Add for term in d.args
+    )

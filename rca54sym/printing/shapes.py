@@ -29,7 +29,9 @@ def is_denominator(factor: sympy.Expr) -> bool:
 def terms_of(expr: sympy.Expr) -> list[sympy.Expr]:
     """Return the terms by rising degree, p_l before p_r, but as b − a rather than −a + b."""
     terms = sorted(sympy.Add.make_args(expr), key=_term_order)
-    terms.insert(0, terms.pop(next((i for i, term in enumerate(terms[:2]) if not is_negative(term)), 0)))
+    terms.insert(
+        0, terms.pop(next((i for i, term in enumerate(terms[:2]) if not is_negative(term)), 0))
+    )
     return terms
 
 
@@ -52,10 +54,20 @@ def cases_of(expr: sympy.Expr) -> Cases:
     if not isinstance(expr, sympy.Piecewise):
         return [(expr, [])]
     pairs = _without_complex_cases(list(expr.args))
-    if len(pairs) == 2 and (index := parity_index(pairs[0][1])) is not None and pairs[1][1] is sympy.true:
-        pairs[1] = pairs[1][0], sympy.Eq(sympy.Mod(index, 2, evaluate=False), 1 - pairs[0][1].rhs, evaluate=False)
+    if (
+        len(pairs) == 2
+        and (index := parity_index(pairs[0][1])) is not None
+        and pairs[1][1] is sympy.true
+    ):
+        pairs[1] = (
+            pairs[1][0],
+            sympy.Eq(sympy.Mod(index, 2, evaluate=False), 1 - pairs[0][1].rhs, evaluate=False),
+        )
     return [
-        (inner, tests if condition is sympy.true or _implied(condition, tests) else [condition, *tests])
+        (
+            inner,
+            tests if condition is sympy.true or _implied(condition, tests) else [condition, *tests],
+        )
         for value, condition in pairs
         for inner, tests in cases_of(value)
     ]
@@ -64,13 +76,19 @@ def cases_of(expr: sympy.Expr) -> Cases:
 def parity_index(condition: sympy.Basic) -> sympy.Expr | None:
     """Return t if the condition says that t is even, or that it is odd."""
     if isinstance(condition, sympy.Eq) and isinstance(condition.lhs, sympy.Mod):
-        return condition.lhs.args[0] if condition.lhs.args[1] == 2 and condition.rhs in (0, 1) else None
+        return (
+            condition.lhs.args[0]
+            if condition.lhs.args[1] == 2 and condition.rhs in (0, 1)
+            else None
+        )
     return None
 
 
 def _implied(condition: sympy.Basic, tests: list[sympy.Basic]) -> bool:
     """Whether one of the tests, such as t = 0, makes the condition true."""
-    fixed = {test.lhs: test.rhs for test in tests if isinstance(test, sympy.Eq) and test.rhs.is_Integer}
+    fixed = {
+        test.lhs: test.rhs for test in tests if isinstance(test, sympy.Eq) and test.rhs.is_Integer
+    }
     return parity_index(condition) in fixed and condition.xreplace(fixed) is sympy.true
 
 
@@ -80,7 +98,9 @@ def _without_complex_cases(pairs: list[Any]) -> list[Any]:
         if isinstance(condition, sympy.Lt | sympy.Gt) and value.has(sympy.I):
             probe, d = sympy.Dummy(), condition.lts - condition.gts
             rest = sympy.Piecewise(*pairs[k + 1 :])
-            ours = value.xreplace({sympy.sqrt(-d): -sympy.I * probe, 1 / sympy.sqrt(-d): sympy.I / probe})
+            ours = value.xreplace(
+                {sympy.sqrt(-d): -sympy.I * probe, 1 / sympy.sqrt(-d): sympy.I / probe}
+            )
             if ours == rest.xreplace({sympy.sqrt(d): probe, 1 / sympy.sqrt(d): 1 / probe}):
                 del pairs[k]
     return pairs
@@ -98,8 +118,15 @@ def _term_order(term: sympy.Expr) -> tuple[Any, ...]:
         degree = sum(k for _, k in others) - sum(k for _, k in monomial)
         return 0, degree, monomial, [_letters(b) for b, _ in others]
     # Powers with an index, roots and functions go last.
-    rank = sum(k if k.is_Integer and k > 0 else 1 for b, k in others if not b.is_Add or not k.is_Integer)
-    return 1, rank, [sympy.default_sort_key(b) for b, k in others if not k.is_number], _letters(term)
+    rank = sum(
+        k if k.is_Integer and k > 0 else 1 for b, k in others if not b.is_Add or not k.is_Integer
+    )
+    return (
+        1,
+        rank,
+        [sympy.default_sort_key(b) for b, k in others if not k.is_number],
+        _letters(term),
+    )
 
 
 def _factor_order(factor: sympy.Expr) -> tuple[Any, ...]:

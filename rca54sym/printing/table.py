@@ -11,22 +11,31 @@ def html_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """Return a table of plain text as HTML."""
 
     def line(cells: Sequence[str], tag: str) -> str:
-        return "<tr>" + "".join(f'<{tag} style="text-align:left">{html.escape(c)}</{tag}>' for c in cells) + "</tr>"
+        return (
+            "<tr>"
+            + "".join(f'<{tag} style="text-align:left">{html.escape(c)}</{tag}>' for c in cells)
+            + "</tr>"
+        )
 
     lines = [line(header, "th")] * bool(header) + [line(row, "td") for row in rows]
     return '<table class="tex2jax_ignore mathjax_ignore">\n' + "\n".join(lines) + "\n</table>"
 
 
-def latex_table(shares: Sequence[float], header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+def latex_table(
+    shares: Sequence[float], header: Sequence[str], rows: Iterable[Sequence[str]]
+) -> str:
     """Return a table of LaTeX cells that breaks across pages without any package."""
 
     def line(cells: Sequence[str]) -> str:
         boxes = (
-            rf"\parbox[t]{{{share}\linewidth}}{{\raggedright\small {cell}\strut}}" for share, cell in zip(shares, cells)
+            rf"\parbox[t]{{{share}\linewidth}}{{\raggedright\small {cell}\strut}}"
+            for share, cell in zip(shares, cells)
         )
         return r"\noindent" + "\\hfill\n".join(boxes) + "\\par\\smallskip\n"
 
-    head = line([rf"\textbf{{{cell}}}" for cell in header]) + "\\hrule\\smallskip\n" if header else ""
+    head = (
+        line([rf"\textbf{{{cell}}}" for cell in header]) + "\\hrule\\smallskip\n" if header else ""
+    )
     return head + "".join(map(line, rows))
 
 

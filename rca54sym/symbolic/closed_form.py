@@ -22,7 +22,9 @@ from rca54sym.symbolic.roots import RecurrenceTerm, RootSum, discriminant, squar
 
 Indices = tuple[int, ...]
 Term = Callable[[Indices], Scalar]
-_CASED_QUADRATICS = 2  # each one triples the number of cases, so further ones are left as sums over roots
+_CASED_QUADRATICS = (
+    2  # each one triples the number of cases, so further ones are left as sums over roots
+)
 _X = sympy.Dummy("x")
 
 
@@ -38,7 +40,9 @@ def sequence_at(sequence: LinearSequence, index: sympy.Expr) -> sympy.Expr:
     return by_parity([index], form)
 
 
-def closed_form(field: Field, term: Term, indices: Sequence[sympy.Expr], factors: Factors) -> sympy.Expr:
+def closed_form(
+    field: Field, term: Term, indices: Sequence[sympy.Expr], factors: Factors
+) -> sympy.Expr:
     """Return `term` at symbolic `indices`. Along each of them it must obey the recurrence `factors`."""
     if not indices:
         return field.to_sympy(term(()))
@@ -48,7 +52,9 @@ def closed_form(field: Field, term: Term, indices: Sequence[sympy.Expr], factors
     def section(axis: int, n: int) -> linear.Vector:
         return linear.collect((rest, term((*rest[:axis], n, *rest[axis:]))) for rest in others)
 
-    recurrences = [minimal_recurrence(factors, partial(section, axis)) for axis in range(len(indices))]
+    recurrences = [
+        minimal_recurrence(factors, partial(section, axis)) for axis in range(len(indices))
+    ]
     for axis, recurrence in enumerate(recurrences):
         if transient := sum(power for factor, power in recurrence if not factor[0]):
             return _with_first_terms(field, term, indices, factors, axis, transient)
@@ -83,7 +89,9 @@ def _with_first_terms(
 class _Form:
     """The coefficients of a sequence with no root at zero, and the ways to write it."""
 
-    def __init__(self, field: Field, term: Term, indices: Sequence[sympy.Expr], recurrences: list[Factors]):
+    def __init__(
+        self, field: Field, term: Term, indices: Sequence[sympy.Expr], recurrences: list[Factors]
+    ):
         self.field, self.indices, self.recurrences = field, indices, recurrences
         self.orders = [len(expand(recurrence)) - 1 for recurrence in recurrences]
         self.initial = {point: term(point) for point in product(*map(range, self.orders))}
@@ -126,7 +134,11 @@ class _Form:
     def expression(self) -> sympy.Expr:
         """Return the closed form with all its cases."""
         poles = self._poles()
-        cases = [(self._recurrence_term(()), sympy.Eq(sympy.Mul(*poles), 0, evaluate=False))] if poles else []
+        cases = (
+            [(self._recurrence_term(()), sympy.Eq(sympy.Mul(*poles), 0, evaluate=False))]
+            if poles
+            else []
+        )
         return first_case(cases, self._by_discriminant([], poles))
 
     def _poles(self) -> list[sympy.Expr]:
@@ -160,7 +172,9 @@ class _Form:
         cases = []
         if d.free_symbols:
             choices = [(sympy.S.Zero, sympy.Eq), (sympy.I * sympy.sqrt(-d), sympy.Lt)]
-            covered = any(sympy.expand(d - pole) == 0 or sympy.expand(d + pole) == 0 for pole in poles)
+            covered = any(
+                sympy.expand(d - pole) == 0 or sympy.expand(d + pole) == 0 for pole in poles
+            )
             cases = [
                 (self._by_discriminant([*gaps, gap], poles), relation(d, 0, evaluate=False))
                 for gap, relation in choices[covered:]
@@ -178,7 +192,9 @@ class _Form:
         for factor, power in self.recurrences[axis]:
             rows = [[next(weights) * n**j for _ in factor[1:]] for j in range(power)]
             merged = [sympy.Add(*column) for column in zip(*rows)]
-            blocks.append(self._block(factor, merged, n, gaps) if any(c != 0 for c in merged) else 0)
+            blocks.append(
+                self._block(factor, merged, n, gaps) if any(c != 0 for c in merged) else 0
+            )
         return sympy.Add(*blocks)
 
     def _block(

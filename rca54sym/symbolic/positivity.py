@@ -69,7 +69,9 @@ def sign_on_cube(field: Field, x: Scalar) -> Sign:
     if not (_is_planar(odd) and _is_planar(zeros)):
         return Sign(sign if odd.is_one() else None, False, (), tuple(steps))
     cells = {_sign_at(odd, point): point for point in reversed(list(_cell_points(odd)))}
-    points = [{field.generators[i]: rational(c) for i, c in point.items()} for point in cells.values()]
+    points = [
+        {field.generators[i]: rational(c) for i, c in point.items()} for point in cells.values()
+    ]
     if len(cells) > 1:
         return Sign(None, False, tuple(points))
     if not odd.is_one():
@@ -225,4 +227,9 @@ def _inner_roots(f: fmpq_poly) -> list[sympy.Expr]:
     factors = [g for g, _ in f.factor()[1] if g(0) and g(1) and _isolated(g, fmpq(0), fmpq(1))]
     if any(g.degree() > limits.FIELD_DEGREE for g in factors):
         raise _TooIntricate
-    return [root for g in factors for root in real_roots(g) if numerics.sign(root) > 0 > numerics.sign(root - 1)]
+    return [
+        root
+        for g in factors
+        for root in real_roots(g)
+        if numerics.sign(root) > 0 > numerics.sign(root - 1)
+    ]

@@ -16,7 +16,9 @@ from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import Polynomial
 
 _FLOATING = "rca54sym.numeric.floating."
-_STEPWISE = 200  # `subs` works out a RecurrenceTerm or a RootSum up to this index; `evaluate` has no limit
+_STEPWISE = (
+    200  # `subs` works out a RecurrenceTerm or a RootSum up to this index; `evaluate` has no limit
+)
 
 
 def discriminant(field: Field, quadratic: Polynomial) -> sympy.Expr:
@@ -31,7 +33,11 @@ def square_root(d: sympy.Expr) -> sympy.Expr:
     """Return √d, with an explicit i if d is a negative number, since numpy would make nan of that."""
     from rca54sym.numeric.numerics import sign
 
-    return sympy.I * sympy.sqrt(-d) if d.is_number and not d.has(sympy.I) and sign(d) < 0 else sympy.sqrt(d)
+    return (
+        sympy.I * sympy.sqrt(-d)
+        if d.is_number and not d.has(sympy.I) and sign(d) < 0
+        else sympy.sqrt(d)
+    )
 
 
 def roots_of(field: Field, factor: Polynomial) -> list[sympy.Expr]:
@@ -106,7 +112,9 @@ class PolyRoot(_Numeric, sympy.Function):
     @classmethod
     def eval(cls, *args: sympy.Expr) -> sympy.Expr | None:
         index, coefficients = cls.polynomial(*args)
-        if all(c.is_Number for c in coefficients) and (floats := [c._prec for c in coefficients if c.is_Float]):
+        if all(c.is_Number for c in coefficients) and (
+            floats := [c._prec for c in coefficients if c.is_Float]
+        ):
             return cls(*args, evaluate=False)._eval_evalf(min(floats))
         if index or not all(c.is_Rational for c in coefficients):
             return None
@@ -131,7 +139,9 @@ class PolyRoot(_Numeric, sympy.Function):
         return -sum(c.diff(symbol) * self**k for k, c in rising) / slope
 
     def _code(self, printer: Any) -> str:
-        return _call(printer, "polynomial_root", str(self.index), _listed(printer, self.coefficients))
+        return _call(
+            printer, "polynomial_root", str(self.index), _listed(printer, self.coefficients)
+        )
 
 
 class ComplexRootOf(_Numeric, sympy.CRootOf):
@@ -140,7 +150,9 @@ class ComplexRootOf(_Numeric, sympy.CRootOf):
     __slots__ = ()
 
     def _code(self, printer: Any) -> str:
-        return _call(printer, "algebraic_number", str(self.index), _listed(printer, self.poly.all_coeffs()))
+        return _call(
+            printer, "algebraic_number", str(self.index), _listed(printer, self.poly.all_coeffs())
+        )
 
 
 def lambdifiable(expr: sympy.Expr) -> sympy.Expr:
@@ -153,7 +165,9 @@ def lambdifiable(expr: sympy.Expr) -> sympy.Expr:
 
 def plain_roots(expr: sympy.Expr) -> sympy.Expr:
     """Undo `lambdifiable`, so that equal roots look equal."""
-    return expr.xreplace({root: sympy.CRootOf._new(root.poly, root.index) for root in expr.atoms(ComplexRootOf)})
+    return expr.xreplace(
+        {root: sympy.CRootOf._new(root.poly, root.index) for root in expr.atoms(ComplexRootOf)}
+    )
 
 
 class RootSum(_Numeric, sympy.RootSum):
@@ -168,7 +182,9 @@ class RootSum(_Numeric, sympy.RootSum):
         powers = [p.exp for p in summand.atoms(sympy.Pow) if p.base == x]
         if expr.has(sympy.nan, sympy.zoo) or summand.has(sympy.nan, sympy.zoo):
             return sympy.nan
-        if summand.has(sympy.RootSum) or not all(k.is_Integer and 0 <= k <= _STEPWISE for k in powers):
+        if summand.has(sympy.RootSum) or not all(
+            k.is_Integer and 0 <= k <= _STEPWISE for k in powers
+        ):
             return cls._new(sympy.PurePoly(expr, x), func, False)
         field = field_of([expr, summand])
         f, g = (field.coefficients(field(e), field.generators.index(x)) for e in (expr, summand))
@@ -204,7 +220,11 @@ class RecurrenceTerm(_Numeric, sympy.Function):
     def _code(self, printer: Any) -> str:
         n, weights, initial = self.args
         return _call(
-            printer, "recurrence_term", printer._print(n), _listed(printer, weights), _listed(printer, initial)
+            printer,
+            "recurrence_term",
+            printer._print(n),
+            _listed(printer, weights),
+            _listed(printer, initial),
         )
 
 

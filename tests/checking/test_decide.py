@@ -94,7 +94,9 @@ def test_true_formulas_are_proved(text):
 @pytest.mark.parametrize("text", FALSE)
 def test_false_formulas_are_refuted(text):
     verdict = check(text)
-    assert verdict.status == "refuted" and all(side in verdict.counterexample for side in verdict.sides)
+    assert verdict.status == "refuted" and all(
+        side in verdict.counterexample for side in verdict.sides
+    )
 
 
 @pytest.mark.parametrize("text", OUT_OF_REACH)
@@ -133,7 +135,12 @@ def test_the_verdict_says_where_a_side_is_undefined():
     assert check("(p_l^2 - p_r^2)/(p_l - p_r) = p_l + p_r").undefined == ("p_l - p_r = 0",)
     assert check("(m - 3)/(m - 3) = 1").undefined == ("m - 3 = 0",)
     assert check("rho (1 + p_l + p_r) = p_l + p_r").undefined == ()
-    assert len(check("(Lambda_2^2 - Lambda_3^2)/(Lambda_2 - Lambda_3) = Lambda_2 + Lambda_3").undefined) == 1
+    assert (
+        len(
+            check("(Lambda_2^2 - Lambda_3^2)/(Lambda_2 - Lambda_3) = Lambda_2 + Lambda_3").undefined
+        )
+        == 1
+    )
     shifted = check("C(2m - 2) = corr(0, 2m - 2) - rho^2")
     assert "m >= 1" in shifted.method and shifted.undefined == ("2*m - 2 < 0",)
 
@@ -163,17 +170,36 @@ def test_a_hard_formula_ends_undecided_after_its_time():
 
 def test_verdicts_are_values():
     verdict = check("t_E = 1")
-    assert pickle.loads(pickle.dumps(verdict)) == verdict == check("t_E = 1") and len({verdict, check("t_E = 1")}) == 1
+    assert (
+        pickle.loads(pickle.dumps(verdict)) == verdict == check("t_E = 1")
+        and len({verdict, check("t_E = 1")}) == 1
+    )
 
 
 terms = st.sampled_from(
-    ["p_l", "xi", "Lambda_2", "m", "2^m", "Lambda_3^m", "C(2m)", "C(m + 1)", "p_P(m + 1)", "3", "q_{011}"]
+    [
+        "p_l",
+        "xi",
+        "Lambda_2",
+        "m",
+        "2^m",
+        "Lambda_3^m",
+        "C(2m)",
+        "C(m + 1)",
+        "p_P(m + 1)",
+        "3",
+        "q_{011}",
+    ]
 )
 sums = st.lists(terms, min_size=1, max_size=3).map(lambda parts: f"({' + '.join(parts)})")
 
 
 @settings(max_examples=15)
-@given(sums, sums, st.sampled_from(["1e-60", "p_l^9 (p_l - p_r)", "".join(f"(m - {k})" for k in range(50))]))
+@given(
+    sums,
+    sums,
+    st.sampled_from(["1e-60", "p_l^9 (p_l - p_r)", "".join(f"(m - {k})" for k in range(50))]),
+)
 def test_a_random_identity_is_proved_and_its_perturbation_refuted(a, b, small):
     identity = f"({a} + {b})({a} - {b}) = {a}^2 - {b}^2"
     assert check(identity).status == "proved"

@@ -59,24 +59,45 @@ def test_nothing_true_is_refuted(tmp_path, display):
     assert found and {verdict.status for verdict in found} <= {"proved", "skipped"}
 
 
-@pytest.mark.parametrize("body", [r"\a", r"\a\a", r"1 + \a", r"\b{\b{\b{\b{\b{\b{\b{\b{\b{1}}}}}}}}}"])
+@pytest.mark.parametrize(
+    "body", [r"\a", r"\a\a", r"1 + \a", r"\b{\b{\b{\b{\b{\b{\b{\b{\b{1}}}}}}}}}"]
+)
 def test_macros_that_run_away_are_stopped(tmp_path, body):
-    first, second = verdicts(tmp_path, rf"\def\a{{{body}}} \def\b#1{{#1#1#1#1#1#1#1}} \[ \a = 1 \] \[ 1 = 1 \]")
+    first, second = verdicts(
+        tmp_path, rf"\def\a{{{body}}} \def\b#1{{#1#1#1#1#1#1#1}} \[ \a = 1 \] \[ 1 = 1 \]"
+    )
     assert first.status == "skipped" and "limit" in first.reason and second.status == "proved"
 
 
 def test_a_quantity_that_does_not_exist_spoils_its_own_line_only(tmp_path):
     (tmp_path / "a.txt").write_text("p_E(t) = 0\nC(t) = 0")
-    assert [v.status for v in check_file(tmp_path / "a.txt", state=Equilibrium(p_l=0, p_r=0))] == ["error", "proved"]
+    assert [v.status for v in check_file(tmp_path / "a.txt", state=Equilibrium(p_l=0, p_r=0))] == [
+        "error",
+        "proved",
+    ]
 
 
 def test_a_display_that_is_never_closed(tmp_path):
-    assert [v.status for v in verdicts(tmp_path, r"\begin{align} 1 = 1 \[ 2 = 2 \]")] == ["skipped", "proved"]
+    assert [v.status for v in verdicts(tmp_path, r"\begin{align} 1 = 1 \[ 2 = 2 \]")] == [
+        "skipped",
+        "proved",
+    ]
 
 
 def test_one_bad_line_of_a_list_does_not_lose_the_others(tmp_path):
-    found = verdicts(tmp_path, "# mine\nρ = q_1  # true\n\n1 +\n9^9^9^9 = 1\n  t_E = 1\n", "a.txt", "utf-16", "\r\n")
-    assert [(v.line, v.status) for v in found] == [(2, "proved"), (4, "error"), (5, "error"), (6, "refuted")]
+    found = verdicts(
+        tmp_path,
+        "# mine\nρ = q_1  # true\n\n1 +\n9^9^9^9 = 1\n  t_E = 1\n",
+        "a.txt",
+        "utf-16",
+        "\r\n",
+    )
+    assert [(v.line, v.status) for v in found] == [
+        (2, "proved"),
+        (4, "error"),
+        (5, "error"),
+        (6, "refuted"),
+    ]
 
 
 @pytest.mark.parametrize(

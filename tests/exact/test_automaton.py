@@ -9,7 +9,9 @@ from rca54sym.exact.automaton import Automaton
 vectors = st.dictionaries(st.integers(0, 2), st.sampled_from([fmpq(1), fmpq(-1), fmpq(2)]))
 matrices = st.fixed_dictionaries(dict.fromkeys(range(3), vectors))
 pairs = st.tuples(matrices, matrices)
-automata = st.builds(Automaton, st.tuples(vectors), st.tuples(pairs, pairs), st.tuples(vectors, vectors))
+automata = st.builds(
+    Automaton, st.tuples(vectors), st.tuples(pairs, pairs), st.tuples(vectors, vectors)
+)
 WORDS = [word for n in range(8) for word in product((0, 1), repeat=n)]
 
 
@@ -22,7 +24,10 @@ def test_minimising_keeps_every_weight(a):
 
 @given(automata, automata)
 def test_a_counterexample_is_a_shortest_one(a, b):
-    differing, found = [word for word in WORDS if a.weight(word) != b.weight(word)], a.counterexample(b)
+    differing, found = (
+        [word for word in WORDS if a.weight(word) != b.weight(word)],
+        a.counterexample(b),
+    )
     assert (found in differing and len(found) == len(differing[0])) if differing else found is None
 
 

@@ -13,7 +13,9 @@ x, y = sympy.symbols("x y")
 ATOMS = [x, y, sqrt(2), sqrt(3), I, sqrt(1 + x), Rational(2, 3), sympy.Integer(5)]
 expressions = st.recursive(
     st.sampled_from(ATOMS),
-    lambda inner: st.builds(lambda a, b, k: [a + b, a * b, a - b, a / (7 + b**2)][k], inner, inner, st.integers(0, 3)),
+    lambda inner: st.builds(
+        lambda a, b, k: [a + b, a * b, a - b, a / (7 + b**2)][k], inner, inner, st.integers(0, 3)
+    ),
     max_leaves=6,
 )
 
@@ -26,7 +28,9 @@ def test_the_normal_form_keeps_the_value(expr):
 
 
 def test_a_long_polynomial_is_the_very_expression_that_sympy_makes():
-    wanted = sympy.expand((x / 3 - y + sympy.Dummy("a") + 2 * sympy.Symbol("b", positive=True)) ** 5 + 2)
+    wanted = sympy.expand(
+        (x / 3 - y + sympy.Dummy("a") + 2 * sympy.Symbol("b", positive=True)) ** 5 + 2
+    )
     field = field_of([wanted])
     assert field.to_sympy(field(243 * wanted)) == 243 * wanted
 

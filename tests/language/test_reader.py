@@ -58,7 +58,13 @@ def test_what_people_type(text, wanted):
     "spellings",
     [
         ["Lambda_2", "Λ₂", r"\Lambda_{2}", "Lambda2"],
-        ["t_E", r"\langle t_{\rm E}\rangle", "⟨t_E⟩", "<t_E>", r"\left\langle t_\mathrm{E} \right\rangle"],
+        [
+            "t_E",
+            r"\langle t_{\rm E}\rangle",
+            "⟨t_E⟩",
+            "<t_E>",
+            r"\left\langle t_\mathrm{E} \right\rangle",
+        ],
         ["q_{0110}", "q(0110)", "q_0110", "q₀₁₁₀", 'q("0110")'],
         [r"C^{\infty}(4)", r"C^\infty\left(4\right)", "C^∞(4)", "C_inf[4]"],
         ["p_E(3)", r"p_{\text{E}}(3)", r"p_\mathrm{E}(2+1)"],
@@ -112,7 +118,10 @@ def test_errors_name_the_cause_and_the_place(text, message, place):
 
 def test_input_is_never_run(tmp_path):
     target = tmp_path / "ran"
-    for text in (f"__import__('pathlib').Path({str(target)!r}).touch()", f"open({str(target)!r}, 'w') = 1"):
+    for text in (
+        f"__import__('pathlib').Path({str(target)!r}).touch()",
+        f"open({str(target)!r}, 'w') = 1",
+    ):
         for reader in (check, read_expression):
             with pytest.raises(FormulaError):
                 reader(text)
@@ -164,7 +173,8 @@ def answer(text):
 def test_any_run_of_tokens_gives_a_verdict_or_our_own_error():
     rng = random.Random(4)
     texts = [
-        " ".join(rng.choices(PIECES, k=rng.randrange(1, 9))) + rng.choice(["", " = 1", ") < m"]) for _ in range(3000)
+        " ".join(rng.choices(PIECES, k=rng.randrange(1, 9))) + rng.choice(["", " = 1", ") < m"])
+        for _ in range(3000)
     ]
     assert set(map(answer, texts)) >= {"proved", "refuted", "error"}
 

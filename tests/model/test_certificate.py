@@ -65,13 +65,22 @@ def test_changing_any_one_entry_is_caught(tmp_path):
 
 def test_changing_the_rule_is_caught(tmp_path):
     data = json.loads(FIRST_VERSION.read_text())
-    assert all(loaded(tmp_path, {**data, "rule": rule}).flaw() for rule in (51, 55, 60, 147, 150, 201, 310, -202))
+    assert all(
+        loaded(tmp_path, {**data, "rule": rule}).flaw()
+        for rule in (51, 55, 60, 147, 150, 201, 310, -202)
+    )
 
 
 def test_a_time_state_that_is_right_but_not_smallest_is_caught(tmp_path):
-    data = json.loads(derive_time_state(150, ChainState([[[1]], [[1]]], [[[1]], [[1]]])).certificate.to_json())
+    data = json.loads(
+        derive_time_state(150, ChainState([[[1]], [[1]]], [[[1]], [[1]]])).certificate.to_json()
+    )
     half = [["1/2", "0"], ["0", "1/2"]]
-    data["time_state"] = {"starts": [["1/3", "2/3"]], "matrices": [[half] * 2] * 2, "finals": [["1", "1"]] * 2}
+    data["time_state"] = {
+        "starts": [["1/3", "2/3"]],
+        "matrices": [[half] * 2] * 2,
+        "finals": [["1", "1"]] * 2,
+    }
     assert "smaller" in loaded(tmp_path, data).flaw()
 
 
@@ -81,9 +90,18 @@ def test_a_time_state_that_is_right_but_not_smallest_is_caught(tmp_path):
         ({"format_version": 2}, "Upgrade"),
         ({"rule": "54"}, "broken"),
         ({"state": []}, "do not fit"),
-        ({"time_state": {"starts": [["1"]], "matrices": [[], []], "finals": [["1"], ["1"]]}}, "do not fit"),
         (
-            {"time_state": {"starts": [["open('x')"]], "matrices": [[[["1"]]] * 2] * 2, "finals": [["1"], ["1"]]}},
+            {"time_state": {"starts": [["1"]], "matrices": [[], []], "finals": [["1"], ["1"]]}},
+            "do not fit",
+        ),
+        (
+            {
+                "time_state": {
+                    "starts": [["open('x')"]],
+                    "matrices": [[[["1"]]] * 2] * 2,
+                    "finals": [["1"], ["1"]],
+                }
+            },
             "cannot read",
         ),
     ],

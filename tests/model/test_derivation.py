@@ -56,20 +56,28 @@ def test_the_papers_theorem_without_a(monkeypatch):
     assert derived == printed and derived.certificate.flaw() is None and printed.certificate is None
 
 
-@pytest.mark.parametrize("point", [("1/3", "2/7"), ("1/3", 0), (1, "1/2"), (1, 1), (1, 0), (0, 0)], ids=str)
+@pytest.mark.parametrize(
+    "point", [("1/3", "2/7"), ("1/3", 0), (1, "1/2"), (1, 1), (1, 0), (0, 0)], ids=str
+)
 def test_the_papers_state_on_its_edges(point):
-    check_against_oracle(derive_time_state(54, Equilibrium(p_l=point[0], p_r=point[1])), oracle.paper(*point))
+    check_against_oracle(
+        derive_time_state(54, Equilibrium(p_l=point[0], p_r=point[1])), oracle.paper(*point)
+    )
 
 
 @pytest.mark.parametrize("pair", [(xi, omega), ("1/5", "1/2")], ids=str)
 def test_spectral_parameters(pair):
     state = Equilibrium(xi=pair[0], omega=pair[1])
     for given in (state, ChainState(state.W, state.W_prime)):
-        difference = derive_time_state(54, given).probability("00110") - state.time_state().probability("00110")
+        difference = derive_time_state(54, given).probability(
+            "00110"
+        ) - state.time_state().probability("00110")
         assert evaluate(difference, xi="1/5", omega="1/2") == 0
 
 
-@pytest.mark.parametrize(("left", "right"), [(1, 1), (2, 1), (1, 2), (2, 2), (3, 1), (3, 2), (3, 3)])
+@pytest.mark.parametrize(
+    ("left", "right"), [(1, 1), (2, 1), (1, 2), (2, 2), (3, 1), (3, 2), (3, 3)]
+)
 def test_soliton_gas(left, right):
     saw = gas(left, right)
     assert saw.dimension == (left + 1) * (right + 1) - 1
@@ -83,11 +91,18 @@ def test_symbolic_soliton_gas():
     assert state.is_stationary() and not state.is_stationary(150) and saw.dimension == 5
     assert agrees(saw.autocorrelation(2 * m), gas(2, 1).autocorrelation(10), m=5, **values)
     assert agrees(
-        saw.autocorrelation(2 * m), saw_at(("1/4", "1/9")).autocorrelation(10), m=5, a="1/4", b="1/4", c="1/9"
+        saw.autocorrelation(2 * m),
+        saw_at(("1/4", "1/9")).autocorrelation(10),
+        m=5,
+        a="1/4",
+        b="1/4",
+        c="1/9",
     )
     assert agrees(saw.persistence_time.mean, gas(2, 1).persistence_time.mean, **values)
     assert evaluate(saw.entropy_rate, **values) == pytest.approx(evaluate(gas(2, 1).entropy_rate))
-    assert complex(sum(evaluate(saw.eigenvalues, **values))) == pytest.approx(float(gas(2, 1).transfer_matrix.trace()))
+    assert complex(sum(evaluate(saw.eigenvalues, **values))) == pytest.approx(
+        float(gas(2, 1).transfer_matrix.trace())
+    )
     assert evaluate(saw.decay_rate, **values) == pytest.approx(evaluate(gas(2, 1).decay_rate))
 
 
@@ -122,23 +137,37 @@ def test_rule_201_in_its_hard_core_state():
         oracle.words(oracle.HARD_CORE, 8, 201)
     )
     word = saw.sample(18, 0)
-    assert float(saw.probability(word)) == pytest.approx(oracle.long_word(oracle.HARD_CORE, word, 201))
+    assert float(saw.probability(word)) == pytest.approx(
+        oracle.long_word(oracle.HARD_CORE, word, 201)
+    )
 
 
 @pytest.mark.parametrize(("copying", "dimensions"), [("even", (2, 1)), ("odd", (1, 2))])
 def test_dimensions_can_differ_between_the_cuts(copying, dimensions):
     """Every other site is a coin, and the next one copies it."""
-    sites = {"odd": [[[1, 0], [1, 0]], [[0, 1], [0, 1]]], "even": [[[1, 0], [1, 0]], [[0, 1], [0, 1]]]}
-    saw = derive_time_state(150, ChainState(**{**sites, copying: [[[1, 0], [0, 0]], [[0, 0], [0, 1]]]}))
+    sites = {
+        "odd": [[[1, 0], [1, 0]], [[0, 1], [0, 1]]],
+        "even": [[[1, 0], [1, 0]], [[0, 1], [0, 1]]],
+    }
+    saw = derive_time_state(
+        150, ChainState(**{**sites, copying: [[[1, 0], [0, 0]], [[0, 0], [0, 1]]]})
+    )
     half = Fraction(1, 2)
     chain = oracle.Chain(
-        lambda odd, last: [(last, last, 1)] if odd == (copying == "odd") else [(0, 0, half), (1, 1, half)],
+        lambda odd, last: (
+            [(last, last, 1)] if odd == (copying == "odd") else [(0, 0, half), (1, 1, half)]
+        ),
         {0: half, 1: half},
     )
     assert (saw.certificate.dimensions, saw.dimension) == (dimensions, 2)
     check_against_oracle(saw, chain, 150)
-    assert (saw.left * saw.A[1] * saw.A_prime[1] * saw.A[0] * saw.right)[0] == saw.probability("110")
-    assert all(at(saw.autocorrelation(t), (0, 0), t=k) == oracle.covariance(chain, k, 7, 150) for k in range(7))
+    assert (saw.left * saw.A[1] * saw.A_prime[1] * saw.A[0] * saw.right)[0] == saw.probability(
+        "110"
+    )
+    assert all(
+        at(saw.autocorrelation(t), (0, 0), t=k) == oracle.covariance(chain, k, 7, 150)
+        for k in range(7)
+    )
 
 
 @pytest.mark.parametrize("name", ["gas 2 2", "gas 3 3", "hard-core", "150", "60"])
@@ -155,23 +184,40 @@ def test_every_quantity_works_on_a_derived_state(name):
     words = {word: float(q) for word, q in saw.probabilities(12).items()}
     C, waiting = saw.autocorrelation(t), saw.waiting_time("00").pmf(t)
     for k in (0, 1, 6, 11):
-        ones = [sum(q for w, q in words.items() if all(w[j] == "1" for j in times)) for times in ((0, k), (0,), (k,))]
+        ones = [
+            sum(q for w, q in words.items() if all(w[j] == "1" for j in times))
+            for times in ((0, k), (0,), (k,))
+        ]
         assert float(evaluate(C, t=k)) == pytest.approx(ones[0] - ones[1] * ones[2], abs=1e-12)
         assert float(evaluate(waiting, t=k)) == pytest.approx(
             sum(q for w, q in words.items() if "00" in w and w.index("00") + 2 == k)
         )
-    assert float(evaluate(saw.power_spectrum(nu), nu=0)) == pytest.approx(float(saw.cumulant_rate(2)))
-    assert float(evaluate(saw.scgf(s), s="1e-9")) == pytest.approx(1e-9 * float(saw.cumulant_rate(1)), rel=1e-6, abs=0)
-    assert float(evaluate(saw.exchange_time.pmf(t), t=4)) == pytest.approx(float(saw.exchange_time.pmf(4)))
-    entropies = [-sum(float(q) * math.log(q) for q in saw.probabilities(k).values()) for k in (10, 12)]
-    assert float(evaluate(saw.entropy_rate)) == pytest.approx((entropies[1] - entropies[0]) / 2, abs=2e-3)
+    assert float(evaluate(saw.power_spectrum(nu), nu=0)) == pytest.approx(
+        float(saw.cumulant_rate(2))
+    )
+    assert float(evaluate(saw.scgf(s), s="1e-9")) == pytest.approx(
+        1e-9 * float(saw.cumulant_rate(1)), rel=1e-6, abs=0
+    )
+    assert float(evaluate(saw.exchange_time.pmf(t), t=4)) == pytest.approx(
+        float(saw.exchange_time.pmf(4))
+    )
+    entropies = [
+        -sum(float(q) * math.log(q) for q in saw.probabilities(k).values()) for k in (10, 12)
+    ]
+    assert float(evaluate(saw.entropy_rate)) == pytest.approx(
+        (entropies[1] - entropies[0]) / 2, abs=2e-3
+    )
     assert evaluate(saw.decay_rate) > 0 and 0 <= evaluate(saw.oscillation_frequency) <= 1.5708
     assert len(saw.eigenvalues) == saw.dimension and "A_0" in to_latex(saw)
 
 
 def test_a_state_that_is_not_ergodic():
     frozen = derive_time_state(204, ChainState(COIN, COIN))
-    assert (frozen.entropy_rate, frozen.decay_rate, frozen.waiting_time("11").mean) == (0, 0, sympy.oo)
+    assert (frozen.entropy_rate, frozen.decay_rate, frozen.waiting_time("11").mean) == (
+        0,
+        0,
+        sympy.oo,
+    )
     assert frozen.cumulant_rate(1) == sympy.Rational(1, 2) and evaluate(frozen.scgf(s), s=3) == 3
     with pytest.raises(ValueError, match="mixture"):
         frozen.cumulant_rate(2)
@@ -217,8 +263,18 @@ def test_a_state_that_is_not_stationary_names_a_word():
         (lambda: ChainState([[[1]], [[-1]]], COIN), "negative"),
         (lambda: ChainState([[[1]], [["-a^2"]]], COIN), "negative"),
         (lambda: ChainState(NO_11, COIN), "equal size"),
-        (lambda: ChainState([[[1, 0], [0, 0]], [[0, 0], [0, 1]]], [sympy.eye(2), sympy.zeros(2)]), "no single leading"),
-        (lambda: ChainState([[[0, 1], [0, 0]], [[0, 0], [1, 0]]], [sympy.eye(2), sympy.zeros(2)]), "no single leading"),
+        (
+            lambda: ChainState(
+                [[[1, 0], [0, 0]], [[0, 0], [0, 1]]], [sympy.eye(2), sympy.zeros(2)]
+            ),
+            "no single leading",
+        ),
+        (
+            lambda: ChainState(
+                [[[0, 1], [0, 0]], [[0, 0], [1, 0]]], [sympy.eye(2), sympy.zeros(2)]
+            ),
+            "no single leading",
+        ),
         (lambda: ChainState([[[0]], [[0]]], COIN), "weight zero"),
         (lambda: soliton_gas([], [0.5]), "at least one hazard"),
         (lambda: soliton_gas([2], [0.5]), "between 0 and 1"),
@@ -232,13 +288,19 @@ def test_bad_input(call, message):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
 def test_state_files(tmp_path, encoding):
     path = tmp_path / "state.json"
-    path.write_text(json.dumps({"odd": [[[0.1]], [["ξ/10"]]], "even": COIN}, ensure_ascii=False), encoding=encoding)
+    path.write_text(
+        json.dumps({"odd": [[[0.1]], [["ξ/10"]]], "even": COIN}, ensure_ascii=False),
+        encoding=encoding,
+    )
     assert ChainState.load(path).probability("1") == xi / (1 + xi)
 
 
 def test_random_states_match_their_hidden_markov_chain():
     rng = random.Random(0)
-    weights = [[[[rng.randrange(1, 5) for _ in range(2)] for _ in range(2)] for _ in range(2)] for _ in range(2)]
+    weights = [
+        [[[rng.randrange(1, 5) for _ in range(2)] for _ in range(2)] for _ in range(2)]
+        for _ in range(2)
+    ]
     state, (odd, even) = ChainState(*weights), [[sympy.Matrix(w) for w in pair] for pair in weights]
     far = (sum(odd, sympy.zeros(2)) * sum(even, sympy.zeros(2))) ** 60
     wanted = (far * odd[1] * even[0] * far).trace() / (

@@ -21,7 +21,10 @@ def test_stepping_back_undoes_a_step(number):
 
 def test_the_matrices_map_ring_states_to_each_other():
     state, rule = Equilibrium(p_l="1/3", p_r="2/7"), Rule()
-    p, primed = (sympy.Matrix([state.ring_probability(s, k) for s in product((0, 1), repeat=6)]) for k in (False, True))
+    p, primed = (
+        sympy.Matrix([state.ring_probability(s, k) for s in product((0, 1), repeat=6)])
+        for k in (False, True)
+    )
     assert sum(p) == 1 and p != primed
     assert rule.U_e(6) * p == primed == rule.shift(6) * p and rule.U_o(6) * primed == p
 

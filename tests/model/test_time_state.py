@@ -14,7 +14,22 @@ from support import POINTS, RANDOM, agrees, at, saw_at
 from sympy import Rational
 from sympy.utilities.iterables import multiset_partitions
 
-from rca54sym import Equilibrium, LimitError, TimeState, evaluate, m, n, nu, omega, p_l, p_r, s, t, xi, z
+from rca54sym import (
+    Equilibrium,
+    LimitError,
+    TimeState,
+    evaluate,
+    m,
+    n,
+    nu,
+    omega,
+    p_l,
+    p_r,
+    s,
+    t,
+    xi,
+    z,
+)
 
 Q = Equilibrium().time_state()
 LETTERS = 8
@@ -42,7 +57,9 @@ def test_words(point):
     wanted = oracle.words(oracle.paper(*point), LETTERS)
     assert saw_at(point).probabilities(LETTERS) == wanted
     for word in [*list(wanted)[::7], "01000000"]:
-        assert saw_at(point).probability(word) == at(Q.probability(word), point) == wanted.get(word, 0)
+        assert (
+            saw_at(point).probability(word) == at(Q.probability(word), point) == wanted.get(word, 0)
+        )
 
 
 @everywhere
@@ -74,16 +91,18 @@ def test_the_closed_form_is_no_longer_than_the_papers():
         a ** (m - 1) - b ** (m - 1)
     ) * p_l * p_r * (p_l + p_r)
     printed = top / ((1 + p_l + p_r) ** 2 * (b - a))  # Eq. (44)
-    assert max(sympy.count_ops(case.expr) for case in general("autocorrelation", 2 * m).args) <= 1.2 * sympy.count_ops(
-        printed
-    )
+    assert max(
+        sympy.count_ops(case.expr) for case in general("autocorrelation", 2 * m).args
+    ) <= 1.2 * sympy.count_ops(printed)
 
 
 @everywhere
 def test_correlators(point):
     saw, a = saw_at(point), [(2, -1), (Fraction(1, 2), 3), (0, 1), (5, 7)]
     for times in [(5, 0, 2), (1, 4, 4, 7), (3,), (6, 6, 1, 0)]:
-        assert saw.correlator(times) == mean(point, lambda b, times=times: prod(b[k] for k in times))
+        assert saw.correlator(times) == mean(
+            point, lambda b, times=times: prod(b[k] for k in times)
+        )
         assert saw.correlator(times, a[: len(times)]) == mean(
             point, lambda b, times=times: prod(f[b[k]] for f, k in zip(a, times))
         )
@@ -93,14 +112,21 @@ def test_correlators(point):
 
 @pytest.mark.parametrize("point", [RANDOM[0], ("1/4", "1/9"), ("1/3", 0), (1, 1), (0, 0)], ids=str)
 @pytest.mark.parametrize(
-    "times", [(0, 2 * m, 2 * m + 2 * n), (m + n + 1, m), (1, 2 * m + 1, 2 * m + 2, 2 * m + n + 2)], ids=str
+    "times",
+    [(0, 2 * m, 2 * m + 2 * n), (m + n + 1, m), (1, 2 * m + 1, 2 * m + 2, 2 * m + n + 2)],
+    ids=str,
 )
 @pytest.mark.parametrize("connected", [False, True])
 def test_symbolic_times(point, times, connected):
     saw = saw_at(point)
-    for form in (saw.correlator(times, connected=connected), general("correlator", times, connected=connected)):
+    for form in (
+        saw.correlator(times, connected=connected),
+        general("correlator", times, connected=connected),
+    ):
         for i, j in [(0, 0), (0, 1), (1, 0), (2, 1), (3, 4)]:
-            wanted = saw.correlator([sympy.sympify(time).subs({m: i, n: j}) for time in times], connected=connected)
+            wanted = saw.correlator(
+                [sympy.sympify(time).subs({m: i, n: j}) for time in times], connected=connected
+            )
             assert agrees(form, wanted, p_l=point[0], p_r=point[1], m=i, n=j)
 
 
@@ -108,7 +134,12 @@ def test_observables_may_hold_symbols():
     a = sympy.Symbol("a")
     for value in (a, sympy.exp(a), sympy.sqrt(2), m):
         found = Q.correlator((0, 2 * m), [(0, value), (1, 1 + value)], connected=True)
-        assert evaluate(found - value**2 * general("autocorrelation", 2 * m), a=0, m=2, p_l="1/3", p_r="1/5") == 0
+        assert (
+            evaluate(
+                found - value**2 * general("autocorrelation", 2 * m), a=0, m=2, p_l="1/3", p_r="1/5"
+            )
+            == 0
+        )
 
 
 @not_in_vacuum
@@ -153,8 +184,16 @@ def test_waiting_for_a_word(point, word):
     ours = saw.waiting_time(word)
     forms = ours.pmf(t), waiting_form(word)
     for k in range(LETTERS + 1):
-        wanted = Fraction(sum(q for other, q in words.items() if word in other and other.index(word) + len(word) == k))
-        assert ours.pmf(k) == wanted and all(agrees(form, wanted, p_l=point[0], p_r=point[1], t=k) for form in forms)
+        wanted = Fraction(
+            sum(
+                q
+                for other, q in words.items()
+                if word in other and other.index(word) + len(word) == k
+            )
+        )
+        assert ours.pmf(k) == wanted and all(
+            agrees(form, wanted, p_l=point[0], p_r=point[1], t=k) for form in forms
+        )
     assert at(general("waiting_time", word).mean, point) == ours.mean
 
 
@@ -167,21 +206,37 @@ def test_moments_of_waiting_for_a_word():
     check_moments(saw_at(("1/3", "2/7")).waiting_time("1001"))
 
 
-@pytest.mark.parametrize("point", [*RANDOM, ("1/4", "1/9"), ("1/3", 0), (1, "1/2"), (0, 0)], ids=str)
+@pytest.mark.parametrize(
+    "point", [*RANDOM, ("1/4", "1/9"), ("1/3", 0), (1, "1/2"), (0, 0)], ids=str
+)
 def test_power_spectrum(point):
     saw = saw_at(point)
-    averaged = [float(sum(saw.correlator((k, k + lag), connected=True) for k in (0, 1))) / 2 for lag in range(260)]
+    averaged = [
+        float(sum(saw.correlator((k, k + lag), connected=True) for k in (0, 1))) / 2
+        for lag in range(260)
+    ]
     for angle in (0, 1, 2):
-        wanted = averaged[0] + 2 * sum(c * math.cos(angle * lag) for lag, c in enumerate(averaged) if lag)
-        for form in (saw.power_spectrum(nu), general("power_spectrum", nu), saw.power_spectrum(angle)):
-            assert float(evaluate(form, p_l=point[0], p_r=point[1], nu=angle)) == pytest.approx(wanted, abs=1e-10)
+        wanted = averaged[0] + 2 * sum(
+            c * math.cos(angle * lag) for lag, c in enumerate(averaged) if lag
+        )
+        for form in (
+            saw.power_spectrum(nu),
+            general("power_spectrum", nu),
+            saw.power_spectrum(angle),
+        ):
+            assert float(evaluate(form, p_l=point[0], p_r=point[1], nu=angle)) == pytest.approx(
+                wanted, abs=1e-10
+            )
     assert general("power_spectrum", nu).subs(sympy.cos(nu), z).is_rational_function(z)
 
 
 @everywhere
 def test_entropy_rate(point):
     """The state remembers three letters, so the rate is already the gain of entropy from six letters to eight."""
-    short, long = (-sum(q * math.log(q) for q in oracle.words(oracle.paper(*point), k).values()) for k in (6, 8))
+    short, long = (
+        -sum(q * math.log(q) for q in oracle.words(oracle.paper(*point), k).values())
+        for k in (6, 8)
+    )
     for form in (saw_at(point).entropy_rate, at(Q.entropy_rate, point)):
         assert float(form) == pytest.approx((long - short) / 2, abs=1e-12)
 
@@ -196,29 +251,39 @@ def test_counting(point):
     def statistics(length):
         found = saw.count_distribution(length)
         centre = sum(k * q for k, q in found.items())
-        central = [float(sum((k - centre) ** order * q for k, q in found.items())) for order in (2, 3)]
-        return numpy.array([float(centre), *central, math.log(sum(float(q) * 2.0**k for k, q in found.items()))])
+        central = [
+            float(sum((k - centre) ** order * q for k, q in found.items())) for order in (2, 3)
+        ]
+        return numpy.array(
+            [float(centre), *central, math.log(sum(float(q) * 2.0**k for k, q in found.items()))]
+        )
 
-    rates = (statistics(612) - statistics(600)) / 12  # twelve letters hold a whole number of periods in the corners
+    rates = (
+        statistics(612) - statistics(600)
+    ) / 12  # twelve letters hold a whole number of periods in the corners
     found = [*(saw.cumulant_rate(k) for k in (1, 2, 3)), saw.scgf(sympy.log(2))]
     symbolic = [*(general("cumulant_rate", k) for k in (1, 2, 3)), general("scgf", s)]
     for forms in (found, symbolic):
-        assert [float(evaluate(f, p_l=point[0], p_r=point[1], s="log(2)")) for f in forms] == pytest.approx(
-            rates, abs=1e-7
-        )
+        assert [
+            float(evaluate(f, p_l=point[0], p_r=point[1], s="log(2)")) for f in forms
+        ] == pytest.approx(rates, abs=1e-7)
     assert evaluate(general("scgf", s), p_l=point[0], p_r=point[1], s=0) == 0
 
 
 def test_the_scgf_generates_the_cumulants():
     saw = saw_at(("1/3", "2/7"))
-    assert [saw.scgf(s).diff(s, k).subs(s, 0) for k in (1, 2, 3)] == [saw.cumulant_rate(k) for k in (1, 2, 3)]
+    assert [saw.scgf(s).diff(s, k).subs(s, 0) for k in (1, 2, 3)] == [
+        saw.cumulant_rate(k) for k in (1, 2, 3)
+    ]
 
 
 @not_in_vacuum
 def test_decay_rate_and_frequency(point):
     """The reference is numpy's eigenvalues of the transfer matrix."""
     saw = saw_at(point)
-    values = sorted(numpy.linalg.eigvals(numpy.array(saw.transfer_matrix, float)), key=lambda x: abs(x - 1))
+    values = sorted(
+        numpy.linalg.eigvals(numpy.array(saw.transfer_matrix, float)), key=lambda x: abs(x - 1)
+    )
     leader = max(values[1:], key=abs)
     for name, wanted in (
         ("decay_rate", -math.log(abs(leader)) / 2),
@@ -248,16 +313,27 @@ def test_samples_are_seeded_and_have_the_right_frequencies():
 
 
 def test_results_in_xi_and_omega():
-    spectral, exact = Equilibrium(xi=xi, omega=omega).time_state(), Equilibrium(xi="1/5", omega="1/2").time_state()
+    spectral, exact = (
+        Equilibrium(xi=xi, omega=omega).time_state(),
+        Equilibrium(xi="1/5", omega="1/2").time_state(),
+    )
     wanted = evaluate(exact.autocorrelation(6), 40)
-    for form in (spectral.autocorrelation(2 * m), spectral.autocorrelation(6), exact.autocorrelation(2 * m)):
+    for form in (
+        spectral.autocorrelation(2 * m),
+        spectral.autocorrelation(6),
+        exact.autocorrelation(2 * m),
+    ):
         assert form.free_symbols <= {xi, omega, m}
         assert abs(evaluate(form, 40, xi="1/5", omega="1/2", m=3) - wanted) < 1e-40
     with numpy.errstate(all="ignore"):
         for form in (spectral.autocorrelation(2 * m), exact.autocorrelation(2 * m)):
-            assert sympy.lambdify((xi, omega, m), form, "numpy")(0.2, 0.5, 3) == pytest.approx(float(wanted))
+            assert sympy.lambdify((xi, omega, m), form, "numpy")(0.2, 0.5, 3) == pytest.approx(
+                float(wanted)
+            )
     assert at(
-        spectral.autocorrelation(2 * m).subs({xi: Rational(15, 28), omega: Rational(28, 75)}), (0, 0), m=2
+        spectral.autocorrelation(2 * m).subs({xi: Rational(15, 28), omega: Rational(28, 75)}),
+        (0, 0),
+        m=2,
     ) == Rational(565, 24276)
 
 
@@ -322,17 +398,30 @@ def test_bad_requests(call, error, message):
         call()
 
 
-@pytest.mark.parametrize("point", [("sqrt(2)/2", "sqrt(3)/3"), ("sqrt(2)/2", "2^(-1/3)"), ("pi/4", "1/3")], ids=str)
+@pytest.mark.parametrize(
+    "point", [("sqrt(2)/2", "sqrt(3)/3"), ("sqrt(2)/2", "2^(-1/3)"), ("pi/4", "1/3")], ids=str
+)
 def test_irrational_parameters(point):
     saw = saw_at(point)
-    for name, arguments in (("autocorrelation", (2 * m,)), ("cumulant_rate", (2,)), ("probability", ("101",))):
+    for name, arguments in (
+        ("autocorrelation", (2 * m,)),
+        ("cumulant_rate", (2,)),
+        ("probability", ("101",)),
+    ):
         wanted = evaluate(general(name, *arguments), p_l=point[0], p_r=point[1], m=3)
         assert evaluate(getattr(saw, name)(*arguments), m=3) == pytest.approx(wanted, rel=1e-14)
 
 
 def test_floats_can_be_substituted():
-    spectral = Equilibrium(xi=xi, omega=omega).time_state().autocorrelation(2 * m).subs({xi: 0.2, omega: 0.5, m: 1})
-    assert complex(spectral) == pytest.approx(float(Equilibrium(xi=0.2, omega=0.5).time_state().autocorrelation(2)))
+    spectral = (
+        Equilibrium(xi=xi, omega=omega)
+        .time_state()
+        .autocorrelation(2 * m)
+        .subs({xi: 0.2, omega: 0.5, m: 1})
+    )
+    assert complex(spectral) == pytest.approx(
+        float(Equilibrium(xi=0.2, omega=0.5).time_state().autocorrelation(2))
+    )
     assert float(general("scgf", s).subs({p_l: 0.3, p_r: 0.2, s: 0.1})) == pytest.approx(
         float(saw_at((0.3, 0.2)).scgf(0.1))
     )

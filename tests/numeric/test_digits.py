@@ -24,7 +24,9 @@ NEAR_EDGES = [
 @pytest.mark.parametrize("point", [("1/3", "2/7"), ("1/4", "1/9"), *NEAR_EDGES], ids=range(7))
 @pytest.mark.parametrize("digits", [1, 15, 200])
 def test_digits_match_the_exact_value(point, digits):
-    assert agrees(C, saw_at(point).autocorrelation(3000), digits, p_l=point[0], p_r=point[1], m=1500)
+    assert agrees(
+        C, saw_at(point).autocorrelation(3000), digits, p_l=point[0], p_r=point[1], m=1500
+    )
 
 
 @pytest.mark.parametrize(
@@ -33,7 +35,10 @@ def test_digits_match_the_exact_value(point, digits):
         *((C, {"p_l": a, "p_r": b, "m": 10**12}) for a, b in [("1/3", "2/7"), *NEAR_EDGES]),
         (C, {"xi": "1/5", "omega": "1/2", "m": 10**12}),
         (C, {"xi": "sqrt(2)", "omega": "pi", "m": 10**12}),
-        (Q.correlator((0, 2 * m)) - Equilibrium().density ** 2, {"p_l": "1/3", "p_r": "2/7", "m": 10**12}),
+        (
+            Q.correlator((0, 2 * m)) - Equilibrium().density ** 2,
+            {"p_l": "1/3", "p_r": "2/7", "m": 10**12},
+        ),
         (Q.scgf(s), {"p_l": "1/3", "p_r": "2/7", "s": "1e-40"}),
         (Q.scgf(s), {"p_l": "1/3", "p_r": "2/7", "s": -300}),
         (Q.entropy_rate, {"p_l": EPSILON, "p_r": 0}),
@@ -52,8 +57,12 @@ def test_two_precisions_agree_and_real_stays_real(expr, values):
 def test_a_huge_time_against_a_plain_matrix_power():
     saw = saw_at(("1/3", "2/7"))
     with mpmath.workdps(80):
-        first, second = (mpmath.mpf(x.p) / x.q for x in (saw.autocorrelation(0), saw.autocorrelation(2)))
-        companion = mpmath.matrix([[0, 1], [-mpmath.mpf(2) / 21, -mpmath.mpf(11) / 21]])  # from Eq. (45)
+        first, second = (
+            mpmath.mpf(x.p) / x.q for x in (saw.autocorrelation(0), saw.autocorrelation(2))
+        )
+        companion = mpmath.matrix(
+            [[0, 1], [-mpmath.mpf(2) / 21, -mpmath.mpf(11) / 21]]
+        )  # from Eq. (45)
         wanted = (companion ** (10**12) * mpmath.matrix([first, second]))[0]
         assert abs(evaluate(C, 50, p_l="1/3", p_r="2/7", m=10**12) / wanted - 1) < 1e-50
 
@@ -71,7 +80,9 @@ def test_exact_zeros():
 
 def test_cancellation_that_two_low_precisions_would_both_miss():
     x = sympy.Symbol("x")
-    assert agrees(sympy.sqrt(1 + 2 * x + x**2) - 1 + x**2, Fraction(10**100 + 1, 10**200), x="1e-100")
+    assert agrees(
+        sympy.sqrt(1 + 2 * x + x**2) - 1 + x**2, Fraction(10**100 + 1, 10**200), x="1e-100"
+    )
 
 
 def test_the_precision_of_mpmath_is_left_alone():

@@ -10,7 +10,15 @@ from rca54sym import Equilibrium, check, omega, p_l, p_r, verify, xi
 from rca54sym.cli import main
 from rca54sym.exact.tower import field_of
 from rca54sym.model.states import definitions
-from rca54sym.paper import appendices, correlations, dynamics, equilibrium, setting, time_state, timescales
+from rca54sym.paper import (
+    appendices,
+    correlations,
+    dynamics,
+    equilibrium,
+    setting,
+    time_state,
+    timescales,
+)
 
 report = cache(verify)
 
@@ -20,7 +28,11 @@ def failed(*ids):
 
 
 def test_every_equation_is_covered_and_nothing_fails():
-    wanted = {*map(str, range(6, 56)), *(f"A.{k}" for k in range(1, 6)), *(f"B.{k}" for k in range(1, 5))}
+    wanted = {
+        *map(str, range(6, 56)),
+        *(f"A.{k}" for k in range(1, 6)),
+        *(f"B.{k}" for k in range(1, 5)),
+    }
     assert wanted <= {number for claim in report() for number in claim.equations}
     assert {claim.id: claim.status for claim in report() if claim.status != "proved"} == {
         "trajectory-sum": "checked",
@@ -40,8 +52,12 @@ def test_the_errata():
 def test_the_errata_are_not_marked_in_advance(monkeypatch):
     n2, n3, n4, n5 = timescales.EXPONENTS
     monkeypatch.setattr(timescales, "EXPONENTS", (n2, n3, replace(n4, last=0), replace(n5, last=1)))
-    monkeypatch.setattr(correlations, "MAX_ENTROPY", report()["max-entropy-autocorrelation"].corrected)
-    assert {claim.status for claim in verify(["counting-formula", "max-entropy-autocorrelation"])} == {"proved"}
+    monkeypatch.setattr(
+        correlations, "MAX_ENTROPY", report()["max-entropy-autocorrelation"].corrected
+    )
+    assert {
+        claim.status for claim in verify(["counting-formula", "max-entropy-autocorrelation"])
+    } == {"proved"}
 
 
 def test_the_report_fits_a_terminal():
@@ -78,9 +94,26 @@ def test_a_wrong_a_that_is_still_a_distribution_fails_all_that_rests_on_it(monke
     original = definitions.A
     monkeypatch.setattr(definitions, "A", lambda p: original(p / 2))
     assert failed() >= {
-        *("time-state-definition", "trajectory-sum", "four-bit-memory", "free-letters", "product-form", "matrices-a"),
-        *("boundary-vectors", "autocorrelation-matrix-form", "autocorrelation-closed-form", "counting-formula"),
-        *("subleading-eigenvalues", "max-entropy-autocorrelation", "exchange-distribution", "persistence-mean"),
+        *(
+            "time-state-definition",
+            "trajectory-sum",
+            "four-bit-memory",
+            "free-letters",
+            "product-form",
+            "matrices-a",
+        ),
+        *(
+            "boundary-vectors",
+            "autocorrelation-matrix-form",
+            "autocorrelation-closed-form",
+            "counting-formula",
+        ),
+        *(
+            "subleading-eigenvalues",
+            "max-entropy-autocorrelation",
+            "exchange-distribution",
+            "persistence-mean",
+        ),
     }
 
 
@@ -88,8 +121,21 @@ def test_a_wrong_a_that_is_still_a_distribution_fails_all_that_rests_on_it(monke
 def test_another_rule_fails(monkeypatch, rule):
     monkeypatch.setattr(definitions, "RULE", rule)
     assert failed() >= {
-        *("local-rule", "figure-3", "local-propagator", "cubic-relation", "dual-cubic-relation", "ring-stationarity"),
-        *("chain-stationarity", "time-state-definition", "trajectory-sum", "forbidden-words", "boundary-steady-state"),
+        *(
+            "local-rule",
+            "figure-3",
+            "local-propagator",
+            "cubic-relation",
+            "dual-cubic-relation",
+            "ring-stationarity",
+        ),
+        *(
+            "chain-stationarity",
+            "time-state-definition",
+            "trajectory-sum",
+            "forbidden-words",
+            "boundary-steady-state",
+        ),
     }
 
 
@@ -103,7 +149,12 @@ MISPRINTS = [
     (equilibrium, "T_PRINTED", lambda old: old[::-1], "transfer-matrix"),
     (equilibrium, "CUBIC", lambda old: (*old[:3], old[3] + xi), "characteristic-cubic"),
     (equilibrium, "DELTA_RATIONAL", lambda old: old + omega, "cardano-root cardano-largest"),
-    (equilibrium, "printed_p_l", lambda old: lambda *a: old(*a) / 2, "left-mover-probability parametrisation"),
+    (
+        equilibrium,
+        "printed_p_l",
+        lambda old: lambda *a: old(*a) / 2,
+        "left-mover-probability parametrisation",
+    ),
     (equilibrium, "printed_p_r", lambda old: equilibrium.printed_p_l, "right-mover-probability"),
     (
         setting,
@@ -111,25 +162,62 @@ MISPRINTS = [
         lambda old: lambda *a: [2 * old(*a)[0], *old(*a)[1:]],
         "eigenvectors thermodynamic-limit asymptotic-distributions",
     ),
-    (time_state, "DETERMINED", lambda old: {**old, (0, 1, 1): 1}, "determined-letters product-form"),
+    (
+        time_state,
+        "DETERMINED",
+        lambda old: {**old, (0, 1, 1): 1},
+        "determined-letters product-form",
+    ),
     (time_state, "FORBIDDEN", lambda old: (*old, (1, 0, 1)), "forbidden-words"),
     (time_state, "L_PRINTED", lambda old: 2 * old, "boundary-vectors normalisation"),
     (correlations, "SQUARED_DENSITY", lambda old: old + p_l, "autocorrelation-matrix-form"),
-    (correlations, "CLOSED_FORM", lambda old: old.replace("(m-1)", "m"), "autocorrelation-closed-form"),
+    (
+        correlations,
+        "CLOSED_FORM",
+        lambda old: old.replace("(m-1)", "m"),
+        "autocorrelation-closed-form",
+    ),
     (correlations, "EIGENVALUES", lambda old: old.replace("±", "∓"), "subleading-eigenvalues"),
-    (correlations, "MAX_ENTROPY", lambda old: old.replace("-3m", "-2m"), "max-entropy-autocorrelation"),
+    (
+        correlations,
+        "MAX_ENTROPY",
+        lambda old: old.replace("-3m", "-2m"),
+        "max-entropy-autocorrelation",
+    ),
     (timescales, "NORMALISER", lambda old: old + p_r, "counting-formula"),
-    (timescales, "RELATION", lambda old: old.replace("t_E", "t_P"), "exchange-persistence-relation"),
+    (
+        timescales,
+        "RELATION",
+        lambda old: old.replace("t_E", "t_P"),
+        "exchange-persistence-relation",
+    ),
     (timescales, "EXCHANGE", lambda old: old.replace("t/2 - 1", "t/2"), "exchange-distribution"),
-    (timescales, "PERSISTENCE", lambda old: old.replace("/2 *", "/3 *"), "persistence-distribution"),
+    (
+        timescales,
+        "PERSISTENCE",
+        lambda old: old.replace("/2 *", "/3 *"),
+        "persistence-distribution",
+    ),
     (timescales, "EXCHANGE_MEAN", lambda old: old.replace("2/", "3/"), "exchange-mean"),
     (timescales, "BOUNDS", lambda old: old.replace("4/3", "133/100"), "ratio-bounds"),
-    (appendices, "P_LEFT", lambda old: appendices.P_RIGHT, "boundary-propagators boundary-relations"),
-    (appendices, "constants", lambda old: lambda *a: old(*a)[::-1], "boundary-relations boundary-steady-state"),
+    (
+        appendices,
+        "P_LEFT",
+        lambda old: appendices.P_RIGHT,
+        "boundary-propagators boundary-relations",
+    ),
+    (
+        appendices,
+        "constants",
+        lambda old: lambda *a: old(*a)[::-1],
+        "boundary-relations boundary-steady-state",
+    ),
 ]
 
 
-@pytest.mark.parametrize(("module", "name", "change", "ids"), MISPRINTS, ids=[row[1] for row in MISPRINTS])
+@pytest.mark.parametrize(
+    ("module", "name", "change", "ids"), MISPRINTS, ids=[row[1] for row in MISPRINTS]
+)
 def test_a_misprint_fails_its_claim(monkeypatch, module, name, change, ids):
     monkeypatch.setattr(module, name, change(getattr(module, name)))
     assert failed(*ids.split()) == set(ids.split())
@@ -139,11 +227,22 @@ def test_a_state_of_longer_memory_fails_the_markov_claims(monkeypatch):
     monkeypatch.setattr(
         definitions,
         "W",
-        lambda a, b: (sympy.ImmutableMatrix([[1, a, 0], [0, 0, 1], [b, 0, 0]]), sympy.ImmutableMatrix.diag(1, 2, a)),
+        lambda a, b: (
+            sympy.ImmutableMatrix([[1, a, 0], [0, 0, 1], [b, 0, 0]]),
+            sympy.ImmutableMatrix.diag(1, 2, a),
+        ),
     )
     state = Equilibrium(xi=2, omega=3)
-    monkeypatch.setattr(setting.Setting, "rational", setting.Frame(field_of([state.eigenvalue]), state))
-    ids = ["markov-forwards", "markov-backwards", "left-dependence", "right-dependence", "conditional-ratios"]
+    monkeypatch.setattr(
+        setting.Setting, "rational", setting.Frame(field_of([state.eigenvalue]), state)
+    )
+    ids = [
+        "markov-forwards",
+        "markov-backwards",
+        "left-dependence",
+        "right-dependence",
+        "conditional-ratios",
+    ]
     for claim in verify(ids):
         assert claim.status == "failed" and "fails" in claim.method
 

@@ -94,12 +94,30 @@ def test_results_read_back(name):
 
 
 leaves = st.sampled_from(
-    [p_l, 1 - p_r, xi, sympy.Rational(-2, 3), sympy.sqrt(2), sympy.I, sympy.Integer(10**25), p_l**m, 2 ** (1 - m)]
+    [
+        p_l,
+        1 - p_r,
+        xi,
+        sympy.Rational(-2, 3),
+        sympy.sqrt(2),
+        sympy.I,
+        sympy.Integer(10**25),
+        p_l**m,
+        2 ** (1 - m),
+    ]
 )
 expressions = st.recursive(
     leaves,
     lambda inner: st.builds(
-        lambda a, b, k: [a + b, a - b, a * b, a / (7 + b**2), (a - b) ** 2, sympy.sqrt(1 + p_l) * a, a / 2 - b / 2][k],
+        lambda a, b, k: [
+            a + b,
+            a - b,
+            a * b,
+            a / (7 + b**2),
+            (a - b) ** 2,
+            sympy.sqrt(1 + p_l) * a,
+            a / 2 - b / 2,
+        ][k],
         inner,
         inner,
         st.integers(0, 6),
@@ -116,23 +134,44 @@ def test_what_we_print_reads_back(expr):
 
 def test_reading_back_notices_a_wrong_sign():
     result = Q.autocorrelation(20)
-    assert not same_value(result, read_expression(to_latex(result).replace(r"\quad -", r"\quad +", 1), NAMES))
+    assert not same_value(
+        result, read_expression(to_latex(result).replace(r"\quad -", r"\quad +", 1), NAMES)
+    )
 
 
 def test_the_papers_notation():
     assert to_latex((p_r + p_l) * (-p_l + 1)) == "(1 - p_l) (p_l + p_r)"
     text = to_latex(Q.autocorrelation(2 * m))
-    assert r"\Lambda_{2,3} = -\frac{p_l + p_r - p_l p_r \pm \sqrt{\Delta}}{2}" in text and r"\begin{cases}" in text
-    assert r"\langle t_{\mathrm{E}} \rangle" in to_latex(Q.exchange_time) and "bmatrix" in to_latex(Q.A[0])
+    assert (
+        r"\Lambda_{2,3} = -\frac{p_l + p_r - p_l p_r \pm \sqrt{\Delta}}{2}" in text
+        and r"\begin{cases}" in text
+    )
+    assert r"\langle t_{\mathrm{E}} \rangle" in to_latex(Q.exchange_time) and "bmatrix" in to_latex(
+        Q.A[0]
+    )
     assert to_latex(evaluate(sympy.Rational(1, 3000), 20)).endswith("33333333333333333333")
 
 
 def test_everything_compiles_within_the_margins(tmp_path):
-    wicked = sympy.symbols(["a%b", r"\input{x}", "λ_1", "x_y_z", "ü#$&", "a_1", "Delta"], cls=sympy.Symbol)
+    wicked = sympy.symbols(
+        ["a%b", r"\input{x}", "λ_1", "x_y_z", "ü#$&", "a_1", "Delta"], cls=sympy.Symbol
+    )
     objects = [
         *(make() for make in RESULT_MAKERS.values()),
-        *(Q, Q.A, Q.eigenvalues, Q.degenerate_curve, Q.probabilities(5), Q.count_distribution(6), Q.waiting_time("11")),
-        *(Equilibrium(xi=xi, omega=omega), Equilibrium(xi=xi, omega=omega).time_state(), BoundaryDrivenChain(4)),
+        *(
+            Q,
+            Q.A,
+            Q.eigenvalues,
+            Q.degenerate_curve,
+            Q.probabilities(5),
+            Q.count_distribution(6),
+            Q.waiting_time("11"),
+        ),
+        *(
+            Equilibrium(xi=xi, omega=omega),
+            Equilibrium(xi=xi, omega=omega).time_state(),
+            BoundaryDrivenChain(4),
+        ),
         *(
             GAS,
             derive_time_state(54, GAS),
@@ -144,11 +183,22 @@ def test_everything_compiles_within_the_margins(tmp_path):
             mpmath.mpc(1, -2),
             sympy.oo,
         ),
-        *(sum(wicked) ** 2, check("t_E ≤ 1"), "50% of \\end{document} & ^_~ {λ} 日本 [x]", verify("counting-formula")),
+        *(
+            sum(wicked) ** 2,
+            check("t_E ≤ 1"),
+            "50% of \\end{document} & ^_~ {λ} 日本 [x]",
+            verify("counting-formula"),
+        ),
     ]
-    bodies = [to_latex(obj, document=True).removeprefix(PREAMBLE).removesuffix("\\end{document}\n") for obj in objects]
+    bodies = [
+        to_latex(obj, document=True).removeprefix(PREAMBLE).removesuffix("\\end{document}\n")
+        for obj in objects
+    ]
     assert (
-        compile_latex(PREAMBLE + "\n".join(bodies) + r"\[" + to_latex(objects[0]) + "\\]\n\\end{document}\n", tmp_path)
+        compile_latex(
+            PREAMBLE + "\n".join(bodies) + r"\[" + to_latex(objects[0]) + "\\]\n\\end{document}\n",
+            tmp_path,
+        )
         == []
     )
 
@@ -174,14 +224,18 @@ def test_the_export_compiles_within_the_margins(tmp_path, parameters):
 def test_a_fragment_can_be_input(tmp_path):
     fragment = export_latex(only=["autocorrelation", "waiting-times"], fragment=True)
     assert (
-        r"\label{rca54:autocorrelation-even}" in fragment and "documentclass" not in fragment and "W_0" not in fragment
+        r"\label{rca54:autocorrelation-even}" in fragment
+        and "documentclass" not in fragment
+        and "W_0" not in fragment
     )
     (tmp_path / "part.tex").write_text(fragment)
     assert compile_latex(PREAMBLE + r"\input{part}\end{document}", tmp_path) == []
 
 
 def test_the_compile_check_can_fail(tmp_path):
-    assert compile_latex(PREAMBLE + r"\[" + sympy.latex(Q.autocorrelation(20)) + r"\]\end{document}", tmp_path)
+    assert compile_latex(
+        PREAMBLE + r"\[" + sympy.latex(Q.autocorrelation(20)) + r"\]\end{document}", tmp_path
+    )
 
 
 def test_the_help_lists_the_parts_of_the_export():
@@ -192,4 +246,6 @@ def test_the_help_lists_the_parts_of_the_export():
 def test_jupyter_and_sympy_latex():
     for obj in (Equilibrium(), Q, Q.exchange_time, GAS):
         assert to_latex(obj) in obj._repr_latex_() and sympy.latex(obj) == to_latex(obj)
-    assert "&lt;=" in check("p_l <= 1")._repr_html_() and "<td" in verify("involution-s")._repr_html_()
+    assert (
+        "&lt;=" in check("p_l <= 1")._repr_html_() and "<td" in verify("involution-s")._repr_html_()
+    )

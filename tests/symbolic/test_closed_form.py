@@ -31,9 +31,14 @@ def sequence_and_terms(polynomial, count):
     weights = [-c for c in sympy.Poly(polynomial, x).all_coeffs()[:0:-1]]
     order, field = len(weights), field_of(weights)
     terms = [sympy.Integer(k * k + 1) for k in range(order)]
-    step = sympy.Matrix(order, order, lambda i, j: weights[i] if j == order - 1 else int(i == j + 1))
+    step = sympy.Matrix(
+        order, order, lambda i, j: weights[i] if j == order - 1 else int(i == j + 1)
+    )
     sequence = LinearSequence(
-        field, linear.vector_from(field, terms), linear.matrix_from(field, step), {0: field(sympy.S.One)}
+        field,
+        linear.vector_from(field, terms),
+        linear.matrix_from(field, step),
+        {0: field(sympy.S.One)},
     )
     ring = sympy.ring([a, b], sympy.QQ)[0]
     found = [ring(term) for term in terms]
@@ -61,11 +66,13 @@ def test_a_closed_form_lambdifies(name):
     for point in ((0.5, 0.25), (2.0, 1.0), (1.0, 1.0)):
         wanted = [float(term.subs({a: point[0], b: point[1]})) for term in terms[::2]]
         with numpy.errstate(all="ignore"):
-            found = sympy.lambdify((a, b, n), form, "numpy")(*map(numpy.float64, point), numpy.arange(7.0))
+            found = sympy.lambdify((a, b, n), form, "numpy")(
+                *map(numpy.float64, point), numpy.arange(7.0)
+            )
         assert found == pytest.approx(wanted)
-        assert complex(sympy.lambdify((a, b, n), form, "mpmath")(*map(mpmath.mpf, point), 6)) == pytest.approx(
-            wanted[6]
-        )
+        assert complex(
+            sympy.lambdify((a, b, n), form, "mpmath")(*map(mpmath.mpf, point), 6)
+        ) == pytest.approx(wanted[6])
 
 
 @pytest.mark.parametrize("name", RECURRENCES)

@@ -36,20 +36,32 @@ def test_signs_that_hold(expr, value, strict):
     assert (sign(expr).value, sign(expr).strict) == (value, strict)
 
 
-@pytest.mark.parametrize("expr", [x - y, (3 * x - 1) ** 2 + (7 * y - 2) ** 2 - TINY, x - TINY, 1 / (2 * y - 1)])
+@pytest.mark.parametrize(
+    "expr", [x - y, (3 * x - 1) ** 2 + (7 * y - 2) ** 2 - TINY, x - TINY, 1 / (2 * y - 1)]
+)
 def test_a_change_of_sign_is_shown_by_two_points(expr):
     found = sign(expr)
     assert found.value is None
-    assert {sympy.sign(expr.subs(point).subs({x: TINY, y: TINY})) for point in found.points} == {1, -1}
+    assert {sympy.sign(expr.subs(point).subs({x: TINY, y: TINY})) for point in found.points} == {
+        1,
+        -1,
+    }
 
 
 @given(st.lists(st.integers(-4, 4), min_size=9, max_size=9))
 def test_a_claimed_sign_survives_a_grid(coefficients):
-    f = sympy.Poly(sum(c * x**i * y**j for c, (i, j) in zip(coefficients, product(range(3), repeat=2))), x, y)
+    f = sympy.Poly(
+        sum(c * x**i * y**j for c, (i, j) in zip(coefficients, product(range(3), repeat=2))), x, y
+    )
     found = sign(f.as_expr())
-    seen = {sympy.sign(f(Rational(i, 12), Rational(j, 12))) for i, j in product(range(1, 12), repeat=2)}
+    seen = {
+        sympy.sign(f(Rational(i, 12), Rational(j, 12))) for i, j in product(range(1, 12), repeat=2)
+    }
     if found.value is None:
-        assert {sympy.sign(f.as_expr().subs(p).subs({x: Rational(1, 2), y: Rational(1, 2)})) for p in found.points} == {
+        assert {
+            sympy.sign(f.as_expr().subs(p).subs({x: Rational(1, 2), y: Rational(1, 2)}))
+            for p in found.points
+        } == {
             1,
             -1,
         }

@@ -43,7 +43,12 @@ def definitions(text: str) -> Iterator[Macro]:
     while (match := _DEFINITION.search(text, at)) and (end := group_end(text, match.end())):
         count = int(match[3] or 0) or (match[6] or "").count("#")
         yield Macro(
-            match[1] or match[2] or match[5], count, match[4], text[match.end() + 1 : end - 1], match.start(), end
+            match[1] or match[2] or match[5],
+            count,
+            match[4],
+            text[match.end() + 1 : end - 1],
+            match.start(),
+            end,
         )
         at = end
 

@@ -9,7 +9,8 @@ from rca54sym.language.tex import macros
 
 _DISPLAYS = "equation|displaymath|align|alignat|flalign|gather|multline|eqnarray"
 _OPENING = re.compile(
-    rf"\\begin\s*\{{((?:{_DISPLAYS})\*?)\}}(?:(?<=at\}})\{{\d\}}|(?<=at\*\}})\{{\d\}})?|\\.|\$\$", re.DOTALL
+    rf"\\begin\s*\{{((?:{_DISPLAYS})\*?)\}}(?:(?<=at\}})\{{\d\}}|(?<=at\*\}})\{{\d\}})?|\\.|\$\$",
+    re.DOTALL,
 )
 _SHORTHAND = re.compile(rf"\\(?:begin|end)\s*\{{(?:{_DISPLAYS})|^\s*\\[\[\]]\s*$")
 _COMMENT = re.compile(r"\\.|%[^\n]*")
@@ -31,7 +32,9 @@ _STRUCTURE = re.compile(
 )
 _OPERATOR = r"[-+*/]|\\(?:times|cdot|pm|mp)(?![A-Za-z])"
 _SPACE = r"(?:\s|\\[,;:! ]|\{\})*"
-_WORDS = re.compile(rf"{_SPACE}\\(?:text|mbox|textrm|forall|mathrm\s*\{{\s*(?:for|if|at|where|with))")
+_WORDS = re.compile(
+    rf"{_SPACE}\\(?:text|mbox|textrm|forall|mathrm\s*\{{\s*(?:for|if|at|where|with))"
+)
 _RANGE = re.compile(rf"{_SPACE}(?:\d+\s*(?:{_RELATION})\s*)?[mnt]\s*(?:{_RELATION})\s*\d+[\s.]*")
 
 
@@ -71,12 +74,18 @@ def formulas(source: str) -> Iterator[Found]:
             yield Found(line, "", number, known, "this display is never closed.")
             continue
         for found in _split(_without_layout(text[start:end]), name.startswith("multline")):
-            yield replace(found, line=bisect(breaks, start + found.line - 1) + 1, display=number, macros=known)
+            yield replace(
+                found, line=bisect(breaks, start + found.line - 1) + 1, display=number, macros=known
+            )
 
 
 def _without_shorthands(text: str) -> str:
     r"""Spell out macros such as \be and \ee, which open and close displays."""
-    found = [m for m in macros.definitions(text) if not m.arguments and len(m.body) < 80 and _SHORTHAND.search(m.body)]
+    found = [
+        m
+        for m in macros.definitions(text)
+        if not m.arguments and len(m.body) < 80 and _SHORTHAND.search(m.body)
+    ]
     bodies = {macro.name: " ".join(macro.body.split()) for macro in found}
     text = _blank(text, [(macro.start, macro.end) for macro in found])
     return re.sub(r"\\(?:[A-Za-z]+|.)", lambda match: bodies.get(match[0], match[0]), text)
@@ -98,7 +107,11 @@ def _without_hidden(text: str) -> str:
     spans, at = [], 0
     while match := _HIDDEN.search(text, at):
         closer = (
-            rf"\\end\{{{match[1]}" if match[1] else re.escape(match[2]) + r"|\n" if match[2] else r"\\(?:fi|else)\b"
+            rf"\\end\{{{match[1]}"
+            if match[1]
+            else re.escape(match[2]) + r"|\n"
+            if match[2]
+            else r"\\(?:fi|else)\b"
         )
         end = None if "document" in match[0] else re.compile(closer).search(text, match.end())
         at = end.end() if end else len(text)
@@ -119,7 +132,11 @@ def _displays(text: str) -> Iterator[tuple[int, int | None, str]]:
     at, unclosed = 0, set()
     while match := _OPENING.search(text, at):
         at = match.end()
-        closer = rf"\\end\s*\{{{re.escape(match[1])}\}}" if match[1] else {r"\[": r"\\\]", "$$": r"\$\$"}.get(match[0])
+        closer = (
+            rf"\\end\s*\{{{re.escape(match[1])}\}}"
+            if match[1]
+            else {r"\[": r"\\\]", "$$": r"\$\$"}.get(match[0])
+        )
         if closer:
             end = None if closer in unclosed else re.compile(closer).search(text, at)
             yield at, end.start() if end else None, match[1] or ""
@@ -138,9 +155,13 @@ def _fragments(body: str) -> list[_Fragment]:
             last, separator = fragments[-1], match[0]
             last.end = match.start()
             if re.fullmatch(rf"{_SPACE}\.?{_SPACE}", body[last.start : last.end]):
-                separator = fragments.pop().separator + body[last.start : last.end].strip() + separator
+                separator = (
+                    fragments.pop().separator + body[last.start : last.end].strip() + separator
+                )
             fragments.append(_Fragment(separator, match.end(), len(body), False))
-    return [f for f in fragments if not re.fullmatch(rf"{_SPACE}\.?{_SPACE}", body[f.start : f.end])]
+    return [
+        f for f in fragments if not re.fullmatch(rf"{_SPACE}\.?{_SPACE}", body[f.start : f.end])
+    ]
 
 
 def _split(body: str, single: bool) -> Iterator[Found]:
@@ -151,24 +172,42 @@ def _split(body: str, single: bool) -> Iterator[Found]:
     for k, fragment in enumerate(fragments):
         text = body[fragment.start : fragment.end]
         # Within one row, a left side and its relation may stand in different columns.
-        following = next((j for j in range(k + 1, len(fragments)) if fragments[j].separator.strip("&")), len(fragments))
+        following = next(
+            (j for j in range(k + 1, len(fragments)) if fragments[j].separator.strip("&")),
+            len(fragments),
+        )
         related = fragment.relation or (
-            following > k + 1 and re.match(_SPACE + f"(?:{_RELATION})", body[fragments[k + 1].start :])
+            following > k + 1
+            and re.match(_SPACE + f"(?:{_RELATION})", body[fragments[k + 1].start :])
         )
         before = body[groups[-1][-1].start : groups[-1][-1].end][-40:] if groups else ""
-        punctuated = bool(re.search(r"[,;.]|and", fragment.separator) or before.rstrip().endswith("."))
+        punctuated = bool(
+            re.search(r"[,;.]|and", fragment.separator) or before.rstrip().endswith(".")
+        )
         continues = (
             not related
             or (single and not punctuated)
             or re.match(_SPACE + f"(?:{_RELATION})", text)
             or _WORDS.match(text)
-            or re.search(rf"(?:{_OPERATOR}|{_RELATION}|\\forall|\\text\s*\{{[^{{}}]*[a-z]\s*\}}){_SPACE}$", before)
+            or re.search(
+                rf"(?:{_OPERATOR}|{_RELATION}|\\forall|\\text\s*\{{[^{{}}]*[a-z]\s*\}}){_SPACE}$",
+                before,
+            )
             or not any(f.relation for f in (groups[-1] if groups else ()))
             and not punctuated
         )
-        if not continues and groups and not punctuated and re.match(_SPACE + f"(?:{_OPERATOR})", text):
+        if (
+            not continues
+            and groups
+            and not punctuated
+            and re.match(_SPACE + f"(?:{_OPERATOR})", text)
+        ):
             continues = fragment.relation  # a sign with its relation in the same column
-            if continues and fragment.separator.startswith("\\\\") and not re.search("&|quad", fragment.separator):
+            if (
+                continues
+                and fragment.separator.startswith("\\\\")
+                and not re.search("&|quad", fragment.separator)
+            ):
                 unclear.add(len(groups) - 1)
         if continues and groups:
             groups[-1].append(fragment)
@@ -179,7 +218,11 @@ def _split(body: str, single: bool) -> Iterator[Found]:
     for k, (group, text) in enumerate(zip(groups, texts)):
         if k not in ranges:
             row = next(
-                (j for j in range(k + 1, len(groups)) if "\\\\" in groups[j][0].separator and j not in ranges),
+                (
+                    j
+                    for j in range(k + 1, len(groups))
+                    if "\\\\" in groups[j][0].separator and j not in ranges
+                ),
                 len(groups),
             )
             narrowed = ", ".join(texts[j].strip().rstrip(".") for j in ranges if k < j < row)
@@ -189,4 +232,6 @@ def _split(body: str, single: bool) -> Iterator[Found]:
                 else None
             )
             place = group[0].start + len(text) - len(text.lstrip())
-            yield Found(place, text.strip() + (f" for {narrowed}" if narrowed else ""), 0, {}, problem)
+            yield Found(
+                place, text.strip() + (f" for {narrowed}" if narrowed else ""), 0, {}, problem
+            )

@@ -51,7 +51,10 @@ class Certificate:
             return Product(
                 tuple(row(start, 0) for start in automaton.starts),
                 tuple(
-                    tuple(tuple(row(matrix[k], 1 - phase) for k in range(sizes[phase])) for matrix in step)
+                    tuple(
+                        tuple(row(matrix[k], 1 - phase) for k in range(sizes[phase]))
+                        for matrix in step
+                    )
                     for phase, step in enumerate(automaton.steps)
                 ),
                 tuple(row(final, phase) for phase, final in enumerate(automaton.finals)),
@@ -72,9 +75,13 @@ class Certificate:
         """Check the certificate, trusting nothing in it. Return None if it is valid, and else the reason."""
         field = field_of(dict.fromkeys(_entries(self._parts)))
         try:
-            if any(numerics.sign(x) < 0 for x in set(_entries(self._parts[0])) if not x.free_symbols):
+            if any(
+                numerics.sign(x) < 0 for x in set(_entries(self._parts[0])) if not x.free_symbols
+            ):
                 return "the state has a negative weight"
-            return proof.flaw(self.rule, *(Product(*_mapped(cache(field), part)) for part in self._parts))
+            return proof.flaw(
+                self.rule, *(Product(*_mapped(cache(field), part)) for part in self._parts)
+            )
         except Undefined:
             return "the state has a weight that is not a real number"
         except ZeroDivisionError:
@@ -98,16 +105,27 @@ class Certificate:
         def padded(rows: Any) -> ImmutableMatrix:
             return ImmutableMatrix([[*row, *[0] * (size - len(row))] for row in rows])
 
-        even, odd = (tuple(padded([*m, *[m[0]] * (size - len(m))]) for m in pair) for pair in matrices)
-        return TimeState.with_stand_ins(even, odd, padded([start]), ImmutableMatrix([[1] * size]), stand_ins, self)
+        even, odd = (
+            tuple(padded([*m, *[m[0]] * (size - len(m))]) for m in pair) for pair in matrices
+        )
+        return TimeState.with_stand_ins(
+            even, odd, padded([start]), ImmutableMatrix([[1] * size]), stand_ins, self
+        )
 
     def to_json(self) -> str:
         """Return the text of the file. A symbol whose name our reader would not take back is renamed."""
-        names = _portable_names({x for entry in set(_entries(self._parts)) for x in entry.free_symbols})
+        names = _portable_names(
+            {x for entry in set(_entries(self._parts)) for x in entry.free_symbols}
+        )
         write = cache(lambda entry: to_language(entry.xreplace(names)))
-        parts = {name: dict(zip(Product._fields, _mapped(write, part))) for name, part in zip(_PARTS, self._parts)}
+        parts = {
+            name: dict(zip(Product._fields, _mapped(write, part)))
+            for name, part in zip(_PARTS, self._parts)
+        }
         text = json.dumps({"format_version": FORMAT_VERSION, "rule": self.rule, **parts}, indent=1)
-        return re.sub(r'(?<=\[)\s+(?=")|(?<=")\s+(?=\])', "", re.sub(r'",\s+"', '", "', text)) + "\n"
+        return (
+            re.sub(r'(?<=\[)\s+(?=")|(?<=")\s+(?=\])', "", re.sub(r'",\s+"', '", "', text)) + "\n"
+        )
 
     def save(self, path: PathLike) -> None:
         """Write the file, whole or not at all."""
@@ -126,19 +144,27 @@ class Certificate:
                 f"{FORMAT_VERSION}. Upgrade rca54sym."
             )
         if data.keys() != keys or type(data["rule"]) is not int:
-            raise ValueError(f"{path} is broken: it must hold a whole number as rule, and {', '.join(_PARTS)}.")
+            raise ValueError(
+                f"{path} is broken: it must hold a whole number as rule, and {', '.join(_PARTS)}."
+            )
         read = cache(lambda entry: exact(entry, f"the entry {str(entry)[:40]!r}", None))
         parts: list[Product] = []
         for name in _PARTS:
             starts = len(parts[0].finals[0]) if name.endswith("influence") else 1
             if not _is_product(data[name], starts):
-                raise ValueError(f"{path} is broken: the rows and matrices of {name} do not fit together.")
+                raise ValueError(
+                    f"{path} is broken: the rows and matrices of {name} do not fit together."
+                )
             parts.append(Product(*_mapped(read, [data[name][key] for key in Product._fields])))
         return cls(data["rule"], tuple(parts))
 
 
 def _mapped(function: Callable[[Any], Any], nested: Any) -> Any:
-    return tuple(_mapped(function, x) for x in nested) if isinstance(nested, list | tuple) else function(nested)
+    return (
+        tuple(_mapped(function, x) for x in nested)
+        if isinstance(nested, list | tuple)
+        else function(nested)
+    )
 
 
 def _entries(nested: Any) -> Iterator[sympy.Expr]:
@@ -149,7 +175,11 @@ def _entries(nested: Any) -> Iterator[sympy.Expr]:
 def _has_shape(nested: Any, *shape: int) -> bool:
     if not shape:
         return type(nested) in (str, int)
-    return isinstance(nested, list) and len(nested) == shape[0] and all(_has_shape(x, *shape[1:]) for x in nested)
+    return (
+        isinstance(nested, list)
+        and len(nested) == shape[0]
+        and all(_has_shape(x, *shape[1:]) for x in nested)
+    )
 
 
 def _is_product(data: Any, starts: int) -> bool:
@@ -159,7 +189,12 @@ def _is_product(data: Any, starts: int) -> bool:
     if not all(isinstance(x, list) and len(x) == 2 for x in (finals, matrices)):
         return False
     a, b = (len(final) if isinstance(final, list) else 0 for final in finals)
-    limits.require(max(a, b), limits.INFLUENCE_RANK, "The size of a matrix in the certificate", "Derive it again.")
+    limits.require(
+        max(a, b),
+        limits.INFLUENCE_RANK,
+        "The size of a matrix in the certificate",
+        "Derive it again.",
+    )
     shapes = (
         (data["starts"], starts, a),
         (finals[0], a),

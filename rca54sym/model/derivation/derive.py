@@ -44,7 +44,13 @@ def derive_time_state(rule: int | Rule, state: SpaceState, max_dimension: int = 
 
 
 def space_time_correlator(
-    state: SpaceState, x: int, t: Any, *, rule: int | Rule = 54, connected: bool = False, max_dimension: int = 32
+    state: SpaceState,
+    x: int,
+    t: Any,
+    *,
+    rule: int | Rule = 54,
+    connected: bool = False,
+    max_dimension: int = 32,
 ) -> sympy.Expr:
     """Return ⟨s₀⁰ s_xᵗ⟩, or with `connected` the covariance: exact at an integer t, in closed form at a symbolic one.
 
@@ -56,7 +62,9 @@ def space_time_correlator(
     limits.require(distance, limits.DISTANCE, "The distance |x|", "Use a smaller one.")
     field, chain = _stationary_chain(rule, state)
     if time.free_symbols & set(field.generators):
-        raise ValueError(f"the time {time} holds a parameter of the state. Use another symbol for it.")
+        raise ValueError(
+            f"the time {time} holds a parameter of the state. Use another symbol for it."
+        )
     sides = list(zip(Half.both(rule, chain), _derive(rule, field, chain, max_dimension)[1:]))
     (near_half, near), (far_half, far) = sides if x > 0 else sides[::-1]
     # One half grows over site 0, which must start occupied, up to site x. The other ends just beyond x.
@@ -67,14 +75,18 @@ def space_time_correlator(
     bond = near.times(far).minimal()
     bond, chain = (bond.later(), chain) if x % 2 else (bond, chain.later())
     occupied = linear.apply(bond.finals[1], linear.transpose(bond.steps[0][1]))
-    final = linear.combine([(ONE, occupied), (-chain.weight([1]) * int(bool(connected)), bond.finals[0])])
+    final = linear.combine(
+        [(ONE, occupied), (-chain.weight([1]) * int(bool(connected)), bond.finals[0])]
+    )
     values = LinearSequence(field, bond.starts[0], bond.transfer(), final)
 
     def form(parities: Indices, halves: Sequence[sympy.Expr]) -> sympy.Expr:
         updates = halves[0] + (0 if x % 2 else parities[0])  # an even site moves first
         if updates.is_Integer:
             return field.to_sympy(values.term(int(updates)))
-        return closed_form(field, lambda point: values.early(point[0]), [updates], values.recurrence)
+        return closed_form(
+            field, lambda point: values.early(point[0]), [updates], values.recurrence
+        )
 
     return lambdifiable(state.process.restored(by_parity([time], form)))
 
@@ -92,21 +104,30 @@ def _stationary_chain(rule: Rule, state: SpaceState) -> tuple[Field, Automaton]:
     return field, trimmed(chain)
 
 
-def _derive(rule: Rule, field: Field, chain: Automaton, max_dimension: int) -> tuple[Certificate, Automaton, Automaton]:
+def _derive(
+    rule: Rule, field: Field, chain: Automaton, max_dimension: int
+) -> tuple[Certificate, Automaton, Automaton]:
     """Return a certificate that has passed its check, and the two influences that it proves."""
     limits.require(
-        as_count(max_dimension, "max_dimension", 1), limits.MAX_DIMENSION, "max_dimension", "Use a smaller one."
+        as_count(max_dimension, "max_dimension", 1),
+        limits.MAX_DIMENSION,
+        "max_dimension",
+        "Use a smaller one.",
     )
     lengths = _search(rule, field, chain, max_dimension)
     left, right = (
-        guess(next(islice(progress(half.sweep(), "exact sweep", length // 2), length // 2 - 1, None)))
+        guess(
+            next(islice(progress(half.sweep(), "exact sweep", length // 2), length // 2 - 1, None))
+        )
         for half, length in zip(Half.both(rule, chain), lengths)
     )
     certificate = Certificate._of(
         rule.number, field, chain, left, right, _predictive_basis(left.times(right).minimal())
     )
     if flaw := certificate.flaw():
-        raise ArithmeticError(f"the time state that was found fails its proof ({flaw}). Please report this.")
+        raise ArithmeticError(
+            f"the time state that was found fails its proof ({flaw}). Please report this."
+        )
     return certificate, left, right
 
 
@@ -120,7 +141,10 @@ def _search(rule: Rule, field: Field, chain: Automaton, max_dimension: int) -> l
     lengths = progress(range(2, limits.SEARCH_LETTERS + 1, 2), "word length")
     for length, *sweeps in zip(lengths, *(half.sweep() for half in halves)):
         for side, (half, influence) in enumerate(zip(halves, sweeps)):
-            settled, ranks[side] = max(influence.dimensions) == ranks[side], max(influence.dimensions)
+            settled, ranks[side] = (
+                max(influence.dimensions) == ranks[side],
+                max(influence.dimensions),
+            )
             if settled and side not in found and half.is_fixed_point(candidate := guess(influence)):
                 found[side] = length, candidate
         if len(found) == 2:
@@ -152,7 +176,9 @@ def _predictive_basis(saw: Automaton) -> Automaton:
     walk = Walk(saw)
     nodes = walk.recurrent(2 * sum(saw.dimensions)) or []
     quiet = [
-        n for n in nodes if not walk.nodes[n][0] and walk.step(n, 0)[0] and walk.step(walk.step(n, 0)[1], 0)[1] == n
+        n
+        for n in nodes
+        if not walk.nodes[n][0] and walk.step(n, 0)[0] and walk.step(walk.step(n, 0)[1], 0)[1] == n
     ]
     nodes = [*(walk.closure(quiet[0], len(nodes)) or [] if quiet else nodes), 0]
     bases = [linear.Basis(), linear.Basis()]
@@ -163,7 +189,15 @@ def _predictive_basis(saw: Automaton) -> Automaton:
             chosen[phase].append(vector)
             nodes.extend(walk.successors(node))
     steps = [
-        [{k: bases[1 - phase].express(linear.apply(v, matrix)) for k, v in enumerate(chosen[phase])} for matrix in step]
+        [
+            {
+                k: bases[1 - phase].express(linear.apply(v, matrix))
+                for k, v in enumerate(chosen[phase])
+            }
+            for matrix in step
+        ]
         for phase, step in enumerate(saw.steps)
     ]
-    return Automaton([bases[0].express(saw.starts[0])], steps, [dict.fromkeys(range(len(b)), ONE) for b in bases])
+    return Automaton(
+        [bases[0].express(saw.starts[0])], steps, [dict.fromkeys(range(len(b)), ONE) for b in bases]
+    )

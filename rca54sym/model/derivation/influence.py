@@ -27,7 +27,9 @@ _MINOR = 400  # rows and columns of the Hankel matrix that a lower bound looks a
 class Half:
     """The sites up to 0 or from 1 on, seen as growing towards the other half."""
 
-    chi: Callable[[int, int, int], int]  # of the neighbour within the half, the site, and the other neighbour
+    chi: Callable[
+        [int, int, int], int
+    ]  # of the neighbour within the half, the site, and the other neighbour
     parity: int  # of the site next to the bond (0, 1)
     boundary: Vector
     matrices: Sequence[Sequence[Matrix]]  # by the parity of a site, then by its first bit
@@ -43,22 +45,31 @@ class Half:
             cls(lambda a, b, c: rule.chi(c, b, a), 1, chain.finals[0], backwards, sizes[::-1]),
         )
 
-    def absorb(self, influence: Automaton, parity: int, first_bits: Sequence[int] = (0, 1)) -> Automaton:
+    def absorb(
+        self, influence: Automaton, parity: int, first_bits: Sequence[int] = (0, 1)
+    ) -> Automaton:
         """Add a site. The new states also hold its current bit, and whether it has yet to show its first one."""
         entries: list[list[tuple[Label, Scalar]]] = [[] for _ in range(self.sizes[parity])]
         for bit in first_bits:
             for alpha, start in enumerate(influence.starts):
                 for beta, weight in self.matrices[parity][bit].get(alpha, {}).items():
-                    entries[beta] += [((state, bit, bool(parity)), weight * c) for state, c in start.items()]
+                    entries[beta] += [
+                        ((state, bit, bool(parity)), weight * c) for state, c in start.items()
+                    ]
 
         def move(phase: int, state: Label, letter: int) -> Iterator[tuple[Label, Scalar]]:
             inner, bit, waiting = state
             if phase % 2 != parity:
                 for behind in (0, 1):
                     new = bit if waiting else self.chi(behind, bit, letter)
-                    yield from (((target, new, False), w) for target, w in influence.moves(phase, inner, behind))
+                    yield from (
+                        ((target, new, False), w)
+                        for target, w in influence.moves(phase, inner, behind)
+                    )
             elif letter == bit:
-                yield from (((target, bit, False), w) for target, w in influence.moves(phase, inner, bit))
+                yield from (
+                    ((target, bit, False), w) for target, w in influence.moves(phase, inner, bit)
+                )
 
         starts = [linear.collect(start) for start in entries]
         return Automaton.explore(
@@ -70,7 +81,10 @@ class Half:
 
         By causality, a site that is absorbed makes one more letter right, whatever stood there before.
         """
-        starts = [linear.collect([(0, self.boundary.get(alpha, ZERO))]) for alpha in range(self.sizes[self.parity])]
+        starts = [
+            linear.collect([(0, self.boundary.get(alpha, ZERO))])
+            for alpha in range(self.sizes[self.parity])
+        ]
         influence = Automaton(starts, [[{}, {}]], [{0: ONE}])
         while True:
             for parity in (1 - self.parity, self.parity):
@@ -81,7 +95,9 @@ class Half:
         """Whether absorbing two sites gives the influence back."""
         again = self.absorb(self.absorb(influence, 1 - self.parity), self.parity)
         return all(
-            Automaton([a], influence.steps, influence.finals).counterexample(Automaton([b], again.steps, again.finals))
+            Automaton([a], influence.steps, influence.finals).counterexample(
+                Automaton([b], again.steps, again.finals)
+            )
             is None
             for a, b in zip(influence.starts, again.starts)
         )
@@ -91,7 +107,9 @@ def _one_letter_longer(influence: Automaton, parity: int) -> Automaton:
     """Continue an influence, whose own site has this parity, by any letter that keeps it normalised."""
     ending = {state: {0: weight} for state, weight in influence.finals[-1].items()}
     last = [ending, {} if (influence.period - 1) % 2 == parity else ending]
-    return Automaton(influence.starts, [*influence.steps[:-1], last, [{}, {}]], [*influence.finals, {0: ONE}])
+    return Automaton(
+        influence.starts, [*influence.steps[:-1], last, [{}, {}]], [*influence.finals, {0: ONE}]
+    )
 
 
 def guess(influence: Automaton) -> Automaton:
@@ -99,7 +117,9 @@ def guess(influence: Automaton) -> Automaton:
     middle = (influence.period - 1) // 2
     unrolled = Automaton.explore(
         [{(0, state): weight for state, weight in start.items()} for start in influence.starts],
-        lambda _, s, letter: (((s[0] + 1, target), w) for target, w in influence.moves(s[0], s[1], letter)),
+        lambda _, s, letter: (
+            ((s[0] + 1, target), w) for target, w in influence.moves(s[0], s[1], letter)
+        ),
         lambda _, s: influence.final(*s),
     )
     return unrolled.minimal(lambda state: state[0] <= middle)
@@ -115,17 +135,25 @@ def hankel_rank(left: Automaton, right: Automaton, prime: int) -> int:
     columns = [[[left.finals[-1]], [right.finals[-1]]]]
     for phase in range(middle):
         rows = _grow(rows, [left.steps[phase], right.steps[phase]], rng)
-        steps = [[linear.transpose(matrix) for matrix in side.steps[-2 - phase]] for side in (left, right)]
+        steps = [
+            [linear.transpose(matrix) for matrix in side.steps[-2 - phase]]
+            for side in (left, right)
+        ]
         columns = _grow(columns, steps, rng)
 
     def dense(vectors: list[Vector], size: int) -> nmod_mat:
-        return nmod_mat(len(vectors), size, [one * v.get(k, 0) for v in vectors for k in range(size)], prime)
+        return nmod_mat(
+            len(vectors), size, [one * v.get(k, 0) for v in vectors for k in range(size)], prime
+        )
 
     sizes = [side.dimensions[middle] for side in (left, right)]
     suffixes = [dense([column[k][0] for column in columns], sizes[k]).transpose() for k in (0, 1)]
     total = [0] * (len(rows) * len(columns))
     for alpha in range(len(left.starts)):
-        f, g = ((dense([row[k][alpha] for row in rows], sizes[k]) * suffixes[k]).entries() for k in (0, 1))
+        f, g = (
+            (dense([row[k][alpha] for row in rows], sizes[k]) * suffixes[k]).entries()
+            for k in (0, 1)
+        )
         total = [c + a * b for c, a, b in zip(total, f, g)]
     return int(nmod_mat(len(rows), len(columns), total, prime).rank())
 

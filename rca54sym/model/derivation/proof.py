@@ -68,7 +68,9 @@ def _is_stationary_distribution(p: Product) -> bool:
     (start,), sums = p.starts, [_either(pair) for pair in p.matrices]
     fixed = not any(a - b for a, b in zip(_times(_times(start, sums[0]), sums[1]), start))
     return (
-        fixed and _dot(start, p.finals[0]) == 1 and all(_carries(sums[k], p.finals[1 - k], p.finals[k]) for k in (0, 1))
+        fixed
+        and _dot(start, p.finals[0]) == 1
+        and all(_carries(sums[k], p.finals[1 - k], p.finals[k]) for k in (0, 1))
     )
 
 
@@ -86,7 +88,9 @@ def _row(p: Product, time: int, state: int, letter: int) -> Iterator[tuple[int, 
     return ((j, w) for j, w in enumerate(p.matrices[time % 2][letter][state]) if w)
 
 
-def _is_fixed(f: Product, parity: int, sites: Sequence[Any], chi: Callable[[int, int, int], int]) -> bool:
+def _is_fixed(
+    f: Product, parity: int, sites: Sequence[Any], chi: Callable[[int, int, int], int]
+) -> bool:
     """Compare f with f after two more sites, whose current bits a and b join its state."""
 
     def step(time: int, state: Any, letter: int) -> Iterator[tuple[Any, Any]]:
@@ -94,12 +98,18 @@ def _is_fixed(f: Product, parity: int, sites: Sequence[Any], chi: Callable[[int,
         if a is None:
             yield from (((j, None, None), w) for j, w in _row(f, time, i, letter))
         elif time % 2 != parity:  # the inner new site shows a, and the outer one moves
-            yield from (((j, a, chi(a, b, letter) if time else b), w) for j, w in _row(f, time, i, a))
+            yield from (
+                ((j, a, chi(a, b, letter) if time else b), w) for j, w in _row(f, time, i, a)
+            )
         elif letter == b:  # the outer new site shows b, and the inner one moves
             for c in (0, 1):
-                yield from (((j, chi(c, a, b) if time else a, b), w) for j, w in _row(f, time, i, c))
+                yield from (
+                    ((j, chi(c, a, b) if time else a, b), w) for j, w in _row(f, time, i, c)
+                )
 
-    differences: list[Sparse] = [{(i, None, None): -w for i, w in enumerate(start)} for start in f.starts]
+    differences: list[Sparse] = [
+        {(i, None, None): -w for i, w in enumerate(start)} for start in f.starts
+    ]
     for a in (0, 1):
         middle = [_times(column, f.starts) for column in zip(*sites[0][a])]
         for b in (0, 1):
@@ -113,14 +123,26 @@ def _is_product(saw: Product, f: Product, g: Product) -> bool:
         i, j = state
         if j is None:
             return (((k, None), w) for k, w in _row(saw, time, i, letter))
-        return (((k, l), v * w) for k, v in _row(f, time, i, letter) for l, w in _row(g, time, j, letter))
+        return (
+            ((k, l), v * w)
+            for k, v in _row(f, time, i, letter)
+            for l, w in _row(g, time, j, letter)
+        )
 
     def final(time: int, state: Any) -> Any:
         i, j = state
-        return saw.finals[time % 2][i] if j is None else f.finals[time % 2][i] * g.finals[time % 2][j]
+        return (
+            saw.finals[time % 2][i] if j is None else f.finals[time % 2][i] * g.finals[time % 2][j]
+        )
 
     difference: Sparse = {(i, None): -w for i, w in enumerate(saw.starts[0])}
-    difference.update({(i, j): _dot(u, v) for i, u in enumerate(zip(*f.starts)) for j, v in enumerate(zip(*g.starts))})
+    difference.update(
+        {
+            (i, j): _dot(u, v)
+            for i, u in enumerate(zip(*f.starts))
+            for j, v in enumerate(zip(*g.starts))
+        }
+    )
     return _vanishes([difference], step, final)
 
 
@@ -129,15 +151,20 @@ def _is_minimal(saw: Product) -> bool:
     flipped = Product([], [[list(zip(*m)) for m in pair] for pair in saw.matrices[::-1]], [])
     forwards = _reached([(2, dict(enumerate(saw.starts[0])))], lambda *move: _row(saw, *move))
     backwards = _reached(
-        [(2 + k, dict(enumerate(v))) for k, v in enumerate(saw.finals)], lambda *move: _row(flipped, *move)
+        [(2 + k, dict(enumerate(v))) for k, v in enumerate(saw.finals)],
+        lambda *move: _row(flipped, *move),
     )
-    return all(sum(1 for _ in found) == sum(map(len, saw.finals)) for found in (forwards, backwards))
+    return all(
+        sum(1 for _ in found) == sum(map(len, saw.finals)) for found in (forwards, backwards)
+    )
 
 
 def _vanishes(starts: list[Sparse], step: Step, final: Callable[[int, Any], Any]) -> bool:
     """Whether every word has weight zero from each of the starts."""
     reached = _reached([(0, start) for start in starts], step)
-    return not any(sum(w * final(time, state) for state, w in vector.items()) for time, vector in reached)
+    return not any(
+        sum(w * final(time, state) for state, w in vector.items()) for time, vector in reached
+    )
 
 
 def _reached(queue: list[tuple[int, Sparse]], step: Step) -> Iterator[tuple[int, Sparse]]:

@@ -24,7 +24,9 @@ from rca54sym.symbolic.closed_form import Indices, closed_form
 
 Observable = tuple[Scalar, Scalar]
 Event = tuple[sympy.Expr, Observable]
-Reading = tuple[int, Vector, Scalar]  # the parity of the last letter's time, a vector, and its denominator
+Reading = tuple[
+    int, Vector, Scalar
+]  # the parity of the last letter's time, a vector, and its denominator
 OCCUPATION = ZERO, ONE
 
 
@@ -36,7 +38,9 @@ class History:
         start = {(state, 0): weight for state, weight in automaton.starts[0].items()}
         self.automaton = Automaton.explore(
             [start],
-            lambda phase, state, b: (((target, b), w) for target, w in automaton.moves(phase, state[0], b)),
+            lambda phase, state, b: (
+                ((target, b), w) for target, w in automaton.moves(phase, state[0], b)
+            ),
             lambda phase, state: automaton.final(phase, state[0]),
         )
         self.once = [self.automaton.either(phase) for phase in (0, 1)]
@@ -70,7 +74,9 @@ class History:
             phases = 1 - parity, parity
             start = observe(self.after[parity], self.centred(parity, OCCUPATION))
             finals = [observe(self.automaton.finals[phase], OCCUPATION) for phase in phases]
-            automata.append(Automaton([start], [self.automaton.steps[phase] for phase in phases], finals))
+            automata.append(
+                Automaton([start], [self.automaton.steps[phase] for phase in phases], finals)
+            )
         return LinearSequence.by_length(self.field, automata).scaled(ONE / len(parities))
 
 
@@ -93,7 +99,9 @@ def correlator(
     events = sorted(zip(times, observables), key=cmp_to_key(_compare))
     history, centre = History(field, automaton), connected and len(events) > 1
     if connected:
-        limits.require(len(events), limits.CUMULANT_TIMES, "The number of times in a cumulant", "Use fewer.")
+        limits.require(
+            len(events), limits.CUMULANT_TIMES, "The number of times in a cumulant", "Use fewer."
+        )
     if all(time.is_Integer for time in times):
         _refuse_too_long(field, events)
 
@@ -104,7 +112,10 @@ def correlator(
     if factors is None:
         transfer = automaton.transfer()
         factors = field.factor(linear.characteristic_polynomial(transfer, list(transfer)))
-    recurrence = [([ZERO, ONE], 1 + sum(k for f, k in factors if not f[0])), *((f, k) for f, k in factors if f[0])]
+    recurrence = [
+        ([ZERO, ONE], 1 + sum(k for f, k in factors if not f[0])),
+        *((f, k) for f, k in factors if f[0]),
+    ]
 
     def symbolic(chosen: list[Event]) -> sympy.Expr:
         return _closed_moment(history, chosen, centre, recurrence)
@@ -127,17 +138,23 @@ def _compare(first: Event, second: Event) -> int:
 def _gaps(events: list[Event]) -> list[Any]:
     """Return the first time and then the gaps, with integers as `int`."""
     times = [time for time, _ in events]
-    return [int(gap) if gap.is_Integer else gap for gap in (b - a for a, b in zip([0, *times], times))]
+    return [
+        int(gap) if gap.is_Integer else gap for gap in (b - a for a, b in zip([0, *times], times))
+    ]
 
 
 def _refuse_too_long(field: Field, events: list[Event]) -> None:
     """Many short gaps add up to as long an answer as one long gap, which `advance` refuses by itself."""
     if field.spare - len(field.relations) > 1:
         terms = comb(sum(max(gap - 2, 0) for gap in _gaps(events)[1:]) // 2 + 2, 2)
-        limits.require(terms, limits.ANSWER_TERMS, "The number of terms of the answer", CLOSED_FORM_REMEDY)
+        limits.require(
+            terms, limits.ANSWER_TERMS, "The number of terms of the answer", CLOSED_FORM_REMEDY
+        )
 
 
-def _moment(history: History, events: list[Event], gaps: list[Any], centre: bool) -> Callable[[Indices], Scalar]:
+def _moment(
+    history: History, events: list[Event], gaps: list[Any], centre: bool
+) -> Callable[[Indices], Scalar]:
     """Return the moment as a function of the open gaps. An open gap is given as (its parity,) and gets 2h more."""
     stretches: list[list[tuple[int, Observable]]] = [[]]
     for gap, (_, a) in zip([0, *gaps[1:]], events):
@@ -148,26 +165,40 @@ def _moment(history: History, events: list[Event], gaps: list[Any], centre: bool
     @cache
     def read(point: Indices) -> Reading:
         first = gaps[0] % 2  # the state is stationary, so only the parity of the first time counts
-        reading = history.wait(read(point[:-1]), 2 * point[-1]) if point else (first, history.after[first], ONE)
+        reading = (
+            history.wait(read(point[:-1]), 2 * point[-1])
+            if point
+            else (first, history.after[first], ONE)
+        )
         for gap, a in progress(stretches[len(point)], "times"):
             parity, vector, denominator = history.wait(reading, gap)
-            reading = parity, observe(vector, history.centred(parity, a) if centre else a), denominator
+            reading = (
+                parity,
+                observe(vector, history.centred(parity, a) if centre else a),
+                denominator,
+            )
         return reading
 
     return lambda point: history.close(read(point))
 
 
-def _closed_moment(history: History, events: list[Event], centre: bool, recurrence: Factors) -> sympy.Expr:
+def _closed_moment(
+    history: History, events: list[Event], centre: bool, recurrence: Factors
+) -> sympy.Expr:
     gaps = _gaps(events)
     unknown = [k for k, gap in enumerate(gaps) if not isinstance(gap, int)]
-    limits.require(len(unknown), limits.SYMBOLIC_GAPS, "The number of symbolic gaps", "Give numbers for some.")
+    limits.require(
+        len(unknown), limits.SYMBOLIC_GAPS, "The number of symbolic gaps", "Give numbers for some."
+    )
 
     def form(parities: Indices, halves: Sequence[sympy.Expr]) -> sympy.Expr:
         known = list(gaps)
         for k, parity in zip(unknown, parities):
             known[k] = (parity,) if k else parity
         indices = [half for k, half in zip(unknown, halves) if k]
-        return closed_form(history.field, _moment(history, events, known, centre), indices, recurrence)
+        return closed_form(
+            history.field, _moment(history, events, known, centre), indices, recurrence
+        )
 
     return by_parity([gaps[k] for k in unknown], form)
 

@@ -28,14 +28,18 @@ def distribution(field: Field, automaton: Automaton, n: int) -> dict[int, sympy.
     try:
         generating = _weighted(field, automaton, field(TILT)).term(n)
     except LimitError as error:
-        raise LimitError(f"{str(error).partition('. ')[0]}. For long words use `cumulant_rate` or `scgf`.") from None
+        raise LimitError(
+            f"{str(error).partition('. ')[0]}. For long words use `cumulant_rate` or `scgf`."
+        ) from None
     weights = field.coefficients(generating, field.generators.index(TILT))
     return {k: field.to_sympy(c) for k, c in enumerate(progress(weights, "counts")) if c}
 
 
 def tilted_recurrence(field: Field, automaton: Automaton) -> Factors:
     """Return the minimal recurrence of ⟨y^count⟩ over pairs of letters, without its roots at zero."""
-    return [(f, k) for f, k in _weighted(field, automaton, field(TILT)).halves[0].recurrence if f[0]]
+    return [
+        (f, k) for f, k in _weighted(field, automaton, field(TILT)).halves[0].recurrence if f[0]
+    ]
 
 
 def scgf(field: Field, factors: Factors) -> sympy.Expr:
@@ -54,7 +58,9 @@ def scgf(field: Field, factors: Factors) -> sympy.Expr:
 
 def cumulant_rate(field: Field, factors: Factors, k: int) -> sympy.Expr:
     """Return the k-th derivative of the scgf at 0, by solving for the leading root as a power series in s."""
-    limits.require(k, limits.ORDER, "The order of the cumulant", "Differentiate `scgf` numerically.")
+    limits.require(
+        k, limits.ORDER, "The order of the cumulant", "Differentiate `scgf` numerically."
+    )
     tilt = field.generators.index(TILT)
     f = [polynomial.at_exponential(field.coefficients(c, tilt), k + 1) for c in expand(factors)]
     slope = sum((j * c[0] for j, c in enumerate(f)), ZERO)
@@ -68,8 +74,12 @@ def cumulant_rate(field: Field, factors: Factors, k: int) -> sympy.Expr:
     powers = [[ONE] for _ in f]
     for order in progress(range(1, k + 1), "orders"):
         for j, series in enumerate(powers):
-            series.append(sum((i * theta[i] * series[order - i] for i in range(1, order)), ZERO) * j / order)
-        residue = sum((a * b for c, series in zip(f, powers) for a, b in zip(c, reversed(series))), ZERO)
+            series.append(
+                sum((i * theta[i] * series[order - i] for i in range(1, order)), ZERO) * j / order
+            )
+        residue = sum(
+            (a * b for c, series in zip(f, powers) for a, b in zip(c, reversed(series))), ZERO
+        )
         theta.append(-residue / slope)
         for j, series in enumerate(powers):
             series[order] += j * theta[order]

@@ -28,7 +28,10 @@ def eigenvalues(field: Field, factors: Factors) -> list[sympy.Expr]:
 
     def order(factor: Polynomial) -> tuple[Any, ...]:
         root = field.to_sympy(-factor[0])
-        typical = {x: sympy.Rational(2, 7 + 2 * k) for k, x in enumerate(sorted(root.free_symbols, key=str))}
+        typical = {
+            x: sympy.Rational(2, 7 + 2 * k)
+            for k, x in enumerate(sorted(root.free_symbols, key=str))
+        }
         return factor != _UNIT, len(factor), numerics.approximate(root, typical, _BITS).real
 
     ordered = sorted(factors, key=lambda item: order(item[0]))
@@ -71,15 +74,27 @@ def _of_pair(product: sympy.Expr, trace: sympy.Expr) -> tuple[sympy.Expr, sympy.
 
 
 def _of_numbers(field: Field, factors: list[Polynomial]) -> tuple[sympy.Expr, sympy.Expr]:
-    roots = [(root, f, numerics.approximate(root, {}, _BITS + 50)) for f in factors for root in roots_of(field, f)]
+    roots = [
+        (root, f, numerics.approximate(root, {}, _BITS + 50))
+        for f in factors
+        for root in roots_of(field, f)
+    ]
 
-    def rank(x: Any) -> tuple[Any, ...]:  # of roots of equal size, the one that oscillates least leads
-        square = mpmath.fadd(*(mpmath.fmul(part, part, exact=True) for part in (x.real, x.imag)), prec=_BITS)
+    def rank(
+        x: Any,
+    ) -> tuple[Any, ...]:  # of roots of equal size, the one that oscillates least leads
+        square = mpmath.fadd(
+            *(mpmath.fmul(part, part, exact=True) for part in (x.real, x.imag)), prec=_BITS
+        )
         return square, x.real, x.imag
 
     root, factor, value = max(roots, key=lambda item: rank(item[2]))
     if not value.imag:
-        return (-sympy.log(root) / 2, sympy.S.Zero) if value > 0 else (-sympy.log(-root) / 2, sympy.pi / 2)
+        return (
+            (-sympy.log(root) / 2, sympy.S.Zero)
+            if value > 0
+            else (-sympy.log(-root) / 2, sympy.pi / 2)
+        )
     if len(factor) == 3:
         return _of_pair(field.to_sympy(factor[0]), field.to_sympy(-factor[1]))
     return _of_root(PolyRoot(DOMINANT, *map(field.to_sympy, reversed(factor))))
@@ -90,7 +105,11 @@ def _of_symbols(field: Field, factor: Polynomial) -> tuple[sympy.Expr, sympy.Exp
     ours = set(field.generators[:-1]) <= {p_l, p_r}
     sign = sign_on_cube(field, -factor[-2]).value if ours else None
     size = sympy.Abs(trace) if sign is None else sign * trace
-    turn = first_case([(sympy.S.Zero, sympy.Ge(trace, 0))], sympy.pi / 2) if sign is None else (1 - sign) * sympy.pi / 4
+    turn = (
+        first_case([(sympy.S.Zero, sympy.Ge(trace, 0))], sympy.pi / 2)
+        if sign is None
+        else (1 - sign) * sympy.pi / 4
+    )
     if len(factor) == 2:
         rates, turns = [], []
     else:
@@ -99,7 +118,9 @@ def _of_symbols(field: Field, factor: Polynomial) -> tuple[sympy.Expr, sympy.Exp
         rates, turns, size = [(rate, d < 0)], [(angle, d < 0)], (size + sympy.sqrt(d)) / 2
     # Where every root is zero, C is zero after its first terms.
     signs = [sign_on_cube(field, c).value if ours else None for c in factor[:-1]]
-    dead = sympy.Eq(field.to_sympy(sum((c * (sign or c) for c, sign in zip(factor, signs)), ZERO)), 0)
+    dead = sympy.Eq(
+        field.to_sympy(sum((c * (sign or c) for c, sign in zip(factor, signs)), ZERO)), 0
+    )
     return first_case([(sympy.oo, dead), *rates], -sympy.log(size) / 2), first_case(
         [(sympy.S.Zero, dead), *turns], turn
     )
@@ -115,7 +136,9 @@ def power_spectrum(field: Field, automaton: Automaton) -> tuple[Polynomial, Poly
             "Use `autocorrelation`."
         )
     denominator = _real_part(bottom, bottom)
-    numerator = polynomial.add([2 * c for c in _real_part(top, bottom)], denominator, -covariance.early(0))
+    numerator = polynomial.add(
+        [2 * c for c in _real_part(top, bottom)], denominator, -covariance.early(0)
+    )
     return numerator, denominator
 
 
@@ -123,6 +146,8 @@ def _real_part(f: Polynomial, g: Polynomial) -> Polynomial:
     """Return Re f(z)g(1/z) on the unit circle, as a polynomial in cos ν."""
     total: Polynomial = []
     for k in range(max(len(f), len(g))):
-        weight = sum((a * b for a, b in zip(f[k:], g)), ZERO) + sum((a * b for a, b in zip(f, g[k:]) if k), ZERO)
+        weight = sum((a * b for a, b in zip(f[k:], g)), ZERO) + sum(
+            (a * b for a, b in zip(f, g[k:]) if k), ZERO
+        )
         total = polynomial.add(total, [fmpq(c) for c in fmpz_poly.chebyshev_t(k).coeffs()], weight)
     return total

@@ -23,18 +23,29 @@ def entropy_rate(field: Field, automaton: Automaton) -> sympy.Expr:
             "Estimate it from `probabilities`."
         )
     steps = {node: [walk.step(node, letter) for letter in (0, 1)] for node in nodes}
-    chain = {node: linear.collect((target, p) for p, target in options) for node, options in steps.items()}
+    chain = {
+        node: linear.collect((target, p) for p, target in options)
+        for node, options in steps.items()
+    }
     weights: dict[frozenset[Scalar], Scalar] = {}
     for node, weight in _long_run(field, {nodes[0]: ONE}, chain).items():
         chances = frozenset(p for p, _ in steps[node])
         weights[chances] = weights.get(chances, ZERO) + weight
-    return sympy.Add(*(field.to_sympy(w) * _entropy(field, next(iter(p))) for p, w in weights.items() if ZERO not in p))
+    return sympy.Add(
+        *(
+            field.to_sympy(w) * _entropy(field, next(iter(p)))
+            for p, w in weights.items()
+            if ZERO not in p
+        )
+    )
 
 
 def _long_run(field: Field, start: linear.Vector, chain: linear.Matrix) -> linear.Vector:
     """Return the time average of a Markov chain: the part of `start` that belongs to the eigenvalue 1."""
     vectors = orbit(start, chain)
-    others = polynomial.divide(expand(minimal_recurrence(annihilator(field, start, chain), vectors)), [-ONE, ONE])[0]
+    others = polynomial.divide(
+        expand(minimal_recurrence(annihilator(field, start, chain), vectors)), [-ONE, ONE]
+    )[0]
     scale = ONE / sum(others, ZERO)
     return linear.combine((c * scale, vectors(k)) for k, c in enumerate(others))
 

@@ -41,9 +41,16 @@ def first_passage(field: Field, automaton: Automaton, word: Word) -> LinearSeque
     """Return t ↦ the probability that `word` is first complete after t letters."""
     if not word:
         raise ValueError('the word to wait for is empty. Give one such as "11".')
-    limits.require(len(word), limits.WAITING_LETTERS, "The length of the word to wait for", "Use a shorter one.")
+    limits.require(
+        len(word),
+        limits.WAITING_LETTERS,
+        "The length of the word to wait for",
+        "Use a shorter one.",
+    )
     if not automaton.weight(word) and not automaton.later().weight(word):
-        raise ValueError(f"the word {''.join(map(str, word))} never occurs in this state, so it has no waiting time.")
+        raise ValueError(
+            f"the word {''.join(map(str, word))} never occurs in this state, so it has no waiting time."
+        )
 
     def matched(k: int, letter: int) -> int:
         seen = (*word[:k], letter)
@@ -63,7 +70,9 @@ def _acceptor(table: dict[Any, Any], start: object, done: object) -> Automaton:
 
 def _gap_lengths(field: Field, automaton: Automaton, start: str, ones: int) -> LinearSequence:
     question = _acceptor(_GAP, start, "done")
-    lengths = LinearSequence.by_length(field, [automaton.times(question), automaton.later().times(question)])
+    lengths = LinearSequence.by_length(
+        field, [automaton.times(question), automaton.later().times(question)]
+    )
     for _ in range(ones):
         lengths = replace(lengths, start=linear.apply(lengths.start, lengths.step))
     if not (total := lengths.total):
@@ -95,7 +104,10 @@ class Distribution(Immutable, Displayed):
     def shown_equations(self) -> list[Equation]:
         name = rf"\mathrm{{{self._name}}}"
         time = sympy.Symbol("tau" if symbols.t in self._state._free_symbols else "t", positive=True)
-        return [(rf"p_{{{name}}}({sympy.latex(time)})", self.pmf(time)), (rf"\langle t_{{{name}}} \rangle", self.mean)]
+        return [
+            (rf"p_{{{name}}}({sympy.latex(time)})", self.pmf(time)),
+            (rf"\langle t_{{{name}}} \rangle", self.mean),
+        ]
 
     def pmf(self, t: Any) -> sympy.Expr:
         """Return the probability that T = t: exact at an integer, in closed form at a symbolic time."""
@@ -107,7 +119,9 @@ class Distribution(Immutable, Displayed):
 
     def moment(self, k: int) -> sympy.Expr:
         """Return ⟨Tᵏ⟩."""
-        limits.require(as_count(k, "k"), limits.ORDER, "The order of the moment", "Use `generating_function`.")
+        limits.require(
+            as_count(k, "k"), limits.ORDER, "The order of the moment", "Use `generating_function`."
+        )
         return self._of_moments(k, lambda moments: moments[k]) if k else sympy.S.One
 
     @cached_property
@@ -123,8 +137,12 @@ class Distribution(Immutable, Displayed):
     def _of_moments(self, order: int, function: Callable[[Polynomial], Scalar]) -> sympy.Expr:
         if self.sequence.total - 1:
             return sympy.oo
-        top, bottom = (polynomial.at_exponential(f, order + 1) for f in self.sequence.generating_function)
-        moments = [c * factorial(k) for k, c in enumerate(polynomial.series(top, bottom, order + 1))]
+        top, bottom = (
+            polynomial.at_exponential(f, order + 1) for f in self.sequence.generating_function
+        )
+        moments = [
+            c * factorial(k) for k, c in enumerate(polynomial.series(top, bottom, order + 1))
+        ]
         return self._state._constant(self.sequence.field.to_sympy(function(moments)))
 
 

@@ -20,7 +20,9 @@ from rca54sym.progress import progress
 _REMEDY = "Ask for single words with `probability`, or for `count_distribution`."
 
 
-def probabilities(automaton: Automaton, n: int, convert: Callable[[Scalar], sympy.Expr]) -> dict[str, sympy.Expr]:
+def probabilities(
+    automaton: Automaton, n: int, convert: Callable[[Scalar], sympy.Expr]
+) -> dict[str, sympy.Expr]:
     """Return {word: convert(q)} for the words of n letters with q ≠ 0, in alphabetical order."""
     walk = Walk(automaton)
     _refuse_too_many(walk, n)
@@ -32,7 +34,9 @@ def probabilities(automaton: Automaton, n: int, convert: Callable[[Scalar], symp
             for letter in (0, 1):
                 factor, target = walk.step(node, letter)
                 if factor:
-                    longer.setdefault((target, weight * factor), []).extend(w + "01"[letter] for w in members)
+                    longer.setdefault((target, weight * factor), []).extend(
+                        w + "01"[letter] for w in members
+                    )
         groups = longer
     written = cache(convert)
     found: dict[str, sympy.Expr] = {}
@@ -64,7 +68,9 @@ def conditional(automaton: Automaton, word: Word, parity: int) -> Scalar:
 
 def sample(automaton: Automaton, n: int, seed: Any, convert: Callable[[Scalar], sympy.Expr]) -> str:
     """Draw a word letter by letter, from conditional probabilities in floating point."""
-    limits.require(n, limits.WORD_LETTERS, "The length of the sample", "Draw several, with different seeds.")
+    limits.require(
+        n, limits.WORD_LETTERS, "The length of the sample", "Draw several, with different seeds."
+    )
     rng = random.Random(None if seed is None else as_count(seed, "seed"))
     floats = automaton.map(cache(lambda x: float(approximate(convert(x), {}, 53))))
 
@@ -73,8 +79,15 @@ def sample(automaton: Automaton, n: int, seed: Any, convert: Callable[[Scalar], 
         found = []
         for matrix in floats.steps[phase]:
             vector = linear.apply(dict(belief), matrix)
-            chance = sum(w * floats.finals[1 - phase].get(state, 0.0) for state, w in vector.items())
-            found.append((chance, tuple((state, w / chance) for state, w in vector.items()) if chance > 0 else ()))
+            chance = sum(
+                w * floats.finals[1 - phase].get(state, 0.0) for state, w in vector.items()
+            )
+            found.append(
+                (
+                    chance,
+                    tuple((state, w / chance) for state, w in vector.items()) if chance > 0 else (),
+                )
+            )
         return found
 
     belief, letters = tuple(floats.starts[0].items()), []

@@ -30,7 +30,12 @@ class BoundaryDrivenChain(Immutable, Displayed):
     """
 
     def __init__(self, sites: int, state: Equilibrium | None = None) -> None:
-        limits.require(as_count(sites, "sites"), limits.MATRIX_SITES, "The number of sites", "Use `probability`.")
+        limits.require(
+            as_count(sites, "sites"),
+            limits.MATRIX_SITES,
+            "The number of sites",
+            "Use `probability`.",
+        )
         self._sites, self._state = len(as_ring([0] * sites)), or_general(state)
 
     def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
@@ -70,7 +75,9 @@ class BoundaryDrivenChain(Immutable, Displayed):
     @cached_property
     def steady_state(self) -> ImmutableMatrix:
         """The column that `markov_matrix` leaves unchanged: p of Eq. (23)."""
-        return ImmutableMatrix([self._state.probability(s) for s in product((0, 1), repeat=self._sites)])
+        return ImmutableMatrix(
+            [self._state.probability(s) for s in product((0, 1), repeat=self._sites)]
+        )
 
     def _at_state(self, matrix: ImmutableMatrix) -> ImmutableMatrix:
         generic = Equilibrium()

@@ -44,7 +44,9 @@ class ChainState(Immutable, Displayed):
         eigenvalue = leading_eigenvalue(field, transfer, sample_points(entries))
         self._set(first, tuple(matrix / eigenvalue for matrix in second))
         if period_of(self._automaton) > 2:
-            raise ValueError(NO_LEADER.format("it is periodic, so other eigenvalues are equally large"))
+            raise ValueError(
+                NO_LEADER.format("it is periodic, so other eigenvalues are equally large")
+            )
 
     @classmethod
     def _normalised(cls, odd: Matrices, even: Matrices) -> ChainState:
@@ -54,25 +56,36 @@ class ChainState(Immutable, Displayed):
         return state
 
     def _set(self, odd: Matrices, even: Matrices) -> None:
-        field, transfer = _transfer({x for matrix in (*odd, *even) for x in matrix.values()}, odd, even)
+        field, transfer = _transfer(
+            {x for matrix in (*odd, *even) for x in matrix.values()}, odd, even
+        )
         size = odd[0].rows
-        lefts, rights = (linear.left_eigenvectors(M, range(size), ONE) for M in (transfer, linear.transpose(transfer)))
+        lefts, rights = (
+            linear.left_eigenvectors(M, range(size), ONE)
+            for M in (transfer, linear.transpose(transfer))
+        )
         if len(lefts) != 1:
             raise ValueError(NO_LEADER.format("it falls apart into several states"))
         right = linear.combine([(ONE / rights[0][min(rights[0])], rights[0])])
         left = linear.combine([(ONE / linear.dot(lefts[0], right), lefts[0])])
         self._odd, self._even = (
-            tuple(m.applyfunc(lambda x: field.to_sympy(field(x))) for m in pair) for pair in (odd, even)
+            tuple(m.applyfunc(lambda x: field.to_sympy(field(x))) for m in pair)
+            for pair in (odd, even)
         )
         self._left, self._right = (linear.to_matrix(field, {0: v}, 1, size) for v in (left, right))
-        self._field, self._automaton = field, trimmed(automaton_of(field, odd, even, self._left, self._right))
+        self._field, self._automaton = (
+            field,
+            trimmed(automaton_of(field, odd, even, self._left, self._right)),
+        )
 
     @classmethod
     def load(cls, path: PathLike) -> ChainState:
         """Read a file {"odd": [M0, M1], "even": [M0, M1]}, whose entries are numbers or formula strings."""
         data = parse_json(read_text(path), path)
         if not isinstance(data, dict) or not data.keys() >= {"odd", "even"}:
-            raise ValueError(f'{path} is not a state file. It must hold {{"odd": [M0, M1], "even": [M0, M1]}}.')
+            raise ValueError(
+                f'{path} is not a state file. It must hold {{"odd": [M0, M1], "even": [M0, M1]}}.'
+            )
         try:
             return cls(data["odd"], data["even"])
         except TypeError as error:
@@ -86,7 +99,9 @@ class ChainState(Immutable, Displayed):
 
     def shown_equations(self) -> list[Equation]:
         sites = (("odd", self.odd), ("even", self.even))
-        matrices = [(rf"M^{{\text{{{name}}}}}_{b}", pair[b]) for name, pair in sites for b in (0, 1)]
+        matrices = [
+            (rf"M^{{\text{{{name}}}}}_{b}", pair[b]) for name, pair in sites for b in (0, 1)
+        ]
         return [*matrices, (r"\langle l|", self.left), (r"|r\rangle", self.right)]
 
     @property
@@ -111,7 +126,9 @@ class ChainState(Immutable, Displayed):
 
     def probability(self, word: WordLike, primed: bool = False) -> sympy.Expr:
         """Return the probability of a word that starts on an odd site, or if `primed` on an even one."""
-        return walk.probability(self._field, self._automaton.later() if primed else self._automaton, as_word(word))
+        return walk.probability(
+            self._field, self._automaton.later() if primed else self._automaton, as_word(word)
+        )
 
     def is_stationary(self, rule: int = 54) -> bool:
         """Decide whether one period of the rule leaves the probability of every word, of any length, unchanged."""
@@ -141,13 +158,25 @@ def trimmed(chain: Automaton) -> Automaton:
         return {numbers[phase][state]: w for state, w in v.items() if state in numbers[phase]}
 
     steps = [
-        [{k: vector(matrix.get(state, {}), 1 - phase) for state, k in numbers[phase].items()} for matrix in step]
+        [
+            {k: vector(matrix.get(state, {}), 1 - phase) for state, k in numbers[phase].items()}
+            for matrix in step
+        ]
         for phase, step in enumerate(chain.steps)
     ]
-    return Automaton([vector(starts[0], 0)], steps, [vector(final, phase) for phase, final in enumerate(chain.finals)])
+    return Automaton(
+        [vector(starts[0], 0)],
+        steps,
+        [vector(final, phase) for phase, final in enumerate(chain.finals)],
+    )
 
 
-def _transfer(entries: Iterable[sympy.Expr], odd: Matrices, even: Matrices) -> tuple[Field, linear.Matrix]:
+def _transfer(
+    entries: Iterable[sympy.Expr], odd: Matrices, even: Matrices
+) -> tuple[Field, linear.Matrix]:
     field = field_of(sorted(entries, key=sympy.default_sort_key))
-    sums = (linear.weighted_sum([ONE, ONE], [linear.matrix_from(field, m) for m in pair]) for pair in (odd, even))
+    sums = (
+        linear.weighted_sum([ONE, ONE], [linear.matrix_from(field, m) for m in pair])
+        for pair in (odd, even)
+    )
     return field, linear.multiply(*sums)

@@ -20,7 +20,10 @@ def W(xi: sympy.Expr, omega: sympy.Expr) -> Pair:
 
 def A(p: sympy.Expr) -> Pair:
     """Return A₀ and A₁ of Eq. (38) for p = p_r, and A′ of Eq. (39) for p = p_l."""
-    return (ImmutableMatrix([[1 - p, 0, 0], [0, 0, 0], [1, 0, 0]]), ImmutableMatrix([[0, p, 0], [0, 0, 1], [0, 0, 0]]))
+    return (
+        ImmutableMatrix([[1 - p, 0, 0], [0, 0, 0], [1, 0, 0]]),
+        ImmutableMatrix([[0, p, 0], [0, 0, 1], [0, 0, 0]]),
+    )
 
 
 def xi_of(p_l: sympy.Expr, p_r: sympy.Expr) -> sympy.Expr:

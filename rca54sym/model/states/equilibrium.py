@@ -36,24 +36,44 @@ class Equilibrium(Immutable, Displayed):
     """
 
     def __init__(
-        self, *, p_l: Parameter = None, p_r: Parameter = None, xi: Parameter = None, omega: Parameter = None
+        self,
+        *,
+        p_l: Parameter = None,
+        p_r: Parameter = None,
+        xi: Parameter = None,
+        omega: Parameter = None,
     ) -> None:
-        given = {k: v for k, v in {"p_l": p_l, "p_r": p_r, "xi": xi, "omega": omega}.items() if v is not None}
+        given = {
+            k: v
+            for k, v in {"p_l": p_l, "p_r": p_r, "xi": xi, "omega": omega}.items()
+            if v is not None
+        }
         given = given or {"p_l": symbols.p_l, "p_r": symbols.p_r}
         if given.keys() & {"p_l", "p_r"} and given.keys() & {"xi", "omega"}:
-            raise ValueError("give either p_l and p_r, or xi and omega, but not both pairs: each fixes the other.")
+            raise ValueError(
+                "give either p_l and p_r, or xi and omega, but not both pairs: each fixes the other."
+            )
         self._spectral = "xi" in given or "omega" in given
         if len(given) < 2:
             (missing,) = ({"xi", "omega"} if self._spectral else {"p_l", "p_r"}) - given.keys()
-            raise ValueError(f"{missing} is missing. Give both of the pair; to keep one open, give its symbol.")
-        bounds: tuple[Any, ...] = () if self._spectral else (1, "To give the spectral parameters, use xi= and omega=.")
-        self._given = {name: in_range(exact(value, name), name, *bounds) for name, value in given.items()}
+            raise ValueError(
+                f"{missing} is missing. Give both of the pair; to keep one open, give its symbol."
+            )
+        bounds: tuple[Any, ...] = (
+            () if self._spectral else (1, "To give the spectral parameters, use xi= and omega=.")
+        )
+        self._given = {
+            name: in_range(exact(value, name), name, *bounds) for name, value in given.items()
+        }
 
     def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
         return _from_items, tuple(self._given.items())
 
     def __repr__(self) -> str:
-        quoted = {k: repr(shown(v)) if v.is_number and not v.is_Integer else shown(v) for k, v in self._given.items()}
+        quoted = {
+            k: repr(shown(v)) if v.is_number and not v.is_Integer else shown(v)
+            for k, v in self._given.items()
+        }
         return f"Equilibrium({', '.join(f'{name}={value}' for name, value in quoted.items())})"
 
     @cached_property
@@ -64,22 +84,38 @@ class Equilibrium(Immutable, Displayed):
     @cached_property
     def p_r(self) -> sympy.Expr:
         """The probability of a right mover, Eq. (27)."""
-        return self._in_lambda(spectral.mirrored(spectral.spectrum().p_l)) if self._spectral else self._given["p_r"]
+        return (
+            self._in_lambda(spectral.mirrored(spectral.spectrum().p_l))
+            if self._spectral
+            else self._given["p_r"]
+        )
 
     @cached_property
     def xi(self) -> sympy.Expr:
         """The spectral parameter ξ."""
-        return self._given["xi"] if self._spectral else self._finite(definitions.xi_of(symbols.p_l, symbols.p_r))
+        return (
+            self._given["xi"]
+            if self._spectral
+            else self._finite(definitions.xi_of(symbols.p_l, symbols.p_r))
+        )
 
     @cached_property
     def omega(self) -> sympy.Expr:
         """The spectral parameter ω."""
-        return self._given["omega"] if self._spectral else self._finite(definitions.xi_of(symbols.p_r, symbols.p_l))
+        return (
+            self._given["omega"]
+            if self._spectral
+            else self._finite(definitions.xi_of(symbols.p_r, symbols.p_l))
+        )
 
     @cached_property
     def eigenvalue(self) -> sympy.Expr:
         """λ, the leading eigenvalue of T, Eqs. (20) and (22)."""
-        return spectral.Eigenvalue(self.xi, self.omega) if self._spectral else self._finite(spectral.chain().eigenvalue)
+        return (
+            spectral.Eigenvalue(self.xi, self.omega)
+            if self._spectral
+            else self._finite(spectral.chain().eigenvalue)
+        )
 
     @cached_property
     def density(self) -> sympy.Expr:
@@ -123,9 +159,13 @@ class Equilibrium(Immutable, Displayed):
         p_l/(p_l + p_r + 1)
         """
         field, chain = self.process.field, self.process.automaton
-        return self.process.restored(walk.probability(field, chain.later() if primed else chain, as_word(word)))
+        return self.process.restored(
+            walk.probability(field, chain.later() if primed else chain, as_word(word))
+        )
 
-    def ring_probability(self, word: WordLike, primed: bool = False, *, sites: int | None = None) -> sympy.Expr:
+    def ring_probability(
+        self, word: WordLike, primed: bool = False, *, sites: int | None = None
+    ) -> sympy.Expr:
         """Return the probability of a configuration of a ring, Eq. (14).
 
         With `sites`, the ring has that many, and the word covers the first of them, Eq. (17).
@@ -138,22 +178,32 @@ class Equilibrium(Immutable, Displayed):
         chain = chain.later() if primed else chain
         total = _trace(field, chain, (), sites)
         if not total:
-            raise ValueError(f"at these parameters no configuration fits a ring of {sites} sites. Try another length.")
+            raise ValueError(
+                f"at these parameters no configuration fits a ring of {sites} sites. Try another length."
+            )
         return self.process.restored(field.to_sympy(_trace(field, chain, bits, sites) / total))
 
     def time_state(self) -> TimeState:
         """Return the distribution of what one place sees in time, Eqs. (37) to (40)."""
         (p_l, p_r), stand_ins = self._coordinates
-        return TimeState.with_stand_ins(definitions.A(p_r), definitions.A(p_l), None, None, stand_ins)
+        return TimeState.with_stand_ins(
+            definitions.A(p_r), definitions.A(p_l), None, None, stand_ins
+        )
 
     def shown_equations(self) -> list[Equation]:
         scalars = [("p_l", self.p_l), ("p_r", self.p_r), (r"\rho", self.density)]
         if 1 not in (self.p_l, self.p_r):
             scalars += [(r"\xi", self.xi), (r"\omega", self.omega), (r"\lambda", self.eigenvalue)]
-        return [(name, value) for name, value in scalars if not (value.is_Symbol and value.name == name.lstrip("\\"))]
+        return [
+            (name, value)
+            for name, value in scalars
+            if not (value.is_Symbol and value.name == name.lstrip("\\"))
+        ]
 
     @cached_property
-    def _coordinates(self) -> tuple[tuple[sympy.Expr, sympy.Expr], tuple[tuple[sympy.Symbol, sympy.Expr], ...]]:
+    def _coordinates(
+        self,
+    ) -> tuple[tuple[sympy.Expr, sympy.Expr], tuple[tuple[sympy.Symbol, sympy.Expr], ...]]:
         """The p_l, p_r to compute with, and what to put for those that stand in for something else.
 
         Algebraic numbers and rational functions are computed with directly. Anything else is a symbol
@@ -173,8 +223,12 @@ class Equilibrium(Immutable, Displayed):
         """The form that the package computes with. Its words start on an odd site."""
         pair, generic = self._coordinates[0], spectral.chain()
         field, values = field_of(pair), dict(zip((symbols.p_l, symbols.p_r), pair))
-        odd, even = ([matrix.xreplace(values) for matrix in site] for site in (generic.odd, generic.even))
-        chain = spectral.automaton_of(field, odd, even, generic.left.xreplace(values), sympy.ones(3, 1))
+        odd, even = (
+            [matrix.xreplace(values) for matrix in site] for site in (generic.odd, generic.even)
+        )
+        chain = spectral.automaton_of(
+            field, odd, even, generic.left.xreplace(values), sympy.ones(3, 1)
+        )
         return Process(field, chain, self._coordinates[1])
 
     def _finite(self, expr: sympy.Expr) -> sympy.Expr:
@@ -187,7 +241,9 @@ class Equilibrium(Immutable, Displayed):
 
     def _in_lambda(self, expr: sympy.Expr) -> sympy.Expr:
         return _reduced(
-            expr.xreplace({symbols.xi: self.xi, symbols.omega: self.omega, spectral.LAMBDA: self.eigenvalue})
+            expr.xreplace(
+                {symbols.xi: self.xi, symbols.omega: self.omega, spectral.LAMBDA: self.eigenvalue}
+            )
         )
 
 

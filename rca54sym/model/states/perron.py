@@ -37,7 +37,9 @@ def sample_points(entries: set[sympy.Expr]) -> list[dict[sympy.Symbol, sympy.Exp
             return False
 
     if not (points := list(filter(allowed, points if names else [{}]))):
-        raise ValueError("some weight is negative at every value of the symbols that was tried. Check the signs.")
+        raise ValueError(
+            "some weight is negative at every value of the symbols that was tried. Check the signs."
+        )
     return points
 
 
@@ -47,7 +49,11 @@ def leading_eigenvalue(
     """Return the largest real eigenvalue, which must be simple and the same root at each of the points."""
     tops = {}
     for f, power in field.factor(linear.characteristic_polynomial(transfer, list(transfer))):
-        tops[roots_of(field, f)[-1] if len(f) <= 3 else PolyRoot(0, *map(field.to_sympy, reversed(f)))] = power
+        tops[
+            roots_of(field, f)[-1]
+            if len(f) <= 3
+            else PolyRoot(0, *map(field.to_sympy, reversed(f)))
+        ] = power
 
     def leader(point: dict[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
         real = [top for top in tops if not numerics.approximate(top, point, 200).imag]

@@ -16,7 +16,9 @@ def trajectories(state: Equilibrium, reach: int, steps: int, samples: int, seed:
     The chain that is drawn is wider by the light cone, so its ends are never felt.
     """
     margin = reach + steps + 1 - (reach + steps) % 2  # odd, so that the first site is an odd one
-    s = _configurations(state, 2 * margin + 2, samples, numpy.random.default_rng(as_count(seed, "seed")))
+    s = _configurations(
+        state, 2 * margin + 2, samples, numpy.random.default_rng(as_count(seed, "seed"))
+    )
     table = numpy.array([Rule().number >> k & 1 for k in range(8)], dtype=numpy.uint8)
     history = []
     for t in range(steps + 1):
@@ -42,7 +44,9 @@ def _configurations(state: Equilibrium, sites: int, samples: int, rng: Any) -> A
         return float(evaluate(state.probability(word, primed)))
 
     pairs = [(a, b) for a in (0, 1) for b in (0, 1)]
-    occupied = numpy.array([[p((*w, 1), primed) / (p(w, primed) or 1) for w in pairs] for primed in (False, True)])
+    occupied = numpy.array(
+        [[p((*w, 1), primed) / (p(w, primed) or 1) for w in pairs] for primed in (False, True)]
+    )
     s = numpy.empty((samples, sites), dtype=numpy.uint8)
     s[:, 0], s[:, 1] = divmod(rng.choice(4, samples, p=[p(w, False) for w in pairs]), 2)
     for k in range(2, sites):

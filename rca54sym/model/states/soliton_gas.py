@@ -24,7 +24,12 @@ def soliton_gas(left: Iterable[Parameter], right: Iterable[Parameter]) -> ChainS
     """
     hazards = _hazards(left, "left"), _hazards(right, "right")
     size = 4 * len(hazards[0]) * len(hazards[1])
-    limits.require(size, limits.STATE_DIMENSION, "Four times the product of the numbers of hazards", "Use fewer.")
+    limits.require(
+        size,
+        limits.STATE_DIMENSION,
+        "Four times the product of the numbers of hazards",
+        "Use fewer.",
+    )
     states = list(product(product((0, 1), repeat=2), product(*(range(len(h)) for h in hazards))))
 
     def moves(odd: bool) -> Iterator[tuple[int, int, int, sympy.Expr]]:
@@ -34,7 +39,12 @@ def soliton_gas(left: Iterable[Parameter], right: Iterable[Parameter]) -> ChainS
             for mover, weight in ((0, 1 - hazard), (1, hazard)):
                 bit = mover ^ (bits == (0, 1))
                 age = 0 if mover else min(ages[side] + 1, len(hazards[side]) - 1)
-                yield bit, row, states.index(((bits[1], bit), (*ages[:side], age, *ages[side + 1 :]))), weight
+                yield (
+                    bit,
+                    row,
+                    states.index(((bits[1], bit), (*ages[:side], age, *ages[side + 1 :]))),
+                    weight,
+                )
 
     def matrices(odd: bool) -> Matrices:
         entries = [{(i, j): weight for bit, i, j, weight in moves(odd) if bit == b} for b in (0, 1)]
@@ -45,8 +55,12 @@ def soliton_gas(left: Iterable[Parameter], right: Iterable[Parameter]) -> ChainS
 
 def _hazards(values: Iterable[Parameter], name: str) -> list[sympy.Expr]:
     if not isinstance(values, Iterable) or isinstance(values, str):
-        raise TypeError(f'{name} must be a list of hazards such as ["1/5", "1/3"], but is {shown(values)}.')
-    hazards = [in_range(exact(h, f"{name}[{k}]", None), f"{name}[{k}]", 1) for k, h in enumerate(values)]
+        raise TypeError(
+            f'{name} must be a list of hazards such as ["1/5", "1/3"], but is {shown(values)}.'
+        )
+    hazards = [
+        in_range(exact(h, f"{name}[{k}]", None), f"{name}[{k}]", 1) for k, h in enumerate(values)
+    ]
     if not hazards:
         raise ValueError(f"{name} needs at least one hazard.")
     return hazards

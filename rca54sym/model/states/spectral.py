@@ -73,7 +73,9 @@ def automaton_of(
 @lru_cache(maxsize=4)
 def _spectrum(W: Pair) -> Spectrum:
     field = field_of([xi, omega, LAMBDA])
-    odd, even = (linear.matrix_from(field, pair[0] + pair[1]) for pair in (W, [mirrored(w) for w in W]))
+    odd, even = (
+        linear.matrix_from(field, pair[0] + pair[1]) for pair in (W, [mirrored(w) for w in W])
+    )
     T, x = linear.multiply(odd, even), field(LAMBDA)
     cubic = linear.characteristic_polynomial(T, range(3))
     unit = {i: {i: ONE} for i in range(3)}
@@ -81,7 +83,9 @@ def _spectrum(W: Pair) -> Spectrum:
     adjugate = linear.weighted_sum(weights, [unit, T, linear.multiply(T, T)])
     # Row 0 of W holds the sites that follow an empty pair. p_l is the chance that an odd one is occupied.
     right = linear.transpose(adjugate)[1]
-    occupied = linear.dot(linear.apply(linear.matrix_from(field, W[1])[0], even), right) / (x * right[0])
+    occupied = linear.dot(linear.apply(linear.matrix_from(field, W[1])[0], even), right) / (
+        x * right[0]
+    )
     return Spectrum(
         linear.to_matrix(field, T, 3, 3),
         tuple(field.to_sympy(c) for c in reversed(cubic)),
@@ -93,19 +97,29 @@ def _spectrum(W: Pair) -> Spectrum:
 @lru_cache(maxsize=4)
 def _chain(W: Pair, xi_value: sympy.Expr) -> Chain:
     field, values = field_of([p_l, p_r]), {xi: xi_value, omega: mirrored(xi_value)}
-    odd, even = ([linear.matrix_from(field, w.xreplace(values)) for w in pair] for pair in (W, map(mirrored, W)))
+    odd, even = (
+        [linear.matrix_from(field, w.xreplace(values)) for w in pair]
+        for pair in (W, map(mirrored, W))
+    )
     sums = [linear.weighted_sum([ONE, ONE], pair) for pair in (odd, even)]
     T = linear.multiply(*sums)
-    roots = [-f[0] for f, _ in field.factor(linear.characteristic_polynomial(T, range(3))) if len(f) == 2]
+    roots = [
+        -f[0] for f, _ in field.factor(linear.characteristic_polynomial(T, range(3))) if len(f) == 2
+    ]
     if len(roots) != 1:
         raise ValueError("T has no single eigenvalue that is rational in p_l, p_r")
-    (left,), (right,) = (linear.left_eigenvectors(M, range(3), roots[0]) for M in (T, linear.transpose(T)))
+    (left,), (right,) = (
+        linear.left_eigenvectors(M, range(3), roots[0]) for M in (T, linear.transpose(T))
+    )
     between = linear.apply(right, linear.transpose(sums[1]))
 
     def gauged(pair: list[linear.Matrix], rows: linear.Vector, columns: linear.Vector) -> Pair:
         first, second = (
             linear.to_matrix(
-                field, {i: {j: w * columns[j] / rows[i] for j, w in row.items()} for i, row in M.items()}, 3, 3
+                field,
+                {i: {j: w * columns[j] / rows[i] for j, w in row.items()} for i, row in M.items()},
+                3,
+                3,
             )
             for M in pair
         )
