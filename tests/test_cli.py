@@ -242,7 +242,7 @@ def test_a_closed_pipe_ends_it_quietly():
 
 def test_ctrl_c_ends_it_quietly(run, monkeypatch):
     monkeypatch.setattr(
-        "rca54sym.cli.commands.run_verify",
+        "rca54sym.cli.verify.run",
         lambda _: signal.default_int_handler(signal.SIGINT, None),
     )
     assert run("verify") == (130, "", "")

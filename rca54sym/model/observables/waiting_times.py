@@ -92,7 +92,12 @@ class Distribution(Immutable, Displayed):
     """
 
     def __init__(self, state: TimeState, name: str, sequence: LinearSequence) -> None:
-        self._state, self._name, self.sequence = state, name, sequence
+        self._state, self._name, self._sequence = state, name, sequence
+
+    @property
+    def sequence(self) -> LinearSequence:
+        """The probabilities of T = 0, 1, 2, …, in the form that the package computes with."""
+        return self._sequence
 
     def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
         return _named, (self._state, self._name)
