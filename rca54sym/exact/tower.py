@@ -9,8 +9,8 @@ import sympy
 from rca54sym import limits
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field
+from rca54sym.exact.kinds import Root
 from rca54sym.exact.polynomial import ONE, ZERO
-from rca54sym.symbolic.roots import PolyRoot
 
 
 def field_of(expressions: Iterable[sympy.Expr]) -> Field:
@@ -32,7 +32,7 @@ def field_of(expressions: Iterable[sympy.Expr]) -> Field:
         _collect(expr, found, seen)
     numbers = _without_products(sorted(filter(_is_plain_number, found), key=sympy.default_sort_key))
     found = {g: None for g in found if not _is_plain_number(g)}
-    radicals = [g for g in found if _is_radical(g) or isinstance(g, PolyRoot)][::-1]
+    radicals = [g for g in found if _is_radical(g) or isinstance(g, Root)][::-1]
     # Independent square roots make a field as they are, which spares the search for a primitive element.
     squares = numbers if all(map(_is_square_root, numbers)) else []
     radicals, numbers = radicals + squares, [] if squares else numbers
@@ -54,7 +54,7 @@ def field_of(expressions: Iterable[sympy.Expr]) -> Field:
                 [field(sympy.QQ.to_sympy(c)) for c in row[::-1]], primitive
             )
     for index, root in reversed(list(enumerate(radicals))):
-        if isinstance(root, PolyRoot):
+        if isinstance(root, Root):
             field.relate(index, [field(c) for c in reversed(root.coefficients)])
         else:
             base, exponent = root.as_base_exp()
@@ -93,7 +93,7 @@ def _collect(expr: sympy.Expr, found: dict[sympy.Expr, None], seen: set[sympy.Ex
     elif expr.is_Pow and expr.exp.is_Integer:
         inner, generator = (expr.base,), None
     else:
-        inner, generator = (expr.coefficients if isinstance(expr, PolyRoot) else ()), expr
+        inner, generator = (expr.coefficients if isinstance(expr, Root) else ()), expr
     for part in inner:
         _collect(part, found, seen)
     if generator is not None:
@@ -136,7 +136,7 @@ def _is_plain_number(expr: sympy.Expr) -> bool:
 
 
 def _degree(generator: sympy.Expr) -> int:
-    if isinstance(generator, PolyRoot):
+    if isinstance(generator, Root):
         return len(generator.coefficients) - 1
     if isinstance(generator, sympy.CRootOf):
         return int(generator.poly.degree())

@@ -6,9 +6,9 @@ from typing import Any
 import mpmath
 import sympy
 
+from rca54sym.exact import kinds
 from rca54sym.numeric.isolation import DOMINANT
 from rca54sym.numeric.numerics import approximate
-from rca54sym.symbolic import roots
 
 
 def polynomial_root(precise: bool, index: int, coefficients: Sequence[Any]) -> Any:
@@ -43,7 +43,7 @@ def recurrence_term(precise: bool, n: Any, weights: Sequence[Any], initial: Sequ
     """Return a `RecurrenceTerm`. An index below zero, met in a case that does not apply, counts as zero."""
 
     def one(k: float, *row: Any) -> Any:
-        return roots.recurrence_term(max(int(k), 0), row[: len(weights)], row[len(weights) :])
+        return kinds.recurrence_term(max(int(k), 0), row[: len(weights)], row[len(weights) :])
 
     if precise:
         return one(n, *weights, *initial)

@@ -12,8 +12,8 @@ from mpmath.ctx_iv import MPIntervalContext
 
 from rca54sym import limits
 from rca54sym.errors import LimitError, Undefined
+from rca54sym.exact.kinds import Recurrence, Root, recurrence_term
 from rca54sym.numeric.isolation import TooCoarse, Value, as_interval, enclosed_root, enclosed_roots
-from rca54sym.symbolic.roots import PolyRoot, RecurrenceTerm, recurrence_term
 
 Values = Mapping[sympy.Symbol, sympy.Expr]
 EXACT_BITS = 100_000  # a rational power longer than this is enclosed rather than worked out
@@ -99,7 +99,7 @@ class Enclosure:
         if isinstance(expr, sympy.Max | sympy.Min):
             wanted = 1 if isinstance(expr, sympy.Max) else -1
             return reduce(lambda a, b: self._extreme(a, b, wanted), map(self, expr.args))
-        if isinstance(expr, sympy.CRootOf | PolyRoot | sympy.RootSum | RecurrenceTerm):
+        if isinstance(expr, sympy.CRootOf | Root | sympy.RootSum | Recurrence):
             return self._algebraic(expr)
         if isinstance(expr, sympy.Mod | sympy.floor):
             return self._integer_part(expr)
@@ -216,13 +216,13 @@ class Enclosure:
         return abs(x) if name == "Abs" else x.real if name == "re" else x.imag
 
     def _algebraic(self, expr: sympy.Expr) -> Value:
-        if isinstance(expr, RecurrenceTerm):
+        if isinstance(expr, Recurrence):
             n = int(self(expr.args[0]))
             rows = [[self(c) for c in row] for row in expr.args[1:]]
             if n > 1000 or not all(isinstance(x, fmpq) for row in rows for x in row):
                 rows = [[self.interval(x) for x in row] for row in rows]
             return recurrence_term(n, *rows)
-        if isinstance(expr, PolyRoot):
+        if isinstance(expr, Root):
             return enclosed_root(self.iv, self._coefficients(expr.coefficients), expr.index)
         roots = enclosed_roots(self.iv, self._coefficients(expr.poly.all_coeffs()))
         if isinstance(expr, sympy.RootSum):

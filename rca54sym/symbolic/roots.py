@@ -13,7 +13,10 @@ from flint import fmpq, fmpq_poly
 
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field
+from rca54sym.exact.kinds import Recurrence, Root
 from rca54sym.exact.polynomial import Polynomial
+from rca54sym.exact.tower import field_of
+from rca54sym.numeric.numerics import approximate, by_value, sign
 
 _FLOATING = "rca54sym.numeric.floating."
 _STEPWISE = (
@@ -31,8 +34,6 @@ def discriminant(field: Field, quadratic: Polynomial) -> sympy.Expr:
 
 def square_root(d: sympy.Expr) -> sympy.Expr:
     """Return √d, with an explicit i if d is a negative number, since numpy would make nan of that."""
-    from rca54sym.numeric.numerics import sign
-
     return (
         sympy.I * sympy.sqrt(-d)
         if d.is_number and not d.has(sympy.I) and sign(d) < 0
@@ -56,8 +57,6 @@ def roots_of(field: Field, factor: Polynomial) -> list[sympy.Expr]:
 
 def real_roots(f: fmpq_poly) -> list[sympy.Expr]:
     """Return the distinct real roots of a rational polynomial, exactly and in rising order."""
-    from rca54sym.numeric.numerics import by_value
-
     field, found = Field([]), []
     for factor, _ in f.factor()[1]:
         count = sum(root.imag == 0 for root, _ in factor.complex_roots())
@@ -69,8 +68,6 @@ class _Numeric:
     """Digits for `evalf`, and code for `lambdify`."""
 
     def _eval_evalf(self, prec: int) -> sympy.Expr | None:
-        from rca54sym.numeric.numerics import approximate
-
         if self.free_symbols:  # type: ignore[attr-defined]
             return None
         return sympy.Expr._from_mpmath(approximate(self, {}, prec), prec)
@@ -93,7 +90,7 @@ def _listed(printer: Any, items: Sequence[sympy.Expr]) -> str:
     return f"[{', '.join(map(printer._print, items))}]"
 
 
-class PolyRoot(_Numeric, sympy.Function):
+class PolyRoot(_Numeric, Root):
     """`PolyRoot(k, cₙ, …, c₀)` is root k of cₙxⁿ + … + c₀, counted from 0 by falling real part.
 
     Of a complex pair, the lower one comes first. k = −1 is the root of largest modulus.
@@ -103,11 +100,6 @@ class PolyRoot(_Numeric, sympy.Function):
     >>> PolyRoot(0, 1, 0, -1, -a).subs(a, 6)
     2
     """
-
-    @classmethod
-    def polynomial(cls, *args: sympy.Expr) -> tuple[int, Sequence[sympy.Expr]]:
-        """Return the number of the root and the coefficients, highest first, that the arguments stand for."""
-        return int(args[0]), args[1:]
 
     @classmethod
     def eval(cls, *args: sympy.Expr) -> sympy.Expr | None:
@@ -124,14 +116,6 @@ class PolyRoot(_Numeric, sympy.Function):
         if top.imag == 0 and all(root is top or root.real < top.real for root in balls):
             return real_roots(f)[-1]
         return None
-
-    @property
-    def index(self) -> int:
-        return self.polynomial(*self.args)[0]
-
-    @property
-    def coefficients(self) -> Sequence[sympy.Expr]:
-        return self.polynomial(*self.args)[1]
 
     def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
         rising = list(enumerate(reversed(self.coefficients)))
@@ -176,8 +160,6 @@ class RootSum(_Numeric, sympy.RootSum):
     __slots__ = ()
 
     def __new__(cls, expr: sympy.Expr, func: sympy.Lambda, x: sympy.Symbol) -> sympy.Expr:
-        from rca54sym.exact.tower import field_of
-
         summand = func(x)
         powers = [p.exp for p in summand.atoms(sympy.Pow) if p.base == x]
         if expr.has(sympy.nan, sympy.zoo) or summand.has(sympy.nan, sympy.zoo):
@@ -198,7 +180,7 @@ class RootSum(_Numeric, sympy.RootSum):
         return _call(printer, "root_sum", function, _listed(printer, self.poly.all_coeffs()))
 
 
-class RecurrenceTerm(_Numeric, sympy.Function):
+class RecurrenceTerm(_Numeric, Recurrence):
     """`RecurrenceTerm(n, (c₀, …), (a₀, …))` is aₙ, where a_{k+d} = c₀a_k + … + c_{d−1}a_{k+d−1}.
 
     >>> RecurrenceTerm(10, (1, 1), (0, 1))
@@ -226,19 +208,3 @@ class RecurrenceTerm(_Numeric, sympy.Function):
             _listed(printer, weights),
             _listed(printer, initial),
         )
-
-
-def recurrence_term(n: int, weights: Sequence[Any], initial: Sequence[Any]) -> Any:
-    """Return the value of a `RecurrenceTerm` by repeated squaring, in whatever arithmetic the numbers have."""
-    order, power = len(weights), [1]
-    for bit in bin(n)[2:]:
-        square: list[Any] = [0] * (2 * order)
-        for i, a in enumerate(power):
-            for j, b in enumerate(power):
-                square[i + j + int(bit)] += a * b
-        while len(square) > order:
-            lead = square.pop()
-            for k, c in enumerate(weights, len(square) - order):
-                square[k] += lead * c
-        power = square
-    return sum(a * b for a, b in zip(power, initial))
