@@ -6,9 +6,9 @@ from dataclasses import replace
 import sympy
 
 from rca54sym import limits
-from rca54sym.checking import refuting, repairs
-from rca54sym.checking.proving import is_true_at, prove
-from rca54sym.checking.scope import index_range, loci, method
+from rca54sym.checking.proof import refuting, repairs
+from rca54sym.checking.proof.proving import is_true_at, prove
+from rca54sym.checking.proof.scope import index_range, loci, method
 from rca54sym.checking.statement import Statement, statements
 from rca54sym.checking.verdict import Verdict
 from rca54sym.checking.vocabulary import PARAMETERS, Vocabulary, read

@@ -2,7 +2,7 @@
 
 import sympy
 
-from rca54sym.checking.proving import Attempt
+from rca54sym.checking.proof.proving import Attempt
 from rca54sym.checking.statement import Statement
 from rca54sym.checking.vocabulary import INDICES, PARAMETERS, Vocabulary, first_time
 from rca54sym.exact.field import factorised

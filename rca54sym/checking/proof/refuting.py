@@ -8,7 +8,7 @@ from typing import NamedTuple
 import sympy
 
 from rca54sym import limits
-from rca54sym.checking.proving import Attempt, is_true_at
+from rca54sym.checking.proof.proving import Attempt, is_true_at
 from rca54sym.checking.statement import Statement
 from rca54sym.checking.vocabulary import PARAMETERS, Vocabulary, first_time
 from rca54sym.errors import LimitError, TimeUp, Undefined

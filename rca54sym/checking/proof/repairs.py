@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from lark import Token
 
-from rca54sym.checking.refuting import Counterexample
+from rca54sym.checking.proof.refuting import Counterexample
 from rca54sym.checking.statement import Statement
 from rca54sym.language.syntax import Formula, Node
 from rca54sym.numeric import numerics

@@ -7,8 +7,15 @@ from itertools import islice
 import sympy
 
 from rca54sym import limits
-from rca54sym.checking import signs
-from rca54sym.checking.cases import Case, OutOfReach, Outside, free_indices, parts_of, restricted
+from rca54sym.checking.proof import signs
+from rca54sym.checking.proof.cases import (
+    Case,
+    OutOfReach,
+    Outside,
+    free_indices,
+    parts_of,
+    restricted,
+)
 from rca54sym.checking.statement import Statement
 from rca54sym.checking.vocabulary import PARAMETERS, Vocabulary
 from rca54sym.errors import LimitError, TimeUp, Undefined

@@ -1,0 +1,1 @@
+"""How one statement is proved or refuted."""
