@@ -1,6 +1,6 @@
 """The outcome of checking one formula."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from rca54sym.printing import escape
@@ -9,11 +9,12 @@ from rca54sym.printing.table import html_table, latex_table
 
 @dataclass(frozen=True)
 class Verdict:
-    """`status` is "proved", "refuted" or "undecided"; in a file also "skipped" or "error", with a `reason`.
+    """`status` is "proved", "refuted" or "undecided"; in a file also "skipped" or "error".
 
-    `method` says how it was decided, or why not. A refutation has its `counterexample` in words, and in
-    parts as `point` and `sides`. `repair` tells of a nearby formula, `corrected`, that was proved.
-    `undefined` lists where a side has no value. `line` is where the formula starts in its file.
+    `method` says how it was decided, and `reason` why it was not. A refutation has its
+    `counterexample` in words, and in parts as `point` and `sides`. `repair` tells of a nearby
+    formula, `corrected`, that was proved. `undefined` lists where a side has no value. The formula
+    starts at `line` of `file`. If it is a definition, `defines` is the name that it gives.
     """
 
     status: str
@@ -27,14 +28,17 @@ class Verdict:
     undefined: tuple[str, ...] = ()
     reason: str | None = None
     line: int = 1
+    file: str | None = None
+    defines: str | None = None
 
     def as_json(self) -> dict[str, Any]:
-        fields = {"line": self.line, **vars(self)}
+        fields = {"line": self.line, **asdict(self)}
         return {**fields, "point": dict(self.point) if self.status == "refuted" else None}
 
     def details(self) -> list[tuple[str, str]]:
         details = [
             ("read as", self.read_as),
+            ("defines", self.defines),
             ("reason" if self.reason else "method", self.reason or self.method),
             ("counterexample", self.counterexample),
             ("repair", self.repair),
