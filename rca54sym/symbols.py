@@ -1,7 +1,11 @@
-"""The symbols of our results. They carry no assumptions, so a user's own `Symbol("p_l")` is ours."""
+"""The symbols of our results.
+
+They carry no assumptions, so a user's own `Symbol("p_l")` is ours.
+"""
 
 import sympy
 
 p_l, p_r, xi, omega = sympy.symbols("p_l p_r xi omega")
-m, n, t = sympy.symbols("m n t")
-nu, s, z = sympy.symbols("nu s z")
+m, n, t = sympy.symbols("m n t")  # whole numbers from 0 on
+x = sympy.Symbol("x")  # a site: any whole number
+k, nu, s, z = sympy.symbols("k nu s z")  # real numbers

@@ -1,0 +1,233 @@
+"""The table of everything that can be asked of a state by name.
+
+`check`, `eval`, `explain` and `export` all read `QUANTITIES`, so an entry here is all that a new
+observable needs beside the function that computes it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+from functools import partial
+
+import sympy
+
+from rca54sym import symbols
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.subject import Subject
+
+
+class Argument(Enum):
+    """What may stand in one place between the brackets."""
+
+    TIME = "a time: a whole number from 0 on, or a sum such as 2m + 1"
+    TIMES = "one time or more"
+    SITE = "a site: any whole number, or a sum such as x + 1"
+    REAL = "a real number or expression"
+    ORDER = "a whole number from 1 on"
+    WORD = "a word of bits, such as 0110"
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A named result.
+
+    `compute(subject, *arguments)` returns it as a sympy expression. A word arrives as a string
+    and every other argument as a sympy object. In `latex`, #1 and #2 stand for the arguments.
+    `meaning` completes the sentence "This is …". No time may be earlier than `first_time`.
+    `export` prints the quantity in its section `part`, at each tuple of arguments in `exported`.
+    """
+
+    name: str
+    latex: str
+    meaning: str
+    compute: Callable[..., sympy.Expr]
+    arguments: tuple[Argument, ...] = ()
+    first_time: int = 0
+    part: str | None = None
+    exported: tuple[tuple[sympy.Expr | int, ...], ...] = ((),)
+
+    def takes(self, count: int) -> bool:
+        """Whether it can be called with so many arguments."""
+        if self.arguments == (Argument.TIMES,):
+            return count > 0
+        return count == len(self.arguments)
+
+
+def find(name: str, count: int = 0) -> Quantity | None:
+    """Return the quantity of this name that takes `count` arguments, if there is one.
+
+    >>> find("C", 1).compute(Subject.of(None), sympy.Integer(0))
+    (p_l + p_r)/(p_l + p_r + 1)**2
+    """
+    return next((q for q in QUANTITIES if q.name == name and q.takes(count)), None)
+
+
+def _density(subject: Subject) -> sympy.Expr:
+    """Return ρ, the long-run share of ones."""
+    if isinstance(subject.state, Equilibrium):
+        return subject.state.density
+    return subject.saw.cumulant_rate(1)
+
+
+def _eigenvalue(k: int, subject: Subject) -> sympy.Expr:
+    """Return Λ_k. Among more than three eigenvalues no order holds for all parameters."""
+    if not k <= subject.saw.dimension <= 3:
+        raise ValueError(
+            f"Lambda_{k} has no meaning in a time state of dimension {subject.saw.dimension}. "
+            "Use decay_rate, or `eigenvalues` in Python."
+        )
+    return subject.saw.eigenvalues[k - 1]
+
+
+_TIME, _REAL = (Argument.TIME,), (Argument.REAL,)
+
+QUANTITIES = [
+    Quantity(
+        "p_l",
+        "p_l",
+        "the probability of a left mover",
+        lambda subject: subject.equilibrium("p_l").p_l,
+    ),
+    Quantity(
+        "p_r",
+        "p_r",
+        "the probability of a right mover",
+        lambda subject: subject.equilibrium("p_r").p_r,
+    ),
+    Quantity(
+        "xi",
+        r"\xi",
+        "the first spectral parameter",
+        lambda subject: subject.equilibrium("xi").xi,
+    ),
+    Quantity(
+        "omega",
+        r"\omega",
+        "the second spectral parameter",
+        lambda subject: subject.equilibrium("omega").omega,
+    ),
+    Quantity(
+        "lambda",
+        r"\lambda",
+        "the leading eigenvalue of the transfer matrix in space",
+        lambda subject: subject.equilibrium("lambda").eigenvalue,
+    ),
+    Quantity("rho", r"\rho", "the density of ones", _density),
+    Quantity(
+        "Lambda_2",
+        r"\Lambda_2",
+        "the second eigenvalue of the transfer matrix in time",
+        partial(_eigenvalue, 2),
+    ),
+    Quantity(
+        "Lambda_3",
+        r"\Lambda_3",
+        "the third eigenvalue of the transfer matrix in time",
+        partial(_eigenvalue, 3),
+    ),
+    Quantity(
+        "C",
+        "C(#1)",
+        "the autocorrelation",
+        lambda subject, t: subject.saw.autocorrelation(t),
+        _TIME,
+        part="autocorrelation",
+        exported=((2 * symbols.m,), (2 * symbols.m + 1,)),
+    ),
+    Quantity(
+        "C_inf",
+        r"C_\infty(#1)",
+        "the autocorrelation in the state of maximum entropy",
+        lambda _, t: Equilibrium(xi=1, omega=1).time_state().autocorrelation(t),
+        _TIME,
+    ),
+    Quantity(
+        "corr",
+        r"\operatorname{corr}(#1)",
+        "the probability of a one at each of the times",
+        lambda subject, *times: subject.saw.correlator(times),
+        (Argument.TIMES,),
+    ),
+    Quantity(
+        "decay_rate",
+        r"\gamma",
+        "the rate at which the autocorrelation decays",
+        lambda subject: subject.saw.decay_rate,
+        part="decay",
+    ),
+    Quantity(
+        "spectrum",
+        "S(#1)",
+        "the power spectrum",
+        lambda subject, nu: subject.saw.power_spectrum(nu),
+        _REAL,
+        part="spectrum",
+        exported=((symbols.nu,),),
+    ),
+    Quantity(
+        "p_E",
+        r"p_{\mathrm{E}}(#1)",
+        "the distribution of the exchange time",
+        lambda subject, t: subject.saw.exchange_time.pmf(t),
+        _TIME,
+        first_time=1,
+        part="waiting-times",
+        exported=((symbols.t,),),
+    ),
+    Quantity(
+        "t_E",
+        r"\langle t_{\mathrm{E}} \rangle",
+        "the mean exchange time",
+        lambda subject: subject.saw.exchange_time.mean,
+        part="waiting-times",
+    ),
+    Quantity(
+        "p_P",
+        r"p_{\mathrm{P}}(#1)",
+        "the distribution of the persistence time",
+        lambda subject, t: subject.saw.persistence_time.pmf(t),
+        _TIME,
+        first_time=1,
+        part="waiting-times",
+        exported=((symbols.t,),),
+    ),
+    Quantity(
+        "t_P",
+        r"\langle t_{\mathrm{P}} \rangle",
+        "the mean persistence time",
+        lambda subject: subject.saw.persistence_time.mean,
+        part="waiting-times",
+    ),
+    Quantity(
+        "wait",
+        r"p_{\mathrm{#1}}(#2)",
+        "the distribution of the time at which the word is first complete",
+        lambda subject, word, t: subject.saw.waiting_time(word).pmf(t),
+        (Argument.WORD, Argument.TIME),
+    ),
+    Quantity(
+        "cumulant",
+        r"\kappa_{#1}",
+        "a cumulant of the number of ones, per time step",
+        lambda subject, k: subject.saw.cumulant_rate(k),
+        (Argument.ORDER,),
+        part="counting",
+        exported=((1,), (2,), (3,)),
+    ),
+    Quantity(
+        "scgf",
+        r"\theta(#1)",
+        "the generating function of the cumulants of the number of ones, per time step",
+        lambda subject, s: subject.saw.scgf(s),
+        _REAL,
+        part="counting",
+        exported=((symbols.s,),),
+    ),
+    Quantity(
+        "entropy",
+        "h",
+        "the entropy per time step, in nats",
+        lambda subject: subject.saw.entropy_rate,
+        part="entropy",
+    ),
+]
