@@ -28,6 +28,23 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"rca54sym: {message}. See `{self.prog} --help`.\n")
 
 
+def _add_state(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("other states")
+    group.add_argument(
+        "--state",
+        default="equilibrium",
+        metavar="NAME|FILE",
+        help="equilibrium (default), gas, uniform, hard-core, a state file or a certificate",
+    )
+    for side in ("left", "right"):
+        group.add_argument(
+            f"--{side}", metavar="HAZARDS", help=f"of the gas's {side} movers, as 1/5,1/3"
+        )
+    group.add_argument(
+        "--rule", type=int, default=54, metavar="N", help="a reversible rule (default: 54)"
+    )
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="rca54sym", description="Exact multi-time correlations of the Rule 54 automaton."
@@ -53,6 +70,7 @@ def _parser() -> argparse.ArgumentParser:
                 ("omega", "omega, from 0 on"),
             ):
                 group.add_argument(f"--{flag}", metavar="VALUE", help=meaning)
+            _add_state(sub)
         if json:
             sub.add_argument("--json", action="store_true", help="print JSON")
         return sub
@@ -81,6 +99,14 @@ def _parser() -> argparse.ArgumentParser:
         help="for each formula (default: %(default)g)",
     )
 
+    check.add_argument(
+        "--own",
+        action="append",
+        default=[],
+        metavar="NAMES",
+        help="names that the manuscript uses in its own meaning, as 'lambda,q'",
+    )
+
     value = command("eval", "print a closed form, an exact value or digits")
     value.add_argument("formula", metavar="EXPR", help="such as 'C(2m)' or 't_E/t_P'")
     value.add_argument("--digits", type=int, metavar="N", help="print N correct digits")
@@ -89,15 +115,6 @@ def _parser() -> argparse.ArgumentParser:
     )
 
     derive = command("derive", "derive a time state from the dynamics, with a proof", json=True)
-    derive.add_argument(
-        "--rule", type=int, default=54, metavar="N", help="a reversible rule (default: 54)"
-    )
-    derive.add_argument(
-        "--state",
-        default="equilibrium",
-        metavar="NAME|FILE",
-        help="equilibrium (default), uniform, hard-core, or a JSON file",
-    )
     derive.add_argument(
         "--max-dimension", type=int, default=32, metavar="D", help="give up past this (default: 32)"
     )
