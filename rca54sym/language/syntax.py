@@ -1,7 +1,67 @@
-"""The syntax tree of a formula, and its plain-text form, which shows how the formula was read."""
+"""The syntax tree of a formula, and its plain-text form, which shows how the formula was read.
+
+Plain text, Unicode and LaTeX all give the same tree. A node has a `kind`, `marks` (its operators
+or its name) and `parts` (its subtrees). Brackets stay in the tree as a `group` of one part, which
+`Node.bare` looks through.
+
+Arithmetic and relations:
+
+    kind        marks             parts                       example
+    number      digits as typed                               0.5; 0110 keeps its zero
+    name        the name                                      p_l, q_0110, oo, True
+    group       the bracket       one or more                 (a), (a, b)
+    call        the function      a group of the arguments    C(2m), tr(T), f'(0, 0, 0, 1)
+    sum         + - ± ∓           the terms                   a + b - c
+    signed      + - ± ∓           the term                    -a
+    product     * /               the factors, in order       a*b/c
+    run                           the factors, in order       2 a b
+    fraction    (not used)        numerator, denominator      \\frac{a}{b}
+    power       (not used)        base, exponent              a^b
+    root        (not used)        order, radicand             \\sqrt[3]{a}
+    root_sum    (not used)        f(x) = 0, the term          \\sum_{f(x) = 0} (g(x))
+    cases       (not used)        `case`s: value, condition   \\begin{cases}
+    chain       == != < <= > >= ∝ the sides                   a = b <= c, a propto b
+    congruence                    left, right, modulus        t even; in conditions only
+    both, either                  conditions                  a and b, a or b
+
+Sums, limits and derivatives. The variable is a `name`, and infinity is the name `oo`. A sum or
+limit binds its variable, which may be any name. A sum over a bit runs from 0 to 1.
+
+    summation                     term, variable, first, last sum(e, t, 1, oo)
+    limit                         term, variable, target      limit(e, m, oo)
+    derivative                    term, variable, order       diff(e, p_l, 2); order is a `number`
+
+Matrices. The `name`s in `MATRICES` are matrices, rows and columns; <l|r> is the `run` of <l| and
+|r>. The functions tr, det and transpose are `call`s. Every spelling of the identity is the
+`number` 1, since a number beside a matrix is that multiple of the identity.
+
+    matrix                        `row`s of entries or blocks [[1, 0], [0, 1]]
+    letter      W W' A A'         a bit                       W_0, W'_{chi(s_1, s_2, s_3)}
+    mirrored                      a matrix or vector of ours  W_0(omega, xi): p_l, p_r exchanged
+    site        W W' A A'         a `number` k                Wvec_1, a bold W: W at site k's bit
+    gate                          a matrix, `number`s         P_{123}
+
+A formula with `site`s is claimed for all bits at its sites. A `gate` G on sites i, j, k stands
+in a product and acts on all the factors X to its right: (G X)(s) = Σ_b G[s, b] X(b), where s and
+b are the bits at i, j, k, read as binary numbers.
+
+Bits. The names s_0, s_1, ..., b_0, b_1, ... (`is_bit`) range over 0 and 1. The functions chi, f
+and f' are `call`s. A bit in a subscript is any expression whose value is 0 or 1.
+
+    word        q p p'            bits and `repeat`s          p_{0 s_1}, q_{1 0^t 1}
+    repeat                        bits, then the count        0^t, (0 1)^m
+
+A q whose letters are all digits is a `name`, q_0110, and not a `word`.
+
+Definitions. `definitions.closed` puts them in, so that no meaning has to know of them.
+
+    definition                    `name` or `call`, value     g(t) := 2t; only as a whole formula
+    pair        the paired name   upper value, lower value    Lambda_{2,3}, once it is put in
+"""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
@@ -15,6 +75,14 @@ from rca54sym import limits
 from rca54sym.errors import FormulaError
 from rca54sym.language.dialect import Dialect
 from rca54sym.language.lexer import tokenize
+
+MATRICES = (
+    *("S", "T", "P", "P_L", "P_R", "Tcal"),
+    *("<l|", "|r>", "|l>", "<r|", "<l'|", "|r'>", "|l'>", "<r'|"),
+    *("(L|", "|R)", "|L)", "(R|"),
+    *("Wvec", "Wvec'", "Avec", "Avec'"),
+)
+"""The paper's matrices and vectors. |l> is <l| transposed, and Wvec is W_0 stacked on W_1."""
 
 _BINDING = {
     "both": 0,
@@ -48,7 +116,7 @@ class Node:
         starts = [mark.start_pos for mark in self.marks[:1]] + [
             part.position for part in self.parts[:1]
         ]
-        return min(start or 0 for start in starts)
+        return min((start or 0 for start in starts), default=0)
 
     def walk(self) -> Iterator[Node]:
         """Yield this node and all below it."""
@@ -64,6 +132,16 @@ class Node:
 
     def __str__(self) -> str:
         return _show(self)
+
+
+def leaf(kind: str, text: str, position: int = 0) -> Node:
+    """Return a `number` or a `name`."""
+    return Node(kind, [Token(kind.upper(), text, position)], [])
+
+
+def is_bit(name: str) -> bool:
+    """Return whether a name is that of a bit, such as s_1 or b_0."""
+    return re.fullmatch(r"[sb]_[0-9]+", name) is not None
 
 
 @dataclass
