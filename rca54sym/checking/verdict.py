@@ -15,6 +15,10 @@ class Verdict:
     `counterexample` in words, and in parts as `point` and `sides`. `repair` tells of a nearby
     formula, `corrected`, that was proved. `undefined` lists where a side has no value. The formula
     starts at `line` of `file`. If it is a definition, `defines` is the name that it gives.
+
+    For a manuscript, `names` are those that were taken in our meaning, `note` tells of a part that
+    was left out, and `remedy` is the comment that would let us read the formula. `unopened` marks
+    a result that stands for a part of the manuscript which could not be opened or followed.
     """
 
     status: str
@@ -30,6 +34,10 @@ class Verdict:
     line: int = 1
     file: str | None = None
     defines: str | None = None
+    names: tuple[str, ...] = ()
+    note: str | None = None
+    remedy: str | None = None
+    unopened: bool = False
 
     def as_json(self) -> dict[str, Any]:
         fields = {"line": self.line, **asdict(self)}
@@ -43,6 +51,9 @@ class Verdict:
             ("counterexample", self.counterexample),
             ("repair", self.repair),
             ("undefined at", "; ".join(self.undefined)),
+            ("our names", ", ".join(self.names)),
+            ("note", self.note),
+            ("remedy", self.remedy),
         ]
         return [(name, text) for name, text in details if text]
 
