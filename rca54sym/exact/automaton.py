@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar, cast
 
 from rca54sym.exact import linear
 from rca54sym.exact.linear import Basis, Label, Matrix, Vector
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 
 Word = tuple[int, ...]
-Move = Callable[[int, Label, int], Iterable[tuple[Label, Scalar]]]
+Pair = tuple[Label, Label]
+Memory = TypeVar("Memory", bound=Label)
+"""The labels of one automaton, such as `int` or a named tuple."""
 
 
 @dataclass(frozen=True)
@@ -29,26 +32,28 @@ class Automaton:
     def explore(
         cls,
         starts: Sequence[Vector],
-        move: Move,
-        final: Callable[[int, Label], Scalar],
+        move: Callable[[int, Memory, int], Iterable[tuple[Memory, Scalar]]],
+        final: Callable[[int, Memory], Scalar],
         period: int = 2,
         letters: int = 2,
     ) -> Automaton:
         """Build the part that `move(phase, state, letter)` reaches from `starts`."""
         steps: list[list[Matrix]] = [[{} for _ in range(letters)] for _ in range(period)]
-        queue = list(dict.fromkeys((0, state) for start in starts for state in start))
+        first = dict.fromkeys(label for start in starts for label in start)
+        queue = [(0, cast(Memory, label)) for label in first]
         seen = set(queue)
         for phase, state in queue:
             for letter in range(letters):
                 row = steps[phase][letter][state] = linear.collect(move(phase, state, letter))
-                fresh = [
-                    key for target in row if (key := ((phase + 1) % period, target)) not in seen
-                ]
-                seen.update(fresh)
-                queue.extend(fresh)
-        finals = [
-            linear.collect((s, final(phase, s)) for s in steps[phase][0]) for phase in range(period)
-        ]
+                for target in row:
+                    place = (phase + 1) % period, cast(Memory, target)
+                    if place not in seen:
+                        seen.add(place)
+                        queue.append(place)
+        finals: list[Vector] = [{} for _ in range(period)]
+        for phase, label in queue:
+            if weight := final(phase, label):
+                finals[phase][label] = weight
         return cls(starts, steps, finals)
 
     @property
@@ -112,12 +117,12 @@ class Automaton:
             for j, b in v.items()
         )
 
-        def move(phase: int, state: Label, letter: int) -> Iterator[tuple[Label, Scalar]]:
+        def move(phase: int, state: Pair, letter: int) -> Iterator[tuple[Pair, Scalar]]:
             for i, a in self.moves(phase, state[0], letter):
                 for j, b in other.moves(phase, state[1], letter):
                     yield (i, j), a * b
 
-        def final(phase: int, state: Label) -> Scalar:
+        def final(phase: int, state: Pair) -> Scalar:
             return self.final(phase, state[0]) * other.final(phase, state[1])
 
         return Automaton.explore([start], move, final, self.period, len(self.steps[0]))

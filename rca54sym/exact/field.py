@@ -11,10 +11,10 @@ import random
 from collections.abc import Callable, Iterable, Sequence
 from functools import cmp_to_key, lru_cache
 from math import comb, prod
-from typing import Any
+from typing import Any, cast
 
 import sympy
-from flint import fmpq, fmpq_mpoly_ctx, fmpz, nmod, nmod_poly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, nmod, nmod_poly
 
 from rca54sym import limits
 from rca54sym.errors import LimitError
@@ -22,7 +22,7 @@ from rca54sym.exact import polynomial
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.progress import progress
 
-MPoly = Any
+MPoly = fmpq_mpoly
 
 
 class Field:
@@ -55,7 +55,8 @@ class Field:
         self.generators[index] = self.to_sympy(scale) * root
         self.known[root] = generator / scale
         self._short_factor.cache_clear()
-        self.relations = {index: polynomial.value(integral, generator).num, **self.relations}
+        relation_of_generator = self.parts(polynomial.value(integral, generator))[0]
+        self.relations = {index: relation_of_generator, **self.relations}
 
     @property
     def symbolic(self) -> bool:
@@ -97,7 +98,7 @@ class Field:
             return num.leading_coefficient() if num else ZERO
         return Element(self, num, den)
 
-    def reduced(self, num: MPoly, den: MPoly = None) -> Scalar:
+    def reduced(self, num: MPoly, den: MPoly | None = None) -> Scalar:
         """Return num/den for a numerator that the relations may still shorten."""
         for relation in self.relations.values():
             num %= relation
@@ -105,11 +106,13 @@ class Field:
 
     def parts(self, x: Scalar) -> tuple[MPoly, MPoly]:
         """Return the numerator and the denominator."""
-        return (x.num, x.den) if isinstance(x, Element) else (self.ring.constant(x), self.unit)
+        if isinstance(x, Element):
+            return x.num, x.den
+        return self.ring.constant(as_fmpq(x)), self.unit
 
     def content(self, values: Iterable[Scalar]) -> Scalar:
         """Return the greatest c for which all values/c are polynomials with integer coefficients."""
-        top, bottom, rational = self.ring.constant(0), self.unit, ZERO
+        top, bottom, rational = self.ring.constant(0), self.unit, fmpq(0)
         parts = [self.parts(x) for x in values if x]
         for num, den in parts:
             top, bottom = top.gcd(num), bottom * (den / bottom.gcd(den))
@@ -194,7 +197,7 @@ class Field:
         limits.require(
             len(x.num), limits.ANSWER_TERMS, "The number of terms", "Give numbers for the symbols."
         )
-        if not self.symbolic and not x.num.degrees()[self.spare]:
+        if not self.symbolic and x.den.is_one() and not x.num.degrees()[self.spare]:
             return sympy.expand(self._sum(x.num))
         constant, factors = ONE, []
         for part, sign in ((x.num, 1), (x.den, -1)):
@@ -251,7 +254,9 @@ class Element:
 
     def __add__(self, other: Scalar) -> Scalar:
         if not isinstance(other, Element):
-            return Element(self.field, self.num + self.den * other, self.den) if other else self
+            if not other:
+                return self
+            return Element(self.field, self.num + self.den * cast(fmpq, other), self.den)
         if self.den == other.den:
             return self.field.fraction(self.num + other.num, self.den)
         common = self.den.gcd(other.den)
@@ -262,7 +267,7 @@ class Element:
 
     def __mul__(self, other: Scalar) -> Scalar:
         if not isinstance(other, Element):
-            return Element(self.field, self.num * other, self.den) if other else ZERO
+            return Element(self.field, self.num * cast(fmpq, other), self.den) if other else ZERO
         return self.field.reduced(_times(self.num, other.num), _times(self.den, other.den))
 
     __radd__, __rmul__ = __add__, __mul__
@@ -315,9 +320,15 @@ class Element:
         return str(self.field.to_sympy(self))
 
 
+def as_fmpq(x: Scalar) -> fmpq:
+    """Return an element that is known to be rational, with flint's own type."""
+    assert isinstance(x, fmpq | fmpz | int), "a rational number is needed"
+    return fmpq(x)
+
+
 def rational(x: Scalar) -> sympy.Rational:
     """Convert a rational without a second search for common factors, which is slow for long numbers."""
-    x = fmpq(x)
+    x = as_fmpq(x)
     return (
         sympy.Integer(int(x.p))
         if x.q == 1
@@ -336,7 +347,7 @@ def factorised(f: MPoly) -> tuple[fmpq, list[tuple[MPoly, int]]]:
 def size(x: Scalar) -> tuple[int, int]:
     """Return the number of terms of x, and about how many bits they take."""
     if not isinstance(x, Element):
-        return 1, int(x.height_bits())
+        return 1, int(as_fmpq(x).height_bits())
     return len(x.num), sum(int(c.height_bits()) for c in x.num.coeffs())
 
 
@@ -383,7 +394,7 @@ def _refuse_dense(degrees: list[Any], total: Any) -> None:
 def _residue(x: Scalar, point: list[nmod]) -> nmod:
     one = point[0] ** 0
     if not isinstance(x, Element):
-        return one * x
+        return one * as_fmpq(x)
     num, den = (
         sum(
             (prod((a ** int(k) for a, k in zip(point, ks)), start=one) * c for ks, c in f.terms()),

@@ -1,15 +1,16 @@
 """Sparse linear algebra over any exact field. Vectors are rows, and no zero is stored."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Sequence
 
 import sympy
 from flint import fmpq_mat
 
-from rca54sym.exact.field import Element, Field
+from rca54sym.exact.field import Element, Field, as_fmpq
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 
-Label = Any
+Label = Hashable
+"""What names a row or a column: a number, or a tuple of what an automaton remembers."""
+
 Vector = dict[Label, Scalar]
 Matrix = dict[Label, Vector]
 
@@ -74,8 +75,8 @@ def characteristic_polynomial(matrix: Matrix, states: Sequence[Label]) -> Polyno
     coefficients = [ONE]
     matrix = {state: matrix.get(state, {}) for state in states}
     if not any(isinstance(x, Element) for row in matrix.values() for x in row.values()):
-        entries = [matrix[i].get(j, ZERO) for i in states for j in states]
-        return fmpq_mat(len(states), len(states), entries).charpoly().coeffs()
+        entries = [as_fmpq(matrix[i].get(j, ZERO)) for i in states for j in states]
+        return list(fmpq_mat(len(states), len(states), entries).charpoly().coeffs())
     power: Matrix = {state: {state: ONE} for state in states}
     for k in range(1, len(states) + 1):
         power = multiply(matrix, power)
@@ -127,11 +128,11 @@ class Basis:
 def left_eigenvectors(matrix: Matrix, states: Sequence[Label], eigenvalue: Scalar) -> list[Vector]:
     """Return a basis of the v with v·M = eigenvalue·v."""
     basis, null = Basis(), []
-    kept: list[Label] = []
+    kept: dict[Label, Label] = {}  # the row that each vector of the basis came from
     for state in states:
         found = basis.express(collect([*matrix.get(state, {}).items(), (state, -eigenvalue)]))
         if len(basis) > len(kept):
-            kept.append(state)
+            kept[len(kept)] = state
         else:
             null.append({**{kept[i]: -c for i, c in found.items()}, state: ONE})
     return null

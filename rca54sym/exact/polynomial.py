@@ -1,17 +1,41 @@
-"""Polynomials in one variable over any exact field, as lists of coefficients from the constant term up."""
+"""The elements of a field, and polynomials in one variable over it.
+
+A polynomial is the list of its coefficients, from the constant term up.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import zip_longest
 from math import factorial
-from typing import Any
+from typing import Any, Protocol
 
 from flint import fmpq
 
-Scalar = Any
-"""A rational (`fmpq`), an `Element` of a `Field`, or a residue (`nmod`). Rationals mix with the others."""
+_Operand = Any  # a Scalar or an int; flint's stubs admit only flint's own types here
+
+
+class Scalar(Protocol):
+    """An element of a field: a rational (`fmpq`), an `Element` of a `Field`, or a residue (`nmod`).
+
+    Rationals and ints mix with the others. An element is false exactly if it is zero.
+    """
+
+    def __add__(self, other: _Operand, /) -> Scalar: ...
+    def __radd__(self, other: _Operand, /) -> Scalar: ...
+    def __sub__(self, other: _Operand, /) -> Scalar: ...
+    def __rsub__(self, other: _Operand, /) -> Scalar: ...
+    def __mul__(self, other: _Operand, /) -> Scalar: ...
+    def __rmul__(self, other: _Operand, /) -> Scalar: ...
+    def __truediv__(self, other: _Operand, /) -> Scalar: ...
+    def __rtruediv__(self, other: _Operand, /) -> Scalar: ...
+    def __pow__(self, exponent: int, /) -> Scalar: ...
+    def __neg__(self) -> Scalar: ...
+
 
 Polynomial = list[Scalar]
-ZERO, ONE = fmpq(0), fmpq(1)
+ZERO: Scalar = fmpq(0)
+ONE: Scalar = fmpq(1)
 
 
 def trim(f: Sequence[Scalar]) -> Polynomial:

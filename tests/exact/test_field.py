@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sympy import I, Rational, sqrt
 
+from rca54sym import TimeState
 from rca54sym.exact import polynomial
 from rca54sym.exact.sequence import expand
 from rca54sym.exact.tower import field_of
@@ -66,3 +67,18 @@ def test_residues_respect_the_relations():
 def test_too_many_radicals_are_refused():
     with pytest.raises(ValueError, match="degree of the radicals"):
         field_of([2 ** Rational(1, 100)])
+
+
+@pytest.mark.parametrize("entries", [[], [x], [sqrt(2)], [sqrt(2), x]])
+@pytest.mark.parametrize("top", [[3], [3, 1], [2, 4], [0]])
+def test_a_quotient_keeps_its_denominator(entries, top):
+    field = field_of(entries)
+    above, below = ([field(sympy.Integer(c)) for c in f] for f in (top, [1, 2]))
+    quotient = field.quotient(above, below).subs(field.generators[-1], 5)
+    assert quotient == Rational(sum(c * 5**k for k, c in enumerate(top)), 11)
+
+
+def test_the_power_spectrum_of_a_markov_chain():
+    """C(t) = (2/9) 4^-|t|, whose sum over all t is 10/27."""
+    A = [[["3/4", 0], ["1/2", 0]], [[0, "1/4"], [0, "1/2"]]]
+    assert TimeState(A, A).power_spectrum(x).subs(x, 0) == Rational(10, 27)
