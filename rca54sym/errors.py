@@ -9,6 +9,10 @@ class TimeUp(LimitError):
     """The time allowed for one formula has passed."""
 
 
+class OutOfReach(LimitError):
+    """A formula lies outside the classes that are decided. The message says why."""
+
+
 class Undefined(ValueError):
     """An expression has no value at the point asked for."""
 
