@@ -29,13 +29,14 @@ if TYPE_CHECKING:
     from rca54sym.output.export import export_latex
     from rca54sym.paper.report import verify
     from rca54sym.printing.document import to_latex
-    from rca54sym.symbols import m, n, nu, omega, p_l, p_r, s, t, xi, z
+    from rca54sym.symbols import k, m, n, nu, omega, p_l, p_r, s, t, x, xi, z
 
 __all__ = [
-    "BoundaryDrivenChain", "Certificate", "ChainState", "DimensionExceeded", "Equilibrium", "FormulaError",
-    "LimitError", "Rule", "TimeState", "Verdict", "check", "check_file", "derive_time_state", "evaluate",
-    "export_latex", "m", "n", "nu", "omega", "p_l", "p_r", "s", "soliton_gas", "space_time_correlator", "t",
-    "to_latex", "verify", "xi", "z",
+    "BoundaryDrivenChain", "Certificate", "ChainState", "DimensionExceeded", "Equilibrium",
+    "FormulaError", "LimitError", "Rule", "TimeState", "Verdict",
+    "check", "check_file", "derive_time_state", "evaluate", "export_latex",
+    "soliton_gas", "space_time_correlator", "to_latex", "verify",
+    "k", "m", "n", "nu", "omega", "p_l", "p_r", "s", "t", "x", "xi", "z",
 ]  # fmt: skip
 
 _MODULES = {
@@ -55,7 +56,7 @@ _MODULES = {
     "model.time_state": "TimeState",
     "printing.document": "to_latex",
     "paper.report": "verify",
-    "symbols": "m n nu omega p_l p_r s t xi z",
+    "symbols": "k m n nu omega p_l p_r s t x xi z",
 }
 
 

@@ -1,4 +1,7 @@
-"""The command line: its arguments and its errors. Nothing here imports sympy, so `--help` is instant."""
+"""The command line: its arguments and its errors.
+
+Nothing here imports sympy, so `--help` is instant.
+"""
 
 import argparse
 import codecs
@@ -17,8 +20,8 @@ from rca54sym import __version__, limits
 
 PLOTS = "spacetime", "autocorrelation", "decay", "waiting-times", "ratio", "spectrum"
 RESULTS = (
-    "parameters", "equilibrium", "boundary", "time-state", "eigenvalues", "autocorrelation", "decay",
-    "spectrum", "waiting-times", "counting", "entropy", "claims", "errata",
+    "parameters", "equilibrium", "boundary", "time-state", "eigenvalues", "autocorrelation",
+    "decay", "spectrum", "waiting-times", "counting", "entropy", "claims", "errata",
 )  # fmt: skip
 _ASCII = {"±": "+-", "∓": "-+", "−": "-", "≤": "<=", "≥": ">="}
 
@@ -45,6 +48,22 @@ def _add_state(command: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_width(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--width",
+        type=_width,
+        metavar="WIDTH",
+        help="of the LaTeX: onecolumn, twocolumn or a number of points",
+    )
+
+
+def _width(text: str) -> str | float:
+    try:
+        return float(text.removesuffix("pt"))
+    except ValueError:
+        return text
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="rca54sym", description="Exact multi-time correlations of the Rule 54 automaton."
@@ -62,7 +81,7 @@ def _parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         if parameters:
-            group = sub.add_argument_group("parameters", "Give one pair, exactly: 1/3 or 0.25.")
+            group = sub.add_argument_group("parameters", "Give one pair: 1/3, 0.25 or a symbol.")
             for flag, meaning in (
                 ("pl", "p_l, from 0 to 1"),
                 ("pr", "p_r, from 0 to 1"),
@@ -78,7 +97,7 @@ def _parser() -> argparse.ArgumentParser:
     verify = command(
         "verify", "derive and decide the claims of the paper", parameters=False, json=True
     )
-    verify.add_argument("ids", nargs="*", metavar="ID", help="show only these claims, in full")
+    verify.add_argument("ids", nargs="*", metavar="ID", help="show these claims or equations in full")
     verify.add_argument(
         "--certificate", metavar="FILE", help="check a certificate from `derive` instead"
     )
@@ -111,8 +130,12 @@ def _parser() -> argparse.ArgumentParser:
     value.add_argument("formula", metavar="EXPR", help="such as 'C(2m)' or 't_E/t_P'")
     value.add_argument("--digits", type=int, metavar="N", help="print N correct digits")
     value.add_argument(
-        "--format", default="text", choices=("text", "latex", "python", "mathematica", "json")
+        "--format",
+        default="text",
+        choices=("short", "text", "latex", "python", "mathematica", "json"),
+        help="default: short on a terminal, else text",
     )
+    _add_width(value)
 
     derive = command("derive", "derive a time state from the dynamics, with a proof", json=True)
     derive.add_argument(
@@ -128,6 +151,10 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument(
         "--only", nargs="+", metavar="RESULT", help=f"choose among: {', '.join(RESULTS)}"
     )
+    export.add_argument(
+        "--derivations", action="store_true", help="append the derivation of each result"
+    )
+    _add_width(export)
 
     plot = command("plot", "draw a figure")
     plot.add_argument("kind", choices=PLOTS, metavar="KIND", help=", ".join(PLOTS))
