@@ -3,77 +3,72 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from typing import Any
 
-from rca54sym.cli.options import print_json, state_to_derive
+import sympy
+
+from rca54sym.cli.options import given_state, print_json, rule_of
 from rca54sym.errors import DimensionExceeded
+from rca54sym.model.derivation.derive import derive_time_state
 from rca54sym.model.time_state import TimeState
 from rca54sym.printing.languages import to_language
 from rca54sym.printing.table import hanging
 
 
 def run(options: Namespace) -> int:
-    from rca54sym.model.derivation.derive import derive_time_state
-
-    exceeded = None
+    """Derive the time state, or check the certificate that is given as the state, and print it."""
+    state, rule = given_state(options), rule_of(options)
+    if isinstance(state, TimeState):
+        return _found(state, options)
     try:
-        saw = derive_time_state(options.rule, state_to_derive(options), options.max_dimension)
-    except DimensionExceeded as error:  # printed after this block, when the progress bar has gone
-        exceeded = {
-            "status": "exceeds",
-            "rule": options.rule,
-            "lower_bound": error.lower_bound,
-            "reason": str(error),
-        }
-    if exceeded:
-        if options.json:
-            print_json(exceeded)
-        else:
-            print(
-                hanging(
-                    "exceeds: ", exceeded["reason"].replace("max_dimension =", "--max-dimension")
-                )
-            )
-        return 3
-    assert saw.certificate
-    if options.output is not None:
-        saw.certificate.save(options.output)
-    matrices = _matrices(saw)
+        saw = derive_time_state(rule, state, options.max_dimension)
+    except DimensionExceeded as error:
+        reason, bound = str(error), error.lower_bound
+    else:
+        return _found(saw, options)
+    # Only now that the error is dropped has the progress bar gone.
     if options.json:
-        found = {"status": "found", "rule": options.rule, "dimension": saw.dimension}
-        print_json({**found, "dimensions": saw.certificate.dimensions, **matrices})
+        print_json({"status": "exceeds", "rule": rule, "lower_bound": bound, "reason": reason})
+    else:
+        print(hanging("exceeds: ", reason.replace("max_dimension =", "--max-dimension")))
+    return 3
+
+
+def _found(saw: TimeState, options: Namespace) -> int:
+    certificate = saw.certificate
+    assert certificate
+    if options.output is not None:
+        certificate.save(options.output)
+    if options.json:
+        print_json(
+            {
+                "status": "found",
+                "rule": certificate.rule,
+                "dimension": saw.dimension,
+                "dimensions": certificate.dimensions,
+                "A": [_rows(matrix) for matrix in saw.A],
+                "A_prime": [_rows(matrix) for matrix in saw.A_prime],
+                "left": _rows(saw.left)[0],
+                "right": _rows(saw.right.T)[0],
+            }
+        )
         return 0
-    print(
-        hanging(
-            "found: ",
-            f"a time state of dimension {saw.dimension} under rule {options.rule}, "
-            "proved for words of every length; no smaller one exists",
-        )
+    summary = (
+        f"a time state of dimension {saw.dimension} under rule {certificate.rule}, "
+        "proved for words of every length; no smaller one exists"
     )
-    named = [
-        (f"{name}[{b}]", matrices[key][b])
-        for name, key in (("A", "A"), ("A'", "A_prime"))
-        for b in (0, 1)
-    ]
-    for name, rows in [*named, ("L", [matrices["left"]]), ("R", [matrices["right"]])]:
-        widths = [max(map(len, column)) for column in zip(*rows)]
-        print(
-            f"{name} =",
-            *("  [" + ", ".join(map(str.rjust, row, widths)) + "]" for row in rows),
-            sep="\n",
-        )
+    print(hanging("found: ", summary))
+    names = "A[0]", "A[1]", "A'[0]", "A'[1]", "L", "R"
+    for name, matrix in zip(names, (*saw.A, *saw.A_prime, saw.left, saw.right.T)):
+        _print_matrix(name, _rows(matrix))
     return 0
 
 
-def _matrices(saw: TimeState) -> dict[str, Any]:
-    pairs = {"A": saw.A, "A_prime": saw.A_prime}
-    return {
-        **{
-            name: [[list(map(to_language, row)) for row in m.tolist()] for m in pair]
-            for name, pair in pairs.items()
-        },
-        **{
-            name: list(map(to_language, vector))
-            for name, vector in (("left", saw.left), ("right", saw.right))
-        },
-    }
+def _rows(matrix: sympy.ImmutableMatrix) -> list[list[str]]:
+    return [list(map(to_language, row)) for row in matrix.tolist()]
+
+
+def _print_matrix(name: str, rows: list[list[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    print(f"{name} =")
+    for row in rows:
+        print("  [" + ", ".join(map(str.rjust, row, widths)) + "]")

@@ -6,44 +6,134 @@ import json
 import os
 from argparse import Namespace
 
+import sympy
+
+from rca54sym import limits
+from rca54sym.errors import FormulaError
+from rca54sym.files import parse_json, read_text
+from rca54sym.model.derivation.certificate import Certificate
+from rca54sym.model.derivation.derive import derive_time_state
+from rca54sym.model.dynamics import Rule
+from rca54sym.model.inputs import exact
 from rca54sym.model.states.chain_state import ChainState
+from rca54sym.model.states.definitions import RULE
 from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.states.soliton_gas import soliton_gas
+from rca54sym.model.subject import AnyState
+from rca54sym.model.time_state import TimeState
 
-_NAMED_STATES = {"uniform": [[[1]], [[1]]], "hard-core": [[[1, 0], [1, 0]], [[0, 1], [0, 0]]]}
-
-
-def state_of(options: Namespace) -> Equilibrium:
-    try:
-        return Equilibrium(p_l=options.pl, p_r=options.pr, xi=options.xi, omega=options.omega)
-    except ValueError as error:
-        raise ValueError(str(error).replace("xi= and omega=", "--xi and --omega")) from None
+_PARAMETERS = {"pl": "p_l", "pr": "p_r", "xi": "xi", "omega": "omega"}
+_MATRICES = {"uniform": [[[1]], [[1]]], "hard-core": [[[1, 0], [1, 0]], [[0, 1], [0, 0]]]}
 
 
-def state_to_derive(options: Namespace) -> Equilibrium | ChainState:
-    if options.state == "equilibrium":
-        return state_of(options)
-    if has_parameters(options):
+def state_of(options: Namespace) -> AnyState:
+    """Return the state that a command is asked about.
+
+    A state of the whole chain evolves under Rule 54. Under another rule, or from a certificate,
+    the result is the time state.
+    """
+    state, rule = given_state(options), rule_of(options)
+    if rule == RULE or isinstance(state, TimeState):
+        return state
+    return derive_time_state(rule, state, limits.MAX_DIMENSION)
+
+
+def given_state(options: Namespace) -> AnyState:
+    """Return what --state and its parameters name, before any rule acts on it."""
+    name = options.state
+    if name != "equilibrium" and _has_any(options, *_PARAMETERS):
         raise ValueError("--pl, --pr, --xi and --omega go with --state equilibrium only.")
-    if options.state in _NAMED_STATES:
-        return ChainState(_NAMED_STATES[options.state], _NAMED_STATES[options.state])
-    if not os.path.exists(options.state):
+    if name != "gas" and _has_any(options, "left", "right"):
+        raise ValueError("--left and --right go with --state gas only.")
+    if name == "equilibrium":
+        return _equilibrium(options)
+    if name == "gas":
+        return _gas(options)
+    if name in _MATRICES:
+        return ChainState(_MATRICES[name], _MATRICES[name])
+    if not os.path.exists(name):
         raise ValueError(
-            f"the state {options.state!r} is neither a file nor one of equilibrium, uniform, hard-core."
+            f"the state {name!r} is neither a file nor one of equilibrium, gas, uniform, hard-core."
         )
-    return ChainState.load(options.state)
+    data = parse_json(read_text(name), name)
+    if isinstance(data, dict) and "format_version" in data:
+        return _certified(data, options)
+    return ChainState.from_data(data, name)
+
+
+def rule_of(options: Namespace) -> int:
+    """Return the number of the rule, which must be a reversible one."""
+    return RULE if options.rule is None else Rule(options.rule).number
 
 
 def has_parameters(options: Namespace) -> bool:
-    return any(value is not None for value in (options.pl, options.pr, options.xi, options.omega))
+    """Whether the options say anything about the state."""
+    named = options.state != "equilibrium" or rule_of(options) != RULE
+    return named or _has_any(options, *_PARAMETERS, "left", "right")
 
 
 def print_json(data: object) -> None:
+    """Print a command's result for programs to read."""
     print(json.dumps(data, indent=2))
 
 
 def typed(formula: str) -> str:
-    """Return a formula from the command line. In a locale that is not UTF-8, it may still be UTF-8."""
+    """Return a formula from the command line, which may be UTF-8 although the locale is not."""
     try:
         return os.fsencode(formula).decode().strip()
     except UnicodeError:
         return formula.strip()
+
+
+def _has_any(options: Namespace, *flags: str) -> bool:
+    return any(getattr(options, flag) is not None for flag in flags)
+
+
+def _value(text: str, name: str) -> sympy.Expr:
+    """Read a parameter in the paper's names, or failing that in symbols of the user's own."""
+    try:
+        return exact(typed(text), name)
+    except FormulaError:
+        return exact(typed(text), name, None)
+
+
+def _equilibrium(options: Namespace) -> Equilibrium:
+    given = {}
+    for flag, name in _PARAMETERS.items():
+        if (text := getattr(options, flag)) is not None:
+            given[name] = _value(text, name)
+    try:
+        return Equilibrium(**given)
+    except ValueError as error:
+        raise ValueError(str(error).replace("xi= and omega=", "--xi and --omega")) from None
+
+
+def _gas(options: Namespace) -> ChainState:
+    if options.left is None or options.right is None:
+        raise ValueError(
+            "the gas needs the hazards of both sides, as in --left 1/5,1/3 --right 2/7."
+        )
+    return soliton_gas(_hazards(options.left, "--left"), _hazards(options.right, "--right"))
+
+
+def _hazards(text: str, flag: str) -> list[str]:
+    """Split a list at its commas, but not at those inside brackets."""
+    hazards, depth = [""], 0
+    for character in typed(text):
+        depth += (character in "([{") - (character in ")]}")
+        if character == "," and not depth:
+            hazards.append("")
+        else:
+            hazards[-1] += character
+    if not all(hazard.strip() for hazard in hazards):
+        raise ValueError(f"{flag} has an empty hazard. Write them as in {flag} 1/5,1/3.")
+    return [hazard.strip() for hazard in hazards]
+
+
+def _certified(data: object, options: Namespace) -> TimeState:
+    certificate = Certificate.from_data(data, options.state)
+    if options.rule not in (None, RULE, certificate.rule):
+        raise ValueError(
+            f"{options.state} is a certificate for rule {certificate.rule}. Leave out --rule."
+        )
+    return certificate.time_state()

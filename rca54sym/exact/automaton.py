@@ -7,7 +7,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar, cast
 
+import sympy
+
 from rca54sym.exact import linear
+from rca54sym.exact.field import Field
 from rca54sym.exact.linear import Basis, Label, Matrix, Vector
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 
@@ -95,6 +98,26 @@ class Automaton:
         return Automaton(
             starts, [*self.steps[1:], self.steps[0]], [*self.finals[1:], self.finals[0]]
         )
+
+    def trimmed(self) -> Automaton:
+        """Drop the states that a stationary chain of period two never visits.
+
+        The others are numbered from 0 in each phase.
+        """
+        numbers = []
+        for start, final in zip((self.starts[0], self.later().starts[0]), self.finals):
+            visited = sorted(cast(set[int], start.keys() & final.keys()))
+            numbers.append({cast(Label, state): k for k, state in enumerate(visited)})
+
+        def vector(v: Vector, phase: int) -> Vector:
+            return {numbers[phase][state]: w for state, w in v.items() if state in numbers[phase]}
+
+        def matrix(old: Matrix, phase: int) -> Matrix:
+            return {k: vector(old.get(state, {}), 1 - phase) for state, k in numbers[phase].items()}
+
+        steps = [[matrix(old, phase) for old in self.steps[phase]] for phase in (0, 1)]
+        finals = [vector(self.finals[phase], phase) for phase in (0, 1)]
+        return Automaton([vector(self.starts[0], 0)], steps, finals)
 
     def map(self, convert: Callable[[Scalar], Scalar]) -> Automaton:
         """Apply `convert` to every entry."""
@@ -187,3 +210,20 @@ class Automaton:
                 before = (phase - 1) % self.period
                 queue.extend((before, linear.apply(column, matrix)) for matrix in backwards[before])
         return [linear.transpose(matrix) for matrix in columns]
+
+
+def automaton_of(
+    field: Field,
+    first: Sequence[sympy.MatrixBase],
+    second: Sequence[sympy.MatrixBase],
+    left: sympy.MatrixBase,
+    right: sympy.MatrixBase,
+) -> Automaton:
+    """Return the automaton of ⟨left| first[b₀] second[b₁] first[b₂] ⋯ |right⟩.
+
+    A word of odd length is summed over one more letter, so that it too ends on `right`.
+    """
+    steps = [[linear.matrix_from(field, matrix) for matrix in pair] for pair in (first, second)]
+    end = linear.vector_from(field, right)
+    between = linear.apply(end, linear.transpose(linear.weighted_sum([ONE, ONE], steps[1])))
+    return Automaton([linear.vector_from(field, left)], steps, [end, between])

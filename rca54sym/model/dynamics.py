@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import sympy
 
@@ -107,6 +108,22 @@ def evolve(rule: Rule, chain: Automaton, t: int) -> Automaton:
         ).items()
     )
     return Automaton.explore([start], move, lambda phase, state: chain.final(phase + 1, state[2]))
+
+
+class Change(NamedTuple):
+    """A word along the chain, and its probability before and after one period."""
+
+    word: Word
+    before: Scalar
+    after: Scalar
+
+
+def changed_word(rule: Rule, chain: Automaton) -> Change | None:
+    """Return a shortest word whose probability changes in one period, if there is one."""
+    chain = chain.minimal()
+    later = evolve(rule, evolve(rule, chain, 0).minimal(), 1)
+    word = chain.counterexample(later)
+    return None if word is None else Change(word, chain.weight(word), later.weight(word))
 
 
 def as_ring(configuration: WordLike) -> Word:

@@ -134,7 +134,11 @@ class Certificate:
     @classmethod
     def load(cls, path: PathLike) -> Certificate:
         """Read a file. This checks its form only; `flaw` checks the proof."""
-        data = parse_json(read_text(path), path)
+        return cls.from_data(parse_json(read_text(path), path), path)
+
+    @classmethod
+    def from_data(cls, data: object, path: PathLike) -> Certificate:
+        """Return the certificate in JSON that was read from the file at `path`."""
         keys = {"format_version", "rule", *_PARTS}
         if not isinstance(data, dict) or "format_version" not in data:
             raise ValueError(f"{path} is not a certificate. Make one with `rca54sym derive -o`.")

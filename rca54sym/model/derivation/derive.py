@@ -17,16 +17,13 @@ from rca54sym.exact.sequence import LinearSequence
 from rca54sym.exact.walk import Walk
 from rca54sym.model.derivation.certificate import Certificate
 from rca54sym.model.derivation.influence import Half, guess, hankel_rank
-from rca54sym.model.dynamics import Rule
+from rca54sym.model.dynamics import Rule, changed_word
 from rca54sym.model.inputs import as_count, as_time, shown
-from rca54sym.model.states.chain_state import ChainState, changed_word, trimmed
-from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.space_state import SpaceState
 from rca54sym.model.time_state import TimeState
 from rca54sym.progress import progress
 from rca54sym.symbolic.closed_form import Indices, closed_form
 from rca54sym.symbolic.roots import lambdifiable
-
-SpaceState = Equilibrium | ChainState
 
 
 def derive_time_state(rule: int | Rule, state: SpaceState, max_dimension: int = 32) -> TimeState:
@@ -101,7 +98,7 @@ def _stationary_chain(rule: Rule, state: SpaceState) -> tuple[Field, Automaton]:
             f"the state is not stationary under rule {rule.number}: in one period, the probability of the word "
             f"{''.join(map(str, changed[0]))} (from an odd site on) changes from {before} to {after}."
         )
-    return field, trimmed(chain)
+    return field, chain.trimmed()
 
 
 def _derive(

@@ -9,24 +9,26 @@ from typing import Any
 import sympy
 from sympy import ImmutableMatrix
 
-from rca54sym.exact import linear, walk
-from rca54sym.exact.automaton import Automaton, Word
+from rca54sym import limits
+from rca54sym.exact import linear
+from rca54sym.exact.automaton import automaton_of
 from rca54sym.exact.field import Field
-from rca54sym.exact.polynomial import ONE, Scalar
+from rca54sym.exact.polynomial import ONE
 from rca54sym.exact.tower import field_of
 from rca54sym.files import PathLike, parse_json, read_text
-from rca54sym.model.dynamics import Rule, evolve
-from rca54sym.model.immutable import Immutable
-from rca54sym.model.inputs import WordLike, as_square_pairs, as_word
+from rca54sym.model.derivation.derive import derive_time_state
+from rca54sym.model.inputs import as_square_pairs
 from rca54sym.model.process import Process
+from rca54sym.model.space_state import SpaceState
+from rca54sym.model.states import definitions
 from rca54sym.model.states.perron import NO_LEADER, leading_eigenvalue, period_of, sample_points
-from rca54sym.model.states.spectral import automaton_of
-from rca54sym.printing.display import Displayed, Equation
+from rca54sym.model.time_state import TimeState
+from rca54sym.printing.display import Equation
 
 Matrices = tuple[ImmutableMatrix, ...]
 
 
-class ChainState(Immutable, Displayed):
+class ChainState(SpaceState):
     """The state ⟨left| odd[s₁] even[s₂] odd[s₃] ⋯ |right⟩ of the infinite chain.
 
     `odd` and `even` are pairs of non-negative square matrices, one for each bit. `even` is divided by the
@@ -75,19 +77,23 @@ class ChainState(Immutable, Displayed):
         self._left, self._right = (linear.to_matrix(field, {0: v}, 1, size) for v in (left, right))
         self._field, self._automaton = (
             field,
-            trimmed(automaton_of(field, odd, even, self._left, self._right)),
+            automaton_of(field, odd, even, self._left, self._right).trimmed(),
         )
 
     @classmethod
     def load(cls, path: PathLike) -> ChainState:
-        """Read a file {"odd": [M0, M1], "even": [M0, M1]}, whose entries are numbers or formula strings."""
-        data = parse_json(read_text(path), path)
+        """Read a file {"odd": [M0, M1], "even": [M0, M1]} of numbers or formula strings."""
+        return cls.from_data(parse_json(read_text(path), path), path)
+
+    @staticmethod
+    def from_data(data: object, path: PathLike) -> ChainState:
+        """Return the state in JSON that was read from the file at `path`."""
         if not isinstance(data, dict) or not data.keys() >= {"odd", "even"}:
             raise ValueError(
                 f'{path} is not a state file. It must hold {{"odd": [M0, M1], "even": [M0, M1]}}.'
             )
         try:
-            return cls(data["odd"], data["even"])
+            return ChainState(data["odd"], data["even"])
         except TypeError as error:
             raise ValueError(f"in {path}, {error}") from None
 
@@ -124,51 +130,21 @@ class ChainState(Immutable, Displayed):
         """The column that stands after an even site."""
         return self._right.T
 
-    def probability(self, word: WordLike, primed: bool = False) -> sympy.Expr:
-        """Return the probability of a word that starts on an odd site, or if `primed` on an even one."""
-        return walk.probability(
-            self._field, self._automaton.later() if primed else self._automaton, as_word(word)
-        )
+    def time_state(self) -> TimeState:
+        """Return what one place sees in time under Rule 54, which must leave the state unchanged.
 
-    def is_stationary(self, rule: int = 54) -> bool:
-        """Decide whether one period of the rule leaves the probability of every word, of any length, unchanged."""
-        return changed_word(Rule(rule), self._automaton) is None
+        For another rule, see `derive_time_state`.
+        """
+        return self._time_state
+
+    @cached_property
+    def _time_state(self) -> TimeState:
+        return derive_time_state(definitions.RULE, self, limits.MAX_DIMENSION)
 
     @cached_property
     def process(self) -> Process:
         """The form that the package computes with. Its words start on an odd site."""
         return Process(self._field, self._automaton)
-
-
-def changed_word(rule: Rule, chain: Automaton) -> tuple[Word, Scalar, Scalar] | None:
-    """Return a shortest word whose probability changes in one period, with both values, or None."""
-    chain = chain.minimal()
-    later = evolve(rule, evolve(rule, chain, 0).minimal(), 1)
-    word = chain.counterexample(later)
-    return None if word is None else (word, chain.weight(word), later.weight(word))
-
-
-def trimmed(chain: Automaton) -> Automaton:
-    """Drop the hidden states that are never visited, and number the others from 0 in each phase."""
-    starts = [chain.starts[0], chain.later().starts[0]]
-    kept = [sorted(start.keys() & final.keys()) for start, final in zip(starts, chain.finals)]
-    numbers = [{state: k for k, state in enumerate(states)} for states in kept]
-
-    def vector(v: linear.Vector, phase: int) -> linear.Vector:
-        return {numbers[phase][state]: w for state, w in v.items() if state in numbers[phase]}
-
-    steps = [
-        [
-            {k: vector(matrix.get(state, {}), 1 - phase) for state, k in numbers[phase].items()}
-            for matrix in step
-        ]
-        for phase, step in enumerate(chain.steps)
-    ]
-    return Automaton(
-        [vector(starts[0], 0)],
-        steps,
-        [vector(final, phase) for phase, final in enumerate(chain.finals)],
-    )
 
 
 def _transfer(

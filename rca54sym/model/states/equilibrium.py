@@ -9,23 +9,23 @@ from sympy import ImmutableMatrix
 
 from rca54sym import symbols
 from rca54sym.errors import LimitError
-from rca54sym.exact import linear, walk
-from rca54sym.exact.automaton import Automaton
+from rca54sym.exact import linear
+from rca54sym.exact.automaton import Automaton, automaton_of
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO
 from rca54sym.exact.sequence import LinearSequence
 from rca54sym.exact.tower import field_of, is_algebraic, is_rational_function
 from rca54sym.model.dynamics import as_ring
-from rca54sym.model.immutable import Immutable
 from rca54sym.model.inputs import Parameter, WordLike, as_count, as_word, exact, in_range, shown
 from rca54sym.model.process import Process
+from rca54sym.model.space_state import SpaceState
 from rca54sym.model.states import definitions, spectral
 from rca54sym.model.states.definitions import Pair
 from rca54sym.model.time_state import TimeState
-from rca54sym.printing.display import Displayed, Equation
+from rca54sym.printing.display import Equation
 
 
-class Equilibrium(Immutable, Displayed):
+class Equilibrium(SpaceState):
     """The state with mover probabilities `p_l`, `p_r`, or with spectral parameters `xi`, `omega`.
 
     With no arguments it is symbolic in p_l, p_r.
@@ -152,17 +152,6 @@ class Equilibrium(Immutable, Displayed):
         """The leading right eigenvector of T, a column, scaled as in Eq. (21) unless that vanishes (ω = 0)."""
         return spectral.spectrum().adjugate.col(int(self.omega != 0)).applyfunc(self._in_lambda)
 
-    def probability(self, word: WordLike, primed: bool = False) -> sympy.Expr:
-        """Return p of a word that starts on an odd site of the infinite chain, or p′ on an even one, Eq. (23).
-
-        >>> Equilibrium().probability("11")
-        p_l/(p_l + p_r + 1)
-        """
-        field, chain = self.process.field, self.process.automaton
-        return self.process.restored(
-            walk.probability(field, chain.later() if primed else chain, as_word(word))
-        )
-
     def ring_probability(
         self, word: WordLike, primed: bool = False, *, sites: int | None = None
     ) -> sympy.Expr:
@@ -226,9 +215,7 @@ class Equilibrium(Immutable, Displayed):
         odd, even = (
             [matrix.xreplace(values) for matrix in site] for site in (generic.odd, generic.even)
         )
-        chain = spectral.automaton_of(
-            field, odd, even, generic.left.xreplace(values), sympy.ones(3, 1)
-        )
+        chain = automaton_of(field, odd, even, generic.left.xreplace(values), sympy.ones(3, 1))
         return Process(field, chain, self._coordinates[1])
 
     def _finite(self, expr: sympy.Expr) -> sympy.Expr:

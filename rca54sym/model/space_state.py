@@ -1,0 +1,38 @@
+"""What all states of the whole chain share. The states themselves are in `states/`."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import sympy
+
+from rca54sym.exact import walk
+from rca54sym.model.dynamics import Rule, changed_word
+from rca54sym.model.immutable import Immutable
+from rca54sym.model.inputs import WordLike, as_word
+from rca54sym.model.process import Process
+from rca54sym.printing.display import Displayed
+
+
+class SpaceState(Immutable, Displayed):
+    """A probability for each configuration of the infinite chain, at time 0."""
+
+    @cached_property
+    def process(self) -> Process:
+        """The form that the package computes with. Its words start on an odd site."""
+        raise NotImplementedError
+
+    def probability(self, word: WordLike, primed: bool = False) -> sympy.Expr:
+        """Return p of a word that starts on an odd site, or p′ on an even one, Eq. (23).
+
+        >>> from rca54sym import Equilibrium
+        >>> Equilibrium().probability("11")
+        p_l/(p_l + p_r + 1)
+        """
+        field, chain = self.process.field, self.process.automaton
+        chain = chain.later() if primed else chain
+        return self.process.restored(walk.probability(field, chain, as_word(word)))
+
+    def is_stationary(self, rule: int = 54) -> bool:
+        """Decide whether one period leaves the probability of every word unchanged, Eq. (8)."""
+        return changed_word(Rule(rule), self.process.automaton) is None
