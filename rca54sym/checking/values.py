@@ -1,74 +1,164 @@
-"""The value of an expression of the formula language: a closed form, an exact number, or digits."""
+"""The value of an expression: a closed form, an exact number, or digits."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 from sympy.core.function import AppliedUndef
 
-from rca54sym import limits
+from rca54sym import limits, symbols
+from rca54sym.checking.reading import read
 from rca54sym.checking.vocabulary import INDICES, Vocabulary
 from rca54sym.errors import LimitError, Undefined
 from rca54sym.exact.tower import field_of
 from rca54sym.language.meaning import real_arguments
 from rca54sym.language.syntax import Formula
+from rca54sym.model import quantities
 from rca54sym.model.digits import evaluate
+from rca54sym.model.inputs import exact, shown
+from rca54sym.model.states.chain_state import ChainState
 from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.subject import AnyState, Subject
 from rca54sym.numeric import numerics
+from rca54sym.symbolic.sums import OPERATIONS, Ranges, Worked, with_condition, work_out
 
 _FAR = 500  # from this time on, digits come from the closed form
+_PARAMETERS = symbols.p_l, symbols.p_r, symbols.xi, symbols.omega
+_DIVIDES_BY_ZERO = "the expression divides by zero. Check its denominators."
+
+
+class _Built(NamedTuple):
+    """An expression with its sums worked out, and what it divides by. Both may hold calls."""
+
+    worked: Worked
+    divisors: list[sympy.Expr]
+
+    @property
+    def calls(self) -> list[AppliedUndef]:
+        found = sympy.Tuple(self.worked.value, *self.divisors).atoms(AppliedUndef)
+        return sorted(found, key=sympy.default_sort_key)
 
 
 @real_arguments()
-def exact_value(formula: Formula, state: Equilibrium) -> sympy.Expr:
+def closed_form(formula: str | sympy.Expr, state: AnyState | None = None) -> sympy.Expr:
+    """Return the value of a formula, with its sums, limits and derivatives worked out.
+
+    `formula` is text, as for `rca54sym eval`, or a sympy expression. A sum that converges for
+    only some values of its symbols comes as a `Piecewise` with one case, which says for which.
+
+    >>> C = closed_form("C(2m)")
+    >>> closed_form(sympy.Sum(C, (symbols.m, 0, sympy.oo)))
+    (p_l*p_r + p_l + p_r)/(p_l + p_r + 1)**3
+    """
+    subject = Subject.of(state)
+    if isinstance(formula, str):
+        return exact_value(read(formula, symbols=[x.name for x in subject.parameters]), state)
+    if not isinstance(formula, sympy.Expr) or formula.is_Matrix:
+        raise TypeError(
+            f"formula must be text or a sympy expression, but is {shown(formula)}. "
+            "To decide a relation, use `check`."
+        )
+    expr = formula.xreplace({x: exact(x, "a number") for x in formula.atoms(sympy.Float)})
+    if state is not None:
+        expr = _in_state(expr, subject)
+    for call in expr.atoms(AppliedUndef):
+        if not quantities.find(call.name, len(call.args)):
+            raise ValueError(f"{shown(call)} is not a quantity that we know. Put in its value.")
+    vocabulary = Vocabulary(subject.state)
+    return _value(_worked_out(expr, [], vocabulary, subject), vocabulary, subject)
+
+
+@real_arguments()
+def exact_value(formula: Formula, state: AnyState | None) -> sympy.Expr:
     """Return a closed form, or an exact number."""
-    vocabulary = Vocabulary(state)
-    built, divisors = _built(formula, vocabulary)
-    if isinstance(built, AppliedUndef):
-        return vocabulary.term(built)
-    terms = {
-        call: vocabulary.term(call)
-        for part in (built, *divisors)
-        for call in part.atoms(AppliedUndef)
-    }
-    expr = built.xreplace(terms)
-    for divisor in (d.xreplace(terms) for d in divisors):
-        if not divisor.has(*INDICES) and _reduced(divisor) == 0:
-            raise Undefined("the expression divides by zero. Check its denominators.")
-    if expr.has(*INDICES, sympy.Piecewise):
-        return expr
-    reduced = _reduced(expr)
-    return min(reduced, expr, key=sympy.count_ops) if expr.free_symbols else reduced
+    subject = Subject.of(state)
+    vocabulary = Vocabulary(subject.state)
+    return _value(_built(formula, vocabulary, subject), vocabulary, subject)
 
 
 @real_arguments()
-def digits_of(formula: Formula, state: Equilibrium, digits: int) -> Any:
-    """Return an mpmath number. Long times are put into a closed form, so they need not fit in memory."""
-    vocabulary = Vocabulary(state)
-    built, divisors = _built(formula, vocabulary)
+def digits_of(formula: Formula, state: AnyState | None, digits: int) -> Any:
+    """Return an mpmath number. Long times go into a closed form, so need not fit in memory."""
+    subject = Subject.of(state)
+    vocabulary = Vocabulary(subject.state)
+    built = _built(formula, vocabulary, subject)
     gaps: dict[int, sympy.Symbol] = {}
     terms = {
-        call: vocabulary.term(call.func(*_with_open_gaps(call.args, gaps)))
-        for part in (built, *divisors)
-        for call in sorted(part.atoms(AppliedUndef), key=sympy.default_sort_key)
+        call: vocabulary.term(call.func(*_with_open_gaps(call.args, gaps))) for call in built.calls
     }
-    expr, values = built.xreplace(terms), {x: sympy.Integer(half) for half, x in gaps.items()}
+    expr = with_condition(built.worked, ranges_of(subject)).xreplace(terms)
+    values = {x: sympy.Integer(half) for half, x in gaps.items()}
     if unknown := sorted(x.name for x in expr.free_symbols - set(values)):
         raise ValueError(
             f"digits need numbers for {', '.join(unknown)}. Give --pl and --pr, and whole times."
         )
-    if any(
-        not d.free_symbols - set(values) and numerics.vanishes(d, values)
-        for d in (d.xreplace(terms) for d in divisors)
-    ):
-        raise Undefined("the expression divides by zero. Check its denominators.")
+    for divisor in (d.xreplace(terms) for d in built.divisors):
+        if divisor.free_symbols <= set(values) and numerics.vanishes(divisor, values):
+            raise Undefined(_DIVIDES_BY_ZERO)
     return evaluate(expr, digits, **{x.name: half for x, half in values.items()})
 
 
-def _built(formula: Formula, vocabulary: Vocabulary) -> tuple[sympy.Expr, list[sympy.Expr]]:
+def ranges_of(subject: Subject) -> Ranges:
+    """Return which symbols are probabilities, and which are positive."""
+    unit, positive = {symbols.p_l, symbols.p_r}, {symbols.xi, symbols.omega}
+    state = subject.state
+    if isinstance(state, Equilibrium):
+        unit |= {x for x in subject.parameters if x in (state.p_l, state.p_r)}
+    elif isinstance(state, ChainState):  # its weights are not negative
+        weights = {weight for matrix in (*state.odd, *state.even) for weight in matrix.values()}
+        unit |= {x for x in subject.parameters if x in weights and 1 - x in weights}
+        positive |= {x for x in subject.parameters if x in weights}
+    return Ranges(unit, positive - unit)
+
+
+def _in_state(expr: sympy.Expr, subject: Subject) -> sympy.Expr:
+    """Give p_l, p_r, ξ and ω the values that they have in the state."""
+    varied = {x for slope in expr.atoms(sympy.Derivative) for x in slope.variables}
+    varied |= {limit.args[1] for limit in expr.atoms(sympy.Limit)}
+    values = {}
+    for x in (x for x in _PARAMETERS if expr.has(x) and x not in subject.parameters):
+        values[x] = getattr(subject.equilibrium(x.name), x.name)
+        if x in varied:
+            raise ValueError(f"{x} cannot vary, since the state fixes it. Leave it a symbol there.")
+    put_in = expr.subs(values, simultaneous=True)
+    if put_in in (sympy.nan, sympy.zoo):
+        raise Undefined(_DIVIDES_BY_ZERO)
+    return put_in
+
+
+def _built(formula: Formula, vocabulary: Vocabulary, subject: Subject) -> _Built:
     meaning = vocabulary.meaning(formula, [])
     if formula.body.bare.kind == "chain":
         meaning.fail(formula.body, "this is a relation, not a value. To decide it, use `check`.")
-    return meaning.expression(), meaning.divisors
+    return _worked_out(meaning.expression(), meaning.divisors, vocabulary, subject)
+
+
+def _worked_out(
+    expr: sympy.Expr, divisors: list[sympy.Expr], vocabulary: Vocabulary, subject: Subject
+) -> _Built:
+    if not sympy.Tuple(expr, *divisors).has(*OPERATIONS):
+        return _Built(Worked(expr), divisors)
+    ranges = ranges_of(subject)
+    worked, *below = (work_out(part, ranges, vocabulary.term) for part in (expr, *divisors))
+    for divisor in below:
+        worked = worked.given(divisor)
+    if worked.value.has(sympy.zoo):
+        raise Undefined(_DIVIDES_BY_ZERO)
+    return _Built(worked, [divisor.value for divisor in below])
+
+
+def _value(built: _Built, vocabulary: Vocabulary, subject: Subject) -> sympy.Expr:
+    """Put in the closed forms of the calls, and cancel."""
+    terms = {call: vocabulary.term(call) for call in built.calls}
+    for divisor in (d.xreplace(terms) for d in built.divisors):
+        if not divisor.has(*INDICES) and _reduced(divisor) == 0:
+            raise Undefined(_DIVIDES_BY_ZERO)
+    expr = built.worked.value.xreplace(terms)
+    if not (built.worked.value in terms or expr.has(*INDICES, sympy.Piecewise)):
+        reduced = _reduced(expr)
+        expr = min(reduced, expr, key=sympy.count_ops) if expr.free_symbols else reduced
+    if built.worked.everywhere is sympy.true:
+        return expr
+    return with_condition(Worked(expr).given(built.worked), ranges_of(subject))
 
 
 def _with_open_gaps(

@@ -1,0 +1,16 @@
+"""Sums, limits and derivatives of sequences, through the recurrences that they obey."""
+
+from rca54sym.symbolic.sums.nodes import unevaluated_sum
+from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Ranges, Worked, with_condition
+from rca54sym.symbolic.sums.working import OPERATIONS, work_out
+
+__all__ = [
+    "OPERATIONS",
+    "Divergent",
+    "NotRecurrent",
+    "Ranges",
+    "Worked",
+    "unevaluated_sum",
+    "with_condition",
+    "work_out",
+]

@@ -1,0 +1,284 @@
+"""Where all roots of a recurrence lie inside the unit circle, so that the sequence dies out.
+
+The test of Schur and Cohn turns this into inequalities for the coefficients. Each is factored,
+and a factor is dropped once its sign is proved on the whole range of the parameters.
+"""
+
+from collections.abc import Callable
+from itertools import product
+from math import gcd
+from typing import NamedTuple
+
+import sympy
+
+from rca54sym.errors import LimitError
+from rca54sym.exact import polynomial
+from rca54sym.exact.field import Field, MPoly, factorised
+from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
+from rca54sym.exact.tower import field_of
+from rca54sym.numeric import numerics
+from rca54sym.symbolic.positivity import bernstein_signs, sign_on_cube
+from rca54sym.symbolic.roots import PolyRoot
+from rca54sym.symbolic.sums.outcome import Ranges, Worked
+from rca54sym.symbolic.sums.recurrences import Roots
+from rca54sym.symbolic.sums.stand_ins import IMAGINARY_UNIT, StandIns
+
+ALWAYS = Worked(sympy.S.One)
+NEVER = Worked(sympy.S.One, sympy.false, sympy.false)
+_WRITTEN_OUT = 4  # beyond this degree, one bound on the largest root is the shorter condition
+_TESTED = 8  # beyond this degree, the inequalities are too long to decide with symbols in them
+
+
+class _Sign(NamedTuple):
+    """The sign that a factor has inside the range, or 0 if it is not known to have one."""
+
+    inside: int
+    on_edge_too: bool = False
+
+
+class Conditions:
+    """Writes conditions on the elements of `field`, as briefly as `ranges` allows."""
+
+    def __init__(self, field: Field, stand_ins: StandIns, ranges: Ranges) -> None:
+        self.field, self.stand_ins, self.ranges = field, stand_ins, ranges
+
+    def dies_out(self, f: Polynomial) -> Worked:
+        """Return the condition that every root of the monic f has a modulus below 1."""
+        f = self._without_phases(f)
+        with_conjugates = ALWAYS
+        for factor, _ in Roots.of(self.field, f).lasting:
+            with_conjugates = with_conjugates.given(self._real_roots_inside(factor))
+        radicals = [g for g in self._generators(f) if self._is_radical(g)]
+        if not radicals or with_conjugates.condition is sympy.true:
+            return with_conjugates
+        if all(map(self._is_real, radicals)):
+            return self._real_roots_inside(f)
+        return self._largest_root_inside(f)
+
+    def nonzero(self, x: Scalar) -> Worked:
+        """Return the condition that x is not zero."""
+        found = ALWAYS if x else NEVER
+        for factor, _ in factorised(self.field.parts(x)[0])[1] if x else ():
+            written = self._written(self.field.reduced(factor), set())
+            if not written.free_symbols:
+                found = NEVER if numerics.vanishes(written, {}) else found
+                continue
+            sign, test = self._sign(factor, set()), sympy.Ne(written, 0, evaluate=False)
+            inside = sympy.true if sign.inside else test
+            found = found.given(Worked(ONE, inside, sympy.true if sign.on_edge_too else test))
+        return found
+
+    # From roots to inequalities
+
+    def _without_phases(self, f: Polynomial) -> Polynomial:
+        """Return a polynomial whose roots have the same moduli, with no i and no rotation in it."""
+        field = self.field
+        for generator in self._generators(f):
+            turns = generator in self.stand_ins.cosines
+            if turns or (self._scales(f, generator) and self._modulus(generator) == 1):
+                f = [self._with(c, generator, 1) for c in f]
+        if IMAGINARY_UNIT in self._generators(f):
+            index = field.generators.index(IMAGINARY_UNIT)
+            others = [g for g in self._generators(f) if g != IMAGINARY_UNIT]
+            if all(self._is_real(g) for g in others if self._is_radical(g)):
+                top = field.parts(polynomial.value(f, field.variable))[0]
+                norm = field.relations[index].resultant(top, index)
+                f = polynomial.monic(field.coefficients(field.reduced(norm)))
+        return f
+
+    def _real_roots_inside(self, f: Polynomial) -> Worked:
+        """Apply the test to a polynomial with real coefficients, up to a weight z that scales it."""
+        spacing = gcd(*(k for k, c in enumerate(f) if c))
+        f = f[::spacing]  # |x| < 1 exactly if |x²| < 1
+        symbols = [g for g in self._generators(f) if self.stand_ins.restored(g).free_symbols]
+        moduli = {g for g in symbols if not self._cube(g, set()) and self._scales(f, g)}
+        unknown = [g for g in symbols if g not in moduli and not self._is_real(g)]
+        if (unknown and len(f) == 2) or (symbols and len(f) - 1 > _TESTED):
+            return self._largest_root_inside(f)
+        found = ALWAYS
+        for x in _schur_cohn(f):
+            found = found.given(self._positive(x, moduli))
+            if found.condition is sympy.false:
+                return NEVER
+        if len(f) - 1 > _WRITTEN_OUT and found.condition is not sympy.true:
+            return self._largest_root_inside(f)
+        return found
+
+    def _largest_root_inside(self, f: Polynomial) -> Worked:
+        falling = [self._written(c, set()) for c in reversed(f)]
+        root = -falling[1] if len(f) == 2 else PolyRoot(-1, *falling)
+        if not root.free_symbols:
+            return ALWAYS if numerics.sign(1 - sympy.Abs(root, evaluate=False)) > 0 else NEVER
+        test = sympy.Lt(sympy.Abs(root, evaluate=False), 1, evaluate=False)
+        return Worked(sympy.S.One, test, test)
+
+    def _scales(self, f: Polynomial, generator: sympy.Expr) -> bool:
+        """Whether all roots are proportional to one power of the generator."""
+        if self._is_radical(generator) or any(
+            g.has(generator) for g in self._generators(f) if g != generator
+        ):
+            return False
+        index, degree = self.field.generators.index(generator), len(f) - 1
+        rates = set()
+        for k, c in enumerate(f[:-1]):
+            if c:
+                top, bottom = ({int(p[index]) for p in g.monoms()} for g in self.field.parts(c))
+                if len(top) > 1 or len(bottom) > 1:
+                    return False
+                rates.add(sympy.Rational(top.pop() - bottom.pop(), degree - k))
+        return len(rates) == 1
+
+    # Signs
+
+    def _positive(self, x: Scalar, moduli: set[sympy.Expr]) -> Worked:
+        """Return the condition x > 0, where each generator in `moduli` stands for its modulus."""
+        if not x:
+            return NEVER
+        field, sign, left, edges = self.field, 1, ONE, []
+        for part, is_numerator in zip(field.parts(x), (True, False)):
+            constant, factors = factorised(part)
+            sign *= 1 if constant > 0 else -1
+            for factor, power in factors:
+                known, element = self._sign(factor, moduli), field.reduced(factor)
+                if known.inside:
+                    sign *= known.inside**power
+                    if is_numerator and not known.on_edge_too:
+                        edges.append(self._inequality(known.inside * element, moduli))
+                elif power % 2 or is_numerator:
+                    left *= element ** (2 - power % 2)
+        if left == ONE:
+            test = sympy.true if sign > 0 else sympy.false
+        elif not self._written(left, moduli).free_symbols:
+            test = sympy.false  # a number with no sign is zero
+        else:
+            test = self._inequality(sign * left, moduli)
+        return Worked(sympy.S.One, test, sympy.And(test, *edges))
+
+    def _inequality(self, x: Scalar, moduli: set[sympy.Expr]) -> sympy.Basic:
+        """Write x > 0, as in p < 1 rather than 1 − p > 0."""
+        top = self.field.parts(x)[0]
+        constant = sum((c for powers, c in top.terms() if not any(powers)), ZERO)
+        if constant > 0:
+            return sympy.Lt(self._written(1 - x / constant, moduli), 1, evaluate=False)
+        if constant < 0:
+            return sympy.Gt(self._written(1 - x / constant, moduli), 1, evaluate=False)
+        return sympy.Gt(self._written(x, moduli), 0, evaluate=False)
+
+    def _sign(self, factor: MPoly, moduli: set[sympy.Expr]) -> _Sign:
+        """Map the range of each generator onto (0, 1), and ask for the sign on the cube."""
+        element = self.field.reduced(factor)
+        written = self._written(element, moduli)
+        if not written.free_symbols:
+            return _Sign(numerics.sign(written) if self._all_real(element) else 0, True)
+        maps = {g: self._cube(g, moduli) for g in self._generators([element])}
+        if not all(maps.values()):
+            return _Sign(0)
+        values = {
+            self.field.generators.index(g): put(sympy.Dummy()) for g, put in maps.items() if put
+        }
+        cube = field_of(values.values())
+        images = {index: cube(value) for index, value in values.items()}
+        mapped = ZERO
+        for powers, c in factor.terms():
+            for index, image in images.items():
+                c *= image ** int(powers[index])
+            mapped += c
+        try:
+            found = sign_on_cube(cube, mapped)
+        except LimitError:
+            return _Sign(0)
+        if not (found.value and found.strict):
+            return _Sign(0)
+        for generator in moduli & set(maps):  # a modulus may be zero
+            at_zero = self.field.parts(self._with(element, generator, 0))[0]
+            if not at_zero or self._sign(at_zero, moduli).inside != found.value:
+                return _Sign(0)
+        # With Bernstein coefficients of one sign, a zero on an edge implies one at a corner.
+        top = cube.parts(mapped)[0]
+        corners = product(*(_finite_ends(value) for value in values.values()))
+        axes = [cube.generators.index(*value.free_symbols) for value in values.values()]
+        closed = all(top.subs(dict(zip(axes, corner))) for corner in corners)
+        return _Sign(found.value, closed and len(bernstein_signs(top) - {0}) == 1)
+
+    def _cube(
+        self, generator: sympy.Expr, moduli: set[sympy.Expr]
+    ) -> Callable[[sympy.Expr], sympy.Expr] | None:
+        """Return a map from (0, 1) onto an interval in which the generator is known to lie."""
+        value = self.stand_ins.restored(generator)
+        if value in self.ranges.unit:
+            return lambda u: u
+        if not value.free_symbols:
+            if not self._is_real(generator) or numerics.sign(value) <= 0:
+                return None
+            side = numerics.sign(value - 1)
+            return {-1: lambda u: u, 1: lambda u: 1 / u}.get(side)
+        known = self._with_ranges(value)
+        if isinstance(known, sympy.exp) and known.args[0].is_negative:
+            return lambda u: u
+        if generator in moduli or known.is_positive:
+            return lambda u: u / (1 - u)
+        return None
+
+    # Generators
+
+    def _generators(self, f: Polynomial) -> list[sympy.Expr]:
+        degrees = [part.degrees() for c in f for part in self.field.parts(c)]
+        return [g for k, g in enumerate(self.field.generators) if any(d[k] > 0 for d in degrees)]
+
+    def _with(self, x: Scalar, generator: sympy.Expr, value: int) -> Scalar:
+        values = {self.field.generators.index(generator): value}
+        top, bottom = (self.field.reduced(part.subs(values)) for part in self.field.parts(x))
+        return top / bottom
+
+    def _is_radical(self, generator: sympy.Expr) -> bool:
+        return self.field.generators.index(generator) in self.field.relations
+
+    def _is_real(self, generator: sympy.Expr) -> bool:
+        return bool(self._with_ranges(self.stand_ins.restored(generator)).is_real)
+
+    def _all_real(self, x: Scalar) -> bool:
+        return all(map(self._is_real, self._generators([x])))
+
+    def _with_ranges(self, value: sympy.Expr) -> sympy.Expr:
+        """Tell sympy what we know: the ranges, and that the symbols of angles and rates are real."""
+        known = {}
+        for part in value.atoms(sympy.exp, sympy.cos, sympy.sin):
+            for x in part.free_symbols:
+                if x.is_real is None:
+                    known[x] = sympy.Dummy(real=True)
+        for x in (*self.ranges.unit, *self.ranges.positive):
+            known[x] = sympy.Dummy(positive=True)
+        return value.xreplace(known)
+
+    def _modulus(self, generator: sympy.Expr) -> sympy.Expr:
+        value = self.stand_ins.restored(generator)
+        if isinstance(value, sympy.exp) and sympy.Abs(self._with_ranges(value)) == 1:
+            return sympy.S.One
+        return sympy.Abs(value, evaluate=not value.free_symbols)
+
+    def _written(self, x: Scalar, moduli: set[sympy.Expr]) -> sympy.Expr:
+        expr = self.field.to_sympy(x).xreplace({g: self._modulus(g) for g in moduli})
+        return self.stand_ins.restored(expr)
+
+
+def _finite_ends(image: sympy.Expr) -> list[int]:
+    """Return those of 0 and 1 at which a map of the interval between them is finite."""
+    (u,) = image.free_symbols
+    return [end for end in (0, 1) if image.subs(u, end).is_finite]
+
+
+def _schur_cohn(f: Polynomial) -> list[Scalar]:
+    """Return numbers that are all positive exactly if the real, monic f has its roots inside.
+
+    f has them inside exactly if |f(0)| < 1 and (f(x) − f(0) xⁿ f(1/x))/x has them inside. For
+    x² + bx + c that comes to 1 − c > 0 and 1 ± b + c > 0.
+    """
+    found = []
+    while len(f) > 3:
+        found += [1 - f[0], 1 + f[0]]
+        if not 1 - f[0] * f[0]:
+            return found
+        f = polynomial.monic(polynomial.add(f, f[::-1], -f[0])[1:])
+    if len(f) == 3:
+        return [*found, 1 - f[0], 1 + f[1] + f[0], 1 - f[1] + f[0]]
+    return [*found, 1 - f[0], 1 + f[0]]

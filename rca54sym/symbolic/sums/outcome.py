@@ -1,0 +1,81 @@
+"""What goes into the working out of a sum, and what can come of it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import sympy
+
+from rca54sym.errors import LimitError, Undefined
+from rca54sym.exact.tower import field_of, is_rational_function
+from rca54sym.symbolic.positivity import sign_on_cube
+
+
+class Ranges(NamedTuple):
+    """The parameters that lie strictly between 0 and 1, and those that are positive."""
+
+    unit: Collection[sympy.Expr] = ()
+    positive: Collection[sympy.Expr] = ()
+
+
+@dataclass(frozen=True)
+class Worked:
+    """A value, and where the sums and limits in it converge.
+
+    `condition` is what is needed inside the open `Ranges`, so true means proved on all of them.
+    `everywhere` is what is needed on their edges too. Both are sufficient. They are also
+    necessary, except at parameters where the amplitude of the largest root vanishes.
+    """
+
+    value: sympy.Expr
+    condition: sympy.Basic = sympy.true
+    everywhere: sympy.Basic = sympy.true
+
+    def given(self, other: "Worked") -> "Worked":
+        """Return this value, under the conditions of both."""
+        return Worked(
+            self.value,
+            sympy.And(self.condition, other.condition),
+            sympy.And(self.everywhere, other.everywhere),
+        )
+
+
+def with_condition(worked: Worked, ranges: Ranges) -> sympy.Expr:
+    """Return the value as one case, which holds where it converges, or bare if that is everywhere.
+
+    The four corners of the square are not counted. There the motion is periodic, and a result
+    in symbols is the limit from inside, like the power spectrum.
+    """
+    tests = sympy.And.make_args(worked.everywhere)
+    needed = sympy.And(*(test for test in tests if not _holds_off_corners(test, ranges)))
+    if needed is sympy.true:
+        return worked.value
+    return sympy.Piecewise((worked.value, needed), evaluate=False)
+
+
+def _holds_off_corners(test: sympy.Basic, ranges: Ranges) -> bool:
+    """Whether an inequality in two probabilities is proved in their square and on its sides."""
+    parameters = test.free_symbols
+    if not isinstance(test, sympy.Lt | sympy.Gt) or len(parameters) != 2:
+        return False
+    margin = test.gts - test.lts
+    if not (
+        parameters <= set(ranges.unit) and is_rational_function(margin) and margin.is_polynomial()
+    ):
+        return False
+    sides = [margin.xreplace({x: end}) for x, end in product(parameters, sympy.Tuple(0, 1))]
+    field = field_of([margin])
+    for part in (*sides, margin):
+        sign = sign_on_cube(field, field(part))
+        if not (sign.value == 1 and sign.strict):
+            return False
+    return True
+
+
+class Divergent(Undefined):
+    """A sum or a limit has no finite value, for generic parameters anywhere in their range."""
+
+
+class NotRecurrent(LimitError):
+    """An expression is not one for which we can find a linear recurrence."""

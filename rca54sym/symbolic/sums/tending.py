@@ -1,0 +1,232 @@
+"""Limits: of a sequence as its index grows, and of a smooth function as a parameter nears a value."""
+
+from collections.abc import Callable
+from math import prod
+from typing import NamedTuple
+
+import sympy
+
+from rca54sym import limits
+from rca54sym.errors import LimitError, Undefined
+from rca54sym.exact import polynomial
+from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
+from rca54sym.exact.sequence import Factors, expand
+from rca54sym.exact.tower import field_of
+from rca54sym.numeric import numerics
+from rca54sym.symbolic.sums.convergence import ALWAYS, Conditions
+from rca54sym.symbolic.sums.growth import Position
+from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Worked
+from rca54sym.symbolic.sums.sequences import Sequences
+
+_NO_LIMIT = "there is no finite limit: the expression grows or keeps oscillating. Rescale it."
+_DERIVATIVES = 12  # a function that vanishes to a higher order is given up
+
+
+class NoLeadingRoot(NotRecurrent):
+    """No single root of the denominator is known to be larger than the rest."""
+
+
+def as_quotient(expr: sympy.Expr, k: sympy.Symbol) -> tuple[sympy.Expr, sympy.Expr]:
+    """Return a numerator and a denominator, neither of which divides by a function of k."""
+    one = sympy.S.One
+    if k not in expr.free_symbols:
+        return expr, one
+    if expr.is_Pow and expr.exp.is_Integer:
+        top, bottom = as_quotient(expr.base, k)[:: 1 if expr.exp > 0 else -1]
+        return top ** abs(expr.exp), bottom ** abs(expr.exp)
+    if not (expr.is_Add or expr.is_Mul):
+        return expr, one
+    (a, b), (c, d) = (as_quotient(part, k) for part in expr.as_two_terms())
+    if expr.is_Mul:
+        return a * c, b * d
+    return (a + c, b) if b == d else (a * d + c * b, b * d)
+
+
+def of_quotient(
+    sequences: Sequences,
+    conditions: Conditions,
+    top: sympy.Expr,
+    bottom: sympy.Expr,
+    k: sympy.Symbol,
+) -> tuple[Callable[[Position], Scalar], Worked]:
+    """Return the limit of top/bottom as k → ∞, as a function of the other indices, and its condition.
+
+    The denominator must go as kᵈrᵏ. A polynomial in the shift k → k + 1 that kills every other
+    term of both sequences leaves just the amplitudes of kᵈrᵏ, times one and the same number.
+    """
+    if set(sequences.axes(bottom)) - {k}:
+        raise NotRecurrent("the denominator of a limit holds a second index. Give it a value.")
+    above, below = sequences.present(top, k), sequences.present(bottom, k)
+    if not below:
+        raise Undefined("the limit divides by zero. Check its denominator.")
+    root, found = _leading_root(conditions, below)
+    (height, rest_above), (depth, rest_below) = _split(above, root), _split(below, root)
+    found = found.given(_smaller(conditions, rest_above, root))
+    if height > depth or found.condition is sympy.false:
+        raise Divergent(_NO_LIMIT)
+    killer = expand([*rest_above, *rest_below, ([-root, ONE], depth - 1)])
+
+    def amplitude(expr: sympy.Expr, position: Position) -> Scalar:
+        terms = (c * sequences.term(expr, {**position, k: n}) for n, c in enumerate(killer))
+        return sum(terms, ZERO)
+
+    scale = amplitude(bottom, {})
+    others = prod(polynomial.value(f, root) ** power for f, power in [*rest_above, *rest_below])
+    found = found.given(conditions.nonzero(root)).given(conditions.nonzero(scale / others))
+    return lambda position: amplitude(top, position) / scale, found
+
+
+def _leading_root(conditions: Conditions, factors: Factors) -> tuple[Scalar, Worked]:
+    candidates = []
+    for root in (-f[0] for f, _ in factors if len(f) == 2 and f[0]):
+        found = _smaller(conditions, _split(factors, root)[1], root)
+        if found.condition is not sympy.false:
+            candidates.append((root, found))
+    if not candidates:
+        raise NoLeadingRoot(
+            "no single term of the limit's denominator is known to outgrow the others. "
+            "Give numbers for the parameters, or divide by a power such as Lambda_2^m."
+        )
+    return min(candidates, key=lambda pair: (pair[1].condition is not sympy.true, pair[0] != ONE))
+
+
+def _split(factors: Factors, root: Scalar) -> tuple[int, Factors]:
+    """Return the multiplicity of a root, and the factors without it."""
+    count, rest = 0, []
+    for f, power in factors:
+        while not polynomial.value(f, root):
+            f, count = polynomial.divide(f, [-root, ONE])[0], count + power
+        if len(f) > 1:
+            rest.append((f, power))
+    return count, rest
+
+
+def _smaller(conditions: Conditions, factors: Factors, root: Scalar) -> Worked:
+    """Return the condition that all these roots are smaller in modulus than `root`."""
+    found = ALWAYS
+    for f, _ in factors:
+        if f[0]:
+            scaled: Polynomial = [c * root ** (n + 1 - len(f)) for n, c in enumerate(f)]
+            found = found.given(conditions.dies_out(scaled))
+    return found
+
+
+class Leading(NamedTuple):
+    """The first term c·hⁿ of a function, as h falls to 0."""
+
+    coefficient: sympy.Expr
+    order: int
+
+
+class Approach:
+    """The parameter x goes to `target`, from above (`side` = 1) or from below (−1)."""
+
+    def __init__(self, x: sympy.Symbol, target: sympy.Expr, side: int) -> None:
+        self.h = sympy.Dummy("h", positive=True)
+        far = target.is_infinite
+        self._path = {x: sympy.sign(target) / self.h if far else target + side * self.h}
+
+    def value(self, expr: sympy.Expr) -> sympy.Expr:
+        """Return the limit of a function that is a quotient of smooth ones."""
+        coefficient, order = self.leading(expr)
+        if order < 0:
+            raise Divergent("there is no finite limit: the expression has a pole there.")
+        return sympy.S.Zero if order else coefficient
+
+    def condition(self, condition: sympy.Basic) -> sympy.Basic:
+        """Return a condition on the other parameters under which `condition` holds on the way."""
+        if self._path.keys().isdisjoint(condition.free_symbols):
+            return condition
+        if isinstance(condition, sympy.And | sympy.Or):
+            return condition.func(*map(self.condition, condition.args))
+        coefficient = self.leading(condition.lhs - condition.rhs).coefficient
+        if isinstance(condition, sympy.Eq) and coefficient.free_symbols:
+            return sympy.false
+        if coefficient.free_symbols:
+            strict = condition if isinstance(condition, sympy.Ne) else condition.strict
+            return strict.func(coefficient, 0, evaluate=False)
+        return condition.func(numerics.sign(coefficient), 0)
+
+    def leading(self, expr: sympy.Expr) -> Leading:
+        """Return the first term, by the rule of l'Hôpital."""
+        expr = expr.xreplace(self._path).replace(sympy.Abs, self._without_modulus)
+        field = field_of([expr])
+        for generator in field.generators[:-1]:
+            self._require_smooth(generator)
+        top, bottom = (field.to_sympy(field.reduced(part)) for part in field.parts(field(expr)))
+        if top == 0:
+            return Leading(sympy.S.Zero, 0)
+        above, below = self._first_term(top), self._first_term(bottom)
+        return Leading(_reduced(above.coefficient / below.coefficient), above.order - below.order)
+
+    def _without_modulus(self, inner: sympy.Expr) -> sympy.Expr:
+        if inner.free_symbols != {self.h} or inner.has(sympy.I):
+            return sympy.Abs(inner, evaluate=False)
+        return numerics.sign(self.leading(inner).coefficient) * inner
+
+    def _first_term(self, expr: sympy.Expr) -> Leading:
+        if expr.is_Mul:
+            parts = [self._first_term(factor) for factor in expr.args]
+            return Leading(sympy.Mul(*(c for c, _ in parts)), sum(order for _, order in parts))
+        if expr.is_Pow and expr.exp.is_Integer:
+            coefficient, order = self._first_term(expr.base)
+            return Leading(coefficient**expr.exp, order * int(expr.exp))
+        for order in range(_DERIVATIVES):
+            limits.tick()
+            if not _is_zero(value := self._at_zero(expr)):
+                return Leading(value / sympy.factorial(order), order)
+            expr = expr.diff(self.h)
+        raise NotRecurrent("the expression vanishes to too high an order there. Simplify it.")
+
+    def _at_zero(self, expr: sympy.Expr) -> sympy.Expr:
+        value = expr.xreplace({self.h: sympy.S.Zero})
+        if value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo, sympy.AccumBounds):
+            raise _not_smooth()
+        return _reduced(value)
+
+    def _require_smooth(self, expr: sympy.Expr) -> None:
+        """Refuse what is not known to be a power series in h."""
+        if not expr.has(self.h) or expr == self.h:
+            return
+        entire = expr.is_Add or expr.is_Mul or isinstance(expr, sympy.exp | sympy.cos | sympy.sin)
+        if not (entire or expr.is_Pow or isinstance(expr, sympy.log | sympy.Abs)):
+            raise _not_smooth()
+        for part in expr.args:
+            self._require_smooth(part)
+        if entire or (expr.is_Pow and expr.exp.is_Integer and expr.exp > 0):
+            return
+        centre = self._at_zero(expr.args[0])
+        on_cut = expr.args[0].has(sympy.I) and not (expr.is_Pow and expr.exp.is_Integer)
+        if _is_zero(centre) or on_cut:
+            raise _not_smooth()
+
+
+def _not_smooth() -> NotRecurrent:
+    return NotRecurrent(
+        "a limit in a parameter is taken only of quotients of functions that are smooth there. "
+        "Put the value into the state instead."
+    )
+
+
+def _reduced(expr: sympy.Expr) -> sympy.Expr:
+    field = field_of([expr])
+    try:
+        return field.to_sympy(field(expr))
+    except ZeroDivisionError:
+        raise _not_smooth() from None
+
+
+def _is_zero(expr: sympy.Expr) -> bool:
+    """Whether a reduced expression is zero. With functions in it, "no" needs a point as a witness."""
+    if expr == 0 or not expr.free_symbols:
+        return expr == 0 or numerics.vanishes(expr, {})
+    if expr.is_rational_function():
+        return False
+    names = sorted(expr.free_symbols, key=sympy.default_sort_key)
+    point = {x: sympy.Rational(n + 2, 7 * n + 11) for n, x in enumerate(names)}
+    try:
+        if not numerics.vanishes(expr, point, 512):
+            return False
+    except (LimitError, Undefined):
+        pass
+    raise NotRecurrent("a term of the limit cannot be told from zero. Simplify the expression.")
