@@ -17,9 +17,10 @@ from rca54sym.model.digits import evaluate
 from rca54sym.model.inputs import exact, shown
 from rca54sym.model.states.chain_state import ChainState
 from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.states.spectral import Eigenvalue
 from rca54sym.model.subject import AnyState, Subject
 from rca54sym.numeric import numerics
-from rca54sym.symbolic.sums import OPERATIONS, Ranges, Worked, with_condition, work_out
+from rca54sym.symbolic.sums import OPERATIONS, Ranges, stated_condition, work_out
 
 _FAR = 500  # from this time on, digits come from the closed form
 _PARAMETERS = symbols.p_l, symbols.p_r, symbols.xi, symbols.omega
@@ -27,15 +28,22 @@ _DIVIDES_BY_ZERO = "the expression divides by zero. Check its denominators."
 
 
 class _Built(NamedTuple):
-    """An expression with its sums worked out, and what it divides by. Both may hold calls."""
+    """A value, where its sums converge, and what it divides by. Calls such as C(2m) remain."""
 
-    worked: Worked
+    value: sympy.Expr
+    condition: sympy.Basic
     divisors: list[sympy.Expr]
 
     @property
     def calls(self) -> list[AppliedUndef]:
-        found = sympy.Tuple(self.worked.value, *self.divisors).atoms(AppliedUndef)
+        found = sympy.Tuple(self.value, *self.divisors).atoms(AppliedUndef)
         return sorted(found, key=sympy.default_sort_key)
+
+    def stated(self, value: sympy.Expr) -> sympy.Expr:
+        """Return a form of the value that has none where the condition fails."""
+        if self.condition is sympy.true:
+            return value
+        return sympy.Piecewise((value, self.condition), evaluate=False)
 
 
 @real_arguments()
@@ -64,7 +72,7 @@ def closed_form(formula: str | sympy.Expr, state: AnyState | None = None) -> sym
         if not quantities.find(call.name, len(call.args)):
             raise ValueError(f"{shown(call)} is not a quantity that we know. Put in its value.")
     vocabulary = Vocabulary(subject.state)
-    return _value(_worked_out(expr, [], vocabulary, subject), vocabulary, subject)
+    return _value(_worked_out(expr, [], vocabulary, subject), vocabulary)
 
 
 @real_arguments()
@@ -72,7 +80,7 @@ def exact_value(formula: Formula, state: AnyState | None) -> sympy.Expr:
     """Return a closed form, or an exact number."""
     subject = Subject.of(state)
     vocabulary = Vocabulary(subject.state)
-    return _value(_built(formula, vocabulary, subject), vocabulary, subject)
+    return _value(_built(formula, vocabulary, subject), vocabulary)
 
 
 @real_arguments()
@@ -85,7 +93,7 @@ def digits_of(formula: Formula, state: AnyState | None, digits: int) -> Any:
     terms = {
         call: vocabulary.term(call.func(*_with_open_gaps(call.args, gaps))) for call in built.calls
     }
-    expr = with_condition(built.worked, ranges_of(subject)).xreplace(terms)
+    expr = built.stated(built.value.xreplace(terms))
     values = {x: sympy.Integer(half) for half, x in gaps.items()}
     if unknown := sorted(x.name for x in expr.free_symbols - set(values)):
         raise ValueError(
@@ -112,12 +120,10 @@ def ranges_of(subject: Subject) -> Ranges:
 
 def _in_state(expr: sympy.Expr, subject: Subject) -> sympy.Expr:
     """Give p_l, p_r, ξ and ω the values that they have in the state."""
-    varied = {x for slope in expr.atoms(sympy.Derivative) for x in slope.variables}
-    varied |= {limit.args[1] for limit in expr.atoms(sympy.Limit)}
     values = {}
     for x in (x for x in _PARAMETERS if expr.has(x) and x not in subject.parameters):
         values[x] = getattr(subject.equilibrium(x.name), x.name)
-        if x in varied:
+        if x in _varied(expr):
             raise ValueError(f"{x} cannot vary, since the state fixes it. Leave it a symbol there.")
     put_in = expr.subs(values, simultaneous=True)
     if put_in in (sympy.nan, sympy.zoo):
@@ -135,30 +141,62 @@ def _built(formula: Formula, vocabulary: Vocabulary, subject: Subject) -> _Built
 def _worked_out(
     expr: sympy.Expr, divisors: list[sympy.Expr], vocabulary: Vocabulary, subject: Subject
 ) -> _Built:
-    if not sympy.Tuple(expr, *divisors).has(*OPERATIONS):
-        return _Built(Worked(expr), divisors)
+    parts = sympy.Tuple(expr, *divisors)
+    if not parts.has(*OPERATIONS):
+        return _Built(expr, sympy.true, divisors)
+    back = {}
+    if spectral := _spectral_state(parts, subject):
+        paper = Equilibrium()
+        there = {spectral.eigenvalue: paper.eigenvalue}
+        there |= {spectral.xi: paper.xi, spectral.omega: paper.omega}
+        parts, vocabulary = parts.xreplace(there), Vocabulary(paper)
+        back = {paper.p_l: spectral.p_l, paper.p_r: spectral.p_r}
     ranges = ranges_of(subject)
-    worked, *below = (work_out(part, ranges, vocabulary.term) for part in (expr, *divisors))
+    worked, *below = (work_out(part, ranges, vocabulary.term) for part in parts)
     for divisor in below:
         worked = worked.given(divisor)
     if worked.value.has(sympy.zoo):
         raise Undefined(_DIVIDES_BY_ZERO)
-    return _Built(worked, [divisor.value for divisor in below])
+    condition = stated_condition(worked, ranges).xreplace(back)
+    return _Built(worked.value.xreplace(back), condition, [d.value.xreplace(back) for d in below])
 
 
-def _value(built: _Built, vocabulary: Vocabulary, subject: Subject) -> sympy.Expr:
+def _spectral_state(expr: sympy.Basic, subject: Subject) -> Equilibrium | None:
+    """Return the state in two symbols ξ, ω, if `expr` can be written in its p_l, p_r instead.
+
+    There λ is rational, and the signs that decide convergence can be proved.
+    """
+    eigenvalues = expr.atoms(Eigenvalue)
+    if expr.has(AppliedUndef):
+        state = subject.state
+        if not (isinstance(state, Equilibrium) and state.p_l.has(Eigenvalue)):
+            return None
+        eigenvalues |= state.p_l.atoms(Eigenvalue)
+    if len(eigenvalues) != 1 or expr.has(symbols.p_l, symbols.p_r):
+        return None
+    xi, omega = eigenvalues.pop().args
+    if xi.is_Symbol and omega.is_Symbol and xi != omega and not {xi, omega} & _varied(expr):
+        return Equilibrium(xi=xi, omega=omega)
+    return None
+
+
+def _varied(expr: sympy.Basic) -> set[sympy.Symbol]:
+    """Return the variables of its derivatives and limits."""
+    varied = {x for slope in expr.atoms(sympy.Derivative) for x in slope.variables}
+    return varied | {limit.args[1] for limit in expr.atoms(sympy.Limit)}
+
+
+def _value(built: _Built, vocabulary: Vocabulary) -> sympy.Expr:
     """Put in the closed forms of the calls, and cancel."""
     terms = {call: vocabulary.term(call) for call in built.calls}
     for divisor in (d.xreplace(terms) for d in built.divisors):
         if not divisor.has(*INDICES) and _reduced(divisor) == 0:
             raise Undefined(_DIVIDES_BY_ZERO)
-    expr = built.worked.value.xreplace(terms)
-    if not (built.worked.value in terms or expr.has(*INDICES, sympy.Piecewise)):
+    expr = built.value.xreplace(terms)
+    if not (built.value in terms or expr.has(*INDICES, sympy.Piecewise)):
         reduced = _reduced(expr)
         expr = min(reduced, expr, key=sympy.count_ops) if expr.free_symbols else reduced
-    if built.worked.everywhere is sympy.true:
-        return expr
-    return with_condition(Worked(expr).given(built.worked), ranges_of(subject))
+    return built.stated(expr)
 
 
 def _with_open_gaps(

@@ -1,7 +1,7 @@
 """Sums, limits and derivatives of sequences, through the recurrences that they obey."""
 
 from rca54sym.symbolic.sums.nodes import unevaluated_sum
-from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Ranges, Worked, with_condition
+from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Ranges, Worked, stated_condition
 from rca54sym.symbolic.sums.working import OPERATIONS, work_out
 
 __all__ = [
@@ -11,6 +11,6 @@ __all__ = [
     "Ranges",
     "Worked",
     "unevaluated_sum",
-    "with_condition",
+    "stated_condition",
     "work_out",
 ]

@@ -6,14 +6,14 @@ and a factor is dropped once its sign is proved on the whole range of the parame
 
 from collections.abc import Callable
 from itertools import product
-from math import gcd
+from math import gcd, prod
 from typing import NamedTuple
 
 import sympy
 
 from rca54sym.errors import LimitError
 from rca54sym.exact import polynomial
-from rca54sym.exact.field import Field, MPoly, factorised
+from rca54sym.exact.field import Field, MPoly, as_fmpq, factorised
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.tower import field_of
 from rca54sym.numeric import numerics
@@ -87,7 +87,7 @@ class Conditions:
         return f
 
     def _real_roots_inside(self, f: Polynomial) -> Worked:
-        """Apply the test to a polynomial with real coefficients, up to a weight z that scales it."""
+        """Apply the test to a polynomial that is real, up to a weight z that scales its roots."""
         spacing = gcd(*(k for k, c in enumerate(f) if c))
         f = f[::spacing]  # |x| < 1 exactly if |x²| < 1
         symbols = [g for g in self._generators(f) if self.stand_ins.restored(g).free_symbols]
@@ -157,7 +157,7 @@ class Conditions:
     def _inequality(self, x: Scalar, moduli: set[sympy.Expr]) -> sympy.Basic:
         """Write x > 0, as in p < 1 rather than 1 − p > 0."""
         top = self.field.parts(x)[0]
-        constant = sum((c for powers, c in top.terms() if not any(powers)), ZERO)
+        constant = as_fmpq(sum((c for powers, c in top.terms() if not any(powers)), ZERO))
         if constant > 0:
             return sympy.Lt(self._written(1 - x / constant, moduli), 1, evaluate=False)
         if constant < 0:
@@ -180,9 +180,7 @@ class Conditions:
         images = {index: cube(value) for index, value in values.items()}
         mapped = ZERO
         for powers, c in factor.terms():
-            for index, image in images.items():
-                c *= image ** int(powers[index])
-            mapped += c
+            mapped += prod((u ** int(powers[i]) for i, u in images.items()), start=ONE) * c
         try:
             found = sign_on_cube(cube, mapped)
         except LimitError:
@@ -226,7 +224,7 @@ class Conditions:
         return [g for k, g in enumerate(self.field.generators) if any(d[k] > 0 for d in degrees)]
 
     def _with(self, x: Scalar, generator: sympy.Expr, value: int) -> Scalar:
-        values = {self.field.generators.index(generator): value}
+        values: dict[str | int, int] = {self.field.generators.index(generator): value}
         top, bottom = (self.field.reduced(part.subs(values)) for part in self.field.parts(x))
         return top / bottom
 
@@ -240,7 +238,7 @@ class Conditions:
         return all(map(self._is_real, self._generators([x])))
 
     def _with_ranges(self, value: sympy.Expr) -> sympy.Expr:
-        """Tell sympy what we know: the ranges, and that the symbols of angles and rates are real."""
+        """Tell sympy the ranges, and that the symbols in angles and rates are real."""
         known = {}
         for part in value.atoms(sympy.exp, sympy.cos, sympy.sin):
             for x in part.free_symbols:

@@ -25,7 +25,7 @@ class Series(sympy.Expr):
 
 
 class Partial(sympy.Expr):
-    """`Partial(e, k, j, n)` is Σ e over the k, j ≥ 0 with k + j = n − 1. It has n terms, or none."""
+    """`Partial(e, k, j, n)` is Σ e over the k, j ≥ 0 with k + j = n − 1: n terms, or none."""
 
     is_commutative, is_number = True, False
 

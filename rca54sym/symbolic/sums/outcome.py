@@ -41,17 +41,14 @@ class Worked:
         )
 
 
-def with_condition(worked: Worked, ranges: Ranges) -> sympy.Expr:
-    """Return the value as one case, which holds where it converges, or bare if that is everywhere.
+def stated_condition(worked: Worked, ranges: Ranges) -> sympy.Basic:
+    """Return the condition that goes with a value, which is true if it converges on the square.
 
-    The four corners of the square are not counted. There the motion is periodic, and a result
+    The four corners are not counted. There the motion is periodic, and a result
     in symbols is the limit from inside, like the power spectrum.
     """
     tests = sympy.And.make_args(worked.everywhere)
-    needed = sympy.And(*(test for test in tests if not _holds_off_corners(test, ranges)))
-    if needed is sympy.true:
-        return worked.value
-    return sympy.Piecewise((worked.value, needed), evaluate=False)
+    return sympy.And(*(test for test in tests if not _holds_off_corners(test, ranges)))
 
 
 def _holds_off_corners(test: sympy.Basic, ranges: Ranges) -> bool:

@@ -138,7 +138,7 @@ def each(field: Field, f: Polynomial, power: int) -> Roots:
 
 
 def far_term(field: Field, f: Polynomial, first: Polynomial, n: int) -> Scalar:
-    """Return the term n of the sequence with the characteristic polynomial f and these first terms."""
+    """Return term n of the sequence with the characteristic polynomial f and these first terms."""
     order = len(f) - 1
     companion: linear.Matrix = {
         k: linear.collect([(order - 1, -f[k]), *([(k - 1, ONE)] if k else [])])

@@ -59,12 +59,6 @@ class Sequences:
 
     def _field(self, expressions: Sequence[sympy.Expr]) -> Field:
         leaves = [*self._extra, *(leaf for expr in expressions for leaf in self._leaves(expr))]
-        for slope in sympy.Tuple(*expressions).atoms(Slope):
-            if slope.args[1] in self.indices:
-                raise NotRecurrent(
-                    "an index takes whole numbers only, so there is no derivative by it. "
-                    "Differentiate by a parameter."
-                )
         slopes = sorted(sympy.Tuple(*expressions).atoms(Slope), key=sympy.default_sort_key)
         for _, slope in product(range(max(map(_depth, slopes), default=0)), slopes):
             for generator in field_of(leaves).generators[:-1]:
@@ -173,7 +167,7 @@ class Sequences:
         return recurrences.of_convolution(inner.get(k, CONSTANT), inner.get(j, CONSTANT))
 
     def _by_cases(self, expr: sympy.Piecewise, axis: sympy.Symbol) -> Roots:
-        """Return a recurrence that each case obeys, also when it is set to 0 where it is not taken."""
+        """Return a recurrence that each case obeys, even if set to 0 where it is not taken."""
         start, period = 0, 1
         for _, condition in expr.args:
             for test in condition.atoms(Relational):
@@ -286,10 +280,14 @@ class Sequences:
             return self._power(self.term(base, position), int(exponent))
         if not self._constant(base):
             raise NotRecurrent("a root of a sum or of cases cannot be summed. Work it out first.")
-        root = self.stand_ins(base ** sympy.Rational(1, exponent.denominator))
+        return self._power(self.root(base, exponent.denominator), exponent.numerator)
+
+    def root(self, base: sympy.Expr, order: int) -> Scalar:
+        """Return a root of a constant, or ask to start again with a field that holds it."""
+        root = self.stand_ins(base ** sympy.Rational(1, order))
         if root not in self._extra:
             raise RootNeeded(root)
-        return self._power(self.field(root), exponent.numerator)
+        return self.field(root)
 
     def _power(self, base: Scalar, exponent: int) -> Scalar:
         if exponent < 0 and not base:

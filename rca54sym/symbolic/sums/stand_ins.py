@@ -22,11 +22,11 @@ _BY_EXP = sympy.cosh | sympy.sinh
 
 
 class _Part(NamedTuple):
-    """One term of an exponent or an angle: (a rational) × (a constant) × (a function of indices)."""
+    """One term of an exponent or an angle: a rational × a constant × a function of indices."""
 
     rational: sympy.Rational
     constant: sympy.Expr
-    count: sympy.Expr
+    steps: sympy.Expr
 
 
 class StandIns:
@@ -60,7 +60,7 @@ class StandIns:
         return self._names[meaning]
 
     def _turn(self, angle: sympy.Expr) -> tuple[sympy.Symbol, sympy.Symbol]:
-        """Return symbols for the cosine and sine by which a weight rotates, used for nothing else."""
+        """Return symbols, used for nothing else, for the cosine and sine of a weight's turn."""
         if angle not in self._turns:
             c, s = self._turns[angle] = sympy.Dummy("c"), sympy.Dummy("s")
             self.meanings |= {c: sympy.cos(angle), s: sympy.sin(angle)}
@@ -91,7 +91,8 @@ class StandIns:
         for term in sympy.Add.make_args(sympy.expand_mul(argument)):
             among = self.bound if term.free_symbols & self.bound else self.indices
             constant, count = term.as_independent(*among, as_Add=False) if among else (term, 1)
-            parts.append(_Part(*constant.as_coeff_Mul(rational=True), sympy.sympify(count)))
+            rational, constant = constant.as_coeff_Mul(rational=True)
+            parts.append(_Part(rational, constant, sympy.sympify(count)))
         return [part for part in parts if part.rational]
 
     def _rule(self, part: sympy.Basic) -> sympy.Basic | None:
@@ -117,9 +118,9 @@ class StandIns:
             return self._power(base, argument)
         if part.is_Atom:
             return part
-        if part.is_Pow and argument.is_Rational:
-            if not self._moves(part) or (argument.is_Integer and argument > 0):
-                return rebuilt(part, self)
+        repeated = argument.is_Integer and argument > 0
+        if part.is_Pow and argument.is_Rational and (repeated or not self._moves(part)):
+            return rebuilt(part, self)
         if isinstance(part, STEPPED) and part.free_symbols and part.free_symbols <= self.indices:
             return part
         if part.free_symbols & self.bound or part.has(Slope):
@@ -153,6 +154,8 @@ class StandIns:
         """Return the cosine and the sine of an angle, by the addition theorems."""
         cosine, sine = sympy.S.One, sympy.S.Zero
         for rational, constant, count in self._parts(angle):
+            if count.free_symbols & self.bound and not _is_real(constant):
+                raise NotRecurrent("an angle is not known to be real. Write cos and sin with exp.")
             unit = self._unit(_ANGLE, constant, rational)
             c, s = sympy.cos(unit * constant), sympy.sin(unit * constant)
             if not (is_algebraic(c) and is_algebraic(s) and (12 * unit).is_Integer):
@@ -178,6 +181,12 @@ def _base_and_argument(part: sympy.Expr) -> tuple[object, sympy.Expr]:
     if isinstance(part, sympy.exp):
         return sympy.E, part.args[0]
     return part.args if part.is_Pow else (part, sympy.S.One)
+
+
+def _is_real(constant: sympy.Expr) -> bool:
+    """Whether it is real, if the symbols of which nothing is declared are."""
+    plain = [x for x in constant.free_symbols if x.is_real is None]
+    return bool(constant.xreplace({x: sympy.Dummy(nonzero=True) for x in plain}).is_real)
 
 
 def _kind(part: sympy.Expr) -> str:

@@ -1,4 +1,4 @@
-"""Limits: of a sequence as its index grows, and of a smooth function as a parameter nears a value."""
+"""Limits: of a sequence as its index grows, and of a function as a parameter nears a value."""
 
 from collections.abc import Callable
 from math import prod
@@ -13,6 +13,7 @@ from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.sequence import Factors, expand
 from rca54sym.exact.tower import field_of
 from rca54sym.numeric import numerics
+from rca54sym.symbolic.roots import discriminant
 from rca54sym.symbolic.sums.convergence import ALWAYS, Conditions
 from rca54sym.symbolic.sums.growth import Position
 from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Worked
@@ -49,7 +50,7 @@ def of_quotient(
     bottom: sympy.Expr,
     k: sympy.Symbol,
 ) -> tuple[Callable[[Position], Scalar], Worked]:
-    """Return the limit of top/bottom as k → ∞, as a function of the other indices, and its condition.
+    """Return the limit of top/bottom for k → ∞ at given other indices, and its condition.
 
     The denominator must go as kᵈrᵏ. A polynomial in the shift k → k + 1 that kills every other
     term of both sequences leaves just the amplitudes of kᵈrᵏ, times one and the same number.
@@ -59,6 +60,7 @@ def of_quotient(
     above, below = sequences.present(top, k), sequences.present(bottom, k)
     if not below:
         raise Undefined("the limit divides by zero. Check its denominator.")
+    below = _in_real_roots(sequences, below)
     root, found = _leading_root(conditions, below)
     (height, rest_above), (depth, rest_below) = _split(above, root), _split(below, root)
     found = found.given(_smaller(conditions, rest_above, root))
@@ -76,6 +78,18 @@ def of_quotient(
     return lambda position: amplitude(top, position) / scale, found
 
 
+def _in_real_roots(sequences: Sequences, factors: Factors) -> Factors:
+    """Split each quadratic factor whose roots are real numbers."""
+    field, split = sequences.field, []
+    for f, power in factors:
+        pieces = [f]
+        if len(f) == 3 and (d := discriminant(field, f)).is_Rational and d > 0:
+            gap = sequences.root(d, 2)
+            pieces = [[(f[1] - gap) / 2, ONE], [(f[1] + gap) / 2, ONE]]
+        split += [(piece, power) for piece in pieces]
+    return split
+
+
 def _leading_root(conditions: Conditions, factors: Factors) -> tuple[Scalar, Worked]:
     candidates = []
     for root in (-f[0] for f, _ in factors if len(f) == 2 and f[0]):
@@ -85,7 +99,7 @@ def _leading_root(conditions: Conditions, factors: Factors) -> tuple[Scalar, Wor
     if not candidates:
         raise NoLeadingRoot(
             "no single term of the limit's denominator is known to outgrow the others. "
-            "Give numbers for the parameters, or divide by a power such as Lambda_2^m."
+            "Divide by a power such as Lambda_2^m instead."
         )
     return min(candidates, key=lambda pair: (pair[1].condition is not sympy.true, pair[0] != ONE))
 
@@ -217,7 +231,7 @@ def _reduced(expr: sympy.Expr) -> sympy.Expr:
 
 
 def _is_zero(expr: sympy.Expr) -> bool:
-    """Whether a reduced expression is zero. With functions in it, "no" needs a point as a witness."""
+    """Whether a reduced expression is zero. With functions in it, "no" needs a witness."""
     if expr == 0 or not expr.free_symbols:
         return expr == 0 or numerics.vanishes(expr, {})
     if expr.is_rational_function():
