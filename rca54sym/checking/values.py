@@ -20,19 +20,30 @@ from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.states.spectral import Eigenvalue
 from rca54sym.model.subject import AnyState, Subject
 from rca54sym.numeric import numerics
-from rca54sym.symbolic.sums import OPERATIONS, Ranges, stated_condition, work_out
+from rca54sym.symbolic.sums import OPERATIONS, Ranges, has_open_root, stated_condition, work_out
 
 _FAR = 500  # from this time on, digits come from the closed form
 _PARAMETERS = symbols.p_l, symbols.p_r, symbols.xi, symbols.omega
 _DIVIDES_BY_ZERO = "the expression divides by zero. Check its denominators."
 
 
-class _Built(NamedTuple):
-    """A value, where its sums converge, and what it divides by. Calls such as C(2m) remain."""
+class Evaluated(NamedTuple):
+    """A value, and where on the closed square, corners included, its sums and limits converge."""
 
     value: sympy.Expr
-    condition: sympy.Basic
+    converges: sympy.Basic
+
+
+class _Built(NamedTuple):
+    """A value and what it divides by, in which calls such as C(2m) remain.
+
+    `condition` is the part of `converges` that goes with the value.
+    """
+
+    value: sympy.Expr
     divisors: list[sympy.Expr]
+    condition: sympy.Basic = sympy.true
+    converges: sympy.Basic = sympy.true
 
     @property
     def calls(self) -> list[AppliedUndef]:
@@ -75,12 +86,18 @@ def closed_form(formula: str | sympy.Expr, state: AnyState | None = None) -> sym
     return _value(_worked_out(expr, [], vocabulary, subject), vocabulary)
 
 
-@real_arguments()
 def exact_value(formula: Formula, state: AnyState | None) -> sympy.Expr:
     """Return a closed form, or an exact number."""
+    return evaluated(formula, state).value
+
+
+@real_arguments()
+def evaluated(formula: Formula, state: AnyState | None) -> Evaluated:
+    """Return the exact value, and where it converges."""
     subject = Subject.of(state)
     vocabulary = Vocabulary(subject.state)
-    return _value(_built(formula, vocabulary, subject), vocabulary)
+    built = _built(formula, vocabulary, subject)
+    return Evaluated(_value(built, vocabulary), built.converges)
 
 
 @real_arguments()
@@ -143,7 +160,7 @@ def _worked_out(
 ) -> _Built:
     parts = sympy.Tuple(expr, *divisors)
     if not parts.has(*OPERATIONS):
-        return _Built(expr, sympy.true, divisors)
+        return _Built(expr, divisors)
     back = {}
     if spectral := _spectral_state(parts, subject):
         paper = Equilibrium()
@@ -157,8 +174,12 @@ def _worked_out(
         worked = worked.given(divisor)
     if worked.value.has(sympy.zoo):
         raise Undefined(_DIVIDES_BY_ZERO)
-    condition = stated_condition(worked, ranges).xreplace(back)
-    return _Built(worked.value.xreplace(back), condition, [d.value.xreplace(back) for d in below])
+    return _Built(
+        worked.value.xreplace(back),
+        [divisor.value.xreplace(back) for divisor in below],
+        stated_condition(worked, ranges).xreplace(back),
+        worked.everywhere.xreplace(back),
+    )
 
 
 def _spectral_state(expr: sympy.Basic, subject: Subject) -> Equilibrium | None:
@@ -194,9 +215,19 @@ def _value(built: _Built, vocabulary: Vocabulary) -> sympy.Expr:
             raise Undefined(_DIVIDES_BY_ZERO)
     expr = built.value.xreplace(terms)
     if not (built.value in terms or expr.has(*INDICES, sympy.Piecewise)):
-        reduced = _reduced(expr)
-        expr = min(reduced, expr, key=sympy.count_ops) if expr.free_symbols else reduced
+        expr = _shortest(expr)
     return built.stated(expr)
+
+
+def _shortest(expr: sympy.Expr) -> sympy.Expr:
+    """Cancel, unless that clears a denominator of a root: its conjugates could make 0/0."""
+    reduced = _reduced(expr)
+    if not expr.free_symbols:
+        return reduced
+    powers = [power for power in expr.atoms(sympy.Pow) if power.exp.is_negative]
+    if has_open_root(reduced) and any(map(has_open_root, powers)):
+        return expr
+    return min(reduced, expr, key=sympy.count_ops)
 
 
 def _with_open_gaps(

@@ -2,7 +2,7 @@
 
 from rca54sym.symbolic.sums.nodes import unevaluated_sum
 from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Ranges, Worked, stated_condition
-from rca54sym.symbolic.sums.working import OPERATIONS, work_out
+from rca54sym.symbolic.sums.working import OPERATIONS, has_open_root, work_out
 
 __all__ = [
     "OPERATIONS",
@@ -11,6 +11,7 @@ __all__ = [
     "Ranges",
     "Worked",
     "unevaluated_sum",
+    "has_open_root",
     "stated_condition",
     "work_out",
 ]

@@ -188,7 +188,16 @@ class StandardForm:
                     found = Slope(found, x)
             return found
         if isinstance(part, AppliedUndef) and self.term:
-            return with_plain_terms(self.term(part.func(*map(sympy.expand, part.args))))
+            call = part.func(*map(sympy.expand, part.args))
+            try:
+                return with_plain_terms(self.term(call))
+            except ValueError as error:
+                if "negative" not in str(error) or not call.has(*self.bound):
+                    raise
+                raise ValueError(
+                    f"a time in {call.name} is negative for some terms of the sum. "
+                    "Change its bounds."
+                ) from None
         return None
 
     def _index(self) -> sympy.Symbol:

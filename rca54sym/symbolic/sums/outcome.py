@@ -6,10 +6,13 @@ from itertools import product
 from typing import NamedTuple
 
 import sympy
+from flint import fmpq, fmpq_poly
 
 from rca54sym.errors import LimitError, Undefined
 from rca54sym.exact.tower import field_of, is_rational_function
+from rca54sym.numeric import numerics
 from rca54sym.symbolic.positivity import sign_on_cube
+from rca54sym.symbolic.roots import real_roots
 
 
 class Ranges(NamedTuple):
@@ -48,7 +51,23 @@ def stated_condition(worked: Worked, ranges: Ranges) -> sympy.Basic:
     in symbols is the limit from inside, like the power spectrum.
     """
     tests = sympy.And.make_args(worked.everywhere)
-    return sympy.And(*(test for test in tests if not _holds_off_corners(test, ranges)))
+    needed = sympy.And(*(test for test in tests if not _holds_off_corners(test, ranges)))
+    return _as_radius(needed)
+
+
+def _as_radius(condition: sympy.Basic) -> sympy.Basic:
+    """Write inequalities in |z| alone, which hold at 0, as |z| < R. One of them fails at R."""
+    tests, moduli, r = sympy.And.make_args(condition), condition.atoms(sympy.Abs), sympy.Dummy()
+    if len(moduli) != 1 or not all(isinstance(test, sympy.Lt) for test in tests):
+        return condition
+    (modulus,), margins = moduli, fmpq_poly([1])
+    for test in tests:
+        margin = (test.rhs - test.lhs).xreplace({modulus: r}).as_poly(r)
+        if margin is None or not (margin.domain.is_QQ or margin.domain.is_ZZ) or margin(0) <= 0:
+            return condition
+        margins *= fmpq_poly([fmpq(c.p, c.q) for c in reversed(margin.all_coeffs())])
+    radii = [root for root in real_roots(margins) if numerics.sign(root) > 0]
+    return sympy.Lt(modulus, radii[0], evaluate=False) if radii else condition
 
 
 def _holds_off_corners(test: sympy.Basic, ranges: Ranges) -> bool:

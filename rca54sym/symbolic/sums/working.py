@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from rca54sym import limits
-from rca54sym.exact.kinds import Recurrence
+from rca54sym.exact.kinds import Recurrence, Root
 from rca54sym.exact.polynomial import Scalar
 from rca54sym.exact.sequence import expand
 from rca54sym.symbolic.sums import tending
@@ -71,6 +71,8 @@ class _Worker(Solver):
     # Sums and derivatives
 
     def _plain(self, expr: sympy.Expr) -> Worked:
+        if isinstance(expr, sympy.Derivative) and _is_plainly_algebraic(expr):
+            return Worked(expr.doit())  # which puts no conjugates into a denominator
         inner = self._without_limits(expr)
         if isinstance(expr, sympy.Sum) and (between := _as_difference(inner.value)):
             difference, is_empty = between
@@ -161,6 +163,24 @@ class _Worker(Solver):
         value = _termwise(approach, recurrent)
         closed = self.solved([value], Reading.whole) if value.has(Term) else Worked(value)
         return closed.given(Worked(value, condition, approach.condition(found.everywhere)))
+
+
+def _is_plainly_algebraic(slope: sympy.Derivative) -> bool:
+    """Whether it is the derivative by parameters of a smooth function with a root in it."""
+    smooth = sympy.Add, sympy.Mul, sympy.Pow, sympy.exp, sympy.log, sympy.cos, sympy.sin, Root
+    parts = list(sympy.preorder_traversal(slope.expr))
+    return (
+        all(x.is_Symbol and count.is_Integer for x, count in slope.variable_count)
+        and all(part.is_Atom or isinstance(part, smooth) for part in parts)
+        and all(part.exp.is_Rational for part in parts if part.is_Pow)
+        and has_open_root(slope.expr)
+    )
+
+
+def has_open_root(expr: sympy.Expr) -> bool:
+    """Whether `expr` holds a radical, or a root of a polynomial, with symbols in it."""
+    radicals = [power for power in expr.atoms(sympy.Pow) if not power.exp.is_Integer]
+    return any(root.free_symbols for root in (*radicals, *expr.atoms(Root)))
 
 
 def _on_the_way(
