@@ -74,7 +74,7 @@ from lark.lexer import Lexer
 from rca54sym import limits
 from rca54sym.errors import FormulaError
 from rca54sym.language.dialect import Dialect
-from rca54sym.language.lexer import tokenize
+from rca54sym.language.lexing.lexer import tokenize
 
 MATRICES = (
     *("S", "T", "P", "P_L", "P_R", "Tcal"),

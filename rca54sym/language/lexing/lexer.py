@@ -8,7 +8,7 @@ from lark import Token
 from rca54sym import limits
 from rca54sym.errors import LimitError
 from rca54sym.language.dialect import Dialect
-from rca54sym.language.spelling import respell
+from rca54sym.language.lexing.spelling import respell
 
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:(?:[eE]|\*\^)[-+]?[0-9]+)?")
 _WORD = re.compile(r"\\?[A-Za-z]+")

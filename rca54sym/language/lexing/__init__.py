@@ -1,0 +1,1 @@
+"""From text to tokens: `spelling` first, then `lexer`, which leaves the names to `names`."""
