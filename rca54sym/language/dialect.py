@@ -1,46 +1,75 @@
 """The names that a formula may use, and what to say about any other."""
 
+from __future__ import annotations
+
 import difflib
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lark import Token
 
 from rca54sym.errors import FormulaError
+from rca54sym.language.notation import is_notation
 
-_GENERIC = re.compile(r"x|True|infty|oo|q_[0-9]+|Lambda_2,3|Lambda_3,2")
+_MAKES_NAMES = re.compile(r"where|:=|sum|lim|∑", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Dialect:
     """The names that a formula may use. With `names` None, any word is a symbol of the user's.
 
-    In a `manuscript`, forms that TeX would set differently from how we read them are refused.
+    A name in `names` wins over the fixed notation, such as S or W_0. `symbols` are those of the
+    names that are the state's or the user's own, and `defined` those that have a definition.
+    `quantities` are the names and functions whose value depends on the state. In a `manuscript`,
+    forms that TeX would set differently from how we read them are refused.
     """
 
     names: Collection[str] | None
     functions: Collection[str]
     manuscript: bool = False
+    symbols: Collection[str] = ()
+    quantities: Collection[str] = ()
+    defined: Collection[str] = ()
+
+    def declares(self, name: str) -> bool:
+        """Return whether this is one of the names or functions."""
+        return name in self.functions or name in (self.names or ())
+
+    def is_free(self, name: str) -> bool:
+        """Return whether the fixed notation may have this name, as nobody else has taken it."""
+        return self.names is not None and not self.declares(name)
+
+    def extended(self, names: Collection[str], functions: Collection[str]) -> Dialect:
+        """Return the dialect with the user's names and functions, which win over all others."""
+        if self.names is None or not (names or functions):
+            return self
+        kept_names = [name for name in self.names if name not in functions]
+        kept_functions = [name for name in self.functions if name not in names]
+        return replace(
+            self,
+            names=dict.fromkeys([*kept_names, *names]),
+            functions=dict.fromkeys([*kept_functions, *functions]),
+            defined={*self.defined, *names, *functions},
+        )
 
     def unknown(self, name: str) -> str:
         """Return the message for a name that is not declared."""
         names = [known for known in self.names or () if known not in ("i", "pi")]
-        close = (
-            difflib.get_close_matches(name[:40], [*names, *self.functions], n=1)
-            if len(name) > 1
-            else []
-        )
-        hint = f"Did you mean {close[0]}?" if close else "The names are " + ", ".join(names) + "."
-        return f"unknown name '{name[:40]}'. {hint if close or names else 'Use a number.'}"
+        candidates = [*names, *self.functions] if len(name) > 1 else []
+        if close := difflib.get_close_matches(name[:40], candidates, n=1):
+            hint = f"Did you mean {close[0]}?"
+        else:
+            hint = f"The names are {', '.join(names)}." if names else "Use a number."
+        return f"unknown name '{name[:40]}'. {hint}"
 
     def error(self, reason: str, text: str, position: int, before: list[Token]) -> FormulaError:
-        """Return the error for a fault at `position`, unless an unknown name stands before it: that explains more."""
-        for token in before if self.names is not None and "where" not in text else ():
-            if (
-                token.type == "NAME"
-                and token not in (self.names or ())
-                and not _GENERIC.fullmatch(token)
-            ):
-                return FormulaError(self.unknown(token), text, token.start_pos)
+        """Return the error for a fault at `position`, or for an unknown name `before` it.
+
+        The unknown name explains more, unless the formula may have made that name itself.
+        """
+        if not _MAKES_NAMES.search(text):
+            for token in before:
+                if token.type == "NAME" and self.is_free(token) and not is_notation(token):
+                    return FormulaError(self.unknown(token), text, token.start_pos)
         return FormulaError(reason, text, position)

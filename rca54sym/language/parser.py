@@ -1,5 +1,98 @@
-"""From text to a syntax tree."""
+"""From text to a syntax tree: the lexer makes tokens, the grammar a tree, and `forms` tidies it."""
 
-from rca54sym.language.syntax import parse
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from importlib.resources import files
+from typing import Any
 
-__all__ = ["parse"]
+from lark import Lark, Token, UnexpectedToken
+from lark.lexer import Lexer
+
+from rca54sym import limits
+from rca54sym.errors import FormulaError
+from rca54sym.language import definitions, forms
+from rca54sym.language.dialect import Dialect
+from rca54sym.language.lexing.lexer import tokenize
+from rca54sym.language.lexing.names import defined_in
+from rca54sym.language.lexing.spelling import respell
+from rca54sym.language.syntax import Formula, Node
+
+
+def parse(text: str, dialect: Dialect, defined: Mapping[str, Node] | None = None) -> Formula:
+    r"""Read all of `text`.
+
+    `defined` holds the `definition`s that came before. Those that the formula needs join its own.
+
+    >>> print(parse(r"$2\xi(1 − p_l)^2 \le \frac12$.", Dialect(["xi", "p_l"], [])))
+    2*xi*(1 - p_l)^2 <= 1/2
+    """
+    if not isinstance(text, str):
+        raise TypeError(f"a formula is a string, but got {type(text).__name__}.")
+    length = limits.FORMULA_CHARACTERS
+    limits.require(len(text), length, "The length of the formula", "Split it up.")
+    earlier = list((defined or {}).values())
+    spelled = respell(text)
+    full = dialect.extended(*definitions.declared(earlier)).extended(*defined_in(spelled[0]))
+    tokens = tokenize(text, spelled, full)
+    if not tokens:
+        raise FormulaError("the formula is empty. Type one, such as 'C(0) = rho (1 - rho)'.")
+    try:
+        tree = _parser().parse(tokens)
+    except UnexpectedToken as error:
+        raise _syntax_error(text, tokens, error.token, full) from None
+    body, *clauses = forms.tidied(tree, text, full)
+    formula = Formula(text, dialect, body, [], [])
+    for clause in clauses:
+        listed = formula.conditions if clause.kind == "conditions" else formula.definitions
+        listed += clause.parts
+    return definitions.with_earlier(formula, earlier)
+
+
+def _syntax_error(text: str, tokens: list[Token], token: Token, dialect: Dialect) -> FormulaError:
+    if token.type == "$END":
+        reason = "the formula ends too early. Complete it."
+        return dialect.error(reason, text, len(text.rstrip()), tokens)
+    place = token.start_pos or 0
+    index = next(i for i, other in enumerate(tokens) if other is token)
+    before = tokens[index - 1]
+    if token.type == "_COMMA" and text[place - 1 : place].isdigit():
+        reason = (
+            "this comma has two readings. Write a decimal with a point, and one formula at a time."
+        )
+    elif index and before.type == "FUNCTION":
+        reason = f"{before} needs its argument in brackets, as in {before}(2)."
+    else:
+        reason = f"unexpected '{token}'. Check what stands before it."
+    return dialect.error(reason, text, place, tokens[:index])
+
+
+class _Tokens(Lexer):
+    """Hands lark the tokens that our lexer made."""
+
+    def __init__(self, configuration: object) -> None:
+        pass
+
+    def lex(self, tokens: list[Token]) -> Iterator[Token]:  # type: ignore[override]
+        return iter(tokens)
+
+
+class _Nodes:
+    """Builds each node as its rule is matched, so that no step recurses."""
+
+    def formula(self, children: list[Node]) -> list[Node]:
+        return children
+
+    def __getattr__(self, rule: str) -> Callable[[list[Token | Node]], Node]:
+        if rule.startswith("_") or rule.isupper():
+            raise AttributeError(rule)
+        return lambda children: Node(
+            str(rule),
+            [child for child in children if isinstance(child, Token)],
+            [child for child in children if isinstance(child, Node)],
+        )
+
+
+@cache
+def _parser() -> Any:
+    grammar = files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
+    return Lark(grammar, start="formula", parser="lalr", lexer=_Tokens, transformer=_Nodes())

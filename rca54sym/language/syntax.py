@@ -31,9 +31,9 @@ limit binds its variable, which may be any name. A sum over a bit runs from 0 to
     limit                         term, variable, target      limit(e, m, oo)
     derivative                    term, variable, order       diff(e, p_l, 2); order is a `number`
 
-Matrices. The `name`s in `MATRICES` are matrices, rows and columns; <l|r> is the `run` of <l| and
-|r>. The functions tr, det and transpose are `call`s. Every spelling of the identity is the
-`number` 1, since a number beside a matrix is that multiple of the identity.
+Matrices. The `name`s in `notation.MATRICES` are matrices, rows and columns; <l|r> is the `run` of
+<l| and |r>, in a `group`. The functions tr, det, transpose and inverse are `call`s. Every spelling
+of the identity is the `number` 1, since a number beside a matrix is that multiple of the identity.
 
     matrix                        `row`s of entries or blocks [[1, 0], [0, 1]]
     letter      W W' A A'         a bit                       W_0, W'_{chi(s_1, s_2, s_3)}
@@ -45,8 +45,8 @@ A formula with `site`s is claimed for all bits at its sites. A `gate` G on sites
 in a product and acts on all the factors X to its right: (G X)(s) = Σ_b G[s, b] X(b), where s and
 b are the bits at i, j, k, read as binary numbers.
 
-Bits. The names s_0, s_1, ..., b_0, b_1, ... (`is_bit`) range over 0 and 1. The functions chi, f
-and f' are `call`s. A bit in a subscript is any expression whose value is 0 or 1.
+Bits. The names s_0, s_1, ..., b_0, b_1, ... (`is_bit`) range over 0 and 1. The functions chi, f,
+f' and delta are `call`s. A bit in a subscript is any expression whose value is 0 or 1.
 
     word        q p p'            bits and `repeat`s          p_{0 s_1}, q_{1 0^t 1}
     repeat                        bits, then the count        0^t, (0 1)^m
@@ -57,66 +57,68 @@ Definitions. `definitions.closed` puts them in, so that no meaning has to know o
 
     definition                    `name` or `call`, value     g(t) := 2t; only as a whole formula
     pair        the paired name   upper value, lower value    Lambda_{2,3}, once it is put in
+
+What is left of matrices and bits once they are worked out is one entry, a plain number again:
+
+    computed                      the numbers that went in    its value is `compute` of theirs
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cache
-from importlib.resources import files
-from typing import Any
 
-from lark import Lark, Token, UnexpectedToken
-from lark.lexer import Lexer
+import sympy
+from lark import Token
 
 from rca54sym import limits
-from rca54sym.errors import FormulaError
 from rca54sym.language.dialect import Dialect
-from rca54sym.language.lexing.lexer import tokenize
+from rca54sym.language.notation import BRAS, KETS, MATRICES, arguments_of, is_bit
 
-MATRICES = (
-    *("S", "T", "P", "P_L", "P_R", "Tcal"),
-    *("<l|", "|r>", "|l>", "<r|", "<l'|", "|r'>", "|l'>", "<r'|"),
-    *("(L|", "|R)", "|L)", "(R|"),
-    *("Wvec", "Wvec'", "Avec", "Avec'"),
-)
-"""The paper's matrices and vectors. |l> is <l| transposed, and Wvec is W_0 stacked on W_1."""
+__all__ = ["MATRICES", "Formula", "Node", "branch", "is_bit", "leaf"]
 
+_LOGIC, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(6)
 _BINDING = {
-    "both": 0,
-    "either": 0,
-    "chain": 1,
-    "congruence": 1,
-    "sum": 2,
-    "product": 3,
-    "run": 3,
-    "fraction": 3,
-    "signed": 3,
+    **dict.fromkeys(("both", "either"), _LOGIC),
+    **dict.fromkeys(("chain", "congruence"), _RELATION),
+    "sum": _SUM,
+    **dict.fromkeys(("product", "run", "fraction", "signed"), _PRODUCT),
+    **dict.fromkeys(("power", "root"), _POWER),
 }
+_FUNCTIONS = {
+    "cases": "Piecewise",
+    "root_sum": "RootSum",
+    "summation": "sum",
+    "limit": "limit",
+    "derivative": "diff",
+    "computed": "entry",
+}
+_MARKS = {"==": "=", "∝": "propto"}
 
 
 @dataclass
 class Node:
-    """A rule of `grammar.lark`, with its subtrees in `parts` and its operators or name in `marks`."""
+    """A piece of a formula, with its subtrees in `parts` and its operators or name in `marks`."""
 
     kind: str
     marks: list[Token]
     parts: list[Node]
+    compute: Callable[..., sympy.Expr] | None = None
     depth: int = field(init=False)
+    size: int = field(init=False)
 
     def __post_init__(self) -> None:
         self.depth = 1 + max((part.depth for part in self.parts), default=0)
+        self.size = 1 + sum(part.size for part in self.parts)
         limits.require(self.depth, 4 * limits.NESTING, "The depth of the formula", "Flatten it.")
 
     @property
     def position(self) -> int:
         """Where the node starts in the text."""
-        starts = [mark.start_pos for mark in self.marks[:1]] + [
-            part.position for part in self.parts[:1]
-        ]
-        return min((start or 0 for start in starts), default=0)
+        starts = [mark.start_pos or 0 for mark in self.marks[:1]]
+        starts += [part.position for part in self.parts[:1]]
+        return min(starts, default=0)
 
     def walk(self) -> Iterator[Node]:
         """Yield this node and all below it."""
@@ -130,6 +132,15 @@ class Node:
         """This node without the brackets around it."""
         return self.parts[0].bare if self.kind == "group" and len(self.parts) == 1 else self
 
+    @property
+    def name(self) -> str:
+        """The name that this node is, in brackets or not. Any other node has the empty name."""
+        return str(self.bare.marks[0]) if self.bare.kind == "name" else ""
+
+    def with_parts(self, parts: list[Node]) -> Node:
+        """Return the same node over other subtrees."""
+        return Node(self.kind, self.marks, parts, self.compute)
+
     def __str__(self) -> str:
         return _show(self)
 
@@ -139,14 +150,14 @@ def leaf(kind: str, text: str, position: int = 0) -> Node:
     return Node(kind, [Token(kind.upper(), text, position)], [])
 
 
-def is_bit(name: str) -> bool:
-    """Return whether a name is that of a bit, such as s_1 or b_0."""
-    return re.fullmatch(r"[sb]_[0-9]+", name) is not None
+def branch(kind: str, marks: Iterable[str], parts: list[Node]) -> Node:
+    """Return a node that was not typed as such. It starts where its first part does."""
+    return Node(kind, [Token("MARK", mark, parts[0].position) for mark in marks], parts)
 
 
 @dataclass
 class Formula:
-    """A chain of relations or a single expression, with its `for` conditions and `where` definitions."""
+    """A chain of relations or an expression, with its `for` conditions and `where` definitions."""
 
     text: str
     dialect: Dialect
@@ -155,132 +166,114 @@ class Formula:
     definitions: list[Node]
 
     def __str__(self) -> str:
-        clauses = (("for", self.conditions), ("where", self.definitions))
-        return str(self.body) + "".join(
-            f" {word} {', '.join(map(str, nodes))}" for word, nodes in clauses if nodes
-        )
-
-
-def parse(text: str, dialect: Dialect) -> Formula:
-    """Read all of `text`.
-
-    >>> print(parse(r"$2\\xi(1 − p_l)^2 \\le \\frac12$.", Dialect(["xi", "p_l"], [])))
-    2*xi*(1 - p_l)^2 <= 1/2
-    """
-    if not isinstance(text, str):
-        raise TypeError(f"a formula is a string, but got {type(text).__name__}.")
-    tokens = tokenize(text, dialect)
-    if not tokens:
-        raise FormulaError("the formula is empty. Type one, such as 'C(0) = rho (1 - rho)'.")
-    try:
-        body, conditions, definitions = _parser().parse(tokens)
-    except UnexpectedToken as error:
-        raise _syntax_error(text, tokens, error.token, dialect) from None
-    return Formula(
-        text,
-        dialect,
-        body,
-        conditions.parts if conditions else [],
-        definitions.parts if definitions else [],
-    )
-
-
-def _syntax_error(text: str, tokens: list[Token], token: Token, dialect: Dialect) -> FormulaError:
-    if token.type == "$END":
-        return dialect.error(
-            "the formula ends too early. Complete it.", text, len(text.rstrip()), tokens
-        )
-    place = token.start_pos or 0
-    index = next(i for i, other in enumerate(tokens) if other is token)
-    if token.type == "_COMMA" and text[place - 1 : place].isdigit():
-        reason = (
-            "this comma has two readings. Write a decimal with a point, and one formula at a time."
-        )
-    elif index and tokens[index - 1].type == "FUNCTION":
-        reason = (
-            f"{tokens[index - 1]} needs its argument in brackets, as in {tokens[index - 1]}(2)."
-        )
-    else:
-        reason = f"unexpected '{token}'. Check what stands before it."
-    return dialect.error(reason, text, place, tokens[:index])
-
-
-class _Tokens(Lexer):
-    """Hands lark the tokens that `lexer.py` made."""
-
-    def __init__(self, configuration: object) -> None:
-        pass
-
-    def lex(self, tokens: list[Token]) -> Iterator[Token]:  # type: ignore[override]
-        return iter(tokens)
-
-
-class _Nodes:
-    """Builds each node as its rule is matched, so that no step recurses."""
-
-    def formula(self, children: list[Any]) -> list[Any]:
-        return children
-
-    def __getattr__(self, rule: str) -> Callable[[list[Any]], Node]:
-        if rule.startswith("_") or rule.isupper():
-            raise AttributeError(rule)
-        return lambda children: Node(
-            str(rule),
-            [c for c in children if isinstance(c, Token)],
-            [c for c in children if isinstance(c, Node)],
-        )
-
-
-@cache
-def _parser() -> Any:
-    grammar = files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, start="formula", parser="lalr", lexer=_Tokens, transformer=_Nodes())
-
-
-def _wrapped(node: Node, binding: int) -> str:
-    """Show a node, in brackets if it binds less tightly than `binding`."""
-    node = node.bare
-    own = 4 if node.kind == "power" else _BINDING.get(node.kind, 5)
-    return _show(node) if own >= binding else f"({_show(node)})"
-
-
-def _factor(node: Node) -> str:
-    return _wrapped(node, 3 if node.kind == "run" else 4)
+        text = str(self.body)
+        for word, nodes in (("for", self.conditions), ("where", self.definitions)):
+            if nodes:
+                text += f" {word} {_listed(nodes)}"
+        return text
 
 
 def _show(node: Node) -> str:
     node = node.bare
     kind, marks, parts = node.kind, node.marks, node.parts
-    if kind in ("number", "name"):
-        return f"q_{{{marks[0][2:]}}}" if marks[0].startswith("q_") else str(marks[0])
+    if kind in ("number", "name", "pair"):
+        return _name(marks[0])
+    if _is_sandwich(node):
+        inside = "*".join(_factor(part) for part in parts[1:-1])
+        return parts[0].name + (inside + parts[-1].name if inside else parts[-1].name[1:])
     if kind in ("chain", "sum"):
-        rest = (
-            f" {mark.replace('==', '=')} {_wrapped(p, _BINDING[kind] + 1)}"
-            for mark, p in zip(marks, parts[1:])
-        )
-        return _wrapped(parts[0], 2) + "".join(rest)
+        text = _wrapped(parts[0], _SUM)
+        for mark, part in zip(marks, parts[1:]):
+            text += f" {_MARKS.get(mark, mark)} {_wrapped(part, _BINDING[kind] + 1)}"
+        return text
     if kind == "product":
-        rest = (
-            mark + (_wrapped(p, 4) if mark == "/" else _factor(p))
-            for mark, p in zip(marks, parts[1:])
-        )
-        return _wrapped(parts[0], 3) + "".join(rest)
+        text = _wrapped(parts[0], _PRODUCT)
+        for mark, part in zip(marks, parts[1:]):
+            text += mark + (_wrapped(part, _POWER) if mark == "/" else _factor(part))
+        return text
     if kind == "run":
-        return "*".join(_wrapped(part, 4) for part in parts)
+        return "*".join(_wrapped(part, _POWER) for part in parts)
     if kind == "fraction":
-        return f"{_wrapped(parts[0], 3)}/{_wrapped(parts[1], 4)}"
+        return f"{_wrapped(parts[0], _PRODUCT)}/{_wrapped(parts[1], _POWER)}"
     if kind == "signed":
-        return marks[0] + _wrapped(parts[0], 3)
+        return marks[0] + _wrapped(parts[0], _PRODUCT)
     if kind == "power":
-        return f"{_wrapped(parts[0], 5)}^{_wrapped(parts[1], 5)}"
+        return f"{_wrapped(parts[0], _ATOM)}^{_wrapped(parts[1], _ATOM)}"
     if kind == "root":
-        return f"{_wrapped(parts[1], 5)}^(1/{_wrapped(parts[0], 4)})"
+        return f"{_wrapped(parts[1], _ATOM)}^(1/{_wrapped(parts[0], _POWER)})"
     if kind == "call":
-        return f"{marks[0]}({', '.join(map(_show, parts[0].parts))})"
+        return f"{_name(marks[0])}({_listed(parts[0].parts)})"
     if kind == "congruence":
-        return f"mod({parts[0]}, {parts[2]}) = {parts[1]}"
+        left, right, modulus = map(str, parts)
+        reduced = right == "0" or (right, modulus) == ("1", "2")
+        return f"mod({left}, {modulus}) = {right if reduced else f'mod({right}, {modulus})'}"
     if kind in ("both", "either"):
-        return (" and " if kind == "both" else " or ").join(_wrapped(part, 1) for part in parts)
-    return {"cases": "Piecewise", "root_sum": "RootSum"}.get(
-        kind, ""
-    ) + f"({', '.join(map(_show, parts))})"
+        word = " and " if kind == "both" else " or "
+        return word.join(_wrapped(part, _RELATION) for part in parts)
+    if kind == "definition":
+        return f"{parts[0]} := {parts[1]}"
+    if kind == "derivative" and str(parts[2]) == "1":
+        parts = parts[:2]
+    return _matrix_or_word(node) or f"{_FUNCTIONS.get(kind, '')}({_listed(parts)})"
+
+
+def _matrix_or_word(node: Node) -> str | None:
+    kind, marks, parts = node.kind, node.marks, node.parts
+    if kind in ("matrix", "row"):
+        return f"[{_listed(parts)}]"
+    if kind in ("letter", "site"):
+        script = str(parts[0])
+        return f"{marks[0]}_{script if len(script) == 1 else '{' + script + '}'}"
+    if kind == "mirrored":
+        first, second = arguments_of(parts[0].marks[0]) or ("", "")
+        return f"{parts[0]}({second}, {first})"
+    if kind == "gate":
+        sites = list(map(str, parts[1:]))
+        comma = "," if any(len(site) > 1 for site in sites) else ""
+        return f"{parts[0].name.replace('_', '^')}_{{{comma.join(sites)}}}"
+    if kind == "word":
+        return f"{marks[0]}_{{{_letters(parts)}}}"
+    if kind == "repeat":
+        block, count = _letters(parts[:-1]), str(parts[-1])
+        if len(parts) > 2 or parts[0].kind == "repeat":
+            block = f"({block})"
+        return f"{block}^{count if len(count) == 1 else '{' + count + '}'}"
+    return None
+
+
+def _name(name: str) -> str:
+    """Show a name, with braces round a subscript that would not read back without them."""
+    base, _, script = name.partition("_")
+    plain = base != "q" and re.fullmatch(r"\w*", script)
+    return f"{base}_{{{script}}}" if script and not plain else str(name)
+
+
+def _letters(parts: list[Node]) -> str:
+    letters = []
+    for part in parts:
+        text = _wrapped(part, _ATOM)
+        letters.append(f"{text[:2]}{{{text[2:]}}}" if is_bit(text) and len(text) > 3 else text)
+    return ("" if all(letter.isdigit() for letter in letters) else " ").join(letters)
+
+
+def _listed(nodes: list[Node]) -> str:
+    return ", ".join(map(_show, nodes))
+
+
+def _is_sandwich(node: Node) -> bool:
+    """Return whether a node is a product from a bra to a ket, which brackets itself."""
+    if node.kind not in ("run", "product") or "/" in node.marks:
+        return False
+    first, *inside, last = (part.name for part in node.parts)
+    return first in BRAS and last in KETS and not set(inside) & {*BRAS, *KETS}
+
+
+def _wrapped(node: Node, binding: int) -> str:
+    """Show a node, in brackets if it binds less tightly than `binding`."""
+    node = node.bare
+    tight = _BINDING.get(node.kind, _ATOM) >= binding or _is_sandwich(node)
+    return _show(node) if tight else f"({_show(node)})"
+
+
+def _factor(node: Node) -> str:
+    return _wrapped(node, _PRODUCT if node.kind == "run" else _POWER)

@@ -1,4 +1,7 @@
-"""One spelling for what can be typed in many ways: Unicode becomes LaTeX, and set phrases become names."""
+"""One spelling for what can be typed in many ways.
+
+Unicode becomes LaTeX, spacing and sizing go, and set phrases become names: a bold W is Wvec.
+"""
 
 import re
 import unicodedata
@@ -19,6 +22,20 @@ _CHARACTERS = {
     "∓": r"\mp ",
     "∞": r"\infty ",
     "∀": r"\forall ",
+    "∝": r"\propto ",
+    "∑": r"\sum ",
+    "∂": r"\partial ",
+    "→": "->",
+    "≔": ":=",
+    "∈": r"\in ",
+    "∣": "|",
+    "ᵀ": "^T ",
+    "𝒯": r"\Tcal ",
+    "𝐖": r"\Wvec ",
+    "𝐀": r"\Avec ",
+    "𝟙": "{1}",
+    **dict.fromkeys("′’ʹ", "'"),
+    **dict.fromkeys("…⋯", r"\ldots "),
     "~": " ",
 }
 _SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉ₗᵣₑₚ", "0123456789lrEP"))
@@ -28,9 +45,32 @@ _SUB, _SUP = f"[{''.join(_SUBSCRIPTS)}]", f"[{''.join(_SUPERSCRIPTS)}]"
 _FONT = r"\\(?:mathrm|mathit|mathsf|textrm|textit|textnormal|text|mbox|operatorname)"
 _SIZE = r"\\(?:left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])\s*\.?"
 _SPACE = (
-    r"\\[,;:! >]|\\(?:displaystyle|textstyle|enskip|enspace|thinspace|nonumber|notag)(?![A-Za-z])"
+    r"\\[,;:! >]|\\(?:(?:display|text|script|scriptscript)style|enskip|enspace|thinspace"
+    r"|nonumber|notag|mathinner|mathord|(?:no)?limits)(?![A-Za-z])"
 )
 _SCRIPT = r"(?:\{[^{}]{1,40}\}|[A-Za-z0-9])"
+_BOUND = r"(?:\{(?:[^{}]|\{[^{}]{0,80}\}){1,80}\}|\\[A-Za-z]+|[A-Za-z0-9])"
+_VECTOR = r"\{\s*([A-Za-z]\s*'?)\s*\}"
+
+_ACCENTS = {
+    **dict.fromkeys(("mathbf", "boldsymbol", "bm", "vec", "bf"), "vec"),
+    **dict.fromkeys(("mathcal", "cal"), "cal"),
+    **dict.fromkeys(("tilde", "widetilde"), "tilde"),
+    **dict.fromkeys(("hat", "widehat"), "hat"),
+    "bar": "bar",
+}
+_ACCENTED = (
+    rf"\\({'|'.join(_ACCENTS)})"
+    r"(?:\s*\{\s*(\\[A-Za-z]+|[A-Za-z])\s*\}|\s+([A-Za-z])|\s*(\\[A-Za-z]+))"
+)
+_DIRAC = {
+    "bra": r"\langle {}|",
+    "ket": r"|{}\rangle ",
+    "bbra": "({}|",
+    "kket": "|{})",
+    "braket": r"\langle {}|{}\rangle ",
+    "bbrakket": "({}|{})",
+}
 
 Spelled = tuple[str, list[int]]
 
@@ -49,6 +89,12 @@ def _character(match: re.Match[str]) -> str:
     return " " if char.isspace() else plain if tagged else char
 
 
+def _accented(match: re.Match[str]) -> str:
+    r"""Name a letter with its accent as sympy does: \tilde{p} is ptilde."""
+    letter = match[2] or match[3] or match[4]
+    return "\\" + letter.lstrip("\\") + _ACCENTS[match[1]] + " "
+
+
 _RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
     (rf"{_SUB}+(?:,{_SUB}+)?", lambda m: "_{" + "".join(_SUBSCRIPTS.get(c, c) for c in m[0]) + "}"),
     (rf"{_SUP}+", lambda m: "^{" + "".join(_SUPERSCRIPTS[c] for c in m[0]) + "}"),
@@ -59,6 +105,20 @@ _RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
     (r"\{\}(?=\s*[-+=])|(?<=[-+=&])\s?\{\}", lambda m: " "),  # TeX's way to space an operator
     (r"\\_", lambda m: "_"),
     (r"\\ell(?![A-Za-z])", lambda m: "l"),
+    (r"\^\s*\{((?:\s*\\prime){1,3})\s*\}|\^\s*\\prime", lambda m: "'" * m[0].count("prime")),
+    (r"\\(?:vert|mid)(?![A-Za-z])", lambda m: "|"),
+    (rf"\\(bra|ket|bbra|kket)\s*{_VECTOR}", lambda m: _DIRAC[m[1]].format(m[2])),
+    (rf"\\(braket|bbrakket)\s*{_VECTOR}\s*{_VECTOR}", lambda m: _DIRAC[m[1]].format(m[2], m[3])),
+    (r"\\math(?:bbm?|ds|bf)\s*(?:\{\s*([01I])\s*\}|([01]))", lambda m: f"{{{int('0' not in m[0])}}}"),
+    (r"\\(?:openone|unit)(?![A-Za-z]|\s*[{\[])", lambda m: "{1}"),
+    (_ACCENTED, _accented),
+    (r"\{\s*(\\[A-Za-z]+(?:vec|cal|tilde|hat|bar))\s*\}(?=\s*[_'(])", lambda m: m[1] + " "),
+    (r"_\s*(\\pm|\\mp)(?![A-Za-z])", lambda m: f"_{{{m[1]}}}"),
+    (rf"\\(?:smashoperator|mathop)\s*\{{(\s*\\sum(?:\s*[_^]\s*{_BOUND}){{0,2}})\s*\}}", lambda m: m[1]),
+    (rf"\\sum\s*(\^\s*{_BOUND})\s*(_\s*{_BOUND})", lambda m: rf"\sum{m[2]}{m[1]}"),
+    (r"([sb]_\{?[0-9]+\}?)\s*\\?in\s*\\?\{\s*0\s*,\s*1\s*\\?\}", lambda m: m[1]),
+    (r"(?<=oo),\s*dir\s*=\s*'[-+]'", lambda m: ""),  # as sympy prints a limit at infinity
+    (r"(?<=[(\[])\s*([\"'])([01]+)\1", lambda m: m[2]),
     (rf"{_FONT}\s*\{{([A-Za-z0-9_ ]*)\}}", lambda m: f" {m[1]} "),
     (r"\{\s*\\(?:rm|it)\s+([A-Za-z]+)\s*\}", lambda m: f" {m[1]} "),
     (r"\\(?:mathrm|rm)\s+([A-Za-z])", lambda m: f" {m[1]}"),
@@ -69,6 +129,7 @@ _RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
         r"(?:\\langle|<)\s*t\s*_\s*(?:\{\s*([EP])\s*\}|([EP]))\s*(?:\\rangle|>)",
         lambda m: f" t_{m[1] or m[2]} ",
     ),
+    (r"\\ave\s*\{\s*t\s*_\s*(?:\{\s*([EP])\s*\}|([EP]))\s*\}", lambda m: f" t_{m[1] or m[2]} "),
     (r"\\?lambda\s*\(\s*\\?xi\s*,\s*\\?omega\s*\)", lambda m: r"\lambda "),
     (r"(?<![A-Za-z])q\s*[(\[]\s*[\"']?([01]+)[\"']?\s*[)\]]", lambda m: f"q_{{{m[1]}}}"),
 ]
@@ -76,7 +137,7 @@ _COMPILED = [(re.compile(pattern), replace) for pattern, replace in _RULES]
 
 
 def respell(text: str) -> Spelled:
-    """Return the text in one spelling, and for each of its characters the place in `text` it came from."""
+    """Return the text in one spelling, and the place in `text` that each character came from."""
     origins = list(range(len(text) + 1))
     for pattern, replace in _COMPILED:
         pieces, places, done = [], [], 0

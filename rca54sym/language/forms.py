@@ -1,0 +1,206 @@
+r"""One node for what can be written in many forms.
+
+The grammar gives \sum_{t=1}^{\infty} e, sum(e, t, 1, oo) and Sum[e, {t, 1, Infinity}] three
+different trees. Here they become the same `summation`, and so on for all the nodes of `syntax.py`.
+"""
+
+from typing import NoReturn
+
+from rca54sym.language import notation
+from rca54sym.language.calculus import Calculus
+from rca54sym.language.definitions import names_in
+from rca54sym.language.dialect import Dialect
+from rca54sym.language.syntax import Node, branch, leaf
+
+_MISPLACED = {
+    ":=": "a definition stands alone, as in 'a := 1 - p_l', or after 'where'.",
+    "->": "an arrow belongs in a limit, as in limit(e, m -> oo).",
+    "Lambda": "Lambda belongs in RootSum(f, Lambda(x, g)).",
+}
+
+
+def tidied(trees: list[Node], text: str, dialect: Dialect) -> list[Node]:
+    """Return the body and the clauses of a formula in the nodes that `syntax.py` describes."""
+    forms = _Forms(text, dialect)
+    body, *clauses = map(forms.tidy, trees)
+    clauses = [forms.where(node) if node.kind == "definitions" else node for node in clauses]
+    trees = [forms.body(body), *clauses]
+    for tree in trees:
+        forms.refuse_leftovers(tree)
+    return trees
+
+
+class _Forms:
+    """Each method `_kind` rewrites a node of that kind, whose parts are already tidy."""
+
+    def __init__(self, text: str, dialect: Dialect) -> None:
+        self.text, self.dialect = text, dialect
+        self.calculus = Calculus(self.fail, self.is_ours)
+        self.operators: list[Node] = []  # tr and det without brackets
+
+    def fail(self, node: Node, reason: str) -> NoReturn:
+        raise self.dialect.error(reason, self.text, node.position, [])
+
+    def is_ours(self, name: str) -> bool:
+        """Return whether a name has its fixed meaning, as the user has not taken it."""
+        return self.dialect.names is not None and name not in self.dialect.names
+
+    def tidy(self, tree: Node) -> Node:
+        done: dict[int, Node] = {}
+        for node in reversed(list(tree.walk())):
+            parts = [done[id(part)] for part in node.parts]
+            if node.kind != "call":
+                parts = list(map(self.as_matrix, parts))
+            rewrite = getattr(self, "_" + node.kind, None) or self.calculus.rules.get(node.kind)
+            new = node.with_parts(parts) if parts else node
+            done[id(node)] = rewrite(new) if rewrite else new
+        return self.as_matrix(done[id(tree)])
+
+    def body(self, node: Node) -> Node:
+        """Read a whole formula, which may be a definition, or a congruence between bits."""
+        if node.kind == "chain" and node.marks == [":="]:
+            self.check_head(node.parts[0])
+            return Node("definition", [], [node.parts[0].bare, node.parts[1]])
+        if node.kind != "congruence":
+            return node
+        if not any(map(notation.is_bit, names_in(node))):
+            self.fail(node, "this is a condition. Put it after 'for', or write mod(a, 2) = b.")
+        left, right, modulus = node.parts
+        return branch("chain", ["=="], [_call("mod", side, modulus) for side in (left, right)])
+
+    def where(self, clause: Node) -> Node:
+        """Return the definitions after 'where', each as one name, =, and a value."""
+        found = []
+        for listed in clause.parts:
+            for node in listed.parts if listed.kind == "both" else [listed]:
+                if node.kind != "chain" or not set(map(str, node.marks)) <= {"==", ":="}:
+                    self.fail(node, "'where' must be followed by definitions such as a = 1 - p_l.")
+                for head in node.parts[:-1]:
+                    self.check_head(head)
+                    found.append(branch("chain", ["=="], [head.bare, node.parts[-1]]))
+        return clause.with_parts(found)
+
+    def check_head(self, head: Node) -> None:
+        """Refuse the left side of a definition unless it is a name, or a function of names."""
+        head = head.bare
+        if head.kind == "call" and head.marks[0] in self.dialect.defined:
+            arguments = head.parts[0].parts
+            for argument in arguments:
+                self.calculus.variable(argument)
+            if len({argument.name for argument in arguments}) < len(arguments):
+                self.fail(head, "two arguments have the same name. Rename one.")
+        elif not head.name:
+            self.fail(head, "only a name or a function can be defined, as in a = 1 or g(t) = 2t.")
+
+    def refuse_leftovers(self, tree: Node) -> None:
+        for node in tree.walk():
+            if node.kind == "differential":
+                self.fail(node, "this derivative acts on nothing. Put its term after it.")
+            if node.kind in ("chain", "call"):
+                for mark in node.marks:
+                    if mark in _MISPLACED and self.dialect.is_free(mark):
+                        self.fail(node, _MISPLACED[mark])
+
+    def as_matrix(self, node: Node) -> Node:
+        """Read [[a, b], [c, d]], or the same in braces, as a matrix. [[a]] is only a in brackets."""
+        brackets = ["["] if self.dialect.manuscript else ["[", "{"]
+        if node.kind != "group" or node.marks[0] not in brackets:
+            return node
+        if any(row.kind != "group" or row.marks != node.marks for row in node.parts):
+            return node
+        widths = {len(row.parts) for row in node.parts}
+        if len(widths) > 1:
+            self.fail(node, "the rows of this matrix differ in length. Fill them up with 0.")
+        if widths == {1} and len(node.parts) == 1:
+            return node
+        return Node("matrix", node.marks, [Node("row", [], row.parts) for row in node.parts])
+
+    def _table(self, node: Node) -> Node:
+        """A matrix in LaTeX, whose short rows end in blanks."""
+        width = max(len(row.parts) for row in node.parts)
+        zero = leaf("number", "0", node.position)
+        rows = [row.with_parts(row.parts + [zero] * (width - len(row.parts))) for row in node.parts]
+        matrix = Node("matrix", node.marks, rows)
+        if width == len(rows) == 1:
+            return branch("group", "{", rows[0].parts)
+        return _call("det", matrix) if node.marks[0] == "vmatrix" else matrix
+
+    def _name(self, node: Node) -> Node:
+        if node.name == "E" and self.is_ours("E") and not self.dialect.manuscript:
+            return _call("exp", leaf("number", "1", node.position))
+        return node
+
+    def _power(self, node: Node) -> Node:
+        base, exponent = node.parts
+        if exponent.name == "T" and self.is_ours("T"):
+            return _call("transpose", base)
+        if base.name == "e" and self.is_ours("e"):
+            return _call("exp", exponent)
+        return node
+
+    def _operator(self, node: Node) -> Node:
+        self.operators.append(_call(node.marks[0], node.parts[0]))
+        return self.operators[-1]
+
+    def _run(self, node: Node) -> Node:
+        bare = {id(operator) for operator in self.operators[-len(node.parts) * 2 :]}
+        for left, right in zip(node.parts, node.parts[1:]):
+            if left.kind == "call" and id(left) in bare and id(right) not in bare:
+                self.fail(left, f"this has two readings. Put the matrix of {left.marks[0]} in brackets.")
+        return self.calculus.run(node)
+
+    def _modular(self, node: Node) -> Node:
+        equation, modulus = node.parts
+        if equation.kind != "chain" or equation.marks != ["=="]:
+            self.fail(node, "(mod n) belongs after one equation. Elsewhere write mod(a, n).")
+        return Node("congruence", [], [*equation.parts, modulus])
+
+    def _site(self, node: Node) -> Node:
+        letter, number = node.marks
+        return Node("site", [letter], [Node("number", [number], [])])
+
+    def _gate(self, node: Node) -> Node:
+        return Node("gate", [], [Node("name", node.marks, []), *node.parts[0].parts])
+
+    def _word(self, node: Node) -> Node:
+        letters = _letters(node.parts[0])
+        if node.marks[0] == "q" and all(letter.kind == "number" for letter in letters):
+            return leaf("name", "q_" + "".join(map(str, letters)), node.position)
+        return node.with_parts(letters)
+
+    def _call(self, node: Node) -> Node:
+        name, arguments = str(node.marks[0]), node.parts[0].parts
+        if not self.dialect.is_free(name):
+            return node
+        if name in (*notation.MATRIX_FUNCTIONS, "Matrix"):
+            whole = self.as_matrix(node.parts[0])
+            if whole.kind == "matrix":  # as in tr[[1, 0], [0, 1]]
+                arguments = [whole]
+                node = _call(name, whole)
+        if name == "Matrix" and len(arguments) == 1:
+            return _column(arguments[0])
+        if name == "MatrixPower" and len(arguments) == 2:
+            return Node("power", [], arguments)
+        if name in ("Matrix", "MatrixPower"):
+            self.fail(node, "write Matrix([[a, b], [c, d]]), or MatrixPower[M, n].")
+        return self.calculus.call(node)
+
+
+def _call(name: str, *arguments: Node) -> Node:
+    return branch("call", [name], [branch("group", "(", list(arguments))])
+
+
+def _column(node: Node) -> Node:
+    """Return the argument of Matrix(...), in which a plain list is a column."""
+    if node.kind != "group" or len(node.parts) == 1:
+        return branch("group", "{", [node])
+    return Node("matrix", node.marks, [Node("row", [], [entry]) for entry in node.parts])
+
+
+def _letters(node: Node) -> list[Node]:
+    """Return the letters of a word, of which `lexing/words.py` made lists and powers."""
+    if node.kind == "power":
+        return [Node("repeat", [], [*_letters(node.parts[0]), node.parts[1].bare])]
+    if node.kind != "group" or (node.marks == ["{"] and len(node.parts) == 1):
+        return [node]
+    return [letter for part in node.parts for letter in _letters(part)]

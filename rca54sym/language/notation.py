@@ -1,0 +1,45 @@
+"""The paper's fixed notation: the names of its matrices, vectors and bits."""
+
+import re
+
+BRAS = ("<l|", "<r|", "<l'|", "<r'|", "(L|", "(R|")
+KETS = ("|l>", "|r>", "|l'>", "|r'>", "|L)", "|R)")
+STACKS = ("Wvec", "Wvec'", "Avec", "Avec'")
+MATRICES = ("S", "T", "P", "P_L", "P_R", "Tcal", *BRAS, *KETS, *STACKS)
+"""The paper's matrices and vectors. |l> is <l| transposed, and Wvec is W_0 stacked on W_1."""
+
+LETTERS = ("W", "W'", "A", "A'")
+WORDS = ("q", "p", "p'")
+MATRIX_FUNCTIONS = ("tr", "det", "transpose", "inverse")
+BIT_FUNCTIONS = ("chi", "f", "f'", "delta")
+
+_OTHERS = re.compile(r"x|True|oo|q_[0-9]+|Lambda_2,3|Lambda_3,2")
+_TWO_SIGNS = {r"\pm": ("+", "-"), r"\mp": ("-", "+")}
+
+
+def is_bit(name: str) -> bool:
+    """Return whether a name is that of a bit, such as s_1 or b_0."""
+    return re.fullmatch(r"[sb]_[0-9]+", name) is not None
+
+
+def is_notation(name: str) -> bool:
+    """Return whether a name needs no declaring, as it is part of the language itself."""
+    return name in MATRICES or is_bit(name) or _OTHERS.fullmatch(name) is not None
+
+
+def halves(name: str) -> tuple[str, str] | None:
+    r"""Return the two names for which a paired name stands, that of the upper sign first.
+
+    >>> halves("Lambda_2,3"), halves(r"v_\pm")
+    (('Lambda_2', 'Lambda_3'), ('v_+', 'v_-'))
+    """
+    base, _, script = name.partition("_")
+    scripts = _TWO_SIGNS.get(script, script.split(","))
+    return (f"{base}_{scripts[0]}", f"{base}_{scripts[1]}") if len(scripts) == 2 else None
+
+
+def arguments_of(name: str) -> tuple[str, str] | None:
+    """Return the arguments that the paper writes behind a matrix: W(ξ, ω), but A(p_r, p_l)."""
+    if name == "Tcal" or name.startswith("A"):
+        return "p_r", "p_l"
+    return ("xi", "omega") if name == "T" or name.startswith("W") else None
