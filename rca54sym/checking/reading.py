@@ -1,4 +1,4 @@
-"""Reading a formula with the names that `check` and `eval` know: those of the table of quantities."""
+"""Reading a formula with the names that `check` and `eval` know, those of `QUANTITIES`."""
 
 from collections.abc import Collection, Mapping
 
@@ -29,7 +29,7 @@ def read(
     `symbols` are the names of a state's own parameters, and `defined` holds the definitions that
     came before. Both win over our names.
 
-    >>> print(read(r"\\\\bra{l} T = \\\\lambda \\\\bra{l}"))
+    >>> print(read("⟨l| T = λ ⟨l|"))
     <l|*T = lambda*<l|
     """
     if isinstance(formula, sympy.Basic | sympy.MatrixBase):
@@ -41,7 +41,12 @@ def read(
 
 def is_ours(name: str) -> bool:
     """Return whether a name or a function, as `names_in` gives it, has a meaning of ours."""
-    fixed = (*notation.LETTERS, *notation.WORDS, *notation.MATRIX_FUNCTIONS, *notation.BIT_FUNCTIONS)
+    fixed = (
+        *notation.LETTERS,
+        *notation.WORDS,
+        *notation.MATRIX_FUNCTIONS,
+        *notation.BIT_FUNCTIONS,
+    )
     return _dialect().declares(name) or notation.is_notation(name) or name in fixed
 
 

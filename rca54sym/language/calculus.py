@@ -36,7 +36,9 @@ class Calculus:
         if not node.name or node.name in ("oo", "True"):
             self.fail(node, "the name of a variable is needed here, such as t.")
         if node.name in (*notation.MATRICES, "e") and self.is_ours(node.name):
-            self.fail(node, f"{node.name} has a meaning of its own. Give the variable another name.")
+            self.fail(
+                node, f"{node.name} has a meaning of its own. Give the variable another name."
+            )
         return node.bare
 
     def call(self, node: Node) -> Node:

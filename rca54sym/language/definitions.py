@@ -39,7 +39,7 @@ def declared(definitions: Iterable[Node]) -> tuple[list[str], list[str]]:
 
 
 def names_in(piece: Formula | Node) -> set[str]:
-    """Return the names and functions that a formula or a node uses without binding or defining them.
+    """Return the names and functions that a formula or node uses, and does not bind or define.
 
     W_0 and W'_{s_1} count as W, and a word as q or p.
     """
@@ -92,7 +92,7 @@ def with_earlier(formula: Formula, earlier: list[Node]) -> Formula:
     """Return the formula with those of the `earlier` definitions that it needs."""
     if formula.body.kind == "definition":
         formula = _self_contained(formula)
-    givers = {}
+    givers: dict[str, Node] = {}
     for definition in earlier:
         givers |= dict.fromkeys([defined_name(definition), *_table([definition])], definition)
     for name in _table(formula.definitions):
@@ -115,7 +115,8 @@ def closed(formula: Formula) -> Formula:
         return formula
     count = len(formula.definitions)
     limits.require(count, limits.DEFINITIONS, "The number of definitions", "Use fewer.")
-    restrictions, own = [], []
+    restrictions: list[Node] = []
+    own: list[Node] = []
     for definition in formula.definitions:
         restricts = _is_parameter(definition.parts[0].name, formula)
         (restrictions if restricts else own).append(definition)
@@ -146,7 +147,9 @@ class _Closing:
         variable, count = bound_by(node)
         if node.kind == "definition":
             arguments = _arguments(node) or ()
-            return node.with_parts([node.parts[0], self.put_in(node.parts[1], frozenset(arguments))])
+            return node.with_parts(
+                [node.parts[0], self.put_in(node.parts[1], frozenset(arguments))]
+            )
         parts = []
         for place, part in enumerate(node.parts):
             parts.append(self.put_in(part, bound | {variable} if place < count else bound))
@@ -175,7 +178,9 @@ class _Closing:
             value = self.apply(node, arguments, value)
         self.size += value.size
         size = max(value.size, self.size / 10)
-        limits.require(size, limits.FORMULA_CHARACTERS, "The length with definitions put in", "Use fewer.")
+        limits.require(
+            size, limits.FORMULA_CHARACTERS, "The length with definitions put in", "Use fewer."
+        )
         return value
 
     def knows(self, name: str) -> bool:
@@ -238,7 +243,11 @@ def _table(definitions: Iterable[Node]) -> dict[str, _Definition]:
     """Return the definitions by name. Λ_{2,3} = a ± b gives two of them."""
     table = {}
     for definition in definitions:
-        name, arguments, value = defined_name(definition), _arguments(definition), definition.parts[1]
+        name, arguments, value = (
+            defined_name(definition),
+            _arguments(definition),
+            definition.parts[1],
+        )
         halves = notation.halves(name)
         if halves and (name.startswith("Lambda_") or "," not in name or _has_two_signs(value)):
             table[halves[0]] = _Definition(arguments, value, True)

@@ -102,7 +102,7 @@ class _Forms:
                         self.fail(node, _MISPLACED[mark])
 
     def as_matrix(self, node: Node) -> Node:
-        """Read [[a, b], [c, d]], or the same in braces, as a matrix. [[a]] is only a in brackets."""
+        """Read [[a, b], [c, d]], or the same in braces, as a matrix. [[a]] is only a."""
         brackets = ["["] if self.dialect.manuscript else ["[", "{"]
         if node.kind != "group" or node.marks[0] not in brackets:
             return node
@@ -146,7 +146,9 @@ class _Forms:
         bare = {id(operator) for operator in self.operators[-len(node.parts) * 2 :]}
         for left, right in zip(node.parts, node.parts[1:]):
             if left.kind == "call" and id(left) in bare and id(right) not in bare:
-                self.fail(left, f"this has two readings. Put the matrix of {left.marks[0]} in brackets.")
+                self.fail(
+                    left, f"this has two readings. Put the matrix of {left.marks[0]} in brackets."
+                )
         return self.calculus.run(node)
 
     def _modular(self, node: Node) -> Node:

@@ -68,6 +68,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from importlib import import_module
 
 import sympy
 from lark import Token
@@ -179,8 +180,9 @@ def _show(node: Node) -> str:
     if kind in ("number", "name", "pair"):
         return _name(marks[0])
     if _is_sandwich(node):
-        inside = "*".join(_factor(part) for part in parts[1:-1])
-        return parts[0].name + (inside + parts[-1].name if inside else parts[-1].name[1:])
+        bra, *between, ket = _factors(node)
+        inside = "*".join(_wrapped(part, _POWER) for part in between)
+        return bra.name + (inside + ket.name if inside else ket.name[1:])
     if kind in ("chain", "sum"):
         text = _wrapped(parts[0], _SUM)
         for mark, part in zip(marks, parts[1:]):
@@ -223,7 +225,8 @@ def _matrix_or_word(node: Node) -> str | None:
         return f"[{_listed(parts)}]"
     if kind in ("letter", "site"):
         script = str(parts[0])
-        return f"{marks[0]}_{script if len(script) == 1 else '{' + script + '}'}"
+        base = marks[0] if kind == "letter" else marks[0][0] + "vec" + marks[0][1:]
+        return f"{base}_{script if len(script) == 1 else '{' + script + '}'}"
     if kind == "mirrored":
         first, second = arguments_of(parts[0].marks[0]) or ("", "")
         return f"{parts[0]}({second}, {first})"
@@ -260,11 +263,18 @@ def _listed(nodes: list[Node]) -> str:
     return ", ".join(map(_show, nodes))
 
 
+def _factors(product: Node) -> list[Node]:
+    factors = []
+    for part in product.parts:
+        factors += part.parts if part.kind == "run" else [part]
+    return factors
+
+
 def _is_sandwich(node: Node) -> bool:
     """Return whether a node is a product from a bra to a ket, which brackets itself."""
     if node.kind not in ("run", "product") or "/" in node.marks:
         return False
-    first, *inside, last = (part.name for part in node.parts)
+    first, *inside, last = (part.name for part in _factors(node))
     return first in BRAS and last in KETS and not set(inside) & {*BRAS, *KETS}
 
 
@@ -277,3 +287,9 @@ def _wrapped(node: Node, binding: int) -> str:
 
 def _factor(node: Node) -> str:
     return _wrapped(node, _PRODUCT if node.kind == "run" else _POWER)
+
+
+def __getattr__(name: str) -> object:
+    if name != "parse":
+        raise AttributeError(name)
+    return import_module("rca54sym.language.parser").parse

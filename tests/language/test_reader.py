@@ -157,9 +157,12 @@ def test_definitions_that_double_at_each_step_are_refused():
 
 
 TOKENS = r"""
-p_l p_r xi lambda Lambda_2 rho m n t i pi t_E q_{01} C( p_E( corr( sqrt( exp( log( cos( abs( max( mod( floor(
-( ( ) ) ) [ ] { } | , + + - - * / ^ = = < <= != 0 1 2 3 0.5 \frac \sqrt \pm \\ & _ for where even and $ . ξ ² − √
-\begin{cases} \end{cases} otherwise Piecewise( Eq( CRootOf( maxroot( PolyRoot( RecurrenceTerm( x \sum_ \equiv \pmod
+p_l p_r xi lambda Lambda_2 rho m n t i pi t_E q_{01} C( p_E( corr( sqrt( exp( log( cos( abs( max(
+mod( floor( ( ( ) ) ) [ ] { } | , + + - - * / ^ = = < <= != 0 1 2 3 0.5 \frac \sqrt \pm \\ & _ for
+where even and $ . ξ ² − √ \begin{cases} \end{cases} otherwise Piecewise( Eq( CRootOf( maxroot(
+PolyRoot( RecurrenceTerm( x \sum_ \equiv \pmod W_0 W'_ A_1 S T P Tcal <l| |r> (L| |R)
+[[1,2],[3,4]] tr( det( s_1 b_0 chi( q_{ 0^t Wvec_1 P_{123} sum( limit( diff( oo propto := \lim_
+\to \partial \begin{bmatrix} \end{bmatrix} '
 """
 PIECES = TOKENS.split()
 

@@ -21,8 +21,12 @@ _WRAPPING = re.compile(r"\s*(?:\$\$?|\\[\[(])")
 _ROOTS = re.compile(r"\s*_(?=\s*\{[^=]*x[^=]*=\s*0\s*\}(?!\s*\^))")
 
 _LABEL = r"\s*(?:\{\s*)?(?P<label>[lrLR])\s*(?P<prime>'?)\s*(?:\}\s*)?"
-_BRA = re.compile(rf"(?P<brace>\{{\s*)?(?P<end>\\langle|<|\(){_LABEL}(?:\||\\rvert)(?(brace)\s*\}})")
-_KET = re.compile(rf"(?P<brace>\{{\s*)?(?:\||\\lvert){_LABEL}(?P<end>\\rangle|>|\))(?(brace)\s*\}})")
+_BRA = re.compile(
+    rf"(?P<brace>\{{\s*)?(?P<end>\\langle|<|\(){_LABEL}(?:\||\\rvert)(?(brace)\s*\}})"
+)
+_KET = re.compile(
+    rf"(?P<brace>\{{\s*)?(?:\||\\lvert){_LABEL}(?P<end>\\rangle|>|\))(?(brace)\s*\}})"
+)
 _SHARED_BAR = re.compile(rf"{_LABEL}(?P<end>\\rangle|>|\))")
 _ENDS_FACTORS = ("OPEN", "SIGN", "SLASH", "RELATION", "_COMMA", "_AMPERSAND", "_ROW", "MATRIX")
 
@@ -253,7 +257,9 @@ class _Lexer(Scanner):
         match = self.peek(pattern)
         if not match or not self.dialect.is_free(match["label"]):
             return None
-        name = (rounded if match["end"] in "()" else angular).format(match["label"] + match["prime"])
+        name = (rounded if match["end"] in "()" else angular).format(
+            match["label"] + match["prime"]
+        )
         if name not in notation.MATRICES:
             return None
         self.at = match.end()

@@ -17,7 +17,9 @@ _SCRIPT = r"\s*_\s*(?:\{([^{}]*)\}|([A-Za-z0-9]\w*|[-+]))"
 _SUBSCRIPT = re.compile(_SCRIPT, re.ASCII)
 _NAME = rf"\\?([A-Za-z][A-Za-z0-9]*)((?:\s*')*)(?:{_SCRIPT})?('*)"
 _WHOLE = re.compile(_NAME, re.ASCII)
-_HEAD = re.compile(rf"[\s$&]*\(?{_NAME}\)?\s*([(\[][^()\[\]]*[)\]])?[\s&]*(:=|\\coloneqq|=)", re.ASCII)
+_HEAD = re.compile(
+    rf"[\s$&]*\(?{_NAME}\)?\s*([(\[][^()\[\]]*[)\]])?[\s&]*(:=|\\coloneqq|=)", re.ASCII
+)
 _CLAUSE = re.compile(r"(?<![A-Za-z\\])(?:where|for|and)(?![A-Za-z])|[][(){},;]")
 _ARGUMENTS = re.compile(r"\s*\(\s*\\?([a-z_{}\s]{2,12}),\s*\\?([a-z_{}\s]{2,12})\)")
 
@@ -32,7 +34,10 @@ _ALIASES = {
     "arccos": "acos",
     "ArcCos": "acos",
     "ComplexRootOf": "CRootOf",
-    **{name: name.lower() for name in "Sqrt Exp Log Cos Sin Abs Max Mod Floor".split()},
+    **{
+        name: name.lower()
+        for name in ["Sqrt", "Exp", "Log", "Cos", "Sin", "Abs", "Max", "Mod", "Floor"]
+    },
 }
 _NOTATION_ALIASES = {
     **dict.fromkeys(("infty", "inf", "infinity", "Infinity"), "oo"),
@@ -78,9 +83,9 @@ def defined_in(text: str) -> tuple[list[str], list[str]]:
         depth += (match[0] in "([{") - (match[0] in ")]}")
         if match[0] in ("where", "for"):
             depth, defining = 0, match[0] == "where"
-        if defining and depth <= 0 and match[0] in ("where", "and", ",", ";"):
-            if head := _HEAD.match(text, match.end()):
-                heads.append(head)
+        starts = defining and depth <= 0 and match[0] in ("where", "and", ",", ";")
+        if starts and (head := _HEAD.match(text, match.end())):
+            heads.append(head)
     names: list[str] = []
     functions: list[str] = []
     for head in heads:
@@ -218,7 +223,9 @@ def _read_letter(scanner: Scanner, name: str) -> None:
     if name not in notation.LETTERS:
         scanner.fail(f"unknown name '{name}'. The matrices are W, W', A and A'.")
     if any(scanner.dialect.declares(f"{name}_{bit}") for bit in "01"):
-        scanner.fail(f"this has two readings, as {name}_0 or {name}_1 is a name of yours. Rename it.")
+        scanner.fail(
+            f"this has two readings, as {name}_0 or {name}_1 is a name of yours. Rename it."
+        )
     scanner.tokens[place] = scanner.tokens[place].update(value=name)
     _read_arguments(scanner, name)
 
@@ -241,7 +248,9 @@ def _read_gate(scanner: Scanner) -> bool:
     sites = scanner.take(r"\s*_\s*(?:\{([0-9,\s]{3,40}|[0-9]{2})\}|([0-9]{2,3})(?![0-9]))")
     if sites:
         listed = sites[1] or sites[2]
-        numbers = re.findall(r"[0-9]+" if re.search(r"[0-9][,\s]+[0-9]", listed) else "[0-9]", listed)
+        numbers = re.findall(
+            r"[0-9]+" if re.search(r"[0-9][,\s]+[0-9]", listed) else "[0-9]", listed
+        )
         scanner.emit("GATE", name)
         scanner.emit_group("NUMBER", *(str(int(number)) for number in numbers))
     elif side:

@@ -109,12 +109,18 @@ _RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
     (r"\\(?:vert|mid)(?![A-Za-z])", lambda m: "|"),
     (rf"\\(bra|ket|bbra|kket)\s*{_VECTOR}", lambda m: _DIRAC[m[1]].format(m[2])),
     (rf"\\(braket|bbrakket)\s*{_VECTOR}\s*{_VECTOR}", lambda m: _DIRAC[m[1]].format(m[2], m[3])),
-    (r"\\math(?:bbm?|ds|bf)\s*(?:\{\s*([01I])\s*\}|([01]))", lambda m: f"{{{int('0' not in m[0])}}}"),
+    (
+        r"\\math(?:bbm?|ds|bf)\s*(?:\{\s*([01I])\s*\}|([01]))",
+        lambda m: f"{{{int('0' not in m[0])}}}",
+    ),
     (r"\\(?:openone|unit)(?![A-Za-z]|\s*[{\[])", lambda m: "{1}"),
     (_ACCENTED, _accented),
     (r"\{\s*(\\[A-Za-z]+(?:vec|cal|tilde|hat|bar))\s*\}(?=\s*[_'(])", lambda m: m[1] + " "),
     (r"_\s*(\\pm|\\mp)(?![A-Za-z])", lambda m: f"_{{{m[1]}}}"),
-    (rf"\\(?:smashoperator|mathop)\s*\{{(\s*\\sum(?:\s*[_^]\s*{_BOUND}){{0,2}})\s*\}}", lambda m: m[1]),
+    (
+        rf"\\(?:smashoperator|mathop)\s*\{{(\s*\\sum(?:\s*[_^]\s*{_BOUND}){{0,2}})\s*\}}",
+        lambda m: m[1],
+    ),
     (rf"\\sum\s*(\^\s*{_BOUND})\s*(_\s*{_BOUND})", lambda m: rf"\sum{m[2]}{m[1]}"),
     (r"([sb]_\{?[0-9]+\}?)\s*\\?in\s*\\?\{\s*0\s*,\s*1\s*\\?\}", lambda m: m[1]),
     (r"(?<=oo),\s*dir\s*=\s*'[-+]'", lambda m: ""),  # as sympy prints a limit at infinity
