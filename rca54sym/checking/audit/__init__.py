@@ -1,0 +1,15 @@
+"""A second opinion on every verdict: the formula as it was typed, tried at numbers.
+
+The prover turns a formula into sympy expressions, closed forms and normal forms, and a slip at
+any of these steps can prove what is false. Nothing here takes those steps. It walks the syntax
+tree with fractions, mpmath numbers and plain matrix products, so that the same slip would have to
+be made twice, in two different ways, before a wrong verdict gets out.
+
+In reading order: `arithmetic`, `functions`, `matrices`, `polynomials` and `calculus` are the
+mathematics; `expressions`, `places` and `observables` give a state's numbers; `evaluator` gives
+the value of a tree; `points` says where to try it, and `opinion` tries it there.
+"""
+
+from rca54sym.checking.audit.opinion import Opinion, confirmation, second_opinion
+
+__all__ = ["Opinion", "confirmation", "second_opinion"]

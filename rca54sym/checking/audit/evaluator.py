@@ -1,0 +1,417 @@
+"""The value of a syntax tree at one point, node by node as `syntax.py` describes them.
+
+Only the case that applies is evaluated, and nothing is simplified: 0/0 has no value, even if it is
+then multiplied by zero.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from rca54sym.checking.audit import calculus, functions, observables, polynomials
+from rca54sym.checking.audit.arithmetic import (
+    ONE,
+    ZERO,
+    I,
+    Number,
+    precision,
+    reciprocal,
+    spend,
+    total,
+    whole,
+)
+from rca54sym.checking.audit.expressions import related, settled, value_of
+from rca54sym.checking.audit.matrices import (
+    Matrix,
+    Value,
+    add,
+    as_matrix,
+    from_blocks,
+    multiply,
+    plain,
+)
+from rca54sym.checking.audit.places import PaperPlace, Place, Repeat
+from rca54sym.checking.audit.polynomials import Polynomial
+from rca54sym.errors import OutOfReach, Undefined
+from rca54sym.language.syntax import MATRICES, Node
+from rca54sym.model.quantities import Argument, Quantity, find
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.subject import Subject
+
+_PARTNER = {"p_l": "p_r", "p_r": "p_l", "xi": "omega", "omega": "xi"}
+_STEP_BITS = 48  # of the step of a derivative
+
+
+@dataclass
+class Setting:
+    """What stays the same from point to point. `where` holds the definitions by name."""
+
+    subject: Subject
+    where: Mapping[str, Node]
+    places: dict[Any, Place] = field(default_factory=dict)
+    borrowed: set[str] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class Evaluator:
+    """Evaluates at `point`, with the `upper` or the lower sign for ±.
+
+    The names that it takes from the point are added to `read`. `bound` holds the variables of the
+    sums, limits and derivatives that a node stands in, and `inside` the definitions.
+    """
+
+    setting: Setting
+    point: Mapping[str, Number]
+    upper: bool = True
+    read: list[str] = field(default_factory=list)
+    bound: Mapping[str, Any] = field(default_factory=dict)
+    inside: frozenset[str] = frozenset()
+    step_bits: int = _STEP_BITS
+
+    def value(self, node: Node) -> Value:
+        """Return the number or the matrix that a node stands for."""
+        spend(1)
+        node = node.bare
+        method = getattr(self, f"_on_{node.kind}", None)
+        if method is None:
+            raise OutOfReach(f"it does not know a {node.kind} in this place")
+        return plain(method(node))
+
+    def number(self, node: Node) -> Number:
+        """Return the value of a node, which has to be a number."""
+        found = self.value(node)
+        if not isinstance(found, Number):
+            raise OutOfReach("it needs a number in place of a matrix")
+        return found
+
+    def holds(self, node: Node) -> bool:
+        """Whether a condition is true."""
+        node = node.bare
+        if node.kind == "name":  # "True", or the m of "for all m"
+            return True
+        if node.kind in ("both", "either"):
+            return (all if node.kind == "both" else any)(map(self.holds, node.parts))
+        if node.kind == "congruence":
+            left, right, modulus = map(self.number, node.parts)
+            return settled(related(functions.mod(left - right, modulus), "==", ZERO))
+        relations: list[Any] = node.marks
+        if node.kind == "call":  # Eq(a, b)
+            relations, node = ["=="], node.parts[0]
+        sides = [self.number(side) for side in node.parts]
+        return all(settled(related(*link)) for link in zip(sides, relations, sides[1:]))
+
+    def require_state(self) -> None:
+        """Raise `Undefined` if `where` puts a parameter out of its range."""
+        if self._is_the_papers and self.setting.where.keys() & _PARTNER:
+            _ = self._place
+
+    def _with(self, values: Mapping[str, Any]) -> Evaluator:
+        """Bind variables. As p_l moves, p_r stays and ξ, ω follow; as ξ moves, ω stays."""
+        kept = dict(self.bound)
+        for name in values.keys() & _PARTNER if self._is_the_papers else ():
+            kept = {other: value for other, value in kept.items() if other not in _PARTNER}
+            kept[_PARTNER[name]] = self._named(_PARTNER[name])
+        return replace(self, bound={**kept, **values})
+
+    # Names
+
+    def _on_number(self, node: Node) -> Value:
+        return Fraction(Decimal(str(node.marks[0])))
+
+    def _on_name(self, node: Node) -> Value:
+        name = str(node.marks[0])
+        if pair := re.fullmatch(r"(.*_)(\d+),(\d+)", name):
+            name = pair[1] + pair[2 if self.upper else 3]
+        return self._named(name)
+
+    def _named(self, name: str) -> Any:
+        if name in self.bound:
+            return self.bound[name]
+        if name in _PARTNER and self._is_the_papers:
+            if name in self._pair:
+                return self._coordinate(name)
+        elif name in self.setting.where and name not in self.inside:
+            return self._defined(name)
+        elif name in self.point:
+            return self._from_point(name)
+        if quantity := find(name):
+            return self._computed(quantity, ())
+        if name in MATRICES:
+            return self._place.matrix(name)
+        if re.fullmatch(r"q_[01]+", name):
+            return self._place.saw.chance([int(letter) for letter in name[2:]])
+        if name in ("i", "pi"):
+            return I if name == "i" else functions.pi()
+        if name in ("oo", "infty"):
+            raise Undefined("a value is not finite")
+        raise OutOfReach(f"it does not know the name {name}")
+
+    def _defined(self, name: str) -> Any:
+        return replace(self, inside=self.inside | {name}).value(self.setting.where[name])
+
+    def _from_point(self, name: str) -> Number:
+        self.read.append(name)
+        return self.point[name]
+
+    # The state
+
+    @property
+    def _is_the_papers(self) -> bool:
+        return isinstance(self.setting.subject.state, Equilibrium)
+
+    @property
+    def _pair(self) -> tuple[str, str]:
+        """The two coordinates of the paper's state from which the others follow."""
+        given = self.bound.keys() & _PARTNER or self.setting.where.keys()
+        return ("xi", "omega") if given & {"xi", "omega"} else ("p_l", "p_r")
+
+    @property
+    def _place(self) -> Place:
+        """The state at this point, with its parameters as `where` and `bound` set them."""
+        names = self._pair if self._is_the_papers else map(str, self.setting.subject.parameters)
+        return self._place_at({name: self._named(name) for name in names})
+
+    def _coordinate(self, name: str) -> Any:
+        """Return one of `_pair` as `where`, the state or the point gives it."""
+        if name in self.setting.where and name not in self.inside:
+            return self._defined(name)
+        if name in ("xi", "omega"):
+            return self._from_point(name)
+        return value_of(getattr(self.setting.subject.state, name), self._symbol_of_state)
+
+    def _symbol_of_state(self, name: str) -> Any:
+        return self._from_point(name) if name in _PARTNER else self._named(name)
+
+    def _place_at(self, values: dict[str, Number]) -> Place:
+        key, places = (precision(), *values.items()), self.setting.places
+        if key not in places:
+            papers = self._is_the_papers
+            places[key] = PaperPlace(values) if papers else Place(self.setting.subject, values)
+        return places[key]
+
+    def _computed(self, quantity: Quantity, arguments: tuple[Any, ...]) -> Number:
+        route = observables.ROUTES.get((quantity.name, len(quantity.arguments)))
+        try:
+            if route:
+                return route(self._place, *arguments)
+        except observables.NoRoute:
+            pass
+        self.setting.borrowed.add(quantity.name)
+        return observables.borrowed(self._place, quantity, arguments)
+
+    def _argument(self, quantity: Quantity, kind: Argument, node: Node) -> Any:
+        if kind is Argument.WORD:
+            return str(node.bare.marks[0])
+        if kind is Argument.REAL:
+            return self.number(node)
+        found = whole(self.number(node))
+        if kind is Argument.SITE:
+            return found
+        if found < (1 if kind is Argument.ORDER else quantity.first_time):
+            raise Undefined(f"an argument of {quantity.name} is out of range")
+        return found
+
+    # Arithmetic
+
+    def _sign(self, mark: str) -> Fraction:
+        return ONE if mark == "+" or mark == ("±" if self.upper else "∓") else -ONE
+
+    def _on_signed(self, node: Node) -> Value:
+        return self._on_product(node)
+
+    def _on_sum(self, node: Node) -> Value:
+        found = self.value(node.parts[0])
+        for mark, term in zip(node.marks, node.parts[1:]):
+            found = add(found, multiply(self._sign(mark), self.value(term)))
+        return found
+
+    def _on_product(self, node: Node) -> Value:
+        return self._multiplied(_factors(node))
+
+    _on_run = _on_product
+
+    def _multiplied(self, factors: list[tuple[str, Node]]) -> Value:
+        found: Value = ONE
+        for k, (mark, node) in enumerate(factors):
+            if mark == "sign":
+                found = multiply(found, self._sign(node.marks[0]))
+            elif node.bare.kind == "gate":
+                return multiply(found, self._gated(node.bare, factors[k + 1 :]))
+            else:
+                factor = self.value(node)
+                found = multiply(found, _raised(factor, -ONE) if mark == "/" else factor)
+        return found
+
+    def _on_fraction(self, node: Node) -> Value:
+        return multiply(self.value(node.parts[0]), _raised(self.value(node.parts[1]), -ONE))
+
+    def _on_power(self, node: Node) -> Value:
+        return _raised(self.value(node.parts[0]), self.number(node.parts[1]))
+
+    def _on_root(self, node: Node) -> Value:
+        return functions.power(self.number(node.parts[1]), reciprocal(self.number(node.parts[0])))
+
+    def _on_pair(self, node: Node) -> Value:
+        return self.value(node.parts[0 if self.upper else 1])
+
+    def _on_cases(self, node: Node) -> Value:
+        for case in node.parts:
+            value, condition = case.parts
+            if self.holds(condition):
+                return self.value(value)
+        raise Undefined("none of the cases applies")
+
+    def _on_call(self, node: Node) -> Value:
+        name, nodes = str(node.marks[0]), node.parts[0].parts
+        if name == "Piecewise":
+            return self._on_cases(node.parts[0])
+        if name in ("CRootOf", "maxroot", "PolyRoot", "RecurrenceTerm"):
+            return self._algebraic(name, nodes)
+        if name in ("tr", "det", "transpose", "inverse"):
+            matrix = as_matrix(self.value(nodes[0]))
+            if name in ("transpose", "inverse"):
+                return matrix.transposed() if name == "transpose" else matrix.inverse()
+            return matrix.trace() if name == "tr" else matrix.determinant()
+        if name in ("f", "f'"):
+            return observables.conditional(self._place, self._bits(nodes), int(name == "f"))
+        if name in functions.FUNCTIONS:
+            return functions.FUNCTIONS[name](*map(self.number, nodes))
+        quantity = find(name, len(nodes))
+        if quantity is None:
+            raise OutOfReach(f"it does not know the function {name}")
+        pairs = zip(quantity.arguments * len(nodes), nodes)
+        return self._computed(quantity, tuple(self._argument(quantity, *pair) for pair in pairs))
+
+    # Roots of polynomials
+
+    def _polynomial(self, node: Node) -> list[Number]:
+        found: Any = self._with({"x": Polynomial([ONE, ZERO])}).value(node)
+        f = polynomials.coefficients_of(found)
+        while len(f) > 1 and f[0] == 0:
+            f = f[1:]
+        return f
+
+    def _on_root_sum(self, node: Node) -> Value:
+        roots = polynomials.roots(self._polynomial(node.parts[0].bare.parts[0]))
+        return total([self._with({"x": root}).number(node.parts[1]) for root in roots])
+
+    def _algebraic(self, name: str, nodes: list[Node]) -> Number:
+        if name == "maxroot":
+            return polynomials.falling_root(self._polynomial(nodes[0]), 0)
+        if name == "CRootOf":
+            return polynomials.rising_root(self._polynomial(nodes[0]), whole(self.number(nodes[1])))
+        index = whole(self.number(nodes[0]))
+        if name == "PolyRoot":
+            return polynomials.falling_root([self.number(node) for node in nodes[1:]], index)
+        if index < 0:
+            raise Undefined("a recurrence starts at 0")
+        lists = [self.setting.where.get(str(node), node) for node in nodes[1:]]
+        weights, first = (
+            [self.number(x) for x in (row.parts if row.kind == "group" else [row])] for row in lists
+        )
+        return Matrix([first]).times_power(calculus.companion(weights), index).rows[0][0]
+
+    # Sums, limits and derivatives
+
+    def _infinity(self, node: Node) -> int:
+        """Return 1 for ∞, −1 for −∞, and otherwise 0."""
+        return {"oo": 1, "+oo": 1, "-oo": -1}.get(str(node).replace("infty", "oo"), 0)
+
+    def _at(self, node: Node, value: Number) -> Value:
+        """Return the term of a sum or a limit, with this value for its variable."""
+        return self._with({str(node.parts[1].bare.marks[0]): value}).value(node.parts[0])
+
+    def _on_summation(self, node: Node) -> Value:
+        down, up = (self._infinity(end) for end in node.parts[2:])
+        first = 0 if down else whole(self.number(node.parts[2]))
+        last = -1 if up else whole(self.number(node.parts[3]))
+        found: Value = ZERO
+        if up:
+            found = calculus.infinite_sum(lambda k: self._at(node, Fraction(first + k)))
+        if down:
+            found = add(found, calculus.infinite_sum(lambda k: self._at(node, Fraction(last - k))))
+        if not (up or down):
+            spend(max(last - first, 0))
+            for k in range(first, last + 1):
+                found = add(found, self._at(node, Fraction(k)))
+        return found
+
+    def _on_limit(self, node: Node) -> Value:
+        if direction := self._infinity(node.parts[2]):
+            return calculus.limit(lambda n: self._at(node, Fraction(direction * n)))
+        target = self.number(node.parts[2])
+        side = -1 if target == 1 and str(node.parts[1]) in ("p_l", "p_r") else 1
+        return calculus.limit(lambda n: self._at(node, target + Fraction(side, n)))
+
+    def _on_derivative(self, node: Node) -> Value:
+        centre, order = self.number(node.parts[1]), whole(self.number(node.parts[2]))
+        # An inner derivative's error is divided by this one's step, so it takes a finer one.
+        finer = replace(self, step_bits=self.step_bits * (order + 1))
+        return calculus.derivative(lambda h: finer._at(node, centre + h), order, self.step_bits)
+
+    # Matrices and bits
+
+    def _bits(self, nodes: list[Node]) -> list[int]:
+        return [functions.bit(self.number(node)) for node in nodes]
+
+    def _on_matrix(self, node: Node) -> Value:
+        return from_blocks([[self.value(entry) for entry in row.parts] for row in node.parts])
+
+    def _on_letter(self, node: Node) -> Value:
+        return self._place.letter(node.marks[0], self._bits(node.parts)[0])
+
+    def _on_site(self, node: Node) -> Value:
+        return self._place.letter(node.marks[0], functions.bit(self._named(f"s_{node.parts[0]}")))
+
+    def _on_mirrored(self, node: Node) -> Value:
+        return self._with(self._place.paper.mirrored.values).value(node.parts[0])
+
+    def _gated(self, gate: Node, factors: list[tuple[str, Node]]) -> Value:
+        """Return (G X)(s) = Σ_b G[s, b] X(b), where X is the product of `factors`."""
+        sites = [f"s_{site}" for site in gate.parts[1:]]
+        now = "".join(str(functions.bit(self._named(site))) for site in sites)
+        weights = as_matrix(self.value(gate.parts[0])).rows[int(now, 2)]
+        found: Value = ZERO
+        for weight, bits in zip(weights, product((ZERO, ONE), repeat=len(sites))):
+            if weight != 0:
+                term = self._with(dict(zip(sites, bits)))._multiplied(factors)
+                found = add(found, multiply(weight, term))
+        return found
+
+    def _on_word(self, node: Node) -> Value:
+        word = []
+        for part in node.parts:
+            if part.kind == "repeat":
+                *letters, times = part.parts
+                word.append(Repeat(tuple(self._bits(letters)), whole(self.number(times))))
+            else:
+                word.append(Repeat(tuple(self._bits([part]))))
+        if node.marks[0] == "q":
+            return self._place.saw.weight(word)
+        return self._place.space.weight(word, int(node.marks[0] == "p'"))
+
+
+def _factors(node: Node) -> list[tuple[str, Node]]:
+    """Return the factors of a product in one list, each marked *, / or "sign"."""
+    if node.kind == "signed":
+        return [("sign", node), *_factors(node.parts[0])]
+    if node.kind not in ("product", "run"):
+        return [("*", node)]
+    found = _factors(node.parts[0])
+    for mark, part in zip(node.marks or "*" * len(node.parts), node.parts[1:]):
+        found += [("/", part)] if mark == "/" else _factors(part)
+    return found
+
+
+def _raised(base: Any, exponent: Number) -> Any:
+    if isinstance(base, Matrix):
+        return base.power(whole(exponent))
+    if isinstance(base, Polynomial):
+        return base ** whole(exponent)
+    return functions.power(base, exponent)

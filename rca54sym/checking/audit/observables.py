@@ -1,0 +1,311 @@
+"""The named quantities at numbers, each from its definition as products of the state's matrices.
+
+An entry of `QUANTITIES` that has no route in `ROUTES` is borrowed: its own `compute` gives the
+value at the numbers. That still tests the prover and the closed form, but not `compute` itself.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import wraps
+from itertools import count, product
+from math import factorial
+from typing import Any, TypeVar
+
+import sympy
+
+from rca54sym.checking.audit import functions
+from rca54sym.checking.audit.arithmetic import (
+    HALF,
+    ONE,
+    ZERO,
+    I,
+    Number,
+    blurred,
+    is_zero,
+    parts,
+    precision,
+    real,
+    reciprocal,
+    spend,
+    total,
+)
+from rca54sym.checking.audit.calculus import Recurrent
+from rca54sym.checking.audit.expressions import value_of
+from rca54sym.checking.audit.matrices import Matrix
+from rca54sym.checking.audit.places import EITHER, Chain, PaperPlace, Place, Repeat
+from rca54sym.checking.audit.polynomials import roots
+from rca54sym.errors import LimitError, OutOfReach, Undefined
+from rca54sym.model.quantities import Quantity
+
+_CONE = 6  # the latest time whose light cone is summed over
+_Result = TypeVar("_Result")
+
+
+class NoRoute(Exception):
+    """A route does not cover this state or these arguments."""
+
+
+def _remembered(function: Callable[..., _Result]) -> Callable[..., _Result]:
+    """Keep the results of a function of a place in that place's memory."""
+
+    @wraps(function)
+    def remembering(place: Place, *arguments: Any) -> Any:
+        if (function, arguments) not in place.memory:
+            place.memory[function, arguments] = function(place, *arguments)
+        return place.memory[function, arguments]
+
+    return remembering
+
+
+@_remembered
+def borrowed(place: Place, quantity: Quantity, arguments: tuple[Any, ...]) -> Number:
+    """Return what the table's own `compute` gives. What is not a fraction is a symbol for it."""
+    spend(800)
+    values, point, given = dict(place.values), {}, []
+    if isinstance(place, PaperPlace):
+        values = {"p_l": place.p_l, "p_r": place.mirrored.p_l}
+    for symbol in place.subject.parameters:
+        if isinstance(value := values[symbol.name], Fraction):
+            point[symbol] = sympy.Rational(value)
+    for k, argument in enumerate(arguments):
+        if isinstance(argument, str | int | Fraction):
+            given.append(argument if isinstance(argument, str) else sympy.Rational(argument))
+        else:
+            given.append(sympy.Symbol(f"argument {k}"))
+            values[f"argument {k}"] = argument
+    try:
+        if "subject" not in place.memory:
+            place.memory["subject"] = place.subject.at(point)
+        result = quantity.compute(place.memory["subject"], *given)
+    except LimitError:
+        raise
+    except ValueError as error:
+        raise Undefined(f"{quantity.name} has no value") from error
+    return value_of(sympy.sympify(result, strict=True), values.__getitem__)
+
+
+def _onwards(saw: Chain, row: Matrix, phase: int, letter: int) -> Iterator[Number]:
+    """Yield the weights of `row` followed by 0, 1, 2, … times the letter, and then a 1."""
+    for k in count(phase):
+        yield (row @ saw.steps[k % 2][1]).dot(saw.ends[(k + 1) % 2])
+        row = row @ saw.steps[k % 2][letter]
+
+
+@_remembered
+def _covariance(place: Place, phase: int) -> Recurrent:
+    """Return t ↦ ⟨b_s b_{s+t}⟩ − ⟨b_s⟩⟨b_{s+t}⟩, for a time s of the parity `phase`."""
+    saw = place.saw
+    start, step, mean = saw.starts[phase], saw.steps[phase], saw.chance([1], phase)
+
+    def terms() -> Iterator[Number]:
+        yield mean - mean * mean
+        yield from _onwards(saw, start @ (step[1] - step[EITHER] * mean), 1 - phase, EITHER)
+
+    return Recurrent(terms(), 2 * saw.size + 1)
+
+
+def _at_maximum_entropy(place: Place, t: int) -> Number:
+    uniform = place.memory.setdefault("uniform", PaperPlace({"p_l": HALF, "p_r": HALF}))
+    return _covariance(uniform, 0)[t]
+
+
+def _correlator(place: Place, *times: int) -> Number:
+    word, reached = [], 0
+    for time in sorted(set(times)):
+        word += [Repeat((EITHER,), time - reached), Repeat((1,))]
+        reached = time + 1
+    return place.saw.weight(word)
+
+
+def _density(place: Place) -> Number:
+    return (place.saw.chance([1], 0) + place.saw.chance([1], 1)) * HALF
+
+
+def _eigenvalue(place: Place, sign: int) -> Number:
+    """Return Λ₂ or Λ₃, from their sum tr 𝒯 − 1 and their product det 𝒯."""
+    if not isinstance(place, PaperPlace):
+        raise NoRoute
+    transfer = place.saw.block((EITHER, EITHER))
+    half = (transfer.trace() - ONE) * HALF
+    return half + functions.sqrt(half * half - transfer.determinant()) * Fraction(sign)
+
+
+def _growth(sequence: Recurrent) -> Number:
+    """Return the largest modulus among the roots of its recurrence."""
+    return functions.maximum(ZERO, *map(functions.modulus, roots(sequence.polynomial)))
+
+
+@_remembered
+def _decay_rate(place: Place) -> Number:
+    """Return γ, where the slower one of C(2m + 2) and C(2m + 1) falls off as e^(−2γm)."""
+    C, size = _covariance(place, 0), place.saw.size
+    halves = [Recurrent((C[t] for t in count(first, 2)), size) for first in (1, 2)]
+    return functions.log(functions.maximum(*map(_growth, halves))) * -HALF
+
+
+def _spectrum(place: Place, nu: Number) -> Number:
+    """Return Σ C̄(t) e^(−iνt) over all integers t."""
+    z = functions.exp(I * real(nu))
+    halves = [_covariance(place, phase) for phase in (0, 1)]
+    return total([parts(C.generating(z))[0] - C[0] * HALF for C in halves])
+
+
+@_remembered
+def _gaps(place: Place, before: tuple[int, ...]) -> Recurrent:
+    """Return t ↦ the weight of `before`, t ≥ 1 zeros and a 1, added up over both parities."""
+    saw, opening = place.saw, (*before, 0)
+
+    def terms() -> Iterator[Number]:
+        yield ZERO
+        rows = [saw.starts[phase] @ saw.block(opening, phase) for phase in (0, 1)]
+        walks = [_onwards(saw, rows[phase], phase + len(opening), 0) for phase in (0, 1)]
+        for even, odd in zip(*walks):
+            yield even + odd
+
+    return Recurrent(terms(), 2 * saw.size + 1)
+
+
+@_remembered
+def _gap_norm(place: Place, before: tuple[int, ...]) -> Number:
+    return reciprocal(_gaps(place, before).generating(ONE))
+
+
+@_remembered
+def _first_passage(place: Place, word: str) -> Recurrent:
+    """Return t ↦ the chance that the word is first complete after t letters."""
+    saw = place.saw
+
+    def terms() -> Iterator[Number]:
+        rows = {"": saw.left}  # by the longest end of the letters so far that begins the word
+        for t in count():
+            yield rows.pop(word).dot(saw.ends[t % 2]) if word in rows else ZERO
+            longer: dict[str, Matrix] = {}
+            for (seen, row), bit in product(rows.items(), (0, 1)):
+                end, after = seen + str(bit), row @ saw.steps[t % 2][bit]
+                while not word.startswith(end):
+                    end = end[1:]
+                longer[end] = longer[end] + after if end in longer else after
+            rows = longer
+
+    return Recurrent(terms(), 2 * saw.size * len(word) + 1)
+
+
+def _scgf(place: Place, s: Number) -> Number:
+    """Return half the logarithm of the growth of ⟨e^(s·count)⟩ over two letters."""
+    saw, tilt = place.saw, functions.exp(real(s))
+    even, odd = (zero + one * tilt for zero, one, _ in saw.steps)
+    transfer = even @ odd
+    terms = (saw.left.times_power(transfer, n).dot(saw.right) for n in count())
+    theta = functions.log(_growth(Recurrent(terms, saw.size))) * HALF
+    return blurred(theta, -precision() / 4)  # a root whose weight rounding hides may be missed
+
+
+@_remembered
+def _cumulant(place: Place, order: int) -> Number:
+    """Return a derivative of the scgf at 0, by perturbation theory for 𝒯(s) = Σ 𝒯ⱼsʲ."""
+    if order == 1:
+        return _density(place)
+    saw = place.saw
+    once, twice = saw.block((0, 1)) + saw.block((1, 0)), saw.block((1, 1))
+    projector = saw.right @ saw.left
+    try:
+        resolvent = (Matrix.identity(saw.size) - saw.block((EITHER, EITHER)) + projector).inverse()
+    except Undefined:  # the eigenvalue 1 is not simple
+        raise NoRoute from None
+    vectors = [saw.right]  # the coefficients of the eigenvector, of its eigenvalue Λ(s), of ln Λ(s)
+    values: list[Number] = [ONE]
+    logarithm: list[Number] = [ZERO]
+    for n in range(1, order + 1):
+        pushed = saw.right * ZERO
+        for j in range(1, n + 1):
+            pushed += (once + twice * Fraction(2**j)) @ vectors[n - j] * Fraction(1, factorial(j))
+        values.append(saw.left.dot(pushed))
+        for j in range(1, n + 1):
+            pushed -= vectors[n - j] * values[j]
+        vectors.append(resolvent @ pushed)
+        earlier = [logarithm[j] * values[n - j] * Fraction(j, n) for j in range(1, n)]
+        logarithm.append(values[n] - total(earlier))
+    return logarithm[order] * Fraction(factorial(order), 2)
+
+
+@_remembered
+def _entropy(place: Place) -> Number:
+    """Return half of what two letters add to the entropy of three, all that Eq. (29) remembers."""
+    if not isinstance(place, PaperPlace):
+        raise NoRoute
+
+    def entropy(length: int) -> Number:
+        chances = [place.saw.chance(word) for word in product((0, 1), repeat=length)]
+        return -total([q * functions.log(q) for q in chances if not is_zero(q)])
+
+    return (entropy(5) - entropy(3)) * HALF
+
+
+def conditional(place: Place, bits: Sequence[int], parity: int) -> Number:
+    """Return f or f′ of Eq. (29): the chance of the last bit, whose time has this parity."""
+    phase = (parity + len(bits) - 1) % 2
+    given = place.saw.chance(bits[:-1], phase)
+    return ZERO if is_zero(given) else place.saw.chance(bits, phase) * reciprocal(given)
+
+
+@_remembered
+def _in_space_and_time(place: Place, x: int, t: int) -> Number:
+    """Return C(x, t), summed over all initial configurations of the light cone.
+
+    A site's value is a table over these configurations, held as the bits of one integer.
+    """
+    if abs(t) > _CONE or abs(x) > 1000:
+        raise NoRoute
+    try:
+        space = place.space
+    except OutOfReach:
+        raise NoRoute from None
+    cone = range(x - abs(t), x + abs(t) + 1)
+    size = 2 ** len(cone)
+    tables = {}
+    for k, site in enumerate(cone, 1):
+        tables[site] = int(("1" * (size >> k) + "0" * (size >> k)) * 2 ** (k - 1), 2)
+    for time in range(t) if t > 0 else range(t, 0)[::-1]:  # each half step undoes itself
+        for site in cone[1:-1]:
+            if (site + time) % 2 == 0:
+                tables[site] ^= tables[site - 1] | tables[site + 1]
+    first = min(0, cone[0])
+    rows = {tables[x]: space.starts[(first + 1) % 2]}  # by what is left of the table
+    for site in range(first, max(0, cone[-1]) + 1):
+        size >>= site in cone
+        longer: dict[int, Matrix] = {}
+        for (table, row), bit in product(rows.items(), (0, 1) if site else (1,)):
+            rest = (table >> bit * size) % 2**size if site in cone else table
+            after = row @ space.steps[(site + 1) % 2][bit]
+            if rest:
+                longer[rest] = longer[rest] + after if rest in longer else after
+        rows = longer
+    both = total([row.dot(space.ends[site % 2]) for row in rows.values()])
+    return both - _density(place) * _density(place)
+
+
+ROUTES: dict[tuple[str, int], Callable[..., Number]] = {
+    ("p_l", 0): lambda place: place.paper.p_l,
+    ("p_r", 0): lambda place: place.paper.mirrored.p_l,
+    ("xi", 0): lambda place: place.paper.xi,
+    ("omega", 0): lambda place: place.paper.mirrored.xi,
+    ("lambda", 0): lambda place: place.paper.eigenvalue,
+    ("rho", 0): _density,
+    ("Lambda_2", 0): lambda place: _eigenvalue(place, -1),
+    ("Lambda_3", 0): lambda place: _eigenvalue(place, 1),
+    ("C", 1): lambda place, t: _covariance(place, 0)[t],
+    ("C", 2): _in_space_and_time,
+    ("C_inf", 1): _at_maximum_entropy,
+    ("corr", 1): _correlator,
+    ("decay_rate", 0): _decay_rate,
+    ("spectrum", 1): _spectrum,
+    ("p_E", 1): lambda place, t: _gaps(place, (1,))[t] * _gap_norm(place, (1,)),
+    ("t_E", 0): lambda place: _gaps(place, (1,)).mean(),
+    ("p_P", 1): lambda place, t: _gaps(place, ())[t] * _gap_norm(place, ()),
+    ("t_P", 0): lambda place: _gaps(place, ()).mean(),
+    ("wait", 2): lambda place, word, t: _first_passage(place, word)[t],
+    ("cumulant", 1): _cumulant,
+    ("scgf", 1): _scgf,
+    ("entropy", 0): _entropy,
+}
+"""By the name of a `Quantity` and the length of its `arguments`."""

@@ -1,0 +1,259 @@
+"""A state at numbers: its matrices, and the probabilities of words as their products.
+
+Of the paper's state only the definitions of W, A and S and the coordinate ξ(p_l, p_r) are taken
+over. Of any other state, its matrices are.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property, reduce
+from itertools import product
+from operator import matmul
+from typing import Any, NamedTuple
+
+import sympy
+
+from rca54sym import symbols
+from rca54sym.checking.audit.arithmetic import ONE, ZERO, Number, is_zero, real, reciprocal, sign
+from rca54sym.checking.audit.expressions import matrix_value, value_of
+from rca54sym.checking.audit.functions import chi
+from rca54sym.checking.audit.matrices import Matrix
+from rca54sym.checking.audit.polynomials import falling_root
+from rca54sym.errors import OutOfReach, Undefined
+from rca54sym.model.states import definitions
+from rca54sym.model.states.chain_state import ChainState
+from rca54sym.model.subject import Subject
+
+EITHER = 2
+"""The letter that stands for 0 or 1."""
+
+
+class Repeat(NamedTuple):
+    """Some letters, so many times over."""
+
+    letters: tuple[int, ...]
+    times: int = 1
+
+
+class Chain:
+    """The weights (left| M[b₀] M′[b₁] M[b₂] ⋯ |right) of words, in time or in space."""
+
+    def __init__(
+        self, first: Sequence[Matrix], second: Sequence[Matrix], left: Matrix, right: Matrix
+    ) -> None:
+        self.steps = [(zero, one, zero + one) for zero, one in (first, second)]
+        self.left, self.right, self.size = left, right, left.width
+        self.starts = left, left @ self.steps[0][EITHER]  # before an even and an odd letter
+        self.ends = right, self.steps[1][EITHER] @ right
+        self._blocks: dict[tuple[tuple[int, ...], int], Matrix] = {}
+
+    def block(self, letters: tuple[int, ...], phase: int = 0) -> Matrix:
+        """Return the product for these letters, of which the first has the parity `phase`."""
+        if (letters, phase) not in self._blocks:
+            factors = [self.steps[(phase + k) % 2][b] for k, b in enumerate(letters)]
+            self._blocks[letters, phase] = reduce(matmul, factors)
+        return self._blocks[letters, phase]
+
+    def weight(self, word: Sequence[Repeat], phase: int = 0) -> Number:
+        """Return the probability of a word whose first letter has the parity `phase`."""
+        row = self.starts[phase]
+        for letters, times in word:
+            if times < 0:
+                raise Undefined("a letter is repeated a negative number of times")
+            if times > 1:
+                row = row.times_power(self.block(2 * letters, phase), times // 2)
+            for letter in letters * (times % 2):
+                row, phase = row @ self.steps[phase][letter], 1 - phase
+        return row.dot(self.ends[phase])
+
+    def chance(self, letters: Sequence[int], phase: int = 0) -> Number:
+        """Return the probability of a word that is spelled out."""
+        return self.weight([Repeat(tuple(letters))], phase)
+
+
+class Place:
+    """A state whose parameters have these `values`. `memory` keeps what is worked out for it."""
+
+    def __init__(self, subject: Subject, values: dict[str, Number]) -> None:
+        self.subject, self.values = subject, values
+        self.memory: dict[Any, Any] = {}
+
+    def _chain(self, first: Any, second: Any, left: Any, right: Any) -> Chain:
+        pairs = [[self._numbers(matrix) for matrix in pair] for pair in (first, second)]
+        return Chain(pairs[0], pairs[1], self._numbers(left), self._numbers(right))
+
+    def _numbers(self, matrix: sympy.ImmutableMatrix) -> Matrix:
+        return matrix_value(matrix, self.values.__getitem__)
+
+    @cached_property
+    def saw(self) -> Chain:
+        """The words in time."""
+        saw = self.subject.saw
+        chain = self._chain(saw.A, saw.A_prime, saw.left, saw.right)
+        for word in product((0, 1), repeat=3):
+            if sign(real(chain.chance(word))) == -1:
+                raise Undefined("the state has a negative probability")
+        return chain
+
+    @cached_property
+    def space(self) -> Chain:
+        """The words in space, from an odd site on."""
+        state = self.subject.state
+        if not isinstance(state, ChainState):
+            raise OutOfReach("the state says nothing about space")
+        return self._chain(state.odd, state.even, state.left, state.right)
+
+    @property
+    def paper(self) -> PaperPlace:
+        """This place, which has to be one of the paper's states."""
+        if not isinstance(self, PaperPlace):
+            raise OutOfReach("the state is not the paper's")
+        return self
+
+    def letter(self, name: str, bit: int) -> Matrix:
+        """Return W, W′, A or A′ for a bit."""
+        if name.startswith("A"):
+            return self.saw.steps[name.endswith("'")][bit]
+        return (self.paper.mirrored if name.endswith("'") else self.paper).W[bit]
+
+    def matrix(self, name: str) -> Matrix:
+        """Return one of `syntax.MATRICES`."""
+        if name in ("|l>", "<r|", "|l'>", "<r'|", "|L)", "(R|"):
+            turned = name[::-1].translate(str.maketrans("<>()", "><)("))
+            return self.matrix(turned.replace("'l", "l'").replace("'r", "r'")).transposed()
+        if name[1:4] == "vec":
+            zero, one = (self.letter(name.replace("vec", ""), bit) for bit in (0, 1))
+            return Matrix(zero.rows + one.rows)
+        if name in ("<l'|", "|r'>"):
+            return self.paper.mirrored.matrix(name.replace("'", ""))
+        makers = {
+            "S": lambda: self._numbers(definitions.S),
+            "T": lambda: self.paper.transfer,
+            "P": _update,
+            "P_L": lambda: _driven(self.space, left=True),
+            "P_R": lambda: _driven(self.space, left=False),
+            "Tcal": lambda: self.saw.block((EITHER, EITHER)),
+            "<l|": lambda: Matrix(self.paper.adjugate.rows[:1]),
+            "|r>": lambda: self.paper.right,
+            "(L|": lambda: self.saw.left,
+            "|R)": lambda: self.saw.right,
+        }
+        if name not in makers:
+            raise OutOfReach(f"it does not know {name}")
+        return makers[name]()
+
+
+class PaperPlace(Place):
+    """The paper's state, with `values` for p_l and p_r, or else for xi and omega."""
+
+    def __init__(self, values: dict[str, Number]) -> None:
+        super().__init__(Subject.of(None), values)
+        for name, value in values.items():
+            if sign(real(value)) == -1 or (name.startswith("p") and sign(real(value - 1)) == 1):
+                raise Undefined(f"{name} is out of its range")
+
+    @cached_property
+    def mirrored(self) -> PaperPlace:
+        """The state with left and right exchanged."""
+        other = {"p_l": "p_r", "p_r": "p_l", "xi": "omega", "omega": "xi"}
+        twin = PaperPlace({other[name]: value for name, value in self.values.items()})
+        twin.mirrored = self
+        return twin
+
+    @cached_property
+    def p_l(self) -> Number:
+        """The chance of a 1 on the odd site that follows 00, Eq. (26)."""
+        if "p_l" in self.values:
+            return self.values["p_l"]
+        return self.space.chance([0, 0, 1]) * reciprocal(self.space.chance([0, 0]))
+
+    @cached_property
+    def xi(self) -> Number:
+        """The first spectral parameter."""
+        if "xi" in self.values:
+            return self.values["xi"]
+        return value_of(definitions.xi_of(symbols.p_l, symbols.p_r), self.values.__getitem__)
+
+    @cached_property
+    def W(self) -> list[Matrix]:
+        """W₀ and W₁, Eq. (10)."""
+        values = {"xi": self.xi, "omega": self.mirrored.xi}
+        pair = definitions.W(symbols.xi, symbols.omega)
+        return [matrix_value(matrix, values.__getitem__) for matrix in pair]
+
+    @cached_property
+    def transfer(self) -> Matrix:
+        """T, Eq. (18)."""
+        return (self.W[0] + self.W[1]) @ (self.mirrored.W[0] + self.mirrored.W[1])
+
+    @cached_property
+    def eigenvalue(self) -> Number:
+        """λ, the largest eigenvalue of T."""
+        return falling_root(self.transfer.characteristic(), 0)
+
+    @cached_property
+    def adjugate(self) -> Matrix:
+        """The adjugate of λ − T. Its rows and columns are eigenvectors, scaled as in Eq. (21)."""
+        rows = (Matrix.identity(3) * self.eigenvalue - self.transfer).rows
+
+        def cofactor(i: int, j: int) -> Number:
+            upper, lower = rows[i - 2], rows[i - 1]
+            return upper[j - 2] * lower[j - 1] - upper[j - 1] * lower[j - 2]
+
+        return Matrix([cofactor(j, i) for j in range(3)] for i in range(3))
+
+    @cached_property
+    def right(self) -> Matrix:
+        """|r⟩ of Eq. (21). At ω = 0 that vanishes, and the first column takes its place."""
+        column = 0 if is_zero(self.mirrored.xi) else 1
+        return Matrix([row[column]] for row in self.adjugate.rows)
+
+    @cached_property
+    def space(self) -> Chain:
+        """The words in space, Eq. (23)."""
+        if ONE in (self.values.get("p_l"), self.values.get("p_r")):
+            raise OutOfReach("W is infinite in this state")
+        left = Matrix(self.adjugate.rows[:1])
+        even = [matrix * reciprocal(self.eigenvalue) for matrix in self.mirrored.W]
+        return Chain(self.W, even, left * reciprocal(left.dot(self.right)), self.right)
+
+    @cached_property
+    def saw(self) -> Chain:
+        """The words in time, Eq. (37). (L| solves (L|(1 − 𝒯 + E) = (1, 1, 1), with E all ones."""
+        pairs = []
+        for p in (self.mirrored.p_l, self.p_l):
+            lookup = {"p_l": p}.__getitem__
+            pairs.append([matrix_value(matrix, lookup) for matrix in definitions.A(symbols.p_l)])
+        even, odd = pairs
+        ones = Matrix([[ONE] * 3])
+        transfer = (even[0] + even[1]) @ (odd[0] + odd[1])
+        system = Matrix.identity(3) - transfer + ones.transposed() @ ones
+        return Chain(even, odd, ones @ system.inverse(), ones.transposed())
+
+
+def _update() -> Matrix:
+    """Return P, Eq. (6), which applies χ to the middle one of three bits."""
+    rows = [[ZERO] * 8 for _ in range(8)]
+    for a, b, c in product((0, 1), repeat=3):
+        rows[4 * a + 2 * _chi(a, b, c) + c][4 * a + 2 * b + c] = ONE
+    return Matrix(rows)
+
+
+def _driven(space: Chain, left: bool) -> Matrix:
+    """Return P^L or P^R, Eq. (A.4): χ at an end site, whose neighbour c is drawn from the state."""
+    rows: list[list[Number]] = [[ZERO] * 4 for _ in range(4)]
+    for a, b, c in product((0, 1), repeat=3):
+        if left:  # at an odd time, so that site 0 takes W
+            after = 2 * _chi(c, a, b) + b
+            chance = space.chance([c, a, b]) * reciprocal(space.chance([a, b], 1))
+        else:
+            after = 2 * a + _chi(a, b, c)
+            chance = space.chance([a, b, c]) * reciprocal(space.chance([a, b]))
+        rows[after][2 * a + b] += chance
+    return Matrix(rows)
+
+
+def _chi(*bits: int) -> int:
+    return int(chi(*map(Fraction, bits)) == 1)

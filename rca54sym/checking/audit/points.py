@@ -1,0 +1,168 @@
+"""Where a formula is tried. The points are the same on every run.
+
+Each index takes the first values at which the formula is defined, those around each number that
+was typed, and a larger one. The parameters go round a few places that are spread over their range.
+"""
+
+import random
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from itertools import count, islice, product
+
+from rca54sym.checking.audit.arithmetic import Number
+from rca54sym.language.syntax import Node, is_bit
+
+Point = dict[str, Number]
+Steps = tuple[int, ...]
+"""For each index, how many values on from 0 it is. A site x goes through 0, 1, −1, 2, −2, …"""
+
+INDICES = "m", "n", "t", "x"
+REALS = "k", "nu", "s", "z"
+
+# Sums converge fast at the first place. Λ₂,₃ are complex there, and real at the next two.
+_SHARES = [
+    ("5/7", "7/11"),
+    ("12/13", "2/11"),
+    ("1/13", "9/17"),
+    ("2/19", "1/11"),
+    ("3/7", "18/19"),
+    ("7/17", "4/13"),
+]
+_BITS_IN_FULL = 6  # more bits than this are drawn at random
+
+
+class Survey:
+    """Leads `attempt`, which says whether the formula is defined at a point, through the points."""
+
+    def __init__(
+        self, nodes: Iterable[Node], parameters: list[str], attempt: Callable[[Point], bool]
+    ) -> None:
+        names, self._typed = set(), set()
+        for node in nodes:
+            if node.kind == "name":
+                names.add(str(node.marks[0]))
+            elif node.kind in ("site", "gate"):
+                names.update(f"s_{site}" for site in node.parts[node.kind == "gate" :])
+            elif (whole := _whole_number(node)) is not None:
+                self._typed.add(whole)
+        self._indices = [name for name in INDICES if name in names and name not in parameters]
+        self._bits = sorted(filter(is_bit, names))
+        self._parameters, self._attempt = parameters, attempt
+        self._random, self._turns = random.Random(54), count()
+
+    def run(self) -> None:
+        """Try all points, those first that are likeliest to show a slip."""
+        zero = (0,) * len(self._indices)
+        first = self._rising_from(zero) or self._far_out() or self._elsewhere()
+        if first is None:
+            return
+        for place in range(1, len(_SHARES)):
+            self._attempt(self.point(first, place))
+        typed = sorted(number + shift for number in self._typed for shift in (-1, 0, 1))
+        for k, name in enumerate(self._indices):
+            marks = [first[k] + 13, first[k], first[k] + 1, *typed[:12], *typed[-9:]]
+            for mark in dict.fromkeys(marks):
+                steps = [step + self._random.randrange(5) for step in first]
+                steps[k] = abs(mark) * (2 if name == "x" else 1)
+                self._attempt(self.point(tuple(steps), next(self._turns) % 2))
+
+    def point(self, steps: Steps, place: int, bits: Steps | None = None) -> Point:
+        """Return the point with these indices at a place. Bits that are not given are drawn."""
+        point: Point = {}
+        for k, name in enumerate(REALS):
+            point[name] = (3 - 2 * k) * (_share(place + k, k % 2) - Fraction(1, 3))
+        for k, name in enumerate(("xi", "omega")):
+            point[name] = _share(place, k) / (1 - _share(place, k))
+        for k, name in enumerate(self._parameters):
+            share = _share(place + k // 2, k % 2)
+            is_weight = name in ("xi", "omega") or (place > 20 and name not in ("p_l", "p_r"))
+            point[name] = share / (1 - share) if is_weight else share
+        for name, step in zip(self._indices, steps):
+            signed = (step + 1) // 2 if step % 2 else -step // 2
+            point[name] = Fraction(signed if name == "x" else step)
+        point.update(zip(self._bits, map(Fraction, bits or self._drawn_bits())))
+        return point
+
+    def start(self) -> Point:
+        """Return the first point of all."""
+        return self.point((0,) * len(self._indices), 0)
+
+    def _drawn_bits(self) -> Steps:
+        return tuple(self._random.randrange(2) for _ in self._bits)
+
+    def _with_all_bits(self, steps: Steps, place: int) -> bool:
+        choices: Iterable[Steps] = product((0, 1), repeat=len(self._bits))
+        if len(self._bits) > _BITS_IN_FULL:
+            choices = [self._drawn_bits() for _ in range(2**_BITS_IN_FULL)]
+        outcomes = [self._attempt(self.point(steps, place, bits)) for bits in choices]
+        return any(outcomes)
+
+    def _rising_from(self, origin: Steps, place: int = 0) -> Steps | None:
+        """Try the first indices from `origin` on. Return the first at which it is defined."""
+        defined: list[Steps] = []
+        for offsets in islice(_rising(len(origin)), 40):
+            steps = tuple(a + b for a, b in zip(origin, offsets))
+            if defined:
+                here = self._attempt(self.point(steps, place))
+            else:
+                here = self._with_all_bits(steps, place)
+            there = self._attempt(self.point(steps, 1 + next(self._turns) % 2))
+            if here or there:
+                defined.append(steps)
+            if len(defined) > 2 + 3 * len(origin):
+                break
+        return defined[0] if defined else None
+
+    def _far_out(self) -> Steps | None:
+        """Look for a range of the indices that starts late, and find its start by bisection."""
+        sizes = sorted({*self._typed, *(4**k for k in range(3, 12))})
+        for size, direction in product(sizes[:40], product((0, 1), repeat=len(self._indices))):
+
+            def along(size: int, direction: Steps = direction) -> Steps:
+                return tuple(size * moves for moves in direction)
+
+            for high in range(size, size + 6) if any(direction) else ():
+                if self._attempt(self.point(along(high), 0)):
+                    low = 0
+                    while high - low > 1:
+                        middle = (low + high) // 2
+                        inside = self._attempt(self.point(along(middle), 0))
+                        low, high = (low, middle) if inside else (middle, high)
+                    return self._rising_from(along(high)) or along(high)
+        return None
+
+    def _elsewhere(self) -> Steps | None:
+        """Look for parameters at which the formula is defined."""
+        origin = (0,) * len(self._indices)
+        for place in range(3, 40):
+            for steps in islice(_rising(len(origin)), 4):
+                if self._attempt(self.point(steps, place)):
+                    return self._rising_from(origin, place) or steps
+        return None
+
+
+def _share(place: int, k: int) -> Fraction:
+    """Return one of the two numbers between 0 and 1 of a place. Later ones crowd the edges."""
+    if place < len(_SHARES):
+        return Fraction(_SHARES[place][k])
+    odds = Fraction(7, 3) ** random.Random(2 * place + k).randint(-9, 9)
+    return odds / (1 + odds)
+
+
+def _rising(size: int) -> Iterator[Steps]:
+    """Yield the tuples of whole numbers, in the order of their sums."""
+    for total in range(40):
+        for steps in product(range(total + 1), repeat=size):
+            if sum(steps) == total:
+                yield steps
+
+
+def _whole_number(node: Node) -> int | None:
+    """Return the value of a node such as 12 or 10^3, unless it is huge."""
+    if node.kind == "number" and node.marks[0].isdigit() and len(node.marks[0]) < 13:
+        return int(node.marks[0])
+    if node.kind == "power":
+        base, exponent = (_whole_number(part.bare) for part in node.parts)
+        if base and exponent and base.bit_length() * exponent < 50:
+            return int(base**exponent)
+    return None
