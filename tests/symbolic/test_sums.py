@@ -137,6 +137,14 @@ def test_the_radius_of_convergence():
     assert total.args[0].cond == (abs(z) < 6)  # Λ₂ = Λ₃ = −√(p_l p_r)
 
 
+def test_only_the_roots_that_occur_decide_convergence():
+    small, large = sympy.sqrt(2) - 1, sympy.sqrt(2) + 1  # conjugates, up to the sign
+    total = closed_form(Sum(k * small**k + 2**-k, (k, 0, oo)))
+    assert float(total) == pytest.approx(sum(i * float(small) ** i + 2**-i for i in range(60)))
+    with pytest.raises(Divergent):
+        closed_form(Sum(small**k + (-large) ** k, (k, 0, oo)))
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_random_summands(seed):
     """A sum with a weight z^k has a value exactly where its terms die out, and it is their sum."""

@@ -209,21 +209,20 @@ class Sequences:
         factors, order = known[axis].factors, known[axis].order
         others = _box({i: roots for i, roots in known.items() if i != axis})
         lines = [[self.term(expr, {**rest, axis: n}) for n in range(order)] for rest in others]
-        if not any(self.has_radical(a) for line in lines for a in line):
+        if not any(self._has_radical(a) for line in lines for a in line):
             return factors
-        whole = expand(known[axis].lasting)
-        spare = whole[::-1]  # what divides the numerator of every generating function
-        for line in lines:
-            spare = polynomial.gcd(spare, recurrences.generating_function(factors, line)[0])
-        needed = polynomial.divide(whole, polynomial.monic(spare[::-1]))[0]
+        tops = [recurrences.generating_function(factors, line)[0] for line in lines]
         pieces = [(f, power) for f, power in factors if not f[0]]
-        for f, _ in known[axis].lasting:
+        for f, power in known[axis].lasting:
+            whole = expand([(f, power)])
+            spare = reduce(polynomial.gcd, tops, whole[::-1])  # it cancels in every line
+            needed = polynomial.divide(whole, polynomial.monic(spare[::-1]))[0]
             while len(piece := polynomial.gcd(needed, f)) > 1:
                 needed = polynomial.divide(needed, piece)[0]
                 pieces.append((piece, 1))
         return pieces
 
-    def has_radical(self, x: Scalar) -> bool:
+    def _has_radical(self, x: Scalar) -> bool:
         """Whether an element of the field holds an algebraic generator."""
         degrees = self.field.parts(x)[0].degrees()
         return any(degrees[index] > 0 for index in self.field.relations)
