@@ -39,7 +39,8 @@ from rca54sym.checking.audit.matrices import (
 from rca54sym.checking.audit.places import PaperPlace, Place, Repeat
 from rca54sym.checking.audit.polynomials import Polynomial
 from rca54sym.errors import OutOfReach, Undefined
-from rca54sym.language.syntax import MATRICES, Node
+from rca54sym.language.notation import MATRICES, MATRIX_FUNCTIONS, halves
+from rca54sym.language.syntax import Node
 from rca54sym.model.quantities import Argument, Quantity, find
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.subject import Subject
@@ -50,7 +51,7 @@ _STEP_BITS = 48  # of the step of a derivative
 
 @dataclass
 class Setting:
-    """What stays the same from point to point. `where` holds the definitions by name."""
+    """What stays the same from point to point. `where` holds the values of parameters."""
 
     subject: Subject
     where: Mapping[str, Node]
@@ -63,7 +64,8 @@ class Evaluator:
     """Evaluates at `point`, with the `upper` or the lower sign for ±.
 
     The names that it takes from the point are added to `read`. `bound` holds the variables of the
-    sums, limits and derivatives that a node stands in, and `inside` the definitions.
+    sums, limits and derivatives that a node stands in, and `inside` the parameters whose values
+    under `where` it stands in.
     """
 
     setting: Setting
@@ -125,10 +127,8 @@ class Evaluator:
         return Fraction(Decimal(str(node.marks[0])))
 
     def _on_name(self, node: Node) -> Value:
-        name = str(node.marks[0])
-        if pair := re.fullmatch(r"(.*_)(\d+),(\d+)", name):
-            name = pair[1] + pair[2 if self.upper else 3]
-        return self._named(name)
+        pair = halves(node.name)
+        return self._named(pair[0 if self.upper else 1] if pair else node.name)
 
     def _named(self, name: str) -> Any:
         if name in self.bound:
@@ -148,7 +148,7 @@ class Evaluator:
             return self._place.saw.chance([int(letter) for letter in name[2:]])
         if name in ("i", "pi"):
             return I if name == "i" else functions.pi()
-        if name in ("oo", "infty"):
+        if name == "oo":
             raise Undefined("a value is not finite")
         raise OutOfReach(f"it does not know the name {name}")
 
@@ -273,7 +273,7 @@ class Evaluator:
             return self._on_cases(node.parts[0])
         if name in ("CRootOf", "maxroot", "PolyRoot", "RecurrenceTerm"):
             return self._algebraic(name, nodes)
-        if name in ("tr", "det", "transpose", "inverse"):
+        if name in MATRIX_FUNCTIONS:
             matrix = as_matrix(self.value(nodes[0]))
             if name in ("transpose", "inverse"):
                 return matrix.transposed() if name == "transpose" else matrix.inverse()
@@ -311,7 +311,7 @@ class Evaluator:
             return polynomials.falling_root([self.number(node) for node in nodes[1:]], index)
         if index < 0:
             raise Undefined("a recurrence starts at 0")
-        lists = [self.setting.where.get(str(node), node) for node in nodes[1:]]
+        lists = [node.bare for node in nodes[1:]]
         weights, first = (
             [self.number(x) for x in (row.parts if row.kind == "group" else [row])] for row in lists
         )
@@ -321,11 +321,11 @@ class Evaluator:
 
     def _infinity(self, node: Node) -> int:
         """Return 1 for ∞, −1 for −∞, and otherwise 0."""
-        return {"oo": 1, "+oo": 1, "-oo": -1}.get(str(node).replace("infty", "oo"), 0)
+        return {"oo": 1, "+oo": 1, "-oo": -1}.get(str(node), 0)
 
     def _at(self, node: Node, value: Number) -> Value:
         """Return the term of a sum or a limit, with this value for its variable."""
-        return self._with({str(node.parts[1].bare.marks[0]): value}).value(node.parts[0])
+        return self._with({node.parts[1].name: value}).value(node.parts[0])
 
     def _on_summation(self, node: Node) -> Value:
         down, up = (self._infinity(end) for end in node.parts[2:])
@@ -346,7 +346,7 @@ class Evaluator:
         if direction := self._infinity(node.parts[2]):
             return calculus.limit(lambda n: self._at(node, Fraction(direction * n)))
         target = self.number(node.parts[2])
-        side = -1 if target == 1 and str(node.parts[1]) in ("p_l", "p_r") else 1
+        side = -1 if target == 1 and node.parts[1].name in ("p_l", "p_r") else 1
         return calculus.limit(lambda n: self._at(node, target + Fraction(side, n)))
 
     def _on_derivative(self, node: Node) -> Value:

@@ -6,10 +6,9 @@ and lets the verdict stand.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
@@ -30,7 +29,9 @@ from rca54sym.checking.audit.expressions import related, value_of
 from rca54sym.checking.audit.matrices import alike
 from rca54sym.checking.audit.points import INDICES, Point, Survey
 from rca54sym.errors import LimitError, TimeUp, Undefined
-from rca54sym.language.syntax import Formula, Node, is_bit
+from rca54sym.language.definitions import closed
+from rca54sym.language.notation import halves, is_bit
+from rca54sym.language.syntax import Formula, Node
 from rca54sym.model.quantities import find
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.subject import Subject
@@ -57,6 +58,7 @@ class Opinion:
 
 def second_opinion(formula: Formula, subject: Subject) -> Opinion:
     """Try a formula that is about to be called proved."""
+    formula = closed(formula)
     setting, trials = _setting(formula, subject), []
     for link in range(len(formula.body.bare.marks)):
         for upper in (True, False) if _has_two_signs(formula) else (True,):
@@ -87,6 +89,7 @@ def confirmation(
     sides: Sequence[sympy.Expr] = (),
 ) -> Opinion:
     """Try a counterexample to one link of a formula, and the values claimed for its `sides`."""
+    formula = closed(formula)
     setting = _setting(formula, subject)
     trial = _Trial(formula, setting, link, upper, given=point, sides=sides)
     if trial.relation == "∝":  # it takes two points to show that a ratio moves
@@ -125,19 +128,8 @@ def _setting(formula: Formula, subject: Subject) -> Setting:
     where: dict[str, Node] = {}
     for definition in formula.definitions:
         *names, value = definition.parts
-        where.update({str(name.bare.marks[0]): value for name in names})
-    for name in [name for name in where if re.fullmatch(r".*_\d+,\d+", name)]:
-        stem, numbers = name.rsplit("_", 1)
-        for upper, number in zip((True, False), numbers.split(",")):
-            where[f"{stem}_{number}"] = _with_sign(where[name], upper)
+        where.update({name.name: value for name in names})
     return Setting(subject, where)
-
-
-def _with_sign(node: Node, upper: bool) -> Node:
-    """Return the tree with the upper or the lower sign in place of each ± and ∓."""
-    signs = dict(zip("±∓", "+-" if upper else "-+"))
-    marks = [mark.update(value=signs[mark]) if mark in signs else mark for mark in node.marks]
-    return replace(node, marks=marks, parts=[_with_sign(part, upper) for part in node.parts])
 
 
 def _nodes(formula: Formula) -> Iterator[Node]:
@@ -147,7 +139,7 @@ def _nodes(formula: Formula) -> Iterator[Node]:
 
 def _has_two_signs(formula: Formula) -> bool:
     marks = [mark for node in formula.body.walk() for mark in node.marks]
-    return any(mark in "±∓" or "," in mark for mark in marks if mark)
+    return any(mark in ("±", "∓") or halves(mark) for mark in marks)
 
 
 def _starts_at_one(node: Node) -> bool:
@@ -157,7 +149,7 @@ def _starts_at_one(node: Node) -> bool:
         return False
     quantity = find(name, len(node.parts[0].parts)) if name else None
     if quantity and quantity.first_time:
-        return any(part.kind == "name" and part.marks[0] == "t" for part in node.walk())
+        return any(part.name == "t" for part in node.walk())
     return any(map(_starts_at_one, node.parts))
 
 

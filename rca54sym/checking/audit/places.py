@@ -119,7 +119,7 @@ class Place:
         return (self.paper.mirrored if name.endswith("'") else self.paper).W[bit]
 
     def matrix(self, name: str) -> Matrix:
-        """Return one of `syntax.MATRICES`."""
+        """Return one of `notation.MATRICES`."""
         if name in ("|l>", "<r|", "|l'>", "<r'|", "|L)", "(R|"):
             turned = name[::-1].translate(str.maketrans("<>()", "><)("))
             return self.matrix(turned.replace("'l", "l'").replace("'r", "r'")).transposed()

@@ -10,7 +10,8 @@ from fractions import Fraction
 from itertools import count, islice, product
 
 from rca54sym.checking.audit.arithmetic import Number
-from rca54sym.language.syntax import Node, is_bit
+from rca54sym.language.notation import is_bit
+from rca54sym.language.syntax import Node
 
 Point = dict[str, Number]
 Steps = tuple[int, ...]
@@ -40,7 +41,7 @@ class Survey:
         names, self._typed = set(), set()
         for node in nodes:
             if node.kind == "name":
-                names.add(str(node.marks[0]))
+                names.add(node.name)
             elif node.kind in ("site", "gate"):
                 names.update(f"s_{site}" for site in node.parts[node.kind == "gate" :])
             elif (whole := _whole_number(node)) is not None:
