@@ -22,7 +22,7 @@ def _powers(monomial: sympy.Expr) -> list[tuple[sympy.Expr, sympy.Expr]]:
 
 
 def least(index: sympy.Expr) -> int | None:
-    """Return the least value of an index that never decreases, else None. Positive symbols start at 1."""
+    """Return the least value of an index that never falls, else None. A positive symbol is ≥ 1."""
     if index.is_Integer:
         return int(index)
     shifted = sympy.expand(index.xreplace({x: x + 1 for x in index.free_symbols if x.is_positive}))
@@ -53,7 +53,7 @@ def by_parity(
     form: Callable[[tuple[int, ...], Sequence[sympy.Expr]], sympy.Expr],
     parities: tuple[int, ...] = (),
 ) -> sympy.Expr:
-    """Write each index as 2h + r and return form(all r, all h), in cases where the parity is unknown."""
+    """Write each index as 2h + r, and return form(all r, all h), in cases if r is unknown."""
     if len(parities) == len(indices):
         return form(
             parities, [sympy.expand((index - r) / 2) for index, r in zip(indices, parities)]

@@ -11,7 +11,7 @@ class Root(sympy.Function):
 
     @classmethod
     def polynomial(cls, *args: sympy.Expr) -> tuple[int, Sequence[sympy.Expr]]:
-        """Return the number of the root and the coefficients, highest first, that the arguments stand for."""
+        """Return what the arguments stand for: the root's number, and cₙ, …, c₀."""
         return int(args[0]), args[1:]
 
     @property
@@ -24,11 +24,11 @@ class Root(sympy.Function):
 
 
 class Recurrence(sympy.Function):
-    """A term of a linear recurrence. The arguments are its index, the weights and the first terms."""
+    """A term of a linear recurrence, given by its index, the weights and the first terms."""
 
 
 def recurrence_term(n: int, weights: Sequence[Any], initial: Sequence[Any]) -> Any:
-    """Return the value of a `RecurrenceTerm` by repeated squaring, in whatever arithmetic the numbers have."""
+    """Return the value of a `RecurrenceTerm` by repeated squaring, in any kind of numbers."""
     order, power = len(weights), [1]
     for bit in bin(n)[2:]:
         square: list[Any] = [0] * (2 * order)

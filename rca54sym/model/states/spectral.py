@@ -1,6 +1,6 @@
-"""What follows from W in general: the leading eigenvalue and eigenvectors of T, and the chain they define.
+"""What follows from W: the leading eigenvalue and eigenvectors of T, and the chain they define.
 
-Each result is derived once, in symbols. The caches are keyed by W itself, so they cannot go stale.
+Each result is derived once, in symbols. The caches are keyed by W, so they cannot go stale.
 """
 
 from collections.abc import Sequence
@@ -11,9 +11,9 @@ import sympy
 from sympy import ImmutableMatrix
 
 from rca54sym.exact import linear
-from rca54sym.exact.automaton import Automaton
+from rca54sym.exact.automaton import automaton_of as automaton_of
 from rca54sym.exact.field import Field
-from rca54sym.exact.polynomial import ONE
+from rca54sym.exact.polynomial import ONE, Scalar
 from rca54sym.exact.tower import field_of
 from rca54sym.model.states import definitions
 from rca54sym.model.states.definitions import Pair
@@ -33,7 +33,7 @@ class Spectrum(NamedTuple):
 
 
 class Chain(NamedTuple):
-    """In p_l, p_r: λ, and the state as a hidden Markov chain, which stays finite where ξ or ω does not."""
+    """In p_l, p_r: λ, and the state as a Markov chain, which is finite even where ξ or ω is not."""
 
     eigenvalue: sympy.Expr
     odd: Pair
@@ -56,86 +56,84 @@ def mirrored(expr: sympy.Basic) -> sympy.Basic:
     return expr.xreplace({xi: omega, omega: xi, p_l: p_r, p_r: p_l})
 
 
-def automaton_of(
-    field: Field,
-    first: Sequence[ImmutableMatrix],
-    second: Sequence[ImmutableMatrix],
-    left: ImmutableMatrix,
-    right: ImmutableMatrix,
-) -> Automaton:
-    """Return the automaton of ⟨left| first second first ⋯ |right⟩. A word of odd length is summed over one more."""
-    steps = [[linear.matrix_from(field, matrix) for matrix in pair] for pair in (first, second)]
-    end = linear.vector_from(field, right)
-    between = linear.apply(end, linear.transpose(linear.weighted_sum([ONE, ONE], steps[1])))
-    return Automaton([linear.vector_from(field, left)], steps, [end, between])
-
-
 @lru_cache(maxsize=4)
 def _spectrum(W: Pair) -> Spectrum:
     field = field_of([xi, omega, LAMBDA])
-    odd, even = (
-        linear.matrix_from(field, pair[0] + pair[1]) for pair in (W, [mirrored(w) for w in W])
-    )
+    odd = linear.matrix_from(field, W[0] + W[1])
+    even = linear.matrix_from(field, mirrored(W[0] + W[1]))
     T, x = linear.multiply(odd, even), field(LAMBDA)
     cubic = linear.characteristic_polynomial(T, range(3))
-    unit = {i: {i: ONE} for i in range(3)}
-    weights = [x * x + cubic[2] * x + cubic[1], x + cubic[2], ONE]  # Cayley–Hamilton
+    # By Cayley–Hamilton, adj(λ − T) = (λ² + c₂λ + c₁) + (λ + c₂)T + T². Its columns are |r⟩.
+    unit: linear.Matrix = {i: {i: ONE} for i in range(3)}
+    weights = [x * x + cubic[2] * x + cubic[1], x + cubic[2], ONE]
     adjugate = linear.weighted_sum(weights, [unit, T, linear.multiply(T, T)])
-    # Row 0 of W holds the sites that follow an empty pair. p_l is the chance that an odd one is occupied.
     right = linear.transpose(adjugate)[1]
-    occupied = linear.dot(linear.apply(linear.matrix_from(field, W[1])[0], even), right) / (
-        x * right[0]
-    )
+    # Row 0 of W holds the sites after an empty pair. p_l is the chance that an odd one is occupied.
+    occupied = linear.apply(linear.matrix_from(field, W[1])[0], even)
     return Spectrum(
         linear.to_matrix(field, T, 3, 3),
         tuple(field.to_sympy(c) for c in reversed(cubic)),
         linear.to_matrix(field, adjugate, 3, 3),
-        field.to_sympy(occupied),
+        field.to_sympy(linear.dot(occupied, right) / (x * right[0])),
     )
 
 
 @lru_cache(maxsize=4)
 def _chain(W: Pair, xi_value: sympy.Expr) -> Chain:
+    """Turn the weights W into transition probabilities, by dividing by what the rest weighs.
+
+    With T|r⟩ = λ|r⟩, the sites after a whole cell weigh rᵢ, and those after half a cell weigh
+    hᵢ = ((W′₀ + W′₁)|r⟩)ᵢ. So the chances are
+
+        Wᵢⱼ hⱼ/(λ rᵢ) at an odd site,    W′ᵢⱼ rⱼ/hᵢ at an even one,    lᵢrᵢ/⟨l|r⟩ at the start.
+    """
     field, values = field_of([p_l, p_r]), {xi: xi_value, omega: mirrored(xi_value)}
-    odd, even = (
-        [linear.matrix_from(field, w.xreplace(values)) for w in pair]
-        for pair in (W, map(mirrored, W))
+    odd = [linear.matrix_from(field, w.xreplace(values)) for w in W]
+    even = [linear.matrix_from(field, mirrored(w).xreplace(values)) for w in W]
+    odd_sum, even_sum = (linear.weighted_sum([ONE, ONE], pair) for pair in (odd, even))
+    T = linear.multiply(odd_sum, even_sum)
+
+    eigenvalue = _rational_eigenvalue(field, T)
+    (left,) = linear.left_eigenvectors(T, range(3), eigenvalue)
+    (right,) = linear.left_eigenvectors(linear.transpose(T), range(3), eigenvalue)
+    halfway = linear.apply(right, linear.transpose(even_sum))
+    whole = linear.combine([(eigenvalue, right)])
+
+    norm = linear.dot(left, right)
+    start = {i: left[i] * right[i] / norm for i in left}
+    return Chain(
+        eigenvalue=field.to_sympy(eigenvalue),
+        odd=_chances(field, odd, before=whole, after=halfway),
+        even=_chances(field, even, before=halfway, after=right),
+        left=linear.to_matrix(field, {0: start}, 1, 3),
     )
-    sums = [linear.weighted_sum([ONE, ONE], pair) for pair in (odd, even)]
-    T = linear.multiply(*sums)
-    roots = [
-        -f[0] for f, _ in field.factor(linear.characteristic_polynomial(T, range(3))) if len(f) == 2
-    ]
+
+
+def _rational_eigenvalue(field: Field, T: linear.Matrix) -> Scalar:
+    """Return λ, the one eigenvalue of T that is a rational function of p_l and p_r."""
+    factors = field.factor(linear.characteristic_polynomial(T, range(3)))
+    roots = [-factor[0] for factor, _ in factors if len(factor) == 2]
     if len(roots) != 1:
         raise ValueError("T has no single eigenvalue that is rational in p_l, p_r")
-    (left,), (right,) = (
-        linear.left_eigenvectors(M, range(3), roots[0]) for M in (T, linear.transpose(T))
-    )
-    between = linear.apply(right, linear.transpose(sums[1]))
+    return roots[0]
 
-    def gauged(pair: list[linear.Matrix], rows: linear.Vector, columns: linear.Vector) -> Pair:
-        first, second = (
-            linear.to_matrix(
-                field,
-                {i: {j: w * columns[j] / rows[i] for j, w in row.items()} for i, row in M.items()},
-                3,
-                3,
-            )
-            for M in pair
-        )
-        return first, second
 
-    start = {i: left[i] * right[i] / linear.dot(left, right) for i in left}
-    return Chain(
-        field.to_sympy(roots[0]),
-        gauged(odd, linear.combine([(roots[0], right)]), between),
-        gauged(even, between, right),
-        linear.to_matrix(field, {0: start}, 1, 3),
-    )
+def _chances(
+    field: Field, pair: list[linear.Matrix], before: linear.Vector, after: linear.Vector
+) -> Pair:
+    """Return Mᵢⱼ afterⱼ/beforeᵢ for both matrices M of a site."""
+
+    def scaled(M: linear.Matrix) -> ImmutableMatrix:
+        rows = {}
+        for i, row in M.items():
+            rows[i] = {j: weight * after[j] / before[i] for j, weight in row.items()}
+        return linear.to_matrix(field, rows, 3, 3)
+
+    return scaled(pair[0]), scaled(pair[1])
 
 
 class Eigenvalue(PolyRoot):
-    """λ(ξ, ω): the largest root of the cubic (22). At rational arguments it becomes an exact number.
+    """λ(ξ, ω): the largest root of the cubic (22). At rational arguments it is an exact number.
 
     >>> Eigenvalue(xi, omega).subs({xi: 1, omega: 1})
     4
@@ -148,7 +146,7 @@ class Eigenvalue(PolyRoot):
         return 0, [c.xreplace(dict(zip((xi, omega), args))) for c in spectrum().cubic]
 
     def in_radicals(self) -> sympy.Expr:
-        """Return Cardano's form, for languages that have no other. It passes through complex numbers."""
+        """Return Cardano's form, for languages with no other. It passes through complex numbers."""
         _, b, c, d = self.coefficients
         k, a = sympy.factor(b**2 - 3 * c), sympy.expand(-2 * b**3 + 9 * b * c - 27 * d)
         u = sympy.cbrt((a + sympy.sqrt(sympy.factor(a**2 - 4 * k**3))) / 2)
