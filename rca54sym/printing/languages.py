@@ -1,6 +1,7 @@
 """Expressions as plain text, Python and Mathematica, with integers of any length."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import mpmath
@@ -9,7 +10,11 @@ from flint import fmpz
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
+from rca54sym.numeric.isolation import DOMINANT
 from rca54sym.numeric.numerics import approximate
+from rca54sym.symbolic.cases import written_out
+from rca54sym.symbolic.recurrence import RecurrenceTerm
+from rca54sym.symbolic.root_sum import RootSum
 from rca54sym.symbolic.roots import PolyRoot
 
 _PYTHON_DIGITS = 4000  # Python refuses decimal literals of more than 4,300 digits
@@ -44,7 +49,7 @@ class _Text(StrPrinter):
         return digits_of(expr.p)
 
     def _print_Rational(self, expr: sympy.Rational) -> str:
-        return f"{self._print_Integer(sympy.Integer(expr.p))}/{self._print_Integer(sympy.Integer(expr.q))}"
+        return "/".join(self._print_Integer(sympy.Integer(k)) for k in (expr.p, expr.q))
 
     def _print_Add(self, expr: sympy.Add, order: str | None = None) -> str:
         return str(super()._print_Add(expr, order="none" if len(expr.args) > 2000 else order))
@@ -61,10 +66,58 @@ class _Text(StrPrinter):
         return str(super()._print_Function(expr))
 
 
-class _Python(_Text):
+class _Code(_Text):
+    """A language in which only the listed functions and constants have a meaning."""
+
+    LANGUAGE = ""
+    FUNCTIONS: dict[str, str] = {}
+    CONSTANTS: dict[sympy.Basic, str] = {}
+    AND, OR, NOT = "", "", ""
+
+    def _print(self, expr: Any, **options: Any) -> str:
+        if isinstance(expr, sympy.Basic) and expr.is_Atom and expr in self.CONSTANTS:
+            return self.CONSTANTS[expr]
+        if isinstance(expr, sympy.Sum | sympy.Limit | sympy.Derivative | sympy.NumberSymbol):
+            raise self._refusal(type(expr).__name__)
+        return str(super()._print(expr, **options))
+
+    def _refusal(self, what: str) -> ValueError:
+        return ValueError(
+            f"{what} cannot be written in {self.LANGUAGE}. Give numbers for the parameters, "
+            "or use another format."
+        )
+
+    def _function(self, expr: sympy.Function) -> str:
+        name = type(expr).__name__
+        if name not in self.FUNCTIONS:
+            raise self._refusal(name)
+        return self.FUNCTIONS[name]
+
+    def _print_Relational(self, expr: sympy.Rel) -> str:
+        return f"{self._print(expr.lhs)} {expr.rel_op} {self._print(expr.rhs)}"
+
+    def _print_And(self, expr: sympy.And) -> str:
+        return str(self.stringify(expr.args, self.AND, PRECEDENCE["And"]))
+
+    def _print_Or(self, expr: sympy.Or) -> str:
+        return str(self.stringify(expr.args, self.OR))
+
+    def _print_Not(self, expr: sympy.Not) -> str:
+        return f"{self.NOT}({self._print(expr.args[0])})"
+
+
+_ELEMENTARY = ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "floor", "factorial"]
+
+
+class _Python(_Code):
     """Plain arithmetic. Only logarithms and the like need `import math`."""
 
-    _NAMES = {"Abs": "abs", "Max": "max", "Min": "min"}
+    LANGUAGE, AND, OR, NOT = "Python", " and ", " or ", "not "
+    FUNCTIONS = {name: f"math.{name}" for name in (*_ELEMENTARY, "acos", "asin", "atan")}
+    FUNCTIONS |= {"Abs": "abs", "Max": "max", "Min": "min", "ceiling": "math.ceil"}
+    FUNCTIONS |= {"binomial": "math.comb", "arg": "__import__('cmath').phase"}
+    CONSTANTS = {sympy.I: "1j", sympy.pi: "math.pi", sympy.E: "math.e", sympy.nan: "math.nan"}
+    CONSTANTS |= {sympy.oo: "math.inf", -sympy.oo: "-math.inf", sympy.zoo: "math.nan"}
 
     def _print_Integer(self, expr: sympy.Integer) -> str:
         text = digits_of(expr.p)
@@ -75,26 +128,11 @@ class _Python(_Text):
         beyond_floats = abs(abs(expr.p).bit_length() - expr.q.bit_length()) > 1000
         return f"Fraction({text.replace('/', ', ')})" if beyond_floats else text
 
-    def _print_ImaginaryUnit(self, expr: sympy.Expr) -> str:
-        return "1j"
-
-    def _print_Pi(self, expr: sympy.Expr) -> str:
-        return "math.pi"
-
-    def _print_Exp1(self, expr: sympy.Expr) -> str:
-        return "math.e"
-
     def _print_Pow(self, expr: sympy.Pow, rational: bool = False) -> str:
         return str(super()._print_Pow(expr, rational=True))
 
     def _print_Mod(self, expr: sympy.Mod) -> str:
         return "({} % {})".format(*(self.parenthesize(arg, PRECEDENCE["Mul"]) for arg in expr.args))
-
-    def _print_Relational(self, expr: sympy.Rel) -> str:
-        return f"{self._print(expr.lhs)} {expr.rel_op} {self._print(expr.rhs)}"
-
-    def _print_And(self, expr: sympy.And) -> str:
-        return str(self.stringify(expr.args, " and "))
 
     def _print_Piecewise(self, expr: sympy.Piecewise) -> str:
         parts = [
@@ -106,10 +144,23 @@ class _Python(_Text):
     def _print_Function(self, expr: sympy.Function) -> str:
         if isinstance(expr, PolyRoot):
             return self._print_ComplexRootOf(expr)
-        name = type(expr).__name__
-        return f"{self._NAMES.get(name, 'math.' + name)}({self.stringify(expr.args, ', ')})"
+        if isinstance(expr, RecurrenceTerm):
+            return self._recurrence(*expr.args)
+        return f"{self._function(expr)}({self.stringify(expr.args, ', ')})"
 
     _print_LatticeOp = _print_Function
+
+    def _recurrence(self, n: sympy.Expr, weights: sympy.Tuple, first: sympy.Tuple) -> str:
+        following = " + ".join(f"({self._print(c)})*_a[{k}]" for k, c in enumerate(weights))
+        steps, start = f"range(int({self._print(n)}))", f"[{self.stringify(first, ', ')}]"
+        step = f"lambda _a, _: [*_a[1:], {following}]"
+        return f"__import__('functools').reduce({step}, {steps}, {start})[0]"
+
+    def _print_RootSum(self, expr: RootSum) -> str:
+        term = expr.as_recurrence()
+        if term is None:
+            raise self._refusal("this sum over roots")
+        return f"({self._print(term)})"
 
     def _print_ComplexRootOf(self, expr: sympy.Expr) -> str:
         if expr.free_symbols:
@@ -119,19 +170,32 @@ class _Python(_Text):
         return f"({decimal(approximate(expr, {}, 70), 17, 'python')})"
 
 
-class _Mathematica(_Text):
-    """Wolfram Language input. An underscore would make a pattern, so p_l is written pl."""
+class _Mathematica(_Code):
+    """Wolfram Language input. An underscore would make a pattern, so p_l is written pl.
 
-    _NAMES = {"acos": "ArcCos"}
+    Our own variables start with $, as no name of a symbol does.
+    """
+
+    LANGUAGE, AND, OR, NOT = "Mathematica", " && ", " || ", "!"
+    FUNCTIONS = {name: name.capitalize() for name in (*_ELEMENTARY, "ceiling", "binomial", "arg")}
+    FUNCTIONS |= {name: name.capitalize() for name in ("Abs", "Max", "Min", "Mod", "re", "im")}
+    FUNCTIONS |= {"acos": "ArcCos", "asin": "ArcSin", "atan": "ArcTan"}
+    CONSTANTS = {sympy.pi: "Pi", sympy.E: "E", sympy.nan: "Indeterminate", sympy.true: "True"}
+    CONSTANTS |= {sympy.oo: "Infinity", -sympy.oo: "-Infinity", sympy.zoo: "ComplexInfinity"}
+
+    def doprint(self, expr: sympy.Basic) -> str:
+        taken = dict.fromkeys(["C", "D", "E", "I", "N", "O", "Pi", "Gamma"], "its own constant")
+        for name in sorted({x.name for x in expr.free_symbols}):
+            written = self._print(sympy.Symbol(name))
+            if written in taken:
+                raise ValueError(
+                    f"Mathematica would take the symbol {name} for {taken[written]}. Rename it."
+                )
+            taken[written] = name
+        return str(super().doprint(expr))
 
     def _print_Symbol(self, expr: sympy.Symbol) -> str:
-        return re.sub(r"[\W_]", "", expr.name)
-
-    def _print_Pi(self, expr: sympy.Expr) -> str:
-        return "Pi"
-
-    def _print_BooleanTrue(self, expr: sympy.Basic) -> str:
-        return "True"
+        return re.sub(r"[^\w$]|_", "", expr.name)
 
     def _print_Pow(self, expr: sympy.Pow, rational: bool = False) -> str:
         if expr.exp is sympy.S.Half:
@@ -139,37 +203,63 @@ class _Mathematica(_Text):
         base, exponent = (self.parenthesize(arg, PRECEDENCE["Pow"]) for arg in expr.args)
         return f"{base}^{exponent}"
 
-    _print_Relational = _Python._print_Relational
-
-    def _print_And(self, expr: sympy.And) -> str:
-        return str(self.stringify(expr.args, " && "))
-
     def _print_Piecewise(self, expr: sympy.Piecewise) -> str:
-        return (
-            "Piecewise[{"
-            + ", ".join(f"{{{self._print(e)}, {self._print(c)}}}" for e, c in expr.args)
-            + "}]"
-        )
+        rows = ", ".join(f"{{{self._print(e)}, {self._print(c)}}}" for e, c in expr.args)
+        otherwise = "" if expr.args[-1].cond is sympy.true else ", Indeterminate"
+        return f"Piecewise[{{{rows}}}{otherwise}]"
 
     def _print_Function(self, expr: sympy.Function) -> str:
         if isinstance(expr, PolyRoot):
-            return f"Max[Re[SolveValues[{self._in_x(expr.coefficients, 'x')} == 0, x]]]"
-        name = type(expr).__name__
-        return f"{self._NAMES.get(name, name.capitalize())}[{self.stringify(expr.args, ', ')}]"
+            return self._root(expr) if expr.free_symbols else self._root_near(expr)
+        if isinstance(expr, RecurrenceTerm):
+            return self._recurrence(*expr.args)
+        return f"{self._function(expr)}[{self.stringify(expr.args, ', ')}]"
 
     _print_LatticeOp = _print_Function
 
-    def _print_ComplexRootOf(self, expr: sympy.CRootOf) -> str:
-        f = self._in_x(expr.poly.all_coeffs(), "#")
-        if expr.is_real:
-            return f"Root[{f} &, {expr.index + 1}]"
-        return f"Root[{{{f} &, {decimal(approximate(expr, {}, 70), 17, 'mathematica')}}}]"
+    def _recurrence(self, n: sympy.Expr, weights: sympy.Tuple, first: sympy.Tuple) -> str:
+        following = " + ".join(f"({self._print(c)})*$a[$n + {k}]" for k, c in enumerate(weights))
+        equations = [f"$a[$n + {len(weights)}] == {following}"]
+        equations += [f"$a[{k}] == {self._print(a)}" for k, a in enumerate(first)]
+        function = f"Function[{{$a, $n}}, {{{', '.join(equations)}}}]"
+        return f"DifferenceRoot[{function}][{self._print(n)}]"
 
-    def _in_x(self, coefficients: Any, x: str) -> str:
-        return " + ".join(
-            f"({self._print(c)})*{x}^{k}" if k else f"({self._print(c)})"
+    def _print_RootSum(self, expr: RootSum) -> str:
+        x = sympy.Symbol(f"$x{len(expr.atoms(sympy.RootSum))}")
+        f, summand = self._polynomial(expr.poly.all_coeffs()), self._print(expr.fun(x))
+        return f"RootSum[{f}, Function[{x}, {summand}]]"
+
+    def _print_ComplexRootOf(self, expr: sympy.CRootOf) -> str:
+        if approximate(expr, {}, 70).imag:
+            return self._root_near(expr)
+        # Both languages count the real roots first, in rising order.
+        return f"Root[{self._polynomial(expr.poly.all_coeffs())}, {expr.index + 1}]"
+
+    def _root_near(self, root: sympy.Expr) -> str:
+        """Pick a root by its digits, so that no order of the roots matters."""
+        coefficients = root.coefficients if isinstance(root, PolyRoot) else root.poly.all_coeffs()
+        digits = decimal(approximate(root, {}, 120), 30, "mathematica")
+        return f"Root[{{{self._polynomial(coefficients)}, {digits}}}]"
+
+    def _root(self, root: PolyRoot) -> str:
+        """Pick the root $a by the number of roots $b before it, once the symbols have values."""
+        if root.index == DOMINANT:
+            tie = "Re[$b] > Re[$a] || Re[$b] == Re[$a] && Im[$b] > Im[$a]"
+            before = f"Abs[$b] > Abs[$a] || Abs[$b] == Abs[$a] && ({tie})"
+        else:
+            before = "Re[$b] > Re[$a] || Re[$b] == Re[$a] && Im[$b] < Im[$a]"
+        low, high = (f"Sum[Boole[{before}{too}], {{$b, $r}}]" for too in ("", " || $b == $a"))
+        f, degree = self._polynomial(root.coefficients), len(root.coefficients) - 1
+        roots = f"Table[Root[{f}, $k], {{$k, {degree}}}]"
+        cases = f"Table[{{$a, {low} <= {max(root.index, 0)} < {high}}}, {{$a, $r}}]"
+        return f"With[{{$r = {roots}}}, Piecewise[Evaluate[{cases}]]]"
+
+    def _polynomial(self, coefficients: Sequence[sympy.Expr]) -> str:
+        terms = [
+            f"({self._print(c)})*#^{k}" if k else f"({self._print(c)})"
             for k, c in enumerate(reversed(coefficients))
-        )
+        ]
+        return f"{' + '.join(terms)} &"
 
 
 def to_language(expr: sympy.Basic, language: str = "text") -> str:
@@ -179,6 +269,5 @@ def to_language(expr: sympy.Basic, language: str = "text") -> str:
     >>> [to_language(sympy.sqrt(p_l) / 3, name) for name in ("text", "python", "mathematica")]
     ['sqrt(p_l)/3', 'p_l**(1/2)/3', 'Sqrt[pl]/3']
     """
-    return str(
-        {"text": _Text, "python": _Python, "mathematica": _Mathematica}[language]().doprint(expr)
-    )
+    printer = {"text": _Text, "python": _Python, "mathematica": _Mathematica}[language]()
+    return str(printer.doprint(written_out(expr)))

@@ -1,31 +1,36 @@
-"""Closed forms of recurrent sequences that hold at every value of the parameters, from index 0 on.
+"""Closed forms of recurrent sequences that hold at all parameters, from index 0 on.
 
-Each irreducible factor of the minimal recurrence gives a block of basic sequences. A quadratic factor with
-roots a, b gives aⁿ + bⁿ and (aⁿ − bⁿ)/(a − b). The coefficients of these have no pole at a = b, so only
-the way of writing the second one needs a case. Where a coefficient does have a pole, the recurrence
-itself stands in, as a `RecurrenceTerm`.
+`working.py` finds the roots and their weights, and this module writes them out in cases:
+
+1. the first few terms, if some roots are zero;
+2. the recurrence itself, where a weight is infinite or two roots are equal;
+3. complex roots, with an explicit i;
+4. real roots.
 """
 
-from collections.abc import Callable, Sequence
-from functools import cache, partial
-from itertools import product, takewhile
+from collections.abc import Sequence
+from functools import partial
+from itertools import takewhile
 
 import sympy
 
 from rca54sym import limits
-from rca54sym.exact import linear, polynomial
 from rca54sym.exact.field import Element, Field
-from rca54sym.exact.indices import by_parity, first_case, may_equal
-from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.sequence import Factors, LinearSequence, expand, minimal_recurrence
-from rca54sym.symbolic.roots import RecurrenceTerm, RootSum, discriminant, square_root
+from rca54sym.exact.indices import may_equal
+from rca54sym.exact.polynomial import ONE, Polynomial, Scalar
+from rca54sym.exact.sequence import Factors, LinearSequence, expand
+from rca54sym.numeric.numerics import sign
+from rca54sym.symbolic.cases import Case, Everywhere, RootPair, by_parity, first_case
+from rca54sym.symbolic.free import in_powers
+from rca54sym.symbolic.recurrence import RecurrenceTerm
+from rca54sym.symbolic.root_sum import RootSum
+from rca54sym.symbolic.roots import discriminant, square_root
+from rca54sym.symbolic.working import Indices, Term, Working
 
-Indices = tuple[int, ...]
-Term = Callable[[Indices], Scalar]
-_CASED_QUADRATICS = (
-    2  # each one triples the number of cases, so further ones are left as sums over roots
-)
-_X = sympy.Dummy("x")
+Gaps = list[sympy.Expr] | None
+"""The difference of each pair of roots, or None to write the pairs by their recurrences."""
+
+_CLOSE = 100  # two roots are close if their sum is this many times their difference
 
 
 def sequence_at(sequence: LinearSequence, index: sympy.Expr) -> sympy.Expr:
@@ -43,30 +48,23 @@ def sequence_at(sequence: LinearSequence, index: sympy.Expr) -> sympy.Expr:
 def closed_form(
     field: Field, term: Term, indices: Sequence[sympy.Expr], factors: Factors
 ) -> sympy.Expr:
-    """Return `term` at symbolic `indices`. Along each of them it must obey the recurrence `factors`."""
+    """Return `term` at symbolic `indices`. Along each it must obey the recurrence `factors`."""
     if not indices:
         return field.to_sympy(term(()))
-    term = cache(term)
-    others = list(product(range(len(expand(factors)) - 1), repeat=len(indices) - 1))
-
-    def section(axis: int, n: int) -> linear.Vector:
-        return linear.collect((rest, term((*rest[:axis], n, *rest[axis:]))) for rest in others)
-
-    recurrences = [
-        minimal_recurrence(factors, partial(section, axis)) for axis in range(len(indices))
-    ]
-    for axis, recurrence in enumerate(recurrences):
-        if transient := sum(power for factor, power in recurrence if not factor[0]):
-            return _with_first_terms(field, term, indices, factors, axis, transient)
-    if not all(recurrences):
+    working = Working(field, term, len(indices), factors)
+    for axis, start in enumerate(working.starts):
+        if start:
+            return _with_first_terms(working, indices, factors, axis)
+    if not all(working.orders):
         return sympy.S.Zero
-    return _Form(field, term, indices, recurrences).expression()
+    return _Form(working, indices).expression()
 
 
 def _with_first_terms(
-    field: Field, term: Term, indices: Sequence[sympy.Expr], factors: Factors, axis: int, count: int
+    working: Working, indices: Sequence[sympy.Expr], factors: Factors, axis: int
 ) -> sympy.Expr:
-    """Give the first `count` terms along `axis`, which roots at zero govern, as cases of their own."""
+    """Give the first terms along `axis`, which roots at zero govern, as cases of their own."""
+    field, term, count = working.field, working.term, working.starts[axis]
     before, index, after = indices[:axis], indices[axis], indices[axis + 1 :]
 
     def fixed(k: int, point: Indices) -> Scalar:
@@ -87,132 +85,94 @@ def _with_first_terms(
 
 
 class _Form:
-    """The coefficients of a sequence with no root at zero, and the ways to write it."""
+    """The ways to write a sequence with no root at zero."""
 
-    def __init__(
-        self, field: Field, term: Term, indices: Sequence[sympy.Expr], recurrences: list[Factors]
-    ):
-        self.field, self.indices, self.recurrences = field, indices, recurrences
-        self.orders = [len(expand(recurrence)) - 1 for recurrence in recurrences]
-        self.initial = {point: term(point) for point in product(*map(range, self.orders))}
-        self.radical = self._radical_factors()
-        self.weights = self.initial
-        for axis in range(len(indices)):
-            self.weights = self._solve(self.weights, axis)
-
-    def _radical_factors(self) -> list[Polynomial]:
-        """Return the quadratic factors that are written with square roots."""
-        chosen: list[Polynomial] = []
-        for factor in (f for recurrence in self.recurrences for f, _ in recurrence if len(f) == 3):
-            room = not self.field.symbolic or len(chosen) < _CASED_QUADRATICS
-            if room and factor not in chosen:
-                chosen.append(factor)
-        return chosen
-
-    def _solve(self, values: dict[Indices, Scalar], axis: int) -> dict[Indices, Scalar]:
-        """Replace the values along `axis` by their coordinates in the basic sequences."""
-        order = self.orders[axis]
-        basis = linear.Basis(
-            linear.collect((n, n**j * a) for n, a in enumerate(sequence))
-            for factor, power in self.recurrences[axis]
-            for j in range(power)
-            for sequence in self._basic_sequences(factor, order)
-        )
-        solved = {}
-        for point in (p for p in values if p[axis] == 0):
-            line = [(*point[:axis], n, *point[axis + 1 :]) for n in range(order)]
-            found = basis.express(linear.collect((n, values[p]) for n, p in enumerate(line)))
-            solved.update({p: found.get(n, ZERO) for n, p in enumerate(line)})
-        return solved
-
-    def _basic_sequences(self, factor: Polynomial, length: int) -> list[Polynomial]:
-        sums = polynomial.power_sums(factor, length + len(factor))
-        if factor in self.radical:
-            return [sums[:length], polynomial.series([ZERO, ONE], factor[::-1], length)]
-        return [sums[k : k + length] for k in range(len(factor) - 1)]
+    def __init__(self, working: Working, indices: Sequence[sympy.Expr]) -> None:
+        self.working, self.field, self.indices = working, working.field, indices
+        self.discriminants = [discriminant(self.field, pair) for pair in working.pairs]
+        common = self.field.content(working.weights.values())
+        self.common = self.field.to_sympy(common)
+        self.weights = {
+            point: self.field.to_sympy(weight * (ONE / common))
+            for point, weight in working.weights.items()
+        }
 
     def expression(self) -> sympy.Expr:
         """Return the closed form with all its cases."""
-        poles = self._poles()
-        cases = (
-            [(self._recurrence_term(()), sympy.Eq(sympy.Mul(*poles), 0, evaluate=False))]
-            if poles
-            else []
-        )
-        return first_case(cases, self._by_discriminant([], poles))
+        poles = self.working.poles
+        cases: list[Case] = []
+        if poles:
+            cases.append(Everywhere(self._whole_recurrence(()), _vanishes(sympy.Mul(*poles))))
+        for d in self.discriminants:
+            covered = any(0 in (sympy.expand(d - pole), sympy.expand(d + pole)) for pole in poles)
+            if d.free_symbols and not covered:
+                cases.append(Everywhere(self.common * self._sum((), None), _vanishes(d)))
+        return first_case(cases, self._by_signs([]))
 
-    def _poles(self) -> list[sympy.Expr]:
-        """Return the polynomials on whose zeros a coefficient is infinite, though the sequence is not."""
-
-        def denominators(values: list[Scalar]) -> list[sympy.Expr]:
-            common = self.field.parts(self.field.content(values))[1]
-            return [self.field.to_sympy(self.field.reduced(f)) for f, _ in common.factor()[1]]
-
-        given = [*self.initial.values(), *(c for r in self.recurrences for f, _ in r for c in f)]
-        inherent = denominators(given)
-        return [pole for pole in denominators(list(self.weights.values())) if pole not in inherent]
-
-    def _recurrence_term(self, point: Indices) -> sympy.Expr:
+    def _whole_recurrence(self, point: Indices) -> sympy.Expr:
+        """Return the sequence along the axes after `point`, with no root written out."""
         axis = len(point)
         if axis == len(self.indices):
-            return self.field.to_sympy(self.initial[point])
-        weights = [self.field.to_sympy(-c) for c in expand(self.recurrences[axis])[:-1]]
-        initial = [self._recurrence_term((*point, n)) for n in range(self.orders[axis])]
-        return RecurrenceTerm(self.indices[axis], sympy.Tuple(*weights), sympy.Tuple(*initial))
+            return self.field.to_sympy(self.working.initial[point])
+        first = [self._whole_recurrence((*point, n)) for n in range(self.working.orders[axis])]
+        return self._recurrence(self.indices[axis], expand(self.working.factors[axis]), first)
 
-    def _by_discriminant(self, gaps: list[sympy.Expr], poles: list[sympy.Expr]) -> sympy.Expr:
-        """Split on the sign of each discriminant; `gaps` holds the differences of the roots chosen so far.
+    def _recurrence(self, n: sympy.Expr, f: Polynomial, first: list[sympy.Expr]) -> sympy.Expr:
+        weights = [self.field.to_sympy(-c) for c in f[:-1]]
+        return RecurrenceTerm(n, sympy.Tuple(*weights), sympy.Tuple(*first))
 
-        Complex roots get a case with an explicit i, since numpy's square root of a negative float is nan.
-        """
-        if len(gaps) == len(self.radical):
-            common = self.field.content(self.weights.values())
-            return self.field.to_sympy(common) * self._sum((), gaps, ONE / common)
-        d = discriminant(self.field, self.radical[len(gaps)])
+    def _by_signs(self, gaps: list[sympy.Expr]) -> sympy.Expr:
+        """Split on the sign of each discriminant. `gaps` holds its square root for those so far."""
+        if len(gaps) == len(self.discriminants):
+            return self.common * self._sum((), gaps)
+        d = self.discriminants[len(gaps)]
         cases = []
         if d.free_symbols:
-            choices = [(sympy.S.Zero, sympy.Eq), (sympy.I * sympy.sqrt(-d), sympy.Lt)]
-            covered = any(
-                sympy.expand(d - pole) == 0 or sympy.expand(d + pole) == 0 for pole in poles
-            )
-            cases = [
-                (self._by_discriminant([*gaps, gap], poles), relation(d, 0, evaluate=False))
-                for gap, relation in choices[covered:]
-            ]
-        return first_case(cases, self._by_discriminant([*gaps, square_root(d)], poles))
+            imaginary = self._by_signs([*gaps, sympy.I * sympy.sqrt(-d)])
+            cases.append((imaginary, sympy.Lt(d, 0, evaluate=False)))
+        return first_case(cases, self._by_signs([*gaps, square_root(d)]))
 
-    def _sum(self, point: Indices, gaps: list[sympy.Expr], scale: Scalar) -> sympy.Expr:
+    def _sum(self, point: Indices, gaps: Gaps) -> sympy.Expr:
         """Sum over the basic sequences of the axes after `point`."""
         axis = len(point)
         if axis == len(self.indices):
-            return self.field.to_sympy(self.weights[point] * scale)
+            return self.weights[point]
         limits.tick()
         n, blocks = self.indices[axis], []
-        weights = iter([self._sum((*point, k), gaps, scale) for k in range(self.orders[axis])])
-        for factor, power in self.recurrences[axis]:
-            rows = [[next(weights) * n**j for _ in factor[1:]] for j in range(power)]
+        weights = iter([self._sum((*point, k), gaps) for k in range(self.working.orders[axis])])
+        for factor, multiplicity in self.working.factors[axis]:
+            rows = [[next(weights) * n**power for _ in factor[1:]] for power in range(multiplicity)]
             merged = [sympy.Add(*column) for column in zip(*rows)]
-            blocks.append(
-                self._block(factor, merged, n, gaps) if any(c != 0 for c in merged) else 0
-            )
+            if any(c != 0 for c in merged):
+                blocks.append(self._block(factor, merged, n, gaps))
         return sympy.Add(*blocks)
 
     def _block(
-        self, factor: Polynomial, weights: list[sympy.Expr], n: sympy.Expr, gaps: list[sympy.Expr]
+        self, factor: Polynomial, weights: list[sympy.Expr], n: sympy.Expr, gaps: Gaps
     ) -> sympy.Expr:
+        """Return the basic sequences of one irreducible factor, with their weights."""
         if len(factor) == 2:
             return weights[0] * self.field.to_sympy(-factor[0]) ** n
-        if factor not in self.radical:
-            x = sympy.Dummy("x") if any(c.has(RootSum) for c in weights) else _X
-            vanishing = sympy.Add(*(self.field.to_sympy(c) * x**k for k, c in enumerate(factor)))
+        if factor not in self.working.pairs:
+            x = sympy.Dummy("x")
             summand = sympy.Add(*(c * x**k for k, c in enumerate(weights))) * x**n
-            return RootSum(vanishing, sympy.Lambda(x, summand), x)
-        (even, odd), gap = weights, gaps[self.radical.index(factor)]
-        trace = self.field.to_sympy(-factor[1])
-        if gap == 0:
-            root = trace / 2
-            return 2 * even * root**n + odd * n * root ** sympy.Max(n - 1, 0)
+            return RootSum(in_powers(self.field, factor, x), sympy.Lambda(x, summand), x)
+        (even, odd), trace = weights, self.field.to_sympy(-factor[1])
+        if gaps is None:
+            return self._recurrence(n, factor, [2 * even, trace * even + odd])
+        place = self.working.pairs.index(factor)
+        d, gap = self.discriminants[place], gaps[place]
         low, high = ((trace - gap) / 2) ** n, ((trace + gap) / 2) ** n
         if not any(isinstance(c, Element) for c in factor) and even.is_number and odd.is_number:
-            return (even - odd / gap) * low + (even + odd / gap) * high
-        return even * (low + high) + odd * (high - low) / gap
+            value = (even - odd / gap) * low + (even + odd / gap) * high
+        else:
+            value = even * (low + high) + odd * (high - low) / gap
+        hard_for_floats = gap.has(sympy.I) or (
+            not (d.free_symbols or trace.free_symbols or trace.has(sympy.I))
+            and sign(trace**2 - _CLOSE**2 * d) > 0
+        )
+        return RootPair((value, True)) if hard_for_floats else value
+
+
+def _vanishes(expr: sympy.Expr) -> sympy.Basic:
+    return sympy.Eq(expr, 0, evaluate=False)

@@ -1,27 +1,24 @@
-"""Exact roots of polynomials, and the few sympy objects of our own that stand in where radicals end.
-
-Each of them works with `subs`, `evalf`, `lambdify` and `evaluate`.
-"""
+"""Exact roots of polynomials: in radicals up to degree two, and as objects of their own beyond."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import sympy
-from flint import fmpq, fmpq_poly
+from flint import acb, fmpq, fmpq_poly
 
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field
-from rca54sym.exact.kinds import Recurrence, Root
-from rca54sym.exact.polynomial import Polynomial
-from rca54sym.exact.tower import field_of
+from rca54sym.exact.kinds import Root
+from rca54sym.exact.polynomial import ZERO, Polynomial
+from rca54sym.numeric.isolation import DOMINANT
 from rca54sym.numeric.numerics import approximate, by_value, sign
+from rca54sym.symbolic.contract import Exact, Printer, call, listed, no_series, taylor_coefficients
+from rca54sym.symbolic.free import free_field
+from rca54sym.symbolic.recurrence import RecurrenceTerm as RecurrenceTerm
+from rca54sym.symbolic.root_sum import RootSum as RootSum
 
-_FLOATING = "rca54sym.numeric.floating."
-_STEPWISE = (
-    200  # `subs` works out a RecurrenceTerm or a RootSum up to this index; `evaluate` has no limit
-)
+_BITS, _TIE = 60, 1e-12  # a series is refused if two roots come this close to a tie
 
 
 def discriminant(field: Field, quadratic: Polynomial) -> sympy.Expr:
@@ -33,7 +30,7 @@ def discriminant(field: Field, quadratic: Polynomial) -> sympy.Expr:
 
 
 def square_root(d: sympy.Expr) -> sympy.Expr:
-    """Return √d, with an explicit i if d is a negative number, since numpy would make nan of that."""
+    """Return √d, with an explicit i if d is a negative number, of which numpy would make nan."""
     return (
         sympy.I * sympy.sqrt(-d)
         if d.is_number and not d.has(sympy.I) and sign(d) < 0
@@ -42,7 +39,7 @@ def square_root(d: sympy.Expr) -> sympy.Expr:
 
 
 def roots_of(field: Field, factor: Polynomial) -> list[sympy.Expr]:
-    """Return the roots of a monic irreducible polynomial. Of a quadratic's, the lower sign comes first."""
+    """Return the roots of a monic irreducible polynomial. Of a quadratic's, −√d comes first."""
     if len(factor) == 2:
         return [field.to_sympy(-factor[0])]
     if len(factor) == 3:
@@ -59,38 +56,17 @@ def real_roots(f: fmpq_poly) -> list[sympy.Expr]:
     """Return the distinct real roots of a rational polynomial, exactly and in rising order."""
     field, found = Field([]), []
     for factor, _ in f.factor()[1]:
-        count = sum(root.imag == 0 for root, _ in factor.complex_roots())
-        found += roots_of(field, polynomial.monic(factor.coeffs()))[:count] if count else []
+        count = sum(root.imag == 0 for root in _balls(factor))
+        found += roots_of(field, polynomial.monic([*factor.coeffs()]))[:count] if count else []
     return sorted(found, key=by_value({}))
 
 
-class _Numeric:
-    """Digits for `evalf`, and code for `lambdify`."""
-
-    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
-        if self.free_symbols:  # type: ignore[attr-defined]
-            return None
-        return sympy.Expr._from_mpmath(approximate(self, {}, prec), prec)
-
-    def _code(self, printer: Any) -> str:
-        raise NotImplementedError
-
-    def _pythoncode(self, printer: Any) -> str:
-        return self._code(printer)
-
-    _numpycode = _mpmathcode = _pythoncode
+def _balls(f: Any) -> list[acb]:
+    """Enclose each distinct root. A real one has the imaginary part zero exactly."""
+    return [root for root, _ in f.complex_roots()]
 
 
-def _call(printer: Any, name: str, *arguments: str) -> str:
-    precise = printer.printmethod == "_mpmathcode"
-    return f"{printer._module_format(_FLOATING + name)}({precise}, {', '.join(arguments)})"
-
-
-def _listed(printer: Any, items: Sequence[sympy.Expr]) -> str:
-    return f"[{', '.join(map(printer._print, items))}]"
-
-
-class PolyRoot(_Numeric, Root):
+class PolyRoot(Exact, Root):
     """`PolyRoot(k, cₙ, …, c₀)` is root k of cₙxⁿ + … + c₀, counted from 0 by falling real part.
 
     Of a complex pair, the lower one comes first. k = −1 is the root of largest modulus.
@@ -111,7 +87,7 @@ class PolyRoot(_Numeric, Root):
         if index or not all(c.is_Rational for c in coefficients):
             return None
         f = fmpq_poly([fmpq(c.p, c.q) for c in reversed(coefficients)])
-        balls = [root for root, _ in f.complex_roots()]
+        balls = _balls(f)
         top = max(balls, key=lambda root: root.real.mid())
         if top.imag == 0 and all(root is top or root.real < top.real for root in balls):
             return real_roots(f)[-1]
@@ -122,21 +98,59 @@ class PolyRoot(_Numeric, Root):
         slope = sum(k * c * self ** (k - 1) for k, c in rising[1:])
         return -sum(c.diff(symbol) * self**k for k, c in rising) / slope
 
-    def _code(self, printer: Any) -> str:
-        return _call(
-            printer, "polynomial_root", str(self.index), _listed(printer, self.coefficients)
-        )
+    def _eval_nseries(self, x: sympy.Symbol, n: int, logx: Any, cdir: Any = 0) -> sympy.Expr:
+        """Solve f(r₀ + r₁x + …) = 0 order by order. Each rₖ enters linearly, times f′(r₀)."""
+        count = max(int(sympy.ceiling(n)), 1)
+        rows = [taylor_coefficients(c, x, count) for c in self.coefficients]
+        series = [row for row in rows if row is not None]
+        if len(series) < len(rows) or series[0][0] == 0:
+            raise no_series(self, "its polynomial has no power series there, or drops in degree")
+        at_zero = [row[0] for row in series]
+        if not _stands_alone(self.index, at_zero):
+            raise no_series(self, "another root meets it or ties with it at that point")
+        start = self.subs(x, 0)
+        if start.has(sympy.nan, sympy.zoo):
+            start = PolyRoot(self.index, *at_zero)
+        field = free_field([start, *(c for row in series for c in row)])
+        f = [[field(c) for c in row] for row in series]
+        root = [field(start)]
+        slope = polynomial.value(polynomial.derivative([row[0] for row in f[::-1]]), root[0])
+        for order in range(1, count):
+            residue: Polynomial = []
+            for row in f:
+                residue = polynomial.add(polynomial.multiply(residue, root)[: order + 1], row)
+            root.append(-residue[order] / slope if len(residue) > order else ZERO)
+        terms = (field.to_sympy(c) * x**k for k, c in enumerate(root))
+        return sympy.Add(*terms) + sympy.Order(x**count, x)
+
+    def _code(self, printer: Printer) -> str:
+        return call(printer, "polynomial_root", str(self.index), listed(printer, self.coefficients))
 
 
-class ComplexRootOf(_Numeric, sympy.CRootOf):
+def _stands_alone(index: int, coefficients: list[sympy.Expr]) -> bool:
+    """Whether a root keeps its number when the coefficients change a little.
+
+    Symbols get typical values. Where that root meets another after all, its series has a pole.
+    """
+    symbols = sorted(sympy.Tuple(*coefficients).free_symbols, key=str)
+    typical = {x: sympy.Rational(2, 7 + 4 * k) for k, x in enumerate(symbols)}
+    chosen, *roots = (
+        approximate(PolyRoot(k, *coefficients, evaluate=False), typical, _BITS)
+        for k in (index, *range(len(coefficients) - 1))
+    )
+    rank = abs if index == DOMINANT else lambda root: root.real
+    rivals = [root for root in roots if abs(rank(root) - rank(chosen)) <= abs(chosen) * _TIE]
+    return len(rivals) == (2 if chosen.imag else 1)
+
+
+class ComplexRootOf(Exact, sympy.CRootOf):
     """sympy's `CRootOf`, taught to `lambdify`."""
 
     __slots__ = ()
 
-    def _code(self, printer: Any) -> str:
-        return _call(
-            printer, "algebraic_number", str(self.index), _listed(printer, self.poly.all_coeffs())
-        )
+    def _code(self, printer: Printer) -> str:
+        coefficients = listed(printer, self.poly.all_coeffs())
+        return call(printer, "algebraic_number", str(self.index), coefficients)
 
 
 def lambdifiable(expr: sympy.Expr) -> sympy.Expr:
@@ -152,59 +166,3 @@ def plain_roots(expr: sympy.Expr) -> sympy.Expr:
     return expr.xreplace(
         {root: sympy.CRootOf._new(root.poly, root.index) for root in expr.atoms(ComplexRootOf)}
     )
-
-
-class RootSum(_Numeric, sympy.RootSum):
-    """sympy's `RootSum`, taught to `lambdify` and to add up powers of roots of high degree quickly."""
-
-    __slots__ = ()
-
-    def __new__(cls, expr: sympy.Expr, func: sympy.Lambda, x: sympy.Symbol) -> sympy.Expr:
-        summand = func(x)
-        powers = [p.exp for p in summand.atoms(sympy.Pow) if p.base == x]
-        if expr.has(sympy.nan, sympy.zoo) or summand.has(sympy.nan, sympy.zoo):
-            return sympy.nan
-        if summand.has(sympy.RootSum) or not all(
-            k.is_Integer and 0 <= k <= _STEPWISE for k in powers
-        ):
-            return cls._new(sympy.PurePoly(expr, x), func, False)
-        field = field_of([expr, summand])
-        f, g = (field.coefficients(field(e), field.generators.index(x)) for e in (expr, summand))
-        sums = polynomial.power_sums(f, len(g))
-        return field.to_sympy(sum((a * b for a, b in zip(g, sums)), polynomial.ZERO))
-
-    def _code(self, printer: Any) -> str:
-        (x,) = self.fun.variables
-        name = sympy.Symbol(f"root_{len(self.atoms(sympy.RootSum))}")
-        function = f"lambda {name}: {printer._print(self.fun.expr.xreplace({x: name}))}"
-        return _call(printer, "root_sum", function, _listed(printer, self.poly.all_coeffs()))
-
-
-class RecurrenceTerm(_Numeric, Recurrence):
-    """`RecurrenceTerm(n, (c₀, …), (a₀, …))` is aₙ, where a_{k+d} = c₀a_k + … + c_{d−1}a_{k+d−1}.
-
-    >>> RecurrenceTerm(10, (1, 1), (0, 1))
-    55
-    """
-
-    @classmethod
-    def eval(cls, n: sympy.Expr, weights: sympy.Tuple, initial: sympy.Tuple) -> sympy.Expr | None:
-        if not (n.is_Integer and 0 <= n <= _STEPWISE and all(c.is_number for c in weights)):
-            return None
-        terms = list(initial)
-        for _ in range(n):
-            terms = [*terms[1:], sympy.expand(sum(c * a for c, a in zip(weights, terms)))]
-        return terms[0]
-
-    def _eval_is_commutative(self) -> bool:
-        return True
-
-    def _code(self, printer: Any) -> str:
-        n, weights, initial = self.args
-        return _call(
-            printer,
-            "recurrence_term",
-            printer._print(n),
-            _listed(printer, weights),
-            _listed(printer, initial),
-        )
