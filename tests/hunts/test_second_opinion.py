@@ -1,15 +1,22 @@
 """The second opinion by itself: it sees what is false, and rounding never makes it cry wolf."""
 
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 
 import mpmath
+import oracle
 import pytest
 import sympy
 
-from rca54sym import Equilibrium
+from rca54sym import Equilibrium, TimeState
 from rca54sym.checking.audit import confirmation, second_opinion
+from rca54sym.checking.audit.arithmetic import working
+from rca54sym.checking.audit.observables import ROUTES
+from rca54sym.checking.audit.places import PaperPlace
 from rca54sym.checking.reading import read
+from rca54sym.model.quantities import QUANTITIES, Argument, Quantity
 from rca54sym.model.subject import Subject
+from rca54sym.printing.languages import to_language
 
 RECURRENCE = "-(p_l + p_r - p_l p_r) C(2m-2) - p_l p_r C(2m-4)"
 
@@ -36,6 +43,19 @@ def opinion(text, state=None):
         ("1 <= t_E/t_P <= 1", "p_l = "),
         (r"\Lambda_{2,3} = Lambda_2", "p_l = "),
         ("sqrt(Lambda_2^2) = Lambda_2", "p_l = "),
+        ("W_0 W_1 = W_1 W_0", "the entries (1, 1)"),
+        ("s_1 s_2 (1 - s_3) b_0 = 0", "b_0 = 1, s_1 = 1, s_2 = 1, s_3 = 0"),
+        ("Wvec_1 Wvec'_2 Wvec_3 S = Wvec_1 S Wvec_2 Wvec'_3", "s_1 = "),
+        ("q_{1 0^t 1} = q_{0 1 0^t 1}", "t = 0"),
+        ("p_{01} = p'_{00}", "p_l = "),
+        ("sum(p_E(t), t, 2, oo) = 1", "p_l = "),
+        ("sum((2 p_l)^m, m, 0, oo) = 1/(1 - 2 p_l)", "does not converge"),
+        ("sum(1/m, m, 1, oo) > 0", "does not converge"),
+        ("limit((-1)^m, m, oo) = 1", "does not exist"),
+        ("limit(corr(0, m), m, oo) = rho", "p_l = "),
+        ("diff(rho, p_l) = 1/(1 + p_l + p_r)^2 + 10^-9", "p_l = "),
+        ("p_E(t) propto p_P(t)", "t = 2"),
+        ("g(m) = m where g(t) = t^2", "m = 2"),
     ],
 )
 def test_it_sees_what_is_false(text, where):
@@ -64,6 +84,27 @@ def test_it_sees_what_is_false(text, where):
         r"\sum_{x^3 - p_l x - 1 = 0} (x^2) = 2 p_l",
         "RecurrenceTerm(m, (1, 1), (0, 1)) sqrt(5) = ((1 + sqrt(5))/2)^m - ((1 - sqrt(5))/2)^m",
         "sqrt(p_l - 99/100) >= 0",
+        "P_{123} Wvec_1 Wvec'_2 Wvec_3 S = Wvec_1 S Wvec_2 Wvec'_3",
+        "W_{s_1} W'_{chi(s_1, s_2, s_3)} W_{s_3} S = W_{s_1} S W_{s_2} W'_{s_3}",
+        "Avec' = Avec(p_l, p_r)",
+        "<l| T^m |r> = lambda^m <l|r>",
+        "|r> = [[omega (lambda - xi omega + xi)], [(lambda - xi omega)^2 - lambda - xi],"
+        " [omega (lambda - xi omega + omega)]]",
+        "(1 + p_l + p_r) (L| = [[1, p_l, p_r]]",
+        "P_R = [[1 - p_l, 1 - p_l, 0, 0], [p_l, p_l, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0]]",
+        "P_L = [[1 - p_r, 0, 1 - p_r, 0], [0, 0, 0, 1], [p_r, 0, p_r, 0], [0, 1, 0, 0]]",
+        "f(0, 0, 0, 1) - f'(0, 0, 0, 1) = p_l - p_r",
+        "p_E(t) propto q_{1 0^t 1} + q_{1 1 0^t 1}",
+        "sum(t p_P(t), t, 1, oo) = t_P",
+        "sum(1/(m (m + 1)), m, 1, n) = n/(n + 1)",
+        "C(0) + sum(C(t), t, 1, oo) 2 = cumulant(2) where p_r = p_l",
+        "limit(C(2m), m, oo) = 0",
+        "limit((1 + 1/m)^m, m, oo) = exp(1)",
+        "limit(sin(s)/s, s, 0) = 1",
+        "diff(diff(rho, p_l), p_r) = -2/(1 + p_l + p_r)^3",
+        "diff(omega, xi) = 0",
+        "limit(diff(scgf(s), s), s, 0) = rho",
+        "v_{2,3} - 1 = \\pm p_l where v_{2,3} = 1 \\pm p_l",
     ],
 )
 def test_it_confirms_what_is_true(text):
@@ -112,6 +153,54 @@ def test_a_counterexample_is_confirmed_only_if_it_is_one():
     assert "says nothing" in confirm("m = 1 for m > 0", m=0).doubt
     assert "holds" in confirm("p_E(t) = p_P(t) where p_r = p_l", t=1, **point).doubt
     assert confirm("exp(-10^6) + 1 = 1").doubt is None
+
+
+ARGUMENTS = {
+    Argument.TIME: "17",
+    Argument.TIMES: "5, 0, 2, 5",
+    Argument.SITE: "-3",
+    Argument.REAL: "2/3",
+    Argument.ORDER: "3",
+    Argument.WORD: "0011",
+}
+STEP = [[["3/4", 0], ["1/2", 0]], [[0, "1/4"], [0, "1/2"]]]
+
+
+@pytest.mark.parametrize("quantity", QUANTITIES, ids=lambda quantity: quantity.name)
+@pytest.mark.parametrize("state", [Equilibrium(p_l="1/3", p_r="2/7"), TimeState(STEP, STEP)])
+def test_each_quantity_has_the_value_that_the_package_computes(quantity, state):
+    texts = [ARGUMENTS[argument] for argument in quantity.arguments]
+    values = texts[:1] if Argument.WORD in quantity.arguments else []
+    values += [sympy.S(x) for text in texts[len(values) :] for x in text.split(",")]
+    try:
+        value = to_language(quantity.compute(Subject.of(state), *values))
+    except ValueError:
+        assert isinstance(state, TimeState)  # a name that only the paper's state has
+        return
+    call = quantity.name + (f"({', '.join(texts)})" if texts else "")
+    assert opinion(f"{call} = {value}", state).points == 1
+    assert opinion(f"{call} = {value} + 10^-15", state).disagrees
+
+
+@pytest.mark.parametrize(("x", "t"), [(0, 2), (1, 3), (-2, 3), (3, 1), (-4, 0), (2, 4)])
+def test_the_sum_over_the_light_cone_is_the_oracles(x, t):
+    left, right = Fraction(1, 3), Fraction(2, 7)
+    wanted = oracle.space_time(oracle.paper(left, right), x, t) - Fraction(13, 34) ** 2
+    with working(256, 10**6):
+        assert ROUTES["C", 2](PaperPlace({"p_l": left, "p_r": right}), x, t) == wanted
+
+
+def test_a_new_entry_of_the_table_is_borrowed_and_the_note_says_so():
+    def compute(subject, s):
+        return subject.saw.exchange_time.variance * s
+
+    QUANTITIES.append(Quantity("spread", "v", "a variance", compute, (Argument.REAL,)))
+    try:
+        found = opinion("spread(pi) = pi (sum(t^2 p_E(t), t, 1, oo) - t_E^2)")
+        assert found.points and "no independent route to spread" in found.note
+        assert opinion("spread(1) = t_E").disagrees
+    finally:
+        QUANTITIES.pop()
 
 
 def test_threads_agree_and_the_precision_is_left_alone():

@@ -197,7 +197,7 @@ def _scgf(place: Place, s: Number) -> Number:
     transfer = even @ odd
     terms = (saw.left.times_power(transfer, n).dot(saw.right) for n in count())
     theta = functions.log(_growth(Recurrent(terms, saw.size))) * HALF
-    return blurred(theta, -precision() / 4)  # a root whose weight rounding hides may be missed
+    return blurred(theta, -precision() / 2)  # a root whose weight rounding hides may be missed
 
 
 @_remembered

@@ -6,6 +6,7 @@ and lets the verdict stand.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -68,7 +69,7 @@ def second_opinion(formula: Formula, subject: Subject) -> Opinion:
                 return _disagreement(f"a proof was found, but as typed it fails {failure.words}")
     for trial in trials:
         if all(outcome.result is Result.UNDEFINED for outcome in trial.outcomes):
-            reason = trial.outcomes[0].words
+            reason = Counter(outcome.words for outcome in trial.outcomes).most_common()[0][0]
             doubt = f"both sides are defined at none of the points tried ({reason})"
             return Opinion(doubt, doubt=doubt)
     weakest = min(trials, key=lambda trial: trial.agreed)
@@ -206,7 +207,8 @@ class _Trial:
 
     def survey(self, attempt: Callable[[Point], bool] | None) -> Point:
         """Lead `attempt`, if there is one, through the points. Return the first of them."""
-        parameters = [x.name for x in self.setting.subject.parameters]
+        names = [*map(str, self.setting.subject.parameters), *self.formula.dialect.symbols]
+        parameters = list(dict.fromkeys(names))
         survey = Survey(_nodes(self.formula), parameters, attempt or bool)
         if attempt:
             with suppress(_Done):

@@ -47,7 +47,7 @@ class Survey:
             elif (whole := _whole_number(node)) is not None:
                 self._typed.add(whole)
         self._indices = [name for name in INDICES if name in names and name not in parameters]
-        self._bits = sorted(filter(is_bit, names))
+        self._bits = sorted(filter(is_bit, names.difference(parameters)))
         self._parameters, self._attempt = parameters, attempt
         self._random, self._turns = random.Random(54), count()
 

@@ -1,0 +1,108 @@
+"""The hunt for wrong verdicts: random formulas go through `check`, second opinion included.
+
+cd tests && python -m hunts.formulas --minutes 20 --seed 1
+"""
+
+import argparse
+import os
+import sys
+import time
+from collections import Counter
+from contextlib import suppress
+from functools import cache
+
+from hunts.generator import Generator
+
+from rca54sym import Equilibrium, TimeState, check, soliton_gas
+from rca54sym.checking import worker
+from rca54sym.checking.values import closed_form
+from rca54sym.errors import FormulaError, LimitError
+from rca54sym.printing.languages import to_language
+
+_LATE = 2.5  # seconds past the time limit
+
+
+@cache
+def state_named(name):
+    """Return one of the generator's `STATES`."""
+    if name == "gas":
+        return soliton_gas(["1/5", "a"], ["2/7"])
+    if name == "markov":
+        step = [[["1 - a", 0], ["1/2", 0]], [[0, "a"], [0, "1/2"]]]
+        return TimeState(step, step)
+    pairs = {
+        "general": ("p_l", "p_r"),
+        "numbers": ("1/3", "2/7"),
+        "degenerate": ("1/4", "1/9"),
+        "edge": ("1/3", "0"),
+        "half": ("p_l", "1/2"),
+        "algebraic": ("sqrt(2)/2", "1/3"),
+    }
+    return Equilibrium(p_l=pairs[name][0], p_r=pairs[name][1])
+
+
+def _printed(expression, state):
+    return to_language(closed_form(expression, state_named(state)))
+
+
+def value_of(expression, state):
+    """Return what `eval` prints for an expression, if that is short and comes soon."""
+    with suppress(ValueError):
+        text = worker.run(_printed, expression, state, seconds=2)
+        return text if len(text) < 2000 else None
+    return None
+
+
+def judged(draw, seconds):
+    """Return what became of a formula, and what is wrong with that, if anything."""
+    start = time.monotonic()
+    try:
+        verdict = check(draw.text, state=state_named(draw.state), timeout=seconds)
+    except (FormulaError, LimitError):
+        return "refused", None
+    except Exception as error:
+        return "crashed", f"{type(error).__name__}: {error}"
+    if time.monotonic() > start + seconds + _LATE:
+        return verdict.status, "the time limit did not hold"
+    if verdict.status == "undecided":
+        doubted = any(words in verdict.reason for words in ("as typed", "none of the points"))
+        return "undecided", verdict.reason if doubted else None
+    if draw.true and verdict.status == "refuted" and verdict.sides:
+        return "refuted", f"it is true, but was refuted {verdict.counterexample}"
+    if "confirmed as typed" not in verdict.method:
+        return verdict.status, "no second opinion was asked"
+    return verdict.status + ", not confirmed" * ("not confirmed" in verdict.method), None
+
+
+def hunt(seed, seconds=3):
+    """Yield formula after formula, with its outcome and its fault."""
+    generator = Generator(seed, value_of)
+    while True:
+        draw = generator.draw()
+        yield draw, *judged(draw, seconds)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--minutes", type=float, default=1)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--all", action="store_true", help="list every formula with its outcome")
+    options = parser.parse_args()
+    end, counts, findings = time.monotonic() + 60 * options.minutes, Counter(), 0
+    for draw, outcome, fault in hunt(options.seed):
+        counts[outcome] += 1
+        findings += bool(fault)
+        if fault or options.all:
+            print(f"{outcome} [{draw.state}] {draw.text}" + f"\n    FAULT {fault}" * bool(fault))
+            sys.stdout.flush()
+        if time.monotonic() > end:
+            break
+    worker.retire()
+    print(f"{counts.total()} formulas, {findings} findings, {sum(os.times()[:4]):.0f} s of CPU")
+    for outcome, count in sorted(counts.items()):
+        print(f"{count:8} {outcome}")
+    return int(findings > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
