@@ -20,6 +20,7 @@ from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.states.spectral import Eigenvalue
 from rca54sym.model.subject import AnyState, Subject
 from rca54sym.numeric import numerics
+from rca54sym.symbolic.cases import Piecewise
 from rca54sym.symbolic.sums import OPERATIONS, Ranges, has_open_root, stated_condition, work_out
 
 _FAR = 500  # from this time on, digits come from the closed form
@@ -54,7 +55,7 @@ class _Built(NamedTuple):
         """Return a form of the value that has none where the condition fails."""
         if self.condition is sympy.true:
             return value
-        return sympy.Piecewise((value, self.condition), evaluate=False)
+        return Piecewise((value, self.condition), evaluate=False)
 
 
 @real_arguments()

@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from rca54sym.exact import polynomial
 from rca54sym.exact.kinds import Recurrence
 from rca54sym.exact.tower import field_of
+from rca54sym.symbolic.cases import by_recurrence
 from rca54sym.symbolic.sums.outcome import NotRecurrent
 
 Rule = Callable[[sympy.Basic], sympy.Basic | None]
@@ -117,7 +118,7 @@ def with_plain_terms(expr: sympy.Expr) -> sympy.Expr:
             return Term(*map(with_plain_terms, part.args))
         return _over_roots(part) if isinstance(part, sympy.RootSum) else None
 
-    return rewritten(expr, rule)
+    return rewritten(by_recurrence(expr), rule)
 
 
 def _on_one_level(expr: sympy.Expr) -> list[tuple[sympy.Expr, sympy.Basic]]:

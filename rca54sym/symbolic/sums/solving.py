@@ -14,8 +14,8 @@ from sympy.core.relational import Relational
 
 from rca54sym import limits, symbols
 from rca54sym.errors import Undefined
-from rca54sym.exact.indices import by_parity
 from rca54sym.exact.polynomial import Scalar
+from rca54sym.symbolic.cases import Piecewise, by_parity
 from rca54sym.symbolic.closed_form import closed_form
 from rca54sym.symbolic.sums import recurrences
 from rca54sym.symbolic.sums.cases import CasesDiffer
@@ -185,7 +185,7 @@ def _joined(test: sympy.Basic, results: list[Worked], apart: Worked, smooth: boo
     if NEVER in results:
         value = no.value if yes == NEVER else yes.value
     else:
-        value = sympy.Piecewise((yes.value, test), (no.value, True), evaluate=False)
+        value = Piecewise((yes.value, test), (no.value, True), evaluate=False)
 
     def either(a: sympy.Basic, b: sympy.Basic) -> sympy.Basic:
         return a if a == b else sympy.Or(sympy.And(test, a), sympy.And(test.negated, b))

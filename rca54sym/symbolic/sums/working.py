@@ -11,6 +11,7 @@ from rca54sym import limits
 from rca54sym.exact.kinds import Recurrence, Root
 from rca54sym.exact.polynomial import Scalar
 from rca54sym.exact.sequence import expand
+from rca54sym.symbolic.cases import Piecewise
 from rca54sym.symbolic.sums import tending
 from rca54sym.symbolic.sums.growth import Position
 from rca54sym.symbolic.sums.nodes import (
@@ -77,7 +78,7 @@ class _Worker(Solver):
         if isinstance(expr, sympy.Sum) and (between := _as_difference(inner.value)):
             difference, is_empty = between
             found = self.solved([difference], Reading.whole).given(inner)
-            return replace(found, value=sympy.Piecewise((0, is_empty), (found.value, True)))
+            return replace(found, value=Piecewise((0, is_empty), (found.value, True)))
         return self.solved([inner.value], Reading.whole).given(inner)
 
     def _without_limits(self, expr: sympy.Expr) -> Worked:
