@@ -1,0 +1,43 @@
+"""The record that a computation keeps of its steps, from which `explain` writes a derivation.
+
+A computation calls `note` where it takes a step. Nothing is kept unless `explain` is listening, and
+a generator of steps is not even run, so noting costs nothing.
+
+>>> with recording() as notes:
+...     note([Step("One and one make two.", "1 + 1 = 2")])
+>>> notes
+[[Step(text='One and one make two.', formula='1 + 1 = 2')]]
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+
+class Step(NamedTuple):
+    """A sentence, and at most one formula that `check` proves or takes as a definition."""
+
+    text: str
+    formula: str | None = None
+
+
+_notes: ContextVar[list[object] | None] = ContextVar("notes", default=None)
+
+
+def note(entry: object) -> None:
+    """Add an iterable of `Step`s to the record, or an object that `explain` has words for."""
+    notes = _notes.get()
+    if notes is not None:
+        notes.append(entry)
+
+
+@contextmanager
+def recording() -> Iterator[list[object]]:
+    """Collect what is noted inside. None of it reaches an enclosing record."""
+    notes: list[object] = []
+    token = _notes.set(notes)
+    try:
+        yield notes
+    finally:
+        _notes.reset(token)
