@@ -14,6 +14,7 @@ from rca54sym.printing.display import Equation
 from rca54sym.printing.languages import digits_of
 from rca54sym.printing.latex import Setter
 from rca54sym.printing.names import Names
+from rca54sym.symbolic.cases import written_out
 
 _DIGITS = 30  # of a long integer, on each line
 _EQUALS = 1.4
@@ -21,6 +22,7 @@ _EQUALS = 1.4
 
 def rows_of(equations: Sequence[Equation]) -> list[str]:
     """Return one or more rows for each equation, and then the definitions of the names in them."""
+    equations = [(left, written_out(value)) for left, value in equations]
     return _Layout(Names([value for _, value in equations])).rows(equations)
 
 
