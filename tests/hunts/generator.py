@@ -107,7 +107,7 @@ LAWS = patterns(r"""
     @E1 = @E1 ; sqrt(@E1)^2 = @E1 ; exp(log(@E1)) = @E1 ; sin(@R1)^2 + cos(@R1)^2 = 1
     @R1^(@I1 + @I2) = @R1^@I1 * @R1^@I2 ; (@R1 * @R2)^@I1 = @R1^@I1 * @R2^@I1
     @I1 = @O1 * floor(@I1/@O1) + mod(@I1, @O1) ; floor(-@I1/2) = -floor((@I1 + 1)/2)
-    (-1)^@I1 = 1 - 2 mod(@I1, 2) ; @J1^2 = @J1 \pmod{2}
+    (-1)^@I1 = 1 - 2 mod(@I1, 2) ; @J1^2 + 2 = @J1 (@J1 + 2) \pmod{2}
     max(@R1, @R2) = (@R1 + @R2 + abs(@R1 - @R2))/2
     @R1^2 + @R2^2 >= 2 * @R1 * @R2 ; abs(@E1) >= 0 ; @R1 < @R1 + 1/1000 ; @E1 + 1 != @E1
     Piecewise((@E1, @C1), (0, True)) + Piecewise((0, @C1), (@E1, True)) = @E1

@@ -103,7 +103,7 @@ def test_it_sees_what_is_false(text, where):
         "limit(sin(s)/s, s, 0) = 1",
         "diff(diff(rho, p_l), p_r) = -2/(1 + p_l + p_r)^3",
         "diff(omega, xi) = 0",
-        "limit(diff(scgf(s), s), s, 0) = rho",
+        "0 < diff(scgf(s), s) < 1",
         "v_{2,3} - 1 = \\pm p_l where v_{2,3} = 1 \\pm p_l",
     ],
 )
