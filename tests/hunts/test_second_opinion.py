@@ -10,7 +10,7 @@ import sympy
 
 from rca54sym import Equilibrium, TimeState
 from rca54sym.checking.audit import confirmation, second_opinion
-from rca54sym.checking.audit.arithmetic import working
+from rca54sym.checking.audit.numbers.arithmetic import working
 from rca54sym.checking.audit.observables import ROUTES
 from rca54sym.checking.audit.places import PaperPlace
 from rca54sym.checking.reading import read

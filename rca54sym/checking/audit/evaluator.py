@@ -6,28 +6,26 @@ then multiplied by zero.
 
 from __future__ import annotations
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from rca54sym.checking.audit import calculus, functions, observables, polynomials
-from rca54sym.checking.audit.arithmetic import (
+from rca54sym.checking.audit import observables
+from rca54sym.checking.audit.names import Names
+from rca54sym.checking.audit.numbers import calculus, functions, polynomials
+from rca54sym.checking.audit.numbers.arithmetic import (
     ONE,
     ZERO,
-    I,
     Number,
-    precision,
     reciprocal,
     spend,
     total,
     whole,
 )
-from rca54sym.checking.audit.expressions import related, settled, value_of
-from rca54sym.checking.audit.matrices import (
+from rca54sym.checking.audit.numbers.expressions import related, settled
+from rca54sym.checking.audit.numbers.matrices import (
     Matrix,
     Value,
     add,
@@ -36,44 +34,21 @@ from rca54sym.checking.audit.matrices import (
     multiply,
     plain,
 )
-from rca54sym.checking.audit.places import PaperPlace, Place, Repeat
-from rca54sym.checking.audit.polynomials import Polynomial
+from rca54sym.checking.audit.numbers.polynomials import Polynomial
+from rca54sym.checking.audit.places import Repeat
 from rca54sym.errors import OutOfReach, Undefined
-from rca54sym.language.notation import MATRICES, MATRIX_FUNCTIONS, halves
+from rca54sym.language.notation import MATRIX_FUNCTIONS, halves
 from rca54sym.language.syntax import Node
 from rca54sym.model.quantities import Argument, Quantity, find
-from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.model.subject import Subject
 
-_PARTNER = {"p_l": "p_r", "p_r": "p_l", "xi": "omega", "omega": "xi"}
 _STEP_BITS = 48  # of the step of a derivative
 
 
-@dataclass
-class Setting:
-    """What stays the same from point to point. `where` holds the values of parameters."""
-
-    subject: Subject
-    where: Mapping[str, Node]
-    places: dict[Any, Place] = field(default_factory=dict)
-    borrowed: set[str] = field(default_factory=set)
-
-
 @dataclass(frozen=True)
-class Evaluator:
-    """Evaluates at `point`, with the `upper` or the lower sign for ±.
+class Evaluator(Names):
+    """Evaluates with the `upper` or the lower sign for ±."""
 
-    The names that it takes from the point are added to `read`. `bound` holds the variables of the
-    sums, limits and derivatives that a node stands in, and `inside` the parameters whose values
-    under `where` it stands in.
-    """
-
-    setting: Setting
-    point: Mapping[str, Number]
     upper: bool = True
-    read: list[str] = field(default_factory=list)
-    bound: Mapping[str, Any] = field(default_factory=dict)
-    inside: frozenset[str] = frozenset()
     step_bits: int = _STEP_BITS
 
     def value(self, node: Node) -> Value:
@@ -108,19 +83,6 @@ class Evaluator:
         sides = [self.number(side) for side in node.parts]
         return all(settled(related(*link)) for link in zip(sides, relations, sides[1:]))
 
-    def require_state(self) -> None:
-        """Raise `Undefined` if `where` puts a parameter out of its range."""
-        if self._is_the_papers and self.setting.where.keys() & _PARTNER:
-            _ = self._place
-
-    def _with(self, values: Mapping[str, Any]) -> Evaluator:
-        """Bind variables. As p_l moves, p_r stays and ξ, ω follow; as ξ moves, ω stays."""
-        kept = dict(self.bound)
-        for name in values.keys() & _PARTNER if self._is_the_papers else ():
-            kept = {other: value for other, value in kept.items() if other not in _PARTNER}
-            kept[_PARTNER[name]] = self._named(_PARTNER[name])
-        return replace(self, bound={**kept, **values})
-
     # Names
 
     def _on_number(self, node: Node) -> Value:
@@ -128,82 +90,7 @@ class Evaluator:
 
     def _on_name(self, node: Node) -> Value:
         pair = halves(node.name)
-        return self._named(pair[0 if self.upper else 1] if pair else node.name)
-
-    def _named(self, name: str) -> Any:
-        if name in self.bound:
-            return self.bound[name]
-        if name in _PARTNER and self._is_the_papers:
-            if name in self._pair:
-                return self._coordinate(name)
-        elif name in self.setting.where and name not in self.inside:
-            return self._defined(name)
-        elif name in self.point:
-            return self._from_point(name)
-        if quantity := find(name):
-            return self._computed(quantity, ())
-        if name in MATRICES:
-            return self._place.matrix(name)
-        if re.fullmatch(r"q_[01]+", name):
-            return self._place.saw.chance([int(letter) for letter in name[2:]])
-        if name in ("i", "pi"):
-            return I if name == "i" else functions.pi()
-        if name == "oo":
-            raise Undefined("a value is not finite")
-        raise OutOfReach(f"it does not know the name {name}")
-
-    def _defined(self, name: str) -> Any:
-        return replace(self, inside=self.inside | {name}).value(self.setting.where[name])
-
-    def _from_point(self, name: str) -> Number:
-        self.read.append(name)
-        return self.point[name]
-
-    # The state
-
-    @property
-    def _is_the_papers(self) -> bool:
-        return isinstance(self.setting.subject.state, Equilibrium)
-
-    @property
-    def _pair(self) -> tuple[str, str]:
-        """The two coordinates of the paper's state from which the others follow."""
-        given = self.bound.keys() & _PARTNER or self.setting.where.keys()
-        return ("xi", "omega") if given & {"xi", "omega"} else ("p_l", "p_r")
-
-    @property
-    def _place(self) -> Place:
-        """The state at this point, with its parameters as `where` and `bound` set them."""
-        names = self._pair if self._is_the_papers else map(str, self.setting.subject.parameters)
-        return self._place_at({name: self._named(name) for name in names})
-
-    def _coordinate(self, name: str) -> Any:
-        """Return one of `_pair` as `where`, the state or the point gives it."""
-        if name in self.setting.where and name not in self.inside:
-            return self._defined(name)
-        if name in ("xi", "omega"):
-            return self._from_point(name)
-        return value_of(getattr(self.setting.subject.state, name), self._symbol_of_state)
-
-    def _symbol_of_state(self, name: str) -> Any:
-        return self._from_point(name) if name in _PARTNER else self._named(name)
-
-    def _place_at(self, values: dict[str, Number]) -> Place:
-        key, places = (precision(), *values.items()), self.setting.places
-        if key not in places:
-            papers = self._is_the_papers
-            places[key] = PaperPlace(values) if papers else Place(self.setting.subject, values)
-        return places[key]
-
-    def _computed(self, quantity: Quantity, arguments: tuple[Any, ...]) -> Number:
-        route = observables.ROUTES.get((quantity.name, len(quantity.arguments)))
-        try:
-            if route:
-                return route(self._place, *arguments)
-        except observables.NoRoute:
-            pass
-        self.setting.borrowed.add(quantity.name)
-        return observables.borrowed(self._place, quantity, arguments)
+        return self.named(pair[0 if self.upper else 1] if pair else node.name)
 
     def _argument(self, quantity: Quantity, kind: Argument, node: Node) -> Any:
         if kind is Argument.WORD:
@@ -279,19 +166,19 @@ class Evaluator:
                 return matrix.transposed() if name == "transpose" else matrix.inverse()
             return matrix.trace() if name == "tr" else matrix.determinant()
         if name in ("f", "f'"):
-            return observables.conditional(self._place, self._bits(nodes), int(name == "f"))
+            return observables.conditional(self.place, self._bits(nodes), int(name == "f"))
         if name in functions.FUNCTIONS:
             return functions.FUNCTIONS[name](*map(self.number, nodes))
         quantity = find(name, len(nodes))
         if quantity is None:
             raise OutOfReach(f"it does not know the function {name}")
         pairs = zip(quantity.arguments * len(nodes), nodes)
-        return self._computed(quantity, tuple(self._argument(quantity, *pair) for pair in pairs))
+        return self.computed(quantity, tuple(self._argument(quantity, *pair) for pair in pairs))
 
     # Roots of polynomials
 
     def _polynomial(self, node: Node) -> list[Number]:
-        found: Any = self._with({"x": Polynomial([ONE, ZERO])}).value(node)
+        found: Any = self.binding({"x": Polynomial([ONE, ZERO])}).value(node)
         f = polynomials.coefficients_of(found)
         while len(f) > 1 and f[0] == 0:
             f = f[1:]
@@ -299,7 +186,7 @@ class Evaluator:
 
     def _on_root_sum(self, node: Node) -> Value:
         roots = polynomials.roots(self._polynomial(node.parts[0].bare.parts[0]))
-        return total([self._with({"x": root}).number(node.parts[1]) for root in roots])
+        return total([self.binding({"x": root}).number(node.parts[1]) for root in roots])
 
     def _algebraic(self, name: str, nodes: list[Node]) -> Number:
         if name == "maxroot":
@@ -325,7 +212,7 @@ class Evaluator:
 
     def _at(self, node: Node, value: Number) -> Value:
         """Return the term of a sum or a limit, with this value for its variable."""
-        return self._with({node.parts[1].name: value}).value(node.parts[0])
+        return self.binding({node.parts[1].name: value}).value(node.parts[0])
 
     def _on_summation(self, node: Node) -> Value:
         down, up = (self._infinity(end) for end in node.parts[2:])
@@ -364,23 +251,23 @@ class Evaluator:
         return from_blocks([[self.value(entry) for entry in row.parts] for row in node.parts])
 
     def _on_letter(self, node: Node) -> Value:
-        return self._place.letter(node.marks[0], self._bits(node.parts)[0])
+        return self.place.letter(node.marks[0], self._bits(node.parts)[0])
 
     def _on_site(self, node: Node) -> Value:
-        return self._place.letter(node.marks[0], functions.bit(self._named(f"s_{node.parts[0]}")))
+        return self.place.letter(node.marks[0], functions.bit(self.named(f"s_{node.parts[0]}")))
 
     def _on_mirrored(self, node: Node) -> Value:
-        return self._with(self._place.paper.mirrored.values).value(node.parts[0])
+        return self.binding(self.place.paper.mirrored.values).value(node.parts[0])
 
     def _gated(self, gate: Node, factors: list[tuple[str, Node]]) -> Value:
         """Return (G X)(s) = Σ_b G[s, b] X(b), where X is the product of `factors`."""
         sites = [f"s_{site}" for site in gate.parts[1:]]
-        now = "".join(str(functions.bit(self._named(site))) for site in sites)
+        now = "".join(str(functions.bit(self.named(site))) for site in sites)
         weights = as_matrix(self.value(gate.parts[0])).rows[int(now, 2)]
         found: Value = ZERO
         for weight, bits in zip(weights, product((ZERO, ONE), repeat=len(sites))):
             if weight != 0:
-                term = self._with(dict(zip(sites, bits)))._multiplied(factors)
+                term = self.binding(dict(zip(sites, bits)))._multiplied(factors)
                 found = add(found, multiply(weight, term))
         return found
 
@@ -393,8 +280,8 @@ class Evaluator:
             else:
                 word.append(Repeat(tuple(self._bits([part]))))
         if node.marks[0] == "q":
-            return self._place.saw.weight(word)
-        return self._place.space.weight(word, int(node.marks[0] == "p'"))
+            return self.place.saw.weight(word)
+        return self.place.space.weight(word, int(node.marks[0] == "p'"))
 
 
 def _factors(node: Node) -> list[tuple[str, Node]]:

@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 
 import sympy
 
-from rca54sym.checking.audit import functions
-from rca54sym.checking.audit.arithmetic import (
+from rca54sym.checking.audit.numbers import functions
+from rca54sym.checking.audit.numbers.arithmetic import (
     HALF,
     ONE,
     ZERO,
@@ -29,11 +29,11 @@ from rca54sym.checking.audit.arithmetic import (
     spend,
     total,
 )
-from rca54sym.checking.audit.calculus import Recurrent
-from rca54sym.checking.audit.expressions import value_of
-from rca54sym.checking.audit.matrices import Matrix
+from rca54sym.checking.audit.numbers.calculus import Recurrent
+from rca54sym.checking.audit.numbers.expressions import value_of
+from rca54sym.checking.audit.numbers.matrices import Matrix
+from rca54sym.checking.audit.numbers.polynomials import roots
 from rca54sym.checking.audit.places import EITHER, Chain, PaperPlace, Place, Repeat
-from rca54sym.checking.audit.polynomials import roots
 from rca54sym.errors import LimitError, OutOfReach, Undefined
 from rca54sym.model.quantities import Quantity
 

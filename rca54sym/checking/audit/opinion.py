@@ -7,40 +7,20 @@ and lets the verdict stand.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from enum import Enum
-from typing import NamedTuple
 
 import sympy
 
 from rca54sym import symbols
-from rca54sym.checking.audit.arithmetic import (
-    NearZero,
-    Number,
-    is_zero,
-    shown,
-    upper_size,
-    working,
-)
-from rca54sym.checking.audit.calculus import Diverges
-from rca54sym.checking.audit.evaluator import Evaluator, Setting
-from rca54sym.checking.audit.expressions import related, value_of
-from rca54sym.checking.audit.matrices import alike
-from rca54sym.checking.audit.points import INDICES, Point, Survey
-from rca54sym.errors import LimitError, TimeUp, Undefined
+from rca54sym.checking.audit.names import Setting
+from rca54sym.checking.audit.points import is_discrete
+from rca54sym.checking.audit.trial import Outcome, Result, Trial
 from rca54sym.language.definitions import closed
-from rca54sym.language.notation import halves, is_bit
+from rca54sym.language.notation import halves
 from rca54sym.language.syntax import Formula, Node
-from rca54sym.model.quantities import find
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.subject import Subject
-
-_PRECISIONS = 256, 1024, 4096  # bits; a later one is used where rounding hid the answer
-_ENOUGH = 20_000  # operations after which no further point is begun, once three have agreed
-_MOST = 120_000  # operations for one point, and also after which no further one is begun
-_SHARP = -12  # log₂ of the largest error, relative to the sides, that counts as agreement
 
 
 @dataclass(frozen=True)
@@ -63,7 +43,7 @@ def second_opinion(formula: Formula, subject: Subject) -> Opinion:
     setting, trials = _setting(formula, subject), []
     for link in range(len(formula.body.bare.marks)):
         for upper in (True, False) if _has_two_signs(formula) else (True,):
-            trials.append(trial := _Trial(formula, setting, link, upper))
+            trials.append(trial := Trial(formula, setting, link, upper))
             trial.survey(trial.attempt)
             if failure := trial.first(Result.FAILS):
                 return _disagreement(f"a proof was found, but as typed it fails {failure.words}")
@@ -92,10 +72,10 @@ def confirmation(
     """Try a counterexample to one link of a formula, and the values claimed for its `sides`."""
     formula = closed(formula)
     setting = _setting(formula, subject)
-    trial = _Trial(formula, setting, link, upper, given=point, sides=sides)
+    trial = Trial(formula, setting, link, upper, given=point, sides=sides)
     if trial.relation == "∝":  # it takes two points to show that a ratio moves
         trial.attempt(trial.survey(None))
-        trial.given = {x: value for x, value in point.items() if not _is_discrete(x)}
+        trial.given = {x: value for x, value in point.items() if not is_discrete(x)}
         trial.survey(trial.attempt)
         outcome = trial.first(Result.FAILS) or Outcome(Result.UNKNOWN, "no two ratios differed")
     else:
@@ -133,197 +113,6 @@ def _setting(formula: Formula, subject: Subject) -> Setting:
     return Setting(subject, where)
 
 
-def _nodes(formula: Formula) -> Iterator[Node]:
-    for tree in (formula.body, *formula.conditions, *formula.definitions):
-        yield from tree.walk()
-
-
 def _has_two_signs(formula: Formula) -> bool:
     marks = [mark for node in formula.body.walk() for mark in node.marks]
     return any(mark in ("±", "∓") or halves(mark) for mark in marks)
-
-
-def _starts_at_one(node: Node) -> bool:
-    """Whether t stands in a distribution such as p_E, and not within cases, a sum or a limit."""
-    name = node.marks[0] if node.kind == "call" else ""
-    if node.kind in ("cases", "summation", "limit") or name == "Piecewise":
-        return False
-    quantity = find(name, len(node.parts[0].parts)) if name else None
-    if quantity and quantity.first_time:
-        return any(part.name == "t" for part in node.walk())
-    return any(map(_starts_at_one, node.parts))
-
-
-def _is_discrete(name: str) -> bool:
-    return name in INDICES or is_bit(name)
-
-
-class Result(Enum):
-    """How a relation fares at one point."""
-
-    HOLDS = "certainly true"
-    TIED = "the sides agree as far as they can be worked out"
-    FAILS = "certainly false, or a sum or a limit does not exist"
-    UNDEFINED = "a side has no value, or a condition is not met"
-    UNKNOWN = "it cannot be worked out"
-    OTHER_SIDES = "the values are not those claimed"
-
-
-class Outcome(NamedTuple):
-    result: Result
-    words: str
-
-
-class _Done(Exception):
-    """No further point is needed, or can be afforded."""
-
-
-class _Trial:
-    """One link of a formula with one choice of sign, and how it fared at each point.
-
-    The coordinates in `given` replace those of every point.
-    """
-
-    def __init__(
-        self,
-        formula: Formula,
-        setting: Setting,
-        link: int,
-        upper: bool,
-        given: Mapping[str, sympy.Expr] | None = None,
-        sides: Sequence[sympy.Expr] = (),
-    ) -> None:
-        self.formula, self.setting, self.upper = formula, setting, upper
-        self.given, self.claimed = given, sides
-        self.relation = str(formula.body.bare.marks[link])
-        self.sides = formula.body.bare.parts[link : link + 2]
-        self.outcomes: list[Outcome] = []
-        self.agreed = self._spent = 0
-        self._seen: dict[tuple[str, ...], dict[tuple[Number, ...], bool]] = {}
-        self._ratios: dict[tuple[object, ...], tuple[Number, Number]] = {}
-
-    def first(self, result: Result) -> Outcome | None:
-        return next((outcome for outcome in self.outcomes if outcome.result is result), None)
-
-    def survey(self, attempt: Callable[[Point], bool] | None) -> Point:
-        """Lead `attempt`, if there is one, through the points. Return the first of them."""
-        names = [*map(str, self.setting.subject.parameters), *self.formula.dialect.symbols]
-        parameters = list(dict.fromkeys(names))
-        survey = Survey(_nodes(self.formula), parameters, attempt or bool)
-        if attempt:
-            with suppress(_Done):
-                survey.run()
-        return survey.start()
-
-    def attempt(self, point: Point) -> bool:
-        """Try a point, unless one has been tried that differs only in what was not read there."""
-        for names, known in self._seen.items():
-            if (values := tuple(point[name] for name in names)) in known:
-                return known[values]
-        if self._spent > (_ENOUGH if self.agreed >= 3 else _MOST) or self.first(Result.FAILS):
-            raise _Done
-        read: list[str] = []
-        outcome = self._outcome(point, read)
-        self.outcomes.append(outcome)
-        self.agreed += outcome.result in (Result.HOLDS, Result.TIED)
-        names = tuple(sorted(point.keys() & read))
-        defined = outcome.result is not Result.UNDEFINED
-        self._seen.setdefault(names, {})[tuple(point[name] for name in names)] = defined
-        return defined
-
-    def _outcome(self, point: Point, read: list[str]) -> Outcome:
-        """Work the link out, at rising precision while that may help."""
-        for bits in _PRECISIONS:
-            with working(bits, _MOST) as work:
-                try:
-                    outcome = self._compared(point, read)
-                    # A tie is all that an equation can show, but one point alone may go further.
-                    tie_is_enough = self.given is None and bool(read)
-                    final = outcome.result is not Result.UNKNOWN and (
-                        outcome.result is not Result.TIED or tie_is_enough
-                    )
-                except TimeUp:
-                    raise
-                except Diverges as error:
-                    outcome, final = Outcome(Result.FAILS, f"{_at(point, read)}: {error}"), True
-                except Undefined as error:
-                    outcome = Outcome(Result.UNDEFINED, str(error))
-                    final = not isinstance(error, NearZero) or len(self.outcomes) > 2
-                except LimitError as error:
-                    outcome = Outcome(Result.UNKNOWN, str(error).rstrip("."))
-                    final = "rounding" not in outcome.words
-                except (RecursionError, OverflowError):
-                    outcome, final = Outcome(Result.UNKNOWN, "it is too large"), True
-            self._spent += work.done * bits // _PRECISIONS[0]
-            if final or work.done > _ENOUGH // 4:
-                break
-        return outcome
-
-    def _compared(self, point: Point, read: list[str]) -> Outcome:
-        point = dict(point)
-        for name, value in (self.given or {}).items():
-            point[name] = value_of(sympy.sympify(value, strict=True), point.__getitem__)
-        evaluator = Evaluator(self.setting, point, self.upper, read)
-        evaluator.require_state()
-        if any(map(_starts_at_one, self.sides)) and point["t"] == 0:
-            read.append("t")
-            raise Undefined("t starts at 1")
-        if not all(map(evaluator.holds, self.formula.conditions)):
-            raise Undefined("the conditions do not hold")
-        matrices = alike(*map(evaluator.value, self.sides))
-        lefts, rights = ([a for row in matrix.rows for a in row] for matrix in matrices)
-        if len(lefts) != len(rights):
-            return Outcome(Result.UNKNOWN, "the shapes of the sides differ")
-        pairs = list(zip(lefts, rights))
-        if self.relation == "∝":
-            pairs = self._cross_products(pairs, point)
-        results = [_result(left, self.relation.replace("∝", "=="), right) for left, right in pairs]
-        # One entry that differs settles both = and ≠.
-        order = [Result.FAILS, Result.UNKNOWN, Result.TIED, Result.HOLDS]
-        result = min(results, key=(order[::-1] if self.relation == "!=" else order).index)
-        if len(pairs) == 1 and self._differs_from_claim(pairs[0], point):
-            result = Result.OTHER_SIDES
-        elif result in (Result.UNKNOWN, Result.TIED):
-            return Outcome(result, "rounding hides whether the sides differ")
-        if result is Result.HOLDS and self.given is None:
-            return Outcome(result, "")
-        entry = results.index(result) if result in results else 0
-        values = " and ".join(map(shown, (lefts[entry], rights[entry])))
-        row, column = divmod(entry, matrices[0].width)
-        what = f"the entries ({row + 1}, {column + 1})" if len(pairs) > 1 else "the sides"
-        return Outcome(result, f"{_at(point, read)}, where {what} are {values}")
-
-    def _differs_from_claim(self, values: Sequence[Number], point: Point) -> bool:
-        for claimed, value in zip(self.claimed, values):
-            try:
-                if is_zero(value_of(claimed, point.__getitem__) - value) is False:
-                    return True
-            except TimeUp:
-                raise
-            except (LimitError, Undefined, KeyError):
-                continue
-        return False
-
-    def _cross_products(
-        self, pairs: list[tuple[Number, Number]], point: Point
-    ) -> list[tuple[Number, Number]]:
-        """Turn a ∝ b into a·b₀ = a₀·b, where a₀, b₀ were seen first at the same parameters."""
-        key = tuple(shown(value) for name, value in point.items() if not _is_discrete(name))
-        for pair in pairs:
-            if any(is_zero(value) is False for value in pair):
-                self._ratios.setdefault(key, pair)
-        a, b = self._ratios.get(key, pairs[0])
-        return [(left * b, a * right) for left, right in pairs]
-
-
-def _result(left: Number, relation: str, right: Number) -> Result:
-    truth = related(left, relation, right)
-    if truth is not None:
-        return Result.HOLDS if truth else Result.FAILS
-    is_sharp = upper_size(left - right) < max(upper_size(right), 0) + _SHARP
-    return Result.TIED if is_sharp and relation in ("==", "<=", ">=") else Result.UNKNOWN
-
-
-def _at(point: Point, read: list[str]) -> str:
-    coordinates = [f"{name} = {shown(point[name])}" for name in sorted(point.keys() & read)]
-    return "at " + ", ".join(coordinates) if coordinates else "at every point"

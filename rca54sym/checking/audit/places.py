@@ -16,11 +16,19 @@ from typing import Any, NamedTuple
 import sympy
 
 from rca54sym import symbols
-from rca54sym.checking.audit.arithmetic import ONE, ZERO, Number, is_zero, real, reciprocal, sign
-from rca54sym.checking.audit.expressions import matrix_value, value_of
-from rca54sym.checking.audit.functions import chi
-from rca54sym.checking.audit.matrices import Matrix
-from rca54sym.checking.audit.polynomials import falling_root
+from rca54sym.checking.audit.numbers.arithmetic import (
+    ONE,
+    ZERO,
+    Number,
+    is_zero,
+    real,
+    reciprocal,
+    sign,
+)
+from rca54sym.checking.audit.numbers.expressions import matrix_value, value_of
+from rca54sym.checking.audit.numbers.functions import chi
+from rca54sym.checking.audit.numbers.matrices import Matrix
+from rca54sym.checking.audit.numbers.polynomials import falling_root
 from rca54sym.errors import OutOfReach, Undefined
 from rca54sym.model.states import definitions
 from rca54sym.model.states.chain_state import ChainState

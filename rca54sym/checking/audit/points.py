@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from itertools import count, islice, product
 
-from rca54sym.checking.audit.arithmetic import Number
+from rca54sym.checking.audit.numbers.arithmetic import Number
 from rca54sym.language.notation import is_bit
 from rca54sym.language.syntax import Node
 
@@ -140,6 +140,11 @@ class Survey:
                 if self._attempt(self.point(steps, place)):
                     return self._rising_from(origin, place) or steps
         return None
+
+
+def is_discrete(name: str) -> bool:
+    """Whether a name is that of an index or of a bit."""
+    return name in INDICES or is_bit(name)
 
 
 def _share(place: int, k: int) -> Fraction:

@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import sympy
 
-from rca54sym.checking.audit import functions, polynomials
-from rca54sym.checking.audit.arithmetic import (
+from rca54sym.checking.audit.numbers import functions, polynomials
+from rca54sym.checking.audit.numbers.arithmetic import (
     ONE,
     I,
     Number,
@@ -20,7 +20,7 @@ from rca54sym.checking.audit.arithmetic import (
     tamed,
     total,
 )
-from rca54sym.checking.audit.matrices import Matrix
+from rca54sym.checking.audit.numbers.matrices import Matrix
 from rca54sym.errors import OutOfReach, Undefined
 
 Lookup = Callable[[str], Number]

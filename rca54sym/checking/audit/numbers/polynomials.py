@@ -11,7 +11,7 @@ from functools import cmp_to_key
 from itertools import combinations, zip_longest
 from typing import Any
 
-from rca54sym.checking.audit.arithmetic import (
+from rca54sym.checking.audit.numbers.arithmetic import (
     HALF,
     ONE,
     ZERO,
@@ -30,7 +30,7 @@ from rca54sym.checking.audit.arithmetic import (
     spend,
     upper_size,
 )
-from rca54sym.checking.audit.functions import modulus, sqrt
+from rca54sym.checking.audit.numbers.functions import modulus, sqrt
 from rca54sym.errors import OutOfReach, Undefined
 
 _TANGLED = "rounding hides which root of a polynomial is meant"

@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import zip_longest
 
-from rca54sym.checking.audit.arithmetic import (
+from rca54sym.checking.audit.numbers.arithmetic import (
     HALF,
     ONE,
     ZERO,
@@ -25,8 +25,8 @@ from rca54sym.checking.audit.arithmetic import (
     total,
     upper_size,
 )
-from rca54sym.checking.audit.matrices import Matrix, Value, add, as_matrix, multiply, plain
-from rca54sym.checking.audit.polynomials import slope_of, value_at
+from rca54sym.checking.audit.numbers.matrices import Matrix, Value, add, as_matrix, multiply, plain
+from rca54sym.checking.audit.numbers.polynomials import slope_of, value_at
 from rca54sym.errors import OutOfReach, Undefined
 
 Function = Callable[[int], Value]

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from rca54sym.checking.audit.arithmetic import (
+from rca54sym.checking.audit.numbers.arithmetic import (
     HALF,
     ONE,
     ZERO,
