@@ -1,0 +1,199 @@
+"""A formula with matrices and bits as a list of formulas about numbers."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
+
+import sympy
+
+from rca54sym import limits
+from rca54sym.checking.matrices import algebra
+from rca54sym.checking.matrices.entries import Block, StandIns, fingerprint, joined
+from rca54sym.checking.matrices.reduction import as_number, holds_notation, reduced
+from rca54sym.checking.matrices.scope import NoValue, Scope
+from rca54sym.errors import FormulaError, OutOfReach
+from rca54sym.language.definitions import names_in
+from rca54sym.language.notation import is_bit
+from rca54sym.language.syntax import Formula, Node, branch
+from rca54sym.model.subject import Subject
+
+BITS = 10
+
+
+class Component(NamedTuple):
+    """One statement about numbers, with one relation: link number `link` of a chain.
+
+    It is for these values of the `bits`, and for this `entry`, counted from 1. Site k has bit s_k.
+    """
+
+    bits: dict[str, int]
+    entry: tuple[int, int] | None
+    link: int
+    formula: Formula
+
+    @property
+    def label(self) -> str:
+        """Say which it is, as in "s_1 = 0, entry (1, 2)"."""
+        entry = [f"entry {self.entry}"] if self.entry else []
+        return ", ".join(filter(None, [_listed(self.bits), *entry]))
+
+
+class Components(list[Component]):
+    """The statements of a formula. `undefined` names the bits at which it has no value."""
+
+    undefined: tuple[str, ...] = ()
+
+
+def is_scalar(formula: Formula) -> bool:
+    """Return whether a formula is free of matrices, bits and words with either."""
+    return not any(holds_notation(node, formula) for node in (formula.body, *formula.conditions))
+
+
+def components(
+    formula: Formula, subject: Subject, scalar: Callable[[Node], sympy.Expr]
+) -> Components:
+    """Return statements about numbers that together say what a formula says.
+
+    Its definitions must have been put in. `scalar` gives the value of a number in `subject`.
+    """
+    scope, chain = Scope(formula, subject, scalar, StandIns(closed=False)), formula.body.bare
+    if chain.kind != "chain":
+        reason = "there is nothing to check, as this has no = or <. For its value, use `eval`."
+        scope.fail(chain, reason)
+    found, undefined = Components(), {}
+    for link, relation in enumerate(chain.marks):
+        pair = Node("chain", [relation], chain.parts[link : link + 2])
+        parts: list[Component] = []
+        failure = FormulaError("no values of the bits meet the conditions. Check them.")
+        for bits in _assignments(formula, pair):
+            try:
+                parts += _at_bits(scope.with_numbers(bits), pair, link)
+            except NoValue as error:
+                failure = FormulaError(*error.args)
+                undefined[_listed(bits)] = None
+        if not parts:
+            raise failure
+        found += _distinct(_with_one_ratio(scope, parts) if relation == "∝" else parts)
+    found.undefined = tuple(undefined)
+    return found
+
+
+def entries(
+    formula: Formula, subject: Subject, scalar: Callable[[Node], sympy.Expr]
+) -> Formula | list[list[Formula]]:
+    """Return an expression as one about numbers, or a matrix as rows of such expressions."""
+    scope, body = Scope(formula, subject, scalar, StandIns(closed=True)), formula.body
+    if body.bare.kind == "chain":
+        scope.fail(body, "this is a relation, not a value. To decide it, use `check`.")
+    if bits := next(_assignments(formula, body)):
+        name = next(iter(bits))
+        scope.fail(body, f"this depends on the bit {name}. Give it, as in 'where {name} = 0'.")
+    try:
+        value = reduced(scope, body)
+    except NoValue as error:
+        raise FormulaError(*error.args) from None
+    if isinstance(value, Node):
+        return replace(formula, body=value)
+    rows, columns = map(range, value.matrix.shape)
+    return [[replace(formula, body=scope.entry(value, i, j, body)) for j in columns] for i in rows]
+
+
+def _assignments(formula: Formula, node: Node) -> Iterator[dict[str, int]]:
+    """Yield all the values of the free bits of a node, and of the formula's conditions."""
+    names = set()
+    for tree in (node, *formula.conditions):
+        names |= {name for name in names_in(tree) if is_bit(name)}
+        for part in tree.walk():
+            if part.kind in ("site", "gate"):
+                names |= {f"s_{site}" for site in part.parts if site.kind == "number"}
+    free = sorted(names.difference(formula.dialect.symbols), key=lambda x: (x[0], len(x), x))
+    what = "The number of bits, with those of nested sums,"
+    limits.require(len(free) + _summed_bits(node), BITS, what, "Give values for some.")
+    for values in product((0, 1), repeat=len(free)):
+        yield dict(zip(free, values))
+
+
+def _summed_bits(node: Node) -> int:
+    """Return how deeply sums over bits are nested."""
+    is_over_bit = node.kind == "summation" and list(map(str, node.parts[2:])) == ["0", "1"]
+    return is_over_bit + max(map(_summed_bits, node.parts), default=0)
+
+
+def _at_bits(scope: Scope, pair: Node, link: int) -> list[Component]:
+    """Return a statement for each entry, or none if these bits do not meet the conditions."""
+    conditions = []
+    for node in scope.formula.conditions:
+        if node.name in scope.numbers:  # "for all s_1"
+            continue
+        condition = as_number(scope, node)
+        truth = scope.truth(condition)
+        if truth is False:
+            return []
+        if truth is None:
+            conditions.append(condition)
+
+    def component(entry: tuple[int, int] | None, sides: list[Node]) -> Component:
+        formula = replace(scope.formula, body=pair.with_parts(sides), conditions=conditions)
+        return Component(dict(scope.numbers), entry, link, formula)
+
+    values = [reduced(scope, side) for side in pair.parts]
+    numbers = [value for value in values if isinstance(value, Node)]
+    if len(numbers) == 2:
+        return [component(None, numbers)]
+    if pair.marks[0] not in ("==", "∝"):
+        scope.fail(pair, "matrices can be compared only by = and propto. Compare their entries.")
+    blocks = list(map(scope.block, values))
+    with scope.blaming(pair.parts[1]):
+        matrices = algebra.alike([block.matrix for block in blocks], "compare")
+    blocks = list(map(joined, matrices, blocks))
+    found = []
+    for i, j in _entries_to_state(blocks, pair.marks[0]):
+        sides = [scope.entry(block, i, j, side) for block, side in zip(blocks, pair.parts)]
+        found.append(component((i + 1, j + 1), sides))
+    return found
+
+
+def _entries_to_state(sides: list[Block], relation: str) -> list[tuple[int, int]]:
+    """Leave out the entries that algebra has shown equal. One stays, to say where all have values."""
+    left, right = (side.matrix for side in sides)
+    places = list(product(range(left.rows), range(left.cols)))
+    if relation != "==":
+        return places
+    return [place for place in places if not algebra.is_zero(left[place] - right[place])] or [(0, 0)]
+
+
+def _with_one_ratio(scope: Scope, parts: list[Component]) -> list[Component]:
+    """Turn a_i ∝ b_i, with one ratio for all i, into a₀ ∝ b₀ and a_i = (a₀/b₀) b_i.
+
+    That needs a b₀ which is not zero, whatever the indices are.
+    """
+    if len(parts) == 1:
+        return parts
+    for pivot in parts:
+        right = scope.constant(pivot.formula.body.parts[1])
+        if right is not None and not algebra.is_zero(right):
+            break
+    else:
+        raise OutOfReach(
+            "propto between matrices, or with bits, needs an entry on the right that is neither "
+            "zero nor depends on an index. Write the ratio out."
+        )
+    ratio, found = Node("fraction", [], pivot.formula.body.parts), [pivot]
+    for part in parts:
+        left, right_side = part.formula.body.parts
+        body = branch("chain", ["=="], [left, branch("product", "*", [ratio, right_side])])
+        found.append(part._replace(formula=replace(part.formula, body=body)))
+    return found
+
+
+def _distinct(parts: list[Component]) -> list[Component]:
+    first = {}
+    for part in parts:
+        trees = part.formula.body, *part.formula.conditions
+        first.setdefault(tuple(map(fingerprint, trees)), part)
+    return list(first.values())
+
+
+def _listed(bits: dict[str, int]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in bits.items())

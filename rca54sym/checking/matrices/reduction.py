@@ -1,0 +1,363 @@
+"""Working out the matrices and the bits of a syntax tree, node by node.
+
+What is left is a number, as a tree without them, or a matrix. A node that has nothing to do with
+either is kept as it is, so that its meaning is decided in one place, `language/meaning.py`.
+"""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise, product
+
+from rca54sym import limits
+from rca54sym.checking.matrices import algebra, named, operations, words
+from rca54sym.checking.matrices.entries import Block, joined
+from rca54sym.checking.matrices.scope import NoValue, Scope, Value, cases, number
+from rca54sym.errors import FormulaError
+from rca54sym.language import notation
+from rca54sym.language.definitions import bound_by, names_in
+from rca54sym.language.syntax import Formula, Node, branch, leaf
+from rca54sym.model.dynamics import Rule, number_of
+from rca54sym.model.states.definitions import RULE
+from rca54sym.symbolic.roots import plain_roots
+
+_KINDS = ("matrix", "letter", "mirrored", "site", "gate", "word")
+_FUNCTIONS = (*notation.MATRIX_FUNCTIONS, *notation.BIT_FUNCTIONS)
+
+
+def holds_notation(node: Node, formula: Formula) -> bool:
+    """Return whether a matrix, a bit or a word occurs in a tree."""
+    for part in node.walk():
+        name = str(part.marks[0]) if part.kind in ("name", "call") else ""
+        is_ours = name in notation.MATRICES or notation.is_bit(name)
+        if part.kind in _KINDS or (part.kind == "call" and name in _FUNCTIONS):
+            return True
+        if part.kind == "name" and is_ours and name not in formula.dialect.symbols:
+            return True
+    return False
+
+
+def reduced(scope: Scope, node: Node) -> Value:
+    """Return the value of a tree."""
+    limits.tick()
+    with scope.blaming(node):
+        return _RULES.get(node.kind, _of_numbers)(scope, node)
+
+
+def as_number(scope: Scope, node: Node) -> Node:
+    """Return the value of a tree that must not be a matrix."""
+    value = reduced(scope, node)
+    if isinstance(value, Block):
+        scope.fail(
+            node,
+            f"a number is needed here, but this is {algebra.shape(value.matrix)}. "
+            "Take its trace, or put it between a bra and a ket.",
+        )
+    return value
+
+
+def _of_numbers(scope: Scope, node: Node) -> Value:
+    """Any node that takes only numbers."""
+    variable, _ = bound_by(node)
+    inner = scope.binding(variable, -math.inf) if variable else scope
+    return node.with_parts([as_number(inner, part) for part in node.parts])
+
+
+def _surely(scope: Scope, node: Node) -> Value:
+    """Return a value of which it is not known whether it counts, so that it must exist."""
+    try:
+        return reduced(scope, node)
+    except NoValue as error:
+        raise FormulaError(*error.args) from None
+
+
+# Names
+
+
+def _name(scope: Scope, node: Node) -> Value:
+    if node.name in scope.numbers:
+        return branch("group", "{", [number(scope.numbers[node.name], node)])
+    if node.name in notation.MATRICES and node.name not in scope.formula.dialect.symbols:
+        return scope.value(Block(named.matrix(node.name, scope.subject)), node)
+    return node
+
+
+def _letter(scope: Scope, node: Node) -> Value:
+    script = node.parts[0]
+    bit = scope.numbers[f"s_{script}"] if node.kind == "site" else _bit(scope, script)
+    return scope.value(Block(named.letter(str(node.marks[0]), bit, scope.subject)), node)
+
+
+def _mirrored(scope: Scope, node: Node) -> Value:
+    return reduced(scope.in_state(named.mirrored(str(node), scope.subject)), node.parts[0])
+
+
+def _matrix(scope: Scope, node: Node) -> Value:
+    algebra.require_rows(max(len(node.parts), len(node.parts[0].parts)))
+    rows = [[scope.block(reduced(scope, entry)) for entry in row.parts] for row in node.parts]
+    matrix = algebra.from_blocks([[block.matrix for block in row] for row in rows])
+    return scope.value(joined(matrix, *(block for row in rows for block in row)), node)
+
+
+# Arithmetic
+
+
+def _group(scope: Scope, node: Node) -> Value:
+    if len(node.parts) > 1:
+        return _of_numbers(scope, node)
+    value = reduced(scope, node.parts[0])
+    return value if isinstance(value, Block) else node.with_parts([value])
+
+
+def _sum(scope: Scope, node: Node) -> Value:
+    signs = [*("+" if node.kind == "sum" else ""), *map(str, node.marks)]
+    return operations.added(scope, signs, [reduced(scope, part) for part in node.parts], node)
+
+
+def _product(scope: Scope, node: Node) -> Value:
+    return _factors(scope, _flattened(scope, node), node)
+
+
+def _flattened(scope: Scope, node: Node) -> list[tuple[str, Node]]:
+    """Return the factors of a product, each with its * or /, as far as no bracket groups them."""
+    if node.kind == "signed":
+        return [("*", node.with_parts([number(1, node)])), *_flattened(scope, node.parts[0])]
+    if node.kind not in ("run", "product") or not holds_notation(node, scope.formula):
+        return [("*", node)]
+    for left, right in pairwise(node.parts) if node.kind == "run" else ():
+        like_argument = right.marks[:1] == ["("] and right.bare.kind in ("name", "number")
+        if left.name in ("S", "T", "P") and like_argument and not holds_notation(right, scope.formula):
+            if holds_notation(left, scope.formula):
+                hint = " The power spectrum is spectrum(nu)." if left.name == "S" else ""
+                scope.fail(left, f"{left} is a matrix, not a function. Write * for a product.{hint}")
+        if left.kind == "number" and right.kind == "fraction" and not names_in(right):
+            scope.scalar(Node("run", [], [left, right]))  # which has two readings
+    factors = []
+    for mark, part in zip(["*", *(node.marks or "*" * len(node.parts))], node.parts):
+        if mark == "*":
+            factors += _flattened(scope, part)
+            continue
+        unsigned = part
+        while unsigned.kind == "signed":
+            unsigned = unsigned.parts[0]
+        if unsigned.kind == "run":
+            scope.fail(part, "a/bc has two readings. Write (a/b)c or a/(bc).")
+        factors.append(("/", part))
+    return factors
+
+
+def _factors(scope: Scope, factors: list[tuple[str, Node]], at: Node) -> Value:
+    if len(factors) == 1 and factors[0][1] is at:
+        return _of_numbers(scope, at) if at.kind == "run" else _quotient_of_numbers(scope, at)
+    values: list[Value] = []
+    for place, (mark, node) in enumerate(factors):
+        if node.bare.kind == "gate" and mark == "*" and factors[place + 1 :]:
+            values.append(_gated(scope, node.bare, factors[place + 1 :]))
+            break
+        value = reduced(scope, node)
+        if mark == "/" and all(isinstance(x, Block) for x in (value, _so_far(scope, values, at))):
+            scope.fail(node, "A/B has two readings for matrices. Write A B^-1 or B^-1 A.")
+        value = operations.inverse(scope, value, node) if mark == "/" else value
+        values.append(branch("group", "{", [value]) if isinstance(value, Node) else value)
+    return operations.multiplied(scope, values, at)
+
+
+def _so_far(scope: Scope, values: list[Value], at: Node) -> Value:
+    return operations.multiplied(scope, [number(1, at), *values], at)
+
+
+def _quotient_of_numbers(scope: Scope, node: Node) -> Node:
+    parts = [as_number(scope, part) for part in node.parts]
+    for mark, part in zip(node.marks, parts[1:]):
+        if mark == "/":
+            operations.require_divisor(scope, part)
+    return node.with_parts(parts)
+
+
+def _fraction(scope: Scope, node: Node) -> Value:
+    return _factors(scope, [("*", node.parts[0]), ("/", node.parts[1])], node)
+
+
+def _power(scope: Scope, node: Node) -> Value:
+    base, exponent = reduced(scope, node.parts[0]), as_number(scope, node.parts[1])
+    return operations.raised(scope, base, exponent, node)
+
+
+def _gated(scope: Scope, gate: Node, factors: list[tuple[str, Node]]) -> Value:
+    """Return (G X)(s) = Σ_b G[s, b] X(b), where X is the product of the `factors`."""
+    name, *sites = map(str, gate.parts)
+    matrix, bits = named.matrix(name, scope.subject), [f"s_{site}" for site in sites]
+    count = matrix.rows.bit_length() - 1
+    if not len(set(bits)) == len(bits) == count:
+        scope.fail(gate, f"{name.replace('_', '^')} acts on {count} different sites. Name them.")
+    row, terms = number_of(tuple(scope.numbers[bit] for bit in bits)), []
+    for old, weight in zip(product((0, 1), repeat=count), matrix.row(row)):
+        if weight != 0 or (not terms and all(old)):  # a row of zeros still needs the shape of X
+            value = _factors(scope.with_numbers(dict(zip(bits, old))), factors, gate)
+            scale = scope.stand_ins.node(weight, (), gate.position)
+            terms.append(operations.multiplied(scope, [scale, value], gate))
+    return operations.added(scope, ["+"] * len(terms), terms, gate)
+
+
+def _lone_gate(scope: Scope, node: Node) -> Value:
+    scope.fail(node, f"{node} acts on the factors to its right, as in {node} Wvec_1 Wvec'_2 Wvec_3.")
+
+
+# Functions, bits and words
+
+
+def _call(scope: Scope, node: Node) -> Value:
+    name, arguments = str(node.marks[0]), node.parts[0].parts
+    if name == "Piecewise" and all(len(pair.bare.parts) == 2 for pair in arguments):
+        if all(pair.bare.kind == "group" for pair in arguments):
+            return _cases(scope, Node("cases", [], [pair.bare for pair in arguments]))
+    if name not in _FUNCTIONS:
+        return _of_numbers(scope, node)
+    count = {"chi": 3, "delta": 2, "f": len(arguments), "f'": len(arguments)}.get(name, 1)
+    if len(arguments) != count:
+        scope.fail(node, f"{name} takes {count} argument(s), not {len(arguments)}.")
+    if name in notation.MATRIX_FUNCTIONS:
+        return _of_matrix(scope, name, arguments[0])
+    if name == "delta":
+        equal, otherwise = branch("chain", ["=="], arguments), leaf("name", "True", node.position)
+        return _cases(scope, cases([(number(1, node), equal), (number(0, node), otherwise)]))
+    bits = [_bit(scope, argument) for argument in arguments]
+    if name == "chi":
+        return branch("group", "{", [number(Rule(RULE).chi(*bits), node)])
+    saw = scope.subject.saw
+    chance = saw.f(*bits) if name == "f" else saw.f_prime(*bits)
+    return scope.stand_ins.node(plain_roots(chance), (), node.position)
+
+
+def _of_matrix(scope: Scope, name: str, argument: Node) -> Value:
+    if not holds_notation(argument, scope.formula):
+        scope.fail(argument, f"{name} needs a matrix, but this is a number. Write the matrix out.")
+    value = reduced(scope, argument)
+    if name == "inverse":
+        return operations.inverse(scope, value, argument)
+    if isinstance(value, Node):  # as in a time state of dimension 1
+        return value
+    if name == "transpose":
+        return joined(value.matrix.T, value)
+    return (operations.trace if name == "tr" else operations.determinant)(scope, value, argument)
+
+
+def _bit(scope: Scope, node: Node) -> int:
+    if node.name in scope.numbers and scope.numbers[node.name] in (0, 1):
+        return scope.numbers[node.name]
+    value = scope.known(as_number(scope, node))
+    if value not in (0, 1):
+        found = f", but {node} is {value}" if value is not None and value.is_Rational else ""
+        scope.fail(node, f"a bit is needed here{found}. Use 0, 1, or a name such as s_1 or b_0.")
+    return int(value == 1)
+
+
+def _letters(scope: Scope, nodes: list[Node]) -> list[words.Letter]:
+    """Return the letters of a word. Repeats are written out, unless their count is symbolic."""
+    letters: list[words.Letter] = []
+    for node in nodes:
+        if node.kind != "repeat":
+            letters.append(_bit(scope, node))
+            continue
+        block, count = _letters(scope, node.parts[:-1]), as_number(scope, node.parts[-1])
+        operations.require_indices(scope, count, "the count of a repeat")
+        if names_in(count) and any(map(scope.is_index, names_in(count))):
+            bits = tuple(letter for letter in block if isinstance(letter, int))
+            if len(bits) < len(block) or not bits:
+                scope.fail(node, "what is repeated here must have a fixed length. Write it out.")
+            letters.append(words.Repeat(bits, count))
+            continue
+        times = scope.known(count)
+        if times is None or not times.is_Integer or times < 0:
+            scope.fail(count, "the count of a repeat is a whole number from 0 on.", NoValue)
+        length = len(letters) + len(block) * int(times)
+        limits.require(length, limits.LISTED_LETTERS, "The length of a word", "Use a symbolic count.")
+        letters += block * int(times)
+    return letters
+
+
+def _word(scope: Scope, node: Node) -> Value:
+    return words.probability(scope, str(node.marks[0]), _letters(scope, node.parts), node)
+
+
+# Cases, sums, limits and derivatives: entry by entry
+
+
+def _cases(scope: Scope, node: Node) -> Value:
+    """A case that the bits rule out is dropped, so that it need have no value."""
+    values: list[Value] = []
+    conditions: list[Node] = []
+    for case in node.parts:
+        condition = as_number(scope, case.parts[1])
+        truth = scope.truth(condition)
+        if truth and not values:
+            return _group(scope, branch("group", "{", case.parts[:1]))
+        if truth is not False:
+            values.append(_surely(scope, case.parts[0]))
+            conditions.append(condition)
+        if truth:
+            break
+    if not values:
+        scope.fail(node, "none of these cases applies. Add one for 'otherwise'.", NoValue)
+    return scope.entrywise(values, node, lambda entries: cases(list(zip(entries, conditions))))
+
+
+def _pair(scope: Scope, node: Node) -> Value:
+    return scope.entrywise([_surely(scope, part) for part in node.parts], node, node.with_parts)
+
+
+def _operator(scope: Scope, node: Node) -> Value:
+    """A sum, limit or derivative of a matrix is that of each entry."""
+    term, variable, *others = node.parts
+    others = [as_number(scope, part) for part in others]
+    if node.kind == "summation" and _selects(variable.name, term):
+        return _written_out(scope, node, others)
+    inner = scope
+    if node.kind == "summation":
+        inner = scope.binding(variable.name, scope.least(others[0]))
+    elif node.kind == "limit":
+        inner = scope.binding(variable.name, 1e6 if others[0].name == "oo" else -math.inf)
+    elif variable.name in scope.numbers:
+        scope.fail(variable, f"{variable} takes only whole values, so there is no derivative by it.")
+    value = _surely(inner, term)
+    return scope.entrywise([value], node, lambda entry: node.with_parts([*entry, variable, *others]))
+
+
+def _selects(variable: str, term: Node) -> bool:
+    """Return whether a variable is a bit, or stands where only a bit can."""
+    for part in term.walk():
+        is_function = part.kind == "call" and part.marks[0] in ("chi", "f", "f'")
+        if is_function or part.kind in ("letter", "word", "repeat"):
+            bits = part.parts[:-1] if part.kind == "repeat" else part.parts
+            if any(variable in names_in(bit) for bit in bits if bit.kind != "repeat"):
+                return True
+    return notation.is_bit(variable)
+
+
+def _written_out(scope: Scope, node: Node, ends: list[Node]) -> Value:
+    term, variable = node.parts[:2]
+    first, last = (None if end.name == "oo" else scope.known(end) for end in ends)
+    if first not in (0, 1) or last not in (0, 1) or first > last:
+        scope.fail(variable, f"{variable} is a bit here, so its sum must run from 0 to 1.")
+    bits = range(int(first == 1), int(last == 1) + 1)
+    terms = [reduced(scope.with_numbers({variable.name: bit}), term) for bit in bits]
+    total = operations.added(scope, ["+"] * len(terms), terms, node)
+    return total if isinstance(total, Block) else branch("group", "{", [total])
+
+
+_RULES: dict[str, Callable[[Scope, Node], Value]] = {
+    "name": _name,
+    **dict.fromkeys(("letter", "site"), _letter),
+    "mirrored": _mirrored,
+    "matrix": _matrix,
+    "group": _group,
+    **dict.fromkeys(("sum", "signed"), _sum),
+    **dict.fromkeys(("product", "run"), _product),
+    "fraction": _fraction,
+    "power": _power,
+    "gate": _lone_gate,
+    "call": _call,
+    "word": _word,
+    "cases": _cases,
+    "pair": _pair,
+    **dict.fromkeys(("summation", "limit", "derivative"), _operator),
+}
