@@ -1,24 +1,20 @@
 """A formula with matrices and bits as a list of formulas about numbers."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
 import sympy
 
-from rca54sym import limits
 from rca54sym.checking.matrices import algebra
-from rca54sym.checking.matrices.entries import Block, StandIns, fingerprint, joined
-from rca54sym.checking.matrices.reduction import as_number, holds_notation, reduced
+from rca54sym.checking.matrices.entries import Block, Placeholders, fingerprint, joined
+from rca54sym.checking.matrices.reduction import as_number, reduced
 from rca54sym.checking.matrices.scope import NoValue, Scope
+from rca54sym.checking.matrices.survey import assignments, holds_notation
 from rca54sym.errors import FormulaError, OutOfReach
-from rca54sym.language.definitions import names_in
-from rca54sym.language.notation import is_bit
 from rca54sym.language.syntax import Formula, Node, branch
 from rca54sym.model.subject import Subject
-
-BITS = 10
 
 
 class Component(NamedTuple):
@@ -57,16 +53,17 @@ def components(
 
     Its definitions must have been put in. `scalar` gives the value of a number in `subject`.
     """
-    scope, chain = Scope(formula, subject, scalar, StandIns(closed=False)), formula.body.bare
+    scope, chain = Scope(formula, subject, scalar, Placeholders(closed=False)), formula.body.bare
     if chain.kind != "chain":
         reason = "there is nothing to check, as this has no = or <. For its value, use `eval`."
         scope.fail(chain, reason)
-    found, undefined = Components(), {}
+    found = Components()
+    undefined: dict[str, None] = {}
     for link, relation in enumerate(chain.marks):
         pair = Node("chain", [relation], chain.parts[link : link + 2])
         parts: list[Component] = []
         failure = FormulaError("no values of the bits meet the conditions. Check them.")
-        for bits in _assignments(formula, pair):
+        for bits in assignments(formula, pair):
             try:
                 parts += _at_bits(scope.with_numbers(bits), pair, link)
             except NoValue as error:
@@ -83,10 +80,10 @@ def entries(
     formula: Formula, subject: Subject, scalar: Callable[[Node], sympy.Expr]
 ) -> Formula | list[list[Formula]]:
     """Return an expression as one about numbers, or a matrix as rows of such expressions."""
-    scope, body = Scope(formula, subject, scalar, StandIns(closed=True)), formula.body
+    scope, body = Scope(formula, subject, scalar, Placeholders(closed=True)), formula.body
     if body.bare.kind == "chain":
         scope.fail(body, "this is a relation, not a value. To decide it, use `check`.")
-    if bits := next(_assignments(formula, body)):
+    if bits := next(assignments(formula, body)):
         name = next(iter(bits))
         scope.fail(body, f"this depends on the bit {name}. Give it, as in 'where {name} = 0'.")
     try:
@@ -97,27 +94,6 @@ def entries(
         return replace(formula, body=value)
     rows, columns = map(range, value.matrix.shape)
     return [[replace(formula, body=scope.entry(value, i, j, body)) for j in columns] for i in rows]
-
-
-def _assignments(formula: Formula, node: Node) -> Iterator[dict[str, int]]:
-    """Yield all the values of the free bits of a node, and of the formula's conditions."""
-    names = set()
-    for tree in (node, *formula.conditions):
-        names |= {name for name in names_in(tree) if is_bit(name)}
-        for part in tree.walk():
-            if part.kind in ("site", "gate"):
-                names |= {f"s_{site}" for site in part.parts if site.kind == "number"}
-    free = sorted(names.difference(formula.dialect.symbols), key=lambda x: (x[0], len(x), x))
-    what = "The number of bits, with those of nested sums,"
-    limits.require(len(free) + _summed_bits(node), BITS, what, "Give values for some.")
-    for values in product((0, 1), repeat=len(free)):
-        yield dict(zip(free, values))
-
-
-def _summed_bits(node: Node) -> int:
-    """Return how deeply sums over bits are nested."""
-    is_over_bit = node.kind == "summation" and list(map(str, node.parts[2:])) == ["0", "1"]
-    return is_over_bit + max(map(_summed_bits, node.parts), default=0)
 
 
 def _at_bits(scope: Scope, pair: Node, link: int) -> list[Component]:
@@ -155,12 +131,14 @@ def _at_bits(scope: Scope, pair: Node, link: int) -> list[Component]:
 
 
 def _entries_to_state(sides: list[Block], relation: str) -> list[tuple[int, int]]:
-    """Leave out the entries that algebra has shown equal. One stays, to say where all have values."""
+    """Leave out entries that algebra has shown equal. One stays, to say where all have values."""
     left, right = (side.matrix for side in sides)
     places = list(product(range(left.rows), range(left.cols)))
     if relation != "==":
         return places
-    return [place for place in places if not algebra.is_zero(left[place] - right[place])] or [(0, 0)]
+    return [place for place in places if not algebra.is_zero(left[place] - right[place])] or [
+        (0, 0)
+    ]
 
 
 def _with_one_ratio(scope: Scope, parts: list[Component]) -> list[Component]:
@@ -188,7 +166,7 @@ def _with_one_ratio(scope: Scope, parts: list[Component]) -> list[Component]:
 
 
 def _distinct(parts: list[Component]) -> list[Component]:
-    first = {}
+    first: dict[Hashable, Component] = {}
     for part in parts:
         trees = part.formula.body, *part.formula.conditions
         first.setdefault(tuple(map(fingerprint, trees)), part)

@@ -57,7 +57,7 @@ class Entry:
         return self.expr.xreplace(known)
 
 
-class StandIns:
+class Placeholders:
     """The symbols of one formula. If `closed`, powers come out as closed forms, for people."""
 
     def __init__(self, closed: bool) -> None:
@@ -77,7 +77,9 @@ class StandIns:
         self.terms[symbol] = term
         return symbol
 
-    def power(self, matrix: ImmutableMatrix, exponent: sympy.Dummy, two_sided: bool) -> ImmutableMatrix:
+    def power(
+        self, matrix: ImmutableMatrix, exponent: sympy.Dummy, two_sided: bool
+    ) -> ImmutableMatrix:
         """Return Mⁿ = Σ u_k(n) Mᵏ, with a symbol for each u_k."""
         characteristic = algebra.characteristic(matrix)
         units = sympy.eye(matrix.rows).tolist()
@@ -92,7 +94,9 @@ class StandIns:
             expr = self._merged(expr)
         terms = tuple((x, term) for x, term in self.terms.items() if x in expr.free_symbols)
         entry = Entry(expr, inputs, terms, self.closed)
-        return Node("computed", [Token("ENTRY", "", position)], [self.nodes[x] for x in inputs], entry)
+        return Node(
+            "computed", [Token("ENTRY", "", position)], [self.nodes[x] for x in inputs], entry
+        )
 
     def _merged(self, expr: sympy.Expr) -> sympy.Expr:
         """Make one sequence of each sum Σ c_k u_k, since its own recurrence is often shorter."""
@@ -116,7 +120,7 @@ class StandIns:
 def _monomials(
     field: Field, x: Scalar, symbols: list[sympy.Dummy]
 ) -> Iterator[tuple[list[sympy.Dummy], Scalar]]:
-    """Yield the terms of a polynomial in `symbols`: the factors in that order, and the coefficient."""
+    """Yield each term of a polynomial in `symbols`: its factors, in order, and its coefficient."""
     if not symbols:
         yield [], x
         return

@@ -86,7 +86,7 @@ def trace(scope: Scope, block: Block, at: Node) -> Node:
 
 
 def _number(scope: Scope, value: sympy.Expr, source: Block, at: Node) -> Node:
-    return scope.stand_ins.node(value, source.inputs, at.position)
+    return scope.placeholders.node(value, source.inputs, at.position)
 
 
 def raised(scope: Scope, base: Value, exponent: Node, at: Node, *, natural: bool = False) -> Value:
@@ -106,13 +106,13 @@ def raised(scope: Scope, base: Value, exponent: Node, at: Node, *, natural: bool
             raise ValueError("the exponent of a matrix is a whole number, or a sum such as 2m + 1.")
         block = scope.block(inverse(scope, base, at) if fixed < 0 else base)
         return joined(algebra.power(block.matrix, abs(int(fixed))), block)
-    if base.matrix.free_symbols & scope.stand_ins.terms.keys():  # a power of a power
+    if base.matrix.free_symbols & scope.placeholders.terms.keys():  # a power of a power
         base = scope.block(scope.entrywise([base], at, lambda entries: entries[0]))
     require_indices(scope, exponent, "the exponent of a matrix")
     needs = [] if natural else _needs(scope, base, exponent, at)
-    index, *others = map(scope.stand_ins.for_node, [exponent, *needs])
+    index, *others = map(scope.placeholders.for_node, [exponent, *needs])
     two_sided = not natural and scope.least(exponent) < 0
-    matrix = scope.stand_ins.power(base.matrix, index, two_sided)
+    matrix = scope.placeholders.power(base.matrix, index, two_sided)
     return joined(matrix, base, Block(matrix, (index, *others)))
 
 

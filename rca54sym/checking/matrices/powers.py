@@ -5,7 +5,6 @@ recurrence of M's characteristic polynomial and starts as u_k(j) = δ_jk. So any
 obeys that recurrence too. This holds for all parameters, also where eigenvalues meet.
 """
 
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -15,8 +14,6 @@ from rca54sym.exact import linear, sequence
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ZERO, Polynomial
 from rca54sym.exact.tower import field_of
-from rca54sym.model.guarded import guarded_field
-from rca54sym.symbolic import elementary
 from rca54sym.symbolic.closed_form import closed_form
 from rca54sym.symbolic.roots import RecurrenceTerm, plain_roots
 
@@ -41,7 +38,7 @@ class Recurrent(NamedTuple):
 @lru_cache(maxsize=256)
 def value_of(term: Recurrent, closed: bool) -> sympy.Expr:
     """Return the term as a `closed` form, or else as a `RecurrenceTerm`, which needs no cases."""
-    field = (guarded_field if closed else field_of)([*term.characteristic, *term.first])
+    field = field_of([*term.characteristic, *term.first])
     f, first = list(map(field, term.characteristic)), list(map(field, term.first))
     forwards = _term(field, f, first, term.index, closed)
     if not (term.two_sided and f[0]):
@@ -50,15 +47,17 @@ def value_of(term: Recurrent, closed: bool) -> sympy.Expr:
     reversed_f = [c / f[0] for c in reversed(f)]
     earlier = _continued(reversed_f, first[::-1], 2 * len(first) - 1)[len(first) - 1 :]
     backwards = _term(field, reversed_f, earlier, -term.index, closed)
-    ahead = elementary.related(term.index, ">=", sympy.S.Zero)
-    return elementary.cases([(forwards, ahead), (backwards, sympy.true)])
+    ahead = sympy.Ge(term.index, 0, evaluate=bool(term.index.is_Integer))
+    return sympy.Piecewise((forwards, ahead), (backwards, True))
 
 
 def _term(
     field: Field, f: Polynomial, first: Polynomial, index: sympy.Expr, closed: bool
 ) -> sympy.Expr:
     terms = _continued(f, first, 3 * len(first))
-    factors = sequence.minimal_recurrence(field.factor(f), lambda n: linear.collect([(0, terms[n])]))
+    factors = sequence.minimal_recurrence(
+        field.factor(f), lambda n: linear.collect([(0, terms[n])])
+    )
     if closed and not index.is_Integer:
         return plain_roots(closed_form(field, lambda point: terms[point[0]], [index], factors))
     least = sequence.expand(factors)[:-1]
@@ -68,7 +67,7 @@ def _term(
     return RecurrenceTerm(index, weights, sympy.Tuple(*map(field.to_sympy, terms[: len(least)])))
 
 
-def _continued(f: Polynomial, first: Sequence, count: int) -> Polynomial:
+def _continued(f: Polynomial, first: Polynomial, count: int) -> Polynomial:
     """Return the first `count` terms of the sequence with the monic characteristic polynomial f."""
     terms, order = list(first), len(first)
     while len(terms) < count:

@@ -6,34 +6,20 @@ either is kept as it is, so that its meaning is decided in one place, `language/
 
 import math
 from collections.abc import Callable
-from itertools import pairwise, product
+from itertools import product
 
 from rca54sym import limits
 from rca54sym.checking.matrices import algebra, named, operations, words
 from rca54sym.checking.matrices.entries import Block, joined
 from rca54sym.checking.matrices.scope import NoValue, Scope, Value, cases, number
+from rca54sym.checking.matrices.survey import FUNCTIONS, flattened, holds_notation, selects
 from rca54sym.errors import FormulaError
 from rca54sym.language import notation
 from rca54sym.language.definitions import bound_by, names_in
-from rca54sym.language.syntax import Formula, Node, branch, leaf
+from rca54sym.language.syntax import Node, branch, leaf
 from rca54sym.model.dynamics import Rule, number_of
 from rca54sym.model.states.definitions import RULE
 from rca54sym.symbolic.roots import plain_roots
-
-_KINDS = ("matrix", "letter", "mirrored", "site", "gate", "word")
-_FUNCTIONS = (*notation.MATRIX_FUNCTIONS, *notation.BIT_FUNCTIONS)
-
-
-def holds_notation(node: Node, formula: Formula) -> bool:
-    """Return whether a matrix, a bit or a word occurs in a tree."""
-    for part in node.walk():
-        name = str(part.marks[0]) if part.kind in ("name", "call") else ""
-        is_ours = name in notation.MATRICES or notation.is_bit(name)
-        if part.kind in _KINDS or (part.kind == "call" and name in _FUNCTIONS):
-            return True
-        if part.kind == "name" and is_ours and name not in formula.dialect.symbols:
-            return True
-    return False
 
 
 def reduced(scope: Scope, node: Node) -> Value:
@@ -114,35 +100,7 @@ def _sum(scope: Scope, node: Node) -> Value:
 
 
 def _product(scope: Scope, node: Node) -> Value:
-    return _factors(scope, _flattened(scope, node), node)
-
-
-def _flattened(scope: Scope, node: Node) -> list[tuple[str, Node]]:
-    """Return the factors of a product, each with its * or /, as far as no bracket groups them."""
-    if node.kind == "signed":
-        return [("*", node.with_parts([number(1, node)])), *_flattened(scope, node.parts[0])]
-    if node.kind not in ("run", "product") or not holds_notation(node, scope.formula):
-        return [("*", node)]
-    for left, right in pairwise(node.parts) if node.kind == "run" else ():
-        like_argument = right.marks[:1] == ["("] and right.bare.kind in ("name", "number")
-        if left.name in ("S", "T", "P") and like_argument and not holds_notation(right, scope.formula):
-            if holds_notation(left, scope.formula):
-                hint = " The power spectrum is spectrum(nu)." if left.name == "S" else ""
-                scope.fail(left, f"{left} is a matrix, not a function. Write * for a product.{hint}")
-        if left.kind == "number" and right.kind == "fraction" and not names_in(right):
-            scope.scalar(Node("run", [], [left, right]))  # which has two readings
-    factors = []
-    for mark, part in zip(["*", *(node.marks or "*" * len(node.parts))], node.parts):
-        if mark == "*":
-            factors += _flattened(scope, part)
-            continue
-        unsigned = part
-        while unsigned.kind == "signed":
-            unsigned = unsigned.parts[0]
-        if unsigned.kind == "run":
-            scope.fail(part, "a/bc has two readings. Write (a/b)c or a/(bc).")
-        factors.append(("/", part))
-    return factors
+    return _factors(scope, flattened(scope, node), node)
 
 
 def _factors(scope: Scope, factors: list[tuple[str, Node]], at: Node) -> Value:
@@ -189,17 +147,20 @@ def _gated(scope: Scope, gate: Node, factors: list[tuple[str, Node]]) -> Value:
     count = matrix.rows.bit_length() - 1
     if not len(set(bits)) == len(bits) == count:
         scope.fail(gate, f"{name.replace('_', '^')} acts on {count} different sites. Name them.")
-    row, terms = number_of(tuple(scope.numbers[bit] for bit in bits)), []
+    row = number_of(tuple(scope.numbers[bit] for bit in bits))
+    terms: list[Value] = []
     for old, weight in zip(product((0, 1), repeat=count), matrix.row(row)):
         if weight != 0 or (not terms and all(old)):  # a row of zeros still needs the shape of X
             value = _factors(scope.with_numbers(dict(zip(bits, old))), factors, gate)
-            scale = scope.stand_ins.node(weight, (), gate.position)
+            scale = scope.placeholders.node(weight, (), gate.position)
             terms.append(operations.multiplied(scope, [scale, value], gate))
     return operations.added(scope, ["+"] * len(terms), terms, gate)
 
 
 def _lone_gate(scope: Scope, node: Node) -> Value:
-    scope.fail(node, f"{node} acts on the factors to its right, as in {node} Wvec_1 Wvec'_2 Wvec_3.")
+    scope.fail(
+        node, f"{node} acts on the factors to its right, as in {node} Wvec_1 Wvec'_2 Wvec_3."
+    )
 
 
 # Functions, bits and words
@@ -207,10 +168,10 @@ def _lone_gate(scope: Scope, node: Node) -> Value:
 
 def _call(scope: Scope, node: Node) -> Value:
     name, arguments = str(node.marks[0]), node.parts[0].parts
-    if name == "Piecewise" and all(len(pair.bare.parts) == 2 for pair in arguments):
-        if all(pair.bare.kind == "group" for pair in arguments):
-            return _cases(scope, Node("cases", [], [pair.bare for pair in arguments]))
-    if name not in _FUNCTIONS:
+    pairs = [argument.bare for argument in arguments]
+    if name == "Piecewise" and all(pair.kind == "group" and len(pair.parts) == 2 for pair in pairs):
+        return _cases(scope, Node("cases", [], pairs))
+    if name not in FUNCTIONS:
         return _of_numbers(scope, node)
     count = {"chi": 3, "delta": 2, "f": len(arguments), "f'": len(arguments)}.get(name, 1)
     if len(arguments) != count:
@@ -225,7 +186,7 @@ def _call(scope: Scope, node: Node) -> Value:
         return branch("group", "{", [number(Rule(RULE).chi(*bits), node)])
     saw = scope.subject.saw
     chance = saw.f(*bits) if name == "f" else saw.f_prime(*bits)
-    return scope.stand_ins.node(plain_roots(chance), (), node.position)
+    return scope.placeholders.node(plain_roots(chance), (), node.position)
 
 
 def _of_matrix(scope: Scope, name: str, argument: Node) -> Value:
@@ -270,7 +231,9 @@ def _letters(scope: Scope, nodes: list[Node]) -> list[words.Letter]:
         if times is None or not times.is_Integer or times < 0:
             scope.fail(count, "the count of a repeat is a whole number from 0 on.", NoValue)
         length = len(letters) + len(block) * int(times)
-        limits.require(length, limits.LISTED_LETTERS, "The length of a word", "Use a symbolic count.")
+        limits.require(
+            length, limits.LISTED_LETTERS, "The length of a word", "Use a symbolic count."
+        )
         letters += block * int(times)
     return letters
 
@@ -309,7 +272,7 @@ def _operator(scope: Scope, node: Node) -> Value:
     """A sum, limit or derivative of a matrix is that of each entry."""
     term, variable, *others = node.parts
     others = [as_number(scope, part) for part in others]
-    if node.kind == "summation" and _selects(variable.name, term):
+    if node.kind == "summation" and selects(variable.name, term):
         return _written_out(scope, node, others)
     inner = scope
     if node.kind == "summation":
@@ -317,20 +280,13 @@ def _operator(scope: Scope, node: Node) -> Value:
     elif node.kind == "limit":
         inner = scope.binding(variable.name, 1e6 if others[0].name == "oo" else -math.inf)
     elif variable.name in scope.numbers:
-        scope.fail(variable, f"{variable} takes only whole values, so there is no derivative by it.")
+        scope.fail(
+            variable, f"{variable} takes only whole values, so there is no derivative by it."
+        )
     value = _surely(inner, term)
-    return scope.entrywise([value], node, lambda entry: node.with_parts([*entry, variable, *others]))
-
-
-def _selects(variable: str, term: Node) -> bool:
-    """Return whether a variable is a bit, or stands where only a bit can."""
-    for part in term.walk():
-        is_function = part.kind == "call" and part.marks[0] in ("chi", "f", "f'")
-        if is_function or part.kind in ("letter", "word", "repeat"):
-            bits = part.parts[:-1] if part.kind == "repeat" else part.parts
-            if any(variable in names_in(bit) for bit in bits if bit.kind != "repeat"):
-                return True
-    return notation.is_bit(variable)
+    return scope.entrywise(
+        [value], node, lambda entry: node.with_parts([*entry, variable, *others])
+    )
 
 
 def _written_out(scope: Scope, node: Node, ends: list[Node]) -> Value:

@@ -6,13 +6,14 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import NoReturn
 
 import sympy
 from sympy import ImmutableMatrix
 
 from rca54sym.checking.matrices import algebra
-from rca54sym.checking.matrices.entries import Block, StandIns, joined
+from rca54sym.checking.matrices.entries import Block, Placeholders, joined
 from rca54sym.errors import FormulaError, LimitError
 from rca54sym.exact.tower import is_algebraic, is_rational_function
 from rca54sym.language import notation
@@ -43,7 +44,7 @@ class Scope:
     formula: Formula
     subject: Subject
     scalar: Callable[[Node], sympy.Expr]
-    stand_ins: StandIns
+    placeholders: Placeholders
     numbers: Mapping[str, int] = field(default_factory=dict)
     bound: Mapping[str, float] = field(default_factory=dict)
 
@@ -117,7 +118,9 @@ class Scope:
             total = self.least(node.parts[0])
             for mark, part in zip(node.marks, node.parts[1:]):
                 small = part.bare.kind == "number" and self.least(part) < 10**9
-                total += self.least(part) if mark == "+" else -self.least(part) if small else -math.inf
+                total += (
+                    self.least(part) if mark == "+" else -self.least(part) if small else -math.inf
+                )
             return total
         if node.kind in ("product", "run", "fraction"):
             bounds = list(map(self.least, node.parts))
@@ -131,11 +134,13 @@ class Scope:
             return value
         constant = self.constant(value)
         if constant is None:
-            symbol = self.stand_ins.for_node(value)
+            symbol = self.placeholders.for_node(value)
             return Block(ImmutableMatrix([symbol]), (symbol,))
         divides = any("/" in part.marks or part.kind in _MAY_DIVIDE[:3] for part in value.walk())
         needed = divides and any(part.name or part.compute for part in value.walk())
-        return Block(ImmutableMatrix([constant]), (self.stand_ins.for_node(value),) if needed else ())
+        return Block(
+            ImmutableMatrix([constant]), (self.placeholders.for_node(value),) if needed else ()
+        )
 
     def value(self, block: Block, at: Node) -> Value:
         """Undo `block`: a 1×1 matrix is a number."""
@@ -143,7 +148,7 @@ class Scope:
 
     def entry(self, block: Block, row: int, column: int, at: Node) -> Node:
         """Return one entry as a tree, which points at `at` in an error."""
-        return self.stand_ins.node(block.matrix[row, column], block.inputs, at.position)
+        return self.placeholders.node(block.matrix[row, column], block.inputs, at.position)
 
     def entrywise(self, values: list[Value], at: Node, make: Callable[[list[Node]], Node]) -> Value:
         """Apply `make`, which takes a number for each of `values`, to each entry."""
@@ -155,9 +160,9 @@ class Scope:
         blocks = [joined(matrix, block) for matrix, block in zip(matrices, blocks)]
         rows, columns = matrices[0].shape
         symbols = []
-        for place in range(rows * columns):
-            entries = [self.entry(block, *divmod(place, columns), at) for block in blocks]
-            symbols.append(self.stand_ins.for_node(make(entries)))
+        for i, j in product(range(rows), range(columns)):
+            entries = [self.entry(block, i, j, at) for block in blocks]
+            symbols.append(self.placeholders.for_node(make(entries)))
         return Block(ImmutableMatrix(rows, columns, symbols), tuple(dict.fromkeys(symbols)))
 
 

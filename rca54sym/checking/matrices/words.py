@@ -1,4 +1,4 @@
-"""The probability of a word, in which a block of letters may be repeated a symbolic number of times.
+"""The probability of a word, in which a block of letters may be repeated, with a symbolic count.
 
 Such a block is a power of a matrix. As A and A′ alternate, a block of odd length is taken two at a
 time, and the answer has a case for an even and one for an odd count.
@@ -25,10 +25,10 @@ REPEATS = 3
 
 
 class Repeat(NamedTuple):
-    """Some bits, `count` times over."""
+    """Some bits, `times` over."""
 
     bits: tuple[int, ...]
-    count: Node
+    times: Node
 
 
 Letter = int | Repeat
@@ -44,7 +44,7 @@ def probability(scope: Scope, name: str, letters: list[Letter], at: Node) -> Nod
     automaton = process.automaton.later() if name == "p'" else process.automaton
     if not repeats:
         weight = automaton.weight([letter for letter in letters if isinstance(letter, int)])
-        return scope.stand_ins.node(plain_roots(process.to_sympy(weight)), (), at.position)
+        return scope.placeholders.node(plain_roots(process.to_sympy(weight)), (), at.position)
     product = _Product(scope, process, automaton, at)
     return product.continued([product.rows([automaton.starts[0]])], 0, letters)
 
@@ -75,7 +75,9 @@ class _Product:
 
     def multiplied(self, factors: list[ImmutableMatrix | Value]) -> Value:
         values = [
-            self.scope.value(Block(factor), self.at) if isinstance(factor, ImmutableMatrix) else factor
+            self.scope.value(Block(factor), self.at)
+            if isinstance(factor, ImmutableMatrix)
+            else factor
             for factor in factors
         ]
         return operations.multiplied(self.scope, values, self.at)
