@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from rca54sym.printing import escape
-from rca54sym.printing.table import html_table, latex_table
+from rca54sym.printing.table import hanging, html_table, latex_table
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,14 @@ class Verdict:
 
     def __str__(self) -> str:
         return "\n".join([self.status, *(f"  {name}: {text}" for name, text in self.details())])
+
+    def as_text(self) -> str:
+        """Return the verdict for a terminal of 80 columns."""
+        lines = [self.status]
+        for name, text in self.details():
+            first, *caret = text.split("\n")
+            lines += [hanging(f"  {name}: ", first, indent=4), *(f"  {line}" for line in caret)]
+        return "\n".join(lines)
 
     def _repr_html_(self) -> str:
         return html_table([], [("status", self.status), *self.details()])

@@ -1,62 +1,45 @@
 """`rca54sym check`: a verdict on a formula, or on each formula of a file."""
 
-from __future__ import annotations
-
 import sys
 from argparse import Namespace
-from collections import Counter
 
+from rca54sym.checking.decide import check
 from rca54sym.checking.verdict import Verdict
 from rca54sym.cli.options import print_json, state_of, typed
-from rca54sym.printing.table import hanging
 
 
 def run(options: Namespace) -> int:
+    """Print the verdicts, and return the exit status."""
     state = state_of(options)
     if options.file is None:
-        from rca54sym.checking.decide import check
-
+        if options.own:
+            raise ValueError("--own is for the names of a file. Give it with --file.")
         verdicts = [check(typed(options.formula), state=state, timeout=options.timeout)]
     else:
         from rca54sym.checking.documents import check_file
 
-        verdicts = check_file(options.file, state=state, timeout=options.timeout)
-    counts = Counter(verdict.status for verdict in verdicts)
+        verdicts = check_file(options.file, state=state, timeout=options.timeout, own=options.own)
     if options.json:
         print_json({"results": [verdict.as_json() for verdict in verdicts]})
+    elif options.file is None:
+        print(verdicts[0].as_text())
     else:
-        for verdict in verdicts:
-            print(_verdict_text(verdict, options.file is not None))
-        if options.file is not None:
-            statuses = [
-                "proved",
-                "refuted",
-                "undecided",
-                *(s for s in ("skipped", "error") if counts[s]),
-            ]
-            print(
-                f"{len(verdicts)} formula{'s' * (len(verdicts) != 1)}: "
-                + ", ".join(f"{counts[s]} {s}" for s in statuses)
-            )
-    for verdict in (v for v in verdicts if v.status == "error"):
-        print(
-            f"rca54sym: line {verdict.line}: {(verdict.reason or '').splitlines()[0]}",
-            file=sys.stderr,
-        )
-    return (
-        2
-        if counts["error"]
-        else 1
-        if counts["refuted"]
-        else 3
-        if counts["undecided"] or not counts["proved"]
-        else 0
-    )
+        from rca54sym.checking.documents.report import report
+
+        print(report(verdicts, options.file))
+    for verdict in verdicts:
+        if verdict.status == "error":
+            reason = (verdict.reason or "").splitlines()[0]
+            print(f"rca54sym: line {verdict.line}: {reason}", file=sys.stderr)
+    return exit_status(verdicts)
 
 
-def _verdict_text(verdict: Verdict, numbered: bool) -> str:
-    lines = [f"line {verdict.line}: " * numbered + verdict.status]
-    for name, text in verdict.details():
-        first, *caret = text.split("\n")
-        lines += [hanging(f"  {name}: ", first, indent=4), *(f"  {line}" for line in caret)]
-    return "\n".join(lines)
+def exit_status(verdicts: list[Verdict]) -> int:
+    """Return 0 only if something is proved, and nothing is false, open or lost."""
+    statuses = {verdict.status for verdict in verdicts}
+    if "error" in statuses:
+        return 2
+    if "refuted" in statuses:
+        return 1
+    lost = any(verdict.unopened for verdict in verdicts)
+    return 3 if lost or "undecided" in statuses or "proved" not in statuses else 0

@@ -1,98 +1,157 @@
-r"""A manuscript's own simple macros: \newcommand, \renewcommand, \providecommand and \def."""
+"""What a command means: a macro, or one of TeX's own. A meaning lasts to the end of its group."""
 
-import re
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 from rca54sym import limits
-from rca54sym.errors import FormulaError, LimitError
+from rca54sym.errors import FormulaError
+from rca54sym.language.tex.stream import Stream, TooLong
+from rca54sym.language.tex.tokens import Place, Token, doubted
 
-_DEFINITION = re.compile(
-    r"\\(?:(?:re)?new|provide)command\*?\s*(?:\{\s*(\\[A-Za-z@]+)\s*\}|(\\[A-Za-z@]+))\s*"
-    r"(?:\[(\d)\]\s*(?:\[([^\]]{0,200})\]\s*)?)?(?=\{)"
-    r"|\\[ge]?def\s*(\\[A-Za-z@]+)\s*((?:#\d\s*){0,9})(?=\{)"
-)
-_COMMAND = re.compile(r"\\(?:[A-Za-z]+|.)", re.DOTALL)
-_BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
-_ARGUMENT = re.compile(r"\s*(\\[A-Za-z]+|\\.|.)", re.DOTALL)
-_OPTION = re.compile(r"\s*\[([^\]]*)\]")
+GROUPS = 255  # as many as TeX can have open
+
+
+class Parameter(NamedTuple):
+    """How a macro finds an argument. `texts` are the delimiter, or the default of an option."""
+
+    kind: Literal["plain", "delimited", "option", "star"]
+    texts: tuple[str, ...] = ()
 
 
 class Macro(NamedTuple):
+    """A macro. In `body`, a number stands for that argument, counted from 0.
+
+    `prefix` must follow the name. `doubt` says why TeX may have another meaning for it.
+    """
+
+    body: tuple[str | int, ...]
+    parameters: tuple[Parameter, ...] = ()
+    prefix: tuple[str, ...] = ()
+    doubt: str | None = None
+
+
+class Builtin(NamedTuple):
+    """The meaning that `name` has before the author defines anything."""
+
     name: str
-    arguments: int
-    default: str | None
-    body: str
-    start: int
-    end: int
+    doubt: str | None = None
 
 
-def group_end(text: str, start: int) -> int | None:
-    """Return the place just after the brace that closes the one at `start`."""
-    depth = 0
-    for match in _BRACE.finditer(text, start):
-        depth += {"{": 1, "}": -1}.get(match[0], 0)
-        if not depth:
-            return match.end()
-    return None
+Meaning = Macro | Builtin
 
 
-def definitions(text: str) -> Iterator[Macro]:
-    """Yield the definitions in order."""
-    at = 0
-    while (match := _DEFINITION.search(text, at)) and (end := group_end(text, match.end())):
-        count = int(match[3] or 0) or (match[6] or "").count("#")
-        yield Macro(
-            match[1] or match[2] or match[5],
-            count,
-            match[4],
-            text[match.end() + 1 : end - 1],
-            match.start(),
-            end,
-        )
-        at = end
-
-
-def expand(text: str, macros: Mapping[str, Macro]) -> str:
-    """Replace macros by their bodies, one level at a time."""
-    for _ in range(limits.MACRO_DEPTH + 1):
-        pieces, at, length = [], 0, 0
-        for match in _COMMAND.finditer(text):
-            if match[0] in macros and match.start() >= at:
-                body, end = _applied(macros[match[0]], text, match.end())
-                pieces += [text[at : match.start()], " ", body, " " if body[-1:].isalpha() else ""]
-                at, length = end, length + len(body) + 1
-                limits.require(
-                    length,
-                    limits.FORMULA_CHARACTERS,
-                    "The length of the expanded macros",
-                    "Look for a macro that uses itself.",
-                )
-        if not pieces:
-            return text
-        text = "".join(pieces) + text[at:]
-    raise LimitError(
-        f"The depth of macros within macros is past the limit of {limits.MACRO_DEPTH}. Look for one that uses itself."
-    )
-
-
-def _applied(macro: Macro, text: str, at: int) -> tuple[str, int]:
-    values = []
-    if macro.default is not None:
-        option = _OPTION.match(text, at)
-        values, at = [option[1] if option else macro.default], option.end() if option else at
-    while len(values) < macro.arguments:
-        token = _ARGUMENT.match(text, at)
-        end = token and (group_end(text, token.start(1)) if token[1] == "{" else token.end())
-        if not token or not end:
-            raise FormulaError(f"the macro {macro.name} lacks an argument.")
-        values.append(text[token.end() : end - 1] if token[1] == "{" else token[1])
-        at = end
-    longest = max(map(len, values), default=0) * macro.body.count("#")
+def apply(macro: Macro, token: Token, stream: Stream) -> None:
+    """Read the arguments of the macro that `token` names, and put its body in their place."""
+    file, line, depth, doubt = token.place
+    place = Place(file, line, depth + 1, doubt or macro.doubt)
     limits.require(
-        longest,
-        10 * limits.FORMULA_CHARACTERS,
-        "The length of the expanded macros",
-        "Look for a macro that uses itself.",
+        place.depth,
+        limits.MACRO_DEPTH,
+        "The depth of macros within macros",
+        "Look for one that uses itself.",
     )
-    return re.sub(r"#([1-9])", lambda m: (values + [""] * 9)[int(m[1]) - 1] + " ", macro.body), at
+    if not all(text == " " or stream.take(text) for text in macro.prefix):
+        raise FormulaError(f"the use of {token.text} does not match its definition.")
+    arguments = [_argument(parameter, stream, place) for parameter in macro.parameters]
+    body = macro.body
+    if macro.doubt:  # its other meaning may print the arguments that this one drops
+        arguments = [doubted(argument, macro.doubt) for argument in arguments]
+        body += tuple(k for k in range(len(arguments)) if k not in body)
+
+    # An argument that is only handed on is nothing new, however long it is.
+    copies = sum(max(body.count(k) - 1, 0) * len(given) for k, given in enumerate(arguments))
+    stream.count_made(1 + len(body) + copies)
+    tokens: list[Token] = []
+    for item in body:
+        if isinstance(item, str):
+            tokens.append(Token(item, place))
+        else:
+            tokens += arguments[item]
+    stream.push(tokens)
+
+
+def _argument(parameter: Parameter, stream: Stream, place: Place) -> list[Token]:
+    if parameter.kind == "plain":
+        return stream.argument()
+    if parameter.kind == "delimited":
+        return stream.until(parameter.texts)
+    if parameter.kind == "star":
+        return [Token("1" if stream.take("*") else "0", place)]
+    given = stream.option()
+    return [Token(text, place) for text in parameter.texts] if given is None else given
+
+
+@dataclass
+class Group:
+    """An open group: `kind` is {, $, an environment's name or the like.
+
+    `saved` holds the meanings to go back to at its end.
+    """
+
+    kind: str
+    place: Place
+    saved: dict[str, Meaning | None] = field(default_factory=dict)
+
+
+class Scopes:
+    """The meanings in force, and the groups that are open."""
+
+    def __init__(self) -> None:
+        self.meanings: dict[str, Meaning] = {}
+        self.groups: list[Group] = []
+        self._standard: dict[str, Meaning] = {}
+
+    def make_standard(self) -> None:
+        """Count all that is defined so far as LaTeX's, and not as the author's."""
+        self._standard = dict(self.meanings)
+
+    def authors(self, name: str) -> Meaning | None:
+        """Return the meaning that the author gave to `name`, if any."""
+        meaning = self.meanings.get(name)
+        return None if meaning is self._standard.get(name) else meaning
+
+    def meaning(self, name: str) -> Meaning:
+        """Return the meaning of `name`, whoever gave it."""
+        return self.meanings.get(name) or Builtin(name)
+
+    def define(self, name: str, meaning: Meaning, everywhere: bool = False) -> None:
+        r"""Give a meaning until the group ends, or else `everywhere`, as \global does."""
+        if everywhere:
+            for group in self.groups:
+                group.saved.pop(name, None)
+        elif self.groups:
+            self.groups[-1].saved.setdefault(name, self.meanings.get(name))
+        self.meanings[name] = meaning
+
+    def open(self, kind: str, place: Place) -> None:
+        """Begin a group."""
+        if len(self.groups) >= GROUPS:
+            raise TooLong(f"The depth of groups is past TeX's limit of {GROUPS}. Close some.")
+        self.groups.append(Group(kind, place))
+
+    def innermost(self) -> str:
+        """Return the kind of the innermost group, or "" outside all."""
+        return self.groups[-1].kind if self.groups else ""
+
+    def is_open(self, kind: str) -> bool:
+        """Return whether a group of this kind is open."""
+        return any(group.kind == kind for group in self.groups)
+
+    def close(self, kind: str) -> list[Group]:
+        """End the innermost group of this kind and all within it, and return them."""
+        closed: list[Group] = []
+        if self.innermost() == kind or self.is_open(kind):
+            while not closed or closed[-1].kind != kind:
+                self.restore()
+                closed.append(self.groups.pop())
+        return closed
+
+    def restore(self) -> None:
+        """Undo the definitions of the innermost group."""
+        saved = self.groups[-1].saved
+        while saved:
+            name, meaning = saved.popitem()
+            if meaning is None:
+                del self.meanings[name]
+            else:
+                self.meanings[name] = meaning

@@ -1,237 +1,330 @@
-"""Finding the displayed formulas of a LaTeX manuscript."""
+r"""Going through a manuscript as TeX does, and collecting what each display prints.
+
+As in LaTeX, \begin{name} opens a group and runs \name, and \end{name} runs \endname and closes
+the group. So the author's own environments, and macros such as \be, need no rules of their own.
+"""
 
 import re
-from bisect import bisect
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
+from functools import partial
 
-from rca54sym.language.tex import macros
+from rca54sym.language.tex import standard
+from rca54sym.language.tex.conditionals import Conditionals
+from rca54sym.language.tex.defining import Definitions
+from rca54sym.language.tex.expansion import Expander, Rule
+from rca54sym.language.tex.files import Files
+from rca54sym.language.tex.macros import Builtin
+from rca54sym.language.tex.stream import TooLong
+from rca54sym.language.tex.tokens import Place, Source, Token, spelled, tokenize
 
-_DISPLAYS = "equation|displaymath|align|alignat|flalign|gather|multline|eqnarray"
-_OPENING = re.compile(
-    rf"\\begin\s*\{{((?:{_DISPLAYS})\*?)\}}(?:(?<=at\}})\{{\d\}}|(?<=at\*\}})\{{\d\}})?|\\.|\$\$",
-    re.DOTALL,
+_DISPLAY = "the display"
+_LEAVE = r"\leave environment"  # no file can hold this token
+_ONLY_IN_MATHEMATICS = standard.commands("frac sqrt sum rho lambda Lambda xi omega le leq ge geq")
+_LIKE_A_DISPLAY = re.compile(
+    r"(?!subeq).*(?:equation|eqn|align(?!ed|ment)|gather(?!ed)|multline|dmath).*"
 )
-_SHORTHAND = re.compile(rf"\\(?:begin|end)\s*\{{(?:{_DISPLAYS})|^\s*\\[\[\]]\s*$")
-_COMMENT = re.compile(r"\\.|%[^\n]*")
-_HIDDEN = re.compile(
-    r"\\begin\{(verbatim|comment|lstlisting)\*?\}|\\iffalse\b|\\verb\*?([^A-Za-z\s])|\\end\s*\{document\}"
-)
-_LAYOUT = re.compile(
-    r"\\(?:label|tag\*?|[hv]space\*?|[hv]?phantom)\s*\{[^{}]*\}"
-    r"|\\(?:nonumber|notag|fl|allowbreak|displaybreak|hfill|displaystyle)(?![A-Za-z])"
-    r"|\\(?:begin|end)\s*\{(?:aligned|split|gathered)\}(?:\[[tbc]\])?"
-    r"|\\(?:text|mbox|textrm|mathrm)\s*\{\s*[.,;]\s*\}"
-)
-_WRAPPER = re.compile(r"\\(?:eqalign|boxed|lefteqn)\s*(?=\{)")
-_RELATION = r"[=<>≤≥≠]|\\(?:le|leq|leqslant|ge|geq|geqslant|lt|gt|ne|neq)(?![A-Za-z])"
-_STRUCTURE = re.compile(
-    r"(?P<separator>\\\\(?:\[[^\]]{0,20}\])?|\\q?quad(?![A-Za-z])|&|;|(?<!\d),|,(?!\d)|\\(?:text|mbox)\s*\{\s*and\s*\})"
-    rf"|(?P<relation>{_RELATION})|(?P<open>[({{\[]|\\begin(?![A-Za-z]))|(?P<close>[)}}\]]|\\end(?![A-Za-z]))|\\[A-Za-z]+|\\.",
-    re.DOTALL,
-)
-_OPERATOR = r"[-+*/]|\\(?:times|cdot|pm|mp)(?![A-Za-z])"
-_SPACE = r"(?:\s|\\[,;:! ]|\{\})*"
-_WORDS = re.compile(
-    rf"{_SPACE}\\(?:text|mbox|textrm|forall|mathrm\s*\{{\s*(?:for|if|at|where|with))"
-)
-_RANGE = re.compile(rf"{_SPACE}(?:\d+\s*(?:{_RELATION})\s*)?[mnt]\s*(?:{_RELATION})\s*\d+[\s.]*")
-
-
-@dataclass(frozen=True)
-class Found:
-    """A formula, with its macros still in it. `display` is the same for formulas that are set together."""
-
-    line: int
-    text: str
-    display: int
-    macros: dict[str, macros.Macro]
-    problem: str | None = None
 
 
 @dataclass
-class _Fragment:
-    separator: str  # what stands before it
-    start: int
-    end: int
-    relation: bool
+class Display:
+    """What a display prints, or else a part of the manuscript that was not followed.
+
+    `problem` says why it cannot be read, and `unopened` that displays may have been lost with it.
+    """
+
+    place: Place
+    kind: str
+    tokens: list[Token] = field(default_factory=list)
+    problem: str | None = None
+    unopened: bool = False
 
 
-def formulas(source: str) -> Iterator[Found]:
-    """Yield the formulas of every display, in order. Whatever is blanked out keeps its lines."""
-    text = _without_hidden(_COMMENT.sub(lambda m: m[0] if m[0][0] == "\\" else "", source))
-    text = _without_shorthands(text)
-    definitions = list(macros.definitions(text))
-    text = _blank(text, [(macro.start, macro.end) for macro in definitions])
-    breaks, places = _line_breaks(text), [macro.start for macro in definitions]
-    known: dict[str, macros.Macro] = {}
-    used = 0
-    for number, (start, end, name) in enumerate(_displays(text)):
-        line = bisect(breaks, start - 1) + 1
-        if (due := bisect(places, start)) > used:
-            known, used = {**known, **{macro.name: macro for macro in definitions[used:due]}}, due
-        if end is None:
-            yield Found(line, "", number, known, "this display is never closed.")
-            continue
-        for found in _split(_without_layout(text[start:end]), name.startswith("multline")):
-            yield replace(
-                found, line=bisect(breaks, start + found.line - 1) + 1, display=number, macros=known
-            )
+@dataclass
+class Comment:
+    """A `% rca54sym:` comment, with the author's macros expanded."""
+
+    place: Place
+    text: str
 
 
-def _without_shorthands(text: str) -> str:
-    r"""Spell out macros such as \be and \ee, which open and close displays."""
-    found = [
-        m
-        for m in macros.definitions(text)
-        if not m.arguments and len(m.body) < 80 and _SHORTHAND.search(m.body)
-    ]
-    bodies = {macro.name: " ".join(macro.body.split()) for macro in found}
-    text = _blank(text, [(macro.start, macro.end) for macro in found])
-    return re.sub(r"\\(?:[A-Za-z]+|.)", lambda match: bodies.get(match[0], match[0]), text)
+def read_manuscript(path: str) -> list[Display | Comment]:
+    """Return the displays and our comments, in order. A comment within a display precedes it."""
+    return _Reader().read(path)
 
 
-def _line_breaks(text: str) -> list[int]:
-    return [match.start() for match in re.finditer("\n", text)]
+class _Reader:
+    def __init__(self) -> None:
+        self.expander = Expander()
+        self.stream = self.expander.stream
+        self.scopes = self.expander.scopes
+        self.files = Files(self.expander, self.report)
+        self.found: list[Display | Comment] = []
+        self.display: Display | None = None
+        self.picture: tuple[int, str | None] | None = None  # its depth, and the doubt before it
+        self.found_before: dict[str, int] = {}  # how much, at each environment's last \begin
+        self.stray = False  # whether this paragraph has mathematics that is in no display
+        Conditionals(self.expander, self.in_mathematics)
+        self.rules: dict[str, Rule] = {
+            **Definitions(self.expander).rules,
+            **self.files.rules,
+            **dict.fromkeys(("{", r"\begingroup", r"\("), self.open_group),
+            **dict.fromkeys(("}", r"\endgroup", r"\)"), self.close_group),
+            **dict.fromkeys(("&", "\\\\"), self.next_cell),
+            **dict.fromkeys((r"\frac", r"\dfrac", r"\tfrac"), self.fraction),
+            **dict.fromkeys((r"\makeatletter", r"\makeatother"), self.at_sign),
+            **dict.fromkeys((r"\catcode", r"\mathcode"), self.character_code),
+            **dict.fromkeys((r"\verb", r"\url"), self.short_verbatim),
+            **dict.fromkeys(standard.commands(standard.VERBATIM), self.verbatim),
+            r"\relax": lambda _: None,
+            r"\@position": self.position,
+            r"\begin": self.begin,
+            r"\end": self.end,
+            _LEAVE: self.leave,
+            r"\par": self.paragraph,
+            "$": self.dollar,
+            r"\[": self.open_display,
+            r"\]": self.close_display,
+        }
+        for name, arguments in standard.DISPLAYS.items():
+            for star in ("", "*"):
+                self.rules[f"\\{name}{star}"] = partial(self.open_display, arguments=arguments)
+                self.rules[rf"\end{name}{star}"] = self.close_display
+        for name in (r"\IfFileExists", r"\InputIfFileExists"):  # they expand, as other tests do
+            self.expander.rules[name] = self.rules.pop(name)
 
+    def read(self, path: str) -> list[Display | Comment]:
+        self.stream.sources.append(Source(standard.PRELUDE, "", at_is_letter=True))
+        self.read_to_end_of_file()
+        self.stream.sources.pop()
+        self.scopes.make_standard()
+        self.files.start(path)
+        try:
+            self.read_to_end_of_file()
+            while self.files.close():
+                self.read_to_end_of_file()
+        except TooLong as error:
+            self.lose(self.stream.sources[-1].place, f"{error} The rest is not read.")
+        self.finish_display(closed=False)
+        return self.found
 
-def _blank(text: str, spans: list[tuple[int, int]]) -> str:
-    pieces, at = [], 0
-    for start, end in sorted(spans):
-        pieces += [text[at:start], re.sub(r"[^\n]", " ", text[max(at, start) : end])]
-        at = max(at, end)
-    return "".join(pieces) + text[at:]
+    def read_to_end_of_file(self) -> None:
+        while True:
+            place = self.stream.sources[-1].place
+            try:
+                token = self.stream.next()
+                if token is None:
+                    return
+                place = token.place
+                self.act_on(token)
+            except TooLong:
+                raise
+            except ValueError as error:
+                self.lose(place, str(error))
+            except RecursionError:
+                self.lose(place, "the commands here are nested too deeply to follow.")
 
+    def act_on(self, token: Token) -> None:
+        if token.text[0] == "%":
+            self.stream.comments.append(token)
+        elif not self.expander.expand(token):
+            token = self.expander.resolved(token)
+            self.rules.get(token.text, self.print)(token)
+        while self.stream.comments:
+            text, place = self.stream.comments.pop(0)
+            words = self.expander.expanded(tokenize(text[1:], place))
+            place = place._replace(doubt=self.expander.doubt(Token(text, place)))
+            self.found.append(Comment(place, spelled(words)))
 
-def _without_hidden(text: str) -> str:
-    spans, at = [], 0
-    while match := _HIDDEN.search(text, at):
-        closer = (
-            rf"\\end\{{{match[1]}"
-            if match[1]
-            else re.escape(match[2]) + r"|\n"
-            if match[2]
-            else r"\\(?:fi|else)\b"
-        )
-        end = None if "document" in match[0] else re.compile(closer).search(text, match.end())
-        at = end.end() if end else len(text)
-        spans.append((match.start(), at))
-    return _blank(text, spans)
+    def print(self, token: Token) -> None:
+        if self.picture:
+            return
+        if self.display:
+            self.display.tokens.append(token)
+        elif token.text in _ONLY_IN_MATHEMATICS and not self.stray and not self.in_mathematics():
+            self.stray = True
+            self.report(token, token.text, "this mathematics stands in no display that we know.")
 
+    def print_text(self, text: str, place: Place) -> None:
+        self.print(Token(text, place))
 
-def _without_layout(body: str) -> str:
-    spans = [match.span() for match in _LAYOUT.finditer(body)]
-    for match in _WRAPPER.finditer(body):
-        if not (end := macros.group_end(body, match.end())):
-            break
-        spans += [(match.start(), match.end() + 1), (end - 1, end)]
-    return _blank(body, spans)
-
-
-def _displays(text: str) -> Iterator[tuple[int, int | None, str]]:
-    at, unclosed = 0, set()
-    while match := _OPENING.search(text, at):
-        at = match.end()
-        closer = (
-            rf"\\end\s*\{{{re.escape(match[1])}\}}"
-            if match[1]
-            else {r"\[": r"\\\]", "$$": r"\$\$"}.get(match[0])
-        )
-        if closer:
-            end = None if closer in unclosed else re.compile(closer).search(text, at)
-            yield at, end.start() if end else None, match[1] or ""
-            unclosed.update([] if end else [closer])
-            at = end.end() if end else at
-
-
-def _fragments(body: str) -> list[_Fragment]:
-    """Cut at every row end, column, wide space and comma outside brackets."""
-    fragments, depth = [_Fragment("", 0, len(body), False)], 0
-    for match in _STRUCTURE.finditer(body):
-        depth += (match.lastgroup == "open") - (match.lastgroup == "close")
-        if depth <= 0 and match.lastgroup == "relation":
-            fragments[-1].relation = True
-        elif depth <= 0 and match.lastgroup == "separator":
-            last, separator = fragments[-1], match[0]
-            last.end = match.start()
-            if re.fullmatch(rf"{_SPACE}\.?{_SPACE}", body[last.start : last.end]):
-                separator = (
-                    fragments.pop().separator + body[last.start : last.end].strip() + separator
-                )
-            fragments.append(_Fragment(separator, match.end(), len(body), False))
-    return [
-        f for f in fragments if not re.fullmatch(rf"{_SPACE}\.?{_SPACE}", body[f.start : f.end])
-    ]
-
-
-def _split(body: str, single: bool) -> Iterator[Found]:
-    """Group the fragments of a display into formulas. `line` is for now the place in `body`."""
-    fragments = _fragments(body)
-    groups: list[list[_Fragment]] = []
-    unclear = set()
-    for k, fragment in enumerate(fragments):
-        text = body[fragment.start : fragment.end]
-        # Within one row, a left side and its relation may stand in different columns.
-        following = next(
-            (j for j in range(k + 1, len(fragments)) if fragments[j].separator.strip("&")),
-            len(fragments),
-        )
-        related = fragment.relation or (
-            following > k + 1
-            and re.match(_SPACE + f"(?:{_RELATION})", body[fragments[k + 1].start :])
-        )
-        before = body[groups[-1][-1].start : groups[-1][-1].end][-40:] if groups else ""
-        punctuated = bool(
-            re.search(r"[,;.]|and", fragment.separator) or before.rstrip().endswith(".")
-        )
-        continues = (
-            not related
-            or (single and not punctuated)
-            or re.match(_SPACE + f"(?:{_RELATION})", text)
-            or _WORDS.match(text)
-            or re.search(
-                rf"(?:{_OPERATOR}|{_RELATION}|\\forall|\\text\s*\{{[^{{}}]*[a-z]\s*\}}){_SPACE}$",
-                before,
-            )
-            or not any(f.relation for f in (groups[-1] if groups else ()))
-            and not punctuated
-        )
-        if (
-            not continues
-            and groups
-            and not punctuated
-            and re.match(_SPACE + f"(?:{_OPERATOR})", text)
-        ):
-            continues = fragment.relation  # a sign with its relation in the same column
-            if (
-                continues
-                and fragment.separator.startswith("\\\\")
-                and not re.search("&|quad", fragment.separator)
-            ):
-                unclear.add(len(groups) - 1)
-        if continues and groups:
-            groups[-1].append(fragment)
+    def report(self, token: Token, text: str, reason: str, unopened: bool = False) -> None:
+        """Record something that is not followed. A display that holds it cannot be read."""
+        if self.display and not self.picture:
+            self.display.problem = self.display.problem or reason
+            self.display.unopened |= unopened
         else:
-            groups.append([fragment])
-    texts = [body[group[0].start : group[-1].end] for group in groups]
-    ranges = [k for k, text in enumerate(texts) if k and _RANGE.fullmatch(text)]
-    for k, (group, text) in enumerate(zip(groups, texts)):
-        if k not in ranges:
-            row = next(
-                (
-                    j
-                    for j in range(k + 1, len(groups))
-                    if "\\\\" in groups[j][0].separator and j not in ranges
-                ),
-                len(groups),
+            self.found.append(
+                Display(token.place, "", [Token(text, token.place)], reason, unopened)
             )
-            narrowed = ", ".join(texts[j].strip().rstrip(".") for j in ranges if k < j < row)
-            problem = (
-                "a row starts with a sign and has a relation, so it may be a new formula or not."
-                if k in unclear
-                else None
-            )
-            place = group[0].start + len(text) - len(text.lstrip())
-            yield Found(
-                place, text.strip() + (f" for {narrowed}" if narrowed else ""), 0, {}, problem
-            )
+
+    def lose(self, place: Place, reason: str) -> None:
+        """Give up the tokens in hand, and go on with the file."""
+        self.stream.sources[-1].pending.clear()
+        self.report(Token("", place), f"the text from {place} on", reason, unopened=True)
+
+    # Groups and environments
+
+    def in_mathematics(self) -> bool:
+        return self.display is not None or self.scopes.is_open("$") or self.scopes.is_open(r"\(")
+
+    def open_group(self, token: Token) -> None:
+        self.scopes.open(token.text, token.place)
+        if token.text == "{":
+            self.print(token)
+
+    def close_group(self, token: Token) -> None:
+        if token.text == "}":
+            self.print(token)
+            if self.scopes.innermost() == "$":  # as in the columns of a table, >{$}c<{$}
+                self.scopes.close("$")
+        opening = {"}": "{", r"\endgroup": r"\begingroup", r"\)": r"\("}[token.text]
+        if self.scopes.innermost() == opening:
+            self.scopes.close(opening)
+
+    def next_cell(self, token: Token) -> None:
+        if self.display and self.scopes.innermost() != "{":  # each cell is a group
+            self.scopes.restore()
+        self.print(token)
+
+    def is_defined(self, name: str) -> bool:
+        return name in self.scopes.meanings or name in self.rules
+
+    def begin(self, token: Token) -> None:
+        name = self.expander.name()
+        if name == "document":
+            self.files.begin_document()
+            return
+        if name in standard.PICTURES and not self.picture:
+            if self.display:
+                self.print_text(r"\picture", token.place)
+            self.picture = len(self.scopes.groups), self.expander.doubt_met
+        self.scopes.open(name, token.place)
+        if self.is_defined("\\" + name):
+            self.stream.push([Token("\\" + name, token.place)])
+        else:
+            self.print_text(rf"\begin{{{name}}}", token.place)
+        self.found_before[name] = len(self.found)
+
+    def end(self, token: Token) -> None:
+        name = self.expander.name()
+        if name == "document":
+            self.files.end_document(token)
+            return
+        self.stream.push([Token(_LEAVE, token.place), Token(f"<{name}>", token.place)])
+        if self.is_defined(r"\end" + name):
+            self.stream.push([Token(r"\end" + name, token.place)])
+        elif not self.is_defined("\\" + name):
+            self.print_text(rf"\end{{{name}}}", token.place)
+
+    def leave(self, _: Token) -> None:
+        name = spelled(self.stream.argument())[1:-1]
+        closed = self.scopes.close(name)
+        if self.picture and len(self.scopes.groups) <= self.picture[0]:
+            self.expander.doubt_met = self.picture[1]
+            self.picture = None
+        if any(group.kind == _DISPLAY for group in closed):
+            self.finish_display(closed=False)
+        silent = self.found_before.get(name) == len(self.found) and not self.in_mathematics()
+        if closed and silent and _LIKE_A_DISPLAY.fullmatch(name):
+            reason = f"{name} is no display that we know."
+            self.report(Token(name, closed[-1].place), rf"\begin{{{name}}}", reason)
+
+    def position(self, _: Token) -> None:
+        """Pass over the [t] of an aligned, but not over a bracket that opens its formula."""
+        following = [token for _ in range(3) if (token := self.stream.next())]
+        if spelled(following) not in ("[t]", "[b]", "[c]"):
+            self.stream.push(following)
+
+    # Displays
+
+    def open_display(self, token: Token, arguments: str = "") -> None:
+        self.finish_display(closed=False)
+        for letter in arguments:
+            if letter == "m":
+                self.stream.argument()
+            else:
+                self.stream.option()
+        self.scopes.open(_DISPLAY, token.place)
+        self.picture = None
+        self.display = Display(token.place, token.text.strip("\\*"))
+        self.expander.doubt_met = self.expander.doubt(token)
+
+    def close_display(self, token: Token) -> None:
+        if self.display is None:
+            self.report(token, token.text, "a display ends here whose beginning was not found.")
+        self.finish_display(closed=True)
+
+    def finish_display(self, closed: bool) -> None:
+        if self.display is None:
+            return
+        unclosed = None if closed else "this display is never closed."
+        self.display.problem = self.display.problem or self.expander.doubt_met or unclosed
+        self.found.append(self.display)
+        self.display = self.picture = None
+        self.scopes.close(_DISPLAY)
+
+    def dollar(self, token: Token) -> None:
+        if self.scopes.innermost() == "$":
+            self.scopes.close("$")
+            self.print(token)
+            return
+        following = self.stream.next()
+        if following and following.text == "$":
+            if self.display is None:
+                self.open_display(token)
+            elif self.display.kind == "$":
+                self.close_display(token)
+            return
+        self.stream.push([following] if following else [])
+        self.scopes.open("$", token.place)
+        self.print(token)
+
+    def paragraph(self, token: Token) -> None:
+        self.stray = False
+        if self.scopes.innermost() == "$":
+            opening = Token("$", self.scopes.close("$")[0].place)
+            self.report(opening, "$", "a $ is never closed, so a display may be taken for text.")
+        if self.display and self.display.kind == "$":
+            self.finish_display(closed=False)
+        self.print_text(" ", token.place)
+
+    def fraction(self, token: Token) -> None:
+        r"""Put braces round the arguments, since \frac1\x takes all of the macro \x."""
+        self.print(token)
+        if self.display:
+            opening, closing = Token("{", token.place), Token("}", token.place)
+            above, below = self.stream.argument(), self.stream.argument()
+            self.stream.push([opening, *above, closing, opening, *below, closing])
+
+    # Changes to the way that characters are read
+
+    def at_sign(self, token: Token) -> None:
+        self.stream.sources[-1].at_is_letter = token.text == r"\makeatletter"
+
+    def character_code(self, token: Token) -> None:
+        r"""Follow \catcode for @. Any other character is in doubt from here to the group's end."""
+        character = spelled(self.stream.argument())[-1:] if self.stream.take("`") else ""
+        self.stream.take("=")
+        code = ""
+        while self.stream.peek().isdigit():
+            code += spelled(self.stream.argument())
+        if character == "@":
+            self.stream.sources[-1].at_is_letter = code == "11"
+            return
+        doubt = f"it depends on the {token.text} at {token.place}, which cannot be followed."
+        structural = token.text == r"\catcode" and code in ("0", "1", "2", "3", "14")
+        if character in "\\{}$%" or structural:
+            self.report(token, token.text, "this change to how TeX reads cannot be followed.", True)
+            for name in (r"\begin", r"\[", "$"):
+                self.scopes.define(name, self.scopes.meaning(name)._replace(doubt=doubt))
+        else:
+            self.scopes.define(character, Builtin(character, doubt))
+
+    def short_verbatim(self, token: Token) -> None:
+        self.print(token)
+        self.stream.skip_short_verbatim(braces=token.text == r"\url")
+
+    def verbatim(self, token: Token) -> None:
+        groups = self.scopes.groups
+        if groups and groups[-1].kind != "{" and groups[-1].place[:2] == token.place[:2]:
+            self.stream.skip_verbatim(groups[-1].kind, token.place)

@@ -1,0 +1,234 @@
+"""Verdicts on the formulas of a manuscript.
+
+The running text is not read, so a formula may be meant more narrowly than we read it. Where the
+manuscript gives a sign of that, a proof stands but a refutation is withheld.
+"""
+
+import re
+from dataclasses import replace
+
+from rca54sym.checking.documents import reasons
+from rca54sym.checking.documents.entries import COMMENT, Entry, collect, restricted
+from rca54sym.checking.documents.judge import COORDINATES, Judge, definition_result, unread
+from rca54sym.checking.documents.names import Names
+from rca54sym.checking.reading import VARIABLES
+from rca54sym.checking.verdict import Verdict
+from rca54sym.errors import FormulaError
+from rca54sym.language import notation
+from rca54sym.language.definitions import closed, defined_name, names_in
+from rca54sym.language.syntax import Formula, Node
+from rca54sym.language.tex import rows
+from rca54sym.language.tex.manuscript import read_manuscript
+from rca54sym.progress import progress
+
+_FREE = {*COORDINATES, "lambda", "rho", "Lambda_2", "Lambda_3", *VARIABLES}
+_IN_WORDS = re.compile(r"\\(?:text|mbox)\s*\{\s*(?:for|if|at|when|with)\b")
+_SETS_A_PARAMETER = re.compile(r"(?:p_\{?[lr]\}?|\\xi|\\omega)\s*=")
+
+
+def check_manuscript(file: str, judge: Judge) -> list[Verdict]:
+    """Return a verdict for each displayed formula, and for each part that was not followed."""
+    return _Manuscript(judge).check(file)
+
+
+class _Manuscript:
+    def __init__(self, judge: Judge) -> None:
+        self.judge = judge
+        self.names = Names(judge)
+
+    def check(self, file: str) -> list[Verdict]:
+        entries = collect(read_manuscript(file), self.judge)
+        self.define(entries)
+        # A second equation for a name comes first in its display, as it may spoil the name.
+        waiting = [entry for entry in entries if not (entry.verdict or entry.is_comment)]
+        waiting.sort(key=lambda entry: (entry.number, not entry.name or bool(entry.definition)))
+        for entry in progress(waiting, "formulas"):
+            entry.verdict = self.judged(entry)
+        conditional = {entry.number for entry in entries if entry.is_condition}
+        verdicts = []
+        for entry in entries:
+            if entry.verdict:
+                verdict = self.hedged(entry, entry.verdict, entry.number in conditional)
+                verdicts.append(replace(verdict, file=entry.place.file, line=entry.place.line))
+        return verdicts
+
+    def define(self, entries: list[Entry]) -> None:
+        """Find all definitions first, since a name may be used before the one that gives it."""
+        waiting = [entry for entry in entries if entry.verdict is None]
+        for entry in waiting:
+            if not entry.is_comment:
+                entry.name = self.names.left_name(rows.chain(entry.text))
+        for entry in waiting:
+            if entry.name:
+                chain = rows.chain(entry.text)
+                entry.definition = self.names.add_equation(
+                    entry.name, chain, entry.place, entry.number
+                )
+            elif entry.is_comment:
+                try:
+                    text = entry.text.removeprefix(COMMENT)
+                    self.names.add_comment(text, entry.place, entry.number)
+                except ValueError as error:
+                    entry.verdict = unread("error", entry.text, str(error))
+
+    def judged(self, entry: Entry) -> Verdict:
+        chain = rows.chain(entry.text)
+        if entry.name and entry.definition:
+            return self.judged_definition(entry, entry.name, entry.definition, chain)
+        if entry.name:
+            return self.judged_again(entry, entry.name, chain)
+        return self.judged_claim(entry, entry.text)
+
+    def judged_definition(
+        self, entry: Entry, name: str, definition: Node, chain: rows.Chain
+    ) -> Verdict:
+        """Return the result of a definition. In a = b = c, it is the verdict on b = c."""
+        entry.is_condition = not names_in(definition)  # beta = 0 may restrict its neighbours
+        if entry.conditions:
+            self.names.unsure[name] = f"{name} is defined at {entry.place} under a condition"
+        if len(chain.sides) > 2:
+            verdict = self.judged_claim(entry, _text(chain.sides[1:], chain.relations[1:]))
+            if verdict.status != "skipped":
+                return replace(verdict, defines=name)
+        return definition_result(definition, name)
+
+    def judged_again(self, entry: Entry, name: str, chain: rows.Chain) -> Verdict:
+        """Judge a further equation for a name. Unless it is proved, it may define the name anew."""
+        first = self.names.definition(name, entry.number)
+        if first is None or first.number > entry.number:
+            return self.skipped(entry, entry.text, None)
+        verdict = self.judged_claim(entry, _text(chain.sides, ["=", *chain.relations[1:]]))
+        if verdict.status == "proved" or first.in_comment:
+            return verdict
+        if verdict.status == "skipped" and not self.can_read(entry, chain.sides[1]):
+            self.names.unsure[name] = f"the equation for {name} at {entry.place} cannot be read"
+            return verdict
+        reason = f"{name} is defined in two ways, at {first.place} and at {entry.place}"
+        reason = self.names.ambiguous.setdefault(name, reason)
+        self.names.unsure[name] = reason
+        return _to_define(unread("skipped", entry.text, reason + "."), name)
+
+    def judged_claim(self, entry: Entry, text: str) -> Verdict:
+        """Decide a formula, or else the parts of its chain that can be read."""
+        try:
+            return self.decided(entry, self.read(entry, text))
+        except ValueError as error:
+            skipped = self.skipped(entry, text, error)
+        chain = rows.chain(text)
+        if len(chain.sides) > 2:
+            readable = [self.can_read(entry, side) for side in chain.sides]
+            if shorter := reasons.shortened(chain, readable):
+                try:
+                    verdict = self.decided(entry, self.read(entry, _text(*shorter)))
+                except ValueError:
+                    return skipped
+                return replace(verdict, note=reasons.left_out(readable))
+        entry.is_condition |= bool(_IN_WORDS.search(text) or _SETS_A_PARAMETER.match(text))
+        return skipped
+
+    def read(self, entry: Entry, text: str) -> Formula:
+        defined = self.names.in_force(entry.number)
+        return self.judge.read(restricted(text, entry.conditions), defined, manuscript=True)
+
+    def can_read(self, entry: Entry, side: str) -> bool:
+        try:
+            formula = self.read(entry, side)
+            closed(formula)
+        except ValueError:
+            return False
+        return not self.judge.unknown(formula)
+
+    def decided(self, entry: Entry, formula: Formula) -> Verdict:
+        if unknown := self.judge.unknown(formula):
+            raise FormulaError(formula.dialect.unknown(unknown[0]))
+        entry.uses = names_in(formula) | set(map(defined_name, formula.definitions))
+        for name in sorted(entry.uses & self.names.ambiguous.keys()):
+            definition = self.names.definition(name, entry.number)
+            if definition and not definition.in_comment:
+                reason = self.names.ambiguous[name] + "."
+                return _to_define(unread("skipped", str(formula), reason), name)
+        verdict = self.judge.decide(formula)
+        if verdict.status == "proved":
+            return verdict
+        if _is_condition(formula):
+            entry.is_condition = True
+            reason = "this sets a value or a range, and claims nothing."
+            return unread("skipped", verdict.read_as, reason)
+        if matrix := _matrix_as_number(formula):
+            self.names.unsure[matrix] = f"{matrix} is a number at {entry.place}, and not our matrix"
+        return verdict
+
+    def skipped(self, entry: Entry, text: str, error: ValueError | None) -> Verdict:
+        """Return the result for a formula that cannot be read, with the true reason."""
+        if error is None:  # an equation for a new name: the trouble is on its right
+            text = _text(*_without_left(rows.chain(text)))
+        try:
+            unknown = self.judge.unknown(self.read(entry, text))
+        except ValueError as unreadable:
+            return unread("skipped", entry.text, reasons.unreadable(text, unreadable))
+        if not unknown:
+            reason = reasons.unreadable(text, error) if error else "it defines a name by itself."
+            return unread("skipped", entry.text, reason)
+        name = unknown[0]
+        if name in self.names.unreadable:
+            reason = f"the equation for {name} at {self.names.unreadable[name]} cannot be read."
+        elif name in self.judge.own:
+            reason = f"{name} is the author's own name, and has no definition."
+        else:
+            reason = f"unknown name '{name[:40]}'."
+        return _to_define(unread("skipped", entry.text, reason), name)
+
+    def hedged(self, entry: Entry, verdict: Verdict, conditional: bool) -> Verdict:
+        """Withhold a verdict that rests on a meaning which may not be the author's."""
+        doubt = None
+        for name in sorted(entry.uses):
+            definition = self.names.definition(name, entry.number)
+            if definition and definition.number > entry.number:
+                if name in self.names.ambiguous:
+                    reason = self.names.ambiguous[name] + "."
+                    return _to_define(unread("skipped", verdict.read_as, reason), name)
+                doubt = name, f"{name} is defined only later, at {definition.place}"
+                note = f"{name} is taken from {definition.place}."
+                verdict = replace(verdict, note=f"{verdict.note or ''} {note}".strip())
+            elif name in self.names.unsure and not (definition and definition.is_sure):
+                doubt = name, self.names.unsure[name]
+        if verdict.status != "refuted":
+            return verdict
+        if doubt:
+            reason = f"it is false as we read it, but {doubt[1]}."
+            verdict = _to_define(unread("skipped", verdict.read_as, reason), doubt[0])
+        elif conditional:
+            reason = "it is not true in general, but its display states a condition."
+            remedy = COMMENT + "where ..."
+            verdict = replace(unread("skipped", verdict.read_as, reason), remedy=remedy)
+        return replace(verdict, defines=entry.name if entry.definition else None)
+
+
+def _text(sides: list[str], relations: list[str]) -> str:
+    return sides[0] + "".join(f" {sign} {side}" for sign, side in zip(relations, sides[1:]))
+
+
+def _without_left(chain: rows.Chain) -> rows.Chain:
+    return rows.Chain(chain.sides[1:], chain.relations[1:])
+
+
+def _to_define(verdict: Verdict, name: str) -> Verdict:
+    return replace(verdict, remedy=f"{COMMENT}{name[:40]} := ...")
+
+
+def _is_condition(formula: Formula) -> bool:
+    """Return whether a formula reads like p_l = p_r = 1/2 or t = 2m."""
+    sides = [side.bare for side in formula.body.bare.parts]
+    lone = [side.name in _FREE for side in sides]
+    only_numbers = all(alone or not names_in(side) for alone, side in zip(lone, sides))
+    return any(lone) and (only_numbers or names_in(formula.body) <= set(VARIABLES))
+
+
+def _matrix_as_number(formula: Formula) -> str | None:
+    """Return the name in an equation such as T = 1/p_l, where it is hardly our matrix."""
+    left, *others = (side.bare for side in formula.body.bare.parts)
+    for other in others:
+        for node in other.walk():
+            if node.kind in ("matrix", "letter", "site") or node.name in notation.MATRICES:
+                return None
+    return left.name if left.name in notation.MATRICES else None

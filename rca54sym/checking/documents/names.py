@@ -1,0 +1,165 @@
+r"""The author's own names in a manuscript, and the definitions that give them.
+
+An equation whose left side is one new name, or a new function, defines it for its whole display
+and for what follows. So does any `:=`, and a comment; these two also win over a name of ours.
+"""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from rca54sym import limits
+from rca54sym.checking.documents.judge import Judge
+from rca54sym.checking.reading import VARIABLES, read
+from rca54sym.language import notation
+from rca54sym.language.definitions import defined_name, names_in
+from rca54sym.language.syntax import Node
+from rca54sym.language.tex.rows import Chain
+from rca54sym.language.tex.tokens import Place
+
+DEFINING = (":=", r"\coloneq", r"\coloneqq")
+INDICES = ("m", "n", "t")
+
+
+class Definition(NamedTuple):
+    """A definition, which holds from the display of that `number` on."""
+
+    node: Node
+    place: Place
+    number: int
+    in_comment: bool = False
+
+    @property
+    def is_sure(self) -> bool:
+        """Whether the author has said so to us, which ends all doubt about the name."""
+        return self.in_comment and not self.place.doubt
+
+
+def own_names(given: str | Iterable[str]) -> set[str]:
+    r"""Return our spelling of the names in texts such as "\lambda, q"."""
+    names: set[str] = set()
+    for text in [given] if isinstance(given, str) else given:
+        if not isinstance(text, str):
+            raise TypeError(f"an own name is a string, as 'lambda', but got {text!r}.")
+        for part in filter(str.strip, re.split(r",(?![^{}]*\})", text)):
+            names |= _spellings(part.strip(" $"))
+    return names
+
+
+def _spellings(text: str) -> set[str]:
+    for form in (text, text + "(t)"):  # a function of ours is not read without its argument
+        try:
+            node = read(form).body.bare
+        except ValueError:
+            continue
+        if node.kind in ("name", "call", "letter", "site", "word"):
+            name = min(names_in(node) - {"t"}, default="t")
+            halves = notation.halves(name) or ()
+            paired = ["Lambda_2,3"] if name.startswith("Lambda_") else []
+            return {name, *halves, *paired}
+    if re.fullmatch(r"\\?[A-Za-z]+'?", text):
+        return {text.lstrip("\\")}
+    raise ValueError(f"{text!r} is not a name. Give the author's own names as in 'lambda, q'.")
+
+
+class Names:
+    """All the definitions of a manuscript.
+
+    `unsure` holds the names whose meaning is uncertain, so that nothing is refuted by them, and
+    `ambiguous` those that can no longer be used at all. Each has its reason.
+    """
+
+    def __init__(self, judge: Judge) -> None:
+        self._judge = judge
+        self.heads: dict[str, Node] = {}  # a stand-in for each definition, to read others with
+        self.definitions: dict[str, list[Definition]] = {}
+        self.unreadable: dict[str, Place] = {}
+        self.unsure: dict[str, str] = {}
+        self.ambiguous: dict[str, str] = {}
+
+    def left_name(self, chain: Chain) -> str | None:
+        """Return the name that an equation would define, if its left side is one that can be."""
+        if not chain.relations or chain.relations[0] not in ("=", *DEFINING):
+            return None
+        try:
+            formula = self._judge.read(f"{chain.sides[0]} := 0", {}, manuscript=True)
+        except ValueError:
+            return None
+        if formula.body.kind != "definition":
+            return None
+        name, head = defined_name(formula.body), formula.body.parts[0].bare
+        if chain.relations[0] in DEFINING or not self._judge.is_known(name):
+            is_new = True
+        elif head.kind == "call":  # f(x) is not our f of four bits
+            arguments = [part.name for part in head.parts[0].parts]
+            is_new = name in notation.BIT_FUNCTIONS and not any(map(notation.is_bit, arguments))
+        elif name in VARIABLES:  # k = 0 sets a value
+            is_new = name not in INDICES and bool(re.search(r"[_(]|\\xi|\\omega", chain.sides[1]))
+        else:  # p alone is not our p_{01}
+            is_new = name not in (formula.dialect.names or ()) and not notation.is_notation(name)
+        if not is_new:
+            return None
+        if self._judge.is_parameter(name):
+            self._judge.own.add(name)
+            return None
+        if len(self.heads) < limits.DEFINITIONS:
+            self.heads.setdefault(name, formula.body)
+        return name if name in self.heads else None
+
+    def add_equation(self, name: str, chain: Chain, place: Place, number: int) -> Node | None:
+        """Take an equation as the definition of `name`, if it is the first that can be read."""
+        if name in self.definitions:
+            return None
+        for side, relation in zip(chain.sides[1:], chain.relations):
+            if relation not in ("=", *DEFINING):
+                break
+            try:
+                text = f"{chain.sides[0]} := {side}"
+                node = self._judge.read(text, self.heads, manuscript=True).body
+            except ValueError:
+                continue
+            if node.kind == "definition" and name not in self._resting_on(node):
+                self.definitions[name] = [Definition(node, place, number)]
+                return node
+        self.unreadable.setdefault(name, place)
+        self.unsure[name] = f"the equation for {name} at {place} cannot be read"
+        return None
+
+    def add_comment(self, text: str, place: Place, number: int) -> None:
+        """Take the definition in a comment. It replaces any earlier one."""
+        node = self._judge.read(text, {**self.heads, **self.in_force(number)}).body
+        if node.kind != "definition":
+            raise ValueError("a definition has one name, or one function, before the :=.")
+        name = defined_name(node)
+        if self._judge.is_parameter(name):
+            raise ValueError(f"{name} is a parameter. To fix it, write '% rca54sym: where ...'.")
+        limits.require(
+            len(self.definitions) + 1, limits.DEFINITIONS, "The number of definitions", "Use fewer."
+        )
+        self.heads[name] = node
+        self.definitions.setdefault(name, []).append(Definition(node, place, number, True))
+        if place.doubt:
+            self.unsure[name] = f"TeX may not come to the definition of {name} at {place}"
+
+    def _resting_on(self, node: Node) -> set[str]:
+        """Return the names that a definition uses, directly or through others."""
+        found = names_in(node)
+        pending = list(found)
+        for name in pending:
+            for definition in self.definitions.get(name, [])[-1:]:
+                pending += names_in(definition.node) - found
+                found.update(pending)
+        return found
+
+    def definition(self, name: str, number: int) -> Definition | None:
+        """Return the definition for the display `number`: the last so far, or else the next."""
+        given = self.definitions.get(name, [])
+        for definition in reversed(given):
+            if definition.number <= number:
+                return definition
+        return given[0] if given and not self._judge.is_known(name) else None
+
+    def in_force(self, number: int) -> dict[str, Node]:
+        """Return the definitions for the display `number`."""
+        found = {name: self.definition(name, number) for name in self.definitions}
+        return {name: definition.node for name, definition in found.items() if definition}

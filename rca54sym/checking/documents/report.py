@@ -1,0 +1,79 @@
+"""The report on a manuscript: first what is wrong, then the counts, then what was not checked."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable
+
+from rca54sym.checking.documents import is_manuscript
+from rca54sym.checking.verdict import Verdict
+from rca54sym.printing.table import hanging
+
+
+def report(verdicts: list[Verdict], file: str) -> str:
+    """Return the report on a file. That on a list has every verdict, in order."""
+    if is_manuscript(file):
+        return _on_manuscript(verdicts, file)
+    texts = [f"line {verdict.line}: {verdict.as_text()}" for verdict in verdicts]
+    return "\n".join([*texts, _summary(verdicts)])
+
+
+def _summary(verdicts: list[Verdict]) -> str:
+    """Return the number of formulas, and of those with each status."""
+    counts = Counter(verdict.status for verdict in verdicts)
+    statuses = ["proved", "refuted", "undecided"]
+    statuses += [status for status in ("skipped", "error") if counts[status]]
+    numbers = ", ".join(f"{counts[status]} {status}" for status in statuses)
+    return f"{len(verdicts)} formula{'s' * (len(verdicts) != 1)}: {numbers}"
+
+
+def _on_manuscript(verdicts: list[Verdict], main: str) -> str:
+    """Return the report on the manuscript whose main file is `main`."""
+    blocks = []
+    for status in ("refuted", "error", "undecided"):
+        for verdict in verdicts:
+            if verdict.status == status:
+                blocks.append(f"{_places([verdict], main)}: {verdict.as_text()}")
+    if any(verdict.names for verdict in verdicts):
+        blocks.append("If you mean something else by one of our names: % rca54sym: own NAME")
+    for verdict in verdicts:
+        if verdict.unopened:
+            reason = hanging("  reason: ", verdict.reason or "", indent=4)
+            blocks.append(f"{_places([verdict], main)}: not followed\n{reason}")
+    blocks.append(_summary(verdicts))
+
+    proved = [verdict for verdict in verdicts if verdict.status == "proved"]
+    if proved:
+        lines = [hanging("proved: ", _places(proved, main), indent=4)]
+        for verdict in proved:
+            if verdict.note:
+                lines.append(hanging(f"  {_places([verdict], main)}: ", verdict.note, indent=4))
+        blocks.append("\n".join(lines))
+    skipped = [v for v in verdicts if v.status == "skipped" and not v.unopened]
+    if skipped:
+        blocks.append(_by_reason(skipped, main))
+    return "\n\n".join(blocks)
+
+
+def _by_reason(skipped: list[Verdict], main: str) -> str:
+    groups: dict[tuple[str, str | None], list[Verdict]] = {}
+    for verdict in skipped:
+        groups.setdefault((verdict.reason or "", verdict.remedy), []).append(verdict)
+    lines = ["skipped:"]
+    for (reason, remedy), group in sorted(groups.items(), key=lambda item: -len(item[1])):
+        lines.append(hanging("  ", reason.split("\n")[0], indent=2))
+        lines.append(hanging("    ", _places(group, main), indent=4))
+        if remedy:
+            lines.append(f"    to have it read: {remedy}")
+    return "\n".join(lines)
+
+
+def _places(verdicts: Iterable[Verdict], main: str) -> str:
+    """Return places such as "paper.tex, lines 3, 8; parts/a.tex, line 2"."""
+    lines: dict[str, dict[int, None]] = {}
+    for verdict in verdicts:
+        file = os.path.relpath(verdict.file or main, os.path.dirname(main) or ".")
+        lines.setdefault(file, {})[verdict.line] = None
+    places = []
+    for file, numbers in lines.items():
+        places.append(f"{file}, line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}")
+    return "; ".join(places)
