@@ -1,7 +1,11 @@
+import json
+import re
+
 import pytest
-from support import DATA
+from support import DATA, ROOT
 
 from rca54sym import Equilibrium, check_file
+from rca54sym.cli import main
 
 MANUSCRIPT = (DATA / "manuscript.tex").read_text(encoding="utf-8")
 EXPECTED = [
@@ -109,3 +113,138 @@ def test_files_that_cannot_be_read(tmp_path, content, message):
     (tmp_path / "a.txt").write_bytes(content)
     with pytest.raises(ValueError, match=message):
         check_file(tmp_path / "a.txt")
+
+
+TRUE = r"\rho = \frac{p_l + p_r}{1 + p_l + p_r}"
+FALSE = r"\rho = \frac{p_l}{1 + p_l + p_r}"
+N = r"\[ N = 1 + p_l + p_r \]"
+OTHER_N = r"\[ N = 1 + p_l \]"
+USE = r"\[ \rho N = p_l + p_r \]"
+MISUSE = r"\[ \rho N = p_l \]"
+
+
+def outcomes(found):
+    return " ".join(f"{v.defines}:=" if v.defines else v.status for v in found)
+
+
+@pytest.mark.parametrize(
+    ("lines", "wanted"),
+    [
+        ([N, USE, MISUSE], "N:= proved refuted"),
+        ([r"\[ \rho = a/N, \quad a = N - 1, \quad N = 1 + p_l + p_r \]"], "proved a:= N:="),
+        (
+            [r"\[ g(t) = 2t \]", r"\[ g(m + 1) = g(m) + 2 \]", r"\[ g(1) = 3 \]"],
+            "g:= proved refuted",
+        ),
+        ([r"\[ f(x) = x^2 \]", r"\[ f(p_l) = p_l^2 \]"], "f:= proved"),
+        ([r"\[ p = p_l p_r, \quad s = p_l + p_r \]", r"\[ s^2 \ge 4p \]"], "p:= s:= proved"),
+        ([r"\[ \rho := 2 p_l \]", r"\[ \rho^2 = 4 p_l^2 \]"], "rho:= proved"),
+        ([USE, MISUSE, N], "proved skipped N:="),
+        ([N, r"\[ N = p_r + p_l + 1 \]", MISUSE], "N:= proved refuted"),
+        ([N, USE, MISUSE, OTHER_N, USE, MISUSE], "N:= proved skipped skipped skipped skipped"),
+        ([USE, N, OTHER_N], "skipped N:= skipped"),
+        ([N, r"\[ N = \int dx \]", USE, MISUSE], "N:= skipped proved skipped"),
+        ([r"\[ a = a^2 + 1 \]", r"\[ a + 1 = 1 + a \]"], "skipped skipped"),
+        ([r"\[ C(0) = 1/4, \quad \beta = 0 \]"], "skipped beta:="),
+        ([r"\[ k = 0 \]", r"\[ k p_l = 0 \]"], "skipped refuted"),
+        ([r"\[ T = 1/p_l \]", r"\[ T p_l = 1 \]"], "skipped skipped"),
+        ([r"\[ \xi := 2 p_l \]", r"\[ \xi^2 = 4 p_l^2 \]"], "skipped skipped"),
+        (["% rca54sym: skip", rf"\[ {FALSE} \]", rf"\[ {FALSE} \]"], "skipped refuted"),
+        (["% rca54sym: where p_l = p_r", *[r"\[ q_{01} = q_{11} \]"] * 2], "proved refuted"),
+        (["% rca54sym: where p_l = 1/2, p_r = 1/2", r"\[ C(2) = -1/8. \]"], "proved"),
+        ([r"% rca54sym: where m \ge 1", r"\[ 0^m = 0 \]"], "proved"),
+        ([rf"\[ {FALSE} \]", r"% rca54sym: own \rho, q", r"\[ 2q_{01} = 1 \]"], "rho:= skipped"),
+        (
+            ["% rca54sym: own q, C", r"\[ q = p_l \] \[ 2q_{01} = q \] \[ C(0) = 7 \]"],
+            "q:= skipped skipped",
+        ),
+        (
+            [r"\def\nl{\nu_L}", r"% rca54sym: \nl := p_l", r"\[ \nl = p_l, \quad \nl = p_r \]"],
+            "proved refuted",
+        ),
+        ([N, OTHER_N, "% rca54sym: N := 1 + p_l + p_r", USE, MISUSE], "N:= skipped proved refuted"),
+        ([r"\iffalse", "% rca54sym: skip", r"\fi", rf"\[ {FALSE} \]"], "refuted"),
+        (
+            ["% rca54sym: wher p_l = p_r", "% rca54sym: own 1 +", "% rca54sym: 1 := 2"],
+            "error error error",
+        ),
+        ([r"\[ 2\,\mathrm{m} = 200 \] \[ q_01 = 1 \] \[ \]"], "skipped skipped skipped"),
+        ([r"\[ 2{p_l + p_r} = 2p_l + 2p_r \]"], "refuted"),
+    ],
+)
+def test_the_authors_names_and_comments(tmp_path, lines, wanted):
+    assert outcomes(verdicts(tmp_path, "\n".join(lines))) == wanted
+
+
+@pytest.mark.parametrize(
+    ("chain", "wanted"),
+    [
+        (r"\rho = \langle h \rangle = q_1", "proved"),
+        (r"\rho = \langle h \rangle = q_0", "refuted"),
+        (r"0 < \langle h \rangle \le p_l", "proved"),
+        (r"p_l \le \langle h \rangle \ge p_r", "skipped"),
+        (r"p_l \ne \langle h \rangle \ne p_l", "skipped"),
+        (r"\rho = h \approx g = q_0", "skipped"),
+        (r"\rho = h \Rightarrow g = q_0", "skipped"),
+        (r"\rho = h \text{ unless } g = q_0", "skipped"),
+        (r"\rho = h + O(p_l) = q_0", "skipped"),
+        (r"\rho = <h> + p_l", "skipped"),
+    ],
+)
+def test_a_chain_is_decided_on_the_sides_that_can_be_read(tmp_path, chain, wanted):
+    (verdict,) = verdicts(tmp_path, rf"\[ {chain} \]")
+    assert verdict.status == wanted
+    assert wanted == "skipped" or "side 2 of the 3" in verdict.note
+
+
+def test_a_definition_in_a_chain_is_also_a_claim(tmp_path):
+    (verdict,) = verdicts(tmp_path, r"\[ a = (1 - p_l)^2 = 1 - p_l^2 \]")
+    assert (verdict.status, verdict.defines, verdict.names) == ("refuted", "a", ("p_l",))
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        (
+            "N := 1 + p_l + p_r; g(t) := t N; g(2) rho = 2(p_l + p_r); N = 1",
+            "N:= g:= proved refuted",
+        ),
+        ("a = 1; a := 1; a = 1; a := 2; a = 2", "error a:= proved a:= proved"),
+        ("a := 1; b := a; a := 2; b = 1; a := a + 1", "a:= b:= a:= error error"),
+        ("rho := 2 rho; rho = 2 q_1; rho = 1 where rho = 1", "rho:= proved proved"),
+        ("a := b; p_l := 1/2", "error error"),
+    ],
+)
+def test_definitions_in_a_list(tmp_path, text, wanted):
+    assert outcomes(verdicts(tmp_path, text.replace("; ", "\n"), "a.txt")) == wanted
+
+
+def test_the_report_puts_what_is_wrong_first(tmp_path, capsys):
+    (tmp_path / "a.tex").write_text(f"\\[ {TRUE} \\]\n\\[ 2h = 1 \\]\n\\[ 3h = 1 \\]\\input{{b}}")
+    (tmp_path / "b.tex").write_text("\n\\[ q_{01} = \\frac{p_r}{1 + p_l + p_r} \\]")
+    assert main(["check", "--file", str(tmp_path / "a.tex")]) == 1
+    report = capsys.readouterr().out
+    parts = [
+        "b.tex, line 2: refuted",
+        "repair: exchange p_l and p_r",
+        "our names: p_l, p_r, q",
+        "4 formulas: 1 proved, 1 refuted, 0 undecided, 2 skipped",
+        "unknown name 'h'.\n    a.tex, lines 2, 3\n    to have it read: % rca54sym: h := ...",
+    ]
+    assert sorted(parts, key=report.index) == parts
+    assert main(["check", "--file", str(tmp_path / "a.tex"), "--own", "q"]) == 0
+
+
+def test_a_manuscript_with_a_missing_part_does_not_exit_0(tmp_path, capsys):
+    (tmp_path / "a.tex").write_text(f"\\[ {TRUE} \\]\n% rca54sym: skip\n\\input{{b}}")
+    assert main(["check", "--file", str(tmp_path / "a.tex"), "--json"]) == 3
+    _, lost = json.loads(capsys.readouterr().out)["results"]
+    assert (lost["file"], lost["line"], lost["unopened"]) == (str(tmp_path / "a.tex"), 3, True)
+
+
+def test_the_report_in_the_manual(tmp_path, capsys):
+    page = (ROOT / "docs" / "manuscripts.md").read_text(encoding="utf-8")
+    draft, report = re.findall(r"```(?:latex|text)\n(.*?)```", page, re.DOTALL)
+    (tmp_path / "draft.tex").write_text(draft)
+    main(["check", "--file", str(tmp_path / "draft.tex")])
+    assert capsys.readouterr().out == report

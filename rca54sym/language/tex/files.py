@@ -109,9 +109,12 @@ class Files:
         option = spelled(self._stream.option() or [])
         name = self._expander.name()
         if self._in_document and len(self._open) > 1:  # a subfile's own preamble is not read
-            if self._stream.sources[-1].skip(r"(?m)^[^%\n]*?\\begin\s*\{document\}"):
-                self._nested_documents.append(len(self._open))
-        elif name == "subfiles":
+            while part := self._stream.next():
+                if part.text == r"\begin" and spelled(self._stream.argument()) == "document":
+                    self._nested_documents.append(len(self._open))
+                    return
+            raise ValueError(r"this subfile has no \begin{document}.")
+        if name == "subfiles":
             self._follow(token, option)
 
     def _input(self, token: Token) -> None:
