@@ -9,13 +9,14 @@ from rca54sym import limits
 from rca54sym.model.inputs import Parameter, as_count, exact, in_range, shown
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.numeric import numerics
+from rca54sym.numeric.balls import precision
 
 _PAIRS = ("p_l", "p_r"), ("xi", "omega")
 _GUARD_BITS = 20
 
 
 def evaluate(expr: Any, digits: int = 15, **values: Parameter) -> Any:
-    """Return an mpmath number with `digits` correct digits. Values go by the names of the symbols.
+    """Return an mpmath number with `digits` correct digits. Values go by the symbols' names.
 
     mpmath's own precision is left alone, so print with `mpmath.nstr` to see all the digits.
 
@@ -39,19 +40,20 @@ def evaluate(expr: Any, digits: int = 15, **values: Parameter) -> Any:
         raise TypeError(
             "evaluate takes a sympy expression, not text. For text, use `rca54sym eval --digits`."
         )
-    expr = (
-        expr
-        if isinstance(expr, sympy.Expr) and not expr.has(sympy.Float)
-        else exact(expr, "the expression")
-    )
-    point = _point(expr.free_symbols, values)
-    expr = numerics.applicable_case(expr, point)
-    if expr in (sympy.oo, -sympy.oo):
-        return mpmath.inf if expr > 0 else -mpmath.inf
-    return numerics.approximate(expr, point, mpmath.libmp.dps_to_prec(digits) + _GUARD_BITS)
+    bits = mpmath.libmp.dps_to_prec(digits) + _GUARD_BITS
+    # sympy raises mpmath's precision for a moment as it builds numbers, so threads take turns here.
+    with precision(bits):
+        if not isinstance(expr, sympy.Expr) or expr.has(sympy.Float):
+            expr = exact(expr, "the expression")
+        point = _point(expr.free_symbols, values)
+        expr = numerics.applicable_case(expr, point)
+        if expr in (sympy.oo, -sympy.oo):
+            return mpmath.inf if expr > 0 else -mpmath.inf
+        return numerics.approximate(expr, point, bits)
 
 
 def _point(free: set[sympy.Symbol], values: dict[str, Parameter]) -> dict[sympy.Symbol, sympy.Expr]:
+    """Return a number for each symbol. p_l, p_r follow from ξ, ω, and the other way round."""
     known = {name: _checked(name, value) for name, value in values.items()}
     missing = {x.name for x in free} - known.keys()
     for given, wanted in (_PAIRS, _PAIRS[::-1]):

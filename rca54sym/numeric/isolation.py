@@ -1,103 +1,243 @@
-"""Intervals around the roots of a polynomial whose coefficients, lowest first, are rationals or intervals."""
+"""Balls round the roots of a polynomial, and the order of these roots.
 
-from typing import Any
+Coefficients are listed lowest first. Two roots count as equal, or as tied in modulus or real part,
+only by an exact argument: a symmetry of the polynomial, or their minimal polynomials.
+"""
 
-import flint
-from flint import fmpq
-from mpmath import libmp
-from mpmath.ctx_iv import MPIntervalContext
+from collections.abc import Callable, Sequence
+from functools import cached_property, cmp_to_key, lru_cache
+from math import gcd
+from typing import Any, NamedTuple
 
-Value = Any  # an fmpq, a real interval or a complex interval
+import sympy
+from flint import acb, acb_poly, arb, fmpq, fmpq_poly
+from sympy.polys.rootisolation import dup_isolate_complex_roots_sqf
+
+from rca54sym import limits
+from rca54sym.errors import Undefined
+from rca54sym.numeric.algebraic import Algebraic, NoPolynomial
+from rca54sym.numeric.balls import (
+    TooCoarse,
+    Value,
+    ball,
+    may_be_zero,
+    proved_real,
+    proved_zero,
+    working_bits,
+)
+
 DOMINANT = -1  # in place of the number of a root: the one of largest modulus
 
 
-class TooCoarse(Exception):
-    """The working precision cannot tell two things apart."""
+class Isolated(NamedTuple):
+    """One of the distinct roots of a polynomial."""
+
+    value: Value
+    multiplicity: int
 
 
-def as_interval(iv: MPIntervalContext, x: Value) -> Value:
-    """Enclose a value that may be rational."""
-    return iv.mpf(int(x.p)) / iv.mpf(int(x.q)) if isinstance(x, fmpq) else x
+class Roots:
+    """The roots of f, each of whose coefficients is exactly zero or excludes zero.
+
+    `rational_multiple` returns a multiple of f with rational coefficients, or raises
+    `NoPolynomial`. It is called only where roots are equal or tied, or seem so.
+    """
+
+    def __init__(self, f: Sequence[Value], rational_multiple: Callable[[], fmpq_poly]) -> None:
+        self.powers = [k for k, c in enumerate(f) if not proved_zero(c)]
+        if not self.powers:
+            raise Undefined("the polynomial is zero at this point, so it has no list of roots")
+        self.f = list(f[: self.powers[-1] + 1])
+        self.real = all(map(proved_real, f))
+        self.rational = all(isinstance(c, fmpq) for c in f)
+        self._rational_multiple = rational_multiple
+
+    def all(self) -> list[Value]:
+        """Return the roots, repeated by multiplicity."""
+        return [root.value for root in self._distinct for _ in range(root.multiplicity)]
+
+    def numbered(self, index: int) -> Value:
+        """Return the root that `PolyRoot` means by `index`."""
+        if not DOMINANT <= index < len(self.f) - 1 or len(self.f) == 1:
+            raise Undefined(f"the polynomial has no root number {index} at this point")
+        if index == 0 and self.real:
+            rightmost = _rightmost_root([ball(c).real for c in self.f])
+            if rightmost is not None:
+                return acb(rightmost)
+        if index == DOMINANT:
+            largest = self._leaders(self.all(), abs, self._same_modulus)
+            return max(self._leaders(largest, _real, self._same_real_part), key=_BY_HEIGHT)
+        remaining = self.all()
+        while True:
+            column = self._leaders(remaining, _real, self._same_real_part)
+            if index < len(column):
+                return sorted(column, key=_BY_HEIGHT)[index]
+            index -= len(column)
+            remaining = [x for x in remaining if not any(x is y for y in column)]
+
+    @cached_property
+    def _multiple(self) -> fmpq_poly:
+        if self.rational:
+            return fmpq_poly([c for c in self.f if isinstance(c, fmpq)])
+        try:
+            return self._rational_multiple()
+        except NoPolynomial:
+            raise TooCoarse from None
+
+    @cached_property
+    def _distinct(self) -> list[Isolated]:
+        if self.rational:
+            return _of_rational(self._multiple)
+        zeros = self.powers[0]
+        try:
+            found = _of_balls([ball(c) for c in self.f[zeros:]], self.real)
+        except TooCoarse:
+            return _among(_of_rational(self._multiple), [ball(c) for c in self.f])
+        return [Isolated(fmpq(0), zeros), *found] if zeros else found
+
+    def _leaders(
+        self, roots: list[Value], size: Callable[[acb], arb], tied: Callable[[Value, Value], bool]
+    ) -> list[Value]:
+        """Return the roots whose `size` is greatest."""
+        best = max(roots, key=lambda x: size(ball(x)).mid())
+        close = [x for x in roots if not size(ball(x)) < size(ball(best))]
+        if not all(x is best or tied(x, best) for x in close):
+            raise TooCoarse
+        return close
+
+    def _is(self, image: acb, root: Value) -> bool:
+        """Whether a ball that is known to hold some root can hold no other than `root`."""
+        met = [x for x, _ in self._distinct if image.overlaps(ball(x))]
+        return len(met) == 1 and met[0] is root
+
+    def _same_modulus(self, x: Value, y: Value) -> bool:
+        # If f is a power of x times a polynomial in xᵏ, turning a root by 2π/k gives a root.
+        order = gcd(*(k - self.powers[0] for k in self.powers))
+        images = [ball(x) * acb(fmpq(2 * j, order)).exp_pi_i() for j in range(order)]
+        if self.real:
+            images += [image.conjugate() for image in images]
+        if any(self._is(image, y) for image in images):
+            return True
+        return self._exactly_tied(x, y, Algebraic.squared_modulus)
+
+    def _same_real_part(self, x: Value, y: Value) -> bool:
+        if self.real and self._is(ball(x).conjugate(), y):
+            return True
+        # If f is real and even or odd, a root that is its own image under x → −x̄ is imaginary.
+        mirrored = self.real and len({k % 2 for k in self.powers}) == 1
+        if mirrored and all(self._is(-ball(z).conjugate(), z) for z in (x, y)):
+            return True
+        return self._exactly_tied(x, y, Algebraic.real_part)
+
+    def _exactly_tied(self, x: Value, y: Value, size: Callable[[Algebraic], Algebraic]) -> bool:
+        try:
+            a, b = (size(Algebraic.root(self._multiple, ball(z))) for z in (x, y))
+        except NoPolynomial:
+            return False
+        return a.equals(b)
 
 
-def enclosed_root(iv: MPIntervalContext, f: list[Value], index: int) -> Value:
-    """Return the root that `PolyRoot` means by `index`."""
-    if not index and (root := _leading_real_root(iv, [as_interval(iv, c) for c in f])) is not None:
-        return root
-    roots, chosen = enclosed_roots(iv, f), []
-    keys = [abs, _real, _imaginary] if index == DOMINANT else [_real, lambda x: -x.imag]
-    for _ in range(max(index, 0) + 1):
-        chosen = roots
-        for key in keys:  # roots whose intervals overlap count as tied
-            floor = max(key(x).a for x in chosen)
-            chosen = [x for x in chosen if key(x).b >= floor]
-        roots.pop(next(k for k, x in enumerate(roots) if x is chosen[0]))
-    return chosen[0]
-
-
-def _real(x: Value) -> Value:
+def _real(x: acb) -> arb:
     return x.real
 
 
-def _imaginary(x: Value) -> Value:
-    return x.imag
+def _compare_heights(x: Value, y: Value) -> int:
+    """Order by the imaginary part two roots that have the same real part."""
+    if x is y:
+        return 0
+    if ball(x).imag.overlaps(ball(y).imag):
+        raise TooCoarse
+    return 1 if ball(x).imag > ball(y).imag else -1
 
 
-def enclosed_roots(iv: MPIntervalContext, f: list[Value]) -> list[Value]:
-    """Return all roots, repeated by multiplicity. Those that are proved real come back as real intervals."""
-    zeros = next(k for k, c in enumerate(f) if not isinstance(c, fmpq) or c)
-    with flint.ctx.workprec(iv.prec):
-        if all(isinstance(c, fmpq) for c in f):
-            found = [x for x, k in flint.fmpq_poly(f[zeros:]).complex_roots() for _ in range(k)]
+_BY_HEIGHT = cmp_to_key(_compare_heights)
+
+
+def _of_rational(f: fmpq_poly) -> list[Isolated]:
+    """Return the roots of a rational polynomial. Those that are rational come back exact."""
+    found = []
+    for factor, power in f.factor()[1]:
+        limits.tick()
+        if factor.degree() == 1:
+            found.append(Isolated(-factor[0] / factor[1], power))
         else:
-            found = _isolate([as_interval(iv, c) for c in f[zeros:]], iv.prec)
-        parts = [(_from_ball(iv, x.real), _from_ball(iv, x.imag)) for x in found]
-    return [iv.mpf(0)] * zeros + [
-        real if imaginary == 0 else iv.mpc(real, imaginary) for real, imaginary in parts
-    ]
+            found += [Isolated(x, power) for x, _ in factor.complex_roots()]
+    return found
 
 
-def _leading_real_root(iv: MPIntervalContext, f: list[Value]) -> Value | None:
+def _of_balls(f: list[acb], real: bool) -> list[Isolated]:
+    """Return the roots of a polynomial whose roots are all simple."""
+    bits = working_bits()
+    try:
+        balls = acb_poly(f).roots(tol=arb(2) ** (-bits // 2), maxprec=4 * bits)
+    except ValueError:
+        raise TooCoarse from None
+    found = []
+    for x in balls:
+        # The mirror image of a root is a root. If it meets no other ball, the root is real.
+        met = [y for y in balls if x.conjugate().overlaps(y)]
+        found.append(Isolated(acb(x.real) if real and len(met) == 1 and met[0] is x else x, 1))
+    return found
+
+
+def _among(candidates: list[Isolated], f: list[acb]) -> list[Isolated]:
+    """Pick the roots of f from candidates that include them all.
+
+    The order of the first derivative that is seen not to vanish bounds a multiplicity from above.
+    If these bounds add up to the degree, each is exact.
+    """
+    found = []
+    for x, _ in candidates:
+        derivative, order = acb_poly(f), 0
+        while order < len(f) and may_be_zero(derivative(ball(x))):
+            derivative, order = derivative.derivative(), order + 1
+        if order:
+            found.append(Isolated(x, order))
+    if sum(root.multiplicity for root in found) != len(f) - 1:
+        raise TooCoarse
+    return found
+
+
+def _rightmost_root(f: list[arb]) -> arb | None:
     """Enclose a simple real root that lies to the right of all others, even if those are multiple.
 
-    Newton's method comes down to it from above. It is proved if f is negative just below, and every
-    root lies to the left of a point just above.
+    Newton's method comes down to it from Fujiwara's bound. It is proved if f is negative just
+    below, and every root lies to the left of a point just above.
     """
-    if not all(c.imag == 0 for c in f):
-        return None
-    f = [c.real / f[-1].real for c in f]
-    x = 2 * max(
-        (abs(c).b ** (iv.mpf(1) / k)).b
-        for k, c in enumerate(reversed(f[:-1]), 1)
-        if c != 0 or k == 1
-    )
-    tolerance = iv.mpf(2) ** (-3 * iv.prec // 4)
+    f = [c / f[-1] for c in f]
+    x = 2 * max(c.abs_upper().root(k).upper() for k, c in enumerate(reversed(f[:-1]), 1))
     for _ in range(60 + 10 * len(f)):
+        limits.tick()
         value, slope = _taylor(f, x)[:2]
-        if not slope.a > 0:
+        if not slope > 0:
             return None
-        x, step = (x - value / slope).mid, abs(value / slope).a
-        if step <= (abs(x) * tolerance / 4).a:
+        radius = 16 * (value.abs_upper() / slope + abs(x) * arb(2) ** -working_bits())
+        if value.contains(arb(0)):
             break
-    low, high = (x - abs(x) * tolerance).a, (x + abs(x) * tolerance).b
-    return iv.mpf([low, high]) if _taylor(f, low)[0].b < 0 and _is_rightmost(f, high) else None
+        following = (x - value / slope).mid()
+        if not following < x:
+            break
+        x = following
+    else:
+        return None
+    low, high = (x - radius).lower(), (x + radius).upper()
+    return low.union(high) if _taylor(f, low)[0] < 0 and _is_right_of_all(f, high) else None
 
 
-def _is_rightmost(f: list[Value], x: Value) -> bool:
+def _is_right_of_all(f: list[arb], x: arb) -> bool:
     """Whether every root has a real part below x, by the Routh–Hurwitz test of f shifted there."""
     falling = _taylor(f, x)[::-1]
     upper, lower = falling[::2], falling[1::2]
     while lower:
-        if not lower[0].a > 0:
+        if not lower[0] > 0:
             return False
-        upper, lower = (
-            lower,
-            [a - upper[0] / lower[0] * b for a, b in zip(upper[1:], [*lower[1:], 0])],
-        )
+        ratio = upper[0] / lower[0]
+        upper, lower = lower, [a - ratio * b for a, b in zip(upper[1:], [*lower[1:], arb(0)])]
     return True
 
 
-def _taylor(f: list[Value], x: Value) -> list[Value]:
+def _taylor(f: list[arb], x: arb) -> list[arb]:
+    """Return the coefficients of f(x + h) in powers of h."""
     shifted = list(f)
     for done in range(len(f) - 1):
         for k in range(len(f) - 2, done - 1, -1):
@@ -105,26 +245,33 @@ def _taylor(f: list[Value], x: Value) -> list[Value]:
     return shifted
 
 
-def _isolate(f: list[Value], bits: int) -> list[flint.acb]:
-    balls = [flint.acb(_to_ball(c.real), _to_ball(c.imag)) for c in f]
-    try:
-        found = flint.acb_poly(balls).roots(tol=flint.arb(2) ** (-bits // 2), maxprec=4 * bits)
-    except ValueError:
-        raise TooCoarse from None
-    if not all(c.imag == 0 for c in f):
-        return list(found)
-    # The mirror image of a root is a root. If it meets no other ball, the root is its own image.
-    alone = [sum(x.conjugate().overlaps(y) for y in found) == 1 and 0 in x.imag for x in found]
-    return [flint.acb(x.real) if real else x for x, real in zip(found, alone)]
+def sympy_root(f: fmpq_poly, index: int) -> acb:
+    """Return `CRootOf(f, index)` for an irreducible f, without sympy's shared cache of roots.
+
+    The real roots come first, in rising order. The others follow the order of sympy's rectangles.
+    """
+    roots = [x for x, _ in f.complex_roots()]  # in disjoint balls
+    real = sorted(filter(proved_real, roots), key=lambda x: x.real.mid())
+    if index < len(real):
+        return real[index]
+    index, others = index - len(real), [x for x in roots if not proved_real(x)]
+    if len(others) == 2:
+        return sorted(others, key=_BY_HEIGHT)[index]
+    rectangle = _rectangles(tuple(int(c) for c in f.numer().coeffs()))[index]
+    for _ in range(working_bits()):
+        limits.tick()
+        corners = [
+            acb(*(arb(fmpq(int(c.numerator), int(c.denominator))) for c in corner))
+            for corner in (rectangle.a, rectangle.b)
+        ]
+        met = [x for x in others if x.overlaps(corners[0].union(corners[1]))]
+        if len(met) == 1:
+            return met[0]
+        rectangle = rectangle.refine()
+    raise TooCoarse
 
 
-def _from_ball(iv: MPIntervalContext, ball: flint.arb) -> Value:
-    mid, radius = (libmp.from_man_exp(*map(int, x.man_exp())) for x in (ball.mid(), ball.rad()))
-    return iv.make_mpf(
-        (libmp.mpf_sub(mid, radius, iv.prec, "f"), libmp.mpf_add(mid, radius, iv.prec, "c"))
-    )
-
-
-def _to_ball(x: Value) -> flint.arb:
-    low, high = (flint.arb(((-1) ** sign * int(man), int(exp))) for sign, man, exp, _ in x._mpi_)
-    return low.union(high)
+@lru_cache(maxsize=64)
+def _rectangles(f: tuple[int, ...]) -> Any:
+    falling = [sympy.ZZ(c) for c in reversed(f)]
+    return dup_isolate_complex_roots_sqf(falling, sympy.ZZ, blackbox=True)

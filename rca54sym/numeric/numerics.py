@@ -1,199 +1,227 @@
-"""Correct digits and exact signs. The precision rises until an interval proves them; zero is found exactly."""
+"""Correct digits and exact signs.
 
-from collections.abc import Callable
-from fractions import Fraction
-from functools import cache, cmp_to_key
-from math import pi
+The precision rises until a ball proves the answer. A zero or a tie is found exactly, and a question
+that neither settles raises `LimitError`. `values` gives an exact number for each symbol.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cmp_to_key
 from typing import Any, TypeVar
 
 import mpmath
 import sympy
-from flint import fmpq
+from flint import acb, arb
 from mpmath import libmp
 
-from rca54sym import limits
-from rca54sym.errors import LimitError
-from rca54sym.exact.field import rational
-from rca54sym.exact.tower import field_of
-from rca54sym.numeric.intervals import EXACT_BITS, Enclosure, Values
-from rca54sym.numeric.isolation import TooCoarse, Value
+from rca54sym import limits, symbols
+from rca54sym.errors import LimitError, TimeUp, Undefined
+from rca54sym.numeric.balls import (
+    TooCoarse,
+    Value,
+    ball,
+    may_be_zero,
+    precision,
+    proved_zero,
+    working_bits,
+)
+from rca54sym.numeric.cancelling import normal_form
+from rca54sym.numeric.intervals import Enclosure, Values, difference
+from rca54sym.numeric.ties import ExactEnclosure
 
 Result = TypeVar("Result")
+Range = tuple[sympy.Expr | int | None, sympy.Expr | int | None]
+"""The rational ends between which a symbol runs. None stands for no end."""
+
+_FIRST_BITS = 128
+_TRIALS = 8  # the number of points at which `is_nonzero` looks
 
 
 def approximate(expr: sympy.Expr, values: Values, bits: int) -> Any:
-    """Return an mpmath number whose relative error is below 2^−bits."""
+    """Return an mpmath number whose relative error is below 2^−bits.
+
+    A real or imaginary part that is lost in that error is dropped. To decide, use `is_real`.
+    """
 
     def attempt(enclose: Enclosure) -> Any:
         try:
-            return _round(enclose, enclose.settled(expr), bits)
+            return _rounded(enclose.settled(expr), bits)
         except TooCoarse:
-            if enclose.iv.prec < 4 * bits + 1000:
+            if working_bits() < 4 * bits + 1000:
                 raise
         # Exact cancellation, as in (1 + x^m) − 1, may have left a part that no precision resolves.
-        return _round(enclose, enclose.settled(_normal_form(expr, values, enclose)), bits)
+        return _rounded(enclose.settled(normal_form(expr, enclose)), bits)
 
-    return _refine(attempt, values, bits + 64, limits.EXTRA_BITS)
+    return _refine(attempt, values, bits + 64)
 
 
 def sign(
     expr: sympy.Expr, values: Values | None = None, extra_bits: int = limits.EXTRA_BITS
 ) -> int:
-    """Return the exact sign of a real number.
+    """Return the exact sign of a real number. A complex one raises `Undefined`.
 
     >>> sign(sympy.sqrt(2) + sympy.sqrt(3) - sympy.sqrt(5 + 2 * sympy.sqrt(6)))
     0
     """
     if expr.is_Rational:
-        return (expr.p > 0) - (expr.p < 0)
-    return _refine(lambda enclose: enclose.sign(expr), values or {}, 128, extra_bits)
+        return int(expr.p > 0) - int(expr.p < 0)
+    return _refine(lambda enclose: enclose.sign(expr), values or {}, extra=extra_bits)
+
+
+def compare(a: sympy.Expr, b: sympy.Expr, values: Values | None = None) -> int:
+    """Return the exact sign of a − b."""
+    return sign(a - b, values)
+
+
+def compare_moduli(a: sympy.Expr, b: sympy.Expr, values: Values | None = None) -> int:
+    """Return the exact sign of |a| − |b|.
+
+    >>> compare_moduli(1 + 2 * sympy.I, -sympy.sqrt(5))
+    0
+    """
+    return _compare_parts(sympy.Abs, a, b, values)
+
+
+def _compare_parts(part: Any, a: sympy.Expr, b: sympy.Expr, values: Values | None) -> int:
+    return sign(difference(part(a, evaluate=False), part(b, evaluate=False)), values)
 
 
 def by_value(values: Values) -> Any:
     """Return a sort key that orders real numbers exactly."""
 
-    def compare(a: sympy.Expr, b: sympy.Expr) -> int:
-        return sign(a - b, values)
+    def order(a: sympy.Expr, b: sympy.Expr) -> int:
+        return compare(a, b, values)
 
-    return cmp_to_key(compare)
+    return cmp_to_key(order)
+
+
+def by_dominance(values: Values) -> Any:
+    """Return a sort key that orders exactly by modulus, then real part, then imaginary part."""
+
+    def order(a: sympy.Expr, b: sympy.Expr) -> int:
+        signs = (_compare_parts(part, a, b, values) for part in (sympy.Abs, sympy.re, sympy.im))
+        return next(filter(None, signs), 0)
+
+    return cmp_to_key(order)
 
 
 def vanishes(expr: sympy.Expr, values: Values, extra_bits: int = limits.EXTRA_BITS) -> bool:
     """Whether a real or complex number is exactly zero."""
     if expr.is_Rational:
         return not expr.p
-    value = _refine(lambda enclose: enclose.settled(expr), values, 128, extra_bits)
-    return isinstance(value, fmpq) and not value
+    return proved_zero(_refine(lambda enclose: enclose.settled(expr), values, extra=extra_bits))
 
 
-def interval(expr: sympy.Expr, values: Values) -> Value:
-    """Return an interval that holds the value, or raise `Undefined` if there is none."""
-    return _refine(lambda enclose: enclose.interval(enclose(expr)), values, 256, limits.EXTRA_BITS)
+def is_real(expr: sympy.Expr, values: Values, extra_bits: int = limits.EXTRA_BITS) -> bool:
+    """Whether the imaginary part of a number is exactly zero."""
+    return _refine(lambda enclose: enclose.is_real(expr), values, extra=extra_bits)
+
+
+def is_nonzero(expr: sympy.Expr, ranges: Mapping[sympy.Symbol, Range] | None = None) -> bool:
+    """Whether `expr` is proved not to be identically zero. False means "not known".
+
+    The proof is a point within `ranges` where `expr` is defined and its ball excludes zero.
+    A symbol with no range runs from 0 to 1, but m, n, t and integer symbols from 0 on.
+
+    >>> p = sympy.Symbol("p")
+    >>> is_nonzero(sympy.sin(p) - p), is_nonzero(sympy.sin(p) ** 2 + sympy.cos(p) ** 2 - 1)
+    (True, False)
+    """
+    points = list(_trial_points(expr.free_symbols, ranges or {}))
+    for bits in (_FIRST_BITS, 8 * _FIRST_BITS, 64 * _FIRST_BITS):
+        for point in points if bits == _FIRST_BITS else points[:2]:
+            try:
+                with precision(bits):
+                    if not may_be_zero(Enclosure(point)(expr)):
+                        return True
+            except TimeUp:
+                raise
+            except (TooCoarse, Undefined, LimitError):
+                continue
+    return False
+
+
+def _trial_points(
+    free: set[sympy.Symbol], ranges: Mapping[sympy.Symbol, Range]
+) -> Iterator[Values]:
+    """Yield points spread over the ranges, which obey the assumptions on the symbols."""
+    ordered = sorted(free, key=sympy.default_sort_key)
+    for trial in range(_TRIALS if free else 1):
+        point = {}
+        for place, x in enumerate(ordered):
+            share = sympy.Rational(pow(11, 5 + 3 * trial + 29 * place, 1009), 1009)
+            point[x] = _trial_value(x, ranges.get(x), share)
+        if all(value is not None for value in point.values()):
+            yield point
+
+
+def _trial_value(x: sympy.Symbol, ends: Range | None, share: sympy.Rational) -> sympy.Expr | None:
+    """Return the value that lies this share of the way through the range of x, if x can take it."""
+    whole = x.is_integer or (ends is None and x in (symbols.m, symbols.n, symbols.t))
+    if ends is None:
+        ends = (None, 0) if x.is_nonpositive else (0, None if whole else 1)
+    low, high = (None if end in (sympy.oo, -sympy.oo) else end for end in ends)
+    width = 12 if whole else 4
+    if low is None:
+        low = -width // 2 if high is None else high - width
+    if high is None:
+        high = low + width
+    value = low + (high - low) * share
+    if whole:
+        value = sympy.floor(value + sympy.S.Half)
+    fits = all(getattr(value, f"is_{fact}") == truth for fact, truth in x.assumptions0.items())
+    return value if fits and low <= value <= high else None
+
+
+def interval(expr: sympy.Expr, values: Values) -> acb:
+    """Return a ball that holds the value, or raise `Undefined` if there is none."""
+    return _refine(lambda enclose: ball(enclose(expr)), values, 2 * _FIRST_BITS)
 
 
 def exact_value(expr: sympy.Expr, values: Values) -> sympy.Expr:
     """Put in the values, choose among cases, and cancel exactly."""
-    return _refine(
-        lambda enclose: _normal_form(expr, values, enclose), values, 128, limits.EXTRA_BITS
-    )
+    return _refine(lambda enclose: normal_form(expr, enclose), values)
 
 
 def applicable_case(expr: sympy.Expr, values: Values) -> sympy.Expr:
-    """Return the case of a `Piecewise` that applies at `values`, and any other expression as it is."""
+    """Return the case of a `Piecewise` that applies, and any other expression as it is."""
     if not isinstance(expr, sympy.Piecewise):
         return expr
-    return applicable_case(
-        _refine(lambda enclose: enclose.branch(expr), values, 128, limits.EXTRA_BITS), values
-    )
+    return applicable_case(_refine(lambda enclose: enclose.branch(expr), values), values)
 
 
 def _refine(
-    attempt: Callable[[Enclosure], Result], values: Values, bits: int, extra: int
+    attempt: Callable[[Enclosure], Result],
+    values: Values,
+    bits: int = _FIRST_BITS,
+    extra: int = limits.EXTRA_BITS,
 ) -> Result:
-    @cache
-    def is_zero(expr: sympy.Expr) -> bool:
-        return expr.free_symbols <= set(values) and _normal_form(expr, values, enclose) == 0
-
-    more = 0
+    """Try with balls alone, then with exact arguments too, at ever higher precision."""
+    enclose, more = Enclosure(values), 0
+    zeros: dict[sympy.Expr, bool] = {}
     while more <= max(extra, bits):
-        enclose = Enclosure(values, bits + more, is_zero if more else lambda expr: False)
         try:
-            return attempt(enclose)
+            with precision(bits + more):
+                return attempt(enclose)
         except TooCoarse:
             more = max(2 * more, 256)
+            enclose = ExactEnclosure(values)
+            enclose.zeros = zeros
     raise LimitError(
-        f"The value cannot be told from zero, or from a branch cut, with {extra:,} extra bits. "
-        "Simplify the expression first."
+        "The value cannot be told from zero, from a tie or from a branch cut, "
+        f"with {extra:,} extra bits. Simplify the expression first."
     )
 
 
-def _round(enclose: Enclosure, value: Value, bits: int) -> Any:
-    x = enclose.interval(value)
-    if isinstance(value, fmpq) and not value:
-        return mpmath.mpf(0)
-    tolerance = abs(x).a * enclose.iv.mpf(2) ** (-bits - 2)
-    if not all(part.delta.b <= tolerance.a for part in (x.real, x.imag)):
-        raise TooCoarse
-    real, imaginary = (
-        libmp.fzero if 0 in part else libmp.mpi_mid(part._mpi_, bits + 2)
-        for part in (x.real, x.imag)
-    )
-    return (
-        mpmath.mp.make_mpf(real)
-        if imaginary == libmp.fzero
-        else mpmath.mp.make_mpc((real, imaginary))
-    )
-
-
-def _normal_form(expr: sympy.Expr, values: Values, enclose: Enclosure) -> sympy.Expr:
-    """Put in the values, and cancel exactly. Powers too long to work out stay as they are."""
-    powers = _LongPowers(enclose)
-
-    def exact(part: sympy.Expr) -> sympy.Expr:
-        if part.is_Symbol:
-            return values.get(part, part)
-        if isinstance(part, sympy.Piecewise):
-            return exact(enclose.branch(part))
-        if part.is_Atom or isinstance(part, sympy.CRootOf):
-            return part
-        if isinstance(part, sympy.RootSum):
-            return part.xreplace(values)
-        args = [exact(arg) for arg in part.args]
-        if (
-            part.is_Pow
-            and args[1].is_Integer
-            and abs(args[1]) > _LongPowers.SHORT
-            and not args[0].free_symbols
-        ):
-            return powers.name(args[0], int(args[1]))
-        return part.func(*args)
-
-    substituted = exact(expr)
-    if substituted.has(sympy.log):
-        substituted = sympy.expand_log(substituted, factor=True)
-    try:
-        field = field_of([substituted])
-        reduced = field.to_sympy(field(substituted))
-    except (LimitError, ZeroDivisionError):
-        reduced = substituted
-    return powers.restore(reduced)
-
-
-class _LongPowers:
-    """Names for powers bⁿ with huge n. Bases that differ by a root of unity share one."""
-
-    SHORT = EXACT_BITS // 100
-    _ORDER = 120
-
-    def __init__(self, enclose: Enclosure) -> None:
-        self.enclose = enclose
-        self.named: dict[sympy.Expr, tuple[sympy.Expr, int]] = {}
-
-    def name(self, base: sympy.Expr, n: int) -> sympy.Expr:
-        value = self.enclose.settled(base)
-        if isinstance(value, fmpq) and not value:
-            return rational(value)
-        for name, (other, k) in [(sympy.S.One, (sympy.S.One, n)), *self.named.items()]:
-            if abs(n - k) <= self.SHORT and (order := self._order(base / other)):
-                return name * (base / other) ** (n % order) * other ** (n - k)
-        name = sympy.Dummy("power")
-        self.named[name] = base, n
-        return name
-
-    def restore(self, expr: sympy.Expr) -> sympy.Expr:
-        """Put the powers back, without letting sympy work them out."""
-        if expr in self.named:
-            return sympy.Pow(*self.named[expr], evaluate=False)
-        if not expr.has(*self.named):
-            return expr
-        return expr.func(*map(self.restore, expr.args), evaluate=False)
-
-    def _order(self, ratio: sympy.Expr) -> int:
-        """Return the k with ratioᵏ = 1, or 0 if there is no small one."""
-        x = self.enclose.interval(self.enclose(ratio))
-        if 1 not in abs(x):
-            return 0
-        angle = mpmath.fp.arg(complex(float(x.real.mid), float(x.imag.mid)))
-        order = Fraction(angle / (2 * pi)).limit_denominator(self._ORDER).denominator
-        field = field_of([ratio])
-        return order if field(ratio) ** order == 1 else 0
+def _rounded(value: Value, bits: int) -> Any:
+    """Return the midpoint as an mpmath number, if the ball is narrow enough."""
+    x = ball(value)
+    tolerance = x.abs_lower() * arb(2) ** (-bits - 3)
+    parts = []
+    for part in (x.real, x.imag):
+        if not part.rad() <= tolerance:
+            raise TooCoarse
+        mantissa, exponent = (0, 0) if part.contains(arb(0)) else part.mid().man_exp()
+        parts.append(libmp.from_man_exp(int(mantissa), int(exponent), bits + 2, "n"))
+    if parts[1] == libmp.fzero:
+        return mpmath.mp.make_mpf(parts[0])
+    return mpmath.mp.make_mpc(tuple(parts))
