@@ -1,71 +1,193 @@
-"""What `lambdify` calls for the objects of `roots.py`: in mpmath if `precise`, else in numpy."""
+"""What `lambdify` calls for our sympy objects: in mpmath if `precise`, else in floats or arrays.
 
+Each function is quiet, gives a real result where it can, and gives nan just where it has no value.
+numpy is used only if the caller has loaded it, as `lambdify` does unless it is told otherwise.
+"""
+
+import cmath
+import sys
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 import mpmath
 import sympy
 
+from rca54sym.errors import Undefined
 from rca54sym.exact import kinds
 from rca54sym.numeric.isolation import DOMINANT
 from rca54sym.numeric.numerics import approximate
 
-
-def polynomial_root(precise: bool, index: int, coefficients: Sequence[Any]) -> Any:
-    """Return a `PolyRoot`."""
-    if precise:
-        return +_chosen(_roots(coefficients), index)
-    import numpy
-
-    def one(*row: float) -> complex:
-        return complex(_chosen(numpy.roots(row), index))
-
-    return numpy.real_if_close(numpy.vectorize(one, otypes=[complex])(*coefficients))[()]
+Number = Any  # a number of Python, numpy or mpmath, or an array of them
+Lazy = Callable[[], Number]
+_FLOAT_BITS = 53
+_CLOSE = 1e-2  # floats neither order nor resolve roots this close, in units of the largest
 
 
-def algebraic_number(precise: bool, index: int, coefficients: Sequence[int]) -> Any:
+def cases(precise: bool, pairs: Sequence[tuple[Lazy, Lazy]]) -> Number:
+    """Return a `Piecewise`, from its values and conditions. Only what is needed is worked out."""
+    numpy = None if precise else sys.modules.get("numpy")
+    result: Number = mpmath.nan if precise else cmath.nan
+    pending: Any = True  # the elements that have no case yet
+    with numpy.errstate(all="ignore") if numpy else nullcontext():
+        for value, condition in pairs:
+            holds = _or_else(condition, False)
+            if numpy and (numpy.ndim(holds) or numpy.ndim(pending)):
+                taken = numpy.logical_and(pending, holds)
+                found = _or_else(value, cmath.nan) if taken.any() else cmath.nan
+                result, pending = numpy.where(taken, found, result), pending & ~taken
+                if not pending.any():
+                    break
+            elif holds:
+                return _real_if_possible(_or_else(value, result))
+    return _real_if_possible(result)
+
+
+def polynomial_root(precise: bool, index: int, coefficients: Sequence[Number]) -> Number:
+    """Return a `PolyRoot`. The coefficients come highest first."""
+    numpy = None if precise else sys.modules.get("numpy")
+    if not numpy:
+        return _exact_root(precise, index, coefficients)
+
+    def one(*row: Number) -> complex:
+        roots = _float_roots(numpy, row)
+        chosen = _clear_choice(roots, index) if all(map(cmath.isfinite, roots)) else None
+        return complex(_exact_root(False, index, row) if chosen is None else chosen)
+
+    with numpy.errstate(all="ignore"):
+        return _real_if_possible(numpy.vectorize(one, otypes=[complex])(*coefficients)[()])
+
+
+def algebraic_number(precise: bool, index: int, coefficients: Sequence[int]) -> Number:
     """Return a `CRootOf`."""
-    root = sympy.CRootOf(sympy.Poly(coefficients, sympy.Symbol("x")), index)
-    value = approximate(root, {}, mpmath.mp.prec if precise else 53)
-    return value if precise else complex(value) if value.imag else float(value)
+    return _digits(precise, sympy.CRootOf(sympy.Poly(coefficients, sympy.Symbol("x")), index))
 
 
-def root_sum(precise: bool, function: Callable[[Any], Any], coefficients: Sequence[Any]) -> Any:
-    """Return a `RootSum`."""
+def root_sum(
+    precise: bool, function: Callable[[Number], Number], coefficients: Sequence[Number]
+) -> Number:
+    """Return a `RootSum`: the sum of `function` over the roots."""
+    numpy = None if precise else sys.modules.get("numpy")
+    degree = len(coefficients) - 1
+    with numpy.errstate(all="ignore") if numpy else nullcontext():
+        if numpy:
+            # Roots that lie close lose digits one by one, but a sum over them all does not.
+            every = numpy.vectorize(lambda *row: _float_roots(numpy, row), [complex] * degree)
+            roots = every(*coefficients)
+        else:
+            roots = [_exact_root(precise, k, coefficients) for k in range(degree)]
+        # With real data the terms come in conjugate pairs, so the imaginary part is rounding.
+        total: Number = 0
+        mirrored: Number = 0
+        for root in roots:
+            total = total + function(root)
+            mirrored = mirrored + function(root.conjugate()).conjugate()
+        real = all(map(_is_real, coefficients)) and _is_real(1j * (total - mirrored).imag)
+    return total.real if real else total
+
+
+def recurrence_term(
+    precise: bool, n: Number, weights: Sequence[Number], initial: Sequence[Number]
+) -> Number:
+    """Return a `RecurrenceTerm`. It divides by nothing, so it keeps its digits where roots meet.
+
+    An index below zero, met in a case that does not apply, counts as zero.
+    """
+    numpy = None if precise else sys.modules.get("numpy")
+    if numpy and numpy.ndim(n):
+        with numpy.errstate(all="ignore"):
+            return _real_if_possible(_terms_by_squaring(numpy, n, weights, initial))
+    if not (mpmath.isfinite(n) and n == int(n)):
+        return (mpmath.nan if precise else cmath.nan) * sum((*weights, *initial))
     if precise:
-        return sum(map(function, _roots(coefficients)))
-    return sum(
-        function(polynomial_root(False, k, coefficients) + 0j) for k in range(len(coefficients) - 1)
-    )
+        rows = (sympy.Tuple(*map(_exact, row)) for row in (weights, initial))
+        return _digits(True, kinds.Recurrence(max(int(n), 0), *rows, evaluate=False))
+    with numpy.errstate(all="ignore") if numpy else nullcontext():
+        floats = [1.0 * c for c in weights]
+        return _real_if_possible(1.0 * kinds.recurrence_term(max(int(n), 0), floats, initial))
 
 
-def recurrence_term(precise: bool, n: Any, weights: Sequence[Any], initial: Sequence[Any]) -> Any:
-    """Return a `RecurrenceTerm`. An index below zero, met in a case that does not apply, counts as zero."""
+def _terms_by_squaring(
+    numpy: Any, n: Number, weights: Sequence[Number], initial: Sequence[Number]
+) -> Number:
+    """Return aₙ = Σ uₖaₖ for an array of n, where Σ uₖxᵏ is xⁿ modulo x^d − Σ cₖxᵏ."""
+    whole = numpy.isfinite(n) & (n == numpy.floor(n))
+    steps = numpy.where(whole, numpy.maximum(n, 0), 0).astype(numpy.int64)
+    order = len(weights)
+    power: list[Number] = [1.0]
+    for place in reversed(range(int(steps.max(initial=1)).bit_length())):
+        square: list[Number] = [0.0] * (2 * order)
+        for i, a in enumerate(power):
+            for j, b in enumerate(power):
+                square[i + j] = square[i + j] + a * b
+        bit = (steps >> place) & 1
+        power = [numpy.where(bit, lower, same) for lower, same in zip([0.0, *square], square)]
+        while len(power) > order:
+            lead = power.pop()
+            for k, c in enumerate(weights, len(power) - order):
+                power[k] = power[k] + lead * c
+    return numpy.where(whole, sum(u * a for u, a in zip(power, initial)), numpy.nan)
 
-    def one(k: float, *row: Any) -> Any:
-        return kinds.recurrence_term(max(int(k), 0), row[: len(weights)], row[len(weights) :])
 
+def _or_else(lazy: Lazy, default: Number) -> Number:
+    try:
+        return lazy()
+    except ZeroDivisionError:
+        return default
+
+
+def _is_real(x: Number) -> bool:
+    """Whether no element but a nan has an imaginary part."""
+    imaginary = abs(x.imag) > 0
+    return not (imaginary.any() if hasattr(imaginary, "any") else imaginary)
+
+
+def _real_if_possible(x: Number) -> Number:
+    return x.real if hasattr(x, "imag") and _is_real(x) else x
+
+
+def _float_roots(numpy: Any, row: Sequence[Number]) -> tuple[complex, ...]:
+    """Return all the roots, or as many nans."""
+    monic = numpy.array(row, dtype=complex) / row[0]
+    if not numpy.isfinite(monic).all():
+        return (complex(cmath.nan),) * (len(row) - 1)
+    return tuple(map(complex, numpy.roots(_real_if_possible(monic))))
+
+
+def _clear_choice(roots: Sequence[complex], index: int) -> complex | None:
+    """Return the root that `index` means, or None if floats cannot be trusted with it."""
+    size: Callable[[complex], float] = abs if index == DOMINANT else lambda x: x.real
+    ordered = sorted(roots, key=lambda x: (-size(x), -x.imag if index == DOMINANT else x.imag))
+    chosen, margin = ordered.pop(max(index, 0)), _CLOSE * max(map(abs, roots))
+    for other in ordered:
+        partner = other == chosen.conjugate() and abs(chosen.imag) > margin
+        if abs(size(other) - size(chosen)) <= margin and not partner:
+            return None
+    return chosen
+
+
+def _exact_root(precise: bool, index: int, coefficients: Sequence[Number]) -> Number:
+    return _digits(precise, kinds.Root(index, *map(_exact, coefficients), evaluate=False))
+
+
+def _exact(number: Number) -> sympy.Expr:
+    """Return the binary fraction that a floating point number holds."""
+    x = mpmath.mpmathify(number.item() if hasattr(number, "item") else number)
+    if not mpmath.isfinite(x):
+        return sympy.nan
+    parts = []
+    for part in (x.real, x.imag):
+        negative, mantissa, exponent, _ = part._mpf_
+        scale = sympy.Pow(2, exponent, evaluate=False)
+        parts.append(sympy.Mul((-1) ** negative * int(mantissa), scale, evaluate=False))
+    return sympy.Add(parts[0], sympy.Mul(sympy.I, parts[1], evaluate=False), evaluate=False)
+
+
+def _digits(precise: bool, expr: sympy.Expr) -> Number:
+    try:
+        value = approximate(expr, {}, mpmath.mp.prec if precise else _FLOAT_BITS)
+    except Undefined:
+        value = mpmath.nan
     if precise:
-        return one(n, *weights, *initial)
-    import numpy
-
-    return numpy.real_if_close(numpy.vectorize(one, otypes=[complex])(n, *weights, *initial))[()]
-
-
-def _roots(coefficients: Sequence[Any]) -> list[Any]:
-    """Return the eigenvalues of the companion matrix, with digits to spare for multiple roots."""
-    degree, noise = len(coefficients) - 1, +mpmath.eps
-    with mpmath.workprec(3 * mpmath.mp.prec):
-        companion = mpmath.zeros(degree)
-        for k in range(degree):
-            companion[0, k] = -mpmath.mpmathify(coefficients[k + 1]) / coefficients[0]
-            if k:
-                companion[k, k - 1] = 1
-        found = [mpmath.chop(x, noise) for x in mpmath.eig(companion)[0]]
-    return [+x for x in found]
-
-
-def _chosen(found: Sequence[Any], index: int) -> Any:
-    if index == DOMINANT:
-        return max(found, key=lambda x: (abs(x), x.real, x.imag))
-    return sorted(found, key=lambda x: (-x.real, x.imag))[index]
+        return +value
+    return complex(value) if value.imag else float(value)

@@ -56,7 +56,7 @@ def factorial(n: int, exact_bits: int) -> Value:
     if n < 0:
         raise Undefined("a negative whole number has no factorial")
     if n * n.bit_length() <= exact_bits:
-        return fmpq(fmpz.fac_ui(n))
+        return fmpq(fmpz.fac_ui(n))  # type: ignore[arg-type]
     return moderate(acb(n + 1)).gamma()
 
 

@@ -327,10 +327,12 @@ class Enclosure:
 
 def _fold(operation: Callable[[Value, Value], Value], parts: list[Value]) -> Value:
     """Add or multiply, the exact parts first."""
-    exact = reduce(operation, (x for x in parts if isinstance(x, fmpq)), fmpq(operation is mul))
-    if operation is mul and proved_zero(exact):
-        return exact
-    return reduce(operation, (x for x in parts if isinstance(x, acb)), exact)
+    result: Value = fmpq(operation is mul)
+    for x in sorted(parts, key=lambda x: isinstance(x, acb)):
+        result = operation(result, x)
+        if operation is mul and proved_zero(result):
+            break
+    return result
 
 
 def _part(name: str, x: Value) -> Value:

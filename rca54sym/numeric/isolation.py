@@ -153,6 +153,12 @@ def _compare_heights(x: Value, y: Value) -> int:
 _BY_HEIGHT = cmp_to_key(_compare_heights)
 
 
+def _simple_roots(f: fmpq_poly) -> list[acb]:
+    """Return the roots of an irreducible polynomial, in disjoint balls."""
+    with_multiplicities: Any = f.complex_roots()
+    return [x for x, _ in with_multiplicities]
+
+
 def _of_rational(f: fmpq_poly) -> list[Isolated]:
     """Return the roots of a rational polynomial. Those that are rational come back exact."""
     found = []
@@ -161,7 +167,7 @@ def _of_rational(f: fmpq_poly) -> list[Isolated]:
         if factor.degree() == 1:
             found.append(Isolated(-factor[0] / factor[1], power))
         else:
-            found += [Isolated(x, power) for x, _ in factor.complex_roots()]
+            found += [Isolated(x, power) for x in _simple_roots(factor)]
     return found
 
 
@@ -250,7 +256,7 @@ def sympy_root(f: fmpq_poly, index: int) -> acb:
 
     The real roots come first, in rising order. The others follow the order of sympy's rectangles.
     """
-    roots = [x for x, _ in f.complex_roots()]  # in disjoint balls
+    roots = _simple_roots(f)
     real = sorted(filter(proved_real, roots), key=lambda x: x.real.mid())
     if index < len(real):
         return real[index]
@@ -262,7 +268,7 @@ def sympy_root(f: fmpq_poly, index: int) -> acb:
         limits.tick()
         corners = [
             acb(*(arb(fmpq(int(c.numerator), int(c.denominator))) for c in corner))
-            for corner in (rectangle.a, rectangle.b)
+            for corner in ((rectangle.ax, rectangle.ay), (rectangle.bx, rectangle.by))
         ]
         met = [x for x in others if x.overlaps(corners[0].union(corners[1]))]
         if len(met) == 1:
