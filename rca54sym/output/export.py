@@ -5,7 +5,7 @@ from functools import cached_property
 
 from rca54sym.checking.vocabulary import Vocabulary, read
 from rca54sym.errors import FormulaError
-from rca54sym.model.observables.waiting_times import Distribution
+from rca54sym.model.observables.distribution import Distribution
 from rca54sym.model.states.boundary import BoundaryDrivenChain
 from rca54sym.model.states.equilibrium import Equilibrium, or_general
 from rca54sym.paper.claims import Claim

@@ -7,7 +7,7 @@ from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.polynomial import ONE, ZERO
 from rca54sym.exact.sequence import LinearSequence, expand
 from rca54sym.exact.tower import field_of
-from rca54sym.model.observables.correlations import History
+from rca54sym.model.observables.history import History
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.paper.claims import (
     Outcome,
@@ -49,7 +49,7 @@ def autocorrelation_matrix_form(setting: Setting) -> Outcome:
     start = linear.apply(linear.apply(q.starts[0], q.steps[0][1]), q.either(1))
     final = linear.apply(q.finals[1], linear.transpose(q.steps[0][1]))
     printed = LinearSequence(field, start, q.transfer(), final)
-    ours = History(field, q).covariance([0]).halves[0]
+    ours = History(setting.saw.process).covariance([0]).halves[0]
     for k in range(len(expand(printed.recurrence)) + len(expand(ours.recurrence))):
         require(
             ours.early(k + 1) == printed.early(k) - setting.value(SQUARED_DENSITY),
@@ -85,9 +85,7 @@ def autocorrelation_degenerate(setting: Setting) -> Outcome:
     require_equal(
         ours, first * root * power + (second - root * first) * m * power, "the first case"
     )
-    recurrence = expand(
-        History(saw.process.field, saw.process.automaton).covariance([0]).halves[0].recurrence
-    )
+    recurrence = expand(History(saw.process).covariance([0]).halves[0].recurrence)
     square = [setting.value(c) for c in (root**2 - curve / 4, -2 * root, 1)]
     require(recurrence == square, "the recurrence is not (x - Lambda)^2 on the curve")
     return proved(
@@ -114,9 +112,7 @@ def exponential_decay(setting: Setting) -> Outcome:
     ]
     require(one == 1, "the leading eigenvalue is not 1")
     require_positive(conditions, "a condition for stability")
-    for half in (
-        History(setting.saw.process.field, setting.saw.process.automaton).covariance([0]).halves
-    ):
+    for half in History(setting.saw.process).covariance([0]).halves:
         require(sum(expand(half.recurrence), ZERO), "C has a part that does not decay")
     return proved(
         "the three Schur-Cohn conditions of the quadratic are positive, by their Bernstein coefficients"

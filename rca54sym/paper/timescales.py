@@ -13,7 +13,7 @@ from rca54sym.exact.linear import Label
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.sequence import LinearSequence, expand
 from rca54sym.exact.tower import field_of
-from rca54sym.model.observables.waiting_times import Distribution
+from rca54sym.model.observables.distribution import Distribution
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.paper.claims import (
     Disproved,

@@ -1,130 +1,92 @@
 """Multi-time correlators, Eqs. (42) and (47).
 
-The state is multiplied by an automaton that remembers the last letter. An observable is then a diagonal
-matrix, and the time between two observables is a power of one matrix, which may be the power zero.
+    ⟨a₁(b_t₁) a₂(b_t₂) ⋯⟩ = (L| â₁ 𝒯^((t₂ − t₁)/2) â₂ ⋯ |R),
+
+where â is the matrix of the observable a. A gap between two times is a number or holds a symbol.
+As a function of such an open gap, the moment obeys the recurrence of det(x − 𝒯), and so has a
+closed form.
 """
 
 from collections.abc import Callable, Sequence
 from functools import cache, cmp_to_key
+from itertools import combinations, pairwise
 from math import comb
-from typing import Any
+from typing import NamedTuple, TypeVar
 
 import sympy
 
 from rca54sym import limits
-from rca54sym.exact import linear
-from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
-from rca54sym.exact.indices import by_parity, least
-from rca54sym.exact.linear import Vector
+from rca54sym.exact.indices import least
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
-from rca54sym.exact.sequence import CLOSED_FORM_REMEDY, Factors, LinearSequence, advance
+from rca54sym.exact.sequence import CLOSED_FORM_REMEDY, Factors
+from rca54sym.exact.tower import is_rational_function
+from rca54sym.model.observables.history import History, Observable, Reading
+from rca54sym.model.process import Process
 from rca54sym.progress import progress
+from rca54sym.symbolic.cases import by_parity
 from rca54sym.symbolic.closed_form import Indices, closed_form
 
-Observable = tuple[Scalar, Scalar]
-Event = tuple[sympy.Expr, Observable]
-Reading = tuple[
-    int, Vector, Scalar
-]  # the parity of the last letter's time, a vector, and its denominator
-OCCUPATION = ZERO, ONE
+Number = TypeVar("Number", Scalar, sympy.Expr)
+Pair = tuple[sympy.Expr, sympy.Expr]
 
 
-class History:
-    """A time state whose states also hold the last letter read."""
+class Event(NamedTuple):
+    """An observable, and the time at which it is measured."""
 
-    def __init__(self, field: Field, automaton: Automaton) -> None:
-        self.field = field
-        start = {(state, 0): weight for state, weight in automaton.starts[0].items()}
-        self.automaton = Automaton.explore(
-            [start],
-            lambda phase, state, b: (
-                ((target, b), w) for target, w in automaton.moves(phase, state[0], b)
-            ),
-            lambda phase, state: automaton.final(phase, state[0]),
-        )
-        self.once = [self.automaton.either(phase) for phase in (0, 1)]
-        self.twice = [linear.multiply(self.once[phase], self.once[1 - phase]) for phase in (0, 1)]
-        first = linear.apply(start, self.once[0])
-        self.after = [first, linear.apply(first, self.once[1])]
-        self.density = [self.close((p, observe(self.after[p], OCCUPATION), ONE)) for p in (0, 1)]
-
-    def centred(self, parity: int, a: Observable) -> Observable:
-        """Subtract from an observable its mean at times of this parity."""
-        mean = a[0] + (a[1] - a[0]) * self.density[parity]
-        return a[0] - mean, a[1] - mean
-
-    def wait(self, reading: Reading, gap: int) -> Reading:
-        """Sum over the next `gap` letters."""
-        parity, vector, denominator = reading
-        vector, more = advance(self.field, vector, self.twice[1 - parity], gap // 2)
-        if gap % 2:
-            parity, vector = 1 - parity, linear.apply(vector, self.once[1 - parity])
-        return parity, vector, denominator * more
-
-    def close(self, reading: Reading) -> Scalar:
-        """Sum over all later letters."""
-        parity, vector, denominator = reading
-        return linear.dot(vector, self.automaton.finals[1 - parity]) / denominator
-
-    def covariance(self, parities: Sequence[int]) -> LinearSequence:
-        """Return t ↦ the covariance of two letters t apart, averaged over `parities` of the earlier one."""
-        automata = []
-        for parity in parities:
-            phases = 1 - parity, parity
-            start = observe(self.after[parity], self.centred(parity, OCCUPATION))
-            finals = [observe(self.automaton.finals[phase], OCCUPATION) for phase in phases]
-            automata.append(
-                Automaton([start], [self.automaton.steps[phase] for phase in phases], finals)
-            )
-        return LinearSequence.by_length(self.field, automata).scaled(ONE / len(parities))
+    time: sympy.Expr
+    observable: Observable
 
 
-def observe(vector: Vector, a: Observable) -> Vector:
-    """Multiply by the observable's value on the last letter."""
-    return linear.collect((state, weight * a[state[1]]) for state, weight in vector.items())
+class Gap(NamedTuple):
+    """The time from one event to the next: `steps`, and 2h more if it is open."""
+
+    steps: int
+    is_open: bool = False
 
 
 def correlator(
-    field: Field,
-    automaton: Automaton,
-    times: list[sympy.Expr],
-    observables: list[Observable],
-    connected: bool,
-    factors: Factors | None,
+    process: Process, times: list[sympy.Expr], observables: list[Pair], connected: bool
 ) -> sympy.Expr:
-    """Return a moment or a joint cumulant. `factors` is the transfer matrix's polynomial, if it is known."""
+    """Return ⟨a₁(b_t₁) a₂(b_t₂) ⋯⟩, or if `connected` the joint cumulant.
+
+    Each observable is its pair of values (a(0), a(1)).
+    """
     if not times:
         return sympy.S.Zero if connected else sympy.S.One
-    events = sorted(zip(times, observables), key=cmp_to_key(_compare))
-    history, centre = History(field, automaton), connected and len(events) > 1
     if connected:
         limits.require(
-            len(events), limits.CUMULANT_TIMES, "The number of times in a cumulant", "Use fewer."
+            len(times), limits.CUMULANT_TIMES, "The number of times in a cumulant", "Use fewer."
         )
-    if all(time.is_Integer for time in times):
-        _refuse_too_long(field, events)
+    places = _placeholders(process, times, observables)
+    pairs = [(places.get(a, a), places.get(b, b)) for a, b in observables]
+    if extra := [a for pair in pairs for a in pair if not a.is_Rational]:
+        process = process.extended(extra)
+    field = process.field
+    events = [Event(t, Observable(field(a), field(b))) for t, (a, b) in zip(times, pairs)]
+    events.sort(key=cmp_to_key(_compare))
+    result = _of_events(process, events, centred=connected and len(events) > 1)
+    return process.function(result, {place: a for a, place in places.items()})
 
-        def exact(chosen: list[Event]) -> Scalar:
-            return _moment(history, chosen, _gaps(chosen), centre)(())
 
-        return field.to_sympy(_cumulant(exact, events) if centre else exact(events))
-    if factors is None:
-        transfer = automaton.transfer()
-        factors = field.factor(linear.characteristic_polynomial(transfer, list(transfer)))
-    recurrence = [
-        ([ZERO, ONE], 1 + sum(k for f, k in factors if not f[0])),
-        *((f, k) for f, k in factors if f[0]),
-    ]
-
-    def symbolic(chosen: list[Event]) -> sympy.Expr:
-        return _closed_moment(history, chosen, centre, recurrence)
-
-    return _cumulant(symbolic, events) if centre else symbolic(events)
+def _placeholders(
+    process: Process, times: list[sympy.Expr], observables: list[Pair]
+) -> dict[sympy.Expr, sympy.Symbol]:
+    """Give a symbol to each value that does not belong in our field. It enters linearly."""
+    indices = {x for time in times for x in time.free_symbols}
+    places = {}
+    for pair in observables:
+        for a in pair:
+            if a.is_Rational:
+                continue
+            if process.stand_ins or not is_rational_function(a) or a.free_symbols & indices:
+                places[a] = sympy.Dummy()
+    return places
 
 
 def _compare(first: Event, second: Event) -> int:
-    a, b = first[0], second[0]
+    """Order two events by their times, which must be in that order at all values of the symbols."""
+    a, b = first.time, second.time
     for sign, difference in ((1, a - b), (-1, b - a)):
         lowest = least(difference)
         if lowest is not None and lowest >= 0:
@@ -135,89 +97,126 @@ def _compare(first: Event, second: Event) -> int:
     )
 
 
-def _gaps(events: list[Event]) -> list[Any]:
-    """Return the first time and then the gaps, with integers as `int`."""
-    times = [time for time, _ in events]
-    return [
-        int(gap) if gap.is_Integer else gap for gap in (b - a for a, b in zip([0, *times], times))
-    ]
+def _of_events(process: Process, events: list[Event], centred: bool) -> sympy.Expr:
+    """Return the moment of events in order of time, or if `centred` their joint cumulant."""
+    history = History(process)
+
+    def exact(chosen: list[Event]) -> Scalar:
+        gaps = [Gap(int(gap)) for gap in _gaps(chosen)]
+        return _moment(history, chosen, gaps, centred)(())
+
+    def symbolic(chosen: list[Event]) -> sympy.Expr:
+        return _closed_moment(history, chosen, centred, _recurrence(process))
+
+    if not all(event.time.is_Integer for event in events):
+        return _cumulant(symbolic, events) if centred else symbolic(events)
+    _refuse_too_long(process.field, events)
+    return process.field.to_sympy(_cumulant(exact, events) if centred else exact(events))
+
+
+def _gaps(events: list[Event]) -> list[sympy.Expr]:
+    """Return t₁, t₂ − t₁, t₃ − t₂, …."""
+    times = [sympy.S.Zero, *(event.time for event in events)]
+    return [later - earlier for earlier, later in pairwise(times)]
+
+
+def _recurrence(process: Process) -> Factors:
+    """Return x·det(x − 𝒯). The extra x allows for the gap zero, where the last letter counts."""
+    factors = process.transfer_polynomial
+    zeros = next((power for factor, power in factors if not factor[0]), 0)
+    return [([ZERO, ONE], zeros + 1), *((f, power) for f, power in factors if f[0])]
 
 
 def _refuse_too_long(field: Field, events: list[Event]) -> None:
-    """Many short gaps add up to as long an answer as one long gap, which `advance` refuses by itself."""
+    """Many short gaps give as long an answer as one long gap, which `advance` refuses itself."""
     if field.spare - len(field.relations) > 1:
-        terms = comb(sum(max(gap - 2, 0) for gap in _gaps(events)[1:]) // 2 + 2, 2)
+        steps = [max(int(gap) - 2, 0) for gap in _gaps(events)[1:]]
+        degree = sum(steps) // 2
         limits.require(
-            terms, limits.ANSWER_TERMS, "The number of terms of the answer", CLOSED_FORM_REMEDY
+            comb(degree + 2, 2),
+            limits.ANSWER_TERMS,
+            "The number of terms of the answer",
+            CLOSED_FORM_REMEDY,
         )
 
 
 def _moment(
-    history: History, events: list[Event], gaps: list[Any], centre: bool
+    history: History, events: list[Event], gaps: list[Gap], centred: bool
 ) -> Callable[[Indices], Scalar]:
-    """Return the moment as a function of the open gaps. An open gap is given as (its parity,) and gets 2h more."""
-    stretches: list[list[tuple[int, Observable]]] = [[]]
-    for gap, (_, a) in zip([0, *gaps[1:]], events):
-        if isinstance(gap, tuple):
+    """Return (h₁, h₂, …) ↦ (L| stretch₀ 𝒯^h₁ stretch₁ 𝒯^h₂ ⋯ |R), with one h for each open gap.
+
+    `gaps[k]` comes before `events[k]`. A stretch is the run of events from one open gap to the
+    next. With `centred`, each observable a is replaced by a − ⟨a⟩.
+    """
+    # The state is stationary, so only the parity of the first time counts.
+    beginning = history.beginning[gaps[0].steps % 2]
+    stretches = [[(0, events[0].observable)]]
+    for gap, event in zip(gaps[1:], events[1:]):
+        if gap.is_open:
             stretches.append([])
-        stretches[-1].append((gap[0] if isinstance(gap, tuple) else gap, a))
+        stretches[-1].append((gap.steps, event.observable))
 
     @cache
-    def read(point: Indices) -> Reading:
-        first = gaps[0] % 2  # the state is stationary, so only the parity of the first time counts
-        reading = (
-            history.wait(read(point[:-1]), 2 * point[-1])
-            if point
-            else (first, history.after[first], ONE)
-        )
-        for gap, a in progress(stretches[len(point)], "times"):
-            parity, vector, denominator = history.wait(reading, gap)
-            reading = (
-                parity,
-                observe(vector, history.centred(parity, a) if centre else a),
-                denominator,
-            )
+    def row(halves: Indices) -> Reading:
+        """The product up to the end of the stretch that follows these open gaps."""
+        reading = history.wait(row(halves[:-1]), 2 * halves[-1]) if halves else beginning
+        for steps, observable in progress(stretches[len(halves)], "times"):
+            reading = history.wait(reading, steps)
+            if centred:
+                observable = history.centred(reading.parity, observable)
+            reading = history.observe(reading, observable)
         return reading
 
-    return lambda point: history.close(read(point))
+    return lambda halves: history.close(row(halves))
 
 
 def _closed_moment(
-    history: History, events: list[Event], centre: bool, recurrence: Factors
+    history: History, events: list[Event], centred: bool, recurrence: Factors
 ) -> sympy.Expr:
-    gaps = _gaps(events)
-    unknown = [k for k, gap in enumerate(gaps) if not isinstance(gap, int)]
+    """Return the moment in closed form, with a case for each parity of an open gap."""
+    lengths = _gaps(events)
+    unknown = [k for k, length in enumerate(lengths) if not length.is_Integer]
     limits.require(
         len(unknown), limits.SYMBOLIC_GAPS, "The number of symbolic gaps", "Give numbers for some."
     )
 
     def form(parities: Indices, halves: Sequence[sympy.Expr]) -> sympy.Expr:
-        known = list(gaps)
-        for k, parity in zip(unknown, parities):
-            known[k] = (parity,) if k else parity
-        indices = [half for k, half in zip(unknown, halves) if k]
-        return closed_form(
-            history.field, _moment(history, events, known, centre), indices, recurrence
-        )
+        parity_of = dict(zip(unknown, parities))
+        gaps = [
+            Gap(parity_of[k], is_open=True) if k in parity_of else Gap(int(length))
+            for k, length in enumerate(lengths)
+        ]
+        indices = [half for k, half in zip(unknown, halves) if k > 0]
+        moment = _moment(history, events, gaps, centred)
+        return closed_form(history.field, moment, indices, recurrence)
 
-    return by_parity([gaps[k] for k in unknown], form)
+    return by_parity([lengths[k] for k in unknown], form)
 
 
-def _cumulant(centred_moment: Callable[[list[Event]], Any], events: list[Event]) -> Any:
-    """Return the joint cumulant from the moments of the centred observables. Sets of events are bit masks."""
+def _cumulant(centred_moment: Callable[[list[Event]], Number], events: list[Event]) -> Number:
+    """Return the joint cumulant κ from the moments μ of the centred observables:
+
+        κ(S) = μ(S) − Σ κ(S ∖ B) μ(B),
+
+    over the sets B that leave the first event of S out. A centred event alone has mean zero, so B
+    and S ∖ B have two events or more.
+    """
 
     @cache
-    def moment(mask: int) -> Any:
-        return centred_moment([event for k, event in enumerate(events) if mask >> k & 1])
+    def moment(members: tuple[int, ...]) -> Number:
+        return centred_moment([events[k] for k in members])
 
-    @cache
-    def cumulant(mask: int) -> Any:
-        total, others = moment(mask), mask & mask - 1
-        rest = others
-        while rest:  # every way to split off a block that does not hold the first event
-            if rest.bit_count() > 1 and (mask ^ rest).bit_count() > 1:
-                total = total - cumulant(mask ^ rest) * moment(rest)
-            rest = rest - 1 & others
+    known: dict[tuple[int, ...], Number] = {}
+
+    def cumulant(members: tuple[int, ...]) -> Number:
+        if members in known:
+            return known[members]
+        total = moment(members)
+        for size in range(2, len(members) - 1):
+            for block in combinations(members[1:], size):
+                rest = tuple(k for k in members if k not in block)
+                total = total - cumulant(rest) * moment(block)
+        known[members] = total
         return total
 
-    return cumulant(2 ** len(events) - 1)
+    return cumulant(tuple(range(len(events))))

@@ -1,4 +1,11 @@
-"""The statistics of the number of ones: every 1 is weighted by a factor y = eˢ."""
+"""The statistics of the number of ones.
+
+Every 1 is weighted by a factor y = eˢ. For 2n letters that gives
+
+    ⟨y^count⟩ = (L| [(A₀ + yA₁)(A′₀ + yA′₁)]ⁿ |R),
+
+which grows as the n-th power of the leading eigenvalue of this tilted transfer matrix.
+"""
 
 from math import factorial
 
@@ -10,77 +17,142 @@ from rca54sym.exact import linear, polynomial
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.sequence import Factors, LinearSequence, expand
+from rca54sym.exact.sequence import LinearSequence, expand
+from rca54sym.model.observables import special
+from rca54sym.model.observables.special import Finding
+from rca54sym.model.process import Process
 from rca54sym.progress import progress
 from rca54sym.symbolic.roots import PolyRoot, roots_of
 
 TILT = sympy.Dummy("tilt")
 
 
-def _weighted(field: Field, automaton: Automaton, y: Scalar) -> LinearSequence:
-    """Return n ↦ ⟨y^(the number of ones among n letters)⟩."""
-    steps = [[linear.weighted_sum([ONE, y], step)] for step in automaton.steps]
-    return LinearSequence.by_length(field, [Automaton(automaton.starts, steps, automaton.finals)])
+def tilted(process: Process) -> LinearSequence:
+    """Return n ↦ ⟨y^count⟩ over n letters. The field must hold y, which is `TILT`."""
+    automaton, y = process.automaton, process.field(TILT)
+    steps = [[linear.weighted_sum([ONE, y], pair)] for pair in automaton.steps]
+    summed = Automaton(automaton.starts, steps, automaton.finals)
+    return LinearSequence.by_length(process.field, [summed])
 
 
-def distribution(field: Field, automaton: Automaton, n: int) -> dict[int, sympy.Expr]:
-    """Return the distribution of the number of ones among n letters."""
+def distribution(process: Process, n: int) -> dict[int, sympy.Expr]:
+    """Return the probability of k ones among n letters: the coefficient of yᵏ in ⟨y^count⟩."""
+    process = process.extended([TILT])
     try:
-        generating = _weighted(field, automaton, field(TILT)).term(n)
+        generating = tilted(process).term(n)
     except LimitError as error:
-        raise LimitError(
-            f"{str(error).partition('. ')[0]}. For long words use `cumulant_rate` or `scgf`."
-        ) from None
-    weights = field.coefficients(generating, field.generators.index(TILT))
-    return {k: field.to_sympy(c) for k, c in enumerate(progress(weights, "counts")) if c}
+        cause = str(error).partition(". ")[0]
+        raise LimitError(f"{cause}. For long words use `cumulant_rate` or `scgf`.") from None
+    weights = _in_tilt(process.field, generating)
+    return {k: process.to_sympy(c) for k, c in enumerate(progress(weights, "counts")) if c}
 
 
-def tilted_recurrence(field: Field, automaton: Automaton) -> Factors:
-    """Return the minimal recurrence of ⟨y^count⟩ over pairs of letters, without its roots at zero."""
-    return [
-        (f, k) for f, k in _weighted(field, automaton, field(TILT)).halves[0].recurrence if f[0]
-    ]
+def density(process: Process) -> sympy.Expr:
+    """Return (⟨b₀⟩ + ⟨b₁⟩)/2, the first cumulant per letter. It exists in a mixture too."""
+    automaton = process.automaton
+    return process.to_sympy((automaton.weight([1]) + automaton.later().weight([1])) / 2)
 
 
-def scgf(field: Field, factors: Factors) -> sympy.Expr:
-    """Return the logarithm of the growth per letter. The terms are positive, so the largest real root leads."""
-    f = expand([(factor, 1) for factor, _ in factors])
-    if len(f) > 3 and not any(f[1:-1]):
-        return sympy.log(field.to_sympy(-f[0])) / (2 * (len(f) - 1))
-    if len(factors) > 1 and all(len(factor) == 2 for factor, _ in factors):
-        root = sympy.Max(*(roots_of(field, factor)[0] for factor, _ in factors))
-    elif len(f) <= 3:
+def scgf(process: Process, s: sympy.Expr) -> sympy.Expr:
+    """Return θ(s) = lim ln⟨e^(s·count)⟩/n over n letters, from the leading root."""
+    y = sympy.exp(s)
+    if y == 1:
+        return sympy.S.Zero
+    process = process.extended([TILT])
+    general = _seen_roots(process)
+    formula = process.function(_half_logarithm(process.field, general.numbers), {TILT: y})
+    cases = special.special_cases(process, general, _seen_roots, _same_leading_root)
+    return special.with_cases(cases, lambda there: scgf(there, s), formula)
+
+
+def _seen_roots(process: Process) -> Finding:
+    """Return the polynomial of the roots that show in ⟨y^count⟩, and when one may drop out."""
+    pairs = tilted(process).halves[0]
+    factors = [factor for factor, _ in pairs.recurrence if factor[0]]
+    doubts = []
+    if process.parameters:
+        # By continuity in y, a root that drops out at single values of y does no harm.
+        doubts = [_in_tilt(process.field, special.unseen(pairs, f)) for f in factors]
+    return Finding(expand([(factor, 1) for factor in factors]), doubts)
+
+
+def _same_leading_root(field: Field, claimed: Polynomial, true: Polynomial) -> bool:
+    """Whether `claimed` has the roots of `true`, and besides them none that is positive."""
+    tilt = field.generators.index(TILT)
+
+    def is_never_negative(c: Scalar) -> bool:
+        top, bottom = field.parts(c)
+        in_tilt_alone = all(sum(powers) == powers[tilt] for powers in top.monoms())
+        return bottom.is_one() and in_tilt_alone and all(a > 0 for a in top.coeffs())
+
+    seen = [f for f, _ in field.factor(true)]
+    factors = [f for f, _ in field.factor(claimed)]
+    dropped = [c for f in factors if f not in seen for c in f]
+    return all(f in factors for f in seen) and all(map(is_never_negative, dropped))
+
+
+def _half_logarithm(field: Field, f: Polynomial) -> sympy.Expr:
+    """Return ½ ln Λ. All terms of ⟨y^count⟩ are positive, so Λ is the largest real root of f."""
+    degree = len(f) - 1
+    if degree > 2 and not any(f[1:-1]):
+        return sympy.log(field.to_sympy(-f[0])) / (2 * degree)
+    factors = [factor for factor, _ in field.factor(f)]
+    if degree > 1 and len(factors) == degree:
+        root = sympy.Max(*(roots_of(field, factor)[0] for factor in factors))
+    elif degree <= 2:
         root = roots_of(field, f)[-1]
     else:
         root = PolyRoot(0, *(field.to_sympy(c) for c in reversed(f)))
     return sympy.log(root) / 2
 
 
-def cumulant_rate(field: Field, factors: Factors, k: int) -> sympy.Expr:
-    """Return the k-th derivative of the scgf at 0, by solving for the leading root as a power series in s."""
+def cumulant_rate(process: Process, k: int) -> sympy.Expr:
+    """Return κ_k = θ⁽ᵏ⁾(0), the k-th cumulant of the number of ones, per letter."""
+    if k == 1:
+        return density(process)
     limits.require(
         k, limits.ORDER, "The order of the cumulant", "Differentiate `scgf` numerically."
     )
-    tilt = field.generators.index(TILT)
-    f = [polynomial.at_exponential(field.coefficients(c, tilt), k + 1) for c in expand(factors)]
-    slope = sum((j * c[0] for j, c in enumerate(f)), ZERO)
-    if not slope:
+    process = process.extended([TILT])
+    general = _cumulant(process, k)
+    if not general.numbers:
         raise ValueError(
             "this state is a mixture of ergodic parts, so its cumulants need not grow linearly. "
             "Use `count_distribution` or `scgf`."
         )
-    # With the root written as e^θ(s), powers[j] is the series of e^(jθ), which obeys E′ = jθ′E.
-    theta: Polynomial = [ZERO]
-    powers = [[ONE] for _ in f]
+    cases = special.special_cases(process, general, lambda there: _cumulant(there, k))
+    formula = process.to_sympy(general.numbers[0])
+    return special.with_cases(cases, lambda there: cumulant_rate(there, k), formula)
+
+
+def _cumulant(process: Process, k: int) -> Finding:
+    """Solve f(e^φ, eˢ) = 0 for φ(s) = 2θ(s) as a power series, where f is the tilted polynomial.
+
+    This needs the root 1 at s = 0 to be simple. If it is not, the finding holds no number.
+    """
+    field = process.field
+    factors = [(f, power) for f, power in tilted(process).halves[0].recurrence if f[0]]
+    # f = Σ f_j(s) x^j, with each f_j as a series in s.
+    f = [polynomial.at_exponential(_in_tilt(field, c), k + 1) for c in expand(factors)]
+    slope = sum((j * f_j[0] for j, f_j in enumerate(f)), ZERO)
+    if not slope:
+        return Finding([], [])
+    phi: Polynomial = [ZERO]
+    powers = [[ONE] for _ in f]  # the series of each e^(jφ)
     for order in progress(range(1, k + 1), "orders"):
+        # First leave out the unknown coefficient of φ. E = e^(jφ) obeys E′ = jφ′E.
+        residue = ZERO
         for j, series in enumerate(powers):
-            series.append(
-                sum((i * theta[i] * series[order - i] for i in range(1, order)), ZERO) * j / order
-            )
-        residue = sum(
-            (a * b for c, series in zip(f, powers) for a, b in zip(c, reversed(series))), ZERO
-        )
-        theta.append(-residue / slope)
+            known = sum((i * phi[i] * series[order - i] for i in range(1, order)), ZERO)
+            series.append(known * j / order)
+            residue += sum((a * b for a, b in zip(f[j], reversed(series))), ZERO)
+        # It enters f linearly, times the slope ∂f/∂φ.
+        phi.append(-residue / slope)
         for j, series in enumerate(powers):
-            series[order] += j * theta[order]
-    return field.to_sympy(theta[k] * factorial(k) / 2)
+            series[order] += j * phi[order]
+    return Finding([phi[k] * factorial(k) / 2], [[slope]])
+
+
+def _in_tilt(field: Field, x: Scalar) -> Polynomial:
+    """Write x as a polynomial in y."""
+    return field.coefficients(x, field.generators.index(TILT))

@@ -1,153 +1,165 @@
-"""How correlations decay: eigenvalues, the decay rate and frequency, and the power spectrum."""
+"""How correlations decay: the eigenvalues of 𝒯, and the rate and frequency of C(t).
 
-from typing import Any
+C(2m) and C(2m + 1) are sums of powers Λᵐ of some eigenvalues of the transfer matrix. The largest
+of these in modulus is written Λ = e^(2(−γ ± iν₀)), so that C(t) falls off as e^(−γt) cos(ν₀t + φ).
+"""
 
-import mpmath
+from typing import NamedTuple
+
 import sympy
-from flint import fmpq, fmpz_poly
 
+from rca54sym.errors import Undefined
 from rca54sym.exact import polynomial
-from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
-from rca54sym.exact.indices import first_case
-from rca54sym.exact.polynomial import ONE, ZERO, Polynomial
-from rca54sym.exact.sequence import Factors, expand
-from rca54sym.model.observables.correlations import History
+from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
+from rca54sym.exact.sequence import expand
+from rca54sym.model.observables import special
+from rca54sym.model.observables.history import History
+from rca54sym.model.observables.special import Domain, Finding
+from rca54sym.model.process import Process
 from rca54sym.numeric import numerics
 from rca54sym.numeric.isolation import DOMINANT
-from rca54sym.symbolic.positivity import sign_on_cube
+from rca54sym.symbolic.cases import first_case
 from rca54sym.symbolic.roots import PolyRoot, discriminant, roots_of
-from rca54sym.symbols import p_l, p_r
 
-_UNIT = [-ONE, ONE]
-_BITS = 1000  # to which roots are compared in size
+_ROOT_ONE = [-ONE, ONE]
 
 
-def eigenvalues(field: Field, factors: Factors) -> list[sympy.Expr]:
-    """Return the roots: ones first, then those that lie in the field from the lowest up, then the others."""
+class Decay(NamedTuple):
+    """γ and ν₀."""
 
-    def order(factor: Polynomial) -> tuple[Any, ...]:
-        root = field.to_sympy(-factor[0])
-        typical = {
-            x: sympy.Rational(2, 7 + 2 * k)
-            for k, x in enumerate(sorted(root.free_symbols, key=str))
-        }
-        return factor != _UNIT, len(factor), numerics.approximate(root, typical, _BITS).real
-
-    ordered = sorted(factors, key=lambda item: order(item[0]))
-    return [root for factor, power in ordered for root in roots_of(field, factor) * power]
+    rate: sympy.Expr
+    frequency: sympy.Expr
 
 
-def discriminant_of(field: Field, factors: Factors) -> sympy.Expr:
-    """Return the discriminant of the eigenvalues other than the leading 1, up to a positive factor."""
-    f = polynomial.divide(expand(factors), _UNIT)[0]
-    if len(f) <= 3:
-        return discriminant(field, f) if len(f) == 3 else sympy.S.One
+def eigenvalues(process: Process) -> list[sympy.Expr]:
+    """Return the roots of det(x − 𝒯): the ones, the others without radicals, and the rest."""
+    field = process.field
+
+    def place(factor: Polynomial) -> tuple[bool, int, sympy.Expr]:
+        """Factors of one degree go by the product of their roots, at some typical parameters."""
+        product = field.to_sympy(-factor[0])
+        names = sorted(product.free_symbols, key=str)
+        typical = {x: sympy.Rational(2, 7 + 2 * k) for k, x in enumerate(names)}
+        try:
+            size = numerics.approximate(product, typical, 1000).real
+        except Undefined:
+            size = 0
+        return factor != _ROOT_ONE, len(factor), size
+
+    roots = []
+    for factor, power in sorted(process.transfer_polynomial, key=lambda item: place(item[0])):
+        roots += roots_of(field, factor) * power
+    return [process.restored(root) for root in roots]
+
+
+def discriminant_of(process: Process) -> sympy.Expr:
+    """Return the discriminant of det(x − 𝒯)/(x − 1), up to a positive factor."""
+    field = process.field
+    f = polynomial.divide(expand(process.transfer_polynomial), _ROOT_ONE)[0]
+    if len(f) < 3:
+        return sympy.S.One
+    if len(f) == 3:
+        return process.restored(discriminant(field, f))
     cleared = field.parts(polynomial.value(f, field.variable))[0]
-    return field.to_sympy(field.reduced(cleared.discriminant(field.spare)))
+    return process.to_sympy(field.reduced(cleared.discriminant(field.spare)))
 
 
-def rate_and_frequency(field: Field, automaton: Automaton) -> tuple[sympy.Expr, sympy.Expr]:
-    """Return γ and ν₀ with Λ = e^(2(−γ ± iν₀)), for the largest root Λ in the recurrences of C(2m), C(2m + 1)."""
+def decay(process: Process) -> Decay:
+    """Return γ and ν₀, with the cases in which the leading root drops out of C."""
+    general = _seen_roots(process)
+    formula = _of_polynomial(process, general.numbers)
+    cases = special.special_cases(process, general, _seen_roots, special.same_roots)
+    return Decay(
+        special.with_cases(cases, lambda there: decay(there).rate, process.restored(formula.rate)),
+        special.with_cases(
+            cases, lambda there: decay(there).frequency, process.restored(formula.frequency)
+        ),
+    )
+
+
+def _seen_roots(process: Process) -> Finding:
+    """Return the polynomial of the roots that show in C, and when one may drop out."""
+    halves = History(process).covariance([0]).halves
     factors: list[Polynomial] = []
-    for half in History(field, automaton).covariance([0]).halves:
+    for half in halves:
         factors += [f for f, _ in half.recurrence if f[0] and f not in factors]
-    if not factors:
-        return sympy.oo, sympy.S.Zero
+    doubts = []
+    for factor in factors if process.parameters else []:
+        showing = [half for half in halves if any(f == factor for f, _ in half.recurrence)]
+        doubts.append([special.unseen(half, factor) for half in showing])
+    return Finding(expand([(factor, 1) for factor in factors]), doubts)
+
+
+def _of_polynomial(process: Process, f: Polynomial) -> Decay:
+    """Return the decay that the largest root of f gives."""
+    field = process.field
+    if len(f) == 1:
+        return Decay(sympy.oo, sympy.S.Zero)
     if not field.symbolic:
-        return _of_numbers(field, factors)
-    if len(factors) == 1 and len(factors[0]) <= 3:
-        return _of_symbols(field, factors[0])
-    coefficients = [field.to_sympy(c) for c in reversed(expand([(f, 1) for f in factors]))]
-    return _of_root(PolyRoot(DOMINANT, *coefficients))
+        return _of_numbers(field, f)
+    if len(f) <= 3:
+        return _of_symbols(process, f)
+    return _of_dominant_root(field, f)
 
 
-def _of_root(root: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
-    """Return the rate and the frequency of a root in the upper half plane, without sympy's slow attempts at them."""
+def _of_dominant_root(field: Field, f: Polynomial) -> Decay:
+    """Return γ = −½ ln|Λ| and ν₀ = ½ arg Λ, without sympy's slow attempts to simplify them."""
+    root = PolyRoot(DOMINANT, *map(field.to_sympy, reversed(f)))
     logarithm = sympy.log(sympy.Abs(root, evaluate=False), evaluate=False)
-    return sympy.Mul(-sympy.S.Half, logarithm, evaluate=False), sympy.arg(root, evaluate=False) / 2
-
-
-def _of_pair(product: sympy.Expr, trace: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
-    """Return the rate and the frequency of a complex pair."""
-    return -sympy.log(product) / 4, sympy.acos(trace / (2 * sympy.sqrt(product))) / 2
-
-
-def _of_numbers(field: Field, factors: list[Polynomial]) -> tuple[sympy.Expr, sympy.Expr]:
-    roots = [
-        (root, f, numerics.approximate(root, {}, _BITS + 50))
-        for f in factors
-        for root in roots_of(field, f)
-    ]
-
-    def rank(
-        x: Any,
-    ) -> tuple[Any, ...]:  # of roots of equal size, the one that oscillates least leads
-        square = mpmath.fadd(
-            *(mpmath.fmul(part, part, exact=True) for part in (x.real, x.imag)), prec=_BITS
-        )
-        return square, x.real, x.imag
-
-    root, factor, value = max(roots, key=lambda item: rank(item[2]))
-    if not value.imag:
-        return (
-            (-sympy.log(root) / 2, sympy.S.Zero)
-            if value > 0
-            else (-sympy.log(-root) / 2, sympy.pi / 2)
-        )
-    if len(factor) == 3:
-        return _of_pair(field.to_sympy(factor[0]), field.to_sympy(-factor[1]))
-    return _of_root(PolyRoot(DOMINANT, *map(field.to_sympy, reversed(factor))))
-
-
-def _of_symbols(field: Field, factor: Polynomial) -> tuple[sympy.Expr, sympy.Expr]:
-    trace = field.to_sympy(-factor[-2])
-    ours = set(field.generators[:-1]) <= {p_l, p_r}
-    sign = sign_on_cube(field, -factor[-2]).value if ours else None
-    size = sympy.Abs(trace) if sign is None else sign * trace
-    turn = (
-        first_case([(sympy.S.Zero, sympy.Ge(trace, 0))], sympy.pi / 2)
-        if sign is None
-        else (1 - sign) * sympy.pi / 4
+    return Decay(
+        sympy.Mul(-sympy.S.Half, logarithm, evaluate=False), sympy.arg(root, evaluate=False) / 2
     )
-    if len(factor) == 2:
-        rates, turns = [], []
+
+
+def _of_complex_pair(field: Field, f: Polynomial) -> Decay:
+    """The roots of x² − Tx + D have the modulus √D, and T = 2√D cos 2ν₀."""
+    product, trace = field.to_sympy(f[0]), field.to_sympy(-f[1])
+    return Decay(-sympy.log(product) / 4, sympy.acos(trace / (2 * sympy.sqrt(product))) / 2)
+
+
+def _of_numbers(field: Field, f: Polynomial) -> Decay:
+    """Of roots of equal modulus, the one that oscillates least leads."""
+    factor_of = {root: g for g, _ in field.factor(f) for root in roots_of(field, g)}
+    root = max(factor_of, key=numerics.by_dominance({}))
+    value, factor = numerics.approximate(root, {}, 53), factor_of[root]
+    if value.imag:
+        return (_of_complex_pair if len(factor) == 3 else _of_dominant_root)(field, factor)
+    if value > 0:
+        return Decay(-sympy.log(root) / 2, sympy.S.Zero)
+    return Decay(-sympy.log(-root) / 2, sympy.pi / 2)
+
+
+def _of_symbols(process: Process, f: Polynomial) -> Decay:
+    """Return the decay for x − T or x² − Tx + D, in cases.
+
+    Of two real roots, the larger has the modulus (|T| + √(T² − 4D))/2 and the sign of T.
+    """
+    field, domain = process.field, Domain(process)
+    trace, sign = field.to_sympy(-f[-2]), domain.sign(-f[-2])
+    if sign is None:
+        modulus = sympy.Abs(trace)
+        frequency = first_case([(sympy.S.Zero, sympy.Ge(trace, 0))], sympy.pi / 2)
     else:
-        d = discriminant(field, factor)
-        rate, angle = _of_pair(field.to_sympy(factor[0]), trace)
-        rates, turns, size = [(rate, d < 0)], [(angle, d < 0)], (size + sympy.sqrt(d)) / 2
+        modulus = sign * trace
+        frequency = sympy.S.Zero if sign > 0 else sympy.pi / 2
+
     # Where every root is zero, C is zero after its first terms.
-    signs = [sign_on_cube(field, c).value if ours else None for c in factor[:-1]]
-    dead = sympy.Eq(
-        field.to_sympy(sum((c * (sign or c) for c, sign in zip(factor, signs)), ZERO)), 0
+    cases = [(Decay(sympy.oo, sympy.S.Zero), _all_vanish(domain, f[:-1]))]
+    if len(f) == 3:
+        d = discriminant(field, f)
+        cases.append((_of_complex_pair(field, f), d < 0))
+        modulus = (modulus + sympy.sqrt(d)) / 2
+        if sign == -1:  # the roots ±√(−D) tie where T = 0, and the positive one leads
+            tied = sympy.Eq(trace, 0) if domain.sign(f[0]) != 1 else sympy.false
+            frequency = first_case([(sympy.S.Zero, tied)], frequency)
+    return Decay(
+        first_case([(case.rate, where) for case, where in cases], -sympy.log(modulus) / 2),
+        first_case([(case.frequency, where) for case, where in cases], frequency),
     )
-    return first_case([(sympy.oo, dead), *rates], -sympy.log(size) / 2), first_case(
-        [(sympy.S.Zero, dead), *turns], turn
-    )
 
 
-def power_spectrum(field: Field, automaton: Automaton) -> tuple[Polynomial, Polynomial]:
-    """Return the numerator and denominator, in cos ν, of G(z) + G(1/z) − C̄(0) at z = e^(−iν), where G = ΣC̄(t)zᵗ."""
-    covariance = History(field, automaton).covariance([0, 1])
-    top, bottom = covariance.generating_function
-    if not field.symbolic and len(polynomial.gcd(bottom, bottom[::-1])) > 1:
-        raise ValueError(
-            "the correlations of this state never decay, so its spectrum has delta peaks and is not a function. "
-            "Use `autocorrelation`."
-        )
-    denominator = _real_part(bottom, bottom)
-    numerator = polynomial.add(
-        [2 * c for c in _real_part(top, bottom)], denominator, -covariance.early(0)
-    )
-    return numerator, denominator
-
-
-def _real_part(f: Polynomial, g: Polynomial) -> Polynomial:
-    """Return Re f(z)g(1/z) on the unit circle, as a polynomial in cos ν."""
-    total: Polynomial = []
-    for k in range(max(len(f), len(g))):
-        weight = sum((a * b for a, b in zip(f[k:], g)), ZERO) + sum(
-            (a * b for a, b in zip(f, g[k:]) if k), ZERO
-        )
-        total = polynomial.add(total, [fmpq(c) for c in fmpz_poly.chebyshev_t(k).coeffs()], weight)
-    return total
+def _all_vanish(domain: Domain, values: list[Scalar]) -> sympy.Basic:
+    """Return one equation Σ|c| = 0, with c² in place of |c| where the sign of c is not known."""
+    total = sum((c * (domain.sign(c) or c) for c in values), ZERO)
+    return sympy.Eq(domain.process.field.to_sympy(total), 0)
