@@ -15,6 +15,7 @@ moved.install()
 if TYPE_CHECKING:
     from rca54sym.checking.decide import check
     from rca54sym.checking.documents import check_file
+    from rca54sym.checking.values import closed_form
     from rca54sym.checking.verdict import Verdict
     from rca54sym.errors import DimensionExceeded, FormulaError, LimitError
     from rca54sym.model.derivation.certificate import Certificate
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
 __all__ = [
     "BoundaryDrivenChain", "Certificate", "ChainState", "DimensionExceeded", "Equilibrium",
     "FormulaError", "LimitError", "Rule", "TimeState", "Verdict",
-    "check", "check_file", "derive_time_state", "evaluate", "export_latex",
+    "check", "check_file", "closed_form", "derive_time_state", "evaluate", "export_latex",
     "soliton_gas", "space_time_correlator", "to_latex", "verify",
     "k", "m", "n", "nu", "omega", "p_l", "p_r", "s", "t", "x", "xi", "z",
 ]  # fmt: skip
@@ -42,6 +43,7 @@ __all__ = [
 _MODULES = {
     "checking.decide": "check",
     "checking.documents": "check_file",
+    "checking.values": "closed_form",
     "checking.verdict": "Verdict",
     "errors": "DimensionExceeded FormulaError LimitError",
     "output.export": "export_latex",

@@ -43,9 +43,7 @@ def _add_state(command: argparse.ArgumentParser) -> None:
         group.add_argument(
             f"--{side}", metavar="HAZARDS", help=f"of the gas's {side} movers, as 1/5,1/3"
         )
-    group.add_argument(
-        "--rule", type=int, default=54, metavar="N", help="a reversible rule (default: 54)"
-    )
+    group.add_argument("--rule", type=int, metavar="N", help="a reversible rule (default: 54)")
 
 
 def _add_width(command: argparse.ArgumentParser) -> None:
