@@ -12,7 +12,7 @@ DELAY = 1.0
 
 
 def progress(items: Iterable[Item], label: str, total: int | None = None) -> Iterator[Item]:
-    """Yield `items`, and show a bar once they have taken `DELAY` seconds. Each also heeds the time limit."""
+    """Yield `items` while the time limit allows, and show a bar after `DELAY` seconds."""
     terminal = sys.stderr is not None and sys.stderr.isatty()
     total = len(items) if isinstance(items, Sized) else total
     started, rest = time.monotonic(), iter(items)
@@ -20,7 +20,7 @@ def progress(items: Iterable[Item], label: str, total: int | None = None) -> Ite
         limits.tick()
         yield item
         if terminal and time.monotonic() - started >= DELAY:
-            from tqdm import tqdm
+            from tqdm import tqdm  # it would add a tenth to every start
 
             for item in tqdm(
                 rest, desc=label, initial=done, total=total, leave=False, file=sys.stderr

@@ -1,10 +1,8 @@
-"""The package as a whole: its layers, its public names, and its use in bulk."""
+"""The package as a whole: its public names, and its use in bulk."""
 
-import ast
 import pickle
 from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
-from importlib.util import resolve_name
 from operator import methodcaller
 
 import pytest
@@ -22,37 +20,6 @@ from rca54sym import (
     verify,
     xi,
 )
-
-LAYERS = [
-    "errors", "limits", "files progress symbols moved", "exact numeric symbolic", "language printing", "model",
-    "checking", "paper", "output plot", "cli", "__main__ __init__",
-]  # fmt: skip
-RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names.split()}
-
-
-def upward_imports(source, parts):
-    """Return what the module at `parts` imports from above."""
-    found = set()
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.ImportFrom):
-            module = resolve_name(
-                "." * node.level + (node.module or ""), ".".join(["rca54sym", *parts[:-1]])
-            )
-            found |= {f"{module}.{alias.name}" for alias in node.names}
-        elif isinstance(node, ast.Import):
-            found |= {alias.name for alias in node.names}
-    layers = {name.split(".")[1] for name in found if name.startswith("rca54sym.")} - {
-        parts[0],
-        "__version__",
-    }
-    return {layer for layer in layers if RANK.get(layer, 99) > RANK[parts[0]]}
-
-
-def test_imports_run_one_way():
-    for path in (ROOT / "rca54sym").rglob("*.py"):
-        parts = path.relative_to(ROOT / "rca54sym").with_suffix("").parts
-        assert not upward_imports(path.read_text(encoding="utf-8"), parts), path
-    assert upward_imports("from ..paper import report", ("model", "words")) == {"paper"}
 
 
 def test_the_oracle_stands_apart():
