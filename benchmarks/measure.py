@@ -1,4 +1,4 @@
-"""Running one job in a process of its own, so that its caches are cold and its memory is its own."""
+"""Running one job in a process of its own, with cold caches and its own memory."""
 
 import importlib
 import os
@@ -50,7 +50,7 @@ def _megabytes(peak: int) -> float:
 
 
 def _own_peak() -> float:
-    """`ru_maxrss` starts from the size of the parent, so Linux's own count for this program comes first."""
+    """`ru_maxrss` starts from the size of the parent, so Linux's own count comes first."""
     status = Path("/proc/self/status")
     lines = (
         [line for line in status.read_text().splitlines() if line.startswith("VmHWM")]

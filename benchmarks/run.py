@@ -64,7 +64,7 @@ def speed():
             goal + " MISSED" * (not met[-1]),
         )
 
-    # Whole processes come first, while this one is small: a child's peak memory starts from its parent's.
+    # Whole processes come first, as a child's peak memory starts from its parent's size.
     importing = best(5, command, "-c", "import sympy")
     recurrence = "C(2m+4) = -(p_l+p_r-p_l p_r) C(2m+2) - p_l p_r C(2m)"
     for name, arguments, target in [

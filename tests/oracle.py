@@ -1,7 +1,7 @@
 """Brute force with fractions. It imports nothing from the package, and knows neither W nor A.
 
-A state in space is a hidden Markov chain along the sites. A probability in time is the sum over all initial
-configurations of the light cone, each of which is run with the rule.
+A state in space is a hidden Markov chain along the sites. A probability in time is the sum over all
+initial configurations of the light cone, each of which is run with the rule.
 """
 
 from collections import defaultdict
@@ -11,7 +11,10 @@ from itertools import product
 
 
 class Chain:
-    """`moves(odd, hidden)` lists (bit, next hidden state, probability); `start` stands before an odd site."""
+    """`moves(odd, hidden)` lists (bit, next hidden state, chance).
+
+    `start` stands before an odd site.
+    """
 
     def __init__(self, moves, start):
         self.moves, self.start = moves, start
@@ -47,7 +50,7 @@ class Chain:
 
 @cache
 def paper(p_l, p_r):
-    """The paper's state as a Markov chain of order two. An even site obeys the mirror image of an odd one's law."""
+    """The paper's state as a Markov chain of order two. Even sites mirror odd ones."""
     p_l, p_r = Fraction(p_l), Fraction(p_r)
 
     def moves(odd, pair):
@@ -143,7 +146,8 @@ def space_time(chain, x, t, rule=54):
 def long_word(chain, word, rule=54):
     """Return the probability of one word, too long for `words`.
 
-    Given the word, the two halves of the light cone do not feel each other, so each is enumerated alone.
+    Given the word, the two halves of the light cone do not feel each other, so each is
+    enumerated alone.
     """
     b, n = [int(letter) for letter in word], len(word)
     total = 0
@@ -163,7 +167,7 @@ def long_word(chain, word, rule=54):
 
 
 def _consistent(b, n, rule, side):
-    """Return the initial bits, from the saw outwards, of the left (0) or right (1) half that produce the word."""
+    """Return the bits of the left (0) or right (1) half, from the saw out, that give the word."""
     found = [(b[side],)]
     for letter in range(2 + side, n, 2):
         depth = letter

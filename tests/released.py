@@ -106,7 +106,7 @@ def python_names():
 
 
 def flags():
-    """Return "command flag" for each option of the command line, and "command flag choice" for each choice."""
+    """Return "command flag" for each option, and "command flag choice" for each choice."""
     with mock.patch.object(
         argparse.ArgumentParser, "parse_args", autospec=True, side_effect=KeyboardInterrupt
     ) as spy:

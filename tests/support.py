@@ -31,7 +31,7 @@ POINTS = [
     *DEGENERATE,
     *SIDES,
 ]
-"""Random points, maximum entropy, real eigenvalues, the degenerate curve, and the edges but for the vacuum."""
+"""Random points, maximum entropy, real eigenvalues, the degenerate curve, and the edges."""
 
 
 def saw_at(point):

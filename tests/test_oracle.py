@@ -1,4 +1,4 @@
-"""The oracle against values that were worked out apart from it, and its two routes against each other."""
+"""The oracle against values worked out apart from it, and its two routes against each other."""
 
 from fractions import Fraction as F
 

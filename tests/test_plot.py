@@ -40,7 +40,10 @@ def test_the_simulation_agrees_with_the_exact_result_within_its_error_bars():
 
 
 def test_without_matplotlib_it_says_how_to_install_it(tmp_path):
-    code = "import sys; sys.modules['matplotlib'] = None; from rca54sym.cli import main; sys.exit(main(sys.argv[1:]))"
+    code = (
+        "import sys; sys.modules['matplotlib'] = None; "
+        "from rca54sym.cli import main; sys.exit(main(sys.argv[1:]))"
+    )
     done = subprocess.run(
         [sys.executable, "-c", code, "plot", "decay", "-o", tmp_path / "a.png"],
         capture_output=True,

@@ -1,4 +1,4 @@
-"""Programs and pickles of every release keep working. Each release wrote its own records in data/."""
+"""Programs and pickles of every release keep working. Each wrote its own records in data/."""
 
 import json
 import pickle

@@ -1,4 +1,4 @@
-"""Every quantity of the time state against the light cone of `oracle.py`, at random points and on each edge."""
+"""Every quantity of the time state against `oracle.py`, at random points and on each edge."""
 
 import math
 from collections import Counter
@@ -232,7 +232,7 @@ def test_power_spectrum(point):
 
 @everywhere
 def test_entropy_rate(point):
-    """The state remembers three letters, so the rate is already the gain of entropy from six letters to eight."""
+    """The state remembers three letters, so the rate is the gain from six letters to eight."""
     short, long = (
         -sum(q * math.log(q) for q in oracle.words(oracle.paper(*point), k).values())
         for k in (6, 8)
