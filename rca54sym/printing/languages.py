@@ -106,6 +106,56 @@ class _Code(_Text):
         return f"{self.NOT}({self._print(expr.args[0])})"
 
 
+class _Short(_Code):
+    """Text for people: simple terms first, amplitudes before powers, and conditions in words."""
+
+    AND, OR, NOT = " and ", " or ", "not "
+
+    def __init__(self) -> None:
+        super().__init__({"order": "none"})
+
+    def _print(self, expr: Any, **options: Any) -> str:
+        return str(_Text._print(self, expr, **options))
+
+    def _as_ordered_terms(self, expr: sympy.Add, order: str | None = None) -> list[sympy.Expr]:
+        def rank(term: sympy.Expr) -> tuple[object, ...]:
+            rest = term.as_coeff_Mul()[1]
+            degree = sum(k if k.is_Integer else 1 for k in rest.as_powers_dict().values())
+            in_x = sum(k for x, k in rest.as_powers_dict().items() if str(x) == "x" and k.is_number)
+            negative = term.could_extract_minus_sign()
+            return (
+                -in_x,
+                rest == 1 and negative,
+                rest != 1,
+                abs(degree),
+                negative,
+                self._print(rest),
+            )
+
+        return sorted(expr.args, key=rank)
+
+    def _print_Add(self, expr: sympy.Add, order: str | None = None) -> str:
+        q, *others = {term.as_coeff_Mul(rational=True)[0].q for term in expr.args}
+        if q > 1 and not others:
+            return f"({self._print(q * expr)})/{self._print(sympy.Integer(q))}"
+        return str(StrPrinter._print_Add(self, expr))
+
+    def _print_Derivative(self, expr: sympy.Derivative) -> str:
+        return f"diff({self.stringify((expr.expr, *expr.variables), ', ')})"
+
+    def _print_Mul(self, expr: sympy.Mul) -> str:
+        def rank(factor: sympy.Expr) -> tuple[object, ...]:
+            base, exponent = factor.as_base_exp()
+            kind = base.is_Function, not exponent.is_number, base.is_Add
+            return not factor.is_Rational, not factor.is_number, kind, self._print(factor)
+
+        return super()._print_Mul(sympy.Mul(*sorted(expr.args, key=rank), evaluate=False))
+
+    def _print_Piecewise(self, expr: sympy.Piecewise) -> str:
+        rows = [f"({self._print(value)}, {_Text().doprint(test)})" for value, test in expr.args]
+        return f"Piecewise({', '.join(rows)})"
+
+
 _ELEMENTARY = ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "floor", "factorial"]
 
 
@@ -263,11 +313,11 @@ class _Mathematica(_Code):
 
 
 def to_language(expr: sympy.Basic, language: str = "text") -> str:
-    """Return `expr` in "text", "python" or "mathematica".
+    """Return `expr` in "text", "python" or "mathematica", or as the text of a "short" form.
 
     >>> p_l = sympy.Symbol("p_l")
     >>> [to_language(sympy.sqrt(p_l) / 3, name) for name in ("text", "python", "mathematica")]
     ['sqrt(p_l)/3', 'p_l**(1/2)/3', 'Sqrt[pl]/3']
     """
-    printer = {"text": _Text, "python": _Python, "mathematica": _Mathematica}[language]()
-    return str(printer.doprint(written_out(expr)))
+    printers = {"text": _Text, "short": _Short, "python": _Python, "mathematica": _Mathematica}
+    return str(printers[language]().doprint(written_out(expr)))

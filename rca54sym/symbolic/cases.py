@@ -9,6 +9,7 @@ A result can then be seen in three ways: `written_out`, `by_recurrence` and `gen
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from importlib import import_module
 from typing import Any
 
 import sympy
@@ -134,6 +135,10 @@ class Piecewise(Expanded, sympy.Piecewise):
             mark = imported(Everywhere) if isinstance(case, Everywhere) else ""
             rows.append(f"{mark}({printer._print(case.expr)}, {printer._print(case.cond)})")
         return f"{imported(type(self))}({', '.join(rows)})"
+
+    def _repr_latex_(self) -> str:
+        """Show the short form in Jupyter. It builds on this class, so it is looked up late."""
+        return str(import_module("rca54sym.model.short_form").short_form(self)._repr_latex_())
 
     def _printed(self, printer: Printer, **options: Any) -> Any:
         return printer._print(written_out(self), **options)

@@ -14,7 +14,7 @@ from itertools import takewhile
 
 import sympy
 
-from rca54sym import limits
+from rca54sym import limits, record
 from rca54sym.exact.field import Element, Field
 from rca54sym.exact.indices import may_equal
 from rca54sym.exact.polynomial import ONE, Polynomial, Scalar
@@ -25,7 +25,7 @@ from rca54sym.symbolic.free import in_powers
 from rca54sym.symbolic.recurrence import RecurrenceTerm
 from rca54sym.symbolic.root_sum import RootSum
 from rca54sym.symbolic.roots import discriminant, square_root
-from rca54sym.symbolic.working import Indices, Term, Working
+from rca54sym.symbolic.working import Indices, Solved, Term, Working
 
 Gaps = list[sympy.Expr] | None
 """The difference of each pair of roots, or None to write the pairs by their recurrences."""
@@ -52,6 +52,18 @@ def closed_form(
     if not indices:
         return field.to_sympy(term(()))
     working = Working(field, term, len(indices), factors)
+    record.note(Solved(working, tuple(indices)))
+    return _written(working, indices, factors)
+
+
+def _part(field: Field, term: Term, indices: Sequence[sympy.Expr], factors: Factors) -> sympy.Expr:
+    """Return the closed form of a part of a sequence."""
+    if not indices:
+        return field.to_sympy(term(()))
+    return _written(Working(field, term, len(indices), factors), indices, factors)
+
+
+def _written(working: Working, indices: Sequence[sympy.Expr], factors: Factors) -> sympy.Expr:
     for axis, start in enumerate(working.starts):
         if start:
             return _with_first_terms(working, indices, factors, axis)
@@ -74,14 +86,14 @@ def _with_first_terms(
         return term((*point[:axis], point[axis] + count, *point[axis + 1 :]))
 
     cases = [
-        (closed_form(field, partial(fixed, k), [*before, *after], factors), condition)
+        (_part(field, partial(fixed, k), [*before, *after], factors), condition)
         for k in range(count)
         if (condition := may_equal(index, k)) is not sympy.false
     ]
     silent = len(list(takewhile(lambda case: case[0] == 0, cases)))
     if silent > 1:  # one case for all the times before anything can happen
         cases[:silent] = [(sympy.S.Zero, sympy.Le(*cases[silent - 1][1].args))]
-    return first_case(cases, closed_form(field, shifted, [*before, index - count, *after], factors))
+    return first_case(cases, _part(field, shifted, [*before, index - count, *after], factors))
 
 
 class _Form:
@@ -124,7 +136,10 @@ class _Form:
     def _by_signs(self, gaps: list[sympy.Expr]) -> sympy.Expr:
         """Split on the sign of each discriminant. `gaps` holds its square root for those so far."""
         if len(gaps) == len(self.discriminants):
-            return self.common * self._sum((), gaps)
+            total = self._sum((), gaps)
+            if isinstance(total, RootPair):
+                return RootPair((self.common * total.value, True))
+            return self.common * total
         d = self.discriminants[len(gaps)]
         cases = []
         if d.free_symbols:

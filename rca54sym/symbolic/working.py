@@ -68,7 +68,7 @@ class Working:
         self.recurrences = [
             minimal_recurrence(factors, partial(section, axis)) for axis in range(axes)
         ]
-        self.starts = [sum(0 if f[0] else k for f, k in row) for row in self.recurrences]
+        self.starts = [_zero_roots(row) for row in self.recurrences]
         self.factors = [[(f, k) for f, k in row if f[0]] for row in self.recurrences]
         self.orders = [sum((len(f) - 1) * k for f, k in row) for row in self.factors]
 
@@ -173,6 +173,17 @@ class Working:
         if factor in self.pairs:
             return [sums[:length], polynomial.series([ZERO, ONE], factor[::-1], length)]
         return [sums[k : k + length] for k in range(len(factor) - 1)]
+
+
+def _zero_roots(factors: Factors) -> int:
+    return next((multiplicity for factor, multiplicity in factors if not factor[0]), 0)
+
+
+class Solved(NamedTuple):
+    """A working, and the indices at which its closed form was asked for."""
+
+    working: Working
+    indices: tuple[sympy.Expr, ...]
 
 
 def working_of(sequence: LinearSequence) -> Working:

@@ -132,6 +132,15 @@ def _chances(
     return scaled(pair[0]), scaled(pair[1])
 
 
+@lru_cache(maxsize=4)
+def _on_diagonal(cubic: tuple[sympy.Expr, ...]) -> sympy.Expr:
+    """Return λ at ω = ξ. The other two roots are equal there, and by Perron's theorem λ is not."""
+    field = field_of([xi])
+    factors = field.factor([field(c.xreplace({omega: xi})) for c in reversed(cubic)])
+    (root,) = (-factor[0] for factor, multiplicity in factors if multiplicity == 1)
+    return field.to_sympy(root)
+
+
 class Eigenvalue(PolyRoot):
     """λ(ξ, ω): the largest root of the cubic (22). At rational arguments it is an exact number.
 
@@ -140,6 +149,12 @@ class Eigenvalue(PolyRoot):
     """
 
     letter = r"\lambda"
+
+    @classmethod
+    def eval(cls, *args: sympy.Expr) -> sympy.Expr | None:
+        if args[0] == args[1] and args[0].free_symbols:
+            return _on_diagonal(spectrum().cubic).xreplace({xi: args[0]})
+        return super().eval(*args)
 
     @classmethod
     def polynomial(cls, *args: sympy.Expr) -> tuple[int, Sequence[sympy.Expr]]:

@@ -1,0 +1,67 @@
+"""The steps from a result to its short form."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from rca54sym.symbolic.roots import plain_roots
+from rca54sym.symbolic.short.generic import Generic, indices_of
+from rca54sym.symbolic.short.modes import in_modes
+from rca54sym.symbolic.short.names import Names
+from rca54sym.symbolic.short.root_sums import simple_roots
+
+
+class Short(NamedTuple):
+    """`expr` is right where all `conditions` hold. Both are in the names that `where` defines.
+
+    `definitions` is `where` as it is printed: with each function once, for any argument.
+    """
+
+    expr: sympy.Basic
+    conditions: tuple[sympy.Basic, ...]
+    where: tuple[sympy.Eq, ...]
+    definitions: tuple[sympy.Eq, ...]
+
+
+def shortened(
+    results: Sequence[sympy.Basic], known: Mapping[sympy.Expr, str], taken: Collection[str]
+) -> list[Short]:
+    """Return the short forms of results that share their names.
+
+    `known` gives the names of some parts, and no other part gets one of the names in `taken`.
+    """
+    everything = sympy.Tuple(*results)
+    used = {x.name for x in everything.free_symbols | everything.atoms(AppliedUndef)}
+    names = Names({*used, *taken}, known, indices_of(everything))
+    drafts = []
+    for result in results:
+        generic = Generic(names.indices)
+        expr = generic(plain_roots(result))
+        generic.require_finite(expr)
+        expr = _each(expr, names)
+        drafts.append(sympy.Tuple(expr, *simple_roots(expr, list(generic.conditions), names)))
+    return [_finished(draft, names) for draft in names.share(drafts)]
+
+
+def _each(expr: sympy.Basic, names: Names) -> sympy.Basic:
+    if isinstance(expr, sympy.Tuple):
+        return sympy.Tuple(*(_each(item, names) for item in expr))
+    if isinstance(expr, sympy.ImmutableMatrix):
+        return expr.applyfunc(lambda entry: _each(entry, names))
+    return in_modes(expr, names)
+
+
+def _finished(draft: sympy.Tuple, names: Names) -> Short:
+    expr, *conditions = draft
+    where, definitions = [], {}
+    for name in names.needed_by(draft):
+        where.append(sympy.Eq(name, names.values[name], evaluate=False))
+        if isinstance(name, AppliedUndef):
+            (x,), value = names.functions[name.func].args
+            definitions[name.func] = sympy.Eq(name.func(x), value, evaluate=False)
+        else:
+            definitions[name] = where[-1]
+    conditions = [c for c in dict.fromkeys(conditions) if c is not sympy.true]
+    return Short(expr, tuple(conditions), tuple(where), (*definitions.values(),))
