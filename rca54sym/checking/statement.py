@@ -1,93 +1,146 @@
-"""A relation between two expressions, with the range of the indices on which it is claimed."""
+"""A relation between two scalar expressions, with the range on which it is claimed."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import sympy
 from sympy.core.function import AppliedUndef
 
-from rca54sym.checking.vocabulary import INDICES, PARAMETERS, Vocabulary
-from rca54sym.language.meaning import has_two_signs
-from rca54sym.language.syntax import Formula
-from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym import symbols
+from rca54sym.checking.matrices.components import Component, Components, components, is_scalar
+from rca54sym.checking.restriction import restricted
+from rca54sym.checking.vocabulary import StateMeaning, Vocabulary
+from rca54sym.language.arithmetic import Kind, Need
+from rca54sym.language.meaning import has_paired_name, has_two_signs
+from rca54sym.language.syntax import Formula, Node
+
+_OF_A_FIXED_STATE = ("C_inf",)
 
 
 @dataclass(frozen=True)
 class Statement:
-    """`left relation right`, wherever `conditions` hold, all `calls` are in range and no divisor is zero.
+    """`left relation right`, wherever the `conditions` hold and the `needs` are met.
 
-    It is link number `link` of its formula, read with the `upper` or the lower sign for ±.
+    It comes from link number `link` of its formula, read with the `upper` or the lower sign for ±.
+    If that link is about matrices or bits, `label` says which `entry` and which `bits` this is,
+    and `undefined` lists the bits at which the link has no value. For ∝ the right side has been
+    multiplied by `ratio`.
     """
 
+    vocabulary: Vocabulary
     left: sympy.Expr
     relation: str
     right: sympy.Expr
     conditions: tuple[sympy.Basic, ...]
-    divisors: tuple[sympy.Expr, ...]
-    calls: tuple[AppliedUndef, ...]
-    link: int
-    upper: bool
+    needs: tuple[Need, ...]
+    link: int = 0
+    upper: bool = True
+    label: str = ""
+    bits: tuple[tuple[str, int], ...] = ()
+    entry: tuple[int, int] | None = None
+    undefined: tuple[str, ...] = ()
+    ratio: sympy.Expr | None = None
+
+    @cached_property
+    def _whole(self) -> sympy.Tuple:
+        """Every expression that the statement holds."""
+        turns = [turn.condition for need in self.needs for turn in need.path]
+        needed = [need.expr for need in self.needs]
+        return sympy.Tuple(self.left, self.right, *self.conditions, *needed, *turns)
+
+    @cached_property
+    def calls(self) -> set[AppliedUndef]:
+        """The terms such as C(2m) in it."""
+        return set(self._whole.atoms(AppliedUndef))
+
+    @cached_property
+    def indices(self) -> list[sympy.Symbol]:
+        """The symbols in it that stand for whole numbers."""
+        free = self._whole.free_symbols
+        return [index for index in self.vocabulary.indices if index in free]
+
+    @cached_property
+    def parameters(self) -> list[sympy.Symbol]:
+        """The other symbols that it depends on, directly or through a call."""
+        free, own = set(self._whole.free_symbols), self.vocabulary.subject.parameters
+        if any(call.name not in _OF_A_FIXED_STATE for call in self.calls):
+            free |= set(own)
+        return sorted(free.difference(self.indices), key=lambda x: (x not in own, x.name))
 
     @property
-    def indices(self) -> list[sympy.Symbol]:
-        parts = self.left, self.right, *self.conditions, *self.divisors, *self.calls
-        return [index for index in INDICES if any(part.has(index) for part in parts)]
+    def operations(self) -> list[sympy.Expr]:
+        """The sums, limits and derivatives in it."""
+        return [need.expr for need in self.needs if need.kind is Kind.FINITE]
 
-    def parameters(self, state: Equilibrium) -> list[sympy.Symbol]:
-        """Return the parameters that it depends on, directly or through a sequence."""
-        parts = [self.left, self.right, *self.divisors]
-        if any(call.name != "C_inf" for call in self.calls):
-            parts += [state.p_l, state.p_r]
-        return [p for p in PARAMETERS if any(part.has(p) for part in parts)]
+    @property
+    def divisors(self) -> list[sympy.Expr]:
+        """What must not be zero, in some case or in all."""
+        return [need.expr for need in self.needs if need.kind is Kind.NONZERO]
 
 
-def statements(formula: Formula, vocabulary: Vocabulary) -> Iterator[Statement]:
-    """Yield each link of a chain of relations, twice if it holds Λ₂,₃."""
-    body = formula.body.bare
-    paired = any("," in mark for node in body.walk() if node.kind == "name" for mark in node.marks)
-    for upper in (True, False) if paired else (True,):
-        for link, relation in enumerate(body.marks if body.kind == "chain" else [""]):
-            calls: list[AppliedUndef] = []
-            meaning = vocabulary.meaning(formula, calls, upper=upper)
-            if not relation:
-                meaning.value(body)
-                meaning.fail(
-                    body,
-                    "there is nothing to check, as this has no = or <. For its value, use `eval`.",
-                )
-            if has_two_signs(body) and not paired:
-                meaning.fail(
-                    body,
-                    "this +- has two readings, 'both' and 'either'. Check each sign on its own.",
-                )
-            left, right = (meaning.value(side) for side in body.parts[link : link + 2])
-            conditions = []
-            for node in formula.conditions:
-                if node.bare.kind == "name" and meaning.value(node) in (*INDICES, *PARAMETERS):
-                    continue  # "for all m"
-                conditions.append(meaning.condition(node))
-                names = {
-                    mark
-                    for part in node.walk()
-                    if part.kind in ("name", "call")
-                    for mark in part.marks
-                }
-                if not names <= {"mod", *(index.name for index in INDICES)}:
-                    meaning.fail(
-                        node,
-                        "'for' narrows m, n and t only. To fix the parameters, use --pl and --pr.",
-                    )
-            time = INDICES[-1]
-            if any(call.name in ("p_E", "p_P") and call.has(time) for call in calls):
-                conditions.append(sympy.Ge(time, 1, evaluate=False))
-            divisors = tuple(dict.fromkeys(d for d in meaning.divisors if not d.is_Rational))
-            yield Statement(
-                left,
-                str(relation),
-                right,
-                tuple(conditions),
-                divisors,
-                tuple(dict.fromkeys(calls)),
-                link,
-                upper,
-            )
+def statements(formula: Formula, vocabulary: Vocabulary) -> list[Statement]:
+    """Return each link of a chain of relations, twice if it holds Λ₂,₃.
+
+    A link with matrices or bits gives a statement for each entry and each value of the bits.
+    """
+    formula, vocabulary = restricted(formula, vocabulary)
+    body, meaning = formula.body.bare, vocabulary.meaning(formula)
+    if not is_scalar(formula):
+        parts = components(formula, vocabulary.subject, meaning.value)
+    elif body.kind == "chain":
+        pairs = (Node("chain", [mark], body.parts[k : k + 2]) for k, mark in enumerate(body.marks))
+        parts = Components(
+            Component({}, None, link, replace(formula, body=pair))
+            for link, pair in enumerate(pairs)
+        )
+    else:
+        meaning.value(body)
+        meaning.fail(
+            body, "there is nothing to check, as this has no = or <. For its value, use `eval`."
+        )
+    paired = has_paired_name(body)
+    if has_two_signs(body) and not paired:
+        meaning.fail(
+            body, "this +- has two readings, 'both' and 'either'. Check each sign on its own."
+        )
+    return [
+        _statement(part, vocabulary.meaning(part.formula, upper=upper), parts.undefined)
+        for upper in ((True, False) if paired else (True,))
+        for part in parts
+    ]
+
+
+def _statement(part: Component, meaning: StateMeaning, undefined: tuple[str, ...]) -> Statement:
+    body = part.formula.body.bare
+    left, right = map(meaning.value, body.parts)
+    conditions = [_condition(meaning, node) for node in part.formula.conditions]
+    if meaning.first_t:
+        conditions.append(sympy.Ge(symbols.t, meaning.first_t, evaluate=False))
+    return Statement(
+        meaning.vocabulary,
+        left,
+        str(body.marks[0]),
+        right,
+        tuple(condition for condition in conditions if condition is not sympy.true),
+        tuple(dict.fromkeys(meaning.needs)),
+        link=part.link,
+        upper=meaning.upper,
+        label=part.label,
+        bits=tuple(part.bits.items()),
+        entry=part.entry,
+        undefined=undefined,
+    )
+
+
+def _condition(meaning: StateMeaning, node: Node) -> sympy.Basic:
+    """Return what stands after `for`."""
+    if node.bare.kind == "name" and meaning.value(node).is_Symbol:
+        return sympy.true  # "for all m"
+    condition = meaning.condition(node)
+    names = {str(part.marks[0]) for part in node.walk() if part.kind in ("name", "call")}
+    if not names <= {"mod", *(index.name for index in meaning.vocabulary.indices)}:
+        meaning.fail(
+            node,
+            "'for' narrows m, n and t only, and the site x. To fix a parameter, use 'where'.",
+        )
+    return condition

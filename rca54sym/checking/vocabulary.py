@@ -1,108 +1,234 @@
-"""What the names of the formula language mean in a given state."""
+"""What the names of the formula language mean in a given state.
 
-from collections.abc import Callable
+They all come from the table `model/quantities.py`. A quantity that depends on a time, such as
+C(2m), stays a *call* in the expressions that are built here, since the form that it takes depends
+on the case at hand. `Vocabulary.term` works out such a call.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
 from functools import cached_property, lru_cache
+from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
 
 from rca54sym import symbols
+from rca54sym.checking.ranges import ranges_of
+from rca54sym.checking.reading import read as read
 from rca54sym.exact.indices import is_index
-from rca54sym.language.dialect import Dialect
-from rca54sym.language.meaning import CONSTANTS, FUNCTION_NAMES, Meaning
-from rca54sym.language.syntax import Formula, parse
+from rca54sym.language.arithmetic import Kind
+from rca54sym.language.meaning import Meaning
+from rca54sym.language.sizes import Sized, sized
+from rca54sym.language.syntax import Formula, Node
+from rca54sym.model import quantities
+from rca54sym.model.inputs import as_word
+from rca54sym.model.quantities import Argument, Quantity
 from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.model.time_state import TimeState
+from rca54sym.model.subject import AnyState, Subject
+from rca54sym.symbolic import elementary
 from rca54sym.symbolic.roots import plain_roots
+from rca54sym.symbolic.sums import Ranges, Worked, work_out
 
-INDICES = symbols.m, symbols.n, symbols.t
-PARAMETERS = symbols.p_l, symbols.p_r
+INDICES = symbols.m, symbols.n, symbols.t, symbols.x
+"""The symbols for whole numbers. They run from 0 on, but the site x over all integers."""
 
-_VALUES: dict[str, Callable[["Vocabulary"], sympy.Expr]] = {
-    "p_l": lambda v: v.state.p_l,
-    "p_r": lambda v: v.state.p_r,
-    "xi": lambda v: v.state.xi,
-    "omega": lambda v: v.state.omega,
-    "lambda": lambda v: v.state.eigenvalue,
-    "rho": lambda v: v.state.density,
-    "Lambda_2": lambda v: v.saw.eigenvalues[1],
-    "Lambda_3": lambda v: v.saw.eigenvalues[2],
-    "t_E": lambda v: v.saw.exchange_time.mean,
-    "t_P": lambda v: v.saw.persistence_time.mean,
-}
-_SEQUENCES: dict[str, Callable[..., sympy.Expr]] = {
-    "C": lambda saw, time: saw.autocorrelation(time),
-    "C_inf": lambda _, time: Equilibrium(xi=1, omega=1).time_state().autocorrelation(time),
-    "corr": lambda saw, *times: saw.correlator(times),
-    "p_E": lambda saw, time: saw.exchange_time.pmf(time),
-    "p_P": lambda saw, time: saw.persistence_time.pmf(time),
-}
-NAMES = [*_VALUES, *(index.name for index in INDICES)]
+REALS = symbols.k, symbols.nu, symbols.s, symbols.z
+WHOLE = Argument.TIME, Argument.TIMES, Argument.SITE
+_COORDINATES = "p_l", "p_r", "xi", "omega"
+_SPECTRAL = {"xi": "omega", "omega": "xi"}
 
 
-def read(text: str, manuscript: bool = False) -> Formula:
-    """Parse a formula of the language."""
-    return parse(text, Dialect([*NAMES, *CONSTANTS], [*FUNCTION_NAMES, *_SEQUENCES], manuscript))
+Values = tuple[tuple[sympy.Symbol, sympy.Expr], ...]
 
 
-def first_time(call: AppliedUndef) -> int:
-    """Return the least argument at which a sequence is defined."""
-    return int(call.name in ("p_E", "p_P"))
+def vocabulary_of(state: AnyState | None, fixed: Values = ()) -> Vocabulary:
+    """Return the meaning of the names. A state that is symbolic in ξ, ω is the general one."""
+    state = Subject.of(state).state
+    general = state == Equilibrium(xi=symbols.xi, omega=symbols.omega)
+    return _kept(Equilibrium() if general else state, fixed)
+
+
+@lru_cache(maxsize=8)
+def _kept(state: AnyState, fixed: Values) -> Vocabulary:
+    """What one formula has worked out serves the next."""
+    return Vocabulary(state, fixed)
 
 
 class Vocabulary:
-    """Builds expressions in which a sequence such as C(2m) is still a call, and works out such calls."""
+    """The names of one state, and the closed forms that have been asked of it.
 
-    def __init__(self, state: Equilibrium) -> None:
-        self.state: Equilibrium = state
+    `fixed` has the values that a `where` gave to symbols, which the state no longer holds.
+    """
+
+    def __init__(self, state: AnyState | None, fixed: Values = ()) -> None:
+        self.subject, self.fixed = Subject.of(state), fixed
         self.term = lru_cache(maxsize=256)(self._term)
-        self.at = lru_cache(maxsize=256)(self._at)
+        self.worked = lru_cache(maxsize=64)(self._worked)
+        self._at = lru_cache(maxsize=256)(self._made_at)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _kept, (self.subject.state, self.fixed)
 
     @cached_property
-    def saw(self) -> TimeState:
-        return self.state.time_state()
+    def symbols(self) -> list[str]:
+        """The names of the state's own symbols. They win over ours."""
+        return [x.name for x in self.subject.parameters]
+
+    @cached_property
+    def indices(self) -> list[sympy.Symbol]:
+        """Our symbols for whole numbers, as far as the state does not use their names."""
+        return [index for index in INDICES if index.name not in self.symbols]
+
+    @cached_property
+    def ranges(self) -> Ranges:
+        """The values that the state's symbols may take."""
+        return ranges_of(self.subject)
 
     def meaning(
-        self, formula: Formula, calls: list[AppliedUndef], *, upper: bool = True
-    ) -> Meaning:
-        """Return the builder of a formula's expressions. Each call of a sequence is added to `calls`."""
+        self, formula: Formula, calls: list[AppliedUndef] | None = None, *, upper: bool = True
+    ) -> StateMeaning:
+        """Return the builder of a formula's expressions. It adds each call to `calls`."""
+        return StateMeaning(formula, self, [] if calls is None else calls, upper=upper)
 
-        def caller(name: str) -> Callable[..., sympy.Expr]:
-            def call(*arguments: sympy.Expr) -> sympy.Expr:
-                found = sympy.Function(name)(*map(_as_time, arguments))
-                if any(time.is_Integer and time < first_time(found) for time in found.args):
-                    raise ValueError(
-                        f"{name} starts at time {first_time(found)}. Use a later time."
-                    )
-                calls.append(found)
-                return found
-
-            return call
-
-        functions = {name: (None if name == "corr" else 1, caller(name)) for name in _SEQUENCES}
-        return Meaning(formula, self._lookup, functions, upper=upper)
-
-    def _lookup(self, name: str) -> sympy.Expr | None:
+    def lookup(self, name: str) -> sympy.Expr | None:
+        """Return the value of a name, or None if it is not one of ours."""
+        if not (name in _COORDINATES and isinstance(self.subject.state, Equilibrium)):
+            for symbol, value in self.fixed:
+                if symbol.name == name:
+                    return value
+            for symbol in (*self.subject.parameters, *INDICES, *REALS):
+                if symbol.name == name:
+                    return symbol
         if name.startswith("q_") and name[2:].isdigit():
-            return self.saw.probability(name[2:])
-        if name in _VALUES:
-            return _VALUES[name](self)
-        return next((index for index in INDICES if index.name == name), None)
+            return plain_roots(self.subject.saw.probability(name[2:]))
+        quantity = quantities.find(name)
+        return plain_roots(quantity.compute(self.subject)) if quantity else None
 
-    def _at(self, point: tuple[tuple[sympy.Symbol, sympy.Expr], ...]) -> "Vocabulary":
-        """Return the meaning of the names once these parameters have values."""
-        left, right = (p.xreplace(dict(point)) for p in (self.state.p_l, self.state.p_r))
-        return Vocabulary(Equilibrium(p_l=left, p_r=right)) if point else self
+    def at(self, point: Mapping[sympy.Symbol, sympy.Expr]) -> Vocabulary:
+        """Return the meaning of the names once some of the state's symbols have values."""
+        values = tuple((x, point[x]) for x in self.subject.parameters if x in point)
+        return self._at(values) if values else self
+
+    def _made_at(self, values: Values) -> Vocabulary:
+        return Vocabulary(self.subject.at(dict(values)).state)
 
     def _term(self, call: AppliedUndef) -> sympy.Expr:
-        return plain_roots(_SEQUENCES[call.name](self.saw, *call.args))
+        """Return the value of a call, or its closed form."""
+        quantity = quantity_of(call)
+        words, others = iter(call.name.split(":")[1:]), iter(call.args)
+        kinds = _kinds(quantity, len(call.args) + call.name.count(":"))
+        arguments = [next(words if kind is Argument.WORD else others) for kind in kinds]
+        return plain_roots(quantity.compute(self.subject, *arguments))
+
+    def _worked(self, operation: sympy.Expr) -> Worked:
+        """Return the value of a sum, a limit or a derivative, and where it converges."""
+        return work_out(operation, self.ranges, self.term)
 
 
-def _as_time(argument: sympy.Expr) -> sympy.Expr:
-    if (
-        not argument.free_symbols <= set(INDICES)
-        or argument.has(AppliedUndef)
-        or not is_index(argument)
-    ):
-        raise ValueError("a time is a whole number, or a sum such as 2m + 1.")
-    return sympy.expand(argument)
+def quantity_of(call: AppliedUndef) -> Quantity:
+    """Return the table's entry for a call. Its words follow its name, as in "wait:0110"."""
+    name, *words = call.name.split(":")
+    quantity = quantities.find(name, len(words) + len(call.args))
+    assert quantity
+    return quantity
+
+
+def kinds_of(call: AppliedUndef) -> list[Argument]:
+    """Return what each of a call's `args` stands for."""
+    kinds = _kinds(quantity_of(call), len(call.args))
+    return [kind for kind in kinds if kind is not Argument.WORD]
+
+
+def _kinds(quantity: Quantity, count: int) -> tuple[Argument, ...]:
+    return quantity.arguments * (count if quantity.arguments == (Argument.TIMES,) else 1)
+
+
+class StateMeaning(Meaning):
+    """Builds expressions with the names of a state.
+
+    `first_t` is where the time t starts: at 1 once it stands in p_E or p_P, outside all cases.
+    """
+
+    def __init__(
+        self, formula: Formula, vocabulary: Vocabulary, calls: list[AppliedUndef], *, upper: bool
+    ) -> None:
+        super().__init__(formula, self._lookup, upper=upper)
+        self.vocabulary, self.calls = vocabulary, calls
+        self.first_t = 0
+
+    def _lookup(self, name: str) -> sympy.Expr | None:
+        """A further symbol of a sympy relation is any real number."""
+        found = self.vocabulary.lookup(name)
+        if found is None and name in self.formula.dialect.symbols:
+            return sympy.Symbol(name)
+        return found
+
+    def build_call(self, node: Node) -> Sized:
+        name, parts = str(node.marks[0]), self.arguments(node)
+        quantity = quantities.find(name, len(parts))
+        if quantity is None:
+            for other in quantities.QUANTITIES:
+                if other.name == name:
+                    self.arguments(node, len(other.arguments))
+            return super().build_call(node)
+        kinds = _kinds(quantity, len(parts))
+        with self.blaming(node):
+            arguments = [self._argument(quantity, *pair) for pair in zip(kinds, parts)]
+            if not set(kinds) & set(WHOLE):
+                return sized(plain_roots(quantity.compute(self.vocabulary.subject, *arguments)))
+        words = [word for word in arguments if isinstance(word, str)]
+        others = [other for other in arguments if not isinstance(other, str)]
+        self.calls.append(sympy.Function(":".join([name, *words]))(*others))
+        return sized(self.calls[-1])
+
+    def _argument(self, quantity: Quantity, kind: Argument, node: Node) -> sympy.Expr | str:
+        if kind is Argument.WORD:
+            if node.bare.kind != "number":
+                raise ValueError(f"{quantity.name} needs {kind.value}.")
+            return "".join(map(str, as_word(str(node.bare.marks[0]))))
+        value = self.value(node)
+        if kind is Argument.ORDER and not (value.is_Integer and value > 0):
+            raise ValueError(f"{quantity.name} needs {kind.value}.")
+        if kind not in WHOLE:
+            return value
+        if not self.is_whole(value):
+            what = "a site" if kind is Argument.SITE else "a time"
+            raise ValueError(f"{what} is a whole number, or a sum such as 2m + 1.")
+        value, first = sympy.expand(value), sympy.Integer(quantity.first_time)
+        if kind is not Argument.SITE:
+            if value.is_Integer and value < first:
+                raise ValueError(f"{quantity.name} starts at time {first}. Use a later time.")
+            self.need(Kind.TRUE, elementary.related(value, ">=", first))
+            if value.has(symbols.t) and not self.path and not self.bound:
+                self.first_t = max(self.first_t, quantity.first_time)
+        return value
+
+    def is_whole(self, value: sympy.Expr) -> bool:
+        known = all(x.is_Dummy or x in self.vocabulary.indices for x in value.free_symbols)
+        return known and not value.has(sympy.Function) and is_index(value)
+
+    def limit_variable(self, node: Node) -> sympy.Symbol:
+        """An index or a new name gets a symbol of its own, which no case of a proof touches."""
+        name = str(node.marks[0])
+        if name in self.bound or self.lookup(name) in (None, *self.vocabulary.indices):
+            return sympy.Dummy(name)
+        return self.varied(node)
+
+    def derivative(self, body: sympy.Expr, name: Node, order: int) -> sympy.Expr:
+        """In the parameters a, b, the derivative by ξ at fixed ω is ∂(body, ω)/∂(ξ, ω)."""
+        parameters, other = self.vocabulary.subject.parameters, _SPECTRAL.get(name.marks[0])
+        varied = self.value(name)
+        if varied.is_Symbol or other is None or len(parameters) != 2:
+            return super().derivative(body, name, order)
+        (a, b), fixed = parameters, self.lookup(other)
+        assert fixed is not None
+        jacobian = sympy.factor(varied.diff(a) * fixed.diff(b) - varied.diff(b) * fixed.diff(a))
+        if jacobian == 0:
+            self.fail(name, f"{name} cannot vary in this state while {other} stays fixed.")
+        self.need(Kind.NONZERO, jacobian)
+        for _ in range(order):
+            by_a, by_b = (sympy.Derivative(body, x, evaluate=False) for x in (a, b))
+            body = (by_a * fixed.diff(b) - by_b * fixed.diff(a)) / jacobian
+        return body

@@ -16,7 +16,7 @@ _BITS = int(limits.NUMBER_DIGITS * math.log2(10))
 
 
 class Sized(NamedTuple):
-    """An expression, with bounds on its degree and on the bits of its coefficients once multiplied out."""
+    """An expression, with bounds on its degree and on the bits of its numbers, multiplied out."""
 
     expr: sympy.Expr
     degree: float
@@ -59,3 +59,20 @@ def require_small(degree: float, bits: float) -> None:
         "The number of digits of a power or product",
         "Use smaller exponents.",
     )
+
+
+def require_power(base: Sized, exponent: sympy.Expr) -> tuple[float, float]:
+    """Return bounds on the degree and the bits of a power, or refuse it."""
+    numbers = [exponent] if exponent.is_Rational else [sympy.S.One, *exponent.atoms(sympy.Rational)]
+    times = float(min(max(map(abs, numbers)), 10**15))
+    require_small(base.degree * times, base.bits * times)
+    if not exponent.is_Integer and base.expr.is_number:  # sympy tries to factor under a root
+        limits.require(
+            base.bits,
+            limits.RADICAND_BITS,
+            "The number of bits under a root",
+            "Use a smaller number.",
+        )
+        order = max(number.q for number in numbers)
+        limits.require(order, limits.ROOT_ORDER, "The order of a root", "Use a simpler exponent.")
+    return base.degree * times, base.bits * times

@@ -69,6 +69,8 @@ FALSE = [
     "p_l^m < 1",
     "2^m >= 2 (3/2)^m",
     "p_l != p_r",
+    "floor(sqrt(m + 1)) = 1 + m for 0 <= m <= 1",
+    "Piecewise((1, Eq(p_l, 1/97)), (2, True)) = 2",
     "0 = " + "".join(f"({q} p_l - {p})" for q in range(2, 12) for p in range(1, q)),
 ]
 OUT_OF_REACH = [
@@ -79,8 +81,6 @@ OUT_OF_REACH = [
     "corr(m, n) <= 1",
     "i < 2i",
     "m = m for m < 0",
-    "floor(sqrt(m + 1)) = 1 + m for 0 <= m <= 1",
-    "Piecewise((1, Eq(p_l, 1/97)), (2, True)) = 2",
 ]
 
 

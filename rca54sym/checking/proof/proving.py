@@ -3,159 +3,181 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import NamedTuple
 
 import sympy
 
 from rca54sym import limits
 from rca54sym.checking.proof import signs
-from rca54sym.checking.proof.cases import (
-    Case,
-    OutOfReach,
-    Outside,
-    free_indices,
-    parts_of,
-    restricted,
-)
+from rca54sym.checking.proof.cases import PEELS, Case, Fork, Order, Outside, first_cases
+from rca54sym.checking.proof.resolving import Resolved, resolved
 from rca54sym.checking.statement import Statement
-from rca54sym.checking.vocabulary import PARAMETERS, Vocabulary
 from rca54sym.errors import LimitError, TimeUp, Undefined
 from rca54sym.exact.exponential import NormalForms, Quotient, Split, rising
 from rca54sym.exact.polynomial import ONE
+from rca54sym.exact.tower import field_of, is_rational_function
 from rca54sym.numeric import numerics
 from rca54sym.numeric.intervals import holds
-from rca54sym.symbolic.positivity import Point
+from rca54sym.symbolic import elementary
+from rca54sym.symbolic.positivity import Point, sign_on_cube
 
 _SUSPECTS = 12  # values of the indices to try in each open case
-_PEELS = 4  # first values that are split off before an inequality is given up
+
+
+class Settled(NamedTuple):
+    """A case that is proved. `certificate` has the steps that gave the sign of an inequality."""
+
+    case: Case
+    sides: Resolved
+    certificate: tuple[str, ...] = ()
 
 
 @dataclass
 class Attempt:
-    """What was found. The statement is proved if there is no `doubt` and it says anything at all."""
+    """What was found. The statement is proved if there is no `doubt`, and it `has_value`.
 
-    covered: list[Case] = field(default_factory=list)
-    certificate: list[str] = field(default_factory=list)
-    bases: set[sympy.Expr] = field(default_factory=set)  # of powers with a negative exponent
+    `excluded` says where a side has no value. The statement may be false at the values of the
+    indices in `suspects`, and at the values of the parameters in `points`.
+    """
+
+    settled: list[Settled] = field(default_factory=list)
+    has_value: bool = False
+    excluded: list[str] = field(default_factory=list)
     doubt: str | None = None
-    suspects: list[Case] = field(
-        default_factory=list
-    )  # values of the indices at which it may be false
-    points: list[Point] = field(default_factory=list)  # and of the parameters
+    suspects: list[Point] = field(default_factory=list)
+    points: list[Point] = field(default_factory=list)
 
     def give_up(self, case: Case, reason: str, values: Iterable[tuple[int, ...]]) -> None:
-        """Note a case that was not proved, and the values of its free indices that are worth trying."""
+        """Note a case that was not proved, and the values of its indices that are worth trying."""
         self.doubt = self.doubt or reason
         for value in values:
-            chosen = dict(zip(free_indices(case), map(sympy.Integer, value)))
-            self.suspects.append({index: form.xreplace(chosen) for index, form in case.items()})
+            chosen = dict(zip(case.running, map(sympy.Integer, value)))
+            self.suspects.append(case.put(chosen).forms)
+
+
+class Proof(NamedTuple):
+    """A statement, and the attempt that proved it."""
+
+    statement: Statement
+    attempt: Attempt
+
+
+def prove(statement: Statement) -> Attempt:
+    """Go through all the cases of a statement."""
+    attempt, pending = Attempt(), first_cases(statement.indices)
+    while pending:
+        case = pending.pop()
+        try:
+            limits.tick()
+            pending += _settle(statement, case, attempt)
+        except (Split, Order, Fork) as need:
+            pending += case.parts(need)
+        except Outside as outside:
+            attempt.excluded += [outside.reason] if outside.reason else []
+        except TimeUp as error:
+            for unsettled in (case, *pending[:3]):
+                attempt.give_up(unsettled, str(error), _usual_suspects(statement, unsettled))
+            break
+        except (LimitError, Undefined) as error:
+            attempt.give_up(case, str(error), _usual_suspects(statement, case))
+        except ZeroDivisionError:
+            reason = "it divides by something that may be zero"
+            attempt.give_up(case, reason, _usual_suspects(statement, case))
+    return attempt
 
 
 def _usual_suspects(statement: Statement, case: Case) -> list[tuple[int, ...]]:
-    """Return the first values of the free indices and a few late ones; more of both where they are cheap."""
-    length = len(free_indices(case))
-    cheap = not statement.calls and not any(
-        side.has(*PARAMETERS) for side in (statement.left, statement.right)
-    )
+    """Return the first values of the running indices and a few late ones; more if that is cheap."""
+    length = len(case.running)
+    cheap = not (statement.calls or statement.parameters or statement.operations)
     count, late = (200, (1000, 10**6, 10**12)) if cheap else (_SUSPECTS, (60, 200))
     return [*islice(rising(length, count), count), *((k,) * length for k in late)]
 
 
-def prove(statement: Statement, vocabulary: Vocabulary) -> Attempt:
-    """Go through all the cases of a statement."""
-    attempt = Attempt()
-    pending: list[tuple[Case, int]] = [({index: index for index in statement.indices}, 0)]
-    while pending:
-        case, peels = pending.pop()
-        try:
-            limits.tick()
-            if not _settle(statement, case, vocabulary, attempt, peels < _PEELS):
-                free = free_indices(case)
-                pending += [
-                    (part, peels + 1) for part in parts_of(case, Split(free[peels % len(free)]))
-                ]
-        except Split as split:
-            pending += [(part, peels) for part in parts_of(case, split)]
-        except (Outside, Undefined):
-            continue
-        except TimeUp as error:
-            for unsettled in (case, *(other for other, _ in pending[:3])):
-                attempt.give_up(unsettled, str(error), _usual_suspects(statement, unsettled))
-            break
-        except (OutOfReach, LimitError) as error:
-            attempt.give_up(case, str(error), _usual_suspects(statement, case))
-        except ZeroDivisionError:
-            attempt.give_up(
-                case, "it divides by something that may be zero", _usual_suspects(statement, case)
-            )
-    return attempt
-
-
-def _settle(
-    statement: Statement, case: Case, vocabulary: Vocabulary, attempt: Attempt, may_peel: bool
-) -> bool:
-    """Prove one case, or record the doubt. Return False to have its first value split off instead."""
-    (left, right, *divisors), bases = restricted(statement, case, vocabulary)
-    if not any(part.free_symbols for part in (left, right, *divisors)):
-        if any(numerics.vanishes(divisor, {}) for divisor in divisors):
-            raise Outside
-        if not is_true_at(left, statement.relation, right, {}):
-            attempt.give_up(
-                case,
-                "the two numbers do not stand in this relation",
-                _usual_suspects(statement, case),
-            )
-        attempt.covered.append(case)
-        return True
-    forms = NormalForms([left, right, *divisors], free_indices(case))
-    if not all(forms(divisor).top for divisor in divisors):
+def _settle(statement: Statement, case: Case, attempt: Attempt) -> list[Case]:
+    """Prove one case, or record the doubt, or return the cases to try in its place."""
+    sides = resolved(statement, case)
+    parts = [sides.left, sides.right, *sides.divisors]
+    if not any(part.free_symbols for part in parts):
+        _settle_numbers(statement, Settled(case, sides), attempt)
+        return []
+    forms = NormalForms(parts, case.running)
+    if not all(forms(divisor).top for divisor in sides.divisors):
         raise Outside
-    difference = forms.add(forms(left), forms(right), -ONE)
-    if statement.relation == "==":
-        if difference.top:
-            reason = (
-                "the two sides differ in a function or radical whose identities are not decided"
-            )
-            attempt.give_up(
-                case,
-                reason,
-                forms.nonzero_at(difference.top, _SUSPECTS) or _usual_suspects(statement, case),
-            )
-    elif not _inequality(statement.relation, forms, forms(left), difference, attempt):
-        if may_peel and free_indices(case):
-            return False
-        attempt.give_up(
-            case, "no certificate of the sign was found", _usual_suspects(statement, case)
-        )
-    attempt.covered.append(case)
-    attempt.bases |= bases
-    return True
+    left = forms(sides.left)
+    difference = forms.add(left, forms(sides.right), -ONE)
+    certificate: tuple[str, ...] | None = ()
+    if statement.relation != "==":
+        certificate = _certificate(statement, forms, left, difference, attempt)
+        if certificate is None and case.running and case.peels < PEELS:
+            return case.peeled()
+    if certificate is None:
+        reason = "no certificate of the sign was found"
+        attempt.give_up(case, reason, _usual_suspects(statement, case))
+    elif statement.relation == "==" and difference.top:
+        reason = "the two sides differ in a function or radical whose identities are not decided"
+        nonzero = forms.nonzero_at(difference.top, _SUSPECTS)
+        attempt.give_up(case, reason, nonzero or _usual_suspects(statement, case))
+        attempt.points += _on_borders(case)
+    else:
+        attempt.settled.append(Settled(case, sides, certificate))
+        attempt.has_value = attempt.has_value or _has_value(case, sides)
+    return []
 
 
-def _inequality(
-    relation: str, forms: NormalForms, left: Quotient, difference: Quotient, attempt: Attempt
-) -> bool:
-    sign = signs.product(*(signs.sign_of_sum(forms, part) for part in difference))
+def _settle_numbers(statement: Statement, settled: Settled, attempt: Attempt) -> None:
+    case, sides, _ = settled
+    try:
+        if any(numerics.vanishes(divisor, {}) for divisor in sides.divisors):
+            raise Outside
+        true = elementary.compare(sides.left, statement.relation, sides.right, {})
+    except Undefined:
+        raise Outside("values at which a side is not a real number") from None
+    if true:
+        attempt.settled.append(settled)
+        attempt.has_value = True
+    else:
+        reason = "the two numbers do not stand in this relation"
+        attempt.give_up(case, reason, _usual_suspects(statement, case))
+        attempt.points += _on_borders(case)
+
+
+def _on_borders(case: Case) -> list[Point]:
+    """Return points on and beside the zeros of what the case takes to have a sign."""
+    points: list[Point] = []
+    for expr in filter(is_rational_function, case.signs):
+        field = field_of([expr])
+        for x in (field(expr), field(expr) ** 2):
+            points += sign_on_cube(field, x).points
+    return points
+
+
+def _has_value(case: Case, sides: Resolved) -> bool:
+    """Whether an enclosure shows a point of the case at which no divisor is zero.
+
+    The normal form cannot: to it, sin²p + cos²p − 1 looks like any other polynomial.
+    """
+    divisors = [d for d in sides.divisors if not is_rational_function(d)]
+    if not divisors:
+        return True
+    whole = {index: sympy.Dummy(integer=True) for index in case.running}
+    product = sympy.Mul(*(elementary.substituted(d, whole) for d in divisors), evaluate=False)
+    return numerics.is_nonzero(product)
+
+
+def _certificate(
+    statement: Statement, forms: NormalForms, left: Quotient, difference: Quotient, attempt: Attempt
+) -> tuple[str, ...] | None:
+    """Return the steps that prove an inequality, or None."""
+    finder = signs.Signs(forms.field, statement.vocabulary.ranges, forms.indices)
+    sign = signs.product(finder.of_powers(difference.top), finder.of_powers(difference.bottom))
     attempt.points += sign.points
+    if sign.value is None:
+        return None
+    possible = [sign.value] if sign.strict else [sign.value, 0]
+    if not all(holds(statement.relation, value) for value in possible):
+        return None
     scalars = (x for part in left for bases, c in part.items() for x in (*bases, c))
-    if sign.value is None or not (
-        relation == "!=" or all(signs.is_real(forms.field, x) for x in scalars)
-    ):
-        return False
-    if not all(
-        holds(relation, value) for value in ([sign.value] if sign.strict else [sign.value, 0])
-    ):
-        return False
-    attempt.certificate += [step for step in sign.certificate if step not in attempt.certificate]
-    return True
-
-
-def is_true_at(left: sympy.Expr, relation: str, right: sympy.Expr, values: Point) -> bool:
-    """Decide a relation between two numbers exactly. Raises `Undefined` if it has no meaning there."""
-    bits = 4096
-    if relation in ("==", "!="):
-        for side in (left, right):
-            numerics.interval(side, values)
-        return numerics.vanishes(left - right, values, bits) == (relation == "==")
-    if any(0 not in numerics.interval(side, values).imag for side in (left, right)):
-        raise Undefined("a side is not real")
-    return holds(relation, numerics.sign(left - right, values, bits))
+    if statement.relation != "!=" and not all(map(finder.is_real, scalars)):
+        return None
+    return sign.certificate

@@ -1,123 +1,206 @@
-"""Looking for the simplest counterexample, by working out both sides directly at one point after another."""
+"""Looking for the simplest counterexample, by working out both sides at one point after another.
+
+No closed form of a call is used: the state is made anew at the point, and its matrices multiplied.
+"""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import islice, product
 from math import gcd
 from typing import NamedTuple
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from rca54sym import limits
-from rca54sym.checking.proof.proving import Attempt, is_true_at
+from rca54sym.checking.proof.proving import Attempt
+from rca54sym.checking.ranges import is_allowed
 from rca54sym.checking.statement import Statement
-from rca54sym.checking.vocabulary import PARAMETERS, Vocabulary, first_time
-from rca54sym.errors import LimitError, TimeUp, Undefined
+from rca54sym.checking.vocabulary import Vocabulary
+from rca54sym.errors import TimeUp, Undefined
+from rca54sym.exact.exponential import rising
+from rca54sym.exact.kinds import Recurrence
+from rca54sym.language.arithmetic import Kind
 from rca54sym.numeric import numerics
+from rca54sym.symbolic import elementary
 from rca54sym.symbolic.positivity import Point
+from rca54sym.symbolic.sums import OPERATIONS, Ranges
 
-_SIMPLE = [sympy.Rational(p, q) for q in range(2, 7) for p in range(1, q) if gcd(p, q) == 1]
+_UNIT = [sympy.Rational(p, q) for q in range(2, 7) for p in range(1, q) if gcd(p, q) == 1]
+_POSITIVE = list(map(sympy.Rational, "1/2 1 2 1/3 3 2/3 3/2 1/5 5 10".split()))
+_REAL = list(map(sympy.Rational, "1/2 1 -1 0 2 -1/2 1/3 -2 3 5 -5".split()))
+_EXTREME = list(map(sympy.Rational, "1/1000 999/1000 1/2".split()))
+_UNREMARKABLE = list(map(sympy.Rational, "37/101 59/103 78713/100003 1901/10007 17/89".split()))
 _DENOMINATORS = 10, 20, 50, 100, 1000
-_EXTREME = [sympy.Rational(1, 1000), sympy.Rational(999, 1000), sympy.Rational(1, 2)]
-_UNREMARKABLE = [
-    (sympy.Rational(37, 101), sympy.Rational(59, 103)),
-    (sympy.Rational(78713, 100003), sympy.Rational(1901, 10007)),
-]
+_SIMPLE_POINTS = 300
 
 
 class Counterexample(NamedTuple):
+    """A point, and the exact values of the two sides there."""
+
     point: Point
     left: sympy.Expr
     right: sympy.Expr
 
 
-def search(statement: Statement, vocabulary: Vocabulary, attempt: Attempt) -> Counterexample | None:
-    """Return the counterexample with the smallest indices, and among those the simplest parameters."""
-    suspects = sorted(
-        {tuple(case.items()) for case in attempt.suspects},
-        key=lambda c: (sum(k for _, k in c), [k for _, k in c][::-1]),
-    )
-    for rank, indices in enumerate(suspects):
-        for parameters in _points(statement, vocabulary, attempt, thorough=rank < 3):
-            if found := counterexample_at(statement, vocabulary, {**dict(indices), **parameters}):
+def search(statement: Statement, attempt: Attempt) -> Counterexample | None:
+    """Return the counterexample with the smallest indices, and then the simplest parameters."""
+    suspects = {tuple(indices.items()) for indices in attempt.suspects}
+    for rank, indices in enumerate(sorted(suspects, key=_lateness)):
+        for parameters in _points(statement, attempt, thorough=rank < 3):
+            if found := counterexample_at(statement, {**dict(indices), **parameters}):
                 return found
     return None
 
 
-def at_first_point(statement: Statement, vocabulary: Vocabulary) -> Counterexample | None:
+def _lateness(indices: tuple[tuple[sympy.Symbol, sympy.Expr], ...]) -> tuple[int, list[int]]:
+    values = [int(value) for _, value in indices]
+    return sum(map(abs, values)), [2 * abs(value) + (value < 0) for value in reversed(values)]
+
+
+def at_first_point(statement: Statement) -> Counterexample | None:
     """Try the simplest point of all, which spares most false formulas the attempt at a proof."""
-    parameters = dict.fromkeys(statement.parameters(vocabulary.state), sympy.S.Half)
-    return counterexample_at(
-        statement, vocabulary, dict.fromkeys(statement.indices, sympy.S.Zero) | parameters
-    )
+    return counterexample_at(statement, _first_point(statement))
 
 
-def counterexample_at(
-    statement: Statement, vocabulary: Vocabulary, point: Point
-) -> Counterexample | None:
+def holds_at(statement: Statement, point: Point) -> bool:
+    """Whether a statement is true at a point, filled up with the simplest values."""
+    point = _first_point(statement) | point
+    left, right = sides_at(statement, point)
+    return elementary.compare(left, statement.relation, right, point)
+
+
+def _first_point(statement: Statement) -> Point:
+    indices = dict.fromkeys(statement.indices, sympy.S.Zero)
+    return indices | dict.fromkeys(statement.parameters, sympy.S.Half)
+
+
+def counterexample_at(statement: Statement, point: Point) -> Counterexample | None:
     """Return the values of the two sides if the statement is certainly false at `point`."""
     limits.tick()
     try:
-        left, right = sides_at(statement, vocabulary, point)
-        if is_true_at(left, statement.relation, right, point):
+        left, right = sides_at(statement, point)
+        if elementary.compare(left, statement.relation, right, point):
             return None
-        return Counterexample(
-            point, numerics.exact_value(left, point), numerics.exact_value(right, point)
-        )
+        left, right = (numerics.exact_value(side, point) for side in (left, right))
     except TimeUp:
         raise
-    except (Undefined, LimitError):
+    except ValueError:  # there is no value, or no state, or it is past a limit
         return None
+    return Counterexample(point, left, right)
 
 
-def sides_at(
-    statement: Statement, vocabulary: Vocabulary, point: Point
-) -> tuple[sympy.Expr, sympy.Expr]:
-    """Return the two sides with each sequence worked out from the matrices. Raises `Undefined` outside the range."""
-    numerics.applicable_case(
-        sympy.Piecewise((0, sympy.And(*statement.conditions)), evaluate=False), point
-    )
-    there = vocabulary.at(tuple((p, point[p]) for p in PARAMETERS if p in point))
-    terms = {}
-    for call in statement.calls:
-        fixed = call.xreplace(point)
-        if min(fixed.args) < first_time(call):
-            raise Undefined("a time is out of range")
-        terms[call] = there.term(fixed)
-    left, right, *divisors = (
-        e.xreplace(terms) for e in (statement.left, statement.right, *statement.divisors)
-    )
-    if any(numerics.vanishes(divisor, point, 4096) for divisor in divisors):
-        raise Undefined("a side divides by zero")
-    return left, right
+def sides_at(statement: Statement, point: Point) -> tuple[sympy.Expr, sympy.Expr]:
+    """Return the two sides at a point. Raise `Undefined` if the statement says nothing there."""
+    value = AtPoint(statement.vocabulary, point, statement.indices)
+    if not all(map(value.is_true, statement.conditions)):
+        raise Undefined("the point is outside the stated range")
+    if not is_allowed(statement.vocabulary.subject, point):
+        raise Undefined("a weight of the state is not positive")
+    for kind, expr, path in statement.needs:
+        if any(value.is_true(turn.condition) != turn.holds for turn in path):
+            continue
+        if kind is Kind.TRUE and not value.is_true(expr):
+            raise Undefined("a time is out of range, or no case applies")
+        if kind is Kind.NONZERO and numerics.vanishes(value(expr), point, elementary.BITS):
+            raise Undefined("a side divides by zero")
+        if kind is Kind.FINITE:
+            value(expr)
+    return value(statement.left), value(statement.right)
 
 
-def _points(
-    statement: Statement, vocabulary: Vocabulary, attempt: Attempt, thorough: bool
-) -> Iterator[Point]:
-    free = statement.parameters(vocabulary.state)
-    simple = sorted(
-        product(_SIMPLE if thorough else _SIMPLE[:3], repeat=len(free)),
-        key=lambda ps: sum(p.q**2 for p in ps),
-    )
-    found = [tuple(point.get(p, sympy.S.Half) for p in free) for point in attempt.points]
-    found.sort(key=lambda ps: [not p.is_Rational for p in ps].count(True))
-    found[:0] = [
-        near
-        for q in _DENOMINATORS
-        for ps in found[:4]
-        for near in product(*(_rounded(p, q) for p in ps))
+class AtPoint:
+    """Puts in the indices, works out calls and sums, and makes every choice as at `point`.
+
+    The other symbols stay, so that an enclosure can be had without sympy's arithmetic on numbers.
+    """
+
+    def __init__(self, vocabulary: Vocabulary, point: Point, indices: list[sympy.Symbol]) -> None:
+        self.vocabulary, self.point = vocabulary, point
+        self.indices = {index: point[index] for index in indices}
+        self.memo: dict[sympy.Expr, sympy.Expr] = {}
+
+    def __call__(self, expr: sympy.Expr) -> sympy.Expr:
+        if expr not in self.memo:
+            limits.tick()
+            self.memo[expr] = self._value(expr)
+        if self.memo[expr] in (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
+            raise Undefined("a side is infinite")
+        return self.memo[expr]
+
+    def is_true(self, condition: sympy.Basic) -> bool:
+        """Return whether a condition holds at the point."""
+        if isinstance(condition, sympy.And | sympy.Or):
+            joined = all if isinstance(condition, sympy.And) else any
+            return joined(map(self.is_true, condition.args))
+        if condition in (sympy.true, sympy.false):
+            return bool(condition)
+        if not condition.is_Relational:
+            raise Undefined("a condition is not a relation")
+        left, right = self(condition.lhs), self(condition.rhs)
+        return elementary.compare(left, condition.rel_op, right, self.point)
+
+    def _value(self, expr: sympy.Expr) -> sympy.Expr:
+        if expr.is_Atom or isinstance(expr, sympy.CRootOf):
+            return self.indices.get(expr, expr)
+        if isinstance(expr, sympy.Piecewise):
+            taken = (value for value, condition in expr.args if self.is_true(condition))
+            return self(next(taken, sympy.nan))
+        if isinstance(expr, OPERATIONS):
+            worked = self.vocabulary.worked(elementary.substituted(expr, self.indices))
+            return self(worked.value) if self.is_true(worked.condition) else sympy.nan
+        if isinstance(expr, sympy.RootSum):
+            return elementary.substituted(expr, self.indices)
+        parts = [self(part) for part in expr.args]
+        if isinstance(expr, AppliedUndef):
+            return self(self.vocabulary.at(self.point).term(expr.func(*parts)))
+        if isinstance(expr, Recurrence) and not (parts[0].is_Integer and parts[0] >= 0):
+            return sympy.nan
+        if isinstance(expr, elementary.CHOOSING):
+            return elementary.applied(expr.func, parts, self.point)
+        if parts == list(expr.args):
+            return expr
+        if expr.is_Pow and parts[1].is_Integer and abs(parts[1]) > limits.DEGREE:
+            return sympy.Pow(*parts, evaluate=False)
+        return elementary.rebuilt(expr, parts)
+
+
+def _points(statement: Statement, attempt: Attempt, *, thorough: bool) -> Iterator[Point]:
+    """Yield values for the parameters: simple ones, those that the proof suggests, and others."""
+    free, ranges = statement.parameters, statement.vocabulary.ranges
+    suggested = [tuple(point.get(x, sympy.S.Half) for x in free) for point in attempt.points]
+    suggested.sort(key=lambda values: sum(not value.is_Rational for value in values))
+    rounded = []
+    for denominator, values in product(_DENOMINATORS, suggested[:4]):
+        if all(x in ranges.unit for x in free):
+            rounded += product(*(_rounded(value, denominator) for value in values))
+    unremarkable = [
+        tuple(_UNREMARKABLE[(start + k) % len(_UNREMARKABLE)] for k in range(len(free)))
+        for start in (0, 2)
     ]
-    unremarkable = [pair[: len(free)] for pair in _UNREMARKABLE]
-    for values in dict.fromkeys(
-        [*simple, *found, *unremarkable, *product(_EXTREME, repeat=len(free))]
-    ):
+    extreme = islice(product(_EXTREME, repeat=len(free)), 27)
+    simple = _simple_points(free, ranges, len(_UNIT) if thorough else 3)
+    for values in dict.fromkeys([*simple, *rounded, *suggested, *unremarkable, *extreme]):
         yield dict(zip(free, values))
 
 
+def _simple_points(
+    free: list[sympy.Symbol], ranges: Ranges, count: int
+) -> list[tuple[sympy.Expr, ...]]:
+    """Return points made of the first `count` simple values of each symbol, simplest first."""
+    lists = [
+        (_UNIT if x in ranges.unit else _POSITIVE if x in ranges.positive else _REAL)[:count]
+        for x in free
+    ]
+    places = []
+    for place in islice(rising(len(free), count * len(free)), _SIMPLE_POINTS):
+        if all(k < len(values) for k, values in zip(place, lists)):
+            places.append(place)
+    places.sort(key=lambda place: (sum(_UNIT[k].q ** 2 for k in place), place))
+    return [tuple(values[k] for k, values in zip(place, lists)) for place in places]
+
+
 def _rounded(p: sympy.Expr, q: int) -> list[sympy.Rational]:
-    """Return fractions of denominator q or less that are near p, or between it and the side of the square."""
-    nearest = min(
-        max(sympy.Rational(str(p.n())).limit_denominator(q), sympy.Rational(1, q)),
-        1 - sympy.Rational(1, q),
-    )
-    return [nearest, sympy.Rational(1 if 2 * nearest < 1 else q - 1, q)]
+    """Return fractions of denominator q or less: near p, and between it and the nearer end."""
+    step = sympy.Rational(1, q)
+    nearest = min(max(sympy.Rational(str(p.n())).limit_denominator(q), step), 1 - step)
+    return [nearest, step if 2 * nearest < 1 else 1 - step]

@@ -1,52 +1,26 @@
-"""The sign of a normal form on the open square, at all values of the indices."""
+"""The sign of a normal form, on the ranges of the parameters and at all values of the indices.
 
+Indices, square roots and numbers such as π are removed one at a time. What is left is a rational
+function, which a change of variables puts on the unit cube for `positivity.sign_on_cube`.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import permutations
+from math import prod
 
 import sympy
 
-from rca54sym.checking.vocabulary import INDICES, PARAMETERS
 from rca54sym.errors import Undefined
-from rca54sym.exact.exponential import NormalForms, Powers, Split
-from rca54sym.exact.field import Element, Field
-from rca54sym.exact.polynomial import Scalar
+from rca54sym.exact.exponential import Powers, Split
+from rca54sym.exact.field import Element, Field, MPoly
+from rca54sym.exact.polynomial import ZERO, Scalar
+from rca54sym.exact.tower import field_of, is_rational_function
 from rca54sym.numeric import numerics
 from rca54sym.symbolic.positivity import Sign, sign_on_cube
+from rca54sym.symbolic.sums import Ranges
 
 UNKNOWN = Sign(None)
-
-
-def sign_of_sum(forms: NormalForms, powers: Powers) -> Sign:
-    """Return the sign of Σ coefficient·baseᵐ where the bases are positive and the coefficients agree."""
-    signs = []
-    for bases, coefficient in powers.items():
-        strict = True
-        for index, base in zip(forms.indices, bases):
-            found = sign_of(forms.field, base)
-            if found.value == -1:
-                raise Split(index, 2)
-            if found.value != 1:
-                return UNKNOWN
-            strict &= found.strict
-        own = sign_of(forms.field, coefficient)
-        signs.append(replace(own, strict=own.strict and strict))
-    total = _of_sum(signs)
-    return (
-        (_of_two(forms.field, powers) or total)
-        if total.value is None and len(powers) == 2
-        else total
-    )
-
-
-def _of_two(field: Field, powers: Powers) -> Sign | None:
-    """With a ≥ b > 0, c·aᵐ + d·bᵐ = c(aᵐ − bᵐ) + (c + d)bᵐ has the sign that c and c + d share."""
-    for (a, c), (b, d) in permutations(powers.items()):
-        if all(
-            sign_of(field, x - y).value in (0, 1) and sign_of(field, y).strict for x, y in zip(a, b)
-        ):
-            found = _of_sum([replace(sign_of(field, c), strict=False), sign_of(field, c + d)])
-            return found if found.value is not None else None
-    return None
 
 
 def product(a: Sign, b: Sign) -> Sign:
@@ -55,47 +29,8 @@ def product(a: Sign, b: Sign) -> Sign:
     return Sign(value, a.strict and b.strict, a.points + b.points, a.certificate + b.certificate)
 
 
-def sign_of(field: Field, x: Scalar) -> Sign:
-    """Return the sign of an element whose generators are the parameters, indices, real numbers and square roots."""
-    used = _generators(field, x)
-    others = [k for k in used if field.generators[k] not in PARAMETERS]
-    if not others:
-        return sign_on_cube(field, x)
-    if not any(field.generators[k].free_symbols for k in used):
-        try:
-            value = numerics.sign(field.to_sympy(x))
-        except Undefined:
-            return UNKNOWN
-        return Sign(value, bool(value), (), ("the sign of a number, by interval arithmetic",))
-    if not x.den.is_one():
-        return product(*(sign_of(field, field.reduced(part)) for part in field.parts(x)))
-    coefficients = field.coefficients(x, others[0])
-    generator = field.generators[others[0]]
-    if generator in INDICES:
-        signs = [sign_of(field, c) for c in coefficients]
-        return _of_sum([signs[0], *(replace(s, strict=False) for s in signs[1:])])
-    if root := _square_root(field, others[0]):
-        return _with_root(field, coefficients[0], coefficients[1], *root)
-    if generator.is_number and sign_of(field, field.generator(others[0])).value == 1:
-        return _of_sum([sign_of(field, c) for c in coefficients])
-    return UNKNOWN
-
-
-def is_real(field: Field, x: Scalar) -> bool:
-    """Whether x is certainly real."""
-    return all(
-        field.generators[k].is_Symbol or sign_of(field, field.generator(k)).value is not None
-        for k in _generators(field, x)
-    )
-
-
-def _generators(field: Field, x: Scalar) -> list[int]:
-    if not isinstance(x, Element):
-        return []
-    return [k for k, degrees in enumerate(zip(x.num.degrees(), x.den.degrees())) if any(degrees)]
-
-
-def _of_sum(signs: list[Sign]) -> Sign:
+def total(signs: list[Sign]) -> Sign:
+    """Return the sign of a sum, if its terms agree."""
     values = {sign.value for sign in signs} - {0}
     points = tuple(point for sign in signs for point in sign.points)
     if len(values) > 1 or None in values:
@@ -104,28 +39,170 @@ def _of_sum(signs: list[Sign]) -> Sign:
     return Sign(values.pop() if values else 0, any(sign.strict for sign in signs), points, steps)
 
 
-def _square_root(field: Field, index: int) -> tuple[Scalar, int] | None:
-    """If a generator g has g² = c with c > 0, return c and the sign of g, which cannot change."""
-    if index not in field.relations:
-        return None
-    relation = field.coefficients(Element(field, field.relations[index], field.unit), index)
-    generator = field.generators[index]
-    if len(relation) != 3 or relation[1] or generator.has(*INDICES):
-        return None
-    square = sign_of(field, -relation[0])
-    if square.value != 1 or not square.strict:
-        return None
-    return -relation[0], numerics.sign(generator, dict.fromkeys(PARAMETERS, sympy.S.Half))
+class Signs:
+    """Finds the signs of the elements of a field. A sign that is found shows them to be real."""
 
+    def __init__(self, field: Field, ranges: Ranges, indices: Sequence[sympy.Symbol] = ()) -> None:
+        self.field, self.ranges, self.indices = field, ranges, indices
 
-def _with_root(field: Field, a: Scalar, b: Scalar, square: Scalar, root_sign: int) -> Sign:
-    """Return the sign of a + b·g. Where the two terms disagree, the one with the larger square wins."""
-    first, second = sign_of(field, a), sign_of(field, b * root_sign)
-    agreed = _of_sum([first, second])
-    if agreed.value is not None:
+    def of_powers(self, powers: Powers) -> Sign:
+        """Return the sign of Σ coefficient·baseᵐ. The bases must be positive."""
+        terms = []
+        for bases, coefficient in powers.items():
+            strict = True
+            for index, base in zip(self.indices, bases):
+                found = self.of(base)
+                if found.value == -1:
+                    raise Split(index, 2)
+                if found.value != 1:
+                    return UNKNOWN
+                strict &= found.strict
+            own = self.of(coefficient)
+            terms.append(replace(own, strict=own.strict and strict))
+        agreed = total(terms)
+        if agreed.value is None and len(powers) == 2:
+            return self._of_two_powers(powers) or agreed
         return agreed
-    larger = sign_of(field, a * a - b * b * square)
-    winner = second if larger.value == -1 else first
-    if not larger.value or winner.value is None:
-        return Sign(None, False, agreed.points + larger.points)
-    return Sign(winner.value, larger.strict, larger.points, winner.certificate + larger.certificate)
+
+    def _of_two_powers(self, powers: Powers) -> Sign | None:
+        """With a ≥ b > 0, c·aᵐ + d·bᵐ = c(aᵐ − bᵐ) + (c + d)bᵐ has the sign of c and c + d."""
+        for (a, c), (b, d) in permutations(powers.items()):
+            if all(self.of(x - y).value in (0, 1) and self.of(y).strict for x, y in zip(a, b)):
+                found = total([replace(self.of(c), strict=False), self.of(c + d)])
+                return found if found.value is not None else None
+        return None
+
+    def of(self, x: Scalar) -> Sign:
+        """Return the sign of an element, wherever it is defined."""
+        field, used = self.field, self._places(x)
+        generators = [field.generators[k] for k in used]
+        if all(g in self.ranges.unit for g in generators):
+            return sign_on_cube(field, x)
+        if not any(g.free_symbols for g in generators):
+            return _of_number(field.to_sympy(x))
+        others = [k for k in used if self._chart(field.generators[k], sympy.Dummy()) is None]
+        if not others:
+            return self._on_cube(x, generators)
+        top, bottom = field.parts(x)
+        if not bottom.is_one():
+            return product(self.of(field.reduced(top)), self.of(field.reduced(bottom)))
+        return self._by_powers_of(others[0], field.coefficients(x, others[0]))
+
+    def is_real(self, x: Scalar) -> bool:
+        """Whether x is certainly real."""
+        for k in self._places(x):
+            generator = self.field.generators[k]
+            if generator.is_Symbol or self._chart(generator, sympy.Dummy()) is not None:
+                continue
+            if self.of(self.field.generator(k)).value is None:
+                return False
+        return True
+
+    def _places(self, x: Scalar) -> list[int]:
+        """Return the places of the generators that x holds."""
+        if not isinstance(x, Element):
+            return []
+        return [
+            k for k, degrees in enumerate(zip(x.num.degrees(), x.den.degrees())) if any(degrees)
+        ]
+
+    def _chart(self, generator: sympy.Expr, u: sympy.Symbol) -> sympy.Expr | None:
+        """Return a function of u that covers the range of a generator as u runs from 0 to 1."""
+        if generator in self.indices or not generator.free_symbols:
+            return None
+        if generator.is_Symbol:
+            if generator in self.ranges.unit:
+                return u
+            return u / (1 - u) if generator in self.ranges.positive else 1 / (1 - u) - 1 / u
+        if not isinstance(generator, sympy.exp | sympy.cos | sympy.sin):
+            return None
+        (argument,) = generator.args
+        if not is_rational_function(argument):
+            return None
+        if not isinstance(generator, sympy.exp):
+            return 2 * u - 1
+        field = field_of([argument])
+        sign = Signs(field, self.ranges, self.indices).of(field(argument))
+        if sign.value and sign.strict:
+            return u if sign.value < 0 else 1 / u
+        return u / (1 - u)
+
+    def _on_cube(self, x: Scalar, generators: list[sympy.Expr]) -> Sign:
+        """Return the sign of a rational function of generators that each have a chart."""
+        old = self.field
+        names = {g: sympy.Dummy(f"u_{k}") for k, g in enumerate(generators, 1)}
+        names |= {g: g for g in generators if g in self.ranges.unit}
+        charts = {g: self._chart(g, u) for g, u in names.items()}
+        field = field_of(list(names.values()))
+        values = [field(charts.get(g) or sympy.S.Zero) for g in old.generators]
+        top, bottom = (_composed(part, values) for part in old.parts(x))
+        found = sign_on_cube(field, top / bottom)
+        points = []
+        for point in found.points:
+            known = (g for g, u in names.items() if g.is_Symbol and u in point)
+            points.append({g: sympy.sympify(charts[g]).xreplace(point) for g in known})
+        changed = [f"{g} = {chart}" for g, chart in charts.items() if chart != g]
+        steps = (f"{', '.join(changed)}, where each u lies between 0 and 1", *found.certificate)
+        steps = tuple(step.replace("_u_", "u_") for step in steps)
+        # A cosine reaches the ends of its range, where only continuity is left.
+        closed = any(isinstance(g, sympy.cos | sympy.sin) for g in generators)
+        return Sign(found.value, found.strict and not closed, tuple(points), steps)
+
+    def _by_powers_of(self, place: int, coefficients: list[Scalar]) -> Sign:
+        """Return the sign of a polynomial in the generator at `place`."""
+        generator = self.field.generators[place]
+        if generator in self.indices:
+            first, *later = map(self.of, coefficients)
+            return total([first, *(replace(sign, strict=False) for sign in later)])
+        if root := self._square_root(place):
+            return self._with_root(coefficients[0], coefficients[1], *root)
+        if generator.is_number and _of_number(generator).value == 1:
+            return total([self.of(c) for c in coefficients])
+        return UNKNOWN
+
+    def _square_root(self, place: int) -> tuple[Scalar, int] | None:
+        """If a generator g has g² = c with c > 0, return c and the sign of g."""
+        field, generator = self.field, self.field.generators[place]
+        if place not in field.relations or generator.free_symbols & set(self.indices):
+            return None
+        relation = field.coefficients(Element(field, field.relations[place], field.unit), place)
+        if len(relation) != 3 or relation[1]:
+            return None
+        square = self.of(-relation[0])
+        if square.value != 1 or not square.strict:
+            return None
+        # g is never zero, so one point gives its sign, if nothing in it jumps.
+        if not all(isinstance(f, sympy.exp) for f in generator.atoms(sympy.Function)):
+            return None
+        middle = dict.fromkeys(generator.free_symbols, sympy.S.Half)
+        return -relation[0], numerics.sign(generator, middle)
+
+    def _with_root(self, a: Scalar, b: Scalar, square: Scalar, root_sign: int) -> Sign:
+        """Return the sign of a + b·g. If the terms disagree, that with the larger square wins."""
+        first, second = self.of(a), self.of(b * root_sign)
+        agreed = total([first, second])
+        if agreed.value is not None:
+            return agreed
+        larger = self.of(a * a - b * b * square)
+        winner = second if larger.value == -1 else first
+        if not larger.value or winner.value is None or not (self.is_real(a) and self.is_real(b)):
+            return Sign(None, False, agreed.points + larger.points)
+        steps = winner.certificate + larger.certificate
+        return Sign(winner.value, larger.strict, larger.points, steps)
+
+
+def _of_number(number: sympy.Expr) -> Sign:
+    try:
+        value = numerics.sign(number)
+    except Undefined:
+        return UNKNOWN
+    return Sign(value, bool(value), (), ("the sign of a number, by interval arithmetic",))
+
+
+def _composed(f: MPoly, values: list[Scalar]) -> Scalar:
+    """Return a polynomial at these values of its variables."""
+    terms = (
+        prod((value ** int(k) for value, k in zip(values, powers) if k), start=c)
+        for powers, c in f.terms()
+    )
+    return sum(terms, ZERO)

@@ -1,0 +1,311 @@
+"""A statement in one case, with no call, choice, sum or condition left in it."""
+
+from dataclasses import dataclass, field
+from itertools import combinations
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from rca54sym import limits
+from rca54sym.checking.proof import sequences
+from rca54sym.checking.proof.cases import Case, Fork, Outside, index_sign, integer_part
+from rca54sym.checking.proof.signs import Signs
+from rca54sym.checking.statement import Statement
+from rca54sym.checking.vocabulary import WHOLE, Vocabulary, kinds_of
+from rca54sym.errors import OutOfReach
+from rca54sym.exact.exponential import Split
+from rca54sym.exact.field import factorised
+from rca54sym.exact.indices import is_index, least
+from rca54sym.exact.kinds import Recurrence
+from rca54sym.exact.tower import field_of, is_rational_function
+from rca54sym.language.arithmetic import Kind
+from rca54sym.model.quantities import Argument
+from rca54sym.numeric.intervals import holds
+from rca54sym.printing.languages import to_language
+from rca54sym.symbolic import elementary
+from rca54sym.symbolic.cases import Everywhere, written_out
+from rca54sym.symbolic.positivity import Sign
+from rca54sym.symbolic.sums import OPERATIONS, Divergent
+
+_NO_VALUE = sympy.zoo, sympy.nan, sympy.oo, -sympy.oo
+
+
+@dataclass
+class Premises:
+    """What the resolved form rests on.
+
+    `bases` belong to powers whose exponent is negative somewhere. `inside` says that the ranges
+    of the parameters were used, and `converges` that an infinite sum or a limit was shown to exist.
+    """
+
+    bases: set[sympy.Expr] = field(default_factory=set)
+    inside: bool = False
+    converges: bool = False
+
+
+@dataclass
+class Resolved:
+    """The two sides and the divisors in one case."""
+
+    left: sympy.Expr
+    right: sympy.Expr
+    divisors: list[sympy.Expr]
+    premises: Premises
+
+
+def resolved(statement: Statement, case: Case) -> Resolved:
+    """Return a statement in one case. Raise `Outside` if it says nothing there."""
+    resolve = _Resolver(case, statement.vocabulary, Premises())
+    if not all(map(resolve.is_true, statement.conditions)):
+        raise Outside
+    divisors = []
+    for kind, expr, path in statement.needs:
+        if any(resolve.is_true(turn.condition) != turn.holds for turn in path):
+            continue
+        if kind is Kind.NONZERO:
+            divisors.append(resolve(expr))
+        elif kind is Kind.FINITE:
+            resolve(expr)
+        elif not resolve.is_true(expr):
+            raise Outside(f"{expr.lhs} < {expr.rhs}" if expr.args else "none of the cases")
+    return Resolved(resolve(statement.left), resolve(statement.right), divisors, resolve.premises)
+
+
+class _Resolver:
+    """Rewrites expressions from the leaves up. A `written` one is in the running indices already."""
+
+    def __init__(
+        self, case: Case, vocabulary: Vocabulary, premises: Premises, *, written: bool = False
+    ) -> None:
+        self.case, self.vocabulary, self.premises = case, vocabulary, premises
+        self.written, self.forms = written, {} if written else case.forms
+        self.running = set(case.running)
+        self.memo: dict[sympy.Expr, sympy.Expr] = {}
+
+    def __call__(self, expr: sympy.Expr) -> sympy.Expr:
+        if expr not in self.memo:
+            limits.tick()
+            self.memo[expr] = self._resolve(expr)
+        if self.memo[expr] in _NO_VALUE:
+            raise Outside("a case or a power that is infinite")
+        return self.memo[expr]
+
+    def _closed_form(self, form: sympy.Expr) -> sympy.Expr:
+        """Resolve a closed form that was made for this case."""
+        return _Resolver(self.case, self.vocabulary, self.premises, written=True)(form)
+
+    def _resolve(self, expr: sympy.Expr) -> sympy.Expr:
+        if expr.is_Atom or isinstance(expr, sympy.CRootOf):
+            return self.forms.get(expr, expr)
+        if isinstance(expr, sympy.Piecewise):
+            return self(self._branch(expr))
+        if isinstance(expr, OPERATIONS):
+            return self._operation(expr)
+        if isinstance(expr, sympy.RootSum):
+            return self._root_sum(expr)
+        parts = [self(part) for part in expr.args]
+        if isinstance(expr, AppliedUndef):
+            return self._call(expr.func(*map(sympy.expand, parts)))
+        if isinstance(expr, Recurrence):
+            return self._recurrence(*parts)
+        if expr.is_Pow:
+            return self._power(expr.base, *parts)
+        if (chosen := self._choice(expr, parts)) is not None:
+            return chosen
+        return expr if parts == list(expr.args) else elementary.rebuilt(expr, parts)
+
+    def _in_indices(self, expr: sympy.Expr) -> bool:
+        return bool(expr.free_symbols) and expr.free_symbols <= self.running
+
+    def _in_parameters(self, expr: sympy.Expr) -> bool:
+        return bool(expr.free_symbols) and not expr.free_symbols & self.running
+
+    def _sign(self, expr: sympy.Expr) -> Sign:
+        """Return the sign of an expression on the ranges of the parameters."""
+        field = field_of([expr])
+        return Signs(field, self.vocabulary.ranges).of(field(expr))
+
+    # Conditions
+
+    def is_true(self, condition: sympy.Basic) -> bool:
+        """Return whether a condition holds throughout the case."""
+        if isinstance(condition, sympy.And | sympy.Or):
+            return self._joined(condition.args, decisive=isinstance(condition, sympy.Or))
+        if condition in (sympy.true, sympy.false):
+            return bool(condition)
+        if not condition.is_Relational:
+            raise OutOfReach("the conditions of cases must be relations, joined by and and or")
+        left, right, relation = self(condition.lhs), self(condition.rhs), condition.rel_op
+        if not left.free_symbols and not right.free_symbols:
+            return elementary.compare(left, relation, right, {})
+        if self._in_parameters(left - right):
+            return self._holds_in_parameters(left - right, relation)
+        if not (left - right).free_symbols <= self.running:
+            raise OutOfReach("a condition in it mixes the indices with the parameters")
+        return holds(relation, index_sign(left - right, relation))
+
+    def _joined(self, conditions: tuple[sympy.Basic, ...], *, decisive: bool) -> bool:
+        """One part with the decisive outcome is enough, even if another has no meaning."""
+        failure = None
+        for condition in conditions:
+            try:
+                if self.is_true(condition) == decisive:
+                    return decisive
+            except Outside as outside:
+                failure = outside
+        if failure:
+            raise failure
+        return not decisive
+
+    def _holds_in_parameters(self, difference: sympy.Expr, relation: str) -> bool:
+        field = field_of([difference])
+        scale, shape = field.to_sympy(field(difference)).as_coeff_Mul()
+        if not shape.free_symbols:
+            return elementary.compare(scale * shape, relation, sympy.S.Zero, {})
+        direction = 1 if scale > 0 else -1
+        if shape in self.case.signs:
+            return holds(relation, direction * self.case.signs[shape])
+        sign = self._sign(shape)
+        if sign.value is not None:
+            outcome = holds(relation, direction * sign.value)
+            if sign.strict or outcome == holds(relation, 0):
+                self.premises.inside = True
+                return outcome
+        raise Fork(shape)
+
+    def _branch(self, expr: sympy.Piecewise) -> sympy.Expr:
+        """Return the case that applies.
+
+        A closed form has further cases where its roots meet or are complex. These are other ways
+        to write one continuous function, so the generic one is enough.
+        """
+        marked = any(isinstance(pair, Everywhere) for pair in expr.args)
+        if marked and self.case.signs:  # the formula has such cases too, so they are compared
+            return written_out(expr)
+        for pair in expr.args:
+            if isinstance(pair, Everywhere) and pair.cond.free_symbols - self.running:
+                return expr.args[-1].expr
+            if self.is_true(pair.cond):
+                return pair.expr
+        raise Outside("none of the cases")
+
+    # Sequences
+
+    def _call(self, call: AppliedUndef) -> sympy.Expr:
+        kinds = kinds_of(call)
+        for kind, argument in zip(kinds, call.args):
+            for monomial, c in argument.as_coefficients_dict().items() if kind in WHOLE else ():
+                if c % 2 and monomial != 1:
+                    raise Split(min(monomial.free_symbols, key=str), 2)
+        if Argument.TIMES in kinds:
+            for a, b in combinations(call.args, 2):  # settle which comes first
+                index_sign(a - b if least(a - b) is not None else b - a, ">=")
+        return self._closed_form(self.vocabulary.term(call))
+
+    def _recurrence(
+        self, index: sympy.Expr, weights: sympy.Tuple, first: sympy.Tuple
+    ) -> sympy.Expr:
+        index = sympy.expand(index)
+        if not (is_index(index) and index.free_symbols <= self.running):
+            raise OutOfReach("the index of a recurrence must be a sum such as 2m + 1")
+        if weights.free_symbols & self.running:
+            raise OutOfReach("the weights of a recurrence must not depend on the indices")
+        if index_sign(index, ">=") < 0:
+            raise Outside("a negative index of a recurrence")
+        if first.free_symbols & self.running:  # the term is linear in the first ones
+            units = (sympy.Tuple(*row) for row in sympy.eye(len(first)).tolist())
+            terms = (self._recurrence(index, weights, unit) for unit in units)
+            return sympy.Add(*(c * term for c, term in zip(first, terms)))
+        if index.is_Integer:
+            return sequences.term_of(int(index), weights, first)
+        generic = Case(self.case.forms)
+        resolve = _Resolver(generic, self.vocabulary, self.premises, written=True)
+        return resolve(sequences.solved(index, weights, first))
+
+    def _root_sum(self, total: sympy.RootSum) -> sympy.Expr:
+        root = sympy.Dummy("root")
+        summand = self(elementary.substituted(total.fun.expr, {total.fun.variables[0]: root}))
+        coefficients = [self(c) for c in total.poly.all_coeffs()]
+        if any(c.free_symbols & self.running for c in coefficients):
+            raise OutOfReach("the polynomial of a sum over roots must not depend on the indices")
+        return sequences.over_roots(coefficients, root, summand, self.case.running)
+
+    def _operation(self, expr: sympy.Expr) -> sympy.Expr:
+        """Return the value of a sum, a limit or a derivative, if it is proved to exist."""
+        try:
+            worked = self.vocabulary.worked(elementary.substituted(expr, self.forms))
+        except Divergent as error:
+            raise OutOfReach(str(error).rstrip(".")) from None
+        if worked.condition is not sympy.true:
+            condition = to_language(worked.condition)
+            raise OutOfReach(f"a sum or a limit in it is shown to exist only where {condition}")
+        self.premises.inside |= worked.everywhere is not sympy.true
+        self.premises.converges |= bool(expr.has(sympy.Limit, sympy.oo, -sympy.oo))
+        return self._closed_form(worked.value)
+
+    # Powers and choices
+
+    def _power(self, typed: sympy.Expr, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+        if self._in_indices(exponent):
+            exponent = sympy.expand(exponent)
+        if not self.written and any(
+            c.is_negative for c in exponent.as_coefficients_dict().values()
+        ):
+            self.premises.bases.add(typed)
+        if base == 0 and self._in_indices(exponent):
+            return sympy.S.Zero if index_sign(exponent) > 0 else sympy.zoo
+        constant, rest = exponent.as_coeff_Add()
+        if not constant.is_Integer and self._in_parameters(base) and is_rational_function(base):
+            return sympy.Mul(self._radical(base, constant), base**rest, evaluate=rest == 0)
+        return elementary.power(base, exponent)
+
+    def _radical(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+        """Take factors of one sign out from under a root, so that equal radicals look equal."""
+        field = field_of([base])
+        signs, inside, outside = Signs(field, self.vocabulary.ranges), field(base), []
+        if not inside:
+            return sympy.S.Zero**exponent
+        for part, side in zip(field.parts(inside), (1, -1)):
+            for factor, multiplicity in factorised(part)[1]:
+                x, power = field.reduced(factor), side * multiplicity
+                if sign := signs.of(x).value:
+                    outside.append(sympy.expand(field.to_sympy(sign * x)) ** (power * exponent))
+                    inside /= (sign * x) ** power
+                    self.premises.inside = True
+        scale = abs(field.content(field.parts(inside)[0].coeffs()))
+        rest = sympy.expand(field.to_sympy(inside / scale))
+        return sympy.Mul(*outside, field.to_sympy(scale) ** exponent, rest**exponent)
+
+    def _choice(self, expr: sympy.Expr, parts: list[sympy.Expr]) -> sympy.Expr | None:
+        """Return the value of floor, mod, max or abs, if the case settles it."""
+        if isinstance(expr, sympy.floor) and self._in_indices(parts[0]):
+            return integer_part(parts[0])
+        if isinstance(expr, sympy.Mod) and self._in_indices(parts[0]):
+            whole = integer_part(parts[0] / parts[1])
+            return None if whole is None else sympy.expand(parts[0] - parts[1] * whole)
+        if isinstance(expr, sympy.Abs):
+            sign = self._known_sign(parts[0])
+            return None if sign is None else sign * parts[0]
+        if isinstance(expr, sympy.Max | sympy.Min):
+            best, *others = parts
+            for other in others:
+                if (sign := self._known_sign(best - other)) is None:
+                    return None
+                best = best if (sign >= 0) == isinstance(expr, sympy.Max) else other
+            return best
+        return None
+
+    def _known_sign(self, expr: sympy.Expr) -> int | None:
+        """Return s such that s·expr ≥ 0 throughout the case, if there is one that we can see."""
+        if expr.is_Rational or (self._in_indices(expr) and _is_linear(expr)):
+            return index_sign(expr, ">=")
+        if not self._in_parameters(expr):
+            return None
+        sign = self._sign(expr).value
+        self.premises.inside |= sign is not None
+        return sign
+
+
+def _is_linear(expr: sympy.Expr) -> bool:
+    terms = sympy.expand(expr).as_coefficients_dict()
+    return all(term.is_Symbol or term == 1 for term in terms)

@@ -1,0 +1,106 @@
+"""Recurrences and sums over roots, written so that equal sequences look equal.
+
+A recurrence is solved, which leaves powers and sums over the roots x of irreducible polynomials f.
+Modulo f of degree d,
+
+    xᵐ = u₀(m) + u₁(m) x + … + u_{d−1}(m) x^(d−1),
+
+so each such sum is a polynomial in the uⱼ(m). The normal form treats these as further symbols.
+"""
+
+from functools import cache, lru_cache, reduce
+
+import sympy
+
+from rca54sym import limits
+from rca54sym.errors import LimitError, OutOfReach
+from rca54sym.exact import polynomial
+from rca54sym.exact.kinds import recurrence_term
+from rca54sym.exact.polynomial import ONE, ZERO, Scalar
+from rca54sym.exact.tower import field_of
+from rca54sym.symbolic.closed_form import closed_form
+from rca54sym.symbolic.roots import RecurrenceTerm, plain_roots
+
+Laurent = dict[int, sympy.Expr]
+"""{k: the coefficient of xᵏ}, where k may be negative."""
+
+
+def term_of(n: int, weights: sympy.Tuple, first: sympy.Tuple) -> sympy.Expr:
+    """Return the value of `RecurrenceTerm(n, weights, first)`."""
+    field = field_of([*weights, *first])
+    return field.to_sympy(recurrence_term(n, list(map(field, weights)), list(map(field, first))))
+
+
+@lru_cache(maxsize=256)
+def solved(index: sympy.Expr, weights: sympy.Tuple, first: sympy.Tuple) -> sympy.Expr:
+    """Return the closed form of `RecurrenceTerm(index, weights, first)`."""
+    field = field_of([*weights, *first])
+    steps = [field(weight) for weight in weights]
+
+    @cache
+    def term(point: tuple[int, ...]) -> Scalar:
+        (n,), order = point, len(steps)
+        if n < order:
+            return field(first[n])
+        return sum((c * term((n - order + k,)) for k, c in enumerate(steps)), ZERO)
+
+    try:
+        factors = field.factor([*(-c for c in steps), ONE])
+    except LimitError:
+        raise
+    except ValueError as error:
+        raise OutOfReach(str(error)) from None
+    return plain_roots(closed_form(field, term, [index], factors))
+
+
+def over_roots(
+    coefficients: list[sympy.Expr],
+    x: sympy.Symbol,
+    summand: sympy.Expr,
+    indices: list[sympy.Symbol],
+) -> sympy.Expr:
+    """Return the sum over the roots x of a polynomial, whose coefficients come highest first."""
+    field = field_of(coefficients)
+    f = polynomial.monic([field(c) for c in reversed(coefficients)])
+    weights = sympy.Tuple(*(field.to_sympy(-c) for c in f[:-1]))
+    terms = _in_powers(summand, x, {index: _power_of_root(index, weights) for index in indices})
+    highest, lowest = max(terms), min(terms)
+    limits.require(highest - lowest, limits.DEGREE, "The power of a root", "Use a lower one.")
+    sums = dict(enumerate(polynomial.power_sums(f, max(highest, 0) + 1)))
+    if lowest < 0:  # the inverses of the roots are the roots of the reversed polynomial
+        if not f[0]:
+            raise OutOfReach("a sum over roots divides by a root that is zero")
+        sums |= {-k: s for k, s in enumerate(polynomial.power_sums(f[::-1], 1 - lowest))}
+    return sympy.Add(*(c * field.to_sympy(sums[k]) for k, c in terms.items()))
+
+
+def _power_of_root(index: sympy.Symbol, weights: sympy.Tuple) -> Laurent:
+    """Return the uⱼ. Each obeys the recurrence of f, and starts as a unit vector."""
+    units = sympy.eye(len(weights)).tolist()
+    return {j: RecurrenceTerm(index, weights, sympy.Tuple(*unit)) for j, unit in enumerate(units)}
+
+
+def _in_powers(expr: sympy.Expr, x: sympy.Symbol, powers: dict[sympy.Symbol, Laurent]) -> Laurent:
+    """Write an expression as a sum of fixed powers of x. `powers` has xᵐ for each index m."""
+    if x not in expr.free_symbols:
+        return {0: expr}
+    if expr.is_Add or expr.is_Mul:
+        parts = [_in_powers(part, x, powers) for part in expr.args]
+        return reduce(_plus if expr.is_Add else _times, parts)
+    base, exponent = expr.as_base_exp()
+    constant, rest = sympy.expand(exponent).as_coeff_Add()
+    rates = rest.as_coefficients_dict() if rest else {}
+    linear = all(index in powers and c.is_Integer and c > 0 for index, c in rates.items())
+    if base != x or not (constant.is_Integer and linear):
+        raise OutOfReach("a sum over roots is decided only as a sum of rising powers of the root")
+    factors = [powers[index] for index, c in rates.items() for _ in range(c)]
+    return reduce(_times, factors, {int(constant): sympy.S.One})
+
+
+def _plus(a: Laurent, b: Laurent) -> Laurent:
+    return {k: a.get(k, sympy.S.Zero) + b.get(k, sympy.S.Zero) for k in {*a, *b}}
+
+
+def _times(a: Laurent, b: Laurent) -> Laurent:
+    limits.tick()
+    return reduce(_plus, ({i + j: c * d for j, d in b.items()} for i, c in a.items()))

@@ -1,0 +1,82 @@
+"""The values that the symbols of a state may take.
+
+A proof covers the `Ranges`, a box that holds every point where the weights of the state are
+positive. A counterexample must lie at such a point itself.
+"""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+import sympy
+
+from rca54sym.model.states.chain_state import ChainState
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.subject import Subject
+from rca54sym.numeric import numerics
+from rca54sym.symbolic.sums import Ranges
+
+_LETTERS = 6  # the length of the words that test a time state whose entries have either sign
+
+
+def weights_of(subject: Subject) -> list[sympy.Expr]:
+    """Return the expressions in the state's symbols that must not be negative."""
+    state = subject.state
+    if isinstance(state, Equilibrium):
+        weights = [state.p_l, state.p_r, 1 - state.p_l, 1 - state.p_r]
+        if not all(p.is_Atom for p in (state.p_l, state.p_r)):
+            with suppress(ValueError):  # they are infinite at p_l = 1 or p_r = 1
+                weights += [state.xi, state.omega]
+    else:
+        chain = isinstance(state, ChainState)
+        pairs = (state.odd, state.even) if chain else (subject.saw.A, subject.saw.A_prime)
+        weights = [weight for pair in pairs for matrix in pair for weight in matrix.values()]
+    return [weight for weight in dict.fromkeys(weights) if weight.free_symbols]
+
+
+def ranges_of(subject: Subject) -> Ranges:
+    """Return the symbols that lie between 0 and 1, and those that are positive.
+
+    A weight 2a or 1 − exp(−a) shows that a > 0, and then 1 − a − b shows that a, b < 1.
+    Any other symbol is real.
+
+    >>> a, b = sympy.symbols("a b")
+    >>> ranges_of(Subject(Equilibrium(p_l=a, p_r=sympy.exp(-b))))
+    Ranges(unit=(a,), positive=(b,))
+    """
+    weights = weights_of(subject)
+    positive = {x for x in subject.parameters if x.is_nonnegative}
+    for weight in weights:
+        decay = 1 - weight
+        factor, rest = (-decay.args[0] if isinstance(decay, sympy.exp) else weight).as_coeff_Mul()
+        if rest.is_Symbol and factor > 0:
+            positive.add(rest)
+    unit = set()
+    for weight in weights:
+        terms = dict(weight.as_coefficients_dict())
+        constant = terms.pop(sympy.S.One, 0)
+        if all(x in positive and c < 0 for x, c in terms.items()):
+            unit |= {x for x, c in terms.items() if 0 < constant <= -c}
+    return Ranges(tuple(sorted(unit, key=str)), tuple(sorted(positive - unit, key=str)))
+
+
+def is_allowed(subject: Subject, point: Mapping[sympy.Symbol, sympy.Expr]) -> bool:
+    """Whether the state is one of probabilities at `point`, as far as that gives its symbols."""
+    for x, value in point.items():
+        if any(getattr(value, f"is_{fact}") != truth for fact, truth in x.assumptions0.items()):
+            return False
+    weights = [weight for weight in weights_of(subject) if weight.free_symbols <= set(point)]
+    if all(numerics.sign(weight, point) > 0 for weight in weights):
+        return True
+    if isinstance(subject.state, Equilibrium | ChainState):
+        return False
+    probabilities = subject.at(point).saw.probabilities(_LETTERS).values()
+    return all(not q.free_symbols and numerics.sign(q) >= 0 for q in probabilities)
+
+
+def described(symbols: Sequence[sympy.Symbol], ranges: Ranges) -> list[str]:
+    """Return the ranges of some symbols in words, such as "0 < p_l, p_r < 1"."""
+    groups: dict[str, list[str]] = {"0 < {} < 1": [], "{} > 0": [], "all real {}": []}
+    unit, positive, real = groups.values()
+    for x in symbols:
+        (unit if x in ranges.unit else positive if x in ranges.positive else real).append(x.name)
+    return [words.format(", ".join(names)) for words, names in groups.items() if names]
