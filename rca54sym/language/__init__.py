@@ -1,1 +1,1 @@
-"""The formula language: text in, a syntax tree and then sympy out. Nothing read is ever run as code."""
+"""The formula language: text in, a syntax tree and then sympy out. No text is run as code."""

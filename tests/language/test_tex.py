@@ -51,6 +51,8 @@ PRINTED = [
     ("\\begin{verbatim}\n\\[a\\] \\iffalse %\\end{verbatim}\n\\[1\\]", "1"),
     (r"\url{a%b$c} \[1\] \string\[ \[2\]", "1|2"),
     (r"\[1\label{a}\phantom{2}\hspace*{0pt}\ensuremath{3}\]", "13"),
+    (r"\count255=0 \loop\advance\count255 by 1 \ifnum\count255<3 \repeat \[1\]", "1"),
+    (r"\def\x{1} \textbf{\def\x{2}} \mbox{\def\x{3}} \[\x\]", "1"),
 ]
 
 
@@ -115,6 +117,9 @@ def test_pdflatex_prints_the_same(tmp_path):
         (r"\def\x#1{#1} \x{\begin{comment}\[1\]\end{comment}\[2\] \verb|\[| } \[3\]", "2|3"),
         (r"\newtoggle{a}\toggletrue{a} \iftoggle{a}{\[1\]}{\[2\]}", "1"),
         (r"\AtBeginDocument{\def\x{2}}\def\x{1}\begin{document}\[\x\]\end{document}\[3\]", "2"),
+        (r"\def\x{1}\def\y{2}\csletcs{x}{y}\csedef{y}{\x 3} \[\x\y\]", "223"),
+        (r"\MakeShortVerb{\|} |\[1\]| |%| \[2\]", "2"),
+        (r"\documentclass{a}\def\x{1}{\def\x{2}}\title{a}\begin{document}\[\x\]", "1"),
         (r"\providecommand{\rho}{1} \[\rho\]", r"\rho"),
         (r"\DeclarePairedDelimiter\x{(}{)} \[\x*{1}\x[\big]{2}\]", "(1)(2)"),
         (r"\[1\begin{tikzpicture}\ifpdf 2=3\fi\end{tikzpicture}\]", r"1\picture"),
@@ -145,6 +150,13 @@ def test_the_commands_of_packages(tmp_path, text, wanted):
         (r"\def\x{1}\patchcmd{\x}{1}{2}{}{} \[\x\]", "?"),
         (r"\NewDocumentCommand\x{r()}{\[#1\]} \x(1)", "?"),
         (r"{\catcode`\*=13 \[1*2\] \[3\]} \[1*2\]", "?|3|1*2"),
+        (r"\AtEndPreamble{\def\x{1}} \def\x{2} \[\x\] \[3\]", "?|3"),
+        (r"\def\x{1} \AtBeginEnvironment{equation}{\small\def\x{2}} \[\x\] \[3\]", "?|3"),
+        (r"\documentclass{a}\def\x{1}\foo[a]{b}{\def\x{2}}\begin{document}\[\x\]\[3\]", "?|3"),
+        (r"\def\x{1} \ExplSyntaxOn \cs_set:Npn \x {2} \ExplSyntaxOff \[\x\] \[3\]", "?|3"),
+        (r"\newenvironment{x}{\setbox0\vbox\bgroup}{\egroup} \begin{x}\[1\]\end{x}\[2\]", "?|2"),
+        (r"\savebox{\x}{\parbox{1cm}{\[1\]}} \setbox0=\box1 {\[2\]}", "?|2"),
+        (r"\replaced[id=a]{\[1\]}{\[2\]} \[3\deleted{4}\] \[\added{5}\]", "1|?|?|5"),
         (r"\catcode`\!=0 \[1\]", "!|?"),
         (r"\begin{myeqn} 1=2 \end{myeqn}", "?"),
         (r"\beq \rho = \frac12 \eeq", "?"),

@@ -33,7 +33,7 @@ class Expander:
 
     def doubt(self, token: Token) -> str | None:
         """Return the reason why TeX may not come to this token, if there is one."""
-        return token.place.doubt or (self.doubts[0] if self.doubts else None)
+        return token.place.doubt or (self.doubts[0] if self.doubts else self.scopes.doubt())
 
     def next(self) -> Token | None:
         """Return the next token that does not expand, under the name that TeX has for it."""

@@ -36,6 +36,7 @@ class Files:
         self._bytes = 0
         self._packages: set[str] = set()
         self._included: list[str] | None = None
+        self.in_preamble = False
         self._in_document = False
         self._at_beginning: list[Token] = []
         self._nested_documents: list[int] = []  # for each, how many files were open at its start
@@ -75,7 +76,7 @@ class Files:
         if self._open[-1].command == r"\documentclass":
             self._drop_rest(self._stream.sources[-1])
         elif not self._in_document:
-            self._in_document = True
+            self._in_document, self.in_preamble = True, False
             self._stream.push(self._at_beginning)
 
     def end_document(self, token: Token) -> None:
@@ -114,6 +115,7 @@ class Files:
                     self._nested_documents.append(len(self._open))
                     return
             raise ValueError(r"this subfile has no \begin{document}.")
+        self.in_preamble = not self._in_document
         if name == "subfiles":
             self._follow(token, option)
 

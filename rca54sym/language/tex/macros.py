@@ -85,11 +85,14 @@ def _argument(parameter: Parameter, stream: Stream, place: Place) -> list[Token]
 class Group:
     """An open group: `kind` is {, $, an environment's name or the like.
 
-    `saved` holds the meanings to go back to at its end.
+    `saved` holds the meanings to go back to at its end. `doubt` says why TeX may not print what it
+    holds. If it `leaks`, it may be no group to TeX but an argument, whose definitions outlive it.
     """
 
     kind: str
     place: Place
+    doubt: str | None = None
+    leaks: bool = False
     saved: dict[str, Meaning | None] = field(default_factory=dict)
 
 
@@ -100,6 +103,7 @@ class Scopes:
         self.meanings: dict[str, Meaning] = {}
         self.groups: list[Group] = []
         self._standard: dict[str, Meaning] = {}
+        self._leaked: dict[str, str | None] = {}  # a hook may renew these at any time
 
     def make_standard(self) -> None:
         """Count all that is defined so far as LaTeX's, and not as the author's."""
@@ -116,6 +120,11 @@ class Scopes:
 
     def define(self, name: str, meaning: Meaning, everywhere: bool = False) -> None:
         r"""Give a meaning until the group ends, or else `everywhere`, as \global does."""
+        if self.groups and self.groups[-1].leaks:
+            self._leaked[name] = self.groups[-1].doubt
+            everywhere = True
+        if name in self._leaked:
+            meaning = meaning._replace(doubt=self._leaked[name])
         if everywhere:
             for group in self.groups:
                 group.saved.pop(name, None)
@@ -123,11 +132,15 @@ class Scopes:
             self.groups[-1].saved.setdefault(name, self.meanings.get(name))
         self.meanings[name] = meaning
 
-    def open(self, kind: str, place: Place) -> None:
+    def open(self, kind: str, place: Place, doubt: str | None = None, leaks: bool = False) -> None:
         """Begin a group."""
         if len(self.groups) >= GROUPS:
             raise TooLong(f"The depth of groups is past TeX's limit of {GROUPS}. Close some.")
-        self.groups.append(Group(kind, place))
+        self.groups.append(Group(kind, place, doubt or self.doubt(), leaks))
+
+    def doubt(self) -> str | None:
+        """Return the reason why TeX may not print what the open groups hold, if there is one."""
+        return self.groups[-1].doubt if self.groups else None
 
     def innermost(self) -> str:
         """Return the kind of the innermost group, or "" outside all."""

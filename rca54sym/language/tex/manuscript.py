@@ -13,13 +13,17 @@ from rca54sym.language.tex.conditionals import Conditionals
 from rca54sym.language.tex.defining import Definitions
 from rca54sym.language.tex.expansion import Expander, Rule
 from rca54sym.language.tex.files import Files
-from rca54sym.language.tex.macros import Builtin
+from rca54sym.language.tex.macros import Builtin, Macro
 from rca54sym.language.tex.stream import TooLong
-from rca54sym.language.tex.tokens import Place, Source, Token, spelled, tokenize
+from rca54sym.language.tex.tokens import Place, Source, Token, is_word, spelled, tokenize
 
 _DISPLAY = "the display"
 _LEAVE = r"\leave environment"  # no file can hold this token
 _ONLY_IN_MATHEMATICS = standard.commands("frac sqrt sum rho lambda Lambda xi omega le leq ge geq")
+_HOOK = re.compile(r"\\(?:(?:At|After|Before|AddTo)[A-Z]|every)[A-Za-z]+")
+_SET_IN_EXPL3 = re.compile(
+    r"\\[A-Za-z_]*?(?:set|new|put|def|Command)[A-Za-z_:]*\s*\{?\s*(\\[A-Za-z]+)(?![A-Za-z_:])"
+)
 _LIKE_A_DISPLAY = re.compile(
     r"(?!subeq).*(?:equation|eqn|align(?!ed|ment)|gather(?!ed)|multline|dmath).*"
 )
@@ -63,6 +67,7 @@ class _Reader:
         self.picture: tuple[int, str | None] | None = None  # its depth, and the doubt before it
         self.found_before: dict[str, int] = {}  # how much, at each environment's last \begin
         self.stray = False  # whether this paragraph has mathematics that is in no display
+        self.command: Token | None = None  # one that we do not know, and whose arguments may follow
         Conditionals(self.expander, self.in_mathematics)
         self.rules: dict[str, Rule] = {
             **Definitions(self.expander).rules,
@@ -75,6 +80,9 @@ class _Reader:
             **dict.fromkeys((r"\catcode", r"\mathcode"), self.character_code),
             **dict.fromkeys((r"\verb", r"\url"), self.short_verbatim),
             **dict.fromkeys(standard.commands(standard.VERBATIM), self.verbatim),
+            r"\@shortverb": self.new_short_verbatim,
+            r"\ExplSyntaxOn": self.expl3,
+            r"\setbox": self.hidden_box,
             r"\relax": lambda _: None,
             r"\@position": self.position,
             r"\begin": self.begin,
@@ -129,11 +137,19 @@ class _Reader:
         elif not self.expander.expand(token):
             token = self.expander.resolved(token)
             self.rules.get(token.text, self.print)(token)
+            self.note_command(token)
         while self.stream.comments:
             text, place = self.stream.comments.pop(0)
             words = self.expander.expanded(tokenize(text[1:], place))
             place = place._replace(doubt=self.expander.doubt(Token(text, place)))
             self.found.append(Comment(place, spelled(words)))
+
+    def note_command(self, token: Token) -> None:
+        r"""Keep the command whose arguments these may be, as in \AtBeginEnvironment{a}{...}."""
+        if not is_word(token.text) or (self.scopes.groups and self.scopes.groups[-1].leaks):
+            return
+        may_run_it = self.files.in_preamble or _HOOK.fullmatch(token.text)
+        self.command = token if may_run_it and token.text not in self.rules else None
 
     def print(self, token: Token) -> None:
         if self.picture:
@@ -168,9 +184,21 @@ class _Reader:
         return self.display is not None or self.scopes.is_open("$") or self.scopes.is_open(r"\(")
 
     def open_group(self, token: Token) -> None:
-        self.scopes.open(token.text, token.place)
+        if token.text == "{" and self.command:
+            self.scopes.open("{", token.place, _unfollowed(self.command), leaks=True)
+        else:
+            self.scopes.open(token.text, token.place)
         if token.text == "{":
             self.print(token)
+
+    def hidden_box(self, token: Token) -> None:
+        """Open the next braces as a box that is put aside, or struck out."""
+        doubt = f"TeX may not print what is put aside or struck out at {token.place}."
+        while (part := self.expander.next()) and part.text not in ("{", r"\box", r"\copy", r"\par"):
+            pass
+        if part and part.text == "{":
+            self.scopes.open("{", token.place, doubt)
+            self.expander.doubt_met = self.expander.doubt_met or doubt
 
     def close_group(self, token: Token) -> None:
         if token.text == "}":
@@ -311,7 +339,7 @@ class _Reader:
         if character == "@":
             self.stream.sources[-1].at_is_letter = code == "11"
             return
-        doubt = f"it depends on the {token.text} at {token.place}, which cannot be followed."
+        doubt = _unfollowed(token)
         structural = token.text == r"\catcode" and code in ("0", "1", "2", "3", "14")
         if character in "\\{}$%" or structural:
             self.report(token, token.text, "this change to how TeX reads cannot be followed.", True)
@@ -319,6 +347,18 @@ class _Reader:
                 self.scopes.define(name, self.scopes.meaning(name)._replace(doubt=doubt))
         else:
             self.scopes.define(character, Builtin(character, doubt))
+
+    def expl3(self, token: Token) -> None:
+        """Pass over code in LaTeX's programming language. What it defines is in doubt."""
+        source = self.stream.sources[-1]
+        start = source.position
+        source.skip(r"\\ExplSyntaxOff|\Z")
+        for name in _SET_IN_EXPL3.findall(source.text, start, source.position):
+            self.scopes.define(name, self.scopes.meaning(name)._replace(doubt=_unfollowed(token)))
+
+    def new_short_verbatim(self, _: Token) -> None:
+        character = spelled(self.stream.argument())[-1:]
+        self.scopes.define(character, Macro((r"\verb", character)), everywhere=True)
 
     def short_verbatim(self, token: Token) -> None:
         self.print(token)
@@ -328,3 +368,7 @@ class _Reader:
         groups = self.scopes.groups
         if groups and groups[-1].kind != "{" and groups[-1].place[:2] == token.place[:2]:
             self.stream.skip_verbatim(groups[-1].kind, token.place)
+
+
+def _unfollowed(token: Token) -> str:
+    return f"it depends on the {token.text} at {token.place}, which cannot be followed."

@@ -51,6 +51,10 @@ PRELUDE = r"""
 \def\NewCommandCopy#1#2{\let#1#2} \let\RenewCommandCopy\NewCommandCopy
 \let\DeclareCommandCopy\NewCommandCopy \let\LetLtxMacro\NewCommandCopy
 \let\bgroup={ \let\egroup=} \let\sp=^ \let\sb=_ \let\cr=\\ \let\protect\empty \let\xspace\empty
+\let\repeat\fi \def\csedef#1{\expandafter\edef\csname#1\endcsname}
+\def\cslet#1{\expandafter\let\csname#1\endcsname}
+\def\letcs#1#2{\expandafter\let\expandafter#1\csname#2\endcsname}
+\def\csletcs#1{\expandafter\letcs\csname#1\endcsname}
 
 % Switches
 \def\newboolean#1{\expandafter\newif\csname if#1\endcsname} \let\newbool\newboolean
@@ -71,6 +75,15 @@ PRELUDE = r"""
 \DeclareDocumentCommand\lstnewenvironment{moomm}{\@verbatimname{#1}}
 \DeclareDocumentCommand\lstinline{o}{\url} \DeclareDocumentCommand\mintinline{om}{\url}
 \DeclareDocumentCommand\Verb{so}{\verb} \let\href\url \let\nolinkurl\url \let\detokenize\@gobble
+\DeclareDocumentCommand\MakeShortVerb{so}{\@shortverb} \let\DefineShortVerb\MakeShortVerb
+\let\lstMakeShortInline\MakeShortVerb
+
+% What is put aside, or struck out
+\def\sbox#1{\setbox} \DeclareDocumentCommand\savebox{moo}{\setbox}
+\DeclareDocumentEnvironment{lrbox}{m}{\setbox\bgroup}{\egroup}
+\let\toks\setbox \let\write\setbox \let\typeout\setbox \let\message\setbox \let\sout\setbox
+\DeclareDocumentCommand\deleted{o}{\setbox} \DeclareDocumentCommand\added{om}{#2}
+\DeclareDocumentCommand\replaced{om}{#2\setbox}
 
 % What prints nothing of a formula
 \let\nonumber\empty \let\notag\empty \let\fl\empty \let\allowbreak\empty \let\hfill\empty
