@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from rca54sym.model.derivation.derive import derive_time_state, space_time_correlator
     from rca54sym.model.digits import evaluate
     from rca54sym.model.dynamics import Rule
+    from rca54sym.model.short_form import ShortForm, short_form
     from rca54sym.model.states.boundary import BoundaryDrivenChain
     from rca54sym.model.states.chain_state import ChainState
     from rca54sym.model.states.equilibrium import Equilibrium
@@ -34,9 +35,9 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BoundaryDrivenChain", "Certificate", "ChainState", "DimensionExceeded", "Equilibrium",
-    "FormulaError", "LimitError", "Rule", "TimeState", "Verdict",
+    "FormulaError", "LimitError", "Rule", "ShortForm", "TimeState", "Verdict",
     "check", "check_file", "closed_form", "derive_time_state", "evaluate", "export_latex",
-    "soliton_gas", "space_time_correlator", "to_latex", "verify",
+    "short_form", "soliton_gas", "space_time_correlator", "to_latex", "verify",
     "k", "m", "n", "nu", "omega", "p_l", "p_r", "s", "t", "x", "xi", "z",
 ]  # fmt: skip
 
@@ -53,6 +54,7 @@ _MODULES = {
     "model.states.soliton_gas": "soliton_gas",
     "model.derivation.derive": "derive_time_state space_time_correlator",
     "model.digits": "evaluate",
+    "model.short_form": "ShortForm short_form",
     "model.dynamics": "Rule",
     "model.states.equilibrium": "Equilibrium",
     "model.time_state": "TimeState",

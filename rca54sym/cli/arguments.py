@@ -129,7 +129,6 @@ def _parser() -> argparse.ArgumentParser:
     value.add_argument("--digits", type=int, metavar="N", help="print N correct digits")
     value.add_argument(
         "--format",
-        default="text",
         choices=("short", "text", "latex", "python", "mathematica", "json"),
         help="default: short on a terminal, else text",
     )
