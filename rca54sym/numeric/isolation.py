@@ -207,8 +207,8 @@ def _among(candidates: list[Isolated], f: list[acb]) -> list[Isolated]:
 def _rightmost_root(f: list[arb]) -> arb | None:
     """Enclose a simple real root that lies to the right of all others, even if those are multiple.
 
-    Newton's method comes down to it from Fujiwara's bound. It is proved if f is negative just
-    below, and every root lies to the left of a point just above.
+    Newton's method comes down to it from Fujiwara's bound. It is proved if f changes sign in
+    a short interval, and all other roots lie to the left of that whole interval.
     """
     f = [c / f[-1] for c in f]
     x = 2 * max(c.abs_upper().root(k).upper() for k, c in enumerate(reversed(f[:-1]), 1))
@@ -227,14 +227,19 @@ def _rightmost_root(f: list[arb]) -> arb | None:
     else:
         return None
     low, high = (x - radius).lower(), (x + radius).upper()
-    return low.union(high) if _taylor(f, low)[0] < 0 and _is_right_of_all(f, high) else None
+    changes_sign = _taylor(f, low)[0] < 0 < _taylor(f, high)[0]
+    return low.union(high) if changes_sign and _is_right_of_the_rest(f, low) else None
 
 
-def _is_right_of_all(f: list[arb], x: arb) -> bool:
-    """Whether every root has a real part below x, by the Routh–Hurwitz test of f shifted there."""
+def _is_right_of_the_rest(f: list[arb], x: arb) -> bool:
+    """Whether all roots but one have a real part below x, given that f(x) < 0.
+
+    Routh's table of f(x + h) has a change of sign in its first column for each root on the right.
+    That column ends in f(x), so all its other entries must be positive.
+    """
     falling = _taylor(f, x)[::-1]
     upper, lower = falling[::2], falling[1::2]
-    while lower:
+    for _ in range(len(f) - 2):
         if not lower[0] > 0:
             return False
         ratio = upper[0] / lower[0]
