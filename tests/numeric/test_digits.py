@@ -1,13 +1,14 @@
 """`evaluate` against exact fractions, and against itself at another precision."""
 
 from fractions import Fraction
+from math import comb
 
 import mpmath
 import pytest
 import sympy
 from support import agrees, saw_at
 
-from rca54sym import Equilibrium, evaluate, m, p_l, p_r, s
+from rca54sym import Equilibrium, evaluate, limits, m, p_l, p_r, s
 
 Q = Equilibrium().time_state()
 C = Q.autocorrelation(2 * m)
@@ -115,3 +116,58 @@ def test_values_go_by_name():
 def test_bad_input(expr, values, message):
     with pytest.raises(ValueError, match=message):
         evaluate(expr, **values)
+
+
+@pytest.mark.parametrize(("xi", "omega"), [("1/5", "1/2"), (2, 3), ("sqrt(2)", 1)])
+def test_the_scgf_is_exactly_zero_at_zero(xi, omega):
+    assert evaluate(Q.scgf(s), s=0, xi=xi, omega=omega) == 0  # the probabilities add up to 1
+
+
+def test_digits_do_not_depend_on_sympys_cache_of_roots(monkeypatch):
+    q = Equilibrium(xi=2, omega=3).time_state()
+    closed, direct = q.autocorrelation(2 * m), q.autocorrelation(12)
+    monkeypatch.setattr(sympy.CRootOf, "_get_interval", lambda _: pytest.fail("cache was read"))
+    assert evaluate(closed, m=6) == pytest.approx(evaluate(direct), rel=1e-14)
+
+
+def test_digits_do_not_depend_on_what_was_computed_before():
+    q = Equilibrium(xi=2, omega=3).time_state()
+    closed = q.autocorrelation(2 * m)
+    wanted = pytest.approx(0.00972951, abs=1e-8)  # the 3×3 product, in floats
+    for digits in (15, 60, 9):
+        assert evaluate(closed, digits, m=6) == wanted
+        assert evaluate(closed.subs(m, 6), digits) == wanted
+        for root in closed.atoms(sympy.CRootOf):
+            root.evalf(digits)  # narrows the interval that sympy keeps for it
+
+
+def test_finite_sums_and_binomials():
+    j, k, x = sympy.symbols("j k x")
+    weight = sympy.binomial(m, j) * p_l**j * (1 - p_l) ** (m - j)
+    mean = sympy.Sum(j * weight, (j, 0, m))  # of the binomial distribution
+    assert agrees(mean, Fraction(1000), 40, m=3000, p_l="1/3")
+    assert evaluate(mean - m * p_l, m=200, p_l="1/3") == 0
+    assert evaluate(mean - m * p_l, m=5, p_l="1/pi") == 0
+    triangle = sympy.Sum(sympy.binomial(k, j) * x**j, (j, 0, k), (k, 0, m))  # Σ (1 + x)ᵏ
+    assert evaluate(triangle, m=5, x=-3) == -21
+    assert evaluate(k * sympy.Sum(k, (k, 5, m)), m=2, k=2) == -14  # reversed bounds, as in sympy
+    assert agrees(sympy.binomial(2 * m, m), Fraction(comb(120_000, 60_000)), m=60_000)
+    for top, bottom in [(-3, 2), (3, 5), (3, -1), (-1, -1), (Fraction(1, 2), 3)]:
+        wanted = sympy.binomial(top, bottom)
+        assert evaluate(sympy.binomial(x, k), x=top, k=bottom) == float(wanted)
+
+
+@pytest.mark.parametrize("name", ["exp", "cos", "sin", "tan", "cosh", "sinh", "tanh", "acos"])
+@pytest.mark.parametrize("value", [0, -0.75, 1])
+def test_functions_against_mpmath(name, value):
+    wanted = getattr(mpmath, name)(value)
+    assert evaluate(getattr(sympy, name)(s), s=value) == pytest.approx(wanted, rel=1e-14)
+
+
+def test_sums_that_are_too_long(monkeypatch):
+    j, k = sympy.symbols("j k")
+    monkeypatch.setattr(limits, "ADDED_TERMS", 100)
+    with pytest.raises(ValueError, match="number of terms is past the limit"):
+        evaluate(sympy.Sum(j * k, (j, 1, 20), (k, 1, 20)))
+    with pytest.raises(ValueError, match="finite whole number"):
+        evaluate(sympy.Sum(2**-j, (j, 0, sympy.oo)))
