@@ -6,8 +6,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rca54sym.paper import appendices, correlations, dynamics, equilibrium, time_state, timescales
 from rca54sym.paper.claims import Claim, decided
+from rca54sym.paper.sections import (
+    appendices,
+    correlations,
+    dynamics,
+    equilibrium,
+    time_state,
+    timescales,
+)
 from rca54sym.paper.setting import Setting
 from rca54sym.printing import escape
 from rca54sym.printing.table import hanging, html_table, latex_table

@@ -10,12 +10,12 @@ from rca54sym import Equilibrium, check, omega, p_l, p_r, verify, xi
 from rca54sym.cli import main
 from rca54sym.exact.tower import field_of
 from rca54sym.model.states import definitions
-from rca54sym.paper import (
+from rca54sym.paper import setting
+from rca54sym.paper.sections import (
     appendices,
     correlations,
     dynamics,
     equilibrium,
-    setting,
     time_state,
     timescales,
 )

@@ -10,7 +10,7 @@ from rca54sym.exact.linear import Matrix
 from rca54sym.exact.polynomial import ONE, Scalar
 from rca54sym.model.states.boundary import BoundaryDrivenChain
 from rca54sym.paper.claims import Outcome, Section, proved, require, require_equal
-from rca54sym.paper.dynamics import RINGS, require_bulk
+from rca54sym.paper.sections.dynamics import RINGS, require_bulk
 from rca54sym.paper.setting import Frame, Setting, scaled, times
 from rca54sym.symbols import p_l, p_r
 
