@@ -8,6 +8,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+import sympy
+
 from rca54sym import limits
 from rca54sym.checking.audit import confirmation, second_opinion
 from rca54sym.checking.proof import refuting, repairs, scope
@@ -96,7 +98,8 @@ def _refuted(
     formula: Formula, vocabulary: Vocabulary, claim: Statement, found: Counterexample
 ) -> Findings:
     """Return "refuted", unless the second opinion objects."""
-    values = {**dict(claim.bits), **{x.name: value for x, value in found.point.items()}}
+    values = {name: sympy.Integer(bit) for name, bit in claim.bits}
+    values |= {x.name: value for x, value in found.point.items()}
     is_ratio = formula.body.bare.marks[claim.link] == "∝"
     opinion = confirmation(
         formula,
