@@ -6,8 +6,9 @@ it is late. A worker that answers in time is kept, with its caches, for the next
 several threads get a worker each.
 
 On Linux, a program with one thread forks its worker, which takes a few milliseconds. Otherwise a
-new interpreter is started. Where none can be started, the job runs here, with the clock alone.
-The limit on memory needs Linux.
+new interpreter is started. Where none can be started, or a new one would lack a quantity that the
+program has added to the table, the job runs here, with the clock alone. The limit on memory needs
+Linux.
 """
 
 import atexit
@@ -27,8 +28,10 @@ from typing import IO, Any, NamedTuple, NoReturn, TypeVar
 
 from rca54sym import limits
 from rca54sym.errors import LimitError, TimeUp
+from rca54sym.model.quantities import QUANTITIES
 
 if sys.platform == "linux":
+    import fcntl
     import resource
 
 Result = TypeVar("Result")
@@ -133,20 +136,30 @@ def _may_fork() -> bool:
 def _available(module: str) -> "_Worker | None":
     """Return an idle worker, or a new one that has imported `module`, or None if none starts."""
     with suppress(IndexError):
-        while not (worker := _idle.pop()).is_alive():
+        while not (worker := _idle.pop()).is_usable():
             worker.kill()
         return worker
-    try:
-        return _Worker(module)
-    except OSError:
-        return None
+    with suppress(OSError):
+        if (worker := _Worker(module)).is_usable():
+            return worker
+        worker.kill()
+    return None
+
+
+def _table() -> list[str]:
+    """Return the names of the quantities. The program may have added some while it ran."""
+    return [quantity.name for quantity in QUANTITIES]
 
 
 class _Worker:
-    """Our end of a worker: the process, a pipe for jobs and a pipe for messages."""
+    """Our end of a worker: the process, a pipe for jobs and a pipe for messages.
+
+    Nothing is read from the third pipe, the `lifeline`. The worker ends when we let go of it.
+    """
 
     jobs: IO[bytes]
     messages: IO[bytes]
+    lifeline: IO[bytes]
 
     def __init__(self, module: str) -> None:
         self.process: subprocess.Popen[bytes] | None = None
@@ -156,7 +169,7 @@ class _Worker:
             self._spawn()
         try:
             _send(self.jobs, module)
-            pickle.load(self.messages)
+            self.table = pickle.load(self.messages).content
         except BaseException as error:
             self.kill()
             if isinstance(error, EOFError | pickle.UnpicklingError):
@@ -164,13 +177,17 @@ class _Worker:
             raise
 
     def _fork(self) -> None:
-        (jobs_in, jobs_out), (messages_in, messages_out) = os.pipe(), os.pipe()
-        self.pid = os.fork()
-        if not self.pid:
-            _serve(jobs_in, messages_out)
-        os.close(jobs_in)
-        os.close(messages_out)
-        self.jobs, self.messages = open(jobs_out, "wb"), open(messages_in, "rb")  # noqa: SIM115
+        jobs, messages, lifeline = os.pipe(), os.pipe(), os.pipe()
+        theirs = jobs[0], messages[1], lifeline[1]
+        self.jobs = os.fdopen(jobs[1], "wb")
+        self.messages, self.lifeline = os.fdopen(messages[0], "rb"), os.fdopen(lifeline[0], "rb")
+        try:
+            self.pid = os.fork()
+            if not self.pid:
+                _serve(*theirs)
+        finally:
+            for descriptor in theirs:
+                os.close(descriptor)
 
     def _spawn(self) -> None:
         if not sys.executable or getattr(sys, "frozen", False):
@@ -179,11 +196,12 @@ class _Worker:
             [sys.executable, "-c", _START, __name__, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
         )
-        assert self.process.stdin and self.process.stdout
+        assert self.process.stdin and self.process.stdout and self.process.stderr
         self.pid = self.process.pid
         self.jobs, self.messages = self.process.stdin, self.process.stdout
+        self.lifeline = self.process.stderr
 
     def answer(self, job: bytes, seconds: float) -> _Message:
         """Hand over a job, and wait for its result or error. Kill the worker when it is late."""
@@ -212,7 +230,10 @@ class _Worker:
             message = last._replace(spent=message.spent)
         return _Message(message.kind, message.content, message.spent or late.is_set())
 
-    def is_alive(self) -> bool:
+    def is_usable(self) -> bool:
+        return self._is_alive() and self.table == _table()
+
+    def _is_alive(self) -> bool:
         if self.process:
             return self.process.poll() is None
         try:
@@ -223,7 +244,7 @@ class _Worker:
     def _signal(self) -> None:
         if self.process:
             self.process.kill()
-        elif self.is_alive():
+        elif self._is_alive():
             os.kill(self.pid, signal.SIGKILL)
 
     def kill(self) -> None:
@@ -237,7 +258,7 @@ class _Worker:
         self.close()
 
     def close(self) -> None:
-        for pipe in (self.jobs, self.messages):
+        for pipe in (self.jobs, self.messages, self.lifeline):
             with suppress(OSError):
                 pipe.close()
 
@@ -273,17 +294,20 @@ def _out_of_memory() -> OutOfMemory:
 
 def main() -> NoReturn:
     """Serve as a worker that was started as a new interpreter."""
-    _serve(os.dup(0), os.dup(1))
+    _serve(os.dup(0), os.dup(1), os.dup(2))
 
 
-def _serve(jobs_descriptor: int, messages_descriptor: int) -> NoReturn:
+def _serve(jobs_descriptor: int, messages_descriptor: int, lifeline: int) -> NoReturn:
     """Answer jobs until the program closes the pipe, or ends."""
     try:
-        _detach([jobs_descriptor, messages_descriptor])
+        _detach([jobs_descriptor, messages_descriptor, lifeline])
+        if sys.platform == "linux":  # SIGIO, which ends a process, comes when the pipe is closed
+            fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+            fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
         with open(jobs_descriptor, "rb") as jobs, open(messages_descriptor, "wb") as messages:
             with suppress(ImportError):
                 __import__(pickle.load(jobs))
-            _send(messages, _Message("ready"))
+            _send(messages, _Message("ready", _table()))
             size = _size()
             while True:
                 job, seconds = pickle.load(jobs)

@@ -1,20 +1,34 @@
 """The worker: the limits on time and memory hold whatever a job does."""
 
 import os
+import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
 from rca54sym import limits
 from rca54sym.checking import worker
 from rca54sym.errors import TimeUp
+from rca54sym.model.quantities import QUANTITIES, Quantity
 
 
 def hesitate():
     worker.provisional("so far")
     time.sleep(600)
+
+
+def is_running(pid):
+    try:
+        return ") Z " not in Path(f"/proc/{pid}/stat").read_text()
+    except OSError:
+        return False
+
+
+def last_name():
+    return QUANTITIES[-1].name
 
 
 @pytest.fixture(params=["fork", "spawn"])
@@ -62,3 +76,37 @@ def test_without_a_process_the_job_runs_here(monkeypatch):
     monkeypatch.setattr(worker, "_may_fork", lambda: False)
     monkeypatch.setattr(sys, "executable", "")
     assert worker.run(os.getpid, seconds=60) == os.getpid()
+
+
+def test_a_quantity_that_the_program_adds_is_known_to_the_job(either_start):
+    assert worker.run(os.getpid, seconds=60) != os.getpid()
+    QUANTITIES.append(Quantity("novelty", "n", "new", lambda subject: 1))
+    try:
+        assert worker.run(last_name, seconds=60) == "novelty"
+    finally:
+        QUANTITIES.pop()
+
+
+PROGRAM = """
+import os, threading
+from rca54sym.checking import worker
+worker._may_fork = lambda: {fork}
+print(worker.run(os.getpid, seconds=60), flush=True)
+input()
+threading.Timer(0.3, os._exit, [0]).start()
+worker.run(pow, 3, 10**10, seconds=60)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere it ends at its time limit")
+@pytest.mark.parametrize("fork", [True, False])
+def test_a_busy_worker_ends_with_its_program(fork):
+    command = [sys.executable, "-c", PROGRAM.format(fork=fork)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as program:
+        pid = int(program.stdout.readline())
+        assert is_running(pid)
+        program.communicate(b"\n")
+    deadline = time.monotonic() + 20
+    while is_running(pid) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not is_running(pid)
