@@ -9,8 +9,8 @@ import pytest
 import sympy
 
 from rca54sym import Equilibrium, TimeState
-from rca54sym.checking.audit import confirmation, second_opinion
-from rca54sym.checking.audit.numbers.arithmetic import working
+from rca54sym.checking.audit import confirmation, second_opinion, spacetime
+from rca54sym.checking.audit.numbers.arithmetic import upper_size, working
 from rca54sym.checking.audit.observables import ROUTES
 from rca54sym.checking.audit.places import PaperPlace
 from rca54sym.checking.reading import read
@@ -182,12 +182,23 @@ def test_each_quantity_has_the_value_that_the_package_computes(quantity, state):
     assert opinion(f"{call} = {value} + 10^-15", state).disagrees
 
 
-@pytest.mark.parametrize(("x", "t"), [(0, 2), (1, 3), (-2, 3), (3, 1), (-4, 0), (2, 4)])
+@pytest.mark.parametrize(("x", "t"), [(0, 2), (1, 3), (-2, 3), (3, 1), (-4, 0), (2, 4), (7, 2)])
 def test_the_sum_over_the_light_cone_is_the_oracles(x, t):
     left, right = Fraction(1, 3), Fraction(2, 7)
     wanted = oracle.space_time(oracle.paper(left, right), x, t) - Fraction(13, 34) ** 2
     with working(256, 10**6):
         assert ROUTES["C", 2](PaperPlace({"p_l": left, "p_r": right}), x, t) == wanted
+
+
+def test_space_and_time_beyond_the_oracle():
+    """The values are those of the lattice of zeros, which the second opinion does not know."""
+    with working(256, 10**6):
+        place = PaperPlace({"p_l": Fraction(1, 3), "p_r": Fraction(2, 7)})
+        assert spacetime.correlation(place, -7, 21) == Fraction(41580789809, 81650694406228668)
+        assert spacetime.correlation(place, -2, -4) == spacetime.correlation(place, 2, 4)
+        wanted = Fraction(3, 5), Fraction(567, 19652), Fraction(24, 125)
+        for found, value in zip(spacetime.peak(place, 1), wanted):
+            assert upper_size(found - value) < -25
 
 
 def test_a_new_entry_of_the_table_is_borrowed_and_the_note_says_so():

@@ -13,7 +13,7 @@ from rca54sym.checking.audit.numbers import functions
 from rca54sym.checking.audit.numbers.arithmetic import I, Number, precision
 from rca54sym.checking.audit.numbers.expressions import value_of
 from rca54sym.checking.audit.numbers.matrices import Value
-from rca54sym.checking.audit.places import PaperPlace, Place
+from rca54sym.checking.audit.places import NoRoute, PaperPlace, Place
 from rca54sym.errors import OutOfReach, Undefined
 from rca54sym.language.notation import MATRICES
 from rca54sym.language.syntax import Node
@@ -136,7 +136,7 @@ class Names(ABC):
         try:
             if route:
                 return route(self.place, *arguments)
-        except observables.NoRoute:
+        except NoRoute:
             pass
         self.setting.borrowed.add(quantity.name)
         return observables.borrowed(self.place, quantity, arguments)

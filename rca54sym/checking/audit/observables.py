@@ -6,13 +6,13 @@ value at the numbers. That still tests the prover and the closed form, but not `
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import wraps
 from itertools import count, product
 from math import factorial
-from typing import Any, TypeVar
+from typing import Any
 
 import sympy
 
+from rca54sym.checking.audit import spacetime
 from rca54sym.checking.audit.numbers import functions
 from rca54sym.checking.audit.numbers.arithmetic import (
     HALF,
@@ -33,31 +33,20 @@ from rca54sym.checking.audit.numbers.calculus import Recurrent
 from rca54sym.checking.audit.numbers.expressions import value_of
 from rca54sym.checking.audit.numbers.matrices import Matrix
 from rca54sym.checking.audit.numbers.polynomials import roots
-from rca54sym.checking.audit.places import EITHER, Chain, PaperPlace, Place, Repeat
-from rca54sym.errors import LimitError, OutOfReach, Undefined
+from rca54sym.checking.audit.places import (
+    EITHER,
+    Chain,
+    NoRoute,
+    PaperPlace,
+    Place,
+    Repeat,
+    remembered,
+)
+from rca54sym.errors import LimitError, Undefined
 from rca54sym.model.quantities import Quantity
 
-_CONE = 6  # the latest time whose light cone is summed over
-_Result = TypeVar("_Result")
 
-
-class NoRoute(Exception):
-    """A route does not cover this state or these arguments."""
-
-
-def _remembered(function: Callable[..., _Result]) -> Callable[..., _Result]:
-    """Keep the results of a function of a place in that place's memory."""
-
-    @wraps(function)
-    def remembering(place: Place, *arguments: Any) -> Any:
-        if (function, arguments) not in place.memory:
-            place.memory[function, arguments] = function(place, *arguments)
-        return place.memory[function, arguments]
-
-    return remembering
-
-
-@_remembered
+@remembered
 def borrowed(place: Place, quantity: Quantity, arguments: tuple[Any, ...]) -> Number:
     """Return what the table's own `compute` gives. What is not a fraction is a symbol for it."""
     spend(800)
@@ -91,7 +80,7 @@ def _onwards(saw: Chain, row: Matrix, phase: int, letter: int) -> Iterator[Numbe
         row = row @ saw.steps[k % 2][letter]
 
 
-@_remembered
+@remembered
 def _covariance(place: Place, phase: int) -> Recurrent:
     """Return t ↦ ⟨b_s b_{s+t}⟩ − ⟨b_s⟩⟨b_{s+t}⟩, for a time s of the parity `phase`."""
     saw = place.saw
@@ -135,7 +124,7 @@ def _growth(sequence: Recurrent) -> Number:
     return functions.maximum(ZERO, *map(functions.modulus, roots(sequence.polynomial)))
 
 
-@_remembered
+@remembered
 def _decay_rate(place: Place) -> Number:
     """Return γ, where the slower one of C(2m + 2) and C(2m + 1) falls off as e^(−2γm)."""
     C, size = _covariance(place, 0), place.saw.size
@@ -150,7 +139,7 @@ def _spectrum(place: Place, nu: Number) -> Number:
     return total([parts(C.generating(z))[0] - C[0] * HALF for C in halves])
 
 
-@_remembered
+@remembered
 def _gaps(place: Place, before: tuple[int, ...]) -> Recurrent:
     """Return t ↦ the weight of `before`, t ≥ 1 zeros and a 1, added up over both parities."""
     saw, opening = place.saw, (*before, 0)
@@ -165,12 +154,12 @@ def _gaps(place: Place, before: tuple[int, ...]) -> Recurrent:
     return Recurrent(terms(), 2 * saw.size + 1)
 
 
-@_remembered
+@remembered
 def _gap_norm(place: Place, before: tuple[int, ...]) -> Number:
     return reciprocal(_gaps(place, before).generating(ONE))
 
 
-@_remembered
+@remembered
 def _first_passage(place: Place, word: str) -> Recurrent:
     """Return t ↦ the chance that the word is first complete after t letters."""
     saw = place.saw
@@ -200,7 +189,7 @@ def _scgf(place: Place, s: Number) -> Number:
     return blurred(theta, -precision() / 2)  # a root whose weight rounding hides may be missed
 
 
-@_remembered
+@remembered
 def _cumulant(place: Place, order: int) -> Number:
     """Return a derivative of the scgf at 0, by perturbation theory for 𝒯(s) = Σ 𝒯ⱼsʲ."""
     if order == 1:
@@ -228,7 +217,7 @@ def _cumulant(place: Place, order: int) -> Number:
     return logarithm[order] * Fraction(factorial(order), 2)
 
 
-@_remembered
+@remembered
 def _entropy(place: Place) -> Number:
     """Return half of what two letters add to the entropy of three, all that Eq. (29) remembers."""
     if not isinstance(place, PaperPlace):
@@ -248,42 +237,6 @@ def conditional(place: Place, bits: Sequence[int], parity: int) -> Number:
     return ZERO if is_zero(given) else place.saw.chance(bits, phase) * reciprocal(given)
 
 
-@_remembered
-def _in_space_and_time(place: Place, x: int, t: int) -> Number:
-    """Return C(x, t), summed over all initial configurations of the light cone.
-
-    A site's value is a table over these configurations, held as the bits of one integer.
-    """
-    if abs(t) > _CONE or abs(x) > 1000:
-        raise NoRoute
-    try:
-        space = place.space
-    except OutOfReach:
-        raise NoRoute from None
-    cone = range(x - abs(t), x + abs(t) + 1)
-    size = 2 ** len(cone)
-    tables = {}
-    for k, site in enumerate(cone, 1):
-        tables[site] = int(("1" * (size >> k) + "0" * (size >> k)) * 2 ** (k - 1), 2)
-    for time in range(t) if t > 0 else range(t, 0)[::-1]:  # each half step undoes itself
-        for site in cone[1:-1]:
-            if (site + time) % 2 == 0:
-                tables[site] ^= tables[site - 1] | tables[site + 1]
-    first = min(0, cone[0])
-    rows = {tables[x]: space.starts[(first + 1) % 2]}  # by what is left of the table
-    for site in range(first, max(0, cone[-1]) + 1):
-        size >>= site in cone
-        longer: dict[int, Matrix] = {}
-        for (table, row), bit in product(rows.items(), (0, 1) if site else (1,)):
-            rest = (table >> bit * size) % 2**size if site in cone else table
-            after = row @ space.steps[(site + 1) % 2][bit]
-            if rest:
-                longer[rest] = longer[rest] + after if rest in longer else after
-        rows = longer
-    both = total([row.dot(space.ends[site % 2]) for row in rows.values()])
-    return both - _density(place) * _density(place)
-
-
 ROUTES: dict[tuple[str, int], Callable[..., Number]] = {
     ("p_l", 0): lambda place: place.paper.p_l,
     ("p_r", 0): lambda place: place.paper.mirrored.p_l,
@@ -294,7 +247,8 @@ ROUTES: dict[tuple[str, int], Callable[..., Number]] = {
     ("Lambda_2", 0): lambda place: _eigenvalue(place, -1),
     ("Lambda_3", 0): lambda place: _eigenvalue(place, 1),
     ("C", 1): lambda place, t: _covariance(place, 0)[t],
-    ("C", 2): _in_space_and_time,
+    ("C", 2): spacetime.correlation,
+    ("S", 2): spacetime.structure_factor,
     ("C_inf", 1): _at_maximum_entropy,
     ("corr", 1): _correlator,
     ("decay_rate", 0): _decay_rate,

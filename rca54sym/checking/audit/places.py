@@ -6,12 +6,12 @@ over. Of any other state, its matrices are.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import cached_property, reduce, wraps
 from itertools import product
 from operator import matmul
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import sympy
 
@@ -36,6 +36,12 @@ from rca54sym.model.subject import Subject
 
 EITHER = 2
 """The letter that stands for 0 or 1."""
+
+_Result = TypeVar("_Result")
+
+
+class NoRoute(Exception):
+    """A way of working a quantity out does not cover this state or these arguments."""
 
 
 class Repeat(NamedTuple):
@@ -64,9 +70,8 @@ class Chain:
             self._blocks[letters, phase] = reduce(matmul, factors)
         return self._blocks[letters, phase]
 
-    def weight(self, word: Sequence[Repeat], phase: int = 0) -> Number:
-        """Return the probability of a word whose first letter has the parity `phase`."""
-        row = self.starts[phase]
+    def after(self, row: Matrix, word: Sequence[Repeat], phase: int) -> tuple[Matrix, int]:
+        """Return a row times the matrices of a word, and the parity of the next letter."""
         for letters, times in word:
             if times < 0:
                 raise Undefined("a letter is repeated a negative number of times")
@@ -74,6 +79,11 @@ class Chain:
                 row = row.times_power(self.block(2 * letters, phase), times // 2)
             for letter in letters * (times % 2):
                 row, phase = row @ self.steps[phase][letter], 1 - phase
+        return row, phase
+
+    def weight(self, word: Sequence[Repeat], phase: int = 0) -> Number:
+        """Return the probability of a word whose first letter has the parity `phase`."""
+        row, phase = self.after(self.starts[phase], word, phase)
         return row.dot(self.ends[phase])
 
     def chance(self, letters: Sequence[int], phase: int = 0) -> Number:
@@ -239,6 +249,18 @@ class PaperPlace(Place):
         transfer = (even[0] + even[1]) @ (odd[0] + odd[1])
         system = Matrix.identity(3) - transfer + ones.transposed() @ ones
         return Chain(even, odd, ones @ system.inverse(), ones.transposed())
+
+
+def remembered(function: Callable[..., _Result]) -> Callable[..., _Result]:
+    """Keep the results of a function of a place in that place's memory."""
+
+    @wraps(function)
+    def remembering(place: Place, *arguments: Any) -> Any:
+        if (function, arguments) not in place.memory:
+            place.memory[function, arguments] = function(place, *arguments)
+        return place.memory[function, arguments]
+
+    return remembering
 
 
 def _update() -> Matrix:

@@ -190,6 +190,12 @@ class Recurrent:
         top, bottom = self._fraction
         return value_at(top, z) * reciprocal(value_at(bottom, z))
 
+    def amplitude(self, root: Number) -> Number:
+        """Return c, where c · rootⁿ is the part of aₙ that belongs to a simple root."""
+        top, bottom = self._fraction
+        pole = reciprocal(root)
+        return -root * value_at(top, pole) * reciprocal(value_at(slope_of(bottom), pole))
+
     def mean(self) -> Number:
         """Return Σ n aₙ / Σ aₙ, which is the logarithmic derivative of Σ aₙzⁿ at 1."""
         above, below = (
