@@ -13,7 +13,7 @@ from rca54sym.paper.report import Report, verify
 from rca54sym.printing import escape
 from rca54sym.printing.display import Equation
 from rca54sym.printing.document import displayed, whole_document
-from rca54sym.printing.layout import rows_of
+from rca54sym.printing.expressions.layout import rows_of
 from rca54sym.symbols import m, nu, omega, s, xi, z
 
 PAPER = (

@@ -9,8 +9,8 @@ import sympy
 
 from rca54sym.printing import escape
 from rca54sym.printing.display import Displayed, Equation
+from rca54sym.printing.expressions.layout import rows_of
 from rca54sym.printing.languages import decimal
-from rca54sym.printing.layout import rows_of
 
 PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,amssymb}

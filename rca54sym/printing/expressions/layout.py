@@ -8,12 +8,12 @@ from collections.abc import Sequence
 
 import sympy
 
-from rca54sym.printing import shapes
 from rca54sym.printing.boxes import LINE, Box, box, cases, fill, fraction, join, stacked, wrap
 from rca54sym.printing.display import Equation
+from rca54sym.printing.expressions import shapes
+from rca54sym.printing.expressions.latex import Setter
+from rca54sym.printing.expressions.names import Names
 from rca54sym.printing.languages import digits_of
-from rca54sym.printing.latex import Setter
-from rca54sym.printing.names import Names
 from rca54sym.symbolic.cases import written_out
 
 _DIGITS = 30  # of a long integer, on each line

@@ -8,10 +8,11 @@ from typing import Any
 
 import sympy
 
-from rca54sym.printing import escape, shapes
+from rca54sym.printing import escape
 from rca54sym.printing.boxes import Box, box, brackets, cases, fraction, join, raised, wrap
+from rca54sym.printing.expressions import shapes
+from rca54sym.printing.expressions.names import Names
 from rca54sym.printing.languages import digits_of
-from rca54sym.printing.names import Names
 from rca54sym.progress import progress
 from rca54sym.symbolic.roots import PolyRoot
 

@@ -1,0 +1,1 @@
+"""sympy expressions as LaTeX. Read `shapes`, `names`, `latex` and `layout`, in this order."""
