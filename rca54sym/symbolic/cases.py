@@ -21,10 +21,12 @@ from rca54sym.symbolic.contract import (
     Expanded,
     Printer,
     by_powers,
+    call,
     case_derivative,
     case_series,
     imported,
     just_above_zero,
+    listed,
 )
 from rca54sym.symbolic.free import free_field
 from rca54sym.symbolic.recurrence import RecurrenceTerm, at_single_root, spread_of_roots
@@ -162,9 +164,19 @@ class Piecewise(Expanded, sympy.Piecewise):
 
     _numpycode = _mpmathcode = _pythoncode
 
-    @staticmethod
-    def _choice(printer: Printer, cases: Sequence[Case]) -> str:
-        return str(printer._print(sympy.Piecewise(*cases, evaluate=False)))
+    def _choice(self, printer: Printer, cases: Sequence[Case]) -> str:
+        """Return code that works out only the cases it needs. numpy's `select` takes them all."""
+        pairs = [
+            f"(lambda: {printer._print(value)}, lambda: {printer._print(condition)})"
+            for value, condition in cases
+        ]
+        code = call(printer, "cases", f"[{', '.join(pairs)}]")
+        if printer.printmethod != "_numpycode" or not self.free_symbols:
+            return code
+        # The case that applies may be a constant. It still takes the shape of the arrays.
+        ones, broadcast = map(printer._module_format, ("numpy.ones", "numpy.broadcast"))
+        arrays = listed(printer, sorted(self.free_symbols, key=str))
+        return f"({code}*{ones}({broadcast}(*{arrays}).shape))"
 
 
 class RootPair(Piecewise):
@@ -339,7 +351,7 @@ def _vanish_on(locus: sympy.Expr, values: Sequence[sympy.Expr]) -> bool:
 
 
 def _on_curve(gap: sympy.Expr) -> sympy.Basic:
-    """Return gap = 0. While symbols are left it stays undecided, to keep its case for"""
+    """Return gap = 0. While symbols are left it stays open, so that `diff` finds its case."""
     if gap.is_Float and abs(gap) < _NEARLY_ZERO:
         return sympy.true
     return sympy.Eq(gap, 0, evaluate=not gap.free_symbols)
