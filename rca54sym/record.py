@@ -9,10 +9,15 @@ a generator of steps is not even run, so noting costs nothing.
 [[Step(text='One and one make two.', formula='1 + 1 = 2')]]
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
+
+import sympy
+
+Terms = list[tuple[sympy.Expr, str]]
+"""A sum in a fixed order: each coefficient, and the text that it multiplies."""
 
 
 class Step(NamedTuple):
@@ -22,11 +27,25 @@ class Step(NamedTuple):
     formula: str | None = None
 
 
+class Draft(NamedTuple):
+    """A step whose names are not chosen yet.
+
+    In `text` and `formula`, `$name` stands for `values[name]`, whose long parts `explain` will
+    name. Any other `$name` is a variable, such as `$t` or `$z`, or a name that the steps define.
+    It gets a letter that is not in use. A `key` step is kept even in a summary.
+    """
+
+    text: str
+    formula: str | None = None
+    values: Mapping[str, sympy.Basic | Terms] = {}
+    key: bool = False
+
+
 _notes: ContextVar[list[object] | None] = ContextVar("notes", default=None)
 
 
 def note(entry: object) -> None:
-    """Add an iterable of `Step`s to the record, or an object that `explain` has words for."""
+    """Add an iterable of steps to the record, or an object that `explain` has words for."""
     notes = _notes.get()
     if notes is not None:
         notes.append(entry)

@@ -7,7 +7,7 @@ As a function of such an open gap, the moment obeys the recurrence of det(x − 
 closed form.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cmp_to_key
 from itertools import combinations, pairwise
 from math import comb
@@ -15,15 +15,17 @@ from typing import NamedTuple, TypeVar
 
 import sympy
 
-from rca54sym import limits
+from rca54sym import limits, symbols
 from rca54sym.exact.field import Field
 from rca54sym.exact.indices import least
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.sequence import CLOSED_FORM_REMEDY, Factors
 from rca54sym.exact.tower import is_rational_function
+from rca54sym.model.observables import steps
 from rca54sym.model.observables.history import History, Observable, Reading
 from rca54sym.model.process import Process
 from rca54sym.progress import progress
+from rca54sym.record import Draft
 from rca54sym.symbolic.cases import by_parity
 from rca54sym.symbolic.closed_form import Indices, closed_form
 
@@ -58,13 +60,14 @@ def correlator(
         limits.require(
             len(times), limits.CUMULANT_TIMES, "The number of times in a cumulant", "Use fewer."
         )
+    steps.note(process, _steps(process, times, connected))
     places = _placeholders(process, times, observables)
     pairs = [(places.get(a, a), places.get(b, b)) for a, b in observables]
     if extra := [a for pair in pairs for a in pair if not a.is_Rational]:
         process = process.extended(extra)
     field = process.field
     events = [Event(t, Observable(field(a), field(b))) for t, (a, b) in zip(times, pairs)]
-    events.sort(key=cmp_to_key(_compare))
+    events.sort(key=lambda event: _in_order(event.time))
     result = _of_events(process, events, centred=connected and len(events) > 1)
     return process.function(result, {place: a for a, place in places.items()})
 
@@ -84,9 +87,9 @@ def _placeholders(
     return places
 
 
-def _compare(first: Event, second: Event) -> int:
-    """Order two events by their times, which must be in that order at all values of the symbols."""
-    a, b = first.time, second.time
+@cmp_to_key
+def _in_order(a: sympy.Expr, b: sympy.Expr) -> int:
+    """Order two times, which must be in that order at all values of the symbols."""
     for sign, difference in ((1, a - b), (-1, b - a)):
         lowest = least(difference)
         if lowest is not None and lowest >= 0:
@@ -130,8 +133,7 @@ def _recurrence(process: Process) -> Factors:
 def _refuse_too_long(field: Field, events: list[Event]) -> None:
     """Many short gaps give as long an answer as one long gap, which `advance` refuses itself."""
     if field.spare - len(field.relations) > 1:
-        steps = [max(int(gap) - 2, 0) for gap in _gaps(events)[1:]]
-        degree = sum(steps) // 2
+        degree = sum(max(int(gap) - 2, 0) for gap in _gaps(events)[1:]) // 2
         limits.require(
             comb(degree + 2, 2),
             limits.ANSWER_TERMS,
@@ -160,8 +162,8 @@ def _moment(
     def row(halves: Indices) -> Reading:
         """The product up to the end of the stretch that follows these open gaps."""
         reading = history.wait(row(halves[:-1]), 2 * halves[-1]) if halves else beginning
-        for steps, observable in progress(stretches[len(halves)], "times"):
-            reading = history.wait(reading, steps)
+        for gap, observable in progress(stretches[len(halves)], "times"):
+            reading = history.wait(reading, gap)
             if centred:
                 observable = history.centred(reading.parity, observable)
             reading = history.observe(reading, observable)
@@ -220,3 +222,61 @@ def _cumulant(centred_moment: Callable[[list[Event]], Number], events: list[Even
         return total
 
     return cumulant(tuple(range(len(events))))
+
+
+def _steps(process: Process, times: list[sympy.Expr], connected: bool) -> Iterator[Draft]:
+    """Write C(t) or corr(t₁, t₂, …) as a product of matrices, for each parity of the times."""
+    for k, case in enumerate(_parity_cases(times)):
+        product, conditions = _product(case)
+        name = f"corr({', '.join(map(str, case))})"
+        text = (
+            "Put `A_1` or `A'_1` at each time that is measured. Between them, sum over the letters "
+            "with powers of the transfer matrix `Tcal`"
+        )
+        if connected:
+            means = [_product([time])[0] for time in case]
+            name = f"C({case[1]})"
+            product += f" - {means[0]}^2" if means[0] == means[1] else f" - {' '.join(means)}"
+            text += ". Then subtract the product of the means"
+        where = f" for {', '.join(conditions)}" if conditions else ""
+        text = "At the other parity, likewise" if k else f"{text}."
+        yield Draft(text, f"{name} = {product}{where}", key=True)
+    yield steps.transfer_matrix(process)
+    yield from steps.boundaries(process)
+    if not all(time.is_Integer and time < 4 for time in times):
+        yield steps.determinant(process, "Tcal", process.transfer_polynomial)
+
+
+def _parity_cases(times: list[sympy.Expr]) -> list[list[sympy.Expr]]:
+    """Return the times with each symbol that decides a parity made even, and then odd."""
+    odd = {x for time in times for x in time.free_symbols if time.coeff(x) % 2}
+    if {x for time in times for x in time.free_symbols} == odd == {symbols.t}:
+        half = {symbols.t: sympy.Symbol("$m")}
+    else:
+        half = {x: x for x in odd}
+    shifts = (0, 1) if odd else (0,)
+    return [[time.xreplace({x: 2 * half[x] + k for x in odd}) for time in times] for k in shifts]
+
+
+def _product(times: list[sympy.Expr]) -> tuple[str, list[str]]:
+    """Return ⟨b_t₁ b_t₂ ⋯⟩ as a product, and the conditions under which no exponent is negative."""
+    summed, occupied = ["(A_0 + A_1)", "(A'_0 + A'_1)"], ["A_1", "A'_1"]
+
+    def parity(time: sympy.Expr) -> int:
+        return int(time.as_coeff_Add()[0] % 2)
+
+    first, *later = sorted(set(times), key=_in_order)
+    factors = [summed[0]] * parity(first) + [occupied[parity(first)]]
+    conditions = []
+    for before, time in pairwise([first, *later]):
+        if time - before != 1:
+            # From an even time, one letter is summed over before the next whole 𝒯 begins.
+            head, tail = [summed[1]] * (1 - parity(before)), [summed[0]] * parity(time)
+            power = sympy.expand((time - before - 1 - len(head) - len(tail)) / 2)
+            exponent = power if power.is_Atom else f"({power})"
+            written = {0: [], 1: ["Tcal"]}.get(power, [f"Tcal^{exponent}"])
+            factors += [*head, *written, *tail]
+            positive, lowest = power.as_coeff_Add()[::-1]
+            conditions += [f"{positive} >= {-lowest}"] * bool(lowest < 0)
+        factors.append(occupied[parity(time)])
+    return f"(L|{' '.join(factors)}|R)", conditions

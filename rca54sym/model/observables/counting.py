@@ -7,6 +7,7 @@ Every 1 is weighted by a factor y = eˢ. For 2n letters that gives
 which grows as the n-th power of the leading eigenvalue of this tilted transfer matrix.
 """
 
+from collections.abc import Iterator
 from math import factorial
 
 import sympy
@@ -18,10 +19,11 @@ from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.sequence import LinearSequence, expand
-from rca54sym.model.observables import special
+from rca54sym.model.observables import special, steps
 from rca54sym.model.observables.special import Finding
 from rca54sym.model.process import Process
 from rca54sym.progress import progress
+from rca54sym.record import Draft, Terms
 from rca54sym.symbolic.roots import PolyRoot, roots_of
 
 TILT = sympy.Dummy("tilt")
@@ -50,6 +52,7 @@ def distribution(process: Process, n: int) -> dict[int, sympy.Expr]:
 def density(process: Process) -> sympy.Expr:
     """Return (⟨b₀⟩ + ⟨b₁⟩)/2, the first cumulant per letter. It exists in a mixture too."""
     automaton = process.automaton
+    steps.note(process, _density_steps(process))
     return process.to_sympy((automaton.weight([1]) + automaton.later().weight([1])) / 2)
 
 
@@ -57,9 +60,11 @@ def scgf(process: Process, s: sympy.Expr) -> sympy.Expr:
     """Return θ(s) = lim ln⟨e^(s·count)⟩/n over n letters, from the leading root."""
     y = sympy.exp(s)
     if y == 1:
+        steps.note(process, [Draft("At zero this is the logarithm of the total probability.")])
         return sympy.S.Zero
-    process = process.extended([TILT])
+    plain, process = process, process.extended([TILT])
     general = _seen_roots(process)
+    steps.note(plain, _scgf_steps(process, general.numbers))
     formula = process.function(_half_logarithm(process.field, general.numbers), {TILT: y})
     cases = special.special_cases(process, general, _seen_roots, _same_leading_root)
     return special.with_cases(cases, lambda there: scgf(there, s), formula)
@@ -113,13 +118,14 @@ def cumulant_rate(process: Process, k: int) -> sympy.Expr:
     limits.require(
         k, limits.ORDER, "The order of the cumulant", "Differentiate `scgf` numerically."
     )
-    process = process.extended([TILT])
+    plain, process = process, process.extended([TILT])
     general = _cumulant(process, k)
     if not general.numbers:
         raise ValueError(
             "this state is a mixture of ergodic parts, so its cumulants need not grow linearly. "
             "Use `count_distribution` or `scgf`."
         )
+    steps.note(plain, _cumulant_steps(process, k, general))
     cases = special.special_cases(process, general, lambda there: _cumulant(there, k))
     formula = process.to_sympy(general.numbers[0])
     return special.with_cases(cases, lambda there: cumulant_rate(there, k), formula)
@@ -131,9 +137,8 @@ def _cumulant(process: Process, k: int) -> Finding:
     This needs the root 1 at s = 0 to be simple. If it is not, the finding holds no number.
     """
     field = process.field
-    factors = [(f, power) for f, power in tilted(process).halves[0].recurrence if f[0]]
     # f = Σ f_j(s) x^j, with each f_j as a series in s.
-    f = [polynomial.at_exponential(_in_tilt(field, c), k + 1) for c in expand(factors)]
+    f = [polynomial.at_exponential(_in_tilt(field, c), k + 1) for c in _tilted_polynomial(process)]
     slope = sum((j * f_j[0] for j, f_j in enumerate(f)), ZERO)
     if not slope:
         return Finding([], [])
@@ -153,6 +158,92 @@ def _cumulant(process: Process, k: int) -> Finding:
     return Finding([phi[k] * factorial(k) / 2], [[slope]])
 
 
+def _tilted_polynomial(process: Process) -> Polynomial:
+    """Return the polynomial of the shortest recurrence of ⟨y^count⟩, without its roots at zero."""
+    return expand([(f, power) for f, power in tilted(process).halves[0].recurrence if f[0]])
+
+
 def _in_tilt(field: Field, x: Scalar) -> Polynomial:
     """Write x as a polynomial in y."""
     return field.coefficients(x, field.generators.index(TILT))
+
+
+def _density_steps(process: Process) -> Iterator[Draft]:
+    even, odd = "(L|A_1|R)", "(L|(A_0 + A_1) A'_1|R)"
+    text = "The state repeats after two time steps, so average over an even and an odd time."
+    yield Draft(text, f"rho = ({even} + {odd})/2", key=True)
+    yield steps.transfer_matrix(process)
+    yield from steps.boundaries(process)
+    automaton = process.automaton
+    yield steps.value(process, "At an even time, the product is", even, automaton.weight([1]))
+    yield steps.value(process, "At an odd time, the product is", odd, automaton.later().weight([1]))
+
+
+def _tilted_steps(process: Process, f: Polynomial) -> Iterator[Draft]:
+    """Yield the steps to f, whose largest root gives the growth of ⟨e^(s·count)⟩."""
+    yield Draft(
+        "Weigh each 1 by `exp($s)`. Over `2 $m` letters the mean weight is `(L|$M($s)^$m|R)`, with "
+        "the tilted transfer matrix",
+        "$M($s) := (A_0 + exp($s) A_1) (A'_0 + exp($s) A'_1)",
+    )
+    if len(f) - 1 > steps.PRINTED_ORDER:
+        yield Draft(f"These means obey a linear recurrence of the order {len(f) - 1}.")
+        return
+    terms: Terms = []
+    for j, c in reversed(list(enumerate(f))):
+        for i, a in enumerate(_in_tilt(process.field, c)):
+            z = {0: [], 1: ["$z"]}.get(j, [f"$z^{j}"])
+            y = {0: [], 1: ["exp($s)"]}.get(i, [f"exp({i}*$s)"])
+            terms += [(process.to_sympy(a), "*".join(y + z))] * bool(a)
+    yield Draft(
+        "The roots that show in these means are those of", "$F($z, $s) := $terms", {"terms": terms}
+    )
+    size = len(process.automaton.steps[0][0])
+    if len(f) - 1 == size:
+        yield Draft("This is the characteristic polynomial.", "det($z - $M($s)) = $F($z, $s)")
+    else:
+        yield Draft(
+            "It divides the characteristic polynomial, which the transfer matrix in place of the "
+            "variable turns into zero. Here that takes at most the factor",
+            f"(L|$M($s)^{size - len(f) + 1} $F($M($s), $s)|R) = 0",
+        )
+
+
+def _scgf_steps(process: Process, f: Polynomial) -> Iterator[Draft]:
+    yield from _tilted_steps(process, f)
+    yield Draft(
+        "The means are sums of probabilities with positive weights. So by Pringsheim's theorem "
+        "they grow as the powers of the largest real root, which is therefore `exp(2 scgf($s))`.",
+        "$F(exp(2*scgf($s)), $s) = 0" if len(f) - 1 <= steps.PRINTED_ORDER else None,
+    )
+
+
+def _cumulant_steps(process: Process, k: int, finding: Finding) -> Iterator[Draft]:
+    f = _tilted_polynomial(process)
+    yield from _tilted_steps(process, f)
+    if len(f) - 1 > steps.PRINTED_ORDER:
+        yield Draft("Their leading root is 1 without the tilt. Expand its logarithm about there.")
+        return
+    yield steps.value(
+        process,
+        "Without the tilt the leading root is 1. By the implicit function theorem it is smooth in "
+        "`$s`, as long as this slope is not zero.",
+        "limit(diff($F($z, 0), $z), $z, 1)",
+        finding.doubts[0][0],
+    )
+    series = " + ".join(
+        ["cumulant(1)*$s", *(f"cumulant({j})*$s^{j}/{factorial(j)}" for j in range(2, k + 1))]
+    )
+    yield Draft(
+        "The cumulants are the Taylor coefficients of half the logarithm of that root.",
+        f"$phi($s) := {series}",
+    )
+    yield Draft(
+        "Put the root into the polynomial. Each order in `$s` must vanish, and gives one more "
+        "cumulant from a linear equation. The last is",
+        f"limit(diff($F(exp(2*$phi($s)), $s), $s, {k}), $s, 0) = 0",
+    )
+    lower = range(1, k) if k <= 4 else ()
+    for j in lower:
+        text = f"The order {j} gives"
+        yield steps.value(process, text, f"cumulant({j})", _cumulant(process, j).numbers[0])

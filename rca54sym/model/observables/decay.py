@@ -4,6 +4,7 @@ C(2m) and C(2m + 1) are sums of powers Λᵐ of some eigenvalues of the transfer
 of these in modulus is written Λ = e^(2(−γ ± iν₀)), so that C(t) falls off as e^(−γt) cos(ν₀t + φ).
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import sympy
@@ -13,12 +14,13 @@ from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.sequence import expand
-from rca54sym.model.observables import special
+from rca54sym.model.observables import special, steps
 from rca54sym.model.observables.history import History
 from rca54sym.model.observables.special import Domain, Finding
 from rca54sym.model.process import Process
 from rca54sym.numeric import numerics
 from rca54sym.numeric.isolation import DOMINANT
+from rca54sym.record import Draft
 from rca54sym.symbolic.cases import first_case
 from rca54sym.symbolic.roots import PolyRoot, discriminant, roots_of
 
@@ -47,6 +49,7 @@ def eigenvalues(process: Process) -> list[sympy.Expr]:
             size = 0
         return factor != _ROOT_ONE, len(factor), size
 
+    steps.note(process, _eigenvalue_steps(process))
     roots = []
     for factor, power in sorted(process.transfer_polynomial, key=lambda item: place(item[0])):
         roots += roots_of(field, factor) * power
@@ -68,6 +71,7 @@ def discriminant_of(process: Process) -> sympy.Expr:
 def decay(process: Process) -> Decay:
     """Return γ and ν₀, with the cases in which the leading root drops out of C."""
     general = _seen_roots(process)
+    steps.note(process, _decay_steps(process, general.numbers))
     formula = _of_polynomial(process, general.numbers)
     cases = special.special_cases(process, general, _seen_roots, special.same_roots)
     return Decay(
@@ -163,3 +167,34 @@ def _all_vanish(domain: Domain, values: list[Scalar]) -> sympy.Basic:
     """Return one equation Σ|c| = 0, with c² in place of |c| where the sign of c is not known."""
     total = sum((c * (domain.sign(c) or c) for c in values), ZERO)
     return sympy.Eq(domain.process.field.to_sympy(total), 0)
+
+
+def _eigenvalue_steps(process: Process) -> Iterator[Draft]:
+    yield from steps.transfer(process)
+    yield Draft("The root 1 says that probabilities sum to one.", "Tcal|R) = |R)")
+    rest = polynomial.divide(expand(process.transfer_polynomial), _ROOT_ONE)[0]
+    if len(rest) == 3:
+        text = "The other two are the roots of the remaining quadratic, so their sum is"
+        yield steps.value(process, text, "Lambda_2 + Lambda_3", -rest[1])
+        yield steps.value(process, "The product of the two is", "Lambda_2*Lambda_3", rest[0])
+
+
+def _decay_steps(process: Process, f: Polynomial) -> Iterator[Draft]:
+    yield from steps.transfer(process)
+    yield from steps.of_sequence(process, lambda t: f"C({t})", History(process).covariance([0]))
+    text = (
+        "The rate is `-log(abs($z))/2`, where `$z` is the eigenvalue of largest modulus in `C($t)`"
+    )
+    if len(f) == 1:
+        yield Draft("No eigenvalue but zero shows in `C($t)`, so it decays at once.")
+    elif len(f) - 1 > steps.PRINTED_ORDER:
+        yield Draft(f"{text}, among the {len(f) - 1} that show.")
+    else:
+        yield Draft(
+            f"{text}. Those that show solve `$f = 0`.", None, {"f": steps.terms(process, f)}
+        )
+    if len(f) == 3:
+        yield Draft(
+            "Two complex roots share their modulus, whose square is their product. Of two real "
+            "roots, the one with the sign of their sum is the larger."
+        )

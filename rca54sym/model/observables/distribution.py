@@ -1,6 +1,6 @@
 """The distribution of a waiting time: its probabilities, generating function and moments."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from math import factorial
 from typing import Any
@@ -13,11 +13,12 @@ from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.sequence import LinearSequence
 from rca54sym.model.immutable import Immutable
 from rca54sym.model.inputs import Parameter, as_count, as_word, exact
-from rca54sym.model.observables import special, waiting_times
+from rca54sym.model.observables import special, steps, waiting_times
 from rca54sym.model.observables.special import Doubt, Finding
 from rca54sym.model.observables.waiting_times import Waiting
 from rca54sym.model.process import Process
 from rca54sym.printing.display import Displayed, Equation
+from rca54sym.record import Draft
 from rca54sym.symbolic.closed_form import sequence_at
 
 Recipe = tuple[Callable[..., Any], tuple[Any, ...]]
@@ -61,7 +62,9 @@ class Distribution(Immutable, Displayed):
 
     def pmf(self, t: Any) -> sympy.Expr:
         """Return the probability that T = t: exact at an integer, else in closed form."""
-        formula = self._process.function(sequence_at(self.sequence, self._process.time(t)))
+        time = self._process.time(t)
+        steps.note(self._process, self._pmf_steps(time))
+        formula = self._process.function(sequence_at(self.sequence, time))
         return special.with_cases(self._other_norms, lambda there: self._at(there).pmf(t), formula)
 
     def generating_function(self, z: Parameter) -> sympy.Expr:
@@ -81,6 +84,7 @@ class Distribution(Immutable, Displayed):
     @cached_property
     def mean(self) -> sympy.Expr:
         """⟨T⟩."""
+        steps.note(self._process, self._mean_steps())
         return self.moment(1)
 
     @cached_property
@@ -92,7 +96,7 @@ class Distribution(Immutable, Displayed):
         return Distribution(process, self._name)
 
     def _of_moments(self, order: int, function: Callable[[Polynomial], Scalar]) -> sympy.Expr:
-        """Return a function of the moments ⟨T⁰⟩, …, ⟨T^order⟩, read off ⟨e^(sT)⟩ = Σ ⟨Tᵏ⟩ sᵏ/k!."""
+        """Return a function of the moments up to `order`, read off ⟨e^(sT)⟩ = Σ ⟨Tᵏ⟩ sᵏ/k!."""
 
         def analyse(waiting: Waiting) -> Finding:
             if waiting.weights.total != waiting.norm:
@@ -137,6 +141,29 @@ class Distribution(Immutable, Displayed):
                 return None
 
         return special.special_cases(self._process, general, analyse_process)
+
+    def _called(self, t: sympy.Expr) -> str:
+        """Return the probability that T = t, in the language of `check`."""
+        return f"p_{self._name}({t})" if self._name in _TITLES else f"wait({self._name}, {t})"
+
+    def _pmf_steps(self, t: sympy.Expr) -> Iterator[Draft]:
+        yield from waiting_times.weight_steps(self._process, self._name, self._waiting)
+        if t.is_Integer and self._name in _TITLES:
+            weight = self._waiting.weights.term(int(t))
+            yield steps.value(self._process, "At this time the words weigh", f"$w({t})", weight)
+        elif t.is_Integer:
+            yield from steps.of_sequence(self._process, self._called, self.sequence)
+
+    def _mean_steps(self) -> Iterator[Draft]:
+        term, mean = self._called(steps.T), f"t_{self._name}"
+        yield Draft("By definition,", f"{mean} = sum($t*{term}, $t, 1, oo)", key=True)
+        yield from waiting_times.weight_steps(self._process, self._name, self._waiting)
+        yield from steps.of_sequence(self._process, self._called, self.sequence, 1)
+        yield from steps.generating(self._process, term, self.sequence, 1)
+        yield Draft(
+            "No term is negative, so by Abel's theorem the mean is the slope at 1.",
+            f"{mean} = limit(diff($G($z), $z), $z, 1)",
+        )
 
 
 def _waiting(process: Process, name: str) -> Waiting:

@@ -15,7 +15,9 @@ from rca54sym.exact.automaton import Automaton, Word
 from rca54sym.exact.linear import Label
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.sequence import LinearSequence
+from rca54sym.model.observables import steps
 from rca54sym.model.process import Process
+from rca54sym.record import Draft
 
 Table = dict[tuple[Label, int], Label]
 """{(what has been seen, the next letter): what has then been seen}"""
@@ -97,3 +99,34 @@ def _gap_lengths(process: Process, start: str, ones: int) -> Waiting:
             "one, as in the vacuum p_l = p_r = 0."
         )
     return Waiting(lengths, lengths.total)
+
+
+def weight_steps(process: Process, name: str, waiting: Waiting) -> Iterator[Draft]:
+    """Yield the steps that make the distribution "E", "P" or that of a word a matrix product."""
+    if name not in ("E", "P"):
+        yield Draft(
+            f"Add to the matrix index how many letters of {name} have just been matched, and stop "
+            "when all are. The probability of stopping at a time is then one entry of a power of "
+            f"a matrix with {len(waiting.weights.step)} rows.",
+            key=True,
+        )
+        word, length = name, len(name)
+        text = "The earliest time is the length of the word."
+        yield Draft(text, f"wait({word}, {length}) = q_{{{word}}}")
+        return
+    word = "1 0^$t 1" if name == "E" else "0^$t 1"
+    between = "between two ones" if name == "E" else "up to the next one"
+    yield Draft(
+        f"Weigh a run of `$t` zeros {between}. It starts at an even time, or after one more "
+        "letter at an odd time.",
+        f"$w($t) := q_{{{word}}} + q_{{0 {word}}} + q_{{1 {word}}}",
+    )
+    empty = linear.multiply(*(step[0] for step in process.automaton.steps))
+    factors = process.field.factor(linear.characteristic_polynomial(empty, list(empty)))
+    text = "Two more zeros put one more `A_0 A'_0` into each product. "
+    yield steps.determinant(process, "A_0 A'_0", factors, text)
+    yield Draft(
+        "Divide by the total weight of all runs.",
+        f"p_{name}($t) = $w($t)/sum($w($n), $n, 1, oo)",
+    )
+    yield steps.value(process, "The total weight is", "sum($w($t), $t, 1, oo)", waiting.norm)
