@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from rca54sym.checking.values import closed_form
     from rca54sym.checking.verdict import Verdict
     from rca54sym.errors import DimensionExceeded, FormulaError, LimitError
+    from rca54sym.explaining import Derivation, explain
     from rca54sym.model.derivation.certificate import Certificate
     from rca54sym.model.derivation.derive import derive_time_state, space_time_correlator
     from rca54sym.model.digits import evaluate
@@ -34,10 +35,10 @@ if TYPE_CHECKING:
     from rca54sym.symbols import k, m, n, nu, omega, p_l, p_r, s, t, x, xi, z
 
 __all__ = [
-    "BoundaryDrivenChain", "Certificate", "ChainState", "DimensionExceeded", "Equilibrium",
-    "FormulaError", "LimitError", "Rule", "ShortForm", "TimeState", "Verdict",
-    "check", "check_file", "closed_form", "derive_time_state", "evaluate", "export_latex",
-    "short_form", "soliton_gas", "space_time_correlator", "to_latex", "verify",
+    "BoundaryDrivenChain", "Certificate", "ChainState", "Derivation", "DimensionExceeded",
+    "Equilibrium", "FormulaError", "LimitError", "Rule", "ShortForm", "TimeState", "Verdict",
+    "check", "check_file", "closed_form", "derive_time_state", "evaluate", "explain",
+    "export_latex", "short_form", "soliton_gas", "space_time_correlator", "to_latex", "verify",
     "k", "m", "n", "nu", "omega", "p_l", "p_r", "s", "t", "x", "xi", "z",
 ]  # fmt: skip
 
@@ -47,6 +48,7 @@ _MODULES = {
     "checking.values": "closed_form",
     "checking.verdict": "Verdict",
     "errors": "DimensionExceeded FormulaError LimitError",
+    "explaining": "Derivation explain",
     "output.export": "export_latex",
     "model.states.boundary": "BoundaryDrivenChain",
     "model.derivation.certificate": "Certificate",

@@ -55,6 +55,16 @@ def _add_width(command: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_timeout(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--timeout",
+        type=float,
+        default=limits.SECONDS,
+        metavar="SECONDS",
+        help="for each formula (default: %(default)g)",
+    )
+
+
 def _width(text: str) -> str | float:
     try:
         return float(text.removesuffix("pt"))
@@ -95,7 +105,9 @@ def _parser() -> argparse.ArgumentParser:
     verify = command(
         "verify", "derive and decide the claims of the paper", parameters=False, json=True
     )
-    verify.add_argument("ids", nargs="*", metavar="ID", help="show these claims or equations in full")
+    verify.add_argument(
+        "ids", nargs="*", metavar="ID", help="show these claims or equations in full"
+    )
     verify.add_argument(
         "--certificate", metavar="FILE", help="check a certificate from `derive` instead"
     )
@@ -108,14 +120,7 @@ def _parser() -> argparse.ArgumentParser:
     source.add_argument(
         "--file", help="a LaTeX manuscript (.tex), or a list with one formula a line"
     )
-    check.add_argument(
-        "--timeout",
-        type=float,
-        default=limits.SECONDS,
-        metavar="SECONDS",
-        help="for each formula (default: %(default)g)",
-    )
-
+    _add_timeout(check)
     check.add_argument(
         "--own",
         action="append",
@@ -133,6 +138,17 @@ def _parser() -> argparse.ArgumentParser:
         help="default: short on a terminal, else text",
     )
     _add_width(value)
+
+    explain = command("explain", "show the steps to a result, a verdict or a claim")
+    explain.add_argument(
+        "what", metavar="WHAT", help="an expression, a formula, or a claim's id or equation number"
+    )
+    explain.add_argument(
+        "--format", default="text", choices=("text", "latex", "json"), help="default: text"
+    )
+    explain.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    _add_width(explain)
+    _add_timeout(explain)
 
     derive = command("derive", "derive a time state from the dynamics, with a proof", json=True)
     derive.add_argument(

@@ -1,0 +1,159 @@
+"""The derivation of an expression: its quantities first, then its words and sums, then the whole.
+
+One quantity gets all its steps. Of several, each gets a summary.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import sympy
+
+from rca54sym import symbols
+from rca54sym.checking import values
+from rca54sym.checking.vocabulary import INDICES, REALS, Vocabulary
+from rca54sym.explaining import parameters, quantities
+from rca54sym.explaining.quantities import Asked
+from rca54sym.explaining.writing import Section, literal
+from rca54sym.language import notation
+from rca54sym.language.definitions import bound_by, closed, substituted
+from rca54sym.language.syntax import Formula, Node, leaf
+from rca54sym.model.observables.steps import PRINTED_ROWS
+from rca54sym.model.quantities import Argument, find
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.record import Draft
+
+_MOST_PARTS = 4
+_LONGEST_WORD = 12
+_OPERATIONS = {
+    "summation": "Summing term by term, with a geometric series for each power, gives",
+    "limit": "The leading terms give the limit.",
+    "derivative": "Differentiating gives",
+}
+
+
+def sections(formula: Formula, vocabulary: Vocabulary) -> list[Section]:
+    """Return the steps to the value of an expression."""
+    if formula.body.kind == "definition":
+        raise ValueError("a definition has no derivation. Give an expression or a formula.")
+    plain = closed(formula)
+    asked = _asked(plain.body.bare, plain, vocabulary)
+    if asked and not plain.definitions:
+        return [quantities.section(asked, vocabulary.subject)]
+    whole = value_step("Putting the parts together gives", formula, formula.body, vocabulary)
+    return [*parts(formula, vocabulary), [whole]]
+
+
+def parts(formula: Formula, vocabulary: Vocabulary, summary: bool = False) -> list[Section]:
+    """Return the steps for the named parts of an expression or formula."""
+    formula = closed(formula)
+    general = replace(formula, conditions=[], definitions=[])
+    asked = _merged(list(_quantities_in(formula.body, general, vocabulary)))
+    found = [
+        quantities.section(one, vocabulary.subject, summary or len(asked) > 1)
+        for one in asked[:_MOST_PARTS]
+    ]
+    nodes = {str(node): node for node in reversed(list(formula.body.walk()))}.values()
+    others = [_other_part(node, general, vocabulary) for node in nodes]
+    return found + [section for section in others if section][:_MOST_PARTS]
+
+
+def value_step(text: str, formula: Formula, node: Node, vocabulary: Vocabulary) -> Draft:
+    """Return the step `node = its value`, with the conditions and definitions of `formula`."""
+    result = values.evaluated(replace(formula, body=node, conditions=[]), vocabulary.subject.state)
+    if result.value in (sympy.oo, -sympy.oo):
+        return Draft(f"`{literal(node)}` is infinite.")
+    return Draft(text, f"{literal(node)} = $result{clauses(formula)}", {"result": result.value})
+
+
+def result_of(step: Draft) -> sympy.Expr:
+    """Return the value that `value_step` found."""
+    return sympy.sympify(step.values.get("result", sympy.oo))
+
+
+def clauses(formula: Formula) -> str:
+    """Return what follows the body of a formula: its `for` and its `where`."""
+    return literal(str(formula).removeprefix(str(formula.body)))
+
+
+def _asked(node: Node, formula: Formula, vocabulary: Vocabulary) -> Asked | None:
+    """Return the quantity that a node is, if it is one."""
+    if node.kind not in ("name", "call"):
+        return None
+    is_ours = node.name in parameters.NAMES and isinstance(vocabulary.subject.state, Equilibrium)
+    if node.marks[0] in vocabulary.symbols and not is_ours:
+        return None
+    given = node.parts[0].parts if node.parts else []
+    quantity = find(str(node.marks[0]), len(given))
+    if quantity is None:
+        return None
+    meaning = vocabulary.meaning(formula)
+    meaning.value(node)  # refuses arguments of the wrong kind
+    count = quantity.arguments.count(Argument.WORD)
+    words = tuple(str(word.bare.marks[0]) for word in given[:count])
+    return Asked(quantity, words, tuple(sympy.expand(meaning.value(a)) for a in given[count:]))
+
+
+def _quantities_in(node: Node, formula: Formula, vocabulary: Vocabulary) -> Iterator[Asked]:
+    """Yield the quantities in a tree. Under a sum, t stands for the variable of the sum."""
+    variable, _ = bound_by(node)
+    if variable and variable not in (x.name for x in (*vocabulary.indices, *REALS)):
+        node = node.with_parts([substituted(node.parts[0], {variable: leaf("name", "t")})])
+    if node.name in parameters.NAMES:
+        return
+    halves = notation.halves(node.name) if node.kind == "name" else None
+    for one in [leaf("name", name) for name in halves] if halves else [node]:
+        try:
+            asked = _asked(one, formula, vocabulary)
+        except ValueError:  # its arguments hold bits or matrices
+            asked = None
+        yield from [asked] if asked else []
+    for part in node.parts:
+        yield from _quantities_in(part, formula, vocabulary)
+
+
+def _merged(found: list[Asked]) -> list[Asked]:
+    """Make C(2m), C(2m + 2) and C(2m + 4) one part, C(2m)."""
+    groups: dict[object, list[Asked]] = {}
+    for asked in found:
+        in_time = asked.quantity.arguments[-1:] == (Argument.TIME,) and len(asked.arguments) == 1
+        key = (asked.quantity, asked.words) if in_time else asked
+        groups.setdefault(key, []).append(asked)
+    merged = []
+    for first, *others in groups.values():
+        times = {asked.arguments[0] for asked in others if asked != first}
+        if times and not all(time.is_Integer for time in (*times, *first.arguments)):
+            parities = {time.as_poly(*INDICES).trunc(2) for time in (*times, *first.arguments)}
+            parity = parities.pop().as_expr()
+            time = 2 * symbols.m + parity % 2 if parity.is_Integer and not parities else symbols.t
+            merged.append(first._replace(arguments=(time,)))
+        else:
+            merged += dict.fromkeys([first, *others])
+    return merged
+
+
+def _other_part(node: Node, formula: Formula, vocabulary: Vocabulary) -> Section:
+    """Return the steps for a word, a sum or a named matrix, if it has a value of its own."""
+    try:
+        if node.kind in _OPERATIONS:
+            return [value_step(_OPERATIONS[node.kind], formula, node, vocabulary)]
+        if node.kind == "name" and node.name.startswith("q_"):
+            return _word(node, formula, vocabulary)
+        if node.kind == "word":
+            text = "The product of the matrices of this word is"
+            return [value_step(text, formula, node, vocabulary)]
+        if node.kind == "letter" or (node.kind == "name" and node.name in notation.MATRICES):
+            step = value_step("In this state,", formula, node, vocabulary)
+            return [step] if max(result_of(step).shape) <= PRINTED_ROWS else []
+    except ValueError:  # it holds a bit, or the variable of an outer sum
+        pass
+    return []
+
+
+def _word(node: Node, formula: Formula, vocabulary: Vocabulary) -> Section:
+    word = node.name.removeprefix("q_")
+    value = value_step("Multiplied out, the product is", formula, node, vocabulary)
+    if len(word) > _LONGEST_WORD:
+        return [value]
+    matrices = (("A_", "A'_")[time % 2] + letter for time, letter in enumerate(word))
+    text = "The probability of a word has one matrix for each letter, primed at the odd times."
+    return [Draft(text, f"{node} = (L|{' '.join(matrices)}|R)"), value]

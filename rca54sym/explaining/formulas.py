@@ -1,0 +1,154 @@
+"""The derivation of a verdict, from the findings of the prover.
+
+The parts of the formula come first. A proof then goes through its links: an equation by the value
+that both sides have, an inequality by the sign of each factor of the difference.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import sympy
+
+from rca54sym.checking import values
+from rca54sym.checking.matrices.survey import assignments
+from rca54sym.checking.proof.findings import Findings, examined
+from rca54sym.checking.proof.proving import Proof
+from rca54sym.checking.vocabulary import Vocabulary
+from rca54sym.explaining import expressions
+from rca54sym.explaining.expressions import clauses, result_of, value_step
+from rca54sym.explaining.signs import plainly_positive
+from rca54sym.explaining.writing import Section, literal, text_of
+from rca54sym.language.definitions import closed, substituted
+from rca54sym.language.meaning import has_paired_name
+from rca54sym.language.syntax import Formula, Node, branch, leaf
+from rca54sym.record import Draft, Step
+
+_MOST_CASES = 8
+
+
+def sections(formula: Formula, vocabulary: Vocabulary) -> tuple[str, list[Section]]:
+    """Return the status of a formula, and the steps to it."""
+    findings = examined(formula, vocabulary)
+    verdict = findings.verdict
+    if verdict.status == "undecided":
+        return verdict.status, [[Step(f"It is undecided: {verdict.reason}.")]]
+    refuted = verdict.status == "refuted"
+    parts = expressions.parts(formula, vocabulary, summary=refuted)
+    argument = _refutation if refuted else _proof
+    return verdict.status, [*parts, list(argument(formula, vocabulary, findings))]
+
+
+def _proof(formula: Formula, vocabulary: Vocabulary, findings: Findings) -> Iterator[Draft | Step]:
+    plain = closed(formula)
+    chain = plain.body.bare
+    for link, relation in enumerate(chain.marks if not has_paired_name(chain) else []):
+        pair = replace(plain, body=Node("chain", [relation], chain.parts[link : link + 2]))
+        proofs = [proof for proof in findings.proofs if proof.statement.link == link]
+        if any(proof.statement.bits for proof in proofs):
+            yield from _for_all_bits(pair, vocabulary) if relation == "==" else ()
+        elif relation == "==":
+            yield from _both_sides("Both sides are", pair, vocabulary)
+        elif relation != "∝":
+            yield from _difference(pair, vocabulary, proofs)
+    verdict = findings.verdict
+    method = verdict.method.rpartition("; ")[0].replace("**", "^")
+    if any(proof.statement.relation != "==" for proof in findings.proofs):
+        method = method.partition(", as ")[0]
+    undefined = " or ".join(
+        f"`{locus}`" if " = " in locus else locus for locus in verdict.undefined
+    )
+    if undefined:
+        yield Step(f"A side has no value at {undefined}, so nothing is claimed there.")
+    scope = method if method.startswith(("for ", "in ")) else f"since {method}"
+    yield Step(f"This proves the formula, {scope}.", str(formula))
+
+
+def _both_sides(text: str, pair: Formula, vocabulary: Vocabulary) -> Iterator[Draft]:
+    """Yield `left = their common value = right`, unless a side is that value already."""
+    left, right = pair.body.parts
+    try:
+        general = replace(pair, body=left, conditions=[])
+        value = values.evaluated(general, vocabulary.subject.state).value
+    except ValueError:  # the side has a value only within the conditions
+        return
+    if value.has(*vocabulary.indices, sympy.Piecewise) or pair.conditions:
+        return
+    if isinstance(value, sympy.MatrixBase) and max(value.shape) > _MOST_CASES:
+        return
+    sides = [literal(side) for side in (left, right) if str(side) != text_of(value)]
+    if len(sides) == 2:
+        yield Draft(text, f"{sides[0]} = $value = {sides[1]}{clauses(pair)}", {"value": value})
+    elif text != "Both sides are":
+        yield Draft(text, literal(pair))
+
+
+def _for_all_bits(pair: Formula, vocabulary: Vocabulary) -> Iterator[Draft]:
+    """Yield the equation for each value of its bits."""
+    cases = list(islice(assignments(pair, pair.body), _MOST_CASES + 1))
+    has_sites = any(node.kind in ("site", "gate") for node in pair.body.walk())
+    for bits in cases[:_MOST_CASES] if not pair.conditions else []:
+        numbers = {name: leaf("number", str(bit)) for name, bit in bits.items()}
+        if has_sites:
+            case = replace(pair, definitions=[*pair.definitions, *_equations(numbers)])
+        else:
+            case = replace(pair, body=substituted(pair.body, numbers))
+        listed = ", ".join(f"`{name} = {bit}`" for name, bit in bits.items())
+        yield from _both_sides(f"For {listed}, both sides are", case, vocabulary)
+    if len(cases) > _MOST_CASES:
+        yield Draft("The other values of the bits go the same way.")
+
+
+def _equations(values: dict[str, Node]) -> list[Node]:
+    return [branch("chain", ["=="], [leaf("name", name), value]) for name, value in values.items()]
+
+
+def _difference(
+    pair: Formula, vocabulary: Vocabulary, proofs: list[Proof]
+) -> Iterator[Draft | Step]:
+    """Yield the larger side less the smaller, and the reason for the sign of each factor."""
+    smaller, larger = pair.body.parts[:: -1 if pair.body.marks[0] in (">", ">=") else 1]
+    difference = larger if str(smaller) == "0" else branch("sum", "-", [larger, smaller])
+    try:
+        step = value_step("The difference of the two sides is", pair, difference, vocabulary)
+    except ValueError:  # the sides have values only within the conditions
+        return
+    value = result_of(step)
+    if plain := plainly_positive(value, vocabulary.ranges.unit):
+        text = (
+            "Inside the range, each parameter and one minus it are positive. So no term is "
+            "negative in this form of the difference."
+        )
+        yield Draft(text, f"{literal(difference)} = {literal(plain)}{clauses(pair)}")
+        return
+    if value.free_symbols and not value.has(*vocabulary.indices):
+        yield step
+    settled = (case for proof in proofs for case in proof.attempt.settled)
+    reasons = dict.fromkeys(line for case in settled for line in case.certificate)
+    for reason in islice(reasons, _MOST_CASES):
+        yield Step(f"For the sign, note that {reason.replace('**', '^')}.")
+
+
+def _refutation(
+    formula: Formula, vocabulary: Vocabulary, findings: Findings
+) -> Iterator[Draft | Step]:
+    verdict, claim, found = findings.verdict, findings.refuted, findings.counterexample
+    assert claim and found
+    plain = closed(formula)
+    chain = plain.body.bare
+    place = [f"{name} = {value}".replace("**", "^") for name, value in verdict.point]
+    yield Step(
+        f"Try {', '.join(f'`{part}`' for part in place)}." if place else "Compare the sides."
+    )
+    settings = [*map(str, plain.definitions), *place]
+    where = f" where {', '.join(settings)}" if settings else ""
+    names = "The left side is", "The right side is"
+    for text, side, value in zip(names, chain.parts[claim.link :], (found.left, found.right)):
+        if claim.entry or has_paired_name(chain) or chain.marks[claim.link] == "∝":
+            entry = f" in the entry {claim.entry}" if claim.entry else ""
+            yield Draft(f"{text} `$value`{entry}.", None, {"value": value})
+        else:
+            yield Draft(text, f"{literal(side)} = $value{literal(where)}", {"value": value})
+    yield Step(f"So `{formula}` is false.")
+    if verdict.repair and verdict.corrected:
+        yield Step(f"To repair it, {verdict.repair.partition('; then')[0]}.", verdict.corrected)

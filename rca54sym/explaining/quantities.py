@@ -1,0 +1,109 @@
+"""The derivation of one entry of `QUANTITIES`: compute it again, and listen to its record."""
+
+import copy
+from collections.abc import Iterable, Iterator
+from functools import cache, cached_property
+from typing import NamedTuple, cast
+
+import sympy
+
+from rca54sym import record
+from rca54sym.explaining import parameters
+from rca54sym.explaining.sequences import Arguments, Call, Recurrences
+from rca54sym.explaining.writing import Section
+from rca54sym.model.observables.steps import Noted
+from rca54sym.model.quantities import Argument, Quantity
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.subject import Subject
+from rca54sym.model.time_state import TimeState
+from rca54sym.printing.languages import to_language
+from rca54sym.record import Draft, Step
+from rca54sym.symbolic.working import Solved
+
+
+class Asked(NamedTuple):
+    """A quantity and its arguments. A word comes first, and stands apart."""
+
+    quantity: Quantity
+    words: tuple[str, ...]
+    arguments: Arguments
+
+    def name(self, arguments: Arguments | None = None) -> str:
+        """Return it in the language of `check`, at its own arguments or at others."""
+        chosen = self.arguments if arguments is None else arguments
+        written = [*self.words, *(to_language(a).replace("**", "^") for a in chosen)]
+        return self.quantity.name + (f"({', '.join(written)})" if written else "")
+
+
+class _Afresh(Subject):
+    """A state that remembers no result, and so takes every step again."""
+
+    @cached_property
+    def saw(self) -> TimeState:
+        return copy.copy(Subject(self.state).saw)
+
+
+def section(asked: Asked, subject: Subject, summary: bool = False) -> Section:
+    """Return the steps to a quantity's value, or as a `summary` only the key ones."""
+    quantity, state = asked.quantity, subject.state
+    opening: Section = []
+    if isinstance(state, Equilibrium) and quantity.name not in parameters.NAMES:
+        opening = list(_stand_ins(state))
+    subject = _Afresh(Equilibrium() if opening else state)
+    with record.recording() as notes:
+        result = quantity.compute(subject, *asked.words, *asked.arguments)
+        if isinstance(subject.state, Equilibrium):
+            _of_the_chain(quantity.name, subject.state, subject)
+    solved = [entry for entry in notes if isinstance(entry, Solved)]
+    recurrences = Recurrences(_call(asked, subject), asked.arguments, [] if summary else solved)
+    steps: Section = [*_noted(notes, subject), *recurrences.drafts()]
+    if summary:
+        steps = [step for step in steps if isinstance(step, Draft) and step.key]
+    conclusion = _conclusion(asked, result)
+    return [*opening, *steps, conclusion, *recurrences.where_roots_meet()]
+
+
+def _conclusion(asked: Asked, result: sympy.Expr) -> Draft:
+    meaning = asked.quantity.meaning
+    if result is sympy.oo:
+        return Draft(f"So `{asked.name()}`, {meaning}, is infinite.")
+    return Draft(f"This gives {meaning}.", f"{asked.name()} = $result", {"result": result})
+
+
+def _stand_ins(state: Equilibrium) -> Iterator[Draft]:
+    """A state whose p_l and p_r are long is worked out in symbols, as its time state does."""
+    if state.process.stand_ins:
+        for name, value in (("p_l", state.p_l), ("p_r", state.p_r)):
+            text = "The steps hold for all `p_l` and `p_r`. In this state"
+            yield Draft(text if name == "p_l" else "and", f"{name} = $value", {"value": value})
+
+
+def _of_the_chain(name: str, state: Equilibrium, subject: Subject) -> None:
+    """Note the steps for what the paper's state knows without its time state."""
+    if name in parameters.NAMES:
+        record.note(parameters.drafts(name, state))
+    elif name == "rho":
+        subject.saw.cumulant_rate(1)
+
+
+def _noted(notes: list[object], subject: Subject) -> Iterator[Draft | Step]:
+    """Yield the steps of the record, without those that were taken in other states."""
+    with record.recording():
+        for entry in notes:
+            if isinstance(entry, Noted):
+                yield from entry.drafts if entry.process is subject.saw.process else ()
+            elif not isinstance(entry, Solved):
+                yield from cast(Iterable[Draft | Step], entry)
+
+
+def _call(asked: Asked, subject: Subject) -> Call:
+    quantity = asked.quantity
+
+    @cache
+    def value(arguments: Arguments) -> sympy.Expr | None:
+        are_times = Argument.SITE not in quantity.arguments
+        if min(arguments if are_times else arguments[-1:]) < quantity.first_time:
+            return None
+        return quantity.compute(subject, *asked.words, *arguments)
+
+    return Call(asked.name, value, lambda expr: subject.saw.process.restored(expr))

@@ -1,0 +1,47 @@
+"""The three things that can be explained: a claim, a formula and an expression."""
+
+import sympy
+
+from rca54sym import limits
+from rca54sym.checking import worker
+from rca54sym.checking.decide import seconds_of
+from rca54sym.checking.reading import read
+from rca54sym.checking.vocabulary import Vocabulary, vocabulary_of
+from rca54sym.errors import TimeUp
+from rca54sym.explaining import expressions, formulas
+from rca54sym.explaining.derivation import Derivation
+from rca54sym.explaining.writing import written
+from rca54sym.language.syntax import Formula
+from rca54sym.model.inputs import shown
+from rca54sym.model.subject import AnyState
+from rca54sym.record import Step
+
+
+def explain(
+    what: str | sympy.Basic, state: AnyState | None = None, *, timeout: float = limits.SECONDS
+) -> Derivation:
+    """Return the derivation of an expression, of a formula's verdict, or of a claim of `verify`.
+
+    A claim is given by its id or its equation number. `timeout` is for a formula, as in `check`.
+
+    >>> list(explain("t_E"))[-1].formula
+    't_E = 2/(p_l + p_r)'
+    """
+    if not isinstance(what, str | sympy.Basic):
+        raise TypeError(
+            f"explain takes an expression, a formula or a claim's id, but got {shown(what)}."
+        )
+    vocabulary, seconds = vocabulary_of(state), seconds_of(timeout)
+    formula = read(what, symbols=vocabulary.symbols)
+    if formula.body.bare.kind != "chain":
+        steps = written(expressions.sections(formula, vocabulary), formula, vocabulary)
+        return Derivation(str(formula), steps)
+    try:
+        return worker.run(_of_formula, formula, vocabulary, seconds=seconds)
+    except (TimeUp, worker.OutOfMemory) as error:
+        return Derivation(str(formula), [Step(f"It is undecided: {error}")], "undecided")
+
+
+def _of_formula(formula: Formula, vocabulary: Vocabulary) -> Derivation:
+    status, sections = formulas.sections(formula, vocabulary)
+    return Derivation(str(formula), written(sections, formula, vocabulary), status)
