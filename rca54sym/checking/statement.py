@@ -136,11 +136,4 @@ def _condition(meaning: StateMeaning, node: Node) -> sympy.Basic:
     """Return what stands after `for`."""
     if node.bare.kind == "name" and meaning.value(node).is_Symbol:
         return sympy.true  # "for all m"
-    condition = meaning.condition(node)
-    names = {str(part.marks[0]) for part in node.walk() if part.kind in ("name", "call")}
-    if not names <= {"mod", *(index.name for index in meaning.vocabulary.indices)}:
-        meaning.fail(
-            node,
-            "'for' narrows m, n and t only, and the site x. To fix a parameter, use 'where'.",
-        )
-    return condition
+    return meaning.condition(node)

@@ -6,8 +6,12 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from rca54sym import limits, symbols
+from rca54sym.checking import worker
+from rca54sym.checking.decide import seconds_of
+from rca54sym.checking.matrices.components import entries, is_scalar
 from rca54sym.checking.reading import read
-from rca54sym.checking.vocabulary import INDICES, Vocabulary
+from rca54sym.checking.restriction import restricted
+from rca54sym.checking.vocabulary import INDICES, Vocabulary, kinds_of
 from rca54sym.errors import LimitError, Undefined
 from rca54sym.exact.tower import field_of
 from rca54sym.language.meaning import real_arguments
@@ -15,13 +19,16 @@ from rca54sym.language.syntax import Formula
 from rca54sym.model import quantities
 from rca54sym.model.digits import evaluate
 from rca54sym.model.inputs import exact, shown
-from rca54sym.model.states.chain_state import ChainState
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.states.spectral import Eigenvalue
 from rca54sym.model.subject import AnyState, Subject
 from rca54sym.numeric import numerics
+from rca54sym.symbolic import elementary
 from rca54sym.symbolic.cases import Piecewise
 from rca54sym.symbolic.sums import OPERATIONS, Ranges, has_open_root, stated_condition, work_out
+
+SECONDS = 60.0
+"""The time for one value, which may be a number of a million digits."""
 
 _FAR = 500  # from this time on, digits come from the closed form
 _PARAMETERS = symbols.p_l, symbols.p_r, symbols.xi, symbols.omega
@@ -29,9 +36,9 @@ _DIVIDES_BY_ZERO = "the expression divides by zero. Check its denominators."
 
 
 class Evaluated(NamedTuple):
-    """A value, and where on the closed square, corners included, its sums and limits converge."""
+    """A value or a matrix, and where on the closed square its sums and limits converge."""
 
-    value: sympy.Expr
+    value: sympy.Expr | sympy.ImmutableMatrix
     converges: sympy.Basic
 
 
@@ -58,25 +65,34 @@ class _Built(NamedTuple):
         return Piecewise((value, self.condition), evaluate=False)
 
 
-@real_arguments()
-def closed_form(formula: str | sympy.Expr, state: AnyState | None = None) -> sympy.Expr:
+def closed_form(
+    formula: str | sympy.Expr, state: AnyState | None = None, *, timeout: float = SECONDS
+) -> sympy.Expr | sympy.ImmutableMatrix:
     """Return the value of a formula, with its sums, limits and derivatives worked out.
 
     `formula` is text, as for `rca54sym eval`, or a sympy expression. A sum that converges for
     only some values of its symbols comes as a `Piecewise` with one case, which says for which.
+    After `timeout` seconds a `LimitError` is raised.
 
     >>> C = closed_form("C(2m)")
     >>> closed_form(sympy.Sum(C, (symbols.m, 0, sympy.oo)))
     (p_l*p_r + p_l + p_r)/(p_l + p_r + 1)**3
     """
-    subject = Subject.of(state)
+    subject, seconds = Subject.of(state), seconds_of(timeout)
     if isinstance(formula, str):
-        return exact_value(read(formula, symbols=[x.name for x in subject.parameters]), state)
+        parsed = read(formula, symbols=[x.name for x in subject.parameters])
+        return worker.run(exact_value, parsed, state, seconds=seconds)
     if not isinstance(formula, sympy.Expr) or formula.is_Matrix:
         raise TypeError(
             f"formula must be text or a sympy expression, but is {shown(formula)}. "
             "To decide a relation, use `check`."
         )
+    return worker.run(_of_expression, formula, state, seconds=seconds)
+
+
+@real_arguments()
+def _of_expression(formula: sympy.Expr, state: AnyState | None) -> sympy.Expr:
+    subject = Subject.of(state)
     expr = formula.xreplace({x: exact(x, "a number") for x in formula.atoms(sympy.Float)})
     if state is not None:
         expr = _in_state(expr, subject)
@@ -84,56 +100,68 @@ def closed_form(formula: str | sympy.Expr, state: AnyState | None = None) -> sym
         if not quantities.find(call.name, len(call.args)):
             raise ValueError(f"{shown(call)} is not a quantity that we know. Put in its value.")
     vocabulary = Vocabulary(subject.state)
-    return _value(_worked_out(expr, [], vocabulary, subject), vocabulary)
+    return _value(_worked_out(expr, [], vocabulary), vocabulary)
 
 
-def exact_value(formula: Formula, state: AnyState | None) -> sympy.Expr:
-    """Return a closed form, or an exact number."""
+def exact_value(formula: Formula, state: AnyState | None) -> sympy.Expr | sympy.ImmutableMatrix:
+    """Return a closed form, an exact number, or a matrix of them."""
     return evaluated(formula, state).value
 
 
 @real_arguments()
 def evaluated(formula: Formula, state: AnyState | None) -> Evaluated:
     """Return the exact value, and where it converges."""
-    subject = Subject.of(state)
-    vocabulary = Vocabulary(subject.state)
-    built = _built(formula, vocabulary, subject)
-    return Evaluated(_value(built, vocabulary), built.converges)
+    rows, vocabulary = _entries(formula, state)
+    values = [[_value(built, vocabulary) for built in row] for row in rows]
+    converges = sympy.And(*(built.converges for row in rows for built in row))
+    return Evaluated(values[0][0] if _is_lone(rows) else sympy.ImmutableMatrix(values), converges)
 
 
 @real_arguments()
 def digits_of(formula: Formula, state: AnyState | None, digits: int) -> Any:
-    """Return an mpmath number. Long times go into a closed form, so need not fit in memory."""
-    subject = Subject.of(state)
-    vocabulary = Vocabulary(subject.state)
-    built = _built(formula, vocabulary, subject)
+    """Return an mpmath number, or for a matrix a list of rows of them."""
+    rows, vocabulary = _entries(formula, state)
+    numbers = [[_digits(built, vocabulary, digits) for built in row] for row in rows]
+    return numbers[0][0] if _is_lone(rows) else numbers
+
+
+def _entries(formula: Formula, state: AnyState | None) -> tuple[list[list[_Built]], Vocabulary]:
+    """Return the formula as the rows of a matrix, and the names of the state that it is about."""
+    formula, vocabulary = restricted(formula, Vocabulary(state))
+    found: Formula | list[list[Formula]] = formula
+    if not is_scalar(formula):
+        found = entries(formula, vocabulary.subject, vocabulary.meaning(formula).value)
+    rows = [[found]] if isinstance(found, Formula) else found
+    return [[_built(entry, vocabulary) for entry in row] for row in rows], vocabulary
+
+
+def _is_lone(rows: list[list[_Built]]) -> bool:
+    return len(rows) == len(rows[0]) == 1
+
+
+def _digits(built: _Built, vocabulary: Vocabulary, digits: int) -> Any:
+    """Long times go into a closed form, so the exact value need not fit in memory."""
     gaps: dict[int, sympy.Symbol] = {}
-    terms = {
-        call: vocabulary.term(call.func(*_with_open_gaps(call.args, gaps))) for call in built.calls
-    }
-    expr = built.stated(built.value.xreplace(terms))
+    terms = {call: vocabulary.term(call.func(*_with_open_gaps(call, gaps))) for call in built.calls}
+    expr = built.stated(elementary.substituted(built.value, terms))
     values = {x: sympy.Integer(half) for half, x in gaps.items()}
     if unknown := sorted(x.name for x in expr.free_symbols - set(values)):
         raise ValueError(
-            f"digits need numbers for {', '.join(unknown)}. Give --pl and --pr, and whole times."
+            f"digits need numbers for {', '.join(unknown)}. Give the state's "
+            "parameters, as with --pl and --pr, and whole times."
         )
-    for divisor in (d.xreplace(terms) for d in built.divisors):
+    for divisor in (elementary.substituted(d, terms) for d in built.divisors):
         if divisor.free_symbols <= set(values) and numerics.vanishes(divisor, values):
             raise Undefined(_DIVIDES_BY_ZERO)
     return evaluate(expr, digits, **{x.name: half for x, half in values.items()})
 
 
-def ranges_of(subject: Subject) -> Ranges:
-    """Return which symbols are probabilities, and which are positive."""
-    unit, positive = {symbols.p_l, symbols.p_r}, {symbols.xi, symbols.omega}
-    state = subject.state
-    if isinstance(state, Equilibrium):
-        unit |= {x for x in subject.parameters if x in (state.p_l, state.p_r)}
-    elif isinstance(state, ChainState):  # its weights are not negative
-        weights = {weight for matrix in (*state.odd, *state.even) for weight in matrix.values()}
-        unit |= {x for x in subject.parameters if x in weights and 1 - x in weights}
-        positive |= {x for x in subject.parameters if x in weights}
-    return Ranges(unit, positive - unit)
+def _ranges(vocabulary: Vocabulary) -> Ranges:
+    """Return the ranges of the state's symbols, and of ours where it does not use their names."""
+    own, (unit, positive) = set(vocabulary.subject.parameters), vocabulary.ranges
+    return Ranges(
+        {*unit, *{symbols.p_l, symbols.p_r} - own}, {*positive, *{symbols.xi, symbols.omega} - own}
+    )
 
 
 def _in_state(expr: sympy.Expr, subject: Subject) -> sympy.Expr:
@@ -149,27 +177,24 @@ def _in_state(expr: sympy.Expr, subject: Subject) -> sympy.Expr:
     return put_in
 
 
-def _built(formula: Formula, vocabulary: Vocabulary, subject: Subject) -> _Built:
-    meaning = vocabulary.meaning(formula, [])
+def _built(formula: Formula, vocabulary: Vocabulary) -> _Built:
+    meaning = vocabulary.meaning(formula)
     if formula.body.bare.kind == "chain":
         meaning.fail(formula.body, "this is a relation, not a value. To decide it, use `check`.")
-    return _worked_out(meaning.expression(), meaning.divisors, vocabulary, subject)
+    return _worked_out(meaning.expression(), meaning.divisors, vocabulary)
 
 
-def _worked_out(
-    expr: sympy.Expr, divisors: list[sympy.Expr], vocabulary: Vocabulary, subject: Subject
-) -> _Built:
+def _worked_out(expr: sympy.Expr, divisors: list[sympy.Expr], vocabulary: Vocabulary) -> _Built:
     parts = sympy.Tuple(expr, *divisors)
     if not parts.has(*OPERATIONS):
         return _Built(expr, divisors)
-    back = {}
-    if spectral := _spectral_state(parts, subject):
+    back, ranges = {}, _ranges(vocabulary)
+    if spectral := _spectral_state(parts, vocabulary.subject):
         paper = Equilibrium()
         there = {spectral.eigenvalue: paper.eigenvalue}
         there |= {spectral.xi: paper.xi, spectral.omega: paper.omega}
         parts, vocabulary = parts.xreplace(there), Vocabulary(paper)
         back = {paper.p_l: spectral.p_l, paper.p_r: spectral.p_r}
-    ranges = ranges_of(subject)
     worked, *below = (work_out(part, ranges, vocabulary.term) for part in parts)
     for divisor in below:
         worked = worked.given(divisor)
@@ -211,10 +236,10 @@ def _varied(expr: sympy.Basic) -> set[sympy.Symbol]:
 def _value(built: _Built, vocabulary: Vocabulary) -> sympy.Expr:
     """Put in the closed forms of the calls, and cancel."""
     terms = {call: vocabulary.term(call) for call in built.calls}
-    for divisor in (d.xreplace(terms) for d in built.divisors):
+    for divisor in (elementary.substituted(d, terms) for d in built.divisors):
         if not divisor.has(*INDICES) and _reduced(divisor) == 0:
             raise Undefined(_DIVIDES_BY_ZERO)
-    expr = built.value.xreplace(terms)
+    expr = elementary.substituted(built.value, terms)
     if not (built.value in terms or expr.has(*INDICES, sympy.Piecewise)):
         expr = _shortest(expr)
     return built.stated(expr)
@@ -231,11 +256,11 @@ def _shortest(expr: sympy.Expr) -> sympy.Expr:
     return min(reduced, expr, key=sympy.count_ops)
 
 
-def _with_open_gaps(
-    times: tuple[sympy.Expr, ...], gaps: dict[int, sympy.Symbol]
-) -> list[sympy.Expr]:
+def _with_open_gaps(call: AppliedUndef, gaps: dict[int, sympy.Symbol]) -> list[sympy.Expr]:
     """Write each long gap between whole times as 2h or 2h + 1, with a symbol for h."""
-    if not all(time.is_Integer for time in times):
+    times, kinds = call.args, set(kinds_of(call))
+    of_times = kinds <= {quantities.Argument.TIME, quantities.Argument.TIMES}
+    if not (of_times and all(time.is_Integer for time in times)):
         return list(times)
     written, last = [sympy.S.Zero], 0
     for time in sorted(map(int, times)):
@@ -251,7 +276,7 @@ def _reduced(expr: sympy.Expr) -> sympy.Expr:
     if expr.is_Atom or expr.has(sympy.Piecewise):
         return expr
     try:
-        with limits.time_limit(limits.SECONDS):
+        with limits.share_of_time(0.2):
             field = field_of([expr])
             return field.to_sympy(field(expr))
     except (LimitError, ZeroDivisionError):

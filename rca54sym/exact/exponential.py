@@ -1,14 +1,15 @@
-"""A normal form for expressions in indices: sums of (a rational function) × (a power for each index).
+"""A normal form for expressions in indices: Σ (a rational function) × (a power for each index).
 
-Powers of distinct bases are linearly independent, so such a sum is zero at all indices exactly if its
-normal form is empty. What is not of this kind counts as a further symbol, which keeps "empty" a proof.
+Powers of distinct bases are linearly independent, so such a sum is zero at all indices exactly if
+its normal form is empty. What is not of this kind counts as a further symbol, which keeps "empty"
+a proof.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cache, reduce
-from itertools import islice, product
+from itertools import islice, product, starmap
 from math import prod
 from typing import NamedTuple
 
@@ -25,7 +26,7 @@ Powers = dict[tuple[Scalar, ...], Scalar]
 
 
 class Split(Exception):
-    """The expression takes this form only once `index` is split: by its residue, or for 1 into 0 and the rest."""
+    """`index` must first be split: by its residue, or for the modulus 1 into 0 and the rest."""
 
     def __init__(self, index: sympy.Symbol, modulus: int = 1) -> None:
         super().__init__(index, modulus)
@@ -104,6 +105,19 @@ class NormalForms:
         top = linear.combine([(ONE, _times(a.top, b.bottom)), (sign, _times(b.top, a.bottom))])
         return Quotient(top, _times(a.bottom, b.bottom))
 
+    def difference(self, a: Quotient, b: Quotient) -> Quotient:
+        """Return a − b."""
+        return self.add(a, b, -ONE)
+
+    def to_sympy(self, x: Quotient) -> sympy.Expr:
+        """Write a normal form out."""
+        top, bottom = (sympy.Add(*starmap(self._term, powers.items())) for powers in x)
+        return top / bottom
+
+    def _term(self, bases: tuple[Scalar, ...], coefficient: Scalar) -> sympy.Expr:
+        powers = (self.field.to_sympy(base) ** index for base, index in zip(bases, self.indices))
+        return sympy.Mul(self.field.to_sympy(coefficient), *powers)
+
     def _product(self, a: Quotient, b: Quotient) -> Quotient:
         return Quotient(_times(a.top, b.top), _times(a.bottom, b.bottom))
 
@@ -118,7 +132,7 @@ class NormalForms:
         return reduce(self._product, [x] * abs(exponent))
 
     def nonzero_at(self, powers: Powers, most: int) -> list[tuple[int, ...]]:
-        """Return the first few values of the indices at which a sum is non-zero, judged modulo a prime."""
+        """Return the first values of the indices at which a sum is not zero modulo a prime."""
         field, residue = self.field, self.field.residues()
         axes = [field.generators.index(index) for index in self.indices]
         scale = field.reduced(field.parts(field.content(powers.values()))[1])

@@ -1,8 +1,8 @@
 """The sign of a polynomial inside the unit cube, by exact certificates.
 
-Bernstein coefficients of one sign prove that sign, in any number of variables. For one or two variables a
-cylindrical decomposition settles all that they leave: the square is cut into cells on which the sign is
-constant, and one rational point of each cell is tried.
+Bernstein coefficients of one sign prove that sign, in any number of variables. For one or two
+variables a cylindrical decomposition settles all that they leave: the square is cut into cells on
+which the sign is constant, and one rational point of each cell is tried.
 """
 
 from collections.abc import Iterator
@@ -26,9 +26,9 @@ Point = dict[sympy.Expr, sympy.Expr]
 class Sign:
     """What is known of a function on the open cube, where it is defined.
 
-    `value` is 1 if it is never negative, −1 if never positive, 0 if it is zero, and None if it takes both
-    signs or nothing was proved. `strict` adds that it is never zero. `points` are worth trying as
-    counterexamples. `certificate` says how each factor was settled.
+    `value` is 1 if it is never negative, −1 if never positive, 0 if it is zero, and None if it
+    takes both signs or nothing was proved. `strict` adds that it is never zero. `points` are worth
+    trying as counterexamples. `certificate` says how each factor was settled.
     """
 
     value: int | None
@@ -38,7 +38,7 @@ class Sign:
 
 
 def sign_on_cube(field: Field, x: Scalar) -> Sign:
-    """Find the sign of a rational function when each generator of `field` lies strictly between 0 and 1.
+    """Find the sign of a rational function of generators that lie strictly between 0 and 1.
 
     >>> from rca54sym.exact.tower import field_of
     >>> a, b = sympy.symbols("a b")
@@ -92,11 +92,31 @@ def _name(field: Field, f: MPoly) -> sympy.Expr:
 
 
 def bernstein_signs(f: MPoly) -> set[int]:
-    """Return the signs of the Bernstein coefficients, of which f is a weighted mean with weights positive inside."""
+    """Return the signs of the Bernstein coefficients. Inside, f is a mean of them all."""
     degrees = [int(d) for d in f.degrees()]
-    if prod(d + 1 for d in degrees) * max(degrees) > 10 * limits.PRODUCT_TERMS:
+    count = prod(d + 1 for d in degrees)
+    if count * max(degrees) > 10 * limits.PRODUCT_TERMS:
         return {-1, 0, 1}
-    # Put x = u/(1 + u) and clear denominators: the coefficients in u are Bernstein's, times binomials.
+    terms = _bernstein_terms(f)
+    return {(c > 0) - (c < 0) for c in terms.values()} | ({0} if len(terms) < count else set())
+
+
+def bernstein_form(field: Field, f: MPoly) -> tuple[int, sympy.Expr]:
+    """Return s and s·f as a sum of positive multiples of xᵏ(1 − x)ʲ, or 1 and f if it is none."""
+    signs, plain = bernstein_signs(f) - {0}, field.to_sympy(field.reduced(f))
+    if len(signs) > 1 or min(f.coeffs()) > 0:
+        return 1, plain
+    sign, terms = signs.pop(), []
+    for powers, c in _bernstein_terms(f).items():
+        places = zip(field.generators, powers, map(int, f.degrees()))
+        factors = (x**k * (1 - x) ** (degree - k) for x, k, degree in places)
+        terms.append(sympy.Mul(rational(sign * c), *factors))
+    return sign, sympy.Add(*terms)
+
+
+def _bernstein_terms(f: MPoly) -> dict[tuple[int, ...], fmpq]:
+    """Put x = u/(1 + u) and clear denominators. This gives Bernstein's, times binomials."""
+    degrees = [int(d) for d in f.degrees()]
     terms = {tuple(map(int, powers)): c for powers, c in f.terms()}
     for axis, degree in enumerate(degrees):
         spread: dict[tuple[int, ...], fmpq] = {}
@@ -104,10 +124,10 @@ def bernstein_signs(f: MPoly) -> set[int]:
             limits.tick()
             for k in range(powers[axis], degree + 1):
                 key = (*powers[:axis], k, *powers[axis + 1 :])
-                spread[key] = spread.get(key, 0) + c * comb(degree - powers[axis], k - powers[axis])
+                ways = comb(degree - powers[axis], k - powers[axis])
+                spread[key] = spread.get(key, 0) + c * ways
         terms = spread
-    missing = len(terms) < prod(d + 1 for d in degrees)
-    return {(c > 0) - (c < 0) for c in terms.values()} | ({0} if missing else set())
+    return terms
 
 
 def _axes(f: MPoly) -> list[int]:
@@ -128,7 +148,7 @@ def _univariate(f: MPoly, axis: int) -> fmpq_poly:
 
 
 def _projection(f: MPoly, kept: int, removed: int) -> fmpq_poly:
-    """Return a polynomial that vanishes wherever the roots of f along `removed` meet, leave or reach 0 or 1."""
+    """Return a polynomial that is zero where roots along `removed` meet, leave or reach 0 or 1."""
     limits.tick()
     walls = [g for g, _ in f.factor()[1] if not g.degrees()[removed]]
     curve = f / prod(walls, start=f**0)
@@ -139,7 +159,7 @@ def _projection(f: MPoly, kept: int, removed: int) -> fmpq_poly:
 
 
 def _cell_points(f: MPoly) -> Iterator[dict[int, fmpq]]:
-    """Yield a point in every region into which the zeros of f cut the square. f has no repeated factor."""
+    """Yield a point in every region into which the zeros of a squarefree f cut the square."""
     axes = _axes(f)
     if not axes:
         yield {}
@@ -164,7 +184,7 @@ def _between_roots(f: fmpq_poly) -> list[fmpq]:
 
 
 def _isolated(f: fmpq_poly, low: fmpq, high: fmpq) -> list[tuple[fmpq, fmpq]]:
-    """Return an interval around each root between `low` and `high`, by Descartes' rule of signs and bisection."""
+    """Return an interval round each root between `low` and `high`, by Descartes' rule of signs."""
     found, pending = [], [(low, high)]
     while pending:
         a, b = pending.pop()

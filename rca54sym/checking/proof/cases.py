@@ -1,11 +1,11 @@
 """Cutting the range of a statement into cases, in each of which it is a plain sum of powers.
 
 A case writes each index as a number, or as a sum such as 2m + 1 of indices that run from 0. Where
-a sequence, a condition or an exponent needs to know more, it raises `Split`, `Order` or `Fork`,
-and the case is replaced by its parts.
+a sequence, a condition or an exponent needs to know more, it raises `Split` or `Order`, and
+the case is replaced by its parts. A condition on the parameters raises `Cut` or `Fork`.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import lcm
 
 import sympy
@@ -16,6 +16,8 @@ from rca54sym.exact.exponential import Split
 from rca54sym.exact.indices import is_index, least
 from rca54sym.numeric import numerics
 from rca54sym.numeric.intervals import holds
+from rca54sym.symbolic.positivity import Point
+from rca54sym.symbolic.sums import Ranges
 
 PEELS = 4  # first values that are split off before an inequality is given up
 
@@ -44,13 +46,30 @@ class Fork(Exception):
         self.expr = expr
 
 
+class Cut(Exception):
+    """It matters on which side of `value` a parameter lies. `value` is inside its range."""
+
+    def __init__(self, parameter: sympy.Symbol, value: sympy.Expr) -> None:
+        super().__init__(parameter, value)
+        self.parameter, self.value = parameter, value
+
+
 @dataclass(frozen=True)
 class Case:
-    """What stands for each index, and the `signs` that some expressions are taken to have."""
+    """What stands for each index, and the `signs` that some expressions are taken to have.
+
+    A parameter whose range was cut has a chart, such as 1/2 + v/2, in a new symbol with one of the
+    `ranges`. It is `pinned` if it lies on a cut. In a `literal` case, closed forms are taken with
+    all the cases that they print.
+    """
 
     forms: dict[sympy.Symbol, sympy.Expr]
+    ranges: Ranges
     signs: dict[sympy.Expr, int] = field(default_factory=dict)
+    charts: dict[sympy.Symbol, sympy.Expr] = field(default_factory=dict)
     peels: int = 0
+    pinned: bool = False
+    literal: bool = False
 
     @property
     def running(self) -> list[sympy.Symbol]:
@@ -61,13 +80,14 @@ class Case:
     def put(self, values: dict[sympy.Symbol, sympy.Expr], peels: int = 0) -> "Case":
         """Return the part of the case in which the running indices have these forms."""
         forms = {index: sympy.expand(form.xreplace(values)) for index, form in self.forms.items()}
-        return Case(forms, self.signs, self.peels + peels)
+        return replace(self, forms=forms, peels=self.peels + peels)
 
-    def parts(self, need: Split | Order | Fork) -> list["Case"]:
+    def parts(self, need: Split | Order | Fork | Cut) -> list["Case"]:
         """Return the cases that together make up this one."""
         if isinstance(need, Fork):
-            signs = [{**self.signs, need.expr: sign} for sign in (0, -1, 1)]
-            return [Case(self.forms, assumed, self.peels) for assumed in signs]
+            return [replace(self, signs={**self.signs, need.expr: sign}) for sign in (0, -1, 1)]
+        if isinstance(need, Cut):
+            return self._cut(need.parameter, need.value)
         if isinstance(need, Order):
             a, b = need.first, need.second
             return [self.put({a: a + b}), self.put({b: a + b + 1})]
@@ -78,15 +98,35 @@ class Case:
         limits.require(modulus, limits.ROOT_ORDER, what, "Use simpler exponents.")
         return [self.put({index: modulus * index + rest}) for rest in range(modulus)]
 
+    def _cut(self, x: sympy.Symbol, value: sympy.Expr) -> list["Case"]:
+        """Return the cases x = value, x < value and x > value."""
+        (unit, positive), v = self.ranges, sympy.Dummy(f"v_{len(self.charts) + 1}")
+        bounded, unbounded = Ranges((*unit, v), positive), Ranges(unit, (*positive, v))
+        below = (value * v, bounded) if x in (*unit, *positive) else (value - v, unbounded)
+        above = (value + (1 - value) * v, bounded) if x in unit else (value + v, unbounded)
+        parts = []
+        for chart, ranges in ((value, self.ranges), below, above):
+            charts = {y: old.xreplace({x: chart}) for y, old in self.charts.items()} | {x: chart}
+            signs = {expr: sign for expr, sign in self.signs.items() if not expr.has(x)}
+            pinned = self.pinned or chart is value
+            parts.append(replace(self, ranges=ranges, signs=signs, charts=charts, pinned=pinned))
+        return parts
+
+    def located(self, point: Point) -> Point:
+        """Return a point of the case in the formula's own symbols. What is left open is 1/2."""
+        free = {x for chart in self.charts.values() for x in chart.free_symbols}
+        values = dict.fromkeys(free, sympy.S.Half) | point
+        return values | {x: chart.xreplace(values) for x, chart in self.charts.items()}
+
     def peeled(self) -> list["Case"]:
         """Split off the first value of an index. They take turns."""
         index = self.running[self.peels % len(self.running)]
         return [self.put({index: value}, peels=1) for value in (sympy.S.Zero, index + 1)]
 
 
-def first_cases(indices: list[sympy.Symbol]) -> list[Case]:
+def first_cases(indices: list[sympy.Symbol], ranges: Ranges) -> list[Case]:
     """Return the whole range of the indices. The site x is taken from 0 up, and from −1 down."""
-    whole = Case({index: index for index in indices})
+    whole = Case({index: index for index in indices}, ranges)
     return [whole.put({symbols.x: -1 - symbols.x}), whole] if symbols.x in indices else [whole]
 
 

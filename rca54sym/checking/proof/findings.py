@@ -24,7 +24,9 @@ from rca54sym.language.meaning import real_arguments
 from rca54sym.language.syntax import Formula
 from rca54sym.printing.languages import to_language
 
-_NO_VALUE = "there is no point at which both sides are shown to have a value"
+_NO_VALUE = (
+    "there is no point at which the conditions hold and both sides are known to have a value"
+)
 
 
 @dataclass(frozen=True)

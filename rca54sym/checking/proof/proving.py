@@ -1,25 +1,24 @@
 """Trying to prove one statement, case by case."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple
 
 import sympy
 
 from rca54sym import limits
-from rca54sym.checking.proof import signs
-from rca54sym.checking.proof.cases import PEELS, Case, Fork, Order, Outside, first_cases
+from rca54sym.checking.proof import curves, signs
+from rca54sym.checking.proof.cases import PEELS, Case, Cut, Fork, Order, Outside, first_cases
 from rca54sym.checking.proof.resolving import Resolved, resolved
 from rca54sym.checking.statement import Statement
 from rca54sym.errors import LimitError, TimeUp, Undefined
 from rca54sym.exact.exponential import NormalForms, Quotient, Split, rising
-from rca54sym.exact.polynomial import ONE
-from rca54sym.exact.tower import field_of, is_rational_function
+from rca54sym.exact.tower import is_rational_function
 from rca54sym.numeric import numerics
 from rca54sym.numeric.intervals import holds
 from rca54sym.symbolic import elementary
-from rca54sym.symbolic.positivity import Point, sign_on_cube
+from rca54sym.symbolic.positivity import Point
 
 _SUSPECTS = 12  # values of the indices to try in each open case
 
@@ -50,6 +49,7 @@ class Attempt:
     def give_up(self, case: Case, reason: str, values: Iterable[tuple[int, ...]]) -> None:
         """Note a case that was not proved, and the values of its indices that are worth trying."""
         self.doubt = self.doubt or reason
+        self.points += map(case.located, [{}] * bool(case.charts) + curves.points_near(case))
         for value in values:
             chosen = dict(zip(case.running, map(sympy.Integer, value)))
             self.suspects.append(case.put(chosen).forms)
@@ -64,13 +64,13 @@ class Proof(NamedTuple):
 
 def prove(statement: Statement) -> Attempt:
     """Go through all the cases of a statement."""
-    attempt, pending = Attempt(), first_cases(statement.indices)
+    attempt, pending = Attempt(), first_cases(statement.indices, statement.vocabulary.ranges)
     while pending:
         case = pending.pop()
         try:
             limits.tick()
             pending += _settle(statement, case, attempt)
-        except (Split, Order, Fork) as need:
+        except (Split, Order, Fork, Cut) as need:
             pending += case.parts(need)
         except Outside as outside:
             attempt.excluded += [outside.reason] if outside.reason else []
@@ -81,6 +81,9 @@ def prove(statement: Statement) -> Attempt:
         except (LimitError, Undefined) as error:
             attempt.give_up(case, str(error), _usual_suspects(statement, case))
         except ZeroDivisionError:
+            if case.pinned and not case.literal:
+                pending.append(replace(case, literal=True))
+                continue
             reason = "it divides by something that may be zero"
             attempt.give_up(case, reason, _usual_suspects(statement, case))
     return attempt
@@ -101,24 +104,29 @@ def _settle(statement: Statement, case: Case, attempt: Attempt) -> list[Case]:
     if not any(part.free_symbols for part in parts):
         _settle_numbers(statement, Settled(case, sides), attempt)
         return []
-    forms = NormalForms(parts, case.running)
+    forms = NormalForms([*parts, *curves.curves_of(case)], case.running)
     if not all(forms(divisor).top for divisor in sides.divisors):
         raise Outside
     left = forms(sides.left)
-    difference = forms.add(left, forms(sides.right), -ONE)
+    difference = forms.difference(left, forms(sides.right))
     certificate: tuple[str, ...] | None = ()
     if statement.relation != "==":
-        certificate = _certificate(statement, forms, left, difference, attempt)
+        certificate = _certificate(statement.relation, case, forms, left, difference, attempt)
         if certificate is None and case.running and case.peels < PEELS:
             return case.peeled()
-    if certificate is None:
+    elif difference.top and curves.vanishes(case, forms, difference, sides.divisors):
+        certificate = ("the two sides agree on the curve of the condition",)
+    elif difference.top:
+        certificate = None
+    if certificate is None and case.signs and not case.literal:
+        return [replace(case, literal=True)]  # the formula may have the same cases
+    if certificate is None and statement.relation != "==":
         reason = "no certificate of the sign was found"
         attempt.give_up(case, reason, _usual_suspects(statement, case))
-    elif statement.relation == "==" and difference.top:
+    elif certificate is None:
         reason = "the two sides differ in a function or radical whose identities are not decided"
         nonzero = forms.nonzero_at(difference.top, _SUSPECTS)
         attempt.give_up(case, reason, nonzero or _usual_suspects(statement, case))
-        attempt.points += _on_borders(case)
     else:
         attempt.settled.append(Settled(case, sides, certificate))
         attempt.has_value = attempt.has_value or _has_value(case, sides)
@@ -139,17 +147,6 @@ def _settle_numbers(statement: Statement, settled: Settled, attempt: Attempt) ->
     else:
         reason = "the two numbers do not stand in this relation"
         attempt.give_up(case, reason, _usual_suspects(statement, case))
-        attempt.points += _on_borders(case)
-
-
-def _on_borders(case: Case) -> list[Point]:
-    """Return points on and beside the zeros of what the case takes to have a sign."""
-    points: list[Point] = []
-    for expr in filter(is_rational_function, case.signs):
-        field = field_of([expr])
-        for x in (field(expr), field(expr) ** 2):
-            points += sign_on_cube(field, x).points
-    return points
 
 
 def _has_value(case: Case, sides: Resolved) -> bool:
@@ -166,18 +163,25 @@ def _has_value(case: Case, sides: Resolved) -> bool:
 
 
 def _certificate(
-    statement: Statement, forms: NormalForms, left: Quotient, difference: Quotient, attempt: Attempt
+    relation: str,
+    case: Case,
+    forms: NormalForms,
+    left: Quotient,
+    difference: Quotient,
+    attempt: Attempt,
 ) -> tuple[str, ...] | None:
     """Return the steps that prove an inequality, or None."""
-    finder = signs.Signs(forms.field, statement.vocabulary.ranges, forms.indices)
+    finder = signs.Signs(forms.field, case.ranges, forms.indices)
     sign = signs.product(finder.of_powers(difference.top), finder.of_powers(difference.bottom))
-    attempt.points += sign.points
+    attempt.points += map(case.located, sign.points)
     if sign.value is None:
         return None
     possible = [sign.value] if sign.strict else [sign.value, 0]
-    if not all(holds(statement.relation, value) for value in possible):
+    if not all(holds(relation, value) for value in possible):
         return None
     scalars = (x for part in left for bases, c in part.items() for x in (*bases, c))
-    if statement.relation != "!=" and not all(map(finder.is_real, scalars)):
+    if relation != "!=" and not all(map(finder.is_real, scalars)):
         return None
-    return sign.certificate
+    charts = [f"{x} = {chart}" for x, chart in case.charts.items() if not x.is_Dummy]
+    steps = [f"with {', '.join(charts)}"] * bool(charts) + list(sign.certificate)
+    return tuple(step.replace("_v_", "v_") for step in steps)

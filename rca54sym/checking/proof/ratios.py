@@ -1,10 +1,10 @@
-"""a ∝ b as the equation a = (a₀/b₀) b, where a₀ and b₀ are taken at the first indices with b₀ ≠ 0."""
+"""a ∝ b as the equation a = (a₀/b₀) b, with a₀ and b₀ from the first indices where b₀ ≠ 0."""
 
 from dataclasses import replace
 
 import sympy
 
-from rca54sym.checking.proof.cases import Case, Fork, Outside
+from rca54sym.checking.proof.cases import Case, Cut, Fork, Outside
 from rca54sym.checking.proof.resolving import resolved
 from rca54sym.checking.statement import Statement
 from rca54sym.errors import OutOfReach
@@ -24,17 +24,20 @@ def as_equation(statement: Statement) -> Statement:
             "propto says that a ratio does not depend on the indices, but there is none here. "
             "Write the ratio out"
         )
+    conditions = [c for c in statement.conditions if c.free_symbols <= set(statement.indices)]
+    of_indices = replace(statement, conditions=tuple(conditions))
     for values in rising(len(statement.indices), _LATEST):
-        case = Case(dict(zip(statement.indices, map(sympy.Integer, values))))
+        forms = dict(zip(statement.indices, map(sympy.Integer, values)))
+        case = Case(forms, statement.vocabulary.ranges)
         try:
-            sides = resolved(statement, case)
+            sides = resolved(of_indices, case)
             field = field_of([sides.left, sides.right, *sides.divisors])
             if not all(map(field, sides.divisors)):
                 continue
             ratio = field.to_sympy(field(sides.left) / field(sides.right))
         except (Outside, ZeroDivisionError):
             continue
-        except Fork:
+        except (Cut, Fork):
             raise OutOfReach("the ratio has cases in the parameters. Write it out") from None
         return replace(
             statement,

@@ -25,11 +25,16 @@ from rca54sym.symbolic import elementary
 from rca54sym.symbolic.positivity import Point
 from rca54sym.symbolic.sums import OPERATIONS, Ranges
 
+
+def _numbers(text: str) -> list[sympy.Rational]:
+    return list(map(sympy.Rational, text.split()))
+
+
 _UNIT = [sympy.Rational(p, q) for q in range(2, 7) for p in range(1, q) if gcd(p, q) == 1]
-_POSITIVE = list(map(sympy.Rational, "1/2 1 2 1/3 3 2/3 3/2 1/5 5 10".split()))
-_REAL = list(map(sympy.Rational, "1/2 1 -1 0 2 -1/2 1/3 -2 3 5 -5".split()))
-_EXTREME = list(map(sympy.Rational, "1/1000 999/1000 1/2".split()))
-_UNREMARKABLE = list(map(sympy.Rational, "37/101 59/103 78713/100003 1901/10007 17/89".split()))
+_POSITIVE = _numbers("1/2 1 2 1/3 3 2/3 3/2 1/5 5 10")
+_REAL = _numbers("1/2 1 -1 0 2 -1/2 1/3 -2 3 5 -5")
+_EXTREME = _numbers("1/1000 999/1000 1/2")
+_UNREMARKABLE = _numbers("37/101 59/103 78713/100003 1901/10007 17/89")
 _DENOMINATORS = 10, 20, 50, 100, 1000
 _SIMPLE_POINTS = 300
 

@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from rca54sym import limits
 from rca54sym.checking.proof import sequences
-from rca54sym.checking.proof.cases import Case, Fork, Outside, index_sign, integer_part
+from rca54sym.checking.proof.cases import Case, Cut, Fork, Outside, index_sign, integer_part
 from rca54sym.checking.proof.signs import Signs
 from rca54sym.checking.statement import Statement
 from rca54sym.checking.vocabulary import WHOLE, Vocabulary, kinds_of
@@ -55,7 +55,7 @@ class Resolved:
 
 def resolved(statement: Statement, case: Case) -> Resolved:
     """Return a statement in one case. Raise `Outside` if it says nothing there."""
-    resolve = _Resolver(case, statement.vocabulary, Premises())
+    resolve = _Resolver(case, statement.vocabulary, Premises(inside=bool(case.charts)))
     if not all(map(resolve.is_true, statement.conditions)):
         raise Outside
     divisors = []
@@ -64,6 +64,8 @@ def resolved(statement: Statement, case: Case) -> Resolved:
             continue
         if kind is Kind.NONZERO:
             divisors.append(resolve(expr))
+            if resolve.is_zero(divisors[-1]):
+                raise Outside
         elif kind is Kind.FINITE:
             resolve(expr)
         elif not resolve.is_true(expr):
@@ -72,7 +74,7 @@ def resolved(statement: Statement, case: Case) -> Resolved:
 
 
 class _Resolver:
-    """Rewrites expressions from the leaves up. A `written` one is in the running indices already."""
+    """Rewrites expressions from the leaves up. A `written` one is in the running indices."""
 
     def __init__(
         self, case: Case, vocabulary: Vocabulary, premises: Premises, *, written: bool = False
@@ -87,8 +89,14 @@ class _Resolver:
             limits.tick()
             self.memo[expr] = self._resolve(expr)
         if self.memo[expr] in _NO_VALUE:
+            if self.case.pinned or self.case.literal:  # the pole may be a closed form's alone
+                raise ZeroDivisionError
             raise Outside("a case or a power that is infinite")
         return self.memo[expr]
+
+    def is_zero(self, expr: sympy.Expr) -> bool:
+        """Whether pinning a parameter has made an expression zero, plainly or not."""
+        return expr == 0 or (self.case.pinned and not field_of([expr])(expr))
 
     def _closed_form(self, form: sympy.Expr) -> sympy.Expr:
         """Resolve a closed form that was made for this case."""
@@ -96,7 +104,7 @@ class _Resolver:
 
     def _resolve(self, expr: sympy.Expr) -> sympy.Expr:
         if expr.is_Atom or isinstance(expr, sympy.CRootOf):
-            return self.forms.get(expr, expr)
+            return self.forms.get(expr, self.case.charts.get(expr, expr))
         if isinstance(expr, sympy.Piecewise):
             return self(self._branch(expr))
         if isinstance(expr, OPERATIONS):
@@ -123,7 +131,7 @@ class _Resolver:
     def _sign(self, expr: sympy.Expr) -> Sign:
         """Return the sign of an expression on the ranges of the parameters."""
         field = field_of([expr])
-        return Signs(field, self.vocabulary.ranges).of(field(expr))
+        return Signs(field, self.case.ranges).of(field(expr))
 
     # Conditions
 
@@ -158,8 +166,7 @@ class _Resolver:
         return not decisive
 
     def _holds_in_parameters(self, difference: sympy.Expr, relation: str) -> bool:
-        field = field_of([difference])
-        scale, shape = field.to_sympy(field(difference)).as_coeff_Mul()
+        scale, shape = _scale_and_shape(difference)
         if not shape.free_symbols:
             return elementary.compare(scale * shape, relation, sympy.S.Zero, {})
         direction = 1 if scale > 0 else -1
@@ -171,7 +178,24 @@ class _Resolver:
             if sign.strict or outcome == holds(relation, 0):
                 self.premises.inside = True
                 return outcome
+        self._cut_at_zero(shape)
         raise Fork(shape)
+
+    def _cut_at_zero(self, expr: sympy.Expr) -> None:
+        """Raise `Cut` if a factor is linear in a parameter, and has its zero inside the range."""
+        if not is_rational_function(expr):
+            return
+        field, (unit, positive) = field_of([expr]), self.case.ranges
+        for factor, _ in (pair for f in field.parts(field(expr)) for pair in factorised(f)[1]):
+            for place in (k for k, degree in enumerate(factor.degrees()) if degree == 1):
+                x, (b, a) = (
+                    field.generators[place],
+                    field.coefficients(field.reduced(factor), place),
+                )
+                slope, zero = field.to_sympy(a), field.to_sympy(-b / a)
+                margins = [zero] * (x in (*unit, *positive)) + [1 - zero] * (x in unit)
+                if all(s.value == 1 and s.strict for s in map(self._sign, [slope**2, *margins])):
+                    raise Cut(x, zero)
 
     def _branch(self, expr: sympy.Piecewise) -> sympy.Expr:
         """Return the case that applies.
@@ -180,7 +204,7 @@ class _Resolver:
         to write one continuous function, so the generic one is enough.
         """
         marked = any(isinstance(pair, Everywhere) for pair in expr.args)
-        if marked and self.case.signs:  # the formula has such cases too, so they are compared
+        if marked and self.case.literal:
             return written_out(expr)
         for pair in expr.args:
             if isinstance(pair, Everywhere) and pair.cond.free_symbols - self.running:
@@ -218,9 +242,7 @@ class _Resolver:
             return sympy.Add(*(c * term for c, term in zip(first, terms)))
         if index.is_Integer:
             return sequences.term_of(int(index), weights, first)
-        generic = Case(self.case.forms)
-        resolve = _Resolver(generic, self.vocabulary, self.premises, written=True)
-        return resolve(sequences.solved(index, weights, first))
+        return self._closed_form(sequences.solved(index, weights, first))
 
     def _root_sum(self, total: sympy.RootSum) -> sympy.Expr:
         root = sympy.Dummy("root")
@@ -236,12 +258,20 @@ class _Resolver:
             worked = self.vocabulary.worked(elementary.substituted(expr, self.forms))
         except Divergent as error:
             raise OutOfReach(str(error).rstrip(".")) from None
-        if worked.condition is not sympy.true:
+        if not self._is_implied(worked.condition):
             condition = to_language(worked.condition)
             raise OutOfReach(f"a sum or a limit in it is shown to exist only where {condition}")
         self.premises.inside |= worked.everywhere is not sympy.true
         self.premises.converges |= bool(expr.has(sympy.Limit, sympy.oo, -sympy.oo))
         return self._closed_form(worked.value)
+
+    def _is_implied(self, condition: sympy.Basic) -> bool:
+        """Whether a condition that was made for this case is proved throughout it."""
+        resolve = _Resolver(self.case, self.vocabulary, self.premises, written=True)
+        try:
+            return resolve.is_true(condition)
+        except (Fork, Outside):
+            return False
 
     # Powers and choices
 
@@ -252,17 +282,27 @@ class _Resolver:
             c.is_negative for c in exponent.as_coefficients_dict().values()
         ):
             self.premises.bases.add(typed)
+        if exponent.is_Rational and exponent < 0 and self.is_zero(base):
+            return sympy.zoo
         if base == 0 and self._in_indices(exponent):
             return sympy.S.Zero if index_sign(exponent) > 0 else sympy.zoo
+        if self.case.literal and exponent.is_Rational and self._is_on_curve(base):
+            return sympy.S.Zero**exponent
         constant, rest = exponent.as_coeff_Add()
         if not constant.is_Integer and self._in_parameters(base) and is_rational_function(base):
             return sympy.Mul(self._radical(base, constant), base**rest, evaluate=rest == 0)
         return elementary.power(base, exponent)
 
+    def _is_on_curve(self, expr: sympy.Expr) -> bool:
+        """Whether the case takes a multiple of `expr` to be zero."""
+        if not (self._in_parameters(expr) and is_rational_function(expr)):
+            return False
+        return self.case.signs.get(_scale_and_shape(expr)[1]) == 0
+
     def _radical(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         """Take factors of one sign out from under a root, so that equal radicals look equal."""
         field = field_of([base])
-        signs, inside, outside = Signs(field, self.vocabulary.ranges), field(base), []
+        signs, inside, outside = Signs(field, self.case.ranges), field(base), []
         if not inside:
             return sympy.S.Zero**exponent
         for part, side in zip(field.parts(inside), (1, -1)):
@@ -302,8 +342,20 @@ class _Resolver:
         if not self._in_parameters(expr):
             return None
         sign = self._sign(expr).value
+        if sign is None:
+            self._cut_at_zero(expr)
         self.premises.inside |= sign is not None
         return sign
+
+
+def _scale_and_shape(expr: sympy.Expr) -> tuple[sympy.Rational, sympy.Expr]:
+    """Split off a rational factor, so that all multiples of an expression share their shape."""
+    field = field_of([expr])
+    scale, shape = field.to_sympy(field(expr)).as_content_primitive()
+    sign, shape = shape.as_coeff_Mul()
+    if shape.is_Add and shape.could_extract_minus_sign():
+        return -scale * sign, -shape
+    return scale * sign, shape
 
 
 def _is_linear(expr: sympy.Expr) -> bool:

@@ -33,15 +33,26 @@ def index_range(proofs: Sequence[Proof]) -> str:
             ranges.append("integers x")
         elif firsts:
             ranges.append(f"{index} >= {max(firsts)}" if max(firsts) else index.name)
-    conditions = {str(condition) for proof in proofs for condition in proof.statement.conditions}
-    narrowed = ranges and conditions - {"t >= 1"}
+    narrowed = ranges and _is_narrowed(proofs, of_indices=True)
     return ", ".join(ranges) + (" within the stated range" if narrowed else "")
+
+
+def _is_narrowed(proofs: Sequence[Proof], *, of_indices: bool) -> bool:
+    """Whether a `for` narrows the indices, or else the parameters."""
+    return any(
+        condition.has(*(statement.indices if of_indices else statement.parameters))
+        for statement, _ in proofs
+        for condition in statement.conditions
+        if str(condition) != "t >= 1"
+    )
 
 
 def method(proofs: Sequence[Proof]) -> str:
     """Return the range and the method of a proof."""
     vocabulary = proofs[0].statement.vocabulary
     ranges = _parameter_ranges(proofs, vocabulary)
+    if ranges and _is_narrowed(proofs, of_indices=False):
+        ranges[-1] += " that meet the conditions"
     if indices := index_range(proofs):
         ranges.insert(0, f"all {indices}")
     if bits := dict.fromkeys(name for proof in proofs for name, _ in proof.statement.bits):
