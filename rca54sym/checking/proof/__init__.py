@@ -1,7 +1,7 @@
 """The search for a proof or a counterexample.
 
-In reading order: `cases` cuts the range of the indices into cases, `resolving` and `sequences`
-write a statement as sums of powers in one case, `proving` compares them, and `signs` settles
-inequalities. `refuting` tries points, `repairs` nearby formulas, and `scope` words the outcome.
-`ratios` turns ∝ into =, and `findings` leads a formula through it all.
+In reading order: `findings` leads a formula through it all. `ratios` turns ∝ into =, `cases` cuts
+the ranges into cases, `resolving` writes a statement as sums of powers in one case, and `proving`
+compares them, with the help of `curves` and `algebra`. `refuting` tries points and `repairs` nearby
+formulas. `scope` words the outcome, and `routes` tells how it was reached.
 """

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 
 import sympy
 
+from rca54sym.checking.proof.algebra.signs import Signs
 from rca54sym.checking.proof.cases import Case
-from rca54sym.checking.proof.signs import Signs
 from rca54sym.exact.exponential import NormalForms, Powers, Quotient
 from rca54sym.exact.field import Field, MPoly, factorised
 from rca54sym.exact.polynomial import ZERO, Scalar

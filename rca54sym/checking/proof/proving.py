@@ -8,7 +8,8 @@ from typing import NamedTuple
 import sympy
 
 from rca54sym import limits
-from rca54sym.checking.proof import curves, signs
+from rca54sym.checking.proof import curves
+from rca54sym.checking.proof.algebra import signs
 from rca54sym.checking.proof.cases import PEELS, Case, Cut, Fork, Order, Outside, first_cases
 from rca54sym.checking.proof.resolving import Resolved, resolved
 from rca54sym.checking.statement import Statement

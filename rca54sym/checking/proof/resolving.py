@@ -7,9 +7,9 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from rca54sym import limits
-from rca54sym.checking.proof import sequences
+from rca54sym.checking.proof.algebra import sequences
+from rca54sym.checking.proof.algebra.signs import Signs
 from rca54sym.checking.proof.cases import Case, Cut, Fork, Outside, index_sign, integer_part
-from rca54sym.checking.proof.signs import Signs
 from rca54sym.checking.statement import Statement
 from rca54sym.checking.vocabulary import WHOLE, Vocabulary, kinds_of
 from rca54sym.errors import OutOfReach
