@@ -1,4 +1,12 @@
-"""Weighted automata whose matrices repeat with a period: the form that every matrix product state takes."""
+"""Weighted automata: the form that every matrix product state takes here.
+
+An automaton is a row, a matrix for each letter, and a column. It gives a word the weight
+row · matrix · matrix ⋯ column. The matrices repeat with a period, as A and A′ do with period two,
+and the *phase* is the place within that period. A *state* is an index of the matrices.
+
+Whether two automata agree on all words, and which is the smallest that does, is linear algebra:
+the rows that words lead to span a space of finite dimension.
+"""
 
 from __future__ import annotations
 
@@ -22,9 +30,10 @@ Memory = TypeVar("Memory", bound=Label)
 
 @dataclass(frozen=True)
 class Automaton:
-    """Gives the word w the weight start · steps[0][w₀] · steps[1][w₁] ⋯ finals[len(w)], indices cyclic.
+    """Gives the word w the weight start · steps[0][w₀] · steps[1][w₁] ⋯ finals[len(w)].
 
-    There is one such function of words for each of `starts`. Most automata have one start.
+    The phases are taken modulo the period. There is one such function of words for each of
+    `starts`, and most automata have one start.
     """
 
     starts: Sequence[Vector]
@@ -40,7 +49,11 @@ class Automaton:
         period: int = 2,
         letters: int = 2,
     ) -> Automaton:
-        """Build the part that `move(phase, state, letter)` reaches from `starts`."""
+        """Build the part that words reach from `starts`, nearest states first.
+
+        `move(phase, state, letter)` yields the states that follow, with their weights.
+        `final(phase, state)` is the weight of stopping.
+        """
         steps: list[list[Matrix]] = [[{} for _ in range(letters)] for _ in range(period)]
         first = dict.fromkeys(label for start in starts for label in start)
         queue = [(0, cast(Memory, label)) for label in first]
@@ -100,24 +113,29 @@ class Automaton:
         )
 
     def trimmed(self) -> Automaton:
-        """Drop the states that a stationary chain of period two never visits.
-
-        The others are numbered from 0 in each phase.
-        """
-        numbers = []
+        """Drop the hidden states that a stationary chain of period two never visits."""
+        visited = []
         for start, final in zip((self.starts[0], self.later().starts[0]), self.finals):
-            visited = sorted(cast(set[int], start.keys() & final.keys()))
-            numbers.append({cast(Label, state): k for k, state in enumerate(visited)})
+            visited.append(sorted(cast(set[int], start.keys() & final.keys())))
+        return self.numbered(visited)
 
-        def vector(v: Vector, phase: int) -> Vector:
-            return {numbers[phase][state]: w for state, w in v.items() if state in numbers[phase]}
+    def numbered(self, kept: Sequence[Iterable[Label]] = ()) -> Automaton:
+        """Call the states of each phase 0, 1, 2, …: those in `kept`, or by default all."""
+        kept = kept or [step[0] for step in self.steps]
+        numbers = [{state: k for k, state in enumerate(states)} for states in kept]
+
+        def vector(old: Vector, phase: int) -> Vector:
+            new = numbers[phase % self.period]
+            return {new[state]: weight for state, weight in old.items() if state in new}
 
         def matrix(old: Matrix, phase: int) -> Matrix:
-            return {k: vector(old.get(state, {}), 1 - phase) for state, k in numbers[phase].items()}
+            return {k: vector(old.get(state, {}), phase + 1) for state, k in numbers[phase].items()}
 
-        steps = [[matrix(old, phase) for old in self.steps[phase]] for phase in (0, 1)]
-        finals = [vector(self.finals[phase], phase) for phase in (0, 1)]
-        return Automaton([vector(self.starts[0], 0)], steps, finals)
+        return Automaton(
+            [vector(start, 0) for start in self.starts],
+            [[matrix(old, phase) for old in step] for phase, step in enumerate(self.steps)],
+            [vector(final, phase) for phase, final in enumerate(self.finals)],
+        )
 
     def map(self, convert: Callable[[Scalar], Scalar]) -> Automaton:
         """Apply `convert` to every entry."""
@@ -125,20 +143,19 @@ class Automaton:
         def vector(v: Vector) -> Vector:
             return linear.collect((state, convert(weight)) for state, weight in v.items())
 
-        steps = [
-            [{s: vector(row) for s, row in matrix.items()} for matrix in step]
-            for step in self.steps
-        ]
+        def matrix(old: Matrix) -> Matrix:
+            return {state: vector(row) for state, row in old.items()}
+
+        steps = [list(map(matrix, step)) for step in self.steps]
         return Automaton([vector(v) for v in self.starts], steps, [vector(v) for v in self.finals])
 
     def times(self, other: Automaton) -> Automaton:
-        """Multiply the weights word by word, and sum over the starts, taken in pairs."""
-        start = linear.collect(
-            ((i, j), a * b)
-            for u, v in zip(self.starts, other.starts)
-            for i, a in u.items()
-            for j, b in v.items()
-        )
+        """Return the automaton of w ↦ Σ_α f_α(w) g_α(w), where α numbers the starts of both."""
+        entries: list[tuple[Pair, Scalar]] = []
+        for mine, theirs in zip(self.starts, other.starts):
+            for i, a in mine.items():
+                entries += [((i, j), a * b) for j, b in theirs.items()]
+        start = linear.collect(entries)
 
         def move(phase: int, state: Pair, letter: int) -> Iterator[tuple[Pair, Scalar]]:
             for i, a in self.moves(phase, state[0], letter):
@@ -151,10 +168,17 @@ class Automaton:
         return Automaton.explore([start], move, final, self.period, len(self.steps[0]))
 
     def counterexample(self, other: Automaton, shortest: int = 0) -> Word | None:
-        """Return a shortest word of at least `shortest` letters on which two automata differ, if any.
+        """Return a shortest word of at least `shortest` letters on which two automata differ.
 
-        The vectors that words reach span a space of finite dimension. If the two agree on a basis of it,
-        they agree on words of every length.
+        The result is None if they agree on words of every length.
+        """
+        return next((word for word, gap in self.spanning_words(other, shortest) if gap), None)
+
+    def spanning_words(self, other: Automaton, shortest: int = 0) -> Iterator[tuple[Word, Scalar]]:
+        """Yield the words that decide whether two automata agree, each with the gap in its weights.
+
+        Each word leads to a pair of rows (u, v). Those yielded, shortest first, give a basis of the
+        pairs of all words of at least `shortest` letters.
         """
         bases = [Basis(coordinates=False) for _ in self.steps]
         queue: deque[tuple[Word, Vector, Vector]] = deque([((), self.starts[0], other.starts[0])])
@@ -162,26 +186,27 @@ class Automaton:
             word, u, v = queue.popleft()
             phase = len(word) % self.period
             if len(word) >= shortest:
-                if not bases[phase].add(
-                    {(k, s): c for k, w in enumerate((u, v)) for s, c in w.items()}
-                ):
+                both: Vector = {(0, state): weight for state, weight in u.items()}
+                both.update({(1, state): weight for state, weight in v.items()})
+                if not bases[phase].add(both):
                     continue
-                if linear.dot(u, self.finals[phase]) - linear.dot(v, other.finals[phase]):
-                    return word
+                yield word, linear.dot(u, self.finals[phase]) - linear.dot(v, other.finals[phase])
             for letter, (a, b) in enumerate(zip(self.steps[phase], other.steps[phase])):
                 queue.append(((*word, letter), linear.apply(u, a), linear.apply(v, b)))
-        return None
 
     def minimal(self, trusted: Callable[[Label], bool] = lambda state: True) -> Automaton:
         """Return an equivalent automaton with the fewest states in each phase.
 
-        Suffixes are told apart on the `trusted` states only. With any state left out the result is a guess.
+        A row counts only by the weights that it gives to all suffixes. The new states are a basis
+        of the rows that prefixes reach, counted in that way.
+        Suffixes are told apart on the `trusted` states only. Leave any out, and this is a guess.
         """
         columns = self._columns(trusted)
         bases = [Basis() for _ in self.steps]
         queue: list[tuple[int, int, Vector]] = []
 
         def express(phase: int, vector: Vector) -> Vector:
+            """Write a row in the new states. If it is independent of them, it becomes one."""
             size = len(bases[phase])
             found = bases[phase].express(linear.apply(vector, columns[phase]))
             if len(bases[phase]) > size:

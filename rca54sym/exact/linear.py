@@ -1,6 +1,7 @@
 """Sparse linear algebra over any exact field. Vectors are rows, and no zero is stored."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from typing import NamedTuple
 
 import sympy
 from flint import fmpq_mat
@@ -26,6 +27,11 @@ def collect(entries: Iterable[tuple[Label, Scalar]]) -> Vector:
 def combine(terms: Iterable[tuple[Scalar, Vector]]) -> Vector:
     """Return Σ c·v."""
     return collect((state, c * weight) for c, vector in terms for state, weight in vector.items())
+
+
+def scaled(factor: Scalar, vector: Vector) -> Vector:
+    """Return factor·vector."""
+    return {state: factor * weight for state, weight in vector.items()} if factor else {}
 
 
 def apply(vector: Vector, matrix: Matrix) -> Vector:
@@ -71,7 +77,11 @@ def reachable(vector: Vector, matrix: Matrix) -> list[Label]:
 
 
 def characteristic_polynomial(matrix: Matrix, states: Sequence[Label]) -> Polynomial:
-    """Return det(x − M) on `states`. Symbols go by Faddeev and LeVerrier's method, which keeps fractions small."""
+    """Return det(x − M) = xⁿ + c₁xⁿ⁻¹ + … + cₙ, for M on `states`.
+
+    With symbols it is Faddeev and LeVerrier's method, which divides by whole numbers only:
+    B₀ = 1, c_k = −tr(M B_{k−1})/k, and B_k = M B_{k−1} + c_k.
+    """
     coefficients = [ONE]
     matrix = {state: matrix.get(state, {}) for state in states}
     if not any(isinstance(x, Element) for row in matrix.values() for x in row.values()):
@@ -86,11 +96,22 @@ def characteristic_polynomial(matrix: Matrix, states: Sequence[Label]) -> Polyno
     return coefficients[::-1]
 
 
+class _Row(NamedTuple):
+    """A row of an echelon form."""
+
+    pivot: Label  # where it is 1, and all later rows are 0
+    entries: Vector
+    origin: Vector  # the combination of the basis vectors that gives it
+
+
 class Basis:
-    """A growing list of independent vectors, kept in echelon form."""
+    """A growing list of independent vectors, kept in echelon form.
+
+    Without `coordinates` it only tells whether a vector is independent, which is quicker.
+    """
 
     def __init__(self, vectors: Iterable[Vector] = (), *, coordinates: bool = True) -> None:
-        self._rows: list[tuple[Label, Vector, Vector]] = []
+        self._rows: list[_Row] = []
         self._coordinates = coordinates
         for vector in vectors:
             self.add(vector)
@@ -106,7 +127,8 @@ class Basis:
 
     def express(self, vector: Vector) -> Vector:
         """Return the coordinates of `vector`, having first appended it if it is independent."""
-        rest, used = dict(vector), []
+        rest = dict(vector)  # what is left after taking away multiples of the rows
+        used: list[tuple[Scalar, Vector]] = []
         for pivot, row, origin in self._rows:
             c = rest.get(pivot)
             if c:
@@ -119,14 +141,16 @@ class Basis:
             return found
         index, pivot = len(self), min(rest, key=lambda state: _complexity(rest[state]))
         unit = ONE / rest[pivot]
-        self._rows.append(
-            (pivot, combine([(unit, rest)]), combine([(unit, {index: ONE}), (-unit, found)]))
-        )
+        origin = {index: unit, **scaled(-unit, found)}
+        self._rows.append(_Row(pivot, scaled(unit, rest), origin))
         return {index: ONE}
 
 
 def left_eigenvectors(matrix: Matrix, states: Sequence[Label], eigenvalue: Scalar) -> list[Vector]:
-    """Return a basis of the v with v·M = eigenvalue·v."""
+    """Return a basis of the v with v·M = eigenvalue·v.
+
+    Each row of M − eigenvalue that is a combination of earlier rows gives one.
+    """
     basis, null = Basis(), []
     kept: dict[Label, Label] = {}  # the row that each vector of the basis came from
     for state in states:
@@ -150,12 +174,10 @@ def matrix_from(field: Field, matrix: sympy.MatrixBase) -> Matrix:
 
 def to_matrix(field: Field, matrix: Matrix, rows: int, columns: int) -> sympy.ImmutableMatrix:
     """Convert to a sympy matrix."""
-    return sympy.ImmutableMatrix(
-        [
-            [field.to_sympy(matrix.get(i, {}).get(j, ZERO)) for j in range(columns)]
-            for i in range(rows)
-        ]
-    )
+    entries = {}
+    for i, row in matrix.items():
+        entries.update({(i, j): field.to_sympy(weight) for j, weight in row.items()})
+    return sympy.ImmutableMatrix(sympy.SparseMatrix(rows, columns, entries))
 
 
 def _complexity(x: Scalar) -> int:

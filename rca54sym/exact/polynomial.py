@@ -16,7 +16,7 @@ _Operand = Any  # a Scalar or an int; flint's stubs admit only flint's own types
 
 
 class Scalar(Protocol):
-    """An element of a field: a rational (`fmpq`), an `Element` of a `Field`, or a residue (`nmod`).
+    """An element of a field: a rational `fmpq`, an `Element` of a `Field`, or a residue `nmod`.
 
     Rationals and ints mix with the others. An element is false exactly if it is zero.
     """
@@ -31,6 +31,7 @@ class Scalar(Protocol):
     def __rtruediv__(self, other: _Operand, /) -> Scalar: ...
     def __pow__(self, exponent: int, /) -> Scalar: ...
     def __neg__(self) -> Scalar: ...
+    def __hash__(self) -> int: ...
 
 
 Polynomial = list[Scalar]

@@ -1,11 +1,16 @@
-"""Sequences v·Mⁿ·w: their terms, minimal recurrences and generating functions."""
+"""Sequences aₙ = v·Mⁿ·w: their terms, minimal recurrences and generating functions.
+
+If a polynomial f has v·f(M) = 0, then Σ_k f_k a_{n+k} = 0 for all n: f *annihilates* the sequence.
+By Cayley and Hamilton, det(x − M) does. Every correlation in time is a sequence of this kind.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from rca54sym import limits
 from rca54sym.exact import linear, polynomial
@@ -16,6 +21,8 @@ from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.progress import progress
 
 Factors = list[tuple[Polynomial, int]]
+"""Irreducible polynomials with their powers."""
+
 _STEPWISE = 40  # up to here, plain multiplications beat finding a recurrence
 CLOSED_FORM_REMEDY = (
     "Ask for the closed form at a symbolic time, and give that to `evaluate` (or use --digits)."
@@ -46,13 +53,15 @@ def minimal_recurrence(factors: Factors, term: Callable[[int], Vector]) -> Facto
     for i, (factor, power) in enumerate(factors):
         for fewer in reversed(range(power)):
             rest = expand([*factors[:i], (factor, fewer), *factors[i + 1 :]])
-            if any(
-                linear.combine((c, term(n + k)) for k, c in enumerate(rest))
-                for n in range(len(factor) - 1)
-            ):
+            if any(_applied(rest, term, n) for n in range(len(factor) - 1)):
                 break
             factors[i] = factor, fewer
     return [(factor, power) for factor, power in factors if power]
+
+
+def _applied(f: Polynomial, term: Callable[[int], Vector], n: int) -> Vector:
+    """Return Σ_k f_k term(n + k)."""
+    return linear.combine((c, term(n + k)) for k, c in enumerate(f))
 
 
 def orbit(start: Vector, matrix: Matrix) -> Callable[[int], Vector]:
@@ -70,6 +79,7 @@ def orbit(start: Vector, matrix: Matrix) -> Callable[[int], Vector]:
 def advance(field: Field, start: Vector, matrix: Matrix, n: int) -> tuple[Vector, Scalar]:
     """Return v and d with start·Mⁿ = v/d, in O(log n) multiplications.
 
+    If f annihilates the sequence, then Mⁿ may be replaced by r(M), where r = xⁿ modulo f.
     The denominator stays apart because cancelling long fractions costs more than all the rest.
     """
     vectors = orbit(start, matrix)
@@ -81,31 +91,42 @@ def advance(field: Field, start: Vector, matrix: Matrix, n: int) -> tuple[Vector
     return linear.combine((c * scale**k, vectors(k)) for k, c in enumerate(remainder)), denominator
 
 
+class _Size(NamedTuple):
+    """How long the coefficients of one power of x are."""
+
+    exponent: int
+    terms: int
+    bits: int
+
+
 def _power_of_x(n: int, modulus: Polynomial, scale: Scalar) -> tuple[Polynomial, Scalar]:
-    """Return xⁿ modulo `modulus`, and scaleⁿ. Refuse as soon as their growth shows that they cannot fit."""
-    remainder, denominator, sizes = [ONE], ONE, []
+    """Return xⁿ modulo `modulus`, and scaleⁿ. Refuse as soon as their growth shows no room."""
+    remainder, denominator = [ONE], ONE
+    earlier = None
     for place in progress(range(n.bit_length() - 1, -1, -1), "squaring"):
         remainder, denominator = polynomial.square(remainder), denominator * denominator
         if n >> place & 1:
             remainder, denominator = [ZERO, *remainder], denominator * scale
         remainder = polynomial.divide(remainder, modulus)[1]
-        terms, bits = map(max, zip(*map(size, [*remainder, denominator])))
-        sizes.append((n >> place, terms, bits))
-        if bits > 20_000 and len(sizes) > 1:
-            _extrapolate(n, *sizes[-2:])
+        terms, bits = zip(*map(size, [*remainder, denominator]))
+        now = _Size(n >> place, max(terms), max(bits))
+        if earlier and now.bits > 20_000:
+            _require_room(n, earlier, now)
+        earlier = now
     return remainder, denominator
 
 
-def _extrapolate(n: int, earlier: tuple[int, int, int], later: tuple[int, int, int]) -> None:
-    doublings = (math.log(n) - math.log(later[0])) / math.log(later[0] / earlier[0])
-    for k, limit, unit in ((1, limits.ANSWER_TERMS, "terms"), (2, limits.ANSWER_BITS, "bits")):
-        logarithm = math.log(later[k]) + doublings * math.log(later[k] / earlier[k])
-        limits.require(
-            math.exp(min(logarithm, 700)),
-            limit,
-            f"The number of {unit} of the answer",
-            CLOSED_FORM_REMEDY,
-        )
+def _require_room(n: int, earlier: _Size, now: _Size) -> None:
+    """Refuse if the sizes, growing as a power of the exponent, pass their limits by n."""
+    steps_left = (math.log(n) - math.log(now.exponent)) / math.log(now.exponent / earlier.exponent)
+
+    def at_the_end(before: int, after: int) -> float:
+        return math.exp(min(math.log(after) + steps_left * math.log(after / before), 700))
+
+    terms, bits = at_the_end(earlier.terms, now.terms), at_the_end(earlier.bits, now.bits)
+    what = "The number of {} of the answer"
+    limits.require(terms, limits.ANSWER_TERMS, what.format("terms"), CLOSED_FORM_REMEDY)
+    limits.require(bits, limits.ANSWER_BITS, what.format("bits"), CLOSED_FORM_REMEDY)
 
 
 @dataclass(frozen=True)
@@ -134,18 +155,14 @@ class LinearSequence:
 
     def scaled(self, factor: Scalar) -> LinearSequence:
         """Return the sequence times `factor`."""
-        return LinearSequence(
-            self.field, self.start, self.step, linear.combine([(factor, self.final)])
-        )
+        return replace(self, final=linear.scaled(factor, self.final))
 
     @cached_property
     def halves(self) -> tuple[LinearSequence, LinearSequence]:
         """The subsequences of even and of odd terms."""
         twice = linear.multiply(self.step, self.step)
-        odd = linear.apply(self.start, self.step)
-        return LinearSequence(self.field, self.start, twice, self.final), LinearSequence(
-            self.field, odd, twice, self.final
-        )
+        second = linear.apply(self.start, self.step)
+        return replace(self, step=twice), replace(self, start=second, step=twice)
 
     def term(self, n: int) -> Scalar:
         """Return the term at n, however large."""
@@ -167,7 +184,11 @@ class LinearSequence:
 
     @cached_property
     def generating_function(self) -> tuple[Polynomial, Polynomial]:
-        """The numerator and the denominator of Σ aₙzⁿ, in lowest terms."""
+        """The numerator and the denominator of Σ aₙzⁿ, in lowest terms.
+
+        For the minimal recurrence f of degree d, the denominator is z^d f(1/z). Multiplying the
+        series by it leaves only the powers below d.
+        """
         denominator = expand(self.recurrence)[::-1]
         order = len(denominator) - 1
         numerator = polynomial.multiply(denominator, [self.early(n) for n in range(order)])[:order]

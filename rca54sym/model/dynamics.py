@@ -1,4 +1,11 @@
-"""The reversible staggered automaton, Eqs. (2) to (7)."""
+"""The reversible staggered automaton, Eqs. (2) to (7).
+
+Even and odd sites take turns, and a site that moves looks at its two neighbours:
+
+    s_xᵗ⁺¹ = χ(s_{x−1}ᵗ, s_xᵗ, s_{x+1}ᵗ)  if x + t is even,    s_xᵗ⁺¹ = s_xᵗ  otherwise.
+
+`Rule` applies this to one configuration of a ring, and `evolve` to a state of the infinite chain.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -10,7 +17,7 @@ import sympy
 from rca54sym import limits
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton, Word
-from rca54sym.exact.linear import Label
+from rca54sym.exact.linear import Label, Vector
 from rca54sym.exact.polynomial import Scalar
 from rca54sym.model.inputs import WordLike, as_count, as_word
 
@@ -22,7 +29,7 @@ REVERSIBLE = tuple(n for n in range(256) if (n ^ n >> 2) & 0b110011 == 0b110011)
 class Rule:
     """An automaton whose χ(s₁, s₂, s₃) is bit 4s₁ + 2s₂ + s₃ of `number`.
 
-    A configuration lists the sites 1, …, 2n of a ring. From time t to t + 1, site x moves if x + t is even.
+    A configuration lists the sites 1, …, 2n of a ring.
 
     >>> Rule(54).run("001000", 2)
     ['001000', '011100', '110110']
@@ -49,7 +56,7 @@ class Rule:
         return "".join(map(str, self.advanced(as_ring(configuration), as_count(t, "the time"))))
 
     def step_back(self, configuration: WordLike, t: int) -> str:
-        """Return the configuration at time t − 1 from that at time t. Each half step is its own inverse."""
+        """Return the configuration at time t − 1 from that at time t. A step is its own inverse."""
         return self.step(configuration, as_count(t, "the time") + 1)
 
     def run(self, configuration: WordLike, steps: int) -> list[str]:
@@ -64,10 +71,11 @@ class Rule:
         return history
 
     def advanced(self, s: Word, t: int) -> Word:
-        return tuple(
-            self.chi(s[i - 1], s[i], s[(i + 1) % len(s)]) if (i + 1 + t) % 2 == 0 else s[i]
-            for i in range(len(s))
-        )
+        """Do the same as `step`, on a tuple of bits. Site x has the index x − 1."""
+        new = list(s)
+        for i in range((t + 1) % 2, len(s), 2):
+            new[i] = self.chi(s[i - 1], s[i], s[(i + 1) % len(s)])
+        return tuple(new)
 
     @property
     def P(self) -> sympy.ImmutableMatrix:
@@ -88,26 +96,39 @@ class Rule:
         return _permutation(_ring_size(sites), lambda s: (s[-1], *s[:-1]))
 
 
-def evolve(rule: Rule, chain: Automaton, t: int) -> Automaton:
-    """Return the state of the infinite chain one half step after time t. Words start on an odd site.
+class _Window(NamedTuple):
+    """What `evolve` remembers at a site: the old bits before it and on it, and the state beyond."""
 
-    The new automaton reads one site ahead, and remembers the last two old bits.
+    before: int
+    here: int
+    hidden: Label
+
+
+def evolve(rule: Rule, chain: Automaton, t: int) -> Automaton:
+    """Return the state of the infinite chain at time t + 1, from that at time t.
+
+    Words start on an odd site. The new automaton shows the new bit of each site, and sums over the
+    old bits, which it reads one site ahead.
     """
 
-    def move(phase: int, state: Label, letter: int) -> Iterator[tuple[Label, Scalar]]:
-        before, here, index = state
+    def move(phase: int, window: _Window, letter: int) -> Iterator[tuple[_Window, Scalar]]:
+        before, here, hidden = window
+        moves = (phase + 1 + t) % 2 == 0
         for after in (0, 1):
-            if letter == (rule.chi(before, here, after) if (phase + 1 + t) % 2 == 0 else here):
-                yield from (((here, after, j), w) for j, w in chain.moves(phase + 1, index, after))
+            if letter == (rule.chi(before, here, after) if moves else here):
+                for target, weight in chain.moves(phase + 1, hidden, after):
+                    yield _Window(here, after, target), weight
 
-    start = linear.collect(
-        ((before, here, index), weight)
-        for before, here in product((0, 1), repeat=2)
-        for index, weight in linear.apply(
-            linear.apply(chain.later().starts[0], chain.steps[1][before]), chain.steps[0][here]
-        ).items()
-    )
-    return Automaton.explore([start], move, lambda phase, state: chain.final(phase + 1, state[2]))
+    def final(phase: int, window: _Window) -> Scalar:
+        return chain.final(phase + 1, window.hidden)
+
+    start: Vector = {}
+    before_site_0 = chain.later().starts[0]
+    for before, here in product((0, 1), repeat=2):
+        after_site_0 = linear.apply(before_site_0, chain.steps[1][before])
+        for hidden, weight in linear.apply(after_site_0, chain.steps[0][here]).items():
+            start[_Window(before, here, hidden)] = weight
+    return Automaton.explore([start], move, final)
 
 
 class Change(NamedTuple):

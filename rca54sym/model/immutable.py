@@ -1,16 +1,18 @@
 """Objects that are nothing but the arguments they were made from."""
 
 from collections.abc import Callable
-from typing import Any
+
+Recipe = tuple[Callable[..., object], tuple[object, ...]]
+"""A function, and the arguments with which it makes an object again."""
 
 
 class Immutable:
-    """Compares, hashes and pickles by `_recipe`: a function, and the arguments that make this object again."""
+    """Compares, hashes and pickles by its `_recipe`. Its public attributes cannot be set."""
 
-    def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+    def _recipe(self) -> Recipe:
         raise NotImplementedError
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> Recipe:
         return self._recipe()
 
     def __eq__(self, other: object) -> bool:

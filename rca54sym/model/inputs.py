@@ -3,10 +3,10 @@
 import numbers
 import operator
 import re
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from itertools import islice
-from typing import Any
+from typing import Any, SupportsIndex
 
 import sympy
 
@@ -14,11 +14,12 @@ from rca54sym import limits, symbols
 from rca54sym.errors import FormulaError, Undefined
 from rca54sym.exact.automaton import Word
 from rca54sym.exact.indices import is_index, least
+from rca54sym.language.meaning import read_expression
 from rca54sym.numeric import numerics
 from rca54sym.printing.languages import to_language
 
 Parameter = Any
-"""An int, a Fraction, a float, a string, a sympy number, or an expression in the user's own symbols."""
+"""An int, a Fraction, a float, a string, or a sympy expression in any symbols."""
 
 WordLike = str | Iterable[int]
 _OUR_SYMBOLS = {x.name: x for x in (symbols.p_l, symbols.p_r, symbols.xi, symbols.omega)}
@@ -62,8 +63,6 @@ def _read(text: str, name: str, names: Mapping[str, sympy.Expr] | None) -> sympy
         return sympy.Rational(*map(int, text.split("/")))
     if text.strip().lower().lstrip("+-") in ("nan", "inf", "infinity", "oo"):
         raise ValueError(f"{name} must be a finite number, but is {text}.")
-    from rca54sym.language.meaning import read_expression
-
     try:
         return read_expression(text, names)
     except FormulaError as error:
@@ -97,7 +96,7 @@ def as_word(word: WordLike) -> Word:
         raise TypeError(
             f'a word is a string such as "0110" or a sequence of bits, but got {shown(word)}.'
         )
-    letters: Any = word if isinstance(word, Sized) else list(islice(word, limits.WORD_LETTERS + 1))
+    letters = word if isinstance(word, Collection) else list(islice(word, limits.WORD_LETTERS + 1))
     limits.require(
         len(letters), limits.WORD_LETTERS, "The length of the word", "Use a shorter one."
     )
@@ -114,17 +113,17 @@ def as_word(word: WordLike) -> Word:
         ) from None
 
 
-def as_count(value: Any, name: str, lowest: int = 0) -> int:
+def as_count(value: object, name: str, lowest: int = 0) -> int:
     """Return a whole number that is at least `lowest`."""
-    if isinstance(value, bool) or not hasattr(value, "__index__"):
+    if isinstance(value, bool) or not isinstance(value, SupportsIndex):
         raise TypeError(f"{name} must be a whole number, but is {shown(value)}.")
     if operator.index(value) < lowest:
         raise ValueError(f"{name} must be at least {lowest}, but is {shown(value)}.")
     return operator.index(value)
 
 
-def as_time(value: Any) -> sympy.Expr:
-    """Return a time: a whole number, or a polynomial in symbols that stand for whole numbers from 0 on."""
+def as_time(value: Parameter) -> sympy.Expr:
+    """Return a time: a whole number, or a polynomial in symbols that count from 0."""
     if isinstance(value, bool) or not isinstance(value, sympy.Expr | numbers.Real):
         raise TypeError(
             f"a time is a whole number or an expression such as 2*m, but got {shown(value)}."
@@ -145,7 +144,7 @@ def as_time(value: Any) -> sympy.Expr:
     return time
 
 
-def as_matrix(value: Any, name: str) -> sympy.ImmutableMatrix:
+def as_matrix(value: object, name: str) -> sympy.ImmutableMatrix:
     """Return a matrix with exact entries, from a sympy or numpy matrix or a list of rows."""
     rows = value.tolist() if hasattr(value, "tolist") else value
     if (
@@ -170,13 +169,14 @@ def as_matrix(value: Any, name: str) -> sympy.ImmutableMatrix:
     )
 
 
-def as_square_pairs(**pairs: Any) -> list[tuple[sympy.ImmutableMatrix, ...]]:
+def as_square_pairs(**pairs: object) -> list[tuple[sympy.ImmutableMatrix, ...]]:
     """Return pairs of matrices, one for each bit, that are all square and of one size."""
     found = []
     for name, pair in pairs.items():
-        pair = pair.tolist() if hasattr(pair, "ndim") else pair
+        pair = pair.tolist() if hasattr(pair, "ndim") and hasattr(pair, "tolist") else pair
         if not isinstance(pair, list | tuple) or len(pair) != 2:
-            raise (ValueError if isinstance(pair, list | tuple) else TypeError)(
+            error = ValueError if isinstance(pair, list | tuple) else TypeError
+            raise error(
                 f"{name} must be a pair of matrices, one for each bit, but is {shown(pair)}."
             )
         found.append(tuple(as_matrix(matrix, f"{name}[{bit}]") for bit, matrix in enumerate(pair)))
