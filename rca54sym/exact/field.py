@@ -1,7 +1,7 @@
 """Exact arithmetic in Q(x₁, …, xₙ)(a₁, …, aₖ): rational functions, with algebraic elements on top.
 
-An element is a fraction of two flint polynomials. Its numerator is reduced modulo the relation of each
-algebraic generator, and its denominator is monic and holds none, so equal elements look equal.
+An element is a fraction of two flint polynomials. Its numerator is reduced modulo the relation of
+each algebraic generator, and its denominator is monic and holds none, so equal elements look equal.
 Constants are plain `fmpq`. `tower.py` builds the field that a set of sympy expressions needs.
 """
 
@@ -11,7 +11,7 @@ import random
 from collections.abc import Callable, Iterable, Sequence
 from functools import cmp_to_key, lru_cache
 from math import comb, prod
-from typing import Any, cast
+from typing import cast
 
 import sympy
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, nmod, nmod_poly
@@ -20,15 +20,21 @@ from rca54sym import limits
 from rca54sym.errors import LimitError
 from rca54sym.exact import polynomial
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
+from rca54sym.exact.synonyms import Synonyms
 from rca54sym.progress import progress
 
 MPoly = fmpq_mpoly
+_DEPENDENT_RADICALS = "the radicals in the parameters depend on each other. Simplify them first."
 
 
 class Field:
     """A field with the given generators, of which the first few may be made algebraic by `relate`.
 
-    One more generator, `variable`, is kept spare for writing polynomials over the field as elements.
+    One more generator, `variable`, is kept spare, to write polynomials over the field as elements.
+
+    Where a generator such as sin x hides relations, an element can be zero without looking so.
+    A `guard` is then shown each element before it counts as true or is divided by, and raises an
+    error unless it can prove that the element is not zero. `model/guarded.py` makes such fields.
     """
 
     def __init__(self, generators: Sequence[sympy.Expr]) -> None:
@@ -40,6 +46,8 @@ class Field:
             g: self.generator(i) for i, g in enumerate(generators)
         }
         self.primitive: sympy.Expr = sympy.S.One  # the generator of all algebraic numbers here
+        self.synonyms: Synonyms | None = None
+        self.guard: Callable[[Element], None] | None = None
         self.spare = len(generators)
         self._short_factor = lru_cache(maxsize=256)(self._factor)
         self.variable = self.generator(self.spare)
@@ -49,7 +57,7 @@ class Field:
         return Element(self, self.ring.gen(index), self.unit)
 
     def relate(self, index: int, relation: Polynomial) -> None:
-        """Declare a generator a root of `relation`, whose coefficients hold later generators only."""
+        """Declare a generator a root of `relation`, whose coefficients hold only later ones."""
         scale, integral = self.integral(polynomial.monic(relation))
         generator, root = self.generator(index), self.generators[index]
         self.generators[index] = self.to_sympy(scale) * root
@@ -73,6 +81,14 @@ class Field:
             return _pairwise([self(term) for term in expr.args])
         if expr.is_Mul:
             return prod(map(self, expr.args), start=ONE)
+        if not (expr.is_Pow and expr.exp.is_Rational):
+            spelled = self.synonyms.spell(expr) if self.synonyms else expr
+            if spelled == expr:
+                raise LimitError(
+                    f"sympy has merged two of the functions into {expr}. Use symbols for them."
+                )
+            self.known[expr] = self(spelled)
+            return self.known[expr]
         base, exponent = expr.args
         if exponent.q == 1:
             return self(base) ** exponent.p
@@ -111,7 +127,7 @@ class Field:
         return self.ring.constant(as_fmpq(x)), self.unit
 
     def content(self, values: Iterable[Scalar]) -> Scalar:
-        """Return the greatest c for which all values/c are polynomials with integer coefficients."""
+        """Return the greatest c that leaves all values/c polynomials with integer coefficients."""
         top, bottom, rational = self.ring.constant(0), self.unit, fmpq(0)
         parts = [self.parts(x) for x in values if x]
         for num, den in parts:
@@ -122,7 +138,7 @@ class Field:
         return self.fraction(top * rational, bottom) if parts else ONE
 
     def integral(self, f: Polynomial) -> tuple[Scalar, Polynomial]:
-        """For monic f, return c and the monic polynomial without denominators whose roots are c times f's."""
+        """For monic f of degree n, return c and cⁿ f(x/c), which has no denominators."""
         scale = ONE / self.content(f)
         return scale, [a * scale ** (len(f) - 1 - i) for i, a in enumerate(f)]
 
@@ -161,18 +177,20 @@ class Field:
             offset = sum(
                 (k ** (j + 1) * self.generator(i) for j, i in enumerate(self.relations)), ZERO
             )
-            norm = self.parts(polynomial.value(f, self.variable + offset))[0]
-            for index, relation in self.relations.items():
-                norm = relation.resultant(norm, index)
-            factors = self._factor_freely(norm)
+            factors = self._factor_freely(self.norm(polynomial.value(f, self.variable + offset)))
             if all(power == 1 for _, power in factors):
                 return [polynomial.gcd(f, polynomial.shift(g, -offset)) for g, _ in factors]
-        raise ValueError(
-            "the radicals in the parameters depend on each other. Simplify them first."
-        )
+        raise ValueError(_DEPENDENT_RADICALS)
+
+    def norm(self, x: Scalar) -> MPoly:
+        """Return the product of the conjugates of x's numerator. It holds only free generators."""
+        norm = self.parts(x)[0]
+        for index, relation in self.relations.items():
+            norm = relation.resultant(norm, index)
+        return norm
 
     def residues(self, seed: int = 0) -> Callable[[Scalar], nmod]:
-        """Return a homomorphism onto the integers modulo a large prime, at a pseudo-random point."""
+        """Return a homomorphism to the integers modulo a large prime, at a pseudo-random point."""
         rng = random.Random(seed)
         while True:
             limits.tick()
@@ -218,9 +236,8 @@ class Field:
     def quotient(self, top: Polynomial, bottom: Polynomial) -> sympy.Expr:
         """Return the quotient of two polynomials in the spare generator, as a sympy expression."""
         above, below = (polynomial.value(f, self.variable) for f in (top, bottom))
-        if (
-            self.relations
-        ):  # one fraction would be multiplied through by the conjugates of the denominator
+        if self.relations:
+            # One fraction would be multiplied through by the conjugates of the denominator.
             return self.to_sympy(above) / self.to_sympy(below)
         return self.to_sympy(above / below)
 
@@ -230,10 +247,8 @@ class Field:
             return sympy.Add(
                 *(self.to_sympy(c) * y**k for k, c in enumerate(self.coefficients(self.reduced(f))))
             )
-        powers = [
-            [g**k for k in range(degree + 1)] for g, degree in zip(self.generators, f.degrees())
-        ]
-        plain = all(len(row) < 2 or row[1].is_Symbol for row in powers)
+        powers = [_Powers(g) for g in self.generators]
+        plain = all(g.is_Symbol for g, degree in zip(self.generators, f.degrees()) if degree > 0)
         # Handed over nearly in sympy's own order, the terms cost it one comparison each to sort.
         terms = sorted(f.terms(), key=lambda term: (term[1].p, term[1].q, term[0]))
         products = ([rational(c), *(row[k] for row, k in zip(powers, ks) if k)] for ks, c in terms)
@@ -244,6 +259,16 @@ class Field:
         )
 
 
+class _Powers(dict[int, sympy.Expr]):
+    """The powers of one generator, each made when it is first needed."""
+
+    def __init__(self, base: sympy.Expr) -> None:
+        self.base = base
+
+    def __missing__(self, exponent: int) -> sympy.Expr:
+        return self.setdefault(exponent, self.base ** int(exponent))
+
+
 class Element:
     """A member of a `Field` that is not a rational number."""
 
@@ -251,6 +276,11 @@ class Element:
 
     def __init__(self, field: Field, num: MPoly, den: MPoly) -> None:
         self.field, self.num, self.den = field, num, den
+
+    def __bool__(self) -> bool:
+        if self.field.guard:
+            self.field.guard(self)
+        return True
 
     def __add__(self, other: Scalar) -> Scalar:
         if not isinstance(other, Element):
@@ -286,13 +316,18 @@ class Element:
 
     def __rtruediv__(self, other: Scalar) -> Scalar:
         field, degrees = self.field, self.num.degrees()
+        if field.guard:
+            field.guard(self)
         for index, relation in field.relations.items():
             if degrees[index]:
-                # The numerator is a root of χ(y) = Res(relation, y − numerator), and χ(0) is free of this generator.
+                # The numerator u is a root of χ(y) = Res(relation, y − u), so
+                # 1/u = −(χ(u) − χ(0))/(u χ(0)), and χ(0) is free of this generator.
                 assert not degrees[field.spare], "the spare generator is in use"
                 chi = field.coefficients(
                     field.reduced(relation.resultant(field.variable.num - self.num, index))
                 )
+                if field.guard and not chi[0]:  # u is not zero, but one of its conjugates is
+                    raise ValueError(_DEPENDENT_RADICALS)
                 cofactor = polynomial.value(chi[1:], field.reduced(self.num))
                 return other * field.reduced(self.den) * cofactor * (-ONE / chi[0])
         lead = self.num.leading_coefficient()
@@ -327,7 +362,7 @@ def as_fmpq(x: Scalar) -> fmpq:
 
 
 def rational(x: Scalar) -> sympy.Rational:
-    """Convert a rational without a second search for common factors, which is slow for long numbers."""
+    """Convert a rational without a second search for common factors, which can be slow."""
     x = as_fmpq(x)
     return (
         sympy.Integer(int(x.p))
@@ -337,7 +372,7 @@ def rational(x: Scalar) -> sympy.Rational:
 
 
 def factorised(f: MPoly) -> tuple[fmpq, list[tuple[MPoly, int]]]:
-    """Return a constant and factors with their powers: irreducible ones, unless that might take long."""
+    """Return a constant, and factors with their powers: irreducible, unless that may take long."""
     limits.tick()
     small = len(f) <= 2000 and f.total_degree() <= 100
     constant, factors = f.factor() if small else f.factor_squarefree()
@@ -351,8 +386,8 @@ def size(x: Scalar) -> tuple[int, int]:
     return len(x.num), sum(int(c.height_bits()) for c in x.num.coeffs())
 
 
-def _as_it_stands(operation: Any, parts: list[sympy.Expr]) -> sympy.Expr:
-    """Return the very sum or product that sympy would, of parts that cannot combine, without its search for some."""
+def _as_it_stands(operation: type[sympy.Expr], parts: list[sympy.Expr]) -> sympy.Expr:
+    """Return sympy's own sum or product of parts that cannot combine, but sooner."""
     numbers = [part for part in parts if part.is_Rational and part is not operation.identity]
     others = sorted(
         (part for part in parts if not part.is_Rational), key=cmp_to_key(sympy.Basic.compare)
@@ -383,7 +418,7 @@ def _power(f: MPoly, exponent: int) -> MPoly:
     return f**exponent
 
 
-def _refuse_dense(degrees: list[Any], total: Any) -> None:
+def _refuse_dense(degrees: Sequence[int], total: int) -> None:
     used = [int(d) for d in degrees if d]
     terms = min(prod(d + 1 for d in used), comb(int(total) + len(used), len(used)))
     limits.require(

@@ -1,67 +1,81 @@
-"""Finding the field in which given sympy expressions live."""
+"""Finding the field in which given sympy expressions live.
+
+Its generators are, in this order: roots and radicals that hold symbols, outer ones first; algebraic
+numbers; and the free ones, which are symbols and whatever is treated as one, such as exp(s).
+The relation of each holds only later generators.
+"""
 
 from collections.abc import Iterable
 from itertools import combinations
 from math import isqrt, prod
 
 import sympy
+from flint import fmpq, fmpz_poly
 
 from rca54sym import limits
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field
 from rca54sym.exact.kinds import Root
-from rca54sym.exact.polynomial import ONE, ZERO
+from rca54sym.exact.polynomial import ONE, ZERO, Polynomial
+from rca54sym.exact.synonyms import Synonyms, angle_of, are_independent
+
+_COSINE_DENOMINATOR = 30  # the cosine of a finer angle counts as one more symbol
 
 
 def field_of(expressions: Iterable[sympy.Expr]) -> Field:
     """Return a field that holds all the expressions.
 
-    Algebraic numbers other than square roots are merged into one primitive element.
-    Radicals and roots with symbols in them get
-    their relation. Anything else, such as exp(s), counts as one more symbol. So an expression that
-    converts to zero is zero; with radicals of symbols, or functions, the converse may fail.
+    An expression that converts to zero is zero. The converse holds if the field `is_faithful`,
+    and may fail otherwise: sin²x + cos²x − 1 is a polynomial in two free generators.
 
     >>> x = sympy.Symbol("x")
     >>> golden = (1 + sympy.sqrt(5)) / 2
     >>> field_of([golden, x])(x * (golden**2 - golden - 1))
     0
     """
-    found: dict[sympy.Expr, None] = {}
-    seen: set[sympy.Expr] = set()
-    for expr in expressions:
-        _collect(expr, found, seen)
+    found, synonyms = _generators(expressions)
     numbers = _without_products(sorted(filter(_is_plain_number, found), key=sympy.default_sort_key))
-    found = {g: None for g in found if not _is_plain_number(g)}
-    radicals = [g for g in found if _is_radical(g) or isinstance(g, Root)][::-1]
-    # Independent square roots make a field as they are, which spares the search for a primitive element.
+    others = [g for g in found if not _is_plain_number(g)]
+    radicals = [g for g in reversed(others) if _is_radical(g) or isinstance(g, Root)]
+    # Independent square roots make a field as they are. Other numbers need a primitive element.
     squares = numbers if all(map(_is_square_root, numbers)) else []
-    radicals, numbers = radicals + squares, [] if squares else numbers
-    free = sorted(set(found) - {*numbers, *radicals}, key=sympy.default_sort_key)
+    numbers = [] if squares else numbers
+    cosines = _algebraic_cosine(others, prod(map(_degree, radicals + squares)))
+    radicals += cosines + squares
+    free = sorted(set(others) - set(radicals), key=sympy.default_sort_key)
     for group in (numbers, radicals):
         degree = prod(map(_degree, group))
         limit = limits.JOINT_DEGREE if group is numbers and len(group) > 1 else limits.FIELD_DEGREE
         limits.require(degree, limit, "The joint degree of the radicals", "Use fewer of them.")
-    if not numbers:
-        field = Field([*radicals, *free])
-    else:
-        minimal, weights, written = _primitive_element(numbers)
-        theta = sympy.Add(*(w * g for w, g in zip(weights, numbers)))
-        field = Field([*radicals, theta, *free])
-        field.relate(len(radicals), [field(c) for c in reversed(minimal.all_coeffs())])
-        field.primitive, primitive = theta, field.known[theta]
-        for number, row in zip(numbers, written):
-            field.known[number] = polynomial.value(
-                [field(sympy.QQ.to_sympy(c)) for c in row[::-1]], primitive
-            )
+    field = _over_numbers(radicals, numbers, free) if numbers else Field([*radicals, *free])
+    field.synonyms = synonyms
     for index, root in reversed(list(enumerate(radicals))):
-        if isinstance(root, Root):
-            field.relate(index, [field(c) for c in reversed(root.coefficients)])
-        else:
-            base, exponent = root.as_base_exp()
-            field.relate(index, [-field(base), *[ZERO] * (exponent.q - 1), ONE])
+        field.relate(index, _relation(field, root))
         if squares and root is squares[0]:
             _name_products(field, [g for g in squares if g is not sympy.I])
     return field
+
+
+def is_faithful(field: Field) -> bool:
+    """Whether it is proved that each element which is not zero in the field is truly not zero.
+
+    >>> x = sympy.Symbol("x")
+    >>> is_faithful(field_of([sympy.sqrt(1 + x), sympy.exp(-x), sympy.sqrt(5)]))
+    True
+    >>> is_faithful(field_of([sympy.sqrt(x**2)])), is_faithful(field_of([sympy.sin(x)]))
+    (False, False)
+    """
+    related = field.generators[: len(field.relations)]
+    if not are_independent(field.generators[len(related) : field.spare]):
+        return False
+    if all(map(_is_square_root, related)) or (len(related) == 1 and field.primitive != 1):
+        return True
+    # The relations make a field if some sum of the generators has an irreducible norm.
+    if prod(f.degrees()[index] for index, f in field.relations.items()) > limits.JOINT_DEGREE:
+        return False
+    mixture = sum(((2 * index + 1) * field.generator(index) for index in field.relations), ZERO)
+    factors = field.norm(field.variable - mixture).factor()[1]
+    return len(factors) == 1 and factors[0][1] == 1
 
 
 def is_algebraic(expr: sympy.Expr) -> bool:
@@ -78,6 +92,62 @@ def is_rational_function(expr: sympy.Expr) -> bool:
     found: dict[sympy.Expr, None] = {}
     _collect(expr, found, set())
     return all(g.is_Symbol for g in found)
+
+
+def _generators(expressions: Iterable[sympy.Expr]) -> tuple[list[sympy.Expr], Synonyms | None]:
+    """Return the generators, inner ones first, and how to spell those that are related."""
+    found: dict[sympy.Expr, None] = {}
+    seen: set[sympy.Expr] = set()
+    for expr in expressions:
+        _collect(expr, found, seen)
+    functions = [g for g in found if not (g.is_Symbol or _is_radical(g))]
+    if not functions:
+        return list(found), None
+    synonyms, common = Synonyms(functions), dict[sympy.Expr, None]()
+    for function in functions:
+        if (spelled := synonyms.spell(function)) != function:
+            del found[function]
+            _collect(spelled, common, set())
+    return list(found | common), synonyms
+
+
+def _over_numbers(
+    radicals: list[sympy.Expr], numbers: list[sympy.Expr], free: list[sympy.Expr]
+) -> Field:
+    """Return the field in which one primitive element, a weighted sum, stands for the numbers."""
+    minimal, weights, written = _primitive_element(numbers)
+    primitive = sympy.Add(*(w * g for w, g in zip(weights, numbers)))
+    field = Field([*radicals, primitive, *free])
+    field.relate(len(radicals), [field(c) for c in reversed(minimal.all_coeffs())])
+    field.primitive, element = primitive, field.known[primitive]
+    for number, row in zip(numbers, written):
+        coefficients = [field(sympy.QQ.to_sympy(c)) for c in reversed(row)]
+        field.known[number] = polynomial.value(coefficients, element)
+    return field
+
+
+def _relation(field: Field, root: sympy.Expr) -> Polynomial:
+    """Return a polynomial that has this root."""
+    if isinstance(root, Root):
+        return [field(c) for c in reversed(root.coefficients)]
+    if (angle := angle_of(root)) is not None:
+        return _cosine_relation(angle)
+    base, exponent = root.as_base_exp()
+    return [-field(base), *[ZERO] * (exponent.q - 1), ONE]
+
+
+def _algebraic_cosine(generators: list[sympy.Expr], other_degree: int) -> list[sympy.Expr]:
+    """Return the cos(rπ) among the generators, if there is just one and its degree is small."""
+    cosines = {g: angle for g in generators if (angle := angle_of(g)) is not None}
+    if len(cosines) != 1 or any(angle.q > _COSINE_DENOMINATOR for angle in cosines.values()):
+        return []
+    return [g for g in cosines if _degree(g) * other_degree <= limits.FIELD_DEGREE]
+
+
+def _cosine_relation(angle: sympy.Rational) -> Polynomial:
+    """Return the minimal polynomial of cos(angle·π), from flint's of 2 cos(2π/n)."""
+    doubled = fmpz_poly.cos_minpoly((angle / 2).q)
+    return [fmpq(c * 2**k) for k, c in enumerate(doubled.coeffs())]
 
 
 def _collect(expr: sympy.Expr, found: dict[sympy.Expr, None], seen: set[sympy.Expr]) -> None:
@@ -131,7 +201,7 @@ def _is_radical(expr: sympy.Expr) -> bool:
 
 
 def _is_plain_number(expr: sympy.Expr) -> bool:
-    """Algebraic numbers, except radicals of a `CRootOf`, whose primitive elements sympy finds too slowly."""
+    """Algebraic numbers, except radicals of a `CRootOf`, which are too slow for sympy to merge."""
     return is_algebraic(expr) and not (expr.is_Pow and expr.has(sympy.CRootOf))
 
 
@@ -140,6 +210,8 @@ def _degree(generator: sympy.Expr) -> int:
         return len(generator.coefficients) - 1
     if isinstance(generator, sympy.CRootOf):
         return int(generator.poly.degree())
+    if (angle := angle_of(generator)) is not None:
+        return len(_cosine_relation(angle)) - 1
     if generator is sympy.I:
         return 2
     inner = generator.base.atoms(sympy.Pow) if _is_plain_number(generator) else ()
@@ -149,7 +221,7 @@ def _degree(generator: sympy.Expr) -> int:
 def _primitive_element(
     numbers: list[sympy.Expr],
 ) -> tuple[sympy.Poly, list[int], list[list[object]]]:
-    """Return its minimal polynomial, its weights on the numbers, and each number as a polynomial in it."""
+    """Return its minimal polynomial, its weights, and each number as a polynomial in it."""
     x = sympy.Dummy("x")
     plain = [sympy.CRootOf(g.poly, g.index) if isinstance(g, sympy.CRootOf) else g for g in numbers]
     if len(plain) == 1:
