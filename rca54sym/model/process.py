@@ -17,12 +17,9 @@ from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import Polynomial, Scalar
 from rca54sym.exact.sequence import Factors
-from rca54sym.exact.tower import field_of
+from rca54sym.model.guarded import StandIns, guarded_field
 from rca54sym.model.inputs import Parameter, as_time
 from rca54sym.symbolic.roots import lambdifiable
-
-StandIns = tuple[tuple[sympy.Symbol, sympy.Expr], ...]
-"""Pairs of a symbol that we compute with and the user's expression that it stands for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +59,7 @@ class Process:
     def extended(self, extra: Sequence[sympy.Expr]) -> Process:
         """Return the same process over the least field that also holds `extra`."""
         source = [*(self.source or self.entries.values()), *extra]
-        field = field_of(source)
+        field = guarded_field(source)
         converted = {x: field(written) for x, written in self.entries.items()}
         return Process(field, self.automaton.map(converted.__getitem__), self.stand_ins, source)
 

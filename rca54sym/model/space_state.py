@@ -7,7 +7,8 @@ from functools import cached_property
 import sympy
 
 from rca54sym.exact import walk
-from rca54sym.model.dynamics import Rule, changed_word
+from rca54sym.model.dynamics import Change, Rule, changed_word
+from rca54sym.model.guarded import require_nonzero
 from rca54sym.model.immutable import Immutable
 from rca54sym.model.inputs import WordLike, as_word
 from rca54sym.model.process import Process
@@ -35,4 +36,12 @@ class SpaceState(Immutable, Displayed):
 
     def is_stationary(self, rule: int = 54) -> bool:
         """Decide whether one period leaves the probability of every word unchanged, Eq. (8)."""
-        return changed_word(Rule(rule), self.process.automaton) is None
+        return change_under(Rule(rule), self.process) is None
+
+
+def change_under(rule: Rule, process: Process) -> Change | None:
+    """Return a word whose probability is proved to change, for the user's own parameters."""
+    change = changed_word(rule, process.automaton)
+    if change and process.stand_ins:
+        require_nonzero(process.field.to_sympy(change.after - change.before), process.stand_ins)
+    return change

@@ -17,7 +17,7 @@ from rca54sym.exact import linear
 from rca54sym.exact.automaton import automaton_of
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE
-from rca54sym.exact.tower import field_of
+from rca54sym.model.guarded import StandIns, guarded_field
 from rca54sym.model.immutable import Immutable
 from rca54sym.model.inputs import (
     Parameter,
@@ -31,7 +31,7 @@ from rca54sym.model.inputs import (
 )
 from rca54sym.model.observables import correlations, counting, decay, entropy, spectrum, words
 from rca54sym.model.observables.distribution import Distribution, Recipe
-from rca54sym.model.process import Process, StandIns
+from rca54sym.model.process import Process
 from rca54sym.printing.display import Displayed, Equation
 
 Matrices = tuple[ImmutableMatrix, ...]
@@ -83,12 +83,12 @@ class TimeState(Immutable, Displayed):
         """Find or check the boundary vectors, Eq. (40), and scale them so that (L|R) = 1."""
         given = [matrix for matrix in (*even, *odd, left, right) if matrix is not None]
         entries = [x for matrix in given for x in matrix.values()]
-        field = field_of(entries)
+        field = guarded_field(entries)
         even_sum, odd_sum = (_summed(field, pair) for pair in (even, odd))
         transfer, size = linear.multiply(even_sum, odd_sum), even[0].rows
         row = _fixed_vector(field, transfer, size, left, "left")
         column = _fixed_vector(field, linear.transpose(transfer), size, right, "right")
-        if linear.apply(column, linear.transpose(odd_sum)) != column or not linear.dot(row, column):
+        if not _fixes(linear.transpose(odd_sum), column) or not linear.dot(row, column):
             raise ValueError(
                 "the probabilities do not sum to 1: "
                 "A[0] + A[1] and A'[0] + A'[1] must each fix `right`."
@@ -316,13 +316,18 @@ def _as_vector(value: Any, name: str, size: int) -> ImmutableMatrix | None:
     return vector.reshape(1, size)
 
 
+def _fixes(matrix: linear.Matrix, vector: linear.Vector) -> bool:
+    """Whether vector·matrix − vector is zero."""
+    return not linear.combine([(ONE, linear.apply(vector, matrix)), (-ONE, vector)])
+
+
 def _fixed_vector(
     field: Field, matrix: linear.Matrix, size: int, given: ImmutableMatrix | None, name: str
 ) -> linear.Vector:
     """Return a v with v·matrix = v: the one given, or else the only one."""
     if given is not None:
         vector = linear.vector_from(field, given)
-        if linear.apply(vector, matrix) != vector:
+        if not _fixes(matrix, vector):
             raise ValueError(
                 f"{name} is not an eigenvector of the transfer matrix for the eigenvalue 1. "
                 "Leave it out."

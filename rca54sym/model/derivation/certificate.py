@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -16,19 +16,22 @@ from rca54sym import limits
 from rca54sym.errors import Undefined
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
-from rca54sym.exact.linear import Vector
+from rca54sym.exact.linear import Matrix, Vector
 from rca54sym.exact.polynomial import ZERO
-from rca54sym.exact.tower import field_of
 from rca54sym.files import PathLike, parse_json, read_text, write_whole
 from rca54sym.model.derivation import proof
 from rca54sym.model.derivation.proof import Product
+from rca54sym.model.guarded import StandIns, guarded_field
 from rca54sym.model.inputs import exact
-from rca54sym.model.time_state import StandIns, TimeState
+from rca54sym.model.time_state import TimeState
 from rca54sym.numeric import numerics
 from rca54sym.printing.languages import to_language
 
 FORMAT_VERSION = 1
 _PARTS = ("state", "left_influence", "right_influence", "time_state")
+
+Entry = Any
+"""An entry of a `Product` on its way between JSON, sympy and a field."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,96 +39,65 @@ class Certificate:
     """A rule, a state, its two influences and its time state: all that the proof needs, exactly."""
 
     rule: int
-    _parts: tuple[Product, ...]
-
-    @classmethod
-    def _of(cls, rule: int, field: Field, *automata: Automaton) -> Certificate:
-        write = cache(field.to_sympy)
-
-        def product(automaton: Automaton) -> Product:
-            sizes = automaton.dimensions
-
-            def row(vector: Vector, phase: int) -> tuple[sympy.Expr, ...]:
-                return tuple(write(vector.get(k, ZERO)) for k in range(sizes[phase]))
-
-            return Product(
-                tuple(row(start, 0) for start in automaton.starts),
-                tuple(
-                    tuple(
-                        tuple(row(matrix[k], 1 - phase) for k in range(sizes[phase]))
-                        for matrix in step
-                    )
-                    for phase, step in enumerate(automaton.steps)
-                ),
-                tuple(row(final, phase) for phase, final in enumerate(automaton.finals)),
-            )
-
-        return cls(rule, tuple(map(product, automata)))
+    _parts: tuple[Product, ...]  # in the order of `_PARTS`, with sympy expressions as entries
 
     def __repr__(self) -> str:
-        return f"<Certificate of a time state of dimension {max(self.dimensions)} under rule {self.rule}>"
+        dimension = max(self.dimensions)
+        return f"<Certificate of a time state of dimension {dimension} under rule {self.rule}>"
+
+    @property
+    def saw(self) -> Product:
+        """The time state, as the file holds it."""
+        return self._parts[-1]
 
     @property
     def dimensions(self) -> tuple[int, int]:
         """The dimension of the time state before a letter at an even time, and at an odd time."""
-        even, odd = self._parts[-1].finals
+        even, odd = self.saw.finals
         return len(even), len(odd)
 
     def flaw(self) -> str | None:
-        """Check the certificate, trusting nothing in it. Return None if it is valid, and else the reason."""
-        field = field_of(dict.fromkeys(_entries(self._parts)))
+        """Check the certificate, trusting nothing in it. Return None if it is valid, or else why.
+
+        If that hangs on a quantity which cannot be told from zero, raise a `LimitError`.
+        """
         try:
-            if any(
-                numerics.sign(x) < 0 for x in set(_entries(self._parts[0])) if not x.free_symbols
-            ):
+            convert = cache(guarded_field(_entries(self._parts)))
+        except Undefined:
+            return "an entry divides by zero"
+        numbers = {x for x in _entries(self._parts[:1]) if not x.free_symbols}
+        try:
+            if any(numerics.sign(weight) < 0 for weight in numbers):
                 return "the state has a negative weight"
-            return proof.flaw(
-                self.rule, *(Product(*_mapped(cache(field), part)) for part in self._parts)
-            )
         except Undefined:
             return "the state has a weight that is not a real number"
-        except ZeroDivisionError:
-            return "an entry divides by zero"
+        return proof.flaw(self.rule, *(_converted(convert, part) for part in self._parts))
+
+    def require_smallest_at(self, stand_ins: StandIns) -> None:
+        """Refuse unless the time state is finite and smallest for what its symbols stand for."""
+        field = guarded_field(_entries([self.saw]), stand_ins)
+        # Under the guard, a rank that cannot be proved raises an error instead of dropping.
+        is_minimal = proof.is_minimal(_converted(cache(field), self.saw))
+        assert is_minimal, "the certificate has passed its check"
 
     def time_state(self) -> TimeState:
         """Return the time state, if the certificate is valid."""
         if flaw := self.flaw():
             raise ValueError(f"the certificate is not valid: {flaw}. Derive it again.")
-        return self._time_state(())
-
-    def _time_state(self, stand_ins: StandIns) -> TimeState:
-        """Make the matrices square, by adding states that are never entered."""
-        (start,), matrices, finals = self._parts[-1]
-        size = max(self.dimensions)
-        if any(x != 1 for final in finals for x in final):
-            raise ValueError(
-                "the time state in this certificate is not in a basis where R is all ones. Derive it again."
-            )
-
-        def padded(rows: Any) -> ImmutableMatrix:
-            return ImmutableMatrix([[*row, *[0] * (size - len(row))] for row in rows])
-
-        even, odd = (
-            tuple(padded([*m, *[m[0]] * (size - len(m))]) for m in pair) for pair in matrices
-        )
-        return TimeState.with_stand_ins(
-            even, odd, padded([start]), ImmutableMatrix([[1] * size]), stand_ins, self
-        )
+        return time_state_of(self.saw, (), self)
 
     def to_json(self) -> str:
-        """Return the text of the file. A symbol whose name our reader would not take back is renamed."""
-        names = _portable_names(
-            {x for entry in set(_entries(self._parts)) for x in entry.free_symbols}
-        )
+        """Return the text of the file. A symbol that would not be read back is renamed."""
+        free = {x for entry in set(_entries(self._parts)) for x in entry.free_symbols}
+        names = _portable_names(free)
+        names[sympy.E] = sympy.Function("exp")(1)  # a plain E would be read as a symbol
         write = cache(lambda entry: to_language(entry.xreplace(names)))
-        parts = {
-            name: dict(zip(Product._fields, _mapped(write, part)))
-            for name, part in zip(_PARTS, self._parts)
-        }
-        text = json.dumps({"format_version": FORMAT_VERSION, "rule": self.rule, **parts}, indent=1)
-        return (
-            re.sub(r'(?<=\[)\s+(?=")|(?<=")\s+(?=\])', "", re.sub(r'",\s+"', '", "', text)) + "\n"
-        )
+        data: dict[str, object] = {"format_version": FORMAT_VERSION, "rule": self.rule}
+        for name, part in zip(_PARTS, self._parts):
+            data[name] = _converted(write, part)._asdict()
+        # Each row of a matrix gets one line.
+        text = re.sub(r'",\s+"', '", "', json.dumps(data, indent=1))
+        return re.sub(r'(?<=\[)\s+(?=")|(?<=")\s+(?=\])', "", text) + "\n"
 
     def save(self, path: PathLike) -> None:
         """Write the file, whole or not at all."""
@@ -139,15 +111,15 @@ class Certificate:
     @classmethod
     def from_data(cls, data: object, path: PathLike) -> Certificate:
         """Return the certificate in JSON that was read from the file at `path`."""
-        keys = {"format_version", "rule", *_PARTS}
         if not isinstance(data, dict) or "format_version" not in data:
             raise ValueError(f"{path} is not a certificate. Make one with `rca54sym derive -o`.")
-        if data["format_version"] != FORMAT_VERSION or type(data["format_version"]) is not int:
+        version = data["format_version"]
+        if version != FORMAT_VERSION or type(version) is not int:
             raise ValueError(
-                f"{path} has format version {str(data['format_version'])[:20]}, and this release reads version "
+                f"{path} has format version {str(version)[:20]}, and this release reads version "
                 f"{FORMAT_VERSION}. Upgrade rca54sym."
             )
-        if data.keys() != keys or type(data["rule"]) is not int:
+        if data.keys() != {"format_version", "rule", *_PARTS} or type(data["rule"]) is not int:
             raise ValueError(
                 f"{path} is broken: it must hold a whole number as rule, and {', '.join(_PARTS)}."
             )
@@ -159,24 +131,72 @@ class Certificate:
                 raise ValueError(
                     f"{path} is broken: the rows and matrices of {name} do not fit together."
                 )
-            parts.append(Product(*_mapped(read, [data[name][key] for key in Product._fields])))
+            parts.append(_converted(read, Product(**data[name])))
         return cls(data["rule"], tuple(parts))
 
 
-def _mapped(function: Callable[[Any], Any], nested: Any) -> Any:
-    return (
-        tuple(_mapped(function, x) for x in nested)
-        if isinstance(nested, list | tuple)
-        else function(nested)
+def product_of(field: Field, automaton: Automaton) -> Product:
+    """Write out an automaton of period two, whose states are numbered from 0, in sympy."""
+    write, sizes = cache(field.to_sympy), automaton.dimensions
+
+    def row(vector: Vector, phase: int) -> tuple[sympy.Expr, ...]:
+        return tuple(write(vector.get(k, ZERO)) for k in range(sizes[phase]))
+
+    def pair(matrices: Sequence[Matrix], phase: int) -> tuple[proof.Rows, ...]:
+        indices = range(sizes[phase])
+        return tuple(tuple(row(matrix[k], 1 - phase) for k in indices) for matrix in matrices)
+
+    return Product(
+        starts=tuple(row(start, 0) for start in automaton.starts),
+        matrices=(pair(automaton.steps[0], 0), pair(automaton.steps[1], 1)),
+        finals=(row(automaton.finals[0], 0), row(automaton.finals[1], 1)),
     )
 
 
-def _entries(nested: Any) -> Iterator[sympy.Expr]:
-    for item in nested:
-        yield from _entries(item) if isinstance(item, tuple) else [item]
+def time_state_of(
+    saw: Product, stand_ins: StandIns = (), certificate: Certificate | None = None
+) -> TimeState:
+    """Return a time state whose |R) is all ones.
+
+    If its dimensions differ, the matrices are made square by states that are never entered.
+    """
+    if any(x != 1 for final in saw.finals for x in final):
+        raise ValueError(
+            "the time state in this certificate is not in a basis where R is all ones. "
+            "Derive it again."
+        )
+    size = max(map(len, saw.finals))
+
+    def widened(rows: proof.Rows) -> ImmutableMatrix:
+        return ImmutableMatrix([[*row, *[sympy.S.Zero] * (size - len(row))] for row in rows])
+
+    def square(rows: proof.Rows) -> ImmutableMatrix:
+        return widened([*rows, *[rows[0]] * (size - len(rows))])
+
+    even, odd = (tuple(map(square, pair)) for pair in saw.matrices)
+    ones = ImmutableMatrix([[1] * size])
+    return TimeState.with_stand_ins(even, odd, widened(saw.starts), ones, stand_ins, certificate)
 
 
-def _has_shape(nested: Any, *shape: int) -> bool:
+def _converted(convert: Callable[[Entry], Entry], part: Product) -> Product:
+    """Apply `convert` to each entry."""
+
+    def rows(matrix: proof.Rows) -> proof.Rows:
+        return tuple(tuple(map(convert, row)) for row in matrix)
+
+    matrices = tuple(tuple(map(rows, pair)) for pair in part.matrices)
+    return Product(rows(part.starts), matrices, rows(part.finals))
+
+
+def _entries(parts: Iterable[Product]) -> Iterator[sympy.Expr]:
+    for part in parts:
+        for matrix in (part.starts, *part.matrices[0], *part.matrices[1], part.finals):
+            for row in matrix:
+                yield from row
+
+
+def _has_shape(nested: object, *shape: int) -> bool:
+    """Whether JSON is lists of these lengths, one inside the other, around strings or integers."""
     if not shape:
         return type(nested) in (str, int)
     return (
@@ -186,32 +206,31 @@ def _has_shape(nested: Any, *shape: int) -> bool:
     )
 
 
-def _is_product(data: Any, starts: int) -> bool:
+def _is_product(data: object, starts: int) -> bool:
+    """Whether JSON has the form of a `Product` with this many starts."""
     if not isinstance(data, dict) or data.keys() != set(Product._fields):
         return False
     finals, matrices = data["finals"], data["matrices"]
     if not all(isinstance(x, list) and len(x) == 2 for x in (finals, matrices)):
         return False
-    a, b = (len(final) if isinstance(final, list) else 0 for final in finals)
-    limits.require(
-        max(a, b),
-        limits.INFLUENCE_RANK,
-        "The size of a matrix in the certificate",
-        "Derive it again.",
+    even, odd = (len(final) if isinstance(final, list) else 0 for final in finals)
+    what = "The size of a matrix in the certificate"
+    limits.require(max(even, odd), limits.INFLUENCE_RANK, what, "Derive it again.")
+    return (
+        even * odd > 0
+        and _has_shape(data["starts"], starts, even)
+        and _has_shape(finals[0], even)
+        and _has_shape(finals[1], odd)
+        and _has_shape(matrices[0], 2, even, odd)
+        and _has_shape(matrices[1], 2, odd, even)
     )
-    shapes = (
-        (data["starts"], starts, a),
-        (finals[0], a),
-        (finals[1], b),
-        (matrices[0], 2, a, b),
-        (matrices[1], 2, b, a),
-    )
-    return a * b > 0 and all(_has_shape(*shape) for shape in shapes)
 
 
 def _portable_names(free: set[sympy.Symbol]) -> dict[sympy.Symbol, sympy.Symbol]:
+    """Return for each symbol one that is read back as itself: x0, x1, … where need be."""
     names: dict[sympy.Symbol, sympy.Symbol] = {}
-    spare = (x for x in sympy.numbered_symbols("x") if x.name not in {y.name for y in free})
+    taken = {symbol.name for symbol in free}
+    spare = (x for x in sympy.numbered_symbols("x") if x.name not in taken)
     for symbol in sorted(free, key=sympy.default_sort_key):
         plain = sympy.Symbol(symbol.name)
         try:

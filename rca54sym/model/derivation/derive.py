@@ -1,8 +1,7 @@
-"""Deriving the time state of any stationary state, and correlations in space and time, from the dynamics."""
+"""The time state of any stationary state, and its correlations in space and time, from the rule."""
 
 from collections.abc import Sequence
-from itertools import islice
-from typing import Any
+from typing import NamedTuple
 
 import sympy
 
@@ -10,191 +9,178 @@ from rca54sym import limits
 from rca54sym.errors import DimensionExceeded
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton
-from rca54sym.exact.field import Field
-from rca54sym.exact.indices import by_parity
 from rca54sym.exact.polynomial import ONE
 from rca54sym.exact.sequence import LinearSequence
-from rca54sym.exact.walk import Walk
-from rca54sym.model.derivation.certificate import Certificate
-from rca54sym.model.derivation.influence import Half, guess, hankel_rank
-from rca54sym.model.dynamics import Rule, changed_word
-from rca54sym.model.inputs import as_count, as_time, shown
-from rca54sym.model.space_state import SpaceState
+from rca54sym.model.derivation import search
+from rca54sym.model.derivation.basis import in_predictions
+from rca54sym.model.derivation.certificate import Certificate, product_of, time_state_of
+from rca54sym.model.derivation.influence import Half
+from rca54sym.model.dynamics import Rule
+from rca54sym.model.inputs import Parameter, as_count, as_time, shown
+from rca54sym.model.process import Process
+from rca54sym.model.space_state import SpaceState, change_under
 from rca54sym.model.time_state import TimeState
 from rca54sym.progress import progress
+from rca54sym.symbolic.cases import by_parity
 from rca54sym.symbolic.closed_form import Indices, closed_form
 from rca54sym.symbolic.roots import lambdifiable
 
+_USUAL_DIMENSION = 32
 
-def derive_time_state(rule: int | Rule, state: SpaceState, max_dimension: int = 32) -> TimeState:
-    """Return the smallest time state of `state` under `rule`, with a certificate for words of every length.
 
-    Raises `DimensionExceeded`, which carries a proved `lower_bound`, if there is none within `max_dimension`.
+class Proved(NamedTuple):
+    """A certificate that has passed its check, and the influences that it proves."""
 
+    certificate: Certificate
+    left: Automaton
+    right: Automaton
+
+
+def derive_time_state(
+    rule: int | Rule, state: SpaceState, max_dimension: int = _USUAL_DIMENSION
+) -> TimeState:
+    """Return the smallest time state of `state` under `rule`, proved for words of every length.
+
+    If there is none within `max_dimension`, raise `DimensionExceeded` with a proved `lower_bound`.
+
+    >>> from rca54sym import Equilibrium
     >>> derived = derive_time_state(54, Equilibrium())
     >>> derived.A == Equilibrium().time_state().A
     True
     """
     rule = rule if isinstance(rule, Rule) else Rule(rule)
-    field, chain = _stationary_chain(rule, state)
-    return _derive(rule, field, chain, max_dimension)[0]._time_state(state.process.stand_ins)
+    process = _stationary(rule, state)
+    certificate = _derive(rule, process, max_dimension).certificate
+    return time_state_of(certificate.saw, process.stand_ins, certificate)
 
 
 def space_time_correlator(
     state: SpaceState,
     x: int,
-    t: Any,
+    t: Parameter,
     *,
     rule: int | Rule = 54,
     connected: bool = False,
-    max_dimension: int = 32,
+    max_dimension: int = _USUAL_DIMENSION,
 ) -> sympy.Expr:
-    """Return ⟨s₀⁰ s_xᵗ⟩, or with `connected` the covariance: exact at an integer t, in closed form at a symbolic one.
+    """Return ⟨s₀⁰ s_xᵗ⟩, or with `connected` the covariance. A symbolic t gives a closed form.
 
+    >>> from rca54sym import Equilibrium
     >>> space_time_correlator(Equilibrium(p_l="1/2", p_r="1/2"), 3, 4, connected=True)
     1/64
     """
-    rule, time = rule if isinstance(rule, Rule) else Rule(rule), as_time(t)
-    distance = abs(as_count(x, "x", -(10**100)))
-    limits.require(distance, limits.DISTANCE, "The distance |x|", "Use a smaller one.")
-    field, chain = _stationary_chain(rule, state)
-    if time.free_symbols & set(field.generators):
+    rule = rule if isinstance(rule, Rule) else Rule(rule)
+    return by_influences(state, x, t, rule, connected, max_dimension)
+
+
+def by_influences(
+    state: SpaceState,
+    x: int,
+    t: Parameter,
+    rule: Rule,
+    connected: bool = False,
+    max_dimension: int = _USUAL_DIMENSION,
+) -> sympy.Expr:
+    """Return `space_time_correlator` in a way that serves any state and any rule.
+
+    The sites from 0 to x are kept between the two influences. This gives the word at the cut next
+    to site x, jointly with s₀⁰ = 1. Its letters are summed over, up to the one that is s_xᵗ.
+    """
+    time, x = as_time(t), as_count(x, "x", -(10**100))
+    limits.require(abs(x), limits.DISTANCE, "The distance |x|", "Use a smaller one.")
+    process = _stationary(rule, state)
+    field, chain = process.field, process.automaton
+    meanings = [*field.generators, *dict(process.stand_ins).values()]
+    if any(time.free_symbols & meaning.free_symbols for meaning in meanings):
         raise ValueError(
             f"the time {time} holds a parameter of the state. Use another symbol for it."
         )
-    sides = list(zip(Half.both(rule, chain), _derive(rule, field, chain, max_dimension)[1:]))
-    (near_half, near), (far_half, far) = sides if x > 0 else sides[::-1]
-    # One half grows over site 0, which must start occupied, up to site x. The other ends just beyond x.
-    near = near_half.absorb(near, 1) if near_half.parity == 0 else near
-    for site in progress(range(distance + 1), "sites"):
-        near = near_half.absorb(near, site % 2, (0, 1) if site else (1,))
-    far = far_half.absorb(far, 1 - far_half.parity) if far_half.parity == x % 2 else far
-    bond = near.times(far).minimal()
-    bond, chain = (bond.later(), chain) if x % 2 else (bond, chain.later())
-    occupied = linear.apply(bond.finals[1], linear.transpose(bond.steps[0][1]))
-    final = linear.combine(
-        [(ONE, occupied), (-chain.weight([1]) * int(bool(connected)), bond.finals[0])]
-    )
-    values = LinearSequence(field, bond.starts[0], bond.transfer(), final)
+    cut = _cut_beyond(x, Half.both(rule, chain), _derive(rule, process, max_dimension))
+    cut = cut.later() if x % 2 else cut  # now site x shows the first letter
+    final = linear.apply(cut.finals[1], linear.transpose(cut.steps[0][1]))
+    if connected:
+        density_at_x = (chain if x % 2 else chain.later()).weight([1])
+        final = linear.combine([(ONE, final), (-density_at_x, cut.finals[0])])
+    after_updates = LinearSequence(field, cut.starts[0], cut.transfer(), final)
 
     def form(parities: Indices, halves: Sequence[sympy.Expr]) -> sympy.Expr:
         updates = halves[0] + (0 if x % 2 else parities[0])  # an even site moves first
         if updates.is_Integer:
-            return field.to_sympy(values.term(int(updates)))
+            return field.to_sympy(after_updates.term(int(updates)))
         return closed_form(
-            field, lambda point: values.early(point[0]), [updates], values.recurrence
+            field, lambda point: after_updates.early(point[0]), [updates], after_updates.recurrence
         )
 
-    return lambdifiable(state.process.restored(by_parity([time], form)))
+    return lambdifiable(process.restored(by_parity([time], form)))
 
 
-def _stationary_chain(rule: Rule, state: SpaceState) -> tuple[Field, Automaton]:
+def _cut_beyond(x: int, halves: tuple[Half, Half], proved: Proved) -> Automaton:
+    """Return w ↦ the probability that s₀⁰ = 1, and that the cut just beyond site x shows w."""
+    sides = [(halves[0], proved.left), (halves[1], proved.right)]
+    (near_half, near), (far_half, far) = sides if x > 0 else sides[::-1]
+    # The near half must end on an odd site. It grows over site 0, and on to site x.
+    if near_half.parity == 0:
+        near = near_half.absorb(near, 1)
+    for distance in progress(range(abs(x) + 1), "sites"):
+        near = near_half.absorb(near, distance % 2, first_bits=(0, 1) if distance else (1,))
+    if far_half.parity == x % 2:
+        far = far_half.absorb(far, 1 - far_half.parity)
+    return near.times(far).minimal()
+
+
+def _stationary(rule: Rule, state: SpaceState) -> Process:
+    """Return the state without its unused hidden states, if the rule leaves it unchanged."""
     if not isinstance(state, SpaceState):
         raise TypeError(f"state must be an Equilibrium or a ChainState, but is {shown(state)}.")
-    field, chain = state.process.field, state.process.automaton
-    if changed := changed_word(rule, chain):
-        before, after = (shown(state.process.to_sympy(q)) for q in changed[1:])
+    process = state.process
+    if change := change_under(rule, process):
+        before, after = process.to_sympy(change.before), process.to_sympy(change.after)
         raise ValueError(
-            f"the state is not stationary under rule {rule.number}: in one period, the probability of the word "
-            f"{''.join(map(str, changed[0]))} (from an odd site on) changes from {before} to {after}."
+            f"the state is not stationary under rule {rule.number}: in one period, the probability "
+            f"of the word {''.join(map(str, change.word))} (from an odd site on) changes from "
+            f"{shown(before)} to {shown(after)}."
         )
-    return field, chain.trimmed()
+    return Process(process.field, process.automaton.trimmed(), process.stand_ins)
 
 
-def _derive(
-    rule: Rule, field: Field, chain: Automaton, max_dimension: int
-) -> tuple[Certificate, Automaton, Automaton]:
-    """Return a certificate that has passed its check, and the two influences that it proves."""
-    limits.require(
-        as_count(max_dimension, "max_dimension", 1),
-        limits.MAX_DIMENSION,
-        "max_dimension",
-        "Use a smaller one.",
-    )
-    lengths = _search(rule, field, chain, max_dimension)
-    left, right = (
-        guess(
-            next(islice(progress(half.sweep(), "exact sweep", length // 2), length // 2 - 1, None))
-        )
-        for half, length in zip(Half.both(rule, chain), lengths)
-    )
-    certificate = Certificate._of(
-        rule.number, field, chain, left, right, _predictive_basis(left.times(right).minimal())
-    )
+def _derive(rule: Rule, process: Process, max_dimension: int) -> Proved:
+    """Find the influences, and prove them and their product."""
+    max_dimension = as_count(max_dimension, "max_dimension", 1)
+    limits.require(max_dimension, limits.MAX_DIMENSION, "max_dimension", "Use a smaller one.")
+    field, chain = process.field, process.automaton
+    if field.guard or process.stand_ins:
+        left, right = _search_in_doubt(rule, process, max_dimension)
+    else:
+        left, right = search.find_influences(rule, field, chain, max_dimension)
+    saw = in_predictions(left.times(right).minimal())
+    parts = tuple(product_of(field, part) for part in (chain, left, right, saw))
+    certificate = Certificate(rule.number, parts)
     if flaw := certificate.flaw():
         raise ArithmeticError(
             f"the time state that was found fails its proof ({flaw}). Please report this."
         )
-    return certificate, left, right
+    if process.stand_ins:
+        certificate.require_smallest_at(process.stand_ins)
+    if max(saw.dimensions) > max_dimension:
+        raise search.too_large(rule, max(saw.dimensions), max_dimension)
+    return Proved(certificate, left, right)
 
 
-def _search(rule: Rule, field: Field, chain: Automaton, max_dimension: int) -> list[int]:
-    """Find, modulo a prime, how long the words must be from which each influence can be guessed."""
-    residue = field.residues()
-    prime = residue(ONE).modulus()
-    halves = Half.both(rule, chain.map(residue))
-    found: dict[int, tuple[int, Automaton]] = {}
-    ranks, bound = [0, 0], 1
-    lengths = progress(range(2, limits.SEARCH_LETTERS + 1, 2), "word length")
-    for length, *sweeps in zip(lengths, *(half.sweep() for half in halves)):
-        for side, (half, influence) in enumerate(zip(halves, sweeps)):
-            settled, ranks[side] = (
-                max(influence.dimensions) == ranks[side],
-                max(influence.dimensions),
-            )
-            if settled and side not in found and half.is_fixed_point(candidate := guess(influence)):
-                found[side] = length, candidate
-        if len(found) == 2:
-            bound = max(found[0][1].times(found[1][1]).minimal().dimensions)
-            if bound <= max_dimension:
-                return [found[side][0] for side in (0, 1)]
-        elif ranks[0] * ranks[1] > max_dimension or length == limits.SEARCH_LETTERS:
-            bound = max(bound, hankel_rank(sweeps[0], sweeps[1], prime))
-        if bound > max_dimension:
-            raise DimensionExceeded(
-                f"any time state of this state under rule {rule.number} has dimension at least {bound}, "
-                f"which is past max_dimension = {max_dimension}. Raise that to search further.",
-                bound,
-            )
-        if max(ranks) > limits.INFLUENCE_RANK:
-            break
-    raise DimensionExceeded(
-        f"the search reached its limits (words of {limits.SEARCH_LETTERS} letters, influences of rank "
-        f"{limits.INFLUENCE_RANK}) with no time state. It has dimension at least {bound}.",
-        bound,
-    )
+def _search_in_doubt(
+    rule: Rule, process: Process, max_dimension: int
+) -> tuple[Automaton, Automaton]:
+    """Search where the weights may obey relations that the field does not know.
 
-
-def _predictive_basis(saw: Automaton) -> Automaton:
-    """Change to a basis of predictions, each of which is the state given some past.
-
-    If the long pasts give only as many predictions as there are dimensions, every entry is a probability.
+    A rank modulo a prime then proves nothing, and only a certificate gives a lower bound.
+    So the search goes on to the usual dimension, even if less was allowed.
     """
-    walk = Walk(saw)
-    nodes = walk.recurrent(2 * sum(saw.dimensions)) or []
-    quiet = [
-        n
-        for n in nodes
-        if not walk.nodes[n][0] and walk.step(n, 0)[0] and walk.step(walk.step(n, 0)[1], 0)[1] == n
-    ]
-    nodes = [*(walk.closure(quiet[0], len(nodes)) or [] if quiet else nodes), 0]
-    bases = [linear.Basis(), linear.Basis()]
-    chosen: list[list[linear.Vector]] = [[], []]
-    for node in nodes:
-        phase, vector = walk.nodes[node]
-        if bases[phase].add(vector):
-            chosen[phase].append(vector)
-            nodes.extend(walk.successors(node))
-    steps = [
-        [
-            {
-                k: bases[1 - phase].express(linear.apply(v, matrix))
-                for k, v in enumerate(chosen[phase])
-            }
-            for matrix in step
-        ]
-        for phase, step in enumerate(saw.steps)
-    ]
-    return Automaton(
-        [bases[0].express(saw.starts[0])], steps, [dict.fromkeys(range(len(b)), ONE) for b in bases]
-    )
+    room = max(max_dimension, _USUAL_DIMENSION)
+    try:
+        return search.find_influences(rule, process.field, process.automaton, room)
+    except DimensionExceeded:
+        raise DimensionExceeded(
+            f"no time state was found up to dimension {room}, and no lower bound is proved: the "
+            "functions in the weights are not known to be independent. Give symbols in their "
+            "place, or raise max_dimension.",
+            1,
+        ) from None

@@ -1,18 +1,19 @@
-"""The open chain of Appendix A, driven at both ends so that it keeps the equilibrium state."""
+"""The open chain of Appendix A, driven at both ends so that it keeps the equilibrium state.
 
-from collections.abc import Callable
+An end site lacks one neighbour. That is drawn at random, as the infinite chain would draw it given
+the two sites at the end, and then χ applies as everywhere else.
+"""
+
 from functools import cached_property
 from itertools import product
-from typing import Any
 
 from sympy import ImmutableMatrix, ImmutableSparseMatrix
 
 from rca54sym import limits
 from rca54sym.exact import linear
-from rca54sym.exact.polynomial import ONE
 from rca54sym.exact.tower import field_of
 from rca54sym.model.dynamics import Rule, as_ring, number_of
-from rca54sym.model.immutable import Immutable
+from rca54sym.model.immutable import Immutable, Recipe
 from rca54sym.model.inputs import as_count
 from rca54sym.model.states import definitions
 from rca54sym.model.states.equilibrium import Equilibrium, or_general
@@ -20,7 +21,7 @@ from rca54sym.printing.display import Displayed, Equation
 
 
 class BoundaryDrivenChain(Immutable, Displayed):
-    """A chain of an even number of sites, whose two end sites feel a random neighbour from outside.
+    """A chain of an even number of sites, whose end sites feel a random neighbour from outside.
 
     Matrices act on columns of probabilities, with site 1 as the highest bit of the index.
 
@@ -38,7 +39,7 @@ class BoundaryDrivenChain(Immutable, Displayed):
         )
         self._sites, self._state = len(as_ring([0] * sites)), or_general(state)
 
-    def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+    def _recipe(self) -> Recipe:
         return BoundaryDrivenChain, (self._sites, self._state)
 
     def __repr__(self) -> str:
@@ -84,6 +85,7 @@ class BoundaryDrivenChain(Immutable, Displayed):
         return matrix.xreplace({generic.p_l: self._state.p_l, generic.p_r: self._state.p_r})
 
     def _half_step(self, t: int, rates: ImmutableMatrix, at: int) -> ImmutableSparseMatrix:
+        """Return the step from time t, in which the two sites from index `at` on follow `rates`."""
         rule, entries = Rule(definitions.RULE), {}
         for column, old in enumerate(product((0, 1), repeat=self._sites)):
             bulk = rule.advanced(old, t)
@@ -94,17 +96,20 @@ class BoundaryDrivenChain(Immutable, Displayed):
 
 
 def _rates(right: bool) -> ImmutableMatrix:
-    """Draw the missing neighbour as the infinite chain would, given the two end sites, and apply χ."""
+    """Return P^R or P^L in p_l, p_r. With c the missing neighbour of the end sites a, b,
+
+    P^R[(a, χ(a, b, c)), (a, b)] = Σ_c p(abc)/p(ab),
+    P^L[(χ(c, a, b), b), (a, b)] = Σ_c p(cab)/p′(ab).
+    """
     rule, state = Rule(definitions.RULE), Equilibrium()
-    field, rates = field_of([state.p_l, state.p_r]), {}
+    field = field_of([state.p_l, state.p_r])
+    columns: linear.Matrix = {}
     for a, b in product((0, 1), repeat=2):
-        # At the right end the pair starts on an odd site at even time. At the left end the time is odd.
         seen = field(state.probability((a, b), primed=not right))
-        rates[number_of((a, b))] = linear.collect(
-            (
-                number_of((a, rule.chi(a, b, c)) if right else (rule.chi(c, a, b), b)),
-                field(state.probability((a, b, c) if right else (c, a, b))) * (ONE / seen),
-            )
-            for c in (0, 1)
-        )
-    return linear.to_matrix(field, linear.transpose(rates), 4, 4)
+        entries = []
+        for c in (0, 1):
+            old = (a, b, c) if right else (c, a, b)
+            new = (a, rule.chi(*old)) if right else (rule.chi(*old), b)
+            entries.append((number_of(new), field(state.probability(old)) / seen))
+        columns[number_of((a, b))] = linear.collect(entries)
+    return linear.to_matrix(field, linear.transpose(columns), 4, 4)

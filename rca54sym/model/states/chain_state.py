@@ -1,10 +1,9 @@
-"""States in space that are a product of non-negative matrices."""
+"""States in space that are a product of non-negative matrices, as Eq. (23) is of W and W′."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import sympy
 from sympy import ImmutableMatrix
@@ -14,14 +13,15 @@ from rca54sym.exact import linear
 from rca54sym.exact.automaton import automaton_of
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE
-from rca54sym.exact.tower import field_of
 from rca54sym.files import PathLike, parse_json, read_text
 from rca54sym.model.derivation.derive import derive_time_state
+from rca54sym.model.guarded import guarded_field
+from rca54sym.model.immutable import Recipe
 from rca54sym.model.inputs import as_square_pairs
 from rca54sym.model.process import Process
 from rca54sym.model.space_state import SpaceState
 from rca54sym.model.states import definitions
-from rca54sym.model.states.perron import NO_LEADER, leading_eigenvalue, period_of, sample_points
+from rca54sym.model.states.perron import NO_LEADER, allowed_points, leading_eigenvalue, period_of
 from rca54sym.model.time_state import TimeState
 from rca54sym.printing.display import Equation
 
@@ -29,56 +29,52 @@ Matrices = tuple[ImmutableMatrix, ...]
 
 
 class ChainState(SpaceState):
-    """The state ⟨left| odd[s₁] even[s₂] odd[s₃] ⋯ |right⟩ of the infinite chain.
+    """The state p(s₁s₂s₃…) = ⟨l| odd[s₁] even[s₂] odd[s₃] ⋯ |r⟩ of the infinite chain.
 
-    `odd` and `even` are pairs of non-negative square matrices, one for each bit. `even` is divided by the
-    leading eigenvalue of the transfer matrix, and the boundary vectors are its eigenvectors.
+    `odd` and `even` are pairs of non-negative square matrices, one for each bit. `even` is divided
+    by the leading eigenvalue of T = (odd[0] + odd[1])(even[0] + even[1]), and ⟨l| and |r⟩ are the
+    eigenvectors of T for it, with ⟨l|r⟩ = 1.
 
     >>> no_11 = [[[1, 0], [1, 0]], [[0, 1], [0, 0]]]
     >>> ChainState(no_11, no_11).probability("1")
     1/2 - sqrt(5)/10
     """
 
-    def __init__(self, odd: Any, even: Any) -> None:
+    def __init__(self, odd: object, even: object) -> None:
         first, second = as_square_pairs(odd=odd, even=even)
-        entries = {x for matrix in (*first, *second) for x in matrix.values()}
-        field, transfer = _transfer(entries, first, second)
-        eigenvalue = leading_eigenvalue(field, transfer, sample_points(entries))
+        weights = _weights(first, second)
+        field = guarded_field(weights)
+        transfer = _transfer(field, first, second)
+        eigenvalue = leading_eigenvalue(field, transfer, allowed_points(weights))
         self._set(first, tuple(matrix / eigenvalue for matrix in second))
-        if period_of(self._automaton) > 2:
-            raise ValueError(
-                NO_LEADER.format("it is periodic, so other eigenvalues are equally large")
-            )
+        if period_of(self.process.automaton) > 2:
+            reason = "it is periodic, so other eigenvalues are equally large"
+            raise ValueError(NO_LEADER.format(reason))
 
-    @classmethod
-    def _normalised(cls, odd: Matrices, even: Matrices) -> ChainState:
-        """Make a state whose leading eigenvalue is known to be 1."""
-        state = cls.__new__(cls)
+    @staticmethod
+    def _normalised(odd: Matrices, even: Matrices) -> ChainState:
+        """Make a state whose leading eigenvalue is known to be 1. Pickles hold this name."""
+        state = ChainState.__new__(ChainState)
         state._set(odd, even)
         return state
 
     def _set(self, odd: Matrices, even: Matrices) -> None:
-        field, transfer = _transfer(
-            {x for matrix in (*odd, *even) for x in matrix.values()}, odd, even
-        )
-        size = odd[0].rows
-        lefts, rights = (
-            linear.left_eigenvectors(M, range(size), ONE)
-            for M in (transfer, linear.transpose(transfer))
-        )
-        if len(lefts) != 1:
+        self._field = field = guarded_field(_weights(odd, even))
+        size, transfer = odd[0].rows, _transfer(field, odd, even)
+        rows = linear.left_eigenvectors(transfer, range(size), ONE)
+        if len(rows) != 1:
             raise ValueError(NO_LEADER.format("it falls apart into several states"))
-        right = linear.combine([(ONE / rights[0][min(rights[0])], rights[0])])
-        left = linear.combine([(ONE / linear.dot(lefts[0], right), lefts[0])])
-        self._odd, self._even = (
-            tuple(m.applyfunc(lambda x: field.to_sympy(field(x))) for m in pair)
-            for pair in (odd, even)
-        )
-        self._left, self._right = (linear.to_matrix(field, {0: v}, 1, size) for v in (left, right))
-        self._field, self._automaton = (
-            field,
-            automaton_of(field, odd, even, self._left, self._right).trimmed(),
-        )
+        (column,) = linear.left_eigenvectors(linear.transpose(transfer), range(size), ONE)
+        first_entry = next(column[k] for k in range(size) if k in column)
+        right = linear.scaled(ONE / first_entry, column)
+        left = linear.scaled(ONE / linear.dot(rows[0], right), rows[0])
+
+        def simplified(matrix: ImmutableMatrix) -> ImmutableMatrix:
+            return matrix.applyfunc(lambda x: field.to_sympy(field(x)))
+
+        self._odd, self._even = tuple(map(simplified, odd)), tuple(map(simplified, even))
+        self._left = linear.to_matrix(field, {0: left}, 1, size)
+        self._right = linear.to_matrix(field, {0: right}, 1, size).T
 
     @classmethod
     def load(cls, path: PathLike) -> ChainState:
@@ -97,18 +93,24 @@ class ChainState(SpaceState):
         except TypeError as error:
             raise ValueError(f"in {path}, {error}") from None
 
-    def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
-        return ChainState._normalised, (self._odd, self._even)
+    def _recipe(self) -> Recipe:
+        return ChainState._normalised, (self.odd, self.even)
+
+    def __eq__(self, other: object) -> bool:
+        """A soliton gas equals the plain state with its matrices."""
+        return isinstance(other, ChainState) and (self.odd, self.even) == (other.odd, other.even)
+
+    def __hash__(self) -> int:
+        return hash((self.odd, self.even))
 
     def __repr__(self) -> str:
-        return f"<ChainState of dimension {self._left.cols}>"
+        return f"<ChainState of dimension {self.left.cols}>"
 
     def shown_equations(self) -> list[Equation]:
-        sites = (("odd", self.odd), ("even", self.even))
-        matrices = [
-            (rf"M^{{\text{{{name}}}}}_{b}", pair[b]) for name, pair in sites for b in (0, 1)
-        ]
-        return [*matrices, (r"\langle l|", self.left), (r"|r\rangle", self.right)]
+        equations: list[Equation] = []
+        for name, pair in (("odd", self.odd), ("even", self.even)):
+            equations += [(rf"M^{{\text{{{name}}}}}_{bit}", pair[bit]) for bit in (0, 1)]
+        return [*equations, (r"\langle l|", self.left), (r"|r\rangle", self.right)]
 
     @property
     def odd(self) -> Matrices:
@@ -122,13 +124,19 @@ class ChainState(SpaceState):
 
     @property
     def left(self) -> ImmutableMatrix:
-        """The row that stands before an odd site."""
+        """The row ⟨l| that stands before an odd site."""
         return self._left
 
-    @cached_property
+    @property
     def right(self) -> ImmutableMatrix:
-        """The column that stands after an even site."""
-        return self._right.T
+        """The column |r⟩ that stands after an even site."""
+        return self._right
+
+    @cached_property
+    def process(self) -> Process:
+        """The form that the package computes with. Its words start on an odd site."""
+        chain = automaton_of(self._field, self.odd, self.even, self.left, self.right)
+        return Process(self._field, chain.trimmed())
 
     def time_state(self) -> TimeState:
         """Return what one place sees in time under Rule 54, which must leave the state unchanged.
@@ -141,18 +149,16 @@ class ChainState(SpaceState):
     def _time_state(self) -> TimeState:
         return derive_time_state(definitions.RULE, self, limits.MAX_DIMENSION)
 
-    @cached_property
-    def process(self) -> Process:
-        """The form that the package computes with. Its words start on an odd site."""
-        return Process(self._field, self._automaton)
+
+def _weights(odd: Matrices, even: Matrices) -> list[sympy.Expr]:
+    distinct = {x for matrix in (*odd, *even) for x in matrix.values()}
+    return sorted(distinct, key=sympy.default_sort_key)
 
 
-def _transfer(
-    entries: Iterable[sympy.Expr], odd: Matrices, even: Matrices
-) -> tuple[Field, linear.Matrix]:
-    field = field_of(sorted(entries, key=sympy.default_sort_key))
-    sums = (
-        linear.weighted_sum([ONE, ONE], [linear.matrix_from(field, m) for m in pair])
-        for pair in (odd, even)
-    )
-    return field, linear.multiply(*sums)
+def _transfer(field: Field, odd: Matrices, even: Matrices) -> linear.Matrix:
+    """Return T = (odd[0] + odd[1])(even[0] + even[1])."""
+
+    def either(pair: Sequence[ImmutableMatrix]) -> linear.Matrix:
+        return linear.weighted_sum([ONE, ONE], [linear.matrix_from(field, m) for m in pair])
+
+    return linear.multiply(either(odd), either(even))

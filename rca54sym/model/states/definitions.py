@@ -1,4 +1,4 @@
-"""The matrices that the paper defines. Everything else in `model` is computed from these and from χ."""
+"""The matrices that the paper defines. All else in `model` is computed from these and from χ."""
 
 import sympy
 from sympy import ImmutableMatrix
@@ -27,5 +27,5 @@ def A(p: sympy.Expr) -> Pair:
 
 
 def xi_of(p_l: sympy.Expr, p_r: sympy.Expr) -> sympy.Expr:
-    """Return ξ in the coordinates p_l, p_r; ω is its mirror image. `verify` proves that this inverts (26), (27)."""
+    """Return ξ at p_l, p_r. ω is its mirror image. `verify` proves that this inverts (26), (27)."""
     return p_l * (1 - p_r) / (1 - p_l) ** 2

@@ -1,8 +1,14 @@
-"""The paper's equilibrium states, Eqs. (9) to (27)."""
+"""The paper's equilibrium states, Eqs. (9) to (27).
 
-from collections.abc import Callable
-from functools import cached_property
-from typing import Any
+    p(s₁s₂s₃…) = ⟨l| W[s₁] W′[s₂] W[s₃] ⋯ |r⟩ / (λⁿ ⟨l|r⟩)    for 2n sites.
+
+A state is given by ξ, ω, which stand in W, or by the probabilities p_l, p_r of a left and a right
+mover. λ is the root of a cubic in ξ, ω, but everything is rational in p_l, p_r. So all is computed
+in those, and their values are put in at the end.
+"""
+
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import sympy
 from sympy import ImmutableMatrix
@@ -12,10 +18,12 @@ from rca54sym.errors import LimitError
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton, automaton_of
 from rca54sym.exact.field import Field
-from rca54sym.exact.polynomial import ONE, ZERO
+from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.sequence import LinearSequence
 from rca54sym.exact.tower import field_of, is_algebraic, is_rational_function
 from rca54sym.model.dynamics import as_ring
+from rca54sym.model.guarded import StandIns, guarded_field
+from rca54sym.model.immutable import Recipe
 from rca54sym.model.inputs import Parameter, WordLike, as_count, as_word, exact, in_range, shown
 from rca54sym.model.process import Process
 from rca54sym.model.space_state import SpaceState
@@ -23,6 +31,14 @@ from rca54sym.model.states import definitions, spectral
 from rca54sym.model.states.definitions import Pair
 from rca54sym.model.time_state import TimeState
 from rca54sym.printing.display import Equation
+
+
+class _Coordinates(NamedTuple):
+    """The p_l, p_r to compute with, and what to put at the end for those that stand in."""
+
+    p_l: sympy.Expr
+    p_r: sympy.Expr
+    stand_ins: StandIns = ()
 
 
 class Equilibrium(SpaceState):
@@ -43,83 +59,78 @@ class Equilibrium(SpaceState):
         xi: Parameter = None,
         omega: Parameter = None,
     ) -> None:
-        given = {
-            k: v
-            for k, v in {"p_l": p_l, "p_r": p_r, "xi": xi, "omega": omega}.items()
-            if v is not None
-        }
+        arguments = {"p_l": p_l, "p_r": p_r, "xi": xi, "omega": omega}
+        given = {name: value for name, value in arguments.items() if value is not None}
         given = given or {"p_l": symbols.p_l, "p_r": symbols.p_r}
-        if given.keys() & {"p_l", "p_r"} and given.keys() & {"xi", "omega"}:
-            raise ValueError(
-                "give either p_l and p_r, or xi and omega, but not both pairs: each fixes the other."
-            )
         self._spectral = "xi" in given or "omega" in given
-        if len(given) < 2:
-            (missing,) = ({"xi", "omega"} if self._spectral else {"p_l", "p_r"}) - given.keys()
+        pair = {"xi", "omega"} if self._spectral else {"p_l", "p_r"}
+        if given.keys() - pair:
+            raise ValueError(
+                "give either p_l and p_r, or xi and omega, but not both pairs: each fixes the "
+                "other."
+            )
+        for missing in pair - given.keys():
             raise ValueError(
                 f"{missing} is missing. Give both of the pair; to keep one open, give its symbol."
             )
-        bounds: tuple[Any, ...] = (
-            () if self._spectral else (1, "To give the spectral parameters, use xi= and omega=.")
-        )
-        self._given = {
-            name: in_range(exact(value, name), name, *bounds) for name, value in given.items()
-        }
+        self._given = {name: _as_parameter(value, name) for name, value in given.items()}
 
-    def _recipe(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+    def _recipe(self) -> Recipe:
         return _from_items, tuple(self._given.items())
 
     def __repr__(self) -> str:
-        quoted = {
-            k: repr(shown(v)) if v.is_number and not v.is_Integer else shown(v)
-            for k, v in self._given.items()
-        }
-        return f"Equilibrium({', '.join(f'{name}={value}' for name, value in quoted.items())})"
+        arguments = []
+        for name, value in self._given.items():
+            needs_quotes = value.is_number and not value.is_Integer
+            arguments.append(f"{name}={repr(shown(value)) if needs_quotes else shown(value)}")
+        return f"Equilibrium({', '.join(arguments)})"
 
     @cached_property
     def p_l(self) -> sympy.Expr:
         """The probability of a left mover, Eq. (26)."""
-        return self._in_lambda(spectral.spectrum().p_l) if self._spectral else self._given["p_l"]
+        if not self._spectral:
+            return self._given["p_l"]
+        if self._is_diagonal:
+            return _reduced(_on_diagonal().xreplace({symbols.xi: self.xi}))
+        return self._in_lambda(spectral.spectrum().p_l)
 
     @cached_property
     def p_r(self) -> sympy.Expr:
         """The probability of a right mover, Eq. (27)."""
-        return (
-            self._in_lambda(spectral.mirrored(spectral.spectrum().p_l))
-            if self._spectral
-            else self._given["p_r"]
-        )
+        if not self._spectral:
+            return self._given["p_r"]
+        if self._is_diagonal:
+            return self.p_l
+        return self._in_lambda(spectral.mirrored(spectral.spectrum().p_l))
 
     @cached_property
     def xi(self) -> sympy.Expr:
         """The spectral parameter ξ."""
-        return (
-            self._given["xi"]
-            if self._spectral
-            else self._finite(definitions.xi_of(symbols.p_l, symbols.p_r))
-        )
+        if self._spectral:
+            return self._given["xi"]
+        return self._finite(definitions.xi_of(symbols.p_l, symbols.p_r))
 
     @cached_property
     def omega(self) -> sympy.Expr:
         """The spectral parameter ω."""
-        return (
-            self._given["omega"]
-            if self._spectral
-            else self._finite(definitions.xi_of(symbols.p_r, symbols.p_l))
-        )
+        if self._spectral:
+            return self._given["omega"]
+        return self._finite(definitions.xi_of(symbols.p_r, symbols.p_l))
 
     @cached_property
     def eigenvalue(self) -> sympy.Expr:
         """λ, the leading eigenvalue of T, Eqs. (20) and (22)."""
-        return (
-            spectral.Eigenvalue(self.xi, self.omega)
-            if self._spectral
-            else self._finite(spectral.chain().eigenvalue)
-        )
+        if self._spectral and not self._is_diagonal:
+            return spectral.Eigenvalue(self.xi, self.omega)
+        return self._finite(spectral.chain().eigenvalue)
 
     @cached_property
     def density(self) -> sympy.Expr:
-        """The probability that a site is occupied."""
+        """The probability that a site is occupied.
+
+        >>> Equilibrium(xi=symbols.xi, omega=symbols.xi).density
+        2*xi/(3*xi + 1)
+        """
         return self.probability("1")
 
     @property
@@ -149,7 +160,7 @@ class Equilibrium(SpaceState):
 
     @cached_property
     def right(self) -> ImmutableMatrix:
-        """The leading right eigenvector of T, a column, scaled as in Eq. (21) unless that vanishes (ω = 0)."""
+        """The leading right eigenvector of T, scaled as in Eq. (21) unless that is 0 (ω = 0)."""
         return spectral.spectrum().adjugate.col(int(self.omega != 0)).applyfunc(self._in_lambda)
 
     def ring_probability(
@@ -168,13 +179,14 @@ class Equilibrium(SpaceState):
         total = _trace(field, chain, (), sites)
         if not total:
             raise ValueError(
-                f"at these parameters no configuration fits a ring of {sites} sites. Try another length."
+                f"at these parameters no configuration fits a ring of {sites} sites. "
+                "Try another length."
             )
         return self.process.restored(field.to_sympy(_trace(field, chain, bits, sites) / total))
 
     def time_state(self) -> TimeState:
         """Return the distribution of what one place sees in time, Eqs. (37) to (40)."""
-        (p_l, p_r), stand_ins = self._coordinates
+        p_l, p_r, stand_ins = self._coordinates
         return TimeState.with_stand_ins(
             definitions.A(p_r), definitions.A(p_l), None, None, stand_ins
         )
@@ -190,48 +202,50 @@ class Equilibrium(SpaceState):
         ]
 
     @cached_property
-    def _coordinates(
-        self,
-    ) -> tuple[tuple[sympy.Expr, sympy.Expr], tuple[tuple[sympy.Symbol, sympy.Expr], ...]]:
-        """The p_l, p_r to compute with, and what to put for those that stand in for something else.
+    def _is_diagonal(self) -> bool:
+        """Whether ξ = ω, where the cubic (22) factorises."""
+        return self.xi == self.omega or _reduced(self.xi - self.omega) == 0
 
-        Algebraic numbers and rational functions are computed with directly. Anything else is a symbol
-        until the end, which keeps results short and free of the poles that conjugates would bring.
+    @cached_property
+    def _coordinates(self) -> _Coordinates:
+        """Algebraic numbers and rational functions are computed with directly.
+
+        Anything else is a symbol until the end. That keeps results short, and free of the poles
+        that conjugates would bring.
         """
         pair = self.p_l, self.p_r
         if all(map(is_rational_function, pair)) or _is_small_number_field(pair):
-            return pair, ()
-        if pair[0] == pair[1]:
-            return (symbols.p_l, symbols.p_l), ((symbols.p_l, pair[0]),)
-        names = symbols.p_l, symbols.p_r
-        left, right = (value if value.is_Rational else name for name, value in zip(names, pair))
-        return (left, right), tuple(item for item in zip(names, pair) if not item[1].is_Rational)
+            return _Coordinates(*pair)
+        if self.p_l == self.p_r:
+            return _Coordinates(symbols.p_l, symbols.p_l, ((symbols.p_l, self.p_l),))
+        named = (symbols.p_l, self.p_l), (symbols.p_r, self.p_r)
+        p_l, p_r = (value if value.is_Rational else name for name, value in named)
+        stand_ins = tuple((name, value) for name, value in named if not value.is_Rational)
+        return _Coordinates(p_l, p_r, stand_ins)
 
     @cached_property
     def process(self) -> Process:
         """The form that the package computes with. Its words start on an odd site."""
-        pair, generic = self._coordinates[0], spectral.chain()
-        field, values = field_of(pair), dict(zip((symbols.p_l, symbols.p_r), pair))
-        odd, even = (
-            [matrix.xreplace(values) for matrix in site] for site in (generic.odd, generic.even)
-        )
+        (p_l, p_r, stand_ins), generic = self._coordinates, spectral.chain()
+        field, values = guarded_field([p_l, p_r]), {symbols.p_l: p_l, symbols.p_r: p_r}
+        odd = [matrix.xreplace(values) for matrix in generic.odd]
+        even = [matrix.xreplace(values) for matrix in generic.even]
         chain = automaton_of(field, odd, even, generic.left.xreplace(values), sympy.ones(3, 1))
-        return Process(field, chain, self._coordinates[1])
+        return Process(field, chain, stand_ins)
 
     def _finite(self, expr: sympy.Expr) -> sympy.Expr:
+        """Return at this state an expression in p_l, p_r that has a pole where either is 1."""
         if 1 in (self.p_l, self.p_r):
             raise ValueError(
-                "xi or omega is infinite at p_l = 1 or p_r = 1, so W, T and lambda do not exist there. "
-                "Probabilities and the time state do."
+                "xi or omega is infinite at p_l = 1 or p_r = 1, so W, T and lambda do not exist "
+                "there. Probabilities and the time state do."
             )
         return _reduced(expr.xreplace({symbols.p_l: self.p_l, symbols.p_r: self.p_r}))
 
     def _in_lambda(self, expr: sympy.Expr) -> sympy.Expr:
-        return _reduced(
-            expr.xreplace(
-                {symbols.xi: self.xi, symbols.omega: self.omega, spectral.LAMBDA: self.eigenvalue}
-            )
-        )
+        """Return at this state an expression in ξ, ω and λ."""
+        values = {symbols.xi: self.xi, symbols.omega: self.omega, spectral.LAMBDA: self.eigenvalue}
+        return _reduced(expr.xreplace(values))
 
 
 def or_general(state: Equilibrium | None) -> Equilibrium:
@@ -243,6 +257,24 @@ def or_general(state: Equilibrium | None) -> Equilibrium:
 
 def _from_items(*items: tuple[str, sympy.Expr]) -> Equilibrium:
     return Equilibrium(**dict(items))
+
+
+def _as_parameter(given: Parameter, name: str) -> sympy.Expr:
+    value = exact(given, name)
+    if not value.is_Atom and is_rational_function(value):
+        guarded_field([value])  # which refuses a denominator that is zero
+    if name in ("xi", "omega"):
+        return in_range(value, name)
+    return in_range(value, name, 1, "To give the spectral parameters, use xi= and omega=.")
+
+
+@cache
+def _on_diagonal() -> sympy.Expr:
+    """Return p_l = p_r at ω = ξ. There ξ is a ratio of two linear functions of it."""
+    p = symbols.p_l
+    equation = sympy.cancel(definitions.xi_of(p, p) - symbols.xi).as_numer_denom()[0]
+    slope, constant = sympy.Poly(equation, p).all_coeffs()
+    return _reduced(-constant / slope)
 
 
 def _is_small_number_field(numbers: tuple[sympy.Expr, ...]) -> bool:
@@ -260,11 +292,11 @@ def _reduced(expr: sympy.Expr) -> sympy.Expr:
     return field.to_sympy(field(expr))
 
 
-def _trace(field: Field, chain: Automaton, bits: tuple[int, ...], sites: int) -> Any:
-    """Return the trace around a ring whose first sites hold `bits`."""
+def _trace(field: Field, chain: Automaton, bits: tuple[int, ...], sites: int) -> Scalar:
+    """Return tr(W[s₁] W′[s₂] ⋯) around a ring, summed over all sites after the given `bits`."""
     total, cell = ZERO, chain.transfer()
     for state in range(3):
-        vector = {state: ONE}
+        vector: linear.Vector = {state: ONE}
         for site, bit in enumerate(bits):
             vector = linear.apply(vector, chain.steps[site % 2][bit])
         vector = linear.apply(vector, chain.either(1)) if len(bits) % 2 else vector

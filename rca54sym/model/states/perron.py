@@ -1,7 +1,10 @@
-"""The leading eigenvalue of a non-negative transfer matrix, and whether it stands alone."""
+"""The leading eigenvalue of a non-negative transfer matrix, and whether it stands alone.
 
-from __future__ import annotations
+By the theorem of Perron and Frobenius, the largest real eigenvalue is also largest in modulus.
+With symbols, which root that is gets decided at a few points where no weight is negative.
+"""
 
+from collections.abc import Collection
 from math import gcd
 
 import sympy
@@ -10,6 +13,9 @@ from rca54sym.errors import Undefined
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
+from rca54sym.exact.linear import Label
+from rca54sym.exact.polynomial import Polynomial
+from rca54sym.model.guarded import Point, sample_points
 from rca54sym.model.inputs import in_range, shown
 from rca54sym.numeric import numerics
 from rca54sym.symbolic.roots import PolyRoot, roots_of
@@ -17,68 +23,67 @@ from rca54sym.symbolic.roots import PolyRoot, roots_of
 NO_LEADER = "the state has no single leading eigenvalue: {}. Give one ergodic part of it."
 
 
-def sample_points(entries: set[sympy.Expr]) -> list[dict[sympy.Symbol, sympy.Expr]]:
+def allowed_points(weights: Collection[sympy.Expr]) -> list[Point]:
     """Return a few values of the symbols at which no weight is negative."""
-    ordered = sorted(entries, key=sympy.default_sort_key)
-    for entry in ordered:
-        in_range(entry, "a weight", None, "The weights of a state cannot be negative.")
-    names = sorted({x for entry in entries for x in entry.free_symbols}, key=str)
-    rising = [sympy.Rational(11 + 2 * k, 23 + 2 * k) for k in range(len(names))]
-    points = [
-        dict(zip(names, (value * sympy.Rational(*scale) for value in values)))
-        for scale in ((1, 1), (1, 41), (13, 1))
-        for values in (rising, rising[::-1])
-    ]
+    for weight in weights:
+        in_range(weight, "a weight", None, "The weights of a state cannot be negative.")
 
-    def allowed(point: dict[sympy.Symbol, sympy.Expr]) -> bool:
+    def is_allowed(point: Point) -> bool:
         try:
-            return all(numerics.sign(entry, point) >= 0 for entry in ordered)
+            return all(numerics.sign(weight, point) >= 0 for weight in weights)
         except Undefined:
             return False
 
-    if not (points := list(filter(allowed, points if names else [{}]))):
+    symbols = {x for weight in weights for x in weight.free_symbols}
+    points = list(filter(is_allowed, sample_points(symbols)))
+    if not points:
         raise ValueError(
             "some weight is negative at every value of the symbols that was tried. Check the signs."
         )
     return points
 
 
-def leading_eigenvalue(
-    field: Field, transfer: linear.Matrix, points: list[dict[sympy.Symbol, sympy.Expr]]
-) -> sympy.Expr:
-    """Return the largest real eigenvalue, which must be simple and the same root at each of the points."""
-    tops = {}
-    for f, power in field.factor(linear.characteristic_polynomial(transfer, list(transfer))):
-        tops[
-            roots_of(field, f)[-1]
-            if len(f) <= 3
-            else PolyRoot(0, *map(field.to_sympy, reversed(f)))
-        ] = power
-
-    def leader(point: dict[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
-        real = [top for top in tops if not numerics.approximate(top, point, 200).imag]
-        return max(real, key=numerics.by_value(point))
-
-    eigenvalue, *others = dict.fromkeys(map(leader, points))
-    if others:
+def leading_eigenvalue(field: Field, transfer: linear.Matrix, points: list[Point]) -> sympy.Expr:
+    """Return the largest real eigenvalue. It must be simple, and the same root at each point."""
+    factors = field.factor(linear.characteristic_polynomial(transfer, list(transfer)))
+    multiplicities = {_rightmost_root(field, factor): power for factor, power in factors}
+    leaders = set()
+    for point in points:
+        real = [root for root in multiplicities if not numerics.approximate(root, point, 200).imag]
+        leaders.add(max(real, key=numerics.by_value(point)))
+    if len(leaders) > 1:
         raise ValueError(NO_LEADER.format("which one leads depends on the symbols"))
+    (eigenvalue,) = leaders
     if eigenvalue == 0:
         raise ValueError(
-            "every long word has weight zero in this state, as its leading eigenvalue is 0. Check the matrices."
+            "every long word has weight zero in this state, as its leading eigenvalue is 0. "
+            "Check the matrices."
         )
-    if tops[eigenvalue] > 1:
+    if multiplicities[eigenvalue] > 1:
         raise ValueError(NO_LEADER.format(f"{shown(eigenvalue)} is repeated"))
     return eigenvalue
 
 
+def _rightmost_root(field: Field, factor: Polynomial) -> sympy.Expr:
+    if len(factor) <= 3:
+        return roots_of(field, factor)[-1]
+    return PolyRoot(0, *map(field.to_sympy, reversed(factor)))
+
+
 def period_of(chain: Automaton) -> int:
-    """Return the greatest common divisor of the lengths of the cycles, in sites."""
-    steps, depths, period = [chain.either(0), chain.either(1)], {(0, 0): 0}, 0
-    queue = list(depths)
+    """Return the greatest common divisor of the lengths of the cycles, in sites.
+
+    If d is the distance from one fixed hidden state, that is the gcd of d(a) + 1 − d(b) over all
+    steps a → b.
+    """
+    steps, period = [chain.either(0), chain.either(1)], 0
+    distance: dict[tuple[int, Label], int] = {(0, 0): 0}
+    queue = list(distance)
     for phase, state in queue:
-        for target in ((1 - phase, s) for s in steps[phase][state]):
-            if target not in depths:
-                depths[target] = depths[phase, state] + 1
+        for following in steps[phase][state]:
+            target = 1 - phase, following
+            if target not in distance:
+                distance[target] = distance[phase, state] + 1
                 queue.append(target)
-            period = gcd(period, depths[phase, state] + 1 - depths[target])
+            period = gcd(period, distance[phase, state] + 1 - distance[target])
     return period
