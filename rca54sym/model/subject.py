@@ -12,6 +12,7 @@ from rca54sym.errors import Undefined
 from rca54sym.model.inputs import shown
 from rca54sym.model.states.chain_state import ChainState
 from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.states.soliton_gas import SolitonGas
 from rca54sym.model.time_state import TimeState
 
 AnyState = Equilibrium | ChainState | TimeState
@@ -49,6 +50,8 @@ class Subject:
         """The symbols that the state holds, in alphabetical order."""
         if isinstance(self.state, Equilibrium):
             parts = [self.state.p_l, self.state.p_r]
+        elif isinstance(self.state, SolitonGas):
+            parts = [*self.state.hazards[0], *self.state.hazards[1]]
         elif isinstance(self.state, ChainState):
             parts = [*self.state.odd, *self.state.even]
         else:
@@ -89,6 +92,9 @@ class Subject:
         state = self.state
         if isinstance(state, Equilibrium):
             return Subject(Equilibrium(p_l=put(state.p_l), p_r=put(state.p_r)))
+        if isinstance(state, SolitonGas):
+            left, right = state.hazards
+            return Subject(SolitonGas(map(put, left), map(put, right)))
         if isinstance(state, ChainState):
             return Subject(ChainState(list(map(put, state.odd)), list(map(put, state.even))))
         even, odd = list(map(put, state.A)), list(map(put, state.A_prime))

@@ -27,7 +27,7 @@ from rca54sym import (
     to_latex,
     xi,
 )
-from rca54sym.model.derivation import derive as derivation
+from rca54sym.model.derivation import search
 from rca54sym.model.dynamics import REVERSIBLE
 
 COIN, NO_11 = [[[1]], [[1]]], [[[1, 0], [1, 0]], [[0, 1], [0, 0]]]
@@ -172,7 +172,7 @@ def test_dimensions_can_differ_between_the_cuts(copying, dimensions):
 
 @pytest.mark.parametrize("name", ["gas 2 2", "gas 3 3", "hard-core", "150", "60"])
 def test_every_quantity_works_on_a_derived_state(name):
-    """Each is held against sums over the words of the state, which the tests above tie to the light cone."""
+    """Each is held against sums over words, which the tests above tie to the light cone."""
     if name.startswith("gas"):
         saw = gas(*map(int, name.split()[1:]))
     else:
@@ -244,7 +244,7 @@ def test_correlations_in_space_and_time_under_another_rule():
 
 @pytest.mark.parametrize("length", [2, 4])
 def test_a_guess_from_words_that_are_too_short_fails_the_proof(monkeypatch, length):
-    monkeypatch.setattr(derivation, "_search", lambda *_: [length, length])
+    monkeypatch.setattr(search, "needed_lengths", lambda *_: [length, length])
     with pytest.raises(ArithmeticError):
         derive_time_state(54, soliton_gas(LEFT[:2], RIGHT[:2]))
 

@@ -1,66 +1,250 @@
-"""Stationary states of Rule 54 with more parameters than the paper's."""
+"""The soliton gas: stationary states of Rule 54 with more parameters than the paper's.
+
+Two independent sequences of slots (`renewal.py`) carry the left and the right movers. A walk along
+the chain reads them in one order, and one place reads them in time in another. So the state in
+space and its time state can both be written down. `docs/beyond-the-paper.md` proves that they
+belong together, and that the time state has the dimension k_l k_r + k_l + k_r.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 import sympy
 from sympy import ImmutableMatrix
 
 from rca54sym import limits
+from rca54sym.exact import linear
+from rca54sym.exact.automaton import Automaton
+from rca54sym.exact.linear import Matrix, Vector
+from rca54sym.exact.polynomial import ONE, Scalar
+from rca54sym.model.derivation.basis import in_predictions
+from rca54sym.model.derivation.certificate import product_of, time_state_of
+from rca54sym.model.guarded import guarded_field
+from rca54sym.model.immutable import Recipe
 from rca54sym.model.inputs import Parameter, exact, in_range, shown
+from rca54sym.model.process import Process
 from rca54sym.model.states.chain_state import ChainState, Matrices
+from rca54sym.model.states.renewal import Renewal
+from rca54sym.model.time_state import TimeState
+from rca54sym.printing.display import Equation
+
+GAS_DIMENSION = 300
+LEFT, RIGHT = 0, 1
+
+Counters = tuple[int, int]
+"""The numbers of empty slots since the last left mover, and since the last right mover."""
 
 
-def soliton_gas(left: Iterable[Parameter], right: Iterable[Parameter]) -> ChainState:
+class InSpace(NamedTuple):
+    """The hidden state between two sites."""
+
+    bits: tuple[int, int]  # of the last two sites
+    counters: Counters
+
+
+class InTime(NamedTuple):
+    """The hidden state between two letters of the saw."""
+
+    pending: str  # the letters that a passing mover has yet to write
+    counters: Counters
+
+
+class Sides(NamedTuple):
+    """The slots of the left movers, and those of the right movers."""
+
+    left: Renewal
+    right: Renewal
+
+    @property
+    def are_inside(self) -> bool:
+        """Whether no hazard is 0 or 1, so that every run of slots can occur."""
+        return all(h and ONE - h for h in (*self.left.hazards, *self.right.hazards))
+
+    def read(self, side: int, counters: Counters) -> Iterator[tuple[int, Counters, Scalar]]:
+        """Yield for the next slot of one side: its mover, the new counters, and the chance."""
+        for mover in (0, 1):
+            new = self[side].after(counters[side], mover)
+            after = (new, counters[RIGHT]) if side == LEFT else (counters[LEFT], new)
+            yield mover, after, self[side].chance(counters[side], mover)
+
+    def weights(self, left: int | None, right: int | None) -> Iterator[tuple[Counters, Scalar]]:
+        """Yield P(counters, and these movers in the last slots)/N, where None allows either.
+
+        N = 1 + p_l + p_r, and p_l and p_r are the densities of movers among the slots.
+        """
+        unit = ONE / (ONE + self.left.density + self.right.density)
+        on_left, on_right = (
+            side.automaton.starts[0] if mover is None else side.ending_with(mover)
+            for side, mover in zip(self, (left, right))
+        )
+        for i, j in product(self.left.counters, self.right.counters):
+            if i in on_left and j in on_right:
+                yield (i, j), on_left[i] * on_right[j] * unit
+
+
+def soliton_gas(left: Iterable[Parameter], right: Iterable[Parameter]) -> SolitonGas:
     """Return the stationary state of Rule 54 in which the gaps between movers are independent.
 
-    `left[k]` is the chance that a left slot holds a mover, k empty slots after the last one; its last entry
-    holds from then on. One hazard a side is the paper's state.
+    `left[a]` is the chance that a left slot holds a mover, a empty slots after the last one.
+    Its last entry holds from then on. One hazard a side is the paper's state.
 
-    >>> soliton_gas(["1/5", "1/3"], ["2/7"]).is_stationary()
-    True
+    >>> gas = soliton_gas(["1/5", "1/3"], ["2/7"])
+    >>> gas.is_stationary(), gas.time_state().dimension
+    (True, 5)
     """
-    hazards = _hazards(left, "left"), _hazards(right, "right")
-    size = 4 * len(hazards[0]) * len(hazards[1])
-    limits.require(
-        size,
-        limits.STATE_DIMENSION,
-        "Four times the product of the numbers of hazards",
-        "Use fewer.",
-    )
-    states = list(product(product((0, 1), repeat=2), product(*(range(len(h)) for h in hazards))))
-
-    def moves(odd: bool) -> Iterator[tuple[int, int, int, sympy.Expr]]:
-        for row, (bits, ages) in enumerate(states):
-            side = 0 if odd != (bits == (1, 1)) else 1
-            hazard = hazards[side][ages[side]]
-            for mover, weight in ((0, 1 - hazard), (1, hazard)):
-                bit = mover ^ (bits == (0, 1))
-                age = 0 if mover else min(ages[side] + 1, len(hazards[side]) - 1)
-                yield (
-                    bit,
-                    row,
-                    states.index(((bits[1], bit), (*ages[:side], age, *ages[side + 1 :]))),
-                    weight,
-                )
-
-    def matrices(odd: bool) -> Matrices:
-        entries = [{(i, j): weight for bit, i, j, weight in moves(odd) if bit == b} for b in (0, 1)]
-        return tuple(ImmutableMatrix(sympy.SparseMatrix(size, size, table)) for table in entries)
-
-    return ChainState._normalised(matrices(True), matrices(False))
+    return SolitonGas(left, right)
 
 
-def _hazards(values: Iterable[Parameter], name: str) -> list[sympy.Expr]:
-    if not isinstance(values, Iterable) or isinstance(values, str):
+class SolitonGas(ChainState):
+    """The `ChainState` that `soliton_gas` returns. It keeps its hazards."""
+
+    def __init__(self, left: Iterable[Parameter], right: Iterable[Parameter]) -> None:
+        left, right = _as_hazards(left, "left"), _as_hazards(right, "right")
+        dimension = len(left) * len(right) + len(left) + len(right)
+        limits.require(dimension, GAS_DIMENSION, "The dimension of the gas", "Use fewer hazards.")
+        self._hazards = left, right
+        self._field = field = guarded_field([*left, *right])
+        self._sides = Sides(Renewal(list(map(field, left))), Renewal(list(map(field, right))))
+
+    def _recipe(self) -> Recipe:
+        return SolitonGas, self._hazards
+
+    def __repr__(self) -> str:
+        left, right = ([shown(hazard) for hazard in side] for side in self._hazards)
+        return f"soliton_gas({left}, {right})"
+
+    def shown_equations(self) -> list[Equation]:
+        equations: list[Equation] = []
+        for name, hazards in zip("lr", self._hazards):
+            equations += [(f"h^{{{name}}}_{{{a}}}", hazard) for a, hazard in enumerate(hazards)]
+        return equations
+
+    @property
+    def hazards(self) -> tuple[tuple[sympy.Expr, ...], tuple[sympy.Expr, ...]]:
+        """The hazards of the left movers, and those of the right movers."""
+        return self._hazards
+
+    @property
+    def odd(self) -> Matrices:
+        """The matrices of the odd sites."""
+        return self._matrices[0]
+
+    @property
+    def even(self) -> Matrices:
+        """The matrices of the even sites."""
+        return self._matrices[1]
+
+    @property
+    def left(self) -> ImmutableMatrix:
+        """The row ⟨l|: the probability of each hidden state before an odd site."""
+        return linear.to_matrix(self._field, {0: self._in_space.starts[0]}, 1, self._size)
+
+    @property
+    def right(self) -> ImmutableMatrix:
+        """The column |r⟩, which is all ones."""
+        return ImmutableMatrix([1] * self._size)
+
+    @cached_property
+    def process(self) -> Process:
+        """The form that the package computes with. Its words start on an odd site."""
+        return Process(self._field, self._in_space.trimmed())
+
+    @cached_property
+    def _time_state(self) -> TimeState:
+        sides = Sides(*(side.shortest() for side in self._sides))
+        saw = in_time(sides)
+        if not sides.are_inside:  # or else it is minimal already
+            saw = in_predictions(saw.minimal())
+        return time_state_of(product_of(self._field, saw))
+
+    @cached_property
+    def _in_space(self) -> Automaton:
+        return in_space(self._sides)
+
+    @property
+    def _size(self) -> int:
+        return self._in_space.dimensions[0]
+
+    @cached_property
+    def _matrices(self) -> list[Matrices]:
+        return [
+            tuple(linear.to_matrix(self._field, matrix, self._size, self._size) for matrix in site)
+            for site in self._in_space.steps
+        ]
+
+
+def in_space(sides: Sides) -> Automaton:
+    """Return the gas as a hidden Markov chain along the sites, from an odd one on.
+
+    A site reads a left slot if it is odd, and a right slot if it is even; after the bits 11 it is
+    the other way round. Its bit is the mover, or after the bits 01 the opposite.
+    """
+    pairs = [(0, 0), (0, 1), (1, 0), (1, 1)]
+    counters = [(i, j) for i in sides.left.counters for j in sides.right.counters]
+    numbers = {InSpace(*state): k for k, state in enumerate(product(pairs, counters))}
+
+    def matrices(usual_side: int) -> list[Matrix]:
+        pair: list[Matrix] = [{k: {} for k in numbers.values()} for _ in (0, 1)]
+        for state, row in numbers.items():
+            side = 1 - usual_side if state.bits == (1, 1) else usual_side
+            for mover, after, chance in sides.read(side, state.counters):
+                bit = 1 - mover if state.bits == (0, 1) else mover
+                column = numbers[InSpace((state.bits[1], bit), after)]
+                pair[bit][row] = linear.collect([(column, chance)])
+        return pair
+
+    # An (odd, even) pair of bits tells what the last slot of one side held.
+    last_slots = {(0, 0): (None, 0), (0, 1): (None, 1), (1, 0): (None, 1), (1, 1): (1, None)}
+    start: Vector = {}
+    for bits, (left, right) in last_slots.items():
+        for at, weight in sides.weights(left, right):
+            start[numbers[InSpace(bits, at)]] = weight
+    ones: Vector = dict.fromkeys(numbers.values(), ONE)
+    return Automaton([start], [matrices(LEFT), matrices(RIGHT)], [ones, ones])
+
+
+def in_time(sides: Sides) -> Automaton:
+    """Return the time state of the gas.
+
+    The saw reads right and left slots in turn, the right ones at even times. An empty slot writes
+    the letter 0, and a mover the letters 110.
+    """
+
+    def move(time: int, state: InTime, letter: int) -> Iterator[tuple[InTime, Scalar]]:
+        if state.pending:
+            if letter == int(state.pending[0]):
+                yield InTime(state.pending[1:], state.counters), ONE
+            return
+        for mover, after, chance in sides.read(LEFT if time else RIGHT, state.counters):
+            if letter == mover:
+                yield InTime("10" if mover else "", after), chance
+
+    # Before an even time, a left mover may have written one letter, or a right mover two.
+    last_slots = {"": (None, None), "10": (1, None), "0": (None, 1)}
+    start: Vector = {}
+    for pending, (left, right) in last_slots.items():
+        for at, weight in sides.weights(left, right):
+            start[InTime(pending, at)] = weight
+    # As in the paper, the hidden states are numbered from the one after a long run of zeros.
+    quiet = InTime("", (sides.left.counters[-1], sides.right.counters[-1]))
+    first: Vector = {quiet: ONE} if sides.are_inside else start
+    reached = Automaton.explore([first], move, lambda time, state: ONE)
+    return Automaton([start], reached.steps, reached.finals).numbered()
+
+
+def _as_hazards(given: Iterable[Parameter], name: str) -> tuple[sympy.Expr, ...]:
+    if not isinstance(given, Iterable) or isinstance(given, str):
         raise TypeError(
-            f'{name} must be a list of hazards such as ["1/5", "1/3"], but is {shown(values)}.'
+            f'{name} must be a list of hazards such as ["1/5", "1/3"], but is {shown(given)}.'
         )
-    hazards = [
-        in_range(exact(h, f"{name}[{k}]", None), f"{name}[{k}]", 1) for k, h in enumerate(values)
-    ]
+    hazards = []
+    for a, hazard in enumerate(given):
+        limits.require(a, GAS_DIMENSION, "The number of hazards", "Use fewer.")
+        hazards.append(in_range(exact(hazard, f"{name}[{a}]", None), f"{name}[{a}]", 1))
     if not hazards:
         raise ValueError(f"{name} needs at least one hazard.")
-    return hazards
+    return tuple(hazards)
