@@ -4,8 +4,6 @@ import sympy
 
 from rca54sym.model.short_form import ShortForm
 
-_MOST_FIRST_TERMS = 60
-
 
 def conditions_of(form: ShortForm) -> tuple[list[sympy.Basic], list[sympy.Basic]]:
     """Return the conditions without which the form has no value, and then the others."""
@@ -32,14 +30,19 @@ def by_parity(expr: sympy.Basic) -> list[tuple[sympy.Basic, list[str]]]:
     if len(free) != 1 or not any(test.has(sympy.Mod) for test in tests):
         return [(expr, [])]
     (t,) = free
+    # Past every number that its conditions name, only the parity of t can decide a case.
+    conditions = sympy.Tuple(
+        *(test for part in expr.atoms(sympy.Piecewise) for _, test in part.args)
+    )
+    late = 2 * sum(abs(int(number)) for number in conditions.atoms(sympy.Integer)) + 4
     found = []
     for parity, word in enumerate(("even", "odd")):
-        times = range(parity, _MOST_FIRST_TERMS, 2)
-        cases = [_case_at(expr, t, time) for time in times]
-        if cases[-1] != _case_at(expr, t, 2 * 10**6 + parity):
+        general, first = _case_at(expr, t, late + parity), late + parity
+        if general != _case_at(expr, t, first + 2):
             return [(expr, [])]
-        first = times[cases.index(cases[-1])]
-        found.append((cases[-1], [f"{t} {word}"] + [f"{t} >= {first}"] * (first > 1)))
+        while first > 1 and _case_at(expr, t, first - 2) == general:
+            first -= 2
+        found.append((general, [f"{t} {word}"] + [f"{t} >= {first}"] * (first > 1)))
     return found
 
 
