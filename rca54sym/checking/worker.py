@@ -26,6 +26,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any, NamedTuple, NoReturn, TypeVar
 
+import sympy
+
 from rca54sym import limits
 from rca54sym.errors import LimitError, TimeUp
 from rca54sym.model.quantities import QUANTITIES
@@ -319,8 +321,9 @@ def _serve(jobs_descriptor: int, messages_descriptor: int, lifeline: int) -> NoR
 
 
 def _detach(kept: list[int]) -> None:
-    """Let go of the program's files, output and signal handlers."""
+    """Let go of the program's files, output, signal handlers and count of dummy symbols."""
     gc.freeze()  # its objects are not ours to finalise, and untouched pages need no copy
+    sympy.Dummy._base_dummy_index += os.getpid() * 10**9  # or both would make the same dummies
     faulthandler.disable()
     signal.set_wakeup_fd(-1)
     for number in signal.valid_signals():

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+import sympy
 
 from rca54sym import limits
 from rca54sym.checking import worker
@@ -48,6 +49,11 @@ def test_a_worker_is_kept_until_it_is_late(either_start):
     with pytest.raises(TimeUp, match="0.05 s"):
         worker.run(pow, 3, 10**9, seconds=0.05)  # one call, which nothing can interrupt
     assert worker.run(os.getpid, seconds=60) != first
+
+
+def test_a_worker_makes_other_dummy_symbols():
+    worker.retire()
+    assert worker.run(sympy.Dummy, "k", seconds=60) != sympy.Dummy("k")
 
 
 def test_a_late_job_gives_what_it_had():

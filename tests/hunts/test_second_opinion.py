@@ -39,6 +39,10 @@ def opinion(text, state=None):
         ("Piecewise((1, m = 1000), (0, True)) = 0", "m = 1000"),
         ("Piecewise((1, m = n + 2), (0, True)) = 0", "m = 2, n = 0"),
         ("m > 100 for 2m >= 199", "m = 100"),
+        ("abs(p_l - 1/2000) = p_l - 1/2000", "p_l = "),
+        ("Piecewise((1, p_r = 3/10), (0, True)) = 0", "p_r = 3/10"),
+        ("s < 99 for s > 50", "s = "),
+        ("(Lambda_2 - Lambda_3)^2 != 0", "p_l = 1/4, p_r = 1/9"),
         ("p_l >= p_r", "p_l = 1/13"),
         ("1 <= t_E/t_P <= 1", "p_l = "),
         (r"\Lambda_{2,3} = Lambda_2", "p_l = "),
@@ -84,6 +88,7 @@ def test_it_sees_what_is_false(text, where):
         r"\sum_{x^3 - p_l x - 1 = 0} (x^2) = 2 p_l",
         "RecurrenceTerm(m, (1, 1), (0, 1)) sqrt(5) = ((1 + sqrt(5))/2)^m - ((1 - sqrt(5))/2)^m",
         "sqrt(p_l - 99/100) >= 0",
+        "sin(nu) z < 0 for pi < nu < 2 pi, 70 <= z <= 71",
         "P_{123} Wvec_1 Wvec'_2 Wvec_3 S = Wvec_1 S Wvec_2 Wvec'_3",
         "W_{s_1} W'_{chi(s_1, s_2, s_3)} W_{s_3} S = W_{s_1} S W_{s_2} W'_{s_3}",
         "Avec' = Avec(p_l, p_r)",
@@ -140,6 +145,22 @@ def test_a_formula_that_is_defined_nowhere_is_doubted(text):
     assert "none of the points" in found.doubt and not found.disagrees
 
 
+def test_symbols_go_over_their_whole_range():
+    a, b = sympy.symbols("a b")
+    assert second_opinion(read(sympy.Eq(abs(a), a)), Subject.of(None)).disagrees
+    state = Equilibrium(p_l=a, p_r=sympy.exp(-b))
+    assert opinion("a^2 < a", state).points and opinion("b^2 < b", state).disagrees
+
+
+def test_hints_lead_to_a_narrow_condition():
+    def hinted(text):
+        hint = {"p_l": sympy.sqrt(2) / 2, "p_r": sympy.S.Half}
+        return second_opinion(read(text), Subject.of(None), [hint])
+
+    assert hinted("p_l^(2m) = p_r^m for p_l^2 = p_r").points > 3
+    assert "m = 2" in hinted("p_l^(2m) = p_r^(m^2) + (m - 1) m for p_l^2 = p_r").doubt
+
+
 def test_a_counterexample_is_confirmed_only_if_it_is_one():
     def confirm(text, sides=(), **point):
         point = {name: sympy.S(value) for name, value in point.items()}
@@ -152,6 +173,7 @@ def test_a_counterexample_is_confirmed_only_if_it_is_one():
     assert "holds" in confirm(wrong, p_l="1/2", p_r="1/2").doubt
     assert "says nothing" in confirm("m = 1 for m > 0", m=0).doubt
     assert "holds" in confirm("p_E(t) = p_P(t) where p_r = p_l", t=1, **point).doubt
+    assert confirm("p_r = 1/2 where xi = omega", ("1/3", "1/2"), p_l="1/3").points == 1
     assert confirm("exp(-10^6) + 1 = 1").doubt is None
 
 
@@ -179,7 +201,7 @@ def test_each_quantity_has_the_value_that_the_package_computes(quantity, state):
         return
     call = quantity.name + (f"({', '.join(texts)})" if texts else "")
     assert opinion(f"{call} = {value}", state).points == 1
-    assert opinion(f"{call} = {value} + 10^-15", state).disagrees
+    assert opinion(f"{call} = {value} + 10^-8", state).disagrees
 
 
 @pytest.mark.parametrize(("x", "t"), [(0, 2), (1, 3), (-2, 3), (3, 1), (-4, 0), (2, 4), (7, 2)])

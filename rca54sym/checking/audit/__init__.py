@@ -5,9 +5,9 @@ any of these steps can prove what is false. Nothing here takes those steps. It w
 tree with fractions, mpmath numbers and plain matrix products, so that the same slip would have to
 be made twice, in two different ways, before a wrong verdict gets out.
 
-In reading order: `numbers` is the mathematics; `places` and `observables` give a state's numbers;
-`names` and `evaluator` give the value of a tree; `points` says where to try it, `trial` tries it
-there, and `opinion` tells the outcome.
+In reading order: `numbers` is the mathematics; `places`, `observables` and `spacetime` give a
+state's numbers; `names` and `evaluator` give the value of a tree; `landmarks` and `points` say
+where to try it, `trial` tries it there, and `opinion` tells the outcome.
 """
 
 from rca54sym.checking.audit.opinion import Opinion, confirmation, second_opinion

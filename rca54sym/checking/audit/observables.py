@@ -247,8 +247,6 @@ ROUTES: dict[tuple[str, int], Callable[..., Number]] = {
     ("Lambda_2", 0): lambda place: _eigenvalue(place, -1),
     ("Lambda_3", 0): lambda place: _eigenvalue(place, 1),
     ("C", 1): lambda place, t: _covariance(place, 0)[t],
-    ("C", 2): spacetime.correlation,
-    ("S", 2): spacetime.structure_factor,
     ("C_inf", 1): _at_maximum_entropy,
     ("corr", 1): _correlator,
     ("decay_rate", 0): _decay_rate,
@@ -261,5 +259,14 @@ ROUTES: dict[tuple[str, int], Callable[..., Number]] = {
     ("cumulant", 1): _cumulant,
     ("scgf", 1): _scgf,
     ("entropy", 0): _entropy,
+    ("C", 2): spacetime.correlation,
+    ("S", 2): spacetime.structure_factor,
+    ("M", 1): spacetime.total_at,
+    ("v_l", 0): lambda place: spacetime.peak(place, -1).velocity,
+    ("v_r", 0): lambda place: spacetime.peak(place, 1).velocity,
+    ("w_l", 0): lambda place: spacetime.peak(place, -1).weight,
+    ("w_r", 0): lambda place: spacetime.peak(place, 1).weight,
+    ("D_l", 0): lambda place: spacetime.peak(place, -1).variance_rate,
+    ("D_r", 0): lambda place: spacetime.peak(place, 1).variance_rate,
 }
 """By the name of a `Quantity` and the length of its `arguments`."""

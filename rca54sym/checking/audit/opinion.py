@@ -37,14 +37,20 @@ class Opinion:
     disagrees: bool = False
 
 
-def second_opinion(formula: Formula, subject: Subject) -> Opinion:
-    """Try a formula that is about to be called proved."""
+def second_opinion(
+    formula: Formula, subject: Subject, hints: Sequence[Mapping[str, sympy.Expr]] = ()
+) -> Opinion:
+    """Try a formula that is about to be called proved.
+
+    `hints` are further values for the continuous symbols, at which its conditions are met.
+    """
     formula = closed(formula)
     setting, trials = _setting(formula, subject), []
     for link in range(len(formula.body.bare.marks)):
         for upper in (True, False) if _has_two_signs(formula) else (True,):
             trials.append(trial := Trial(formula, setting, link, upper))
-            trial.survey(trial.attempt)
+            for hint in (*hints, {}):
+                trial.survey(hint)
             if failure := trial.first(Result.FAILS):
                 return _disagreement(f"a proof was found, but as typed it fails {failure.words}")
     for trial in trials:
@@ -72,15 +78,11 @@ def confirmation(
     """Try a counterexample to one link of a formula, and the values claimed for its `sides`."""
     formula = closed(formula)
     setting = _setting(formula, subject)
-    trial = Trial(formula, setting, link, upper, given=point, sides=sides)
+    trial = Trial(formula, setting, link, upper, sides)
+    outcome = trial.at_counterexample(point)
     if trial.relation == "∝":  # it takes two points to show that a ratio moves
-        trial.attempt(trial.survey(None))
-        trial.given = {x: value for x, value in point.items() if not is_discrete(x)}
-        trial.survey(trial.attempt)
+        trial.survey({x: value for x, value in point.items() if not is_discrete(x)})
         outcome = trial.first(Result.FAILS) or Outcome(Result.UNKNOWN, "no two ratios differed")
-    else:
-        trial.attempt(trial.survey(None))
-        outcome = trial.outcomes[0]
     if outcome.result is Result.FAILS:
         return Opinion(f"confirmed as typed{_borrowing(setting)}", 1)
     if outcome.result in (Result.UNKNOWN, Result.TIED):

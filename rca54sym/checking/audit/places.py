@@ -108,6 +108,8 @@ class Place:
     @cached_property
     def saw(self) -> Chain:
         """The words in time."""
+        if isinstance(self.subject.state, ChainState):
+            _ = self.space
         saw = self.subject.saw
         chain = self._chain(saw.A, saw.A_prime, saw.left, saw.right)
         for word in product((0, 1), repeat=3):
@@ -121,7 +123,11 @@ class Place:
         state = self.subject.state
         if not isinstance(state, ChainState):
             raise OutOfReach("the state says nothing about space")
-        return self._chain(state.odd, state.even, state.left, state.right)
+        chain = self._chain(state.odd, state.even, state.left, state.right)
+        weights = [a for step in chain.steps for M in step[:EITHER] for row in M.rows for a in row]
+        if any(sign(real(weight)) == -1 for weight in weights):
+            raise Undefined("the state has a negative weight")
+        return chain
 
     @property
     def paper(self) -> PaperPlace:
@@ -277,11 +283,13 @@ def _driven(space: Chain, left: bool) -> Matrix:
     for a, b, c in product((0, 1), repeat=3):
         if left:  # at an odd time, so that site 0 takes W
             after = 2 * _chi(c, a, b) + b
-            chance = space.chance([c, a, b]) * reciprocal(space.chance([a, b], 1))
+            three, two = space.chance([c, a, b]), space.chance([a, b], 1)
         else:
             after = 2 * a + _chi(a, b, c)
-            chance = space.chance([a, b, c]) * reciprocal(space.chance([a, b]))
-        rows[after][2 * a + b] += chance
+            three, two = space.chance([a, b, c]), space.chance([a, b])
+        if is_zero(two):
+            raise OutOfReach("a pair of bits never occurs in this state")
+        rows[after][2 * a + b] += three * reciprocal(two)
     return Matrix(rows)
 
 

@@ -1,17 +1,20 @@
 """Where a formula is tried. The points are the same on every run.
 
 Each index takes the first values at which the formula is defined, those around each number that
-was typed, and a larger one. The parameters go round a few places that are spread over their range.
+was typed, and a larger one. The parameters go round a few places that are spread over their range,
+and then close to each number at which the formula may have a kink.
 """
 
 import random
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import count, islice, product
 
+from rca54sym.checking.audit.landmarks import Landmarks
 from rca54sym.checking.audit.numbers.arithmetic import Number
+from rca54sym.checking.ranges import ranges_of
 from rca54sym.language.notation import is_bit
-from rca54sym.language.syntax import Node
+from rca54sym.model.subject import Subject
 
 Point = dict[str, Number]
 Steps = tuple[int, ...]
@@ -20,7 +23,8 @@ Steps = tuple[int, ...]
 INDICES = "m", "n", "t", "x"
 REALS = "k", "nu", "s", "z"
 
-# Sums converge fast at the first place. Λ₂,₃ are complex there, and real at the next two.
+# Sums converge fast at the first place. Λ₂,₃ are complex there, real at the next two, and equal at
+# the last one.
 _SHARES = [
     ("5/7", "7/11"),
     ("12/13", "2/11"),
@@ -28,6 +32,8 @@ _SHARES = [
     ("2/19", "1/11"),
     ("3/7", "18/19"),
     ("7/17", "4/13"),
+    ("1/2", "1/2"),
+    ("1/4", "1/9"),
 ]
 _BITS_IN_FULL = 6  # more bits than this are drawn at random
 
@@ -36,20 +42,27 @@ class Survey:
     """Leads `attempt`, which says whether the formula is defined at a point, through the points."""
 
     def __init__(
-        self, nodes: Iterable[Node], parameters: list[str], attempt: Callable[[Point], bool]
+        self, landmarks: Landmarks, subject: Subject, attempt: Callable[[Point], bool]
     ) -> None:
-        names, self._typed = set(), set()
-        for node in nodes:
-            if node.kind == "name":
-                names.add(node.name)
-            elif node.kind in ("site", "gate"):
-                names.update(f"s_{site}" for site in node.parts[node.kind == "gate" :])
-            elif (whole := _whole_number(node)) is not None:
-                self._typed.add(whole)
-        self._indices = [name for name in INDICES if name in names and name not in parameters]
-        self._bits = sorted(filter(is_bit, names.difference(parameters)))
-        self._parameters, self._attempt = parameters, attempt
+        ranges = ranges_of(subject)
+        self._unit = {x.name for x in ranges.unit}
+        self._positive = {x.name for x in ranges.positive}
+        self._parameters = list(dict.fromkeys([*map(str, subject.parameters), *landmarks.symbols]))
+        names = landmarks.names.difference(self._parameters)
+        self._indices = [name for name in INDICES if name in names]
+        self._bits = sorted(filter(is_bit, names))
+        self._typed, self._attempt = landmarks.integers, attempt
         self._random, self._turns = random.Random(54), count()
+        self._kinks = {
+            name: values
+            for name in dict.fromkeys([*self._parameters, *REALS])
+            if (values := [x for x in landmarks.near_kinks(name) if self._may_be(name, x)])
+        }
+
+    def _may_be(self, name: str, value: Fraction) -> bool:
+        if name in self._unit:
+            return 0 < value < 1
+        return value > 0 or name not in self._positive
 
     def run(self) -> None:
         """Try all points, those first that are likeliest to show a slip."""
@@ -66,6 +79,9 @@ class Survey:
                 steps = [step + self._random.randrange(5) for step in first]
                 steps[k] = abs(mark) * (2 if name == "x" else 1)
                 self._attempt(self.point(tuple(steps), next(self._turns) % 2))
+        for name, values in self._kinks.items():
+            for value in values:
+                self._attempt(self.point(first, 0) | {name: value})
 
     def point(self, steps: Steps, place: int, bits: Steps | None = None) -> Point:
         """Return the point with these indices at a place. Bits that are not given are drawn."""
@@ -76,8 +92,14 @@ class Survey:
             point[name] = _share(place, k) / (1 - _share(place, k))
         for k, name in enumerate(self._parameters):
             share = _share(place + k // 2, k % 2)
-            is_weight = name in ("xi", "omega") or (place > 20 and name not in ("p_l", "p_r"))
-            point[name] = share / (1 - share) if is_weight else share
+            if name in self._unit:
+                point[name] = share
+            else:
+                point[name] = share / (1 - share) if name in self._positive else 3 * share - 1
+        if place >= len(_SHARES):
+            dice = random.Random(place)
+            for name, values in self._kinks.items():
+                point[name] = dice.choice([point[name], *values])
         for name, step in zip(self._indices, steps):
             signed = (step + 1) // 2 if step % 2 else -step // 2
             point[name] = Fraction(signed if name == "x" else step)
@@ -92,9 +114,10 @@ class Survey:
         return tuple(self._random.randrange(2) for _ in self._bits)
 
     def _with_all_bits(self, steps: Steps, place: int) -> bool:
-        choices: Iterable[Steps] = product((0, 1), repeat=len(self._bits))
         if len(self._bits) > _BITS_IN_FULL:
             choices = [self._drawn_bits() for _ in range(2**_BITS_IN_FULL)]
+        else:
+            choices = list(product((0, 1), repeat=len(self._bits)))
         outcomes = [self._attempt(self.point(steps, place, bits)) for bits in choices]
         return any(outcomes)
 
@@ -135,7 +158,7 @@ class Survey:
     def _elsewhere(self) -> Steps | None:
         """Look for parameters at which the formula is defined."""
         origin = (0,) * len(self._indices)
-        for place in range(3, 40):
+        for place in range(3, 100):
             for steps in islice(_rising(len(origin)), 4):
                 if self._attempt(self.point(steps, place)):
                     return self._rising_from(origin, place) or steps
@@ -161,14 +184,3 @@ def _rising(size: int) -> Iterator[Steps]:
         for steps in product(range(total + 1), repeat=size):
             if sum(steps) == total:
                 yield steps
-
-
-def _whole_number(node: Node) -> int | None:
-    """Return the value of a node such as 12 or 10^3, unless it is huge."""
-    if node.kind == "number" and node.marks[0].isdigit() and len(node.marks[0]) < 13:
-        return int(node.marks[0])
-    if node.kind == "power":
-        base, exponent = (_whole_number(part.bare) for part in node.parts)
-        if base and exponent and base.bit_length() * exponent < 50:
-            return int(base**exponent)
-    return None

@@ -243,6 +243,11 @@ def structure_factor(place: Place, k: Number, nu: Number) -> Number:
     return parts(first + z * later.generating(z) * Fraction(2))[0]
 
 
+def total_at(place: Place, t: int) -> Number:
+    """Return the sum of C(x, t) over the cells of one time."""
+    return _wave(place, ONE, t) if t <= 2 * _MODES + 2 else _waves(place, ZERO)[1][t - 1]
+
+
 class Peak(NamedTuple):
     """At small k a peak adds weight · exp(i k velocity t − k² variance_rate t/2) to F(t)."""
 

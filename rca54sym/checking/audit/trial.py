@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from enum import Enum
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from typing import NamedTuple
 import sympy
 
 from rca54sym.checking.audit.evaluator import Evaluator
+from rca54sym.checking.audit.landmarks import Landmarks
 from rca54sym.checking.audit.names import Setting
 from rca54sym.checking.audit.numbers.arithmetic import (
     NearZero,
@@ -22,8 +23,9 @@ from rca54sym.checking.audit.numbers.arithmetic import (
 from rca54sym.checking.audit.numbers.calculus import Diverges
 from rca54sym.checking.audit.numbers.expressions import related, value_of
 from rca54sym.checking.audit.numbers.matrices import alike
+from rca54sym.checking.audit.places import PaperPlace
 from rca54sym.checking.audit.points import Point, Survey, is_discrete
-from rca54sym.errors import LimitError, TimeUp, Undefined
+from rca54sym.errors import LimitError, OutOfReach, TimeUp, Undefined
 from rca54sym.language.syntax import Formula, Node
 from rca54sym.model.quantities import find
 
@@ -56,7 +58,7 @@ class _Done(Exception):
 class Trial:
     """One link of a formula with one choice of sign, and how it fared at each point.
 
-    The coordinates in `given` replace those of every point.
+    `sides` are the values that a counterexample claims.
     """
 
     def __init__(
@@ -65,32 +67,35 @@ class Trial:
         setting: Setting,
         link: int,
         upper: bool,
-        given: Mapping[str, sympy.Expr] | None = None,
         sides: Sequence[sympy.Expr] = (),
     ) -> None:
         self.formula, self.setting, self.upper = formula, setting, upper
-        self.given, self.claimed = given, sides
+        self.claimed, self._is_counterexample = sides, False
+        self._given: Mapping[str, sympy.Expr] = {}  # these coordinates replace those of each point
         self.relation = str(formula.body.bare.marks[link])
         self.sides = formula.body.bare.parts[link : link + 2]
         self.outcomes: list[Outcome] = []
         self.agreed = self._spent = 0
+        self._survey = Survey(Landmarks(formula, setting), setting.subject, self._attempt)
         self._seen: dict[tuple[str, ...], dict[tuple[Number, ...], bool]] = {}
         self._ratios: dict[tuple[object, ...], tuple[Number, Number]] = {}
 
     def first(self, result: Result) -> Outcome | None:
         return next((outcome for outcome in self.outcomes if outcome.result is result), None)
 
-    def survey(self, attempt: Callable[[Point], bool] | None) -> Point:
-        """Lead `attempt`, if there is one, through the points. Return the first of them."""
-        names = [*map(str, self.setting.subject.parameters), *self.formula.dialect.symbols]
-        parameters = list(dict.fromkeys(names))
-        survey = Survey(_nodes(self.formula), parameters, attempt or bool)
-        if attempt:
-            with suppress(_Done):
-                survey.run()
-        return survey.start()
+    def survey(self, given: Mapping[str, sympy.Expr]) -> None:
+        """Try point after point, with these coordinates in place of their own."""
+        self._given, self._seen = given, {}
+        with suppress(_Done):
+            self._survey.run()
 
-    def attempt(self, point: Point) -> bool:
+    def at_counterexample(self, point: Mapping[str, sympy.Expr]) -> Outcome:
+        """Try one point, at which a tie is not taken for agreement."""
+        self._given, self._is_counterexample = point, True
+        self._attempt(self._survey.start())
+        return self.outcomes[0]
+
+    def _attempt(self, point: Point) -> bool:
         """Try a point, unless one has been tried that differs only in what was not read there."""
         for names, known in self._seen.items():
             if (values := tuple(point[name] for name in names)) in known:
@@ -101,7 +106,7 @@ class Trial:
         outcome = self._outcome(point, read)
         self.outcomes.append(outcome)
         self.agreed += outcome.result in (Result.HOLDS, Result.TIED)
-        names = tuple(sorted(point.keys() & read))
+        names = tuple(sorted((point.keys() & read) - self._given.keys()))
         defined = outcome.result is not Result.UNDEFINED
         self._seen.setdefault(names, {})[tuple(point[name] for name in names)] = defined
         return defined
@@ -113,7 +118,7 @@ class Trial:
                 try:
                     outcome = self._compared(point, read)
                     # A tie is all that an equation can show, but one point alone may go further.
-                    tie_is_enough = self.given is None and bool(read)
+                    tie_is_enough = bool(read) and not self._is_counterexample
                     final = outcome.result is not Result.UNKNOWN and (
                         outcome.result is not Result.TIED or tie_is_enough
                     )
@@ -136,14 +141,17 @@ class Trial:
 
     def _compared(self, point: Point, read: list[str]) -> Outcome:
         point = dict(point)
-        for name, value in (self.given or {}).items():
+        for name, value in self._given.items():
             point[name] = value_of(sympy.sympify(value, strict=True), point.__getitem__)
+        if "p_l" in self._given and self.setting.where.keys() & {"xi", "omega"}:
+            p = point["p_l"]  # the prover takes `where xi = omega` as p_r = p_l
+            point["xi"] = point["omega"] = PaperPlace({"p_l": p, "p_r": p}).xi
         evaluator = Evaluator(self.setting, point, read, upper=self.upper)
         evaluator.require_state()
         if any(map(_starts_at_one, self.sides)) and point["t"] == 0:
             read.append("t")
             raise Undefined("t starts at 1")
-        if not all(map(evaluator.holds, self.formula.conditions)):
+        if not all(self._is_met(evaluator, node) for node in self.formula.conditions):
             raise Undefined("the conditions do not hold")
         matrices = alike(*map(evaluator.value, self.sides))
         lefts, rights = ([a for row in matrix.rows for a in row] for matrix in matrices)
@@ -160,13 +168,22 @@ class Trial:
             result = Result.OTHER_SIDES
         elif result in (Result.UNKNOWN, Result.TIED):
             return Outcome(result, "rounding hides whether the sides differ")
-        if result is Result.HOLDS and self.given is None:
+        if result is Result.HOLDS and not self._is_counterexample:
             return Outcome(result, "")
         entry = results.index(result) if result in results else 0
         values = " and ".join(map(shown, (lefts[entry], rights[entry])))
         row, column = divmod(entry, matrices[0].width)
         what = f"the entries ({row + 1}, {column + 1})" if len(pairs) > 1 else "the sides"
         return Outcome(result, f"{_at(point, read)}, where {what} are {values}")
+
+    def _is_met(self, evaluator: Evaluator, condition: Node) -> bool:
+        """At a hint, a condition that holds as far as rounding lets one see is taken as met."""
+        try:
+            return evaluator.holds(condition)
+        except OutOfReach:
+            if self._is_counterexample or not self._given:
+                raise
+            return True
 
     def _differs_from_claim(self, values: Sequence[Number], point: Point) -> bool:
         for claimed, value in zip(self.claimed, values):
@@ -202,11 +219,6 @@ def _result(left: Number, relation: str, right: Number) -> Result:
 def _at(point: Point, read: list[str]) -> str:
     coordinates = [f"{name} = {shown(point[name])}" for name in sorted(point.keys() & read)]
     return "at " + ", ".join(coordinates) if coordinates else "at every point"
-
-
-def _nodes(formula: Formula) -> Iterator[Node]:
-    for tree in (formula.body, *formula.conditions, *formula.definitions):
-        yield from tree.walk()
 
 
 def _starts_at_one(node: Node) -> bool:
