@@ -54,6 +54,16 @@ def difference(a: sympy.Expr, b: sympy.Expr | int) -> sympy.Expr:
     return sympy.Add(a, sympy.Mul(-1, b, evaluate=False), evaluate=False)
 
 
+class Shortcut:
+    """A sympy object that may know a quicker way to its own ball."""
+
+    __slots__ = ()
+
+    def enclosed(self, enclose: "Enclosure") -> Value | None:
+        """Return the value, or None to have it worked out in the usual way."""
+        raise NotImplementedError
+
+
 class Enclosure:
     """Encloses expressions at `values`. Use it inside one block of `balls.precision`."""
 
@@ -164,6 +174,8 @@ class Enclosure:
             return self._power(*expr.args)
         if isinstance(expr, sympy.Piecewise):
             return self(self.branch(expr))
+        if isinstance(expr, Shortcut) and (value := expr.enclosed(self)) is not None:
+            return value
         if isinstance(expr, sympy.Sum):
             return self._sum(expr.function, expr.limits)
         if isinstance(expr, sympy.CRootOf):
