@@ -27,7 +27,6 @@ class Calculus:
             "sum_over": self.sum_over,
             "limit_of": self.limit_of,
             "fraction": lambda node: self.quotient(node) or node,
-            "product": self.product,
             "sum": self.terms,
         }
 

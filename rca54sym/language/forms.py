@@ -36,7 +36,7 @@ class _Forms:
     def __init__(self, text: str, dialect: Dialect) -> None:
         self.text, self.dialect = text, dialect
         self.calculus = Calculus(self.fail, self.is_ours)
-        self.operators: list[Node] = []  # tr and det without brackets
+        self.operators: list[Node] = []  # tr, log and the like without brackets
 
     def fail(self, node: Node, reason: str) -> NoReturn:
         raise self.dialect.error(reason, self.text, node.position, [])
@@ -146,10 +146,21 @@ class _Forms:
         bare = {id(operator) for operator in self.operators[-len(node.parts) * 2 :]}
         for left, right in zip(node.parts, node.parts[1:]):
             if left.kind == "call" and id(left) in bare and id(right) not in bare:
-                self.fail(
-                    left, f"this has two readings. Put the matrix of {left.marks[0]} in brackets."
-                )
+                self.two_readings(left)
         return self.calculus.run(node)
+
+    def _product(self, node: Node) -> Node:
+        """Refuse log a/b. With tr, which is linear, both readings agree."""
+        for part in node.parts[:-1]:
+            while part.kind in ("run", "signed"):
+                part = part.parts[-1]
+            if part.kind == "call" and part.marks[0] not in ("tr", "det"):
+                if any(part is operator for operator in self.operators):
+                    self.two_readings(part)
+        return self.calculus.product(node)
+
+    def two_readings(self, call: Node) -> NoReturn:
+        self.fail(call, f"this has two readings. Put the argument of {call.marks[0]} in brackets.")
 
     def _modular(self, node: Node) -> Node:
         equation, modulus = node.parts

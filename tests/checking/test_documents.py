@@ -54,6 +54,11 @@ def test_a_manuscript_however_it_was_saved(tmp_path, encoding, newline):
         r"\[ 2^10 = 0 \]",
         r"\[ \rho \approx 1 \]",
         r"\[ 0,5 = \frac12 \]",
+        r"\[ p_l + p_r = 1 \quad\Rightarrow\quad C(0) = 1/4 \]",
+        r"\[ C(0) = 1/4, \qquad p_l + p_r = 1 \]",
+        r"\[ (-1)^m = 1, \quad m = 0, 2, \ldots \]",
+        r"\begin{align} 0^m &= 0, \\ 0^{m + m} &= 0, & m &\ge 1 \end{align}",
+        r"\[ h = \left\{ \begin{aligned} 1 && p_l > 0 \\ 0 && p_l + p_r \le 0 \end{aligned} \right. \]",
         r"\[ p_E(t) = p_P(t) \iff p_l = p_r \]",
         r"\newcommand{\x}{1} \[ \x = 1 \] \renewcommand{\x}{2} \[ \x = 2 \]",
     ],
@@ -169,6 +174,38 @@ def outcomes(found):
             "error error error",
         ),
         ([r"\[ 2\,\mathrm{m} = 200 \] \[ q_01 = 1 \] \[ \]"], "skipped skipped skipped"),
+        ([r"\[ N \equiv 1 + p_l + p_r \]", USE, MISUSE], "N:= proved refuted"),
+        ([r"\[ 1 + p_l + p_r \equiv N. \]", r"\[ \rho N =: a \] \[ a = p_l \]"], "N:= a:= skipped"),
+        ([r"\[ \rho \equiv 2 p_l \]", r"\[ \rho^2 = 4 p_l^2 \]"], "skipped skipped"),
+        ([r"\[ \langle h \rangle = 2 p_l \] \[ \langle h \rangle^2 = 2 \]"], "hmean:= refuted"),
+        ([r"% rca54sym: \langle b \rangle := \rho", r"\[ \langle b \rangle = q_1 \]"], "proved"),
+        ([r"\[ n = p_l + p_r \] \[ \rho = n/(1 + n) \]"], "n:= proved"),
+        (
+            [r"\[ z = e^s \] \[ z^2 = e^{2s} \] \[ \pi = p_l \] \[ 2\pi < 3 \]"],
+            "z:= proved pi:= proved",
+        ),
+        (
+            [r"\[ S^2 = I \] \[ S^3 = I \] \[ I^2 = -1 \] \[ 2I = 1 \]"],
+            "proved refuted proved skipped",
+        ),
+        ([r"\[ S = -\rho \log\rho \] \[ 2S = 1 \]"], "skipped skipped"),
+        (["% rca54sym: own P", r"\[ P(t) = 2t \] \[ P(1) = 3 \]"], "P:= refuted"),
+        ([r"\[ W_0 = W'_0 \] \[ q_{1 0^t 1} = 0 \] \[ p_{00} = 0 \]"], "refuted refuted refuted"),
+        ([r"\[ q_{s_1 \ldots s_k} = 0 \] \[ U = \prod_x P_x \]"], "skipped skipped"),
+        (
+            [r"\[ \delta^2 = p_l^2 \] \[ \delta = p_l \] \[ \delta_{0,1} = 0 \]"],
+            "proved delta:= proved",
+        ),
+        (
+            [r"\[ B_0 = A_1, B_1 = A_0 \] \[ B_{1 - s_1} = A_{s_1} \] \[ B_{s_1} = A_{s_1} \]"],
+            "B_0:= B_1:= proved refuted",
+        ),
+        ([r"\[ 2^-m 2^m = 1 \] \[ 2^(m + 1) = 2^{m + 1} \] \[ 2!=2 \]"], "skipped skipped skipped"),
+        (
+            [r"\[ \ln 4 = 2 \ln 2 \] \[ \ln 4/2 = \ln 2 \] \[ \cos 2\nu < 0 \]"],
+            "proved skipped skipped",
+        ),
+        ([r"\[ \langle L|A_1|R\rangle = \rho(p_l, p_r) \]"], "proved"),
         ([r"\[ 2{p_l + p_r} = 2p_l + 2p_r \]"], "refuted"),
     ],
 )
@@ -185,7 +222,7 @@ def test_the_authors_names_and_comments(tmp_path, lines, wanted):
         (r"p_l \le \langle h \rangle \ge p_r", "skipped"),
         (r"p_l \ne \langle h \rangle \ne p_l", "skipped"),
         (r"\rho = h \approx g = q_0", "skipped"),
-        (r"\rho = h \Rightarrow g = q_0", "skipped"),
+        (r"\rho = h \mapsto g = q_0", "skipped"),
         (r"\rho = h \text{ unless } g = q_0", "skipped"),
         (r"\rho = h + O(p_l) = q_0", "skipped"),
         (r"\rho = <h> + p_l", "skipped"),
@@ -195,6 +232,46 @@ def test_a_chain_is_decided_on_the_sides_that_can_be_read(tmp_path, chain, wante
     (verdict,) = verdicts(tmp_path, rf"\[ {chain} \]")
     assert verdict.status == wanted
     assert wanted == "skipped" or "side 2 of the 3" in verdict.note
+
+
+@pytest.mark.parametrize(
+    ("formula", "condition", "wrong"),
+    [
+        ("0^m = 0", r", \quad m \ge 1.", r", \quad m \ge 0."),
+        ("0^m = 0", r"\qquad (m > 0)", r"\qquad (m < 5)"),
+        ("0^m = 0", r"\text{ for $m \geq 1$.}", r"\text{ for $m \geq 0$.}"),
+        ("0^m = 0", r", \quad m = 1, 2, \ldots", r", \quad m = 0, 1, \ldots"),
+        ("(-1)^t = 1", r", \quad t \text{ even}", r"\quad \mbox{if $t$ is odd}"),
+        ("(-1)^t = 1", r"\quad \text{for even } t", r", \quad t \equiv 1 \pmod 2"),
+        ("C(0) = 1/4", r"\quad \text{at } p_l = p_r = \frac12", r"\quad (p_l = p_r)"),
+        (
+            r"(-1)^t = \left\{ \begin{array}{ll} 1 & t \text{ even} \\",
+            r"-1 & \text{otherwise} \end{array} \right.",
+            r"0 & \text{otherwise} \end{array} \right.",
+        ),
+    ],
+)
+def test_a_condition_in_the_display_is_read(tmp_path, formula, condition, wrong):
+    found = verdicts(tmp_path, rf"\[ {formula} {condition} \] \[ {formula} {wrong} \]")
+    assert outcomes(found) == "proved refuted"
+
+
+@pytest.mark.parametrize(
+    ("formula", "reason", "remedy"),
+    [
+        (r"2 a_{n-1} = 1", "unknown name", "a_{n-1} := ..."),
+        (r"P(t) = 1", "P is a matrix", "own P"),
+        (r"\rho(t) = 1", "two readings", "own rho"),
+        (r"\langle a b \rangle = 1", "an average", None),
+        (r"S^\dagger = S", r"\dagger", None),
+        (r"a = \prod_j b_j", "a product", None),
+        (r"a \longrightarrow b", "an arrow", None),
+    ],
+)
+def test_a_skipped_formula_has_its_true_reason(tmp_path, formula, reason, remedy):
+    (verdict,) = verdicts(tmp_path, rf"\[ {formula} \]")
+    assert reason in verdict.reason
+    assert verdict.remedy == (remedy and f"% rca54sym: {remedy}")
 
 
 def test_a_definition_in_a_chain_is_also_a_claim(tmp_path):

@@ -232,10 +232,9 @@ def test_each_formula_has_its_own_line(tmp_path):
     [
         (r"(L| = a, \qquad |R) = (b, c)", ["(L| = a", "|R) = (b, c)"]),
         (r"a &=& b \\[2pt] c &=& d \\ && + e", ["a &=& b", r"c &=& d \\ && + e"]),
-        (
-            r"a \propto b, \quad c = d, \quad m \ge 1.",
-            [r"a \propto b for m \ge 1", r"c = d for m \ge 1"],
-        ),
+        (r"a \propto b, \quad c = d \iff e = f", [r"a \propto b", "c = d", "e = f"]),
+        (r"\left\{ a = b \\ c = d \right.", ["a = b", "c = d"]),
+        (r"a = \left\{ b, & c = d \right.", [r"a = \left\{ b, & c = d \right."]),
         (r"x^2m = p_lp_r", ["x^2 m = p_l p_r"]),
     ],
 )

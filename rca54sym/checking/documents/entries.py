@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 
+from rca54sym.checking.documents.conditions import restricted, split
 from rca54sym.checking.documents.judge import Judge, unread
 from rca54sym.checking.documents.names import own_names
 from rca54sym.checking.verdict import Verdict
@@ -12,7 +13,7 @@ from rca54sym.language.tex.layout import printed
 from rca54sym.language.tex.manuscript import Comment, Display
 from rca54sym.language.tex.tokens import Place
 
-_ON_AN_INDEX = re.compile(r"(?:\d+\s*(?:<=?|\\leq?)\s*)?[mnt](?![\w(])")
+_ONE_NAME = re.compile(r"(?:\\[A-Za-z]+|[A-Za-z])(?:_\w|_\{[^{}]*\})?(?:\([\\\w, ]+\))?")
 COMMENT = "% rca54sym: "
 _COMMENTS = "'skip', 'where ...', 'own ...' or 'name := value'"
 
@@ -24,12 +25,15 @@ class Entry:
     place: Place
     number: int
     text: str
-    conditions: list[str] = field(default_factory=list)  # from comments
+    conditions: list[str] = field(default_factory=list)  # from comments, and from its row
+    last_conditions: list[str] = field(default_factory=list)  # those of the display's last row
     verdict: Verdict | None = None
     name: str | None = None  # the author's name on its left
     definition: Node | None = None
     uses: set[str] = field(default_factory=set)
     is_condition: bool = False
+    is_remark: bool = False  # whether it follows another formula in its row
+    may_define: bool = False  # by ≡, which may also give one of our names a new meaning
 
     @property
     def is_comment(self) -> bool:
@@ -52,8 +56,9 @@ def collect(found: list[Display | Comment], judge: Judge) -> list[Entry]:
             if word == "skip" and ":=" not in rest:
                 skip = True
             elif word in ("where", "for") and rest:
-                conditions += re.split(r",\s*(?![^(){}]*[)}])", rest)
-                judge.read(restricted("0 = 0", conditions), {})
+                given = re.split(r",\s*(?![^(){}]*[)}])", rest.replace("$", ""))
+                judge.read(restricted("0 = 0", given), {})
+                conditions += given
             elif word == "own" and rest:
                 judge.own |= own_names(rest)
             elif ":=" in item.text:
@@ -75,19 +80,36 @@ def _entries(display: Display, number: int, skip: bool, conditions: list[str]) -
         verdict = unread("skipped", shown.text, problem or "the display is empty.")
         place = next((at for at, c in zip(shown.places, shown.text) if c != " "), display.place)
         return [Entry(place, number, "", verdict=replace(verdict, unopened=display.unopened))]
-    entries = []
-    for place, text, problem in found:
-        verdict_so_far = unread("skipped", text, problem) if problem else None
-        entries.append(Entry(place, number, text, conditions, verdict_so_far))
+    entries: list[Entry] = []
+    row: list[Entry] = []  # a condition narrows the formulas before it in its row
+    is_implication = rows.is_implication(shown)
+    for place, whole, problem, starts_row in found:
+        text, own = split(whole)
+        if text or not entries:
+            entry = Entry(place, number, text or whole, list(conditions))
+            entry.text, entry.may_define = _as_equation(entry.text)
+            entry.is_condition = is_implication
+            entry.verdict = unread("skipped", whole, problem) if problem else None
+            row = [entry] if starts_row else [*row, entry]
+            entry.is_remark = len(row) > 1
+            entries.append(entry)
+        for entry in row if text or entries[-1].text != whole else ():
+            entry.conditions += own
+    for entry in entries:
+        entry.last_conditions = entries[-1].conditions
     return entries
 
 
-def restricted(text: str, conditions: list[str]) -> str:
-    """Return a formula with the conditions of the comments: `for` on indices, else `where`."""
-    ranges = [condition for condition in conditions if _ON_AN_INDEX.match(condition)]
-    values = [condition for condition in conditions if condition not in ranges]
-    if conditions:
-        text = text.rstrip(" .,;")
-    if ranges:
-        text += (", " if " for " in text else " for ") + ", ".join(ranges)
-    return f"{text} where {', '.join(values)}" if values else text
+def _as_equation(text: str) -> tuple[str, bool]:
+    """Write a ≡ b as a = b, and a =: b as b := a. Return also whether it had a ≡."""
+    sides, relations = rows.chain(text)
+    has_identity = r"\equiv" in relations
+    if not (has_identity or "=:" in relations) or set(relations) - {"=", "=:", r"\equiv"}:
+        return text, False
+    last = sides[-1].rstrip(" .")
+    if relations[-1] == "=:":
+        return f"{last} := {' = '.join(sides[:-1])}", False
+    if relations[-1] == r"\equiv" and _ONE_NAME.fullmatch(last):
+        if len(sides) > 2 or not _ONE_NAME.fullmatch(sides[0]):
+            sides = [last, *sides[:-1]]
+    return " = ".join(sides), has_identity

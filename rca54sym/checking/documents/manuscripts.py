@@ -7,23 +7,25 @@ manuscript gives a sign of that, a proof stands but a refutation is withheld.
 import re
 from dataclasses import replace
 
-from rca54sym.checking.documents import reasons
-from rca54sym.checking.documents.entries import COMMENT, Entry, collect, restricted
+from rca54sym.checking.documents import conditions, reasons
+from rca54sym.checking.documents.entries import COMMENT, Entry, collect
 from rca54sym.checking.documents.judge import COORDINATES, Judge, definition_result, unread
 from rca54sym.checking.documents.names import Names
+from rca54sym.checking.matrices.components import is_scalar
 from rca54sym.checking.reading import VARIABLES
 from rca54sym.checking.verdict import Verdict
 from rca54sym.errors import FormulaError
-from rca54sym.language import notation
 from rca54sym.language.definitions import closed, defined_name, names_in
-from rca54sym.language.syntax import Formula, Node
+from rca54sym.language.meaning import CONSTANTS
+from rca54sym.language.syntax import Formula, Node, leaf
 from rca54sym.language.tex import rows
 from rca54sym.language.tex.manuscript import read_manuscript
 from rca54sym.progress import progress
 
 _FREE = {*COORDINATES, "lambda", "rho", "Lambda_2", "Lambda_3", *VARIABLES}
-_IN_WORDS = re.compile(r"\\(?:text|mbox)\s*\{\s*(?:for|if|at|when|with)\b")
-_SETS_A_PARAMETER = re.compile(r"(?:p_\{?[lr]\}?|\\xi|\\omega)\s*=")
+_UNKNOWN = re.compile(r"^unknown name '(\S+)'\.")
+_APPLIED = re.compile(r"(\w+)(?: is a matrix, not a function|\(.*\) has two readings)")
+_CAPITAL_I = re.compile(r"(?<![A-Za-z\\_{])I(?![A-Za-z_(])")
 
 
 def check_manuscript(file: str, judge: Judge) -> list[Verdict]:
@@ -77,13 +79,35 @@ class _Manuscript:
             return self.judged_definition(entry, entry.name, entry.definition, chain)
         if entry.name:
             return self.judged_again(entry, entry.name, chain)
-        return self.judged_claim(entry, entry.text)
+        verdict = self.judged_claim(entry, entry.text)
+        if verdict.status != "proved" and chain.relations[:1] == ["="]:
+            self.doubt_left_side(entry, chain)
+        return verdict
+
+    def doubt_left_side(self, entry: Entry, chain: rows.Chain) -> None:
+        """Note an equation that may give one of our names a new meaning, as T = 1/p_l does."""
+        try:
+            name = self.read(entry, chain.sides[0]).body.name
+        except ValueError:
+            return
+        if name and entry.may_define:
+            self.names.unsure[name] = f"the ≡ at {entry.place} may give {name} a new meaning"
+        elif name in ("S", "T", "P") and not self.is_matrix(entry, chain.sides[1]):
+            self.names.unsure[name] = f"{name} may be a number at {entry.place}, not our matrix"
+        elif name in (*VARIABLES, *CONSTANTS) and not self.can_read(entry, chain.sides[1]):
+            self.names.unsure[name] = f"the equation for {name} at {entry.place} cannot be read"
+
+    def is_matrix(self, entry: Entry, side: str) -> bool:
+        try:
+            return not is_scalar(closed(self.read(entry, side)))
+        except ValueError:
+            return False
 
     def judged_definition(
         self, entry: Entry, name: str, definition: Node, chain: rows.Chain
     ) -> Verdict:
         """Return the result of a definition. In a = b = c, it is the verdict on b = c."""
-        entry.is_condition = not names_in(definition)  # beta = 0 may restrict its neighbours
+        entry.is_condition |= not names_in(definition)  # beta = 0 may restrict its neighbours
         if entry.conditions:
             self.names.unsure[name] = f"{name} is defined at {entry.place} under a condition"
         if len(chain.sides) > 2:
@@ -123,12 +147,16 @@ class _Manuscript:
                 except ValueError:
                     return skipped
                 return replace(verdict, note=reasons.left_out(readable))
-        entry.is_condition |= bool(_IN_WORDS.search(text) or _SETS_A_PARAMETER.match(text))
+        entry.is_condition |= conditions.may_be_one(text)
         return skipped
 
     def read(self, entry: Entry, text: str) -> Formula:
         defined = self.names.in_force(entry.number)
-        return self.judge.read(restricted(text, entry.conditions), defined, manuscript=True)
+        text = conditions.restricted(text, entry.conditions)
+        formula = self.judge.read(text, defined, manuscript=True)
+        if "i" not in defined and _CAPITAL_I.search(text) and not is_scalar(formula):
+            return self.judge.read(_CAPITAL_I.sub("{1}", text), defined, manuscript=True)
+        return formula
 
     def can_read(self, entry: Entry, side: str) -> bool:
         try:
@@ -150,26 +178,34 @@ class _Manuscript:
         verdict = self.judge.decide(formula)
         if verdict.status == "proved":
             return verdict
-        if _is_condition(formula):
+        if _is_condition(formula) or (entry.is_remark and _is_constraint(formula)):
             entry.is_condition = True
             reason = "this sets a value or a range, and claims nothing."
             return unread("skipped", verdict.read_as, reason)
-        if matrix := _matrix_as_number(formula):
-            self.names.unsure[matrix] = f"{matrix} is a number at {entry.place}, and not our matrix"
         return verdict
 
     def skipped(self, entry: Entry, text: str, error: ValueError | None) -> Verdict:
         """Return the result for a formula that cannot be read, with the true reason."""
+        if reason := reasons.foreign(text):
+            return unread("skipped", entry.text, reason)
         if error is None:  # an equation for a new name: the trouble is on its right
             text = _text(*_without_left(rows.chain(text)))
         try:
             unknown = self.judge.unknown(self.read(entry, text))
         except ValueError as unreadable:
-            return unread("skipped", entry.text, reasons.unreadable(text, unreadable))
-        if not unknown:
-            reason = reasons.unreadable(text, error) if error else "it defines a name by itself."
-            return unread("skipped", entry.text, reason)
-        name = unknown[0]
+            unknown, error = _UNKNOWN.findall(str(unreadable)), unreadable
+        if unknown:
+            foreign = set(unknown) - self.judge.own - self.names.unreadable.keys()
+            commands = filter(None, (reasons.no_name(text, name) for name in sorted(foreign)))
+            if reason := next(commands, None):
+                return unread("skipped", entry.text, reason)
+            return self.skipped_for_name(entry, unknown[0])
+        reason = str(getattr(error, "reason", error or "it defines a name by itself."))
+        verdict = unread("skipped", entry.text, reason)
+        applied = _APPLIED.match(reason)
+        return _to_own(verdict, applied[1]) if applied else verdict
+
+    def skipped_for_name(self, entry: Entry, name: str) -> Verdict:
         if name in self.names.unreadable:
             reason = f"the equation for {name} at {self.names.unreadable[name]} cannot be read."
         elif name in self.judge.own:
@@ -177,6 +213,13 @@ class _Manuscript:
         else:
             reason = f"unknown name '{name[:40]}'."
         return _to_define(unread("skipped", entry.text, reason), name)
+
+    def holds_like_last_row(self, entry: Entry) -> bool:
+        """Return whether a condition at the display's end, if meant for all rows, saves it."""
+        if entry.conditions or not entry.last_conditions:
+            return False
+        narrowed = replace(entry, conditions=entry.last_conditions)
+        return self.judged_claim(narrowed, entry.text).status != "refuted"
 
     def hedged(self, entry: Entry, verdict: Verdict, conditional: bool) -> Verdict:
         """Withhold a verdict that rests on a meaning which may not be the author's."""
@@ -194,10 +237,13 @@ class _Manuscript:
                 doubt = name, self.names.unsure[name]
         if verdict.status != "refuted":
             return verdict
+        if "i" in entry.uses - self.names.definitions.keys() and _CAPITAL_I.search(entry.text):
+            doubt = "I", "I may not be the imaginary unit"
         if doubt:
             reason = f"it is false as we read it, but {doubt[1]}."
-            verdict = _to_define(unread("skipped", verdict.read_as, reason), doubt[0])
-        elif conditional:
+            remedy = _to_own if self.judge.is_known(doubt[0]) else _to_define
+            verdict = remedy(unread("skipped", verdict.read_as, reason), doubt[0])
+        elif conditional or self.holds_like_last_row(entry):
             reason = "it is not true in general, but its display states a condition."
             remedy = COMMENT + "where ..."
             verdict = replace(unread("skipped", verdict.read_as, reason), remedy=remedy)
@@ -213,7 +259,11 @@ def _without_left(chain: rows.Chain) -> rows.Chain:
 
 
 def _to_define(verdict: Verdict, name: str) -> Verdict:
-    return replace(verdict, remedy=f"{COMMENT}{name[:40]} := ...")
+    return replace(verdict, remedy=f"{COMMENT}{leaf('name', name[:40])} := ...")
+
+
+def _to_own(verdict: Verdict, name: str) -> Verdict:
+    return replace(verdict, remedy=f"{COMMENT}own {name}")
 
 
 def _is_condition(formula: Formula) -> bool:
@@ -224,11 +274,7 @@ def _is_condition(formula: Formula) -> bool:
     return any(lone) and (only_numbers or names_in(formula.body) <= set(VARIABLES))
 
 
-def _matrix_as_number(formula: Formula) -> str | None:
-    """Return the name in an equation such as T = 1/p_l, where it is hardly our matrix."""
-    left, *others = (side.bare for side in formula.body.bare.parts)
-    for other in others:
-        for node in other.walk():
-            if node.kind in ("matrix", "letter", "site") or node.name in notation.MATRICES:
-                return None
-    return left.name if left.name in notation.MATRICES else None
+def _is_constraint(formula: Formula) -> bool:
+    """Return whether a formula reads like p_l + p_r = 1: parameters against a number."""
+    sides = formula.body.bare.parts
+    return names_in(formula.body) <= set(COORDINATES) and not all(map(names_in, sides))

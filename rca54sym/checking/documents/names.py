@@ -9,16 +9,21 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from rca54sym import limits
+from rca54sym.checking.documents import reasons
 from rca54sym.checking.documents.judge import Judge
 from rca54sym.checking.reading import VARIABLES, read
 from rca54sym.language import notation
 from rca54sym.language.definitions import defined_name, names_in
-from rca54sym.language.syntax import Node
+from rca54sym.language.meaning import CONSTANTS
+from rca54sym.language.syntax import Formula, Node
 from rca54sym.language.tex.rows import Chain
 from rca54sym.language.tex.tokens import Place
 
 DEFINING = (":=", r"\coloneq", r"\coloneqq")
-INDICES = ("m", "n", "t")
+_REALS = ("x", "k", "nu", "s", "z")
+_BY_BITS = re.compile(r"_.*(?:[sb]_|\^|brace)")
+_ONLY_WITH_MORE = (*notation.LETTERS, *notation.WORDS, *notation.BIT_FUNCTIONS)
+"""Names that are ours only with a subscript or arguments: p alone is not our p_{01}."""
 
 
 class Definition(NamedTuple):
@@ -62,6 +67,13 @@ def _spellings(text: str) -> set[str]:
     raise ValueError(f"{text!r} is not a name. Give the author's own names as in 'lambda, q'.")
 
 
+def _is_a_quantity(name: str, value: str) -> bool:
+    """Return whether a variable's or constant's name is put to a new use, unlike in t = 2m."""
+    if re.search(r"p_|\\(?:xi|omega|[lL]ambda|rho)", value):
+        return True
+    return name in _REALS and re.search(r"[_(]|e\}?\^|\\exp", value) is not None
+
+
 class Names:
     """All the definitions of a manuscript.
 
@@ -87,17 +99,10 @@ class Names:
             return None
         if formula.body.kind != "definition":
             return None
-        name, head = defined_name(formula.body), formula.body.parts[0].bare
-        if chain.relations[0] in DEFINING or not self._judge.is_known(name):
-            is_new = True
-        elif head.kind == "call":  # f(x) is not our f of four bits
-            arguments = [part.name for part in head.parts[0].parts]
-            is_new = name in notation.BIT_FUNCTIONS and not any(map(notation.is_bit, arguments))
-        elif name in VARIABLES:  # k = 0 sets a value
-            is_new = name not in INDICES and bool(re.search(r"[_(]|\\xi|\\omega", chain.sides[1]))
-        else:  # p alone is not our p_{01}
-            is_new = name not in (formula.dialect.names or ()) and not notation.is_notation(name)
-        if not is_new:
+        name = defined_name(formula.body)
+        if reasons.foreign(chain.sides[0]):
+            return None
+        if chain.relations[0] not in DEFINING and not self._is_new(formula, chain):
             return None
         if self._judge.is_parameter(name):
             self._judge.own.add(name)
@@ -106,6 +111,25 @@ class Names:
             self.heads.setdefault(name, formula.body)
         return name if name in self.heads else None
 
+    def _is_new(self, definition: Formula, chain: Chain) -> bool:
+        """Return whether the left side of an equation has no meaning yet."""
+        name, head = defined_name(definition.body), definition.body.parts[0].bare
+        is_letter = name in (*VARIABLES, *CONSTANTS) or notation.is_bit(name)
+        if is_letter and self._judge.is_known(name):
+            return head.kind == "call" or _is_a_quantity(name, chain.sides[1])
+        if _BY_BITS.search(name) and name.partition("_")[0] + "_0" in self.heads:  # B_{s_1}
+            return False
+        try:
+            meant = self._judge.read(chain.sides[0], {}, manuscript=True)
+        except ValueError:  # a word that we cannot read is still no name
+            return not (re.match("(?:q|p'?)_", name) and _BY_BITS.search(name))
+        if self._judge.unknown(meant):
+            return True
+        if head.kind == "call":  # f(x) is not our f of four bits
+            arguments = [part.name for part in head.parts[0].parts]
+            return name in notation.BIT_FUNCTIONS and not any(map(notation.is_bit, arguments))
+        return meant.body.bare.kind == "name" and name in _ONLY_WITH_MORE
+
     def add_equation(self, name: str, chain: Chain, place: Place, number: int) -> Node | None:
         """Take an equation as the definition of `name`, if it is the first that can be read."""
         if name in self.definitions:
@@ -113,6 +137,8 @@ class Names:
         for side, relation in zip(chain.sides[1:], chain.relations):
             if relation not in ("=", *DEFINING):
                 break
+            if reasons.foreign(side):
+                continue
             try:
                 text = f"{chain.sides[0]} := {side}"
                 node = self._judge.read(text, self.heads, manuscript=True).body
@@ -154,10 +180,15 @@ class Names:
     def definition(self, name: str, number: int) -> Definition | None:
         """Return the definition for the display `number`: the last so far, or else the next."""
         given = self.definitions.get(name, [])
+        if not given:
+            return None
         for definition in reversed(given):
             if definition.number <= number:
                 return definition
-        return given[0] if given and not self._judge.is_known(name) else None
+        is_free = not self._judge.is_known(name) or (
+            name in _ONLY_WITH_MORE and self.heads[name].parts[0].bare.kind == "name"
+        )
+        return given[0] if is_free else None
 
     def in_force(self, number: int) -> dict[str, Node]:
         """Return the definitions for the display `number`."""

@@ -3,6 +3,7 @@
 import re
 
 from rca54sym.language.tex.rows import Chain, is_one_term
+from rca54sym.language.tex.standard import GREEK
 
 _DIRECTIONS = {
     "=": "=",
@@ -11,21 +12,34 @@ _DIRECTIONS = {
     **dict.fromkeys(("<", r"\lt"), "<"),
     **dict.fromkeys((">", r"\gt"), ">"),
 }
-_APPROXIMATE = re.compile(r"\\(?:approx|simeq|sim|ll|gg|lesssim|gtrsim|asymp)(?![A-Za-z])")
-_DOTS = re.compile(r"\\[lcvd]?dots|\.\.\.")
+_END = r"(?![A-Za-z])"
+_FOREIGN = {
+    r"\\picture|\\includegraphics": "it holds a picture.",
+    rf"\\(?:approx|simeq|sim|ll|gg|lesssim|gtrsim|asymp){_END}": "it is an approximation.",
+    r"\\[lcvd]?dots|\.\.\.": "it holds dots, which leave a pattern to the reader.",
+    rf"\\prod{_END}": "it holds a product over an index.",
+    rf"\\[io]?int{_END}": "it holds an integral.",
+    r"\\(?:big)?o(?:times|plus)": "it holds a tensor product or a direct sum.",
+    rf"\\(?:[A-Za-z]*(?:left|long)(?:right)?arrow|mapsto|xrightarrow){_END}": "it holds an arrow.",
+    r"\|\s*_": "it holds a bar that puts in a value. A limit can be read.",
+}
 
 
-def unreadable(text: str, error: ValueError) -> str:
-    """Return the first thing that the author would have to change, in one line."""
-    if r"\picture" in text or r"\includegraphics" in text:
-        return "it holds a picture."
-    if _APPROXIMATE.search(text):
-        return "it is an approximation."
-    if _DOTS.search(re.sub(r"\\underbrace.*?_", "", text)):
-        return "it holds dots, which leave a pattern to the reader."
-    if r"\prod" in text or r"\int" in text:
-        return "it holds a product over an index, or an integral."
-    return str(getattr(error, "reason", error))
+def foreign(text: str) -> str | None:
+    """Return what a text holds that the language lacks, so that no definition would help."""
+    text = re.sub(r"\\(?:under|over)brace\s*\{[^A-Za-z]*(?:\\[a-z]+[^A-Za-z]*?)*?[_^]", "", text)
+    return next((reason for sign, reason in _FOREIGN.items() if re.search(sign, text)), None)
+
+
+def no_name(text: str, name: str) -> str | None:
+    """Return what an unknown "name" in a text really is, if it is a command of LaTeX."""
+    if name in ("langle", "rangle"):
+        return "it holds an average in angle brackets."
+    command = re.split("[_']", name)[0]
+    is_letter = re.fullmatch(r"(\w+?)(?:vec|cal|tilde|hat|bar)?", command)
+    if is_letter and is_letter[1] not in GREEK.split() and re.search(rf"\\{command}{_END}", text):
+        return f"it holds \\{command[:40]}, which we do not read."
+    return None
 
 
 def shortened(whole: Chain, readable: list[bool]) -> Chain | None:

@@ -257,9 +257,8 @@ class _Lexer(Scanner):
         match = self.peek(pattern)
         if not match or not self.dialect.is_free(match["label"]):
             return None
-        name = (rounded if match["end"] in "()" else angular).format(
-            match["label"] + match["prime"]
-        )
+        is_rounded = match["end"] in "()" or match["label"] in "LR"  # ⟨L| is (L|
+        name = (rounded if is_rounded else angular).format(match["label"] + match["prime"])
         if name not in notation.MATRICES:
             return None
         self.at = match.end()

@@ -23,6 +23,10 @@ _HEAD = re.compile(
 _CLAUSE = re.compile(r"(?<![A-Za-z\\])(?:where|for|and)(?![A-Za-z])|[][(){},;]")
 _ARGUMENTS = re.compile(r"\s*\(\s*\\?([a-z_{}\s]{2,12}),\s*\\?([a-z_{}\s]{2,12})\)")
 
+_BY_A_BIT = re.compile(r"\s*_(?=\s*\{\s*(?:(?:1\s*-\s*)?[sb]\s*_|\\?chi))")
+
+_NUMBERED = "a site needs a number here, as in Wvec_1. Write out the sites that you mean."
+
 _ALIASES = {
     "pl": "p_l",
     "pr": "p_r",
@@ -52,6 +56,9 @@ _NOTATION_ALIASES = {
     "KroneckerDelta": "delta",
     "ii": "i",
 }
+_OPERATORS = ("log", "exp", "cos", "sin")
+"""The functions that need no brackets round one factor, as in ρ log ρ."""
+
 _FORMS = ("sum", "limit", "diff", "Matrix", "MatrixPower", "RootSum", "Lambda")
 _CALLED = (*_FORMS, *notation.MATRIX_FUNCTIONS, *notation.BIT_FUNCTIONS)
 
@@ -171,7 +178,8 @@ def _emit_name(scanner: Scanner, name: str) -> None:
             called = scanner.arguments_ahead() > 1
         else:
             called = bool(bracket) or (dialect.names is not None and name not in dialect.names)
-        scanner.emit("FUNCTION" if called else "NAME", name)
+        is_bare = name in _OPERATORS and not bracket and name not in dialect.defined
+        scanner.emit("OPERATOR" if called and is_bare else "FUNCTION" if called else "NAME", name)
     elif not dialect.is_free(name):
         scanner.emit("NAME", name)
     elif bracket and name in _CALLED:
@@ -188,6 +196,9 @@ def _emit_name(scanner: Scanner, name: str) -> None:
 def _read_notation(scanner: Scanner, base: str, primes: str) -> bool:
     """Read the subscript of W, A, P, q, p or δ. Return False if the name is none of these."""
     name = base + primes
+    if all(f"{name}_{bit}" in scanner.dialect.defined for bit in "01") and scanner.take(_BY_A_BIT):
+        _read_choice(scanner, name)
+        return True
     if name == "P" and scanner.dialect.is_free(name):
         return _read_gate(scanner)
     script = scanner.peek(_SUBSCRIPT)
@@ -230,12 +241,29 @@ def _read_letter(scanner: Scanner, name: str) -> None:
     _read_arguments(scanner, name)
 
 
+def _read_choice(scanner: Scanner, name: str) -> None:
+    """Read B_{s_1}, where the user has defined B_0 and B_1, as two cases."""
+    scanner.emit("CASES", "cases")
+    start = scanner.at
+    for bit in "01":
+        scanner.at = start
+        scanner.emit("NAME", f"{name}_{bit}")
+        scanner.emit("_AMPERSAND", "&")
+        scanner.argument()
+        scanner.emit("RELATION", "==")
+        scanner.emit("NUMBER", bit)
+        scanner.emit("_ROW", "row")
+    scanner.emit("_END", "cases")
+    if scanner.peek(r"\s*'"):
+        scanner.fail(f"put the prime before the subscript, as in {name}'_{{s_1}}.")
+
+
 def _read_site(scanner: Scanner, name: str) -> None:
     """Read a bold W with the number of its site."""
     number = scanner.take(r"\s*_\s*(?:\{\s*([0-9]{1,3})\s*\}|([0-9])(?![0-9]))")
     name += _primes(scanner)
     if not number or name not in notation.STACKS:
-        scanner.fail("a site needs a number here, as in Wvec_1. Write out the sites that you mean.")
+        scanner.fail(_NUMBERED)
     scanner.emit("SITE", name.replace("vec", ""))
     scanner.emit("NUMBER", str(int(number[1] or number[2])))
     _read_arguments(scanner, name)
@@ -253,6 +281,8 @@ def _read_gate(scanner: Scanner) -> bool:
         )
         scanner.emit("GATE", name)
         scanner.emit_group("NUMBER", *(str(int(number)) for number in numbers))
+    elif side and scanner.peek(r"\s*_"):
+        scanner.fail(_NUMBERED)
     elif side:
         scanner.emit("NAME", name)
     return bool(sites or side)

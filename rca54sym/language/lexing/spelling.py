@@ -99,6 +99,15 @@ _RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
     (rf"{_SUB}+(?:,{_SUB}+)?", lambda m: "_{" + "".join(_SUBSCRIPTS.get(c, c) for c in m[0]) + "}"),
     (rf"{_SUP}+", lambda m: "^{" + "".join(_SUPERSCRIPTS[c] for c in m[0]) + "}"),
     (r"[^\x00-\x7d]", _character),
+    (
+        r"(?s)\\left\s*\\\{\s*\\begin\{array\}\s*\{[lcr\s]*\}((?:(?!\\begin).)*?)"
+        r"\\end\{array\}\s*\\right\s*\.",
+        lambda m: rf"\begin{{cases}}{m[1]}\end{{cases}}",
+    ),
+    (
+        rf"{_FONT}\s*\{{([A-Za-z ]*(?:\$[^$]{{1,200}}\$[A-Za-z ,.]*)+)\}}",
+        lambda m: f" {m[1].replace('$', ' ')} ",
+    ),
     (r"\\\\(?:\[[\d.]+[a-z]{2}\])?", lambda m: "\\cr "),
     (rf"{_SIZE}|{_SPACE}|\\\n", lambda m: " "),
     (r"(?<=\d)\{,\}(?=\d)", lambda m: ","),
@@ -126,6 +135,8 @@ _RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
     (r"(?<=oo),\s*dir\s*=\s*'[-+]'", lambda m: ""),  # as sympy prints a limit at infinity
     (r"(?<=[(\[])\s*([\"'])([01]+)\1", lambda m: m[2]),
     (rf"{_FONT}\s*\{{([A-Za-z0-9_ ]*)\}}", lambda m: f" {m[1]} "),
+    (r"(?<=\s)is\s+(?=even|odd)", lambda m: ""),
+    (r"\b(even|odd)\s+([mnt])\b(?![_(])", lambda m: f"{m[2]} {m[1]}"),
     (r"\{\s*\\(?:rm|it)\s+([A-Za-z]+)\s*\}", lambda m: f" {m[1]} "),
     (r"\\(?:mathrm|rm)\s+([A-Za-z])", lambda m: f" {m[1]}"),
     (r"(\\?(?:cos|sin))\^(\{\d+\}|\d)\s*(\([^()]*\))", lambda m: f"{m[1]}{m[3]}^{m[2]}"),
@@ -136,7 +147,13 @@ _RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
         lambda m: f" t_{m[1] or m[2]} ",
     ),
     (r"\\ave\s*\{\s*t\s*_\s*(?:\{\s*([EP])\s*\}|([EP]))\s*\}", lambda m: f" t_{m[1] or m[2]} "),
+    (
+        r"\\langle\s*\\?([A-Za-z]+)\s*(_\s*(?:\{[^{}|]{1,40}\}|[A-Za-z0-9]))?\s*\\rangle",
+        lambda m: f"\\{m[1]}mean{m[2] or ''} ",
+    ),
+    (r"\\pmod\s*([0-9])(?![0-9])", lambda m: rf"\pmod{{{m[1]}}}"),
     (r"\\?lambda\s*\(\s*\\?xi\s*,\s*\\?omega\s*\)", lambda m: r"\lambda "),
+    (r"\\rho\s*\(\s*p_\{?\s*l\s*\}?\s*,\s*p_\{?\s*r\s*\}?\s*\)", lambda m: r"\rho "),
     (r"(?<![A-Za-z])q\s*[(\[]\s*[\"']?([01]+)[\"']?\s*[)\]]", lambda m: f"q_{{{m[1]}}}"),
 ]
 _COMPILED = [(re.compile(pattern), replace) for pattern, replace in _RULES]

@@ -7,6 +7,7 @@ fragments that continue one another are then joined again.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from rca54sym.language.tex.layout import Printed
@@ -14,16 +15,22 @@ from rca54sym.language.tex.standard import GREEK, commands
 from rca54sym.language.tex.tokens import Place
 
 _RELATION = (
-    r":=|[=<>≤≥≠∝]"
+    r":=|=:|\\equiv(?![A-Za-z]|[^,;&]{0,40}mod)|[=<>≤≥≠∝]"
     r"|\\(?:le|leq|leqslant|ge|geq|geqslant|lt|gt|ne|neq|propto|coloneqq?)(?![A-Za-z])"
+)
+_IMPLIES = (
+    r"\\(?:Rightarrow|Leftarrow|Leftrightarrow|Long(?:left|right|leftright)arrow|implies|iff)"
+    r"(?![A-Za-z])"
 )
 _BAR = r"(?:\||\\vert)\s*"
 _STRUCTURE = re.compile(
     r"(?P<separator>\\\\\*?(?:\[\s*-?[\d.]*\s*(?:[a-z]{2}|\\[a-z]+)\s*\])?|\\q?quad(?![A-Za-z])"
+    rf"|{_IMPLIES}"
     r"|&|;|(?<!\d),|,(?!\d)|\\(?:text|mbox|textrm|mathrm)\s*\{\s*(?:and|[.,;])\s*\})"
     rf"|(?P<relation>{_RELATION})"
     rf"|\(\s*L\s*{_BAR}(?:R\s*\))?|\(\s*R\s*{_BAR}|{_BAR}[LR]\s*\)"  # (L| and |R) are no brackets
-    r"|(?P<open>[({\[]|\\begin(?![A-Za-z]))|(?P<close>[)}\]]|\\end(?![A-Za-z]))"
+    r"|(?P<open>[({\[]|\\(?:begin|left)(?![A-Za-z]))"
+    r"|(?P<close>[)}\]]|\\(?:end|right)(?![A-Za-z]))"
     r"|(?P<other>\\[A-Za-z]+|\\.|[^\w\s])",
     re.DOTALL,
 )
@@ -38,7 +45,7 @@ _STARTS_WITH_WORDS = re.compile(
 _ENDS_OPEN = re.compile(
     rf"(?:{_OPERATOR}|{_RELATION}|\\forall|\\text\s*\{{[^{{}}]*[a-z]\s*\}}){_SPACE}$"
 )
-_RANGE = re.compile(rf"{_SPACE}(?:\d+\s*(?:{_RELATION})\s*)?[mnt]\s*(?:{_RELATION})\s*\d+[\s.]*")
+_SYSTEM = re.compile(r"\s*\\left\s*\\\{((?:(?!\\left\s*\\\{).)*)\\right\s*\.[\s.,;]*", re.DOTALL)
 _UPRIGHT = re.compile(
     r"([_^]\s*\{?\s*)?(?:\\(?:text|textrm|textnormal|mathrm|mbox)\s*\{?|\{\s*\\rm)"
     r"\s*([kmnstxzACPSTW]{1,3})\s*\}"
@@ -57,11 +64,12 @@ _NO_TERM = re.compile(r"(?<![A-Za-z\\])(?:[oO]|\\mathcal\s*\{O\})\s*(?:\\[A-Za-z
 
 
 class Found(NamedTuple):
-    """One formula of a display. `problem` says why it must not be read."""
+    """One formula of a display, or a condition. `problem` says why it must not be read."""
 
     place: Place
     text: str
-    problem: str | None = None
+    problem: str | None
+    starts_row: bool
 
 
 class Chain(NamedTuple):
@@ -85,23 +93,33 @@ class _Fragment:
 
 def formulas(display: Printed, single: bool) -> Iterator[Found]:
     """Yield the formulas of a display. If it is `single`, only punctuation starts a new one."""
-    groups, unclear = _joined(_fragments(display.text), single)
-    texts = [display.text[group[0].start : group[-1].end] for group in groups]
-    ranges: list[str] = []  # such as m >= 1, which narrows the formulas before it in its row
-    found = []
-    for k in reversed(range(len(groups))):
-        text, first = texts[k].strip(), groups[k][0]
-        if k and _RANGE.fullmatch(text):
-            ranges.insert(0, text.rstrip("."))
-            continue
-        place = display.places[first.start + len(texts[k]) - len(texts[k].lstrip())]
+    whole = display.text
+    if system := _SYSTEM.fullmatch(whole):
+        whole = " " * system.start(1) + system[1]
+    groups, unclear = _joined(_fragments(whole), single)
+    for k, group in enumerate(groups):
+        first = group[0]
+        text = whole[first.start : group[-1].end]
+        place = display.places[first.start + len(text) - len(text.lstrip())]
         problem = _misleading(text)
         if k in unclear:
             problem = "a row starts with a sign and has a relation, so it may be a new formula."
-        found.append(Found(place, f"{text} for {', '.join(ranges)}" if ranges else text, problem))
-        if "\\\\" in first.separator:
-            ranges = []
-    return reversed(found)
+        yield Found(place, text.strip(), problem, starts_row="\\\\" in first.separator)
+
+
+def is_implication(display: Printed) -> bool:
+    r"""Return whether a display holds a sign such as \Rightarrow between its formulas."""
+    return re.search(_IMPLIES, display.text) is not None
+
+
+def pauses(text: str) -> list[tuple[int, int]]:
+    """Return each place where a formula may end and a remark begin, from the text's start on."""
+    fragments = _fragments(text)
+    found = [(before.end, after.start) for before, after in pairwise(fragments)]
+    for match in _outermost(text):
+        if _STARTS_WITH_WORDS.match(text, match.start()):
+            found.append((match.start(), match.start()))
+    return sorted([(0, 0), *found])
 
 
 def _misleading(text: str) -> str | None:
@@ -111,6 +129,10 @@ def _misleading(text: str) -> str | None:
             return f"an upright {match[2]} is a unit or a word, and not a name of ours."
     if re.search(r"_\s*\d\d", text):
         return "TeX lowers only the first digit of a subscript. Add braces."
+    if match := re.search(r"\^\s*([-+(\[])\s*[\w\\(]", text):
+        return f"TeX raises only the {match[1]} of this exponent. Add braces."
+    if re.search(r"(?<!\\)!\s*=", text):
+        return r"TeX prints != as a factorial and an equals sign. Write \neq."
     return None
 
 
@@ -138,7 +160,8 @@ def _fragments(text: str) -> list[_Fragment]:
             fragments.append(_Fragment(separator, start, piece, related))
             separator = ""
         if match:
-            separator += "\\\\" if match[0].startswith("\\\\") else match[0]
+            sign = ";" if re.match(_IMPLIES, match[0]) else match[0]
+            separator += "\\\\" if sign.startswith("\\\\") else sign
             start, related = match.end(), False
     return fragments
 

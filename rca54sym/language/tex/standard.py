@@ -51,6 +51,7 @@ PRELUDE = r"""
 \def\NewCommandCopy#1#2{\let#1#2} \let\RenewCommandCopy\NewCommandCopy
 \let\DeclareCommandCopy\NewCommandCopy \let\LetLtxMacro\NewCommandCopy
 \let\bgroup={ \let\egroup=} \let\sp=^ \let\sb=_ \let\cr=\\ \let\protect\empty \let\xspace\empty
+\def\rmi{\mathrm{i}} \def\rme{\mathrm{e}} \def\rmd{\mathrm{d}}
 \let\repeat\fi \def\csedef#1{\expandafter\edef\csname#1\endcsname}
 \def\cslet#1{\expandafter\let\csname#1\endcsname}
 \def\letcs#1#2{\expandafter\let\expandafter#1\csname#2\endcsname}
