@@ -4,7 +4,7 @@ import sympy
 
 from rca54sym.exact.tower import field_of, is_algebraic
 from rca54sym.numeric.numerics import approximate, sign
-from rca54sym.symbolic.cases import outermost
+from rca54sym.symbolic.cases import Case, outermost
 from rca54sym.symbolic.free import free_field, tidy
 from rca54sym.symbolic.short.collecting import factored, radicals, simplified, split
 from rca54sym.symbolic.short.names import Names, size
@@ -19,7 +19,7 @@ def in_modes(expr: sympy.Basic, names: Names) -> sympy.Basic:
     """Rewrite each value of `expr` that depends on an index, or holds an entropy."""
     if isinstance(expr, sympy.Piecewise):
         cases = [(in_modes(value, names), condition) for value, condition in expr.args]
-        cased = sympy.Piecewise(*cases, evaluate=False)
+        cased = sympy.Piecewise(*_flat(cases), evaluate=False)
         by_index = all(condition.free_symbols <= names.indices for _, condition in cases)
         return cased if by_index else names.give(cased, "F")
     if not isinstance(expr, sympy.Expr) or expr.is_Matrix:
@@ -34,6 +34,25 @@ def in_modes(expr: sympy.Basic, names: Names) -> sympy.Basic:
     if names.indices.isdisjoint(expr.free_symbols):
         return expr.xreplace({part: _centred(part, names) for part in _quadratic_roots(expr)})
     return _with_amplitudes(_with_roots(expr, names), names)
+
+
+def _flat(cases: list[Case]) -> list[Case]:
+    """Lift first terms out of their parity: t = 0 needs no "t even" beside it."""
+    flat: list[Case] = []
+    for value, condition in cases:
+        inner = value.args if isinstance(value, sympy.Piecewise) else [(value, sympy.true)]
+        *firsts, (rest, otherwise) = inner
+        if otherwise is sympy.true and all(_implies(test, condition) for _, test in firsts):
+            flat += [*map(tuple, firsts), (rest, condition)]
+        else:
+            flat.append((value, condition))
+    return flat
+
+
+def _implies(test: sympy.Basic, condition: sympy.Basic) -> bool:
+    if not (isinstance(test, sympy.Eq) and test.lhs.is_Symbol):
+        return condition is sympy.true
+    return condition.subs(test.lhs, test.rhs) is sympy.true
 
 
 def _entropies(expr: sympy.Expr, names: Names) -> dict[sympy.Expr, sympy.Expr]:
@@ -133,6 +152,9 @@ def _with_amplitudes(expr: sympy.Expr, names: Names) -> sympy.Expr:
                 amplitudes[mode] = names.give(c, *_wishes(mode))
     factors = [set(sympy.Mul.make_args(mode)) for mode in amplitudes]
     common = set.intersection(*factors) if factors else set()
+    if len(amplitudes) == 1:  # keep a fraction in front of a sum: (a + b)/2, not a/2 + b/2
+        (c,) = amplitudes.values()
+        return sympy.Mul(*common, *(c.primitive() if c.is_Add else [c]))
     rests = [sympy.Mul(c, *(own - common)) for c, own in zip(amplitudes.values(), factors)]
     return sympy.Mul(*common, sympy.Add(*rests))
 

@@ -141,6 +141,14 @@ class Names:
                 self.values[name] = value.xreplace(others)
         return [expr.xreplace(named) for expr in expressions]
 
+    def renumbered(self, expressions: Sequence[sympy.Basic], letter: str) -> list[sympy.Basic]:
+        """Let the names c₁, c₂, … of one letter be defined in the order of their numbers."""
+        needed = dict.fromkeys(name for expr in expressions for name in self.needed_by(expr))
+        found = [name for name in needed if name.name.startswith(f"{letter}_")]
+        new = dict(zip(found, sorted(found, key=lambda name: (len(name.name), name.name))))
+        self.values = {name.xreplace(new): v.xreplace(new) for name, v in self.values.items()}
+        return [expr.xreplace(new) for expr in expressions]
+
     def _with_one_form_of_radicands(self, expressions: Sequence[sympy.Basic]) -> list[sympy.Basic]:
         """Write b² − 4c in the same way where it stands multiplied out."""
         same: dict[sympy.Expr, sympy.Expr] = {}

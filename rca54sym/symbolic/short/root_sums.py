@@ -129,6 +129,9 @@ def _closed(
     roots = {root: x for (_, root), (_, x, _) in zip(waves, frames)}
     terms = split(field, amplitude, roots.__contains__) or {}
     common, total = field.content(terms.values()), sympy.S.Zero
+    highest = max(terms, key=lambda power: (size(power), str(power.xreplace(roots))), default=None)
+    if highest is not None and field.to_sympy(terms[highest] / common).could_extract_minus_sign():
+        common = -common
     for power in sorted(terms, key=lambda power: str(power.xreplace(roots))):
         c = field.to_sympy(terms[power] / common)
         if size(c) > _LONG and names.indices.isdisjoint(c.free_symbols):

@@ -42,7 +42,8 @@ def shortened(
         generic.require_finite(expr)
         expr = _each(expr, names)
         drafts.append(sympy.Tuple(expr, *simple_roots(expr, list(generic.conditions), names)))
-    return [_finished(draft, names) for draft in names.share(drafts)]
+    drafts = names.renumbered(names.share(drafts), "c")
+    return [_finished(draft, names) for draft in drafts]
 
 
 def _each(expr: sympy.Basic, names: Names) -> sympy.Basic:
