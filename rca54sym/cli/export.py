@@ -13,7 +13,8 @@ def run(options: Namespace) -> int:
     from rca54sym.output.export import export_latex
 
     only = options.only and [name for names in options.only for name in names.split(",")]
-    text = export_latex(state_of(options), only=only, fragment=options.fragment)
+    state = state_of(options)
+    text = export_latex(state, only=only, fragment=options.fragment, width=options.width)
     if options.output is None:
         sys.stdout.write(text)
     else:

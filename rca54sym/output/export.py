@@ -1,256 +1,230 @@
-"""`export_latex`: the matrices, the derived results, the claims and the errata as one LaTeX document."""
+"""`export_latex`: the results for a state, the paper's claims and its errata, as one document.
 
-from collections.abc import Callable, Iterator, Sequence
+`contents.py` says what there is to print. Here all results are shortened together, so that each
+name has one meaning throughout and is defined where it first stands.
+"""
+
+import re
+from collections.abc import Sequence
 from functools import cached_property
 
-from rca54sym.checking.vocabulary import Vocabulary, read
-from rca54sym.errors import FormulaError
-from rca54sym.model.observables.distribution import Distribution
-from rca54sym.model.states.boundary import BoundaryDrivenChain
-from rca54sym.model.states.equilibrium import Equilibrium, or_general
+import sympy
+
+from rca54sym.checking.reading import read
+from rca54sym.errors import LimitError
+from rca54sym.model.quantities import QUANTITIES
+from rca54sym.model.short_form import short_forms
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.subject import AnyState, Subject
+from rca54sym.model.time_state import TimeState
+from rca54sym.output.contents import OF_PAPER, Paragraph, Part, parts_of
 from rca54sym.paper.claims import Claim
 from rca54sym.paper.report import Report, verify
-from rca54sym.printing import escape
-from rca54sym.printing.display import Equation
-from rca54sym.printing.document import displayed, whole_document
-from rca54sym.printing.expressions.layout import rows_of
-from rca54sym.symbols import m, nu, omega, s, xi, z
+from rca54sym.printing import escape, markup
+from rca54sym.printing.document import unfolded, whole_document
+from rca54sym.printing.expressions.layout import Display, blocks_of
+from rca54sym.printing.expressions.names import Alphabet
+from rca54sym.printing.page import Page, Renaming, Width
+from rca54sym.printing.prose import prose
+from rca54sym.printing.steps import Writer
 
-PAPER = (
-    "Klobas, Vanicat, Garrahan and Prosen, \\emph{Matrix product state of multi-time correlations}"
-)
+_ABOUT_THE_PAPER = {"claims": "The claims of the paper", "errata": "Errata"}
+_OPENING = r"""\renewcommand{\theequation}{R\arabic{equation}}
+\begin{center}\Large %s\end{center}
+\begin{sloppypar}
+\noindent Derived by rca54sym, after Klobas, Vanicat, Garrahan and Prosen,
+\emph{Matrix product state of multi-time correlations}. The equations here are numbered
+(R1), (R2), \dots; a plain number such as (10) is an equation of that paper.
+Of several cases, the first that holds applies.
+\end{sloppypar}
+"""
+_RESERVED = sympy.symbols("theta gamma kappa phi h S T C nu_0")
+"""The letters of left sides and sentences, which no part of a formula may get as its name."""
 
-Result = tuple[
-    str, str, Callable[[], list[Equation]]
-]  # a label, a sentence in LaTeX, and the equations
+_GLOSSARY = {
+    "maxroot": r"$\operatorname{maxroot}$ is the largest real root of a polynomial",
+    "CRootOf": (
+        r"$\operatorname{CRootOf}(f, k)$ is root number $k$ of $f$, counted from 0: the real "
+        "roots in rising order, then the others by rising real part"
+    ),
+    "PolyRoot": (
+        r"$\operatorname{PolyRoot}(k, \ldots)$ is a root of the polynomial whose coefficients "
+        r"follow $k$, the highest first; for $k = -1$ it is the root of largest modulus"
+    ),
+    "RecurrenceTerm": (
+        r"$\operatorname{RecurrenceTerm}$ is a term of a linear recurrence, given by its index, "
+        "the coefficients and the first terms"
+    ),
+    "{disc}": r"$\operatorname{disc}$ is the discriminant",
+    "E_{": "$E_{i,j}$ is the matrix with a single 1, in row $i$ and column $j$",
+}
 
 
 def export_latex(
-    state: Equilibrium | None = None, *, only: Sequence[str] | None = None, fragment: bool = False
+    state: AnyState | None = None,
+    *,
+    only: Sequence[str] | None = None,
+    fragment: bool = False,
+    width: Width = None,
+    names: Renaming = None,
 ) -> str:
     r"""Return a document that needs only amsmath and amssymb, or a `fragment` to `\input`.
 
-    `only` chooses among the parts, by the names that `rca54sym export --help` lists.
+    `only` chooses among the parts, by the names that `rca54sym export --help` lists. `width` and
+    `names` are those of `to_latex`.
 
-    >>> print(export_latex(Equilibrium(p_l="1/3", p_r="2/7"), only=["eigenvalues"], fragment=True))
-    \noindent The eigenvalues of $\mathcal{T}$ other than 1:
+    >>> state = Equilibrium(p_l="1/3", p_r="2/7")
+    >>> print(export_latex(state, only=["eigenvalues"], fragment=True))
+    \noindent The eigenvalues of $\mathcal{T}$ other than $\Lambda_1 = 1$:
     \begin{align}
-    \Lambda_2 &= -\frac{11 + \mathrm{i} \sqrt{47}}{42} \label{rca54:eigenvalues} \\
+    \Lambda_2 &= -\frac{11 + \mathrm{i} \sqrt{47}}{42} \label{rca54:eigenvalues} \\*
     \Lambda_3 &= -\frac{11 - \mathrm{i} \sqrt{47}}{42} \notag
     \end{align}
     """
-    writer = _Writer(or_general(state))
-    parts = writer.parts()
-    chosen = list(parts) if only is None else [only] if isinstance(only, str) else list(only)
-    if unknown := [name for name in chosen if name not in parts]:
-        raise ValueError(f"there is no result {unknown[0]!r}. Choose among {', '.join(parts)}.")
+    subject, page = Subject.of(state), Page(width, names)
+    parts = parts_of(subject)
+    chosen = _chosen(only, parts, subject)
+    parts = {name: part for name, part in parts.items() if name in chosen}
+    results = _Results([p for part in parts.values() for p in part.paragraphs], subject, page)
     sections = [
-        ("" if fragment else f"\\section*{{{title}}}\n") + write()
-        for name, (title, write) in parts.items()
-        if name in chosen
+        (part.title, "".join(map(results.text, part.paragraphs))) for part in parts.values()
     ]
+    paper = _Paper(Page(width))
+    for name, title in _ABOUT_THE_PAPER.items():
+        if name in chosen:
+            sections.append((title, paper.claims() if name == "claims" else paper.errata()))
     if fragment:
-        return "\n".join(sections)
-    opening = (
-        "\\begin{center}\\Large Rule 54: exact multi-time correlations\\end{center}\n"
-        f"\\noindent Derived by rca54sym from the matrices of {PAPER}. "
-        "Equation numbers in the text are those of that paper.\n"
-    )
-    return whole_document("\n".join([opening, *sections]))
+        return "\n".join(text for _, text in sections)
+    headed = [f"\\section*{{{title}}}\n{text}" for title, text in sections]
+    return whole_document("\n".join([_OPENING % _title(subject), *headed]), page)
 
 
-class _Writer:
-    def __init__(self, state: Equilibrium) -> None:
-        self.state, self.saw = state, state.time_state()
+def _chosen(only: Sequence[str] | None, parts: dict[str, Part], subject: Subject) -> list[str]:
+    """The paper's claims come unasked only with the paper's state."""
+    offered = [*parts, *_ABOUT_THE_PAPER]
+    if only is None:
+        return offered if isinstance(subject.state, Equilibrium) else list(parts)
+    chosen = [only] if isinstance(only, str) else list(only)
+    for name in chosen:
+        if name not in offered:
+            elsewhere = name in parts_of(Subject.of(None))
+            fault = "this state has" if elsewhere else "there is"
+            raise ValueError(f"{fault} no result {name!r}. Choose among {', '.join(offered)}.")
+    return chosen
+
+
+def _title(subject: Subject) -> str:
+    """A time state may come from any rule, or from none."""
+    certificate = getattr(subject.state, "certificate", None)
+    if certificate is None and isinstance(subject.state, TimeState):
+        return "Exact multi-time correlations"
+    return f"Rule {certificate.rule if certificate else 54}: exact multi-time correlations"
+
+
+class _Results:
+    """Sets paragraphs in their order, and remembers what it has defined and explained."""
+
+    def __init__(self, paragraphs: list[Paragraph], subject: Subject, page: Page) -> None:
+        self.page = page
+        self.displays: dict[str, Display] = {}
+        self.reasons: dict[str, str] = {}
+        for paragraph in paragraphs:
+            try:
+                self.displays[paragraph.label] = Display(paragraph.equations())
+            except ValueError as error:  # no such result at these parameters, or too large a one
+                outcome = "left out" if isinstance(error, LimitError) else "none"
+                reason = prose(str(error).split(". ")[0].rstrip("."))
+                self.reasons[paragraph.label] = f"{outcome}, since {reason}"
+        reserved = sympy.Tuple(*_RESERVED, *subject.parameters)
+        self._shorten([p.label for p in paragraphs if p.shortened], reserved)
+        everything = [x for display in self.displays.values() for x in display.expressions()]
+        self.alphabet = Alphabet(page, everything)
+        self.defined_in: dict[sympy.Basic, str] = {}
+        self.unexplained = dict(_GLOSSARY)
+
+    def _shorten(self, labels: list[str], reserved: sympy.Tuple) -> None:
+        labels = [label for label in labels if label in self.displays]
+        values = [[value for _, value in self.displays[label].equations] for label in labels]
+        for label, form in zip(labels, short_forms([*values, reserved])):
+            lefts = [left for left, _ in self.displays[label].equations]
+            equations = list(zip(lefts, form.expr))
+            self.displays[label] = Display(equations, form.definitions, form.condition)
+
+    def text(self, paragraph: Paragraph) -> str:
+        """Return the sentence and the display, or the reason why there is none."""
+        label, sentence = paragraph.label, self._renamed(paragraph.sentence)
+        if label in self.reasons:
+            reason = f"{sentence.removesuffix(', with')}: {self.reasons[label]}."
+            return f"\\begin{{sloppypar}}\\noindent {reason}\\end{{sloppypar}}\n"
+        display, earlier = self._without_repeats(self.displays[label], label)
+        blocks = blocks_of(display, self.page, self.alphabet)
+        rows = markup.display(blocks, f"rca54:{label}")
+        notes = [*earlier, *(self.unexplained.pop(k) for k in list(self.unexplained) if k in rows)]
+        after = f"{{\\sloppy Here {'; '.join(notes)}.\\par}}\\smallskip\n" if notes else ""
+        return f"\\noindent {sentence}{'' if sentence.endswith('with') else ':'}\n{rows}{after}"
+
+    def _renamed(self, sentence: str) -> str:
+        return re.sub(r"\$.*?\$", lambda formula: self.page.renamed(formula[0]), sentence)
+
+    def _without_repeats(self, display: Display, label: str) -> tuple[Display, list[str]]:
+        """Drop the definitions that stood before, and say where those that it needs are."""
+        new = [line for line in display.definitions if line.lhs not in self.defined_in]
+        shown = unfolded(display._replace(definitions=new))
+        used = sympy.Tuple(*shown.expressions())
+        earlier: dict[str, list[str]] = {}
+        for line in display.definitions:
+            name = line.lhs if line.lhs.is_Symbol else line.lhs.func
+            tex = self.alphabet.symbol(line.lhs.name)
+            if line not in new and used.has(name):
+                earlier.setdefault(self.defined_in[line.lhs], []).append(f"${tex}$")
+            elif line in shown.definitions or (line.lhs.is_Symbol and _is_left(line.lhs, shown)):
+                self.defined_in[line.lhs] = label
+        return shown, [_reference(names, label) for label, names in earlier.items()]
+
+
+def _is_left(name: sympy.Symbol, display: Display) -> bool:
+    return any(left == escape.symbol(name.name) for left, _ in display.equations)
+
+
+def _reference(names: list[str], label: str) -> str:
+    *first, last = names
+    listed = f"{', '.join(first)} and {last} are" if first else f"{last} is"
+    return rf"{listed} as in~\eqref{{rca54:{label}}}"
+
+
+class _Paper:
+    """The claims and the errata. They keep the paper's own notation."""
+
+    def __init__(self, page: Page) -> None:
+        self.page = page
 
     @cached_property
     def report(self) -> Report:
         return verify()
 
-    def parts(self) -> dict[str, tuple[str, Callable[[], str]]]:
-        def of(results: Callable[[], Iterator[Result]]) -> Callable[[], str]:
-            return lambda: "".join(_paragraph(*result) for result in results())
-
-        return {
-            "parameters": ("Parameters", of(self.parameters)),
-            "equilibrium": ("The equilibrium state", of(self.equilibrium)),
-            "boundary": ("Boundary driving", of(self.boundary)),
-            "time-state": ("The time state", of(self.time_state)),
-            "eigenvalues": ("Eigenvalues", of(self.eigenvalues)),
-            "autocorrelation": ("The autocorrelation", of(self.autocorrelation)),
-            "decay": ("Decay", of(self.decay)),
-            "spectrum": ("The power spectrum", of(self.spectrum)),
-            "waiting-times": ("Waiting times", of(self.waiting_times)),
-            "counting": ("Counting statistics", of(self.counting)),
-            "entropy": ("Entropy", of(self.entropy)),
-            "claims": ("The claims of the paper", lambda: self.report.as_latex()),
-            "errata": ("Errata", self.errata),
-        }
-
-    def parameters(self) -> Iterator[Result]:
-        yield (
-            "parameters",
-            r"The parameters, the density $\rho$ and the leading eigenvalue $\lambda$",
-            self.state.shown_equations,
-        )
-
-    def equilibrium(self) -> Iterator[Result]:
-        # In p_l, p_r these matrices are long and tell little, so the general state shows them in ξ, ω.
-        state = Equilibrium(xi=xi, omega=omega) if self.state == Equilibrium() else self.state
-        yield (
-            "w",
-            "The matrices (10) and (12)",
-            lambda: [
-                *((f"W_{b}", state.W[b]) for b in (0, 1)),
-                *((f"W'_{b}", state.W_prime[b]) for b in (0, 1)),
-                ("S", state.S),
-            ],
-        )
-        yield (
-            "transfer",
-            "The transfer matrix (18) and its leading eigenvectors (21)",
-            lambda: [
-                ("T", state.transfer_matrix),
-                (r"|l\rangle", state.left.T),
-                (r"|r\rangle", state.right),
-            ],
-        )
-
-    def boundary(self) -> Iterator[Result]:
-        yield (
-            "boundary",
-            "The boundary propagators (A.4)",
-            BoundaryDrivenChain(2, self.state).shown_equations,
-        )
-
-    def time_state(self) -> Iterator[Result]:
-        yield (
-            "time-state",
-            r"The matrices and vectors of $q_{b_0 b_1 \ldots} = (L| A_{b_0} A'_{b_1} \cdots |R)$",
-            self.saw.shown_equations,
-        )
-        yield (
-            "time-transfer",
-            "Their transfer matrix",
-            lambda: [(r"\mathcal{T}", self.saw.transfer_matrix)],
-        )
-
-    def eigenvalues(self) -> Iterator[Result]:
-        yield (
-            "eigenvalues",
-            r"The eigenvalues of $\mathcal{T}$ other than 1",
-            lambda: [
-                (rf"\Lambda_{k}", value) for k, value in enumerate(self.saw.eigenvalues[1:], 2)
-            ],
-        )
-
-    def autocorrelation(self) -> Iterator[Result]:
-        yield (
-            "autocorrelation-even",
-            r"At even times, for $m \ge 0$",
-            lambda: [("C(2m)", self.saw.autocorrelation(2 * m))],
-        )
-        yield (
-            "autocorrelation-odd",
-            "At odd times",
-            lambda: [("C(2m+1)", self.saw.autocorrelation(2 * m + 1))],
-        )
-
-    def decay(self) -> Iterator[Result]:
-        yield (
-            "decay-rate",
-            r"$C(t)$ falls off as $e^{-\gamma t}$, with",
-            lambda: [(r"\gamma", self.saw.decay_rate)],
-        )
-        yield (
-            "frequency",
-            r"At even times it oscillates as $\cos(\nu_0 t + \phi)$, with",
-            lambda: [(r"\nu_0", self.saw.oscillation_frequency)],
-        )
-
-    def spectrum(self) -> Iterator[Result]:
-        yield (
-            "spectrum",
-            r"The sum of $\bar C(t) e^{-\mathrm{i} \nu t}$ over all $t$, with $\bar C$ averaged over both parities",
-            lambda: [(r"S(\nu)", self.saw.power_spectrum(nu))],
-        )
-
-    def waiting_times(self) -> Iterator[Result]:
-        for name in ("exchange", "persistence"):
-            yield from self._distribution(name)
-
-    def _distribution(self, name: str) -> Iterator[Result]:
-        time = rf"t_{{\mathrm{{{name[0].upper()}}}}}"
-
-        def times() -> Distribution:
-            return self.saw.exchange_time if name == "exchange" else self.saw.persistence_time
-
-        def moments() -> list[Equation]:
-            return [
-                (rf"\operatorname{{Var}} {time}", times().variance),
-                (rf"\langle z^{{{time}}} \rangle", times().generating_function(z)),
-            ]
-
-        yield (
-            name,
-            f"The distribution of the {name} time, for $t \\ge 1$, and its mean",
-            lambda: times().shown_equations(),
-        )
-        yield (
-            f"{name}-moments",
-            f"The variance and the generating function of the {name} time",
-            moments,
-        )
-
-    def counting(self) -> Iterator[Result]:
-        yield (
-            "cumulants",
-            "The first cumulants of the number of ones, per letter",
-            lambda: [(rf"\kappa_{k}", self.saw.cumulant_rate(k)) for k in (1, 2, 3)],
-        )
-        yield (
-            "scgf",
-            r"Their generating function, where $\operatorname{maxroot}$ is the largest real root in $x$",
-            lambda: [(r"\theta(s)", self.saw.scgf(s))],
-        )
-
-    def entropy(self) -> Iterator[Result]:
-        yield "entropy", "The entropy per letter, in nats", lambda: [("h", self.saw.entropy_rate)]
+    def claims(self) -> str:
+        opening = f"\\noindent Each entry starts with the equations {OF_PAPER}\\ that it is about."
+        return f"{opening}\\par\\medskip\n{self.report.as_latex()}"
 
     def errata(self) -> str:
-        opening = "\\noindent These are in the source of the paper that we checked. No other version was compared.\n\n"
-        return opening + "\n".join(
-            _erratum(claim) for claim in self.report if claim.status == "erratum"
+        opening = (
+            "\\noindent These are in the source of the paper that we checked. "
+            "No other version was compared.\n"
+        )
+        errata = [self._erratum(claim) for claim in self.report if claim.status == "erratum"]
+        return "\n".join([opening, *errata])
+
+    def _erratum(self, claim: Claim) -> str:
+        printed = self._display(claim.printed or "", f"rca54:{claim.id}-printed")
+        corrected = self._display(claim.corrected or "", f"rca54:{claim.id}-corrected")
+        return (
+            f"\\subsection*{{Eq.~({', '.join(claim.equations)}) {OF_PAPER}}}\n"
+            f"\\begin{{sloppypar}}\n\\noindent The printed formula amounts to\n{printed}"
+            f"Counterexample: {prose(claim.counterexample or '')}. Corrected:\n{corrected}"
+            f"It is {prose(claim.method)}.\n\\end{{sloppypar}}\n"
         )
 
-
-def _paragraph(label: str, sentence: str, equations: Callable[[], list[Equation]]) -> str:
-    try:
-        rows = rows_of(equations())
-    except ValueError as error:  # a result that does not exist at these parameters
-        reason = escape.prose(str(error).split(". ")[0].rstrip("."))
-        return f"\\noindent {sentence.removesuffix(', with')}: none, since {reason}.\n\n"
-    return f"\\noindent {sentence}{'' if sentence.endswith('with') else ':'}\n{displayed(rows, f'rca54:{label}')}"
-
-
-def _erratum(claim: Claim) -> str:
-    printed, corrected = (
-        displayed(_rows(text or ""), f"rca54:{claim.id}-{which}")
-        for which, text in (("printed", claim.printed), ("corrected", claim.corrected))
-    )
-    return (
-        f"\\subsection*{{Eq.~({', '.join(claim.equations)})}}\n\\noindent The printed formula amounts to\n{printed}"
-        f"Counterexample: {escape.prose(claim.counterexample or '')}. Corrected:\n{corrected}"
-        f"It is {escape.prose(claim.method)}.\n"
-    )
-
-
-def _rows(text: str) -> list[str]:
-    """Set one of our own errata: an equation of the formula language, or else sums over an index."""
-    try:
-        formula = read(text)
-    except FormulaError:
-        marked = text.replace("sum_", r"\sum_").replace("mod(", r"\operatorname{mod}(")
-        return [row.replace(" = ", " &= ") for row in marked.split("; ")]
-    left, right = map(Vocabulary(Equilibrium()).meaning(formula, []).value, formula.body.parts)
-    return rows_of([(rows_of([("", left)])[0].removeprefix("&"), right)])
+    def _display(self, text: str, label: str) -> str:
+        writer = Writer(read("1").dialect, QUANTITIES, self.page)
+        blocks = [markup.rows(writer.lines(formula)) for formula in text.split("; ")]
+        return markup.display(blocks, label)

@@ -1,9 +1,9 @@
 """What lets our objects show as mathematics in Jupyter and in `sympy.latex`."""
 
-import sympy
+from rca54sym.printing.document import to_latex
+from rca54sym.printing.expressions.layout import Equation
 
-Equation = tuple[str, sympy.Basic]
-"""A left side in LaTeX, which may be empty, and its value."""
+__all__ = ["Displayed", "Equation"]
 
 
 class Displayed:
@@ -13,8 +13,6 @@ class Displayed:
         raise NotImplementedError
 
     def _latex(self, printer: object = None) -> str:
-        from rca54sym.printing.document import to_latex
-
         return to_latex(self)
 
     def _repr_latex_(self) -> str:

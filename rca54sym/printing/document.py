@@ -1,16 +1,18 @@
 """`to_latex`: any result as LaTeX, alone or as a whole document."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import mpmath
 import sympy
 
-from rca54sym.printing import escape
-from rca54sym.printing.display import Displayed, Equation
-from rca54sym.printing.expressions.layout import rows_of
+from rca54sym.printing import escape, markup
+from rca54sym.printing.expressions.layout import Display, Equation, Rows, blocks_of
 from rca54sym.printing.languages import decimal
+from rca54sym.printing.measure import fits
+from rca54sym.printing.page import POINTS, Page, Renaming, Width
 
 PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,amssymb}
@@ -19,56 +21,117 @@ PREAMBLE = r"""\documentclass{article}
 """
 
 
-def to_latex(obj: Any, *, document: bool = False) -> str:
-    r"""Return LaTeX for a result, to go between `\[` and `\]`, or with `document` a file for pdflatex.
+@runtime_checkable
+class Short(Protocol):
+    """A short form: an expression in names, with their definitions and a condition."""
 
-    It needs amsmath and amssymb only. A report of `verify` and a string come back as running text.
+    @property
+    def expr(self) -> Any: ...
+
+    @property
+    def definitions(self) -> Sequence[sympy.Eq]: ...
+
+    @property
+    def condition(self) -> sympy.Basic: ...
+
+
+def to_latex(
+    obj: Any, width: Width = None, names: Renaming = None, *, document: bool = False
+) -> str:
+    r"""Return LaTeX for a result, to go between `\[` and `\]`, or with `document` a whole file.
+
+    `width` is "onecolumn", "twocolumn" or a number of points, and `names` maps symbols to LaTeX.
+    It needs amsmath and amssymb only. A report, a verdict, a derivation and a string come back as
+    running text.
 
     >>> from rca54sym import p_l, p_r
     >>> print(to_latex(p_l * (-p_r + 1) / (p_r + p_l + 1)))
     \frac{p_l (1 - p_r)}{1 + p_l + p_r}
+    >>> print(to_latex(p_l * (1 - p_r), names={p_l: r"\nu_L", p_r: r"\nu_R"}))
+    \nu_L (1 - \nu_R)
     """
-    if isinstance(obj, str) or hasattr(obj, "as_latex"):
-        body = escape.text(obj) if isinstance(obj, str) else obj.as_latex()
-        return whole_document(body) if document else body
+    page = Page(width, names)
+    if (text := _running_text(obj, page)) is not None:
+        return whole_document(text, page) if document else text
     if isinstance(obj, mpmath.mpf | mpmath.mpc):
-        bits = max(part._mpf_[3] for part in (obj.real, obj.imag))
-        rows = ["&" + decimal(obj, max(mpmath.libmp.prec_to_dps(bits - 2), 15), "latex")]
+        blocks = [_digits(obj, page)]
     else:
-        rows = rows_of(shown_equations(obj))
+        blocks = blocks_of(display_of(obj), page)
     if document:
-        return whole_document(displayed(rows))
+        return whole_document(markup.display(blocks), page)
+    rows = [row for block in blocks for row in block]
     if len(rows) == 1:
-        return rows[0].removeprefix("&").replace(" &= ", " = ", 1)
+        return rows[0].replace("&", "", 1)
     return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
 
 
-def displayed(rows: list[str], label: str = "") -> str:
-    """Return rows as a display that may break across pages, numbered once if it has a label."""
-    if not label:
-        return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}\n"
-    marked = [rf"{rows[0]} \label{{{label}}}", *(rf"{row} \notag" for row in rows[1:])]
-    return "\\begin{align}\n" + " \\\\\n".join(marked) + "\n\\end{align}\n"
+def whole_document(body: str, page: Page) -> str:
+    """Wrap running text into a file for pdflatex, whose lines are as wide as the page's."""
+    preamble = PREAMBLE
+    if page.points == POINTS["twocolumn"]:
+        preamble = preamble.replace("{article}", "[twocolumn]{article}")
+        preamble = preamble.replace(r"\begin{document}", "\\raggedbottom\n\\begin{document}")
+    elif page.points != POINTS["onecolumn"]:
+        size = (
+            f"\\setlength{{\\textwidth}}{{{page.points:g}pt}}\n"
+            f"\\setlength{{\\oddsidemargin}}{{0pt}}\n"
+            f"\\ifdefined\\pdfpagewidth\\pdfpagewidth={page.points + 145:g}pt\\fi\n"
+        )
+        preamble = preamble.replace(r"\begin{document}", size + r"\begin{document}")
+    return f"{preamble}{body.rstrip()}\n\\end{{document}}\n"
 
 
-def whole_document(body: str) -> str:
-    """Wrap running text into a file for pdflatex."""
-    return f"{PREAMBLE}{body.rstrip()}\n\\end{{document}}\n"
+def _running_text(obj: Any, page: Page) -> str | None:
+    if isinstance(obj, str):
+        return escape.text(obj)
+    if hasattr(obj, "latex_on"):
+        return str(obj.latex_on(page))
+    return str(obj.as_latex()) if hasattr(obj, "as_latex") else None
 
 
-def shown_equations(obj: Any) -> list[Equation]:
-    if isinstance(obj, Displayed):
-        return obj.shown_equations()
+def _digits(number: Any, page: Page) -> Rows:
+    """Write an mpmath number with all its digits, which may run over several lines."""
+    bits = max(part._mpf_[3] for part in (number.real, number.imag))
+    tex = decimal(number, max(mpmath.libmp.prec_to_dps(bits - 2), 15), "latex")
+    if fits(tex, page.line):
+        return ["&" + tex]
+    pieces = re.findall(r"\\times 10\^\{.*?\}|\\,\\mathrm\{i\}|[0-9.]{1,10}|.", tex)
+    lines = [""]
+    for piece in pieces:
+        if not fits(lines[-1] + piece, page.line - markup.INDENT):
+            lines.append("")
+        lines[-1] += piece
+    return ["&" + lines[0], *(rf"&\quad {line}" for line in lines[1:])]
+
+
+def display_of(obj: Any) -> Display:
+    """Return the equations that show an object."""
+    if isinstance(obj, Short):
+        return unfolded(Display(_equations(obj.expr), obj.definitions, obj.condition))
+    return Display(_equations(obj))
+
+
+def unfolded(display: Display) -> Display:
+    """Put its value for a name that is a whole right side: γ = …, not γ = F where F = …."""
+    equations, definitions = list(display.equations), list(display.definitions)
+    for place, (left, value) in enumerate(equations):
+        line = next((line for line in definitions if line.lhs == value and value.is_Symbol), None)
+        if line is None:
+            continue
+        others = Display(equations[:place] + equations[place + 1 :], definitions, display.condition)
+        uses = sum(expr.has(value) for expr in others.expressions())
+        if uses == 1 or left == escape.symbol(value.name):
+            equations[place] = left, line.rhs
+            definitions.remove(line)
+    return Display(equations, definitions, display.condition)
+
+
+def _equations(obj: Any) -> list[Equation]:
+    if hasattr(obj, "shown_equations"):
+        return list(obj.shown_equations())
     if isinstance(obj, Mapping):
-        return [(_key(key), _sympy(value)) for key, value in obj.items()] or [
-            ("", sympy.S.EmptySet)
-        ]
-    if (
-        isinstance(obj, sympy.Eq)
-        and len(left := rows_of([("", obj.lhs)])) == 1
-        and len(left[0]) < 25
-    ):
-        return [(left[0].removeprefix("&"), obj.rhs)]
+        rows = [(_key(key), _sympy(value)) for key, value in obj.items()]
+        return rows or [("", sympy.S.EmptySet)]
     if isinstance(obj, list | tuple) and any(isinstance(item, sympy.MatrixBase) for item in obj):
         return [("", _sympy(item)) for item in obj]
     return [("", _sympy(obj))]
@@ -77,7 +140,9 @@ def shown_equations(obj: Any) -> list[Equation]:
 def _key(key: object) -> str:
     if isinstance(key, str) and key and not key.strip("01"):
         return f"q_{{{key}}}"
-    return f"P({key})" if isinstance(key, int) else rf"\text{{{escape.text(str(key))}}}"
+    if isinstance(key, sympy.Symbol):
+        return escape.symbol(key.name)
+    return f"P({key})" if isinstance(key, int) else escape.as_text(str(key))
 
 
 def _sympy(obj: Any) -> sympy.Basic:

@@ -1,6 +1,7 @@
 """Tables of text, for LaTeX, for Jupyter and for an 80-column terminal."""
 
 import html
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 
@@ -11,14 +12,21 @@ def html_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """Return a table of plain text as HTML."""
 
     def line(cells: Sequence[str], tag: str) -> str:
-        return (
-            "<tr>"
-            + "".join(f'<{tag} style="text-align:left">{html.escape(c)}</{tag}>' for c in cells)
-            + "</tr>"
-        )
+        marked = (f'<{tag} style="text-align:left">{html.escape(c)}</{tag}>' for c in cells)
+        return f"<tr>{''.join(marked)}</tr>"
 
     lines = [line(header, "th")] * bool(header) + [line(row, "td") for row in rows]
     return '<table class="tex2jax_ignore mathjax_ignore">\n' + "\n".join(lines) + "\n</table>"
+
+
+def latex_entries(entries: Iterable[tuple[str, str]]) -> str:
+    """Return headings and texts in LaTeX as hanging paragraphs, which suit any width."""
+    paragraphs = []
+    for heading, text in entries:
+        breakable = re.sub(r"(\$\*\$|[0-9]{20})", r"\1\\allowbreak{}", text)
+        paragraphs.append(rf"\noindent\hangindent=1.5em \textbf{{{heading}}}\quad {breakable}")
+    body = "\\par\\smallskip\n".join(paragraphs)
+    return f"\\begingroup\\raggedright\n{body}\\par\\endgroup\\smallskip\n"
 
 
 def latex_table(

@@ -143,7 +143,7 @@ def test_the_papers_notation():
     assert to_latex((p_r + p_l) * (-p_l + 1)) == "(1 - p_l) (p_l + p_r)"
     text = to_latex(Q.autocorrelation(2 * m))
     assert (
-        r"\Lambda_{2,3} = -\frac{p_l + p_r - p_l p_r \pm \sqrt{\Delta}}{2}" in text
+        r"\Lambda_{2,3} = -\frac{p_l + p_r - p_l p_r \pm \sqrt{D}}{2}" in text
         and r"\begin{cases}" in text
     )
     assert r"\langle t_{\mathrm{E}} \rangle" in to_latex(Q.exchange_time) and "bmatrix" in to_latex(

@@ -1,176 +1,288 @@
 """Equations as the rows of an alignment that fits the page.
 
-A sum, or the longest sum of a product, is broken between its terms. Whatever got a name on the way is
-defined below in "where" lines, which can break in turn.
+A sum, or the longest sum of a product, is broken between its terms. Whatever got a name on the way
+is defined below in "where" lines, which can break in turn. Equations stand with their = signs below
+each other if that leaves them room, and else all start at the left.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import sympy
 
-from rca54sym.printing.boxes import LINE, Box, box, cases, fill, fraction, join, stacked, wrap
-from rca54sym.printing.display import Equation
+from rca54sym.printing import markup
 from rca54sym.printing.expressions import shapes
-from rca54sym.printing.expressions.latex import Setter
-from rca54sym.printing.expressions.names import Names
+from rca54sym.printing.expressions.latex import Setter, relation_of
+from rca54sym.printing.expressions.names import Alphabet, Names, Pair, paired_name
 from rca54sym.printing.languages import digits_of
+from rca54sym.printing.markup import FOR, INDENT, WHERE, Pieces, enclosed, fill
+from rca54sym.printing.measure import fits, width
+from rca54sym.printing.page import Page
 from rca54sym.symbolic.cases import written_out
 
-_DIGITS = 30  # of a long integer, on each line
-_EQUALS = 1.4
+Equation = tuple[str, sympy.Basic]
+"""A left side in LaTeX, which may be empty, and its value."""
+
+Rows = list[str]
+
+_EQUALS, _SIGN, _WHERE = 1.4, 1.3, 3.7  # their widths in em
+_CASE_LINES = 5
+_WIDE = 30  # from so many em on, a margin for the left sides can be afforded
 
 
-def rows_of(equations: Sequence[Equation]) -> list[str]:
-    """Return one or more rows for each equation, and then the definitions of the names in them."""
-    equations = [(left, written_out(value)) for left, value in equations]
-    return _Layout(Names([value for _, value in equations])).rows(equations)
+class Display(NamedTuple):
+    """Equations that hold under a `condition`, in names that the `definitions` give."""
+
+    equations: Sequence[Equation]
+    definitions: Sequence[sympy.Eq] = ()
+    condition: sympy.Basic = sympy.true
+
+    def expressions(self) -> list[sympy.Basic]:
+        """Return all that it holds."""
+        return [*(value for _, value in self.equations), *self.definitions, self.condition]
+
+
+def blocks_of(display: Display, page: Page, alphabet: Alphabet | None = None) -> list[Rows]:
+    """Return the rows of each equation, and then of the condition and of each definition.
+
+    The displays of one document share an `alphabet`.
+    """
+    alphabet = alphabet or Alphabet(page, display.expressions())
+    equations = [_with_left_side(equation, alphabet) for equation in display.equations]
+    definitions = [(line.lhs, written_out(line.rhs)) for line in display.definitions]
+    names = Names(alphabet, [value for _, value in (*equations, *definitions)])
+    layout = _Layout(names, page.line, equations)
+    blocks = layout.equations(equations)
+    if display.condition is not sympy.true:
+        layout.add_condition(blocks, display.condition)
+    return blocks + layout.definitions(definitions)
+
+
+def _with_left_side(equation: Equation, alphabet: Alphabet) -> Equation:
+    """Rename the left side. An `Eq` has its own, if that is short."""
+    left, value = alphabet.page.renamed(equation[0]), written_out(equation[1])
+    if not left and isinstance(value, sympy.Eq):
+        left = Setter(Names(alphabet, [])).whole(value.lhs)
+        return (left, value.rhs) if fits(left, 8) else ("", value)
+    return left, value
 
 
 class _Layout:
-    def __init__(self, names: Names) -> None:
-        self.names, self.setter = names, Setter(names)
+    """`margin` is the room left of the alignment. If it is 0, all rows start at the left."""
 
-    def rows(self, equations: Sequence[Equation]) -> list[str]:
-        width = LINE - max(3.6, *(min(box(left).width, 12) for left, _ in equations))
-        rows: list[str] = []
-        free = 0.0  # room left beside a matrix, for the next one
+    def __init__(self, names: Names, line: float, equations: Sequence[Equation]) -> None:
+        self.names, self.setter, self.line = names, Setter(names), line
+        self.margin = max([_WHERE * (line >= _WIDE), *(width(left) for left, _ in equations)])
+        if line < _WIDE or self.margin > 12:
+            self.margin = 0
+
+    def equations(self, equations: Sequence[Equation]) -> list[Rows]:
+        """Two small matrices may share a row."""
+        blocks: list[Rows] = []
+        free = 0.0
         for left, value in equations:
-            pieces = self._pieces(value, width - _EQUALS)
-            small = isinstance(value, sympy.MatrixBase) and len(pieces) == 1 and left
-            needed = pieces[0].width + box(left).width + _EQUALS + 2.5
-            if small and needed <= free:
-                rows[-1] += rf", \qquad {left} = {pieces[0].tex}"
+            used = self.margin or width(left)
+            rows = self._rows(left, value, aligned=bool(self.margin))
+            small = isinstance(value, sympy.MatrixBase) and len(rows) == 1 and bool(left)
+            plain = rows[0].replace("&", "", 1)
+            if small and fits(rf", \qquad {plain}", free):
+                blocks[-1][-1] += rf", \qquad {plain}"
                 free = 0
             else:
-                rows += _lines(f"{left} &= " if left else "&", pieces, width - _EQUALS)
-                free = width - _EQUALS - pieces[0].width if small else 0
-        definitions = [
-            [f"&{name} = {self._pair(centre, gap, width - 5).tex}"]
-            for name, centre, gap in self.names.pairs
-        ]
-        for name, value in self.names.definitions:
-            self.names.defining, room = value, width - name.width - _EQUALS - 0.3
-            definitions.append(_lines(f"&{name.tex} = ", self._pieces(value, room), room))
-        for k, lines in enumerate(definitions):
-            lines[0] = r"\text{where}\quad " * (k == 0) + lines[0]
-            lines[-1] += "," * (k < len(definitions) - 1)
-        return rows + [line for lines in definitions for line in lines]
+                blocks.append(rows)
+                free = self.line - used - width(plain) + width(left) if small else 0
+        return blocks
 
-    def _pair(self, centre: sympy.Expr, gap: sympy.Expr, room: float) -> Box:
+    def add_condition(self, blocks: list[Rows], condition: sympy.Basic) -> None:
+        """Set "for …" beside a single equation if there is room, and else below."""
+        room = self.line - self.margin
+        pieces = self.setter.tests([condition], room - _WHERE - 3.5)
+        beside = r" \quad \text{for } " + " ".join(pieces)
+        if len(blocks) == 1 and fits(blocks[0][-1].partition("&")[2] + beside, room - 0.3):
+            blocks[0][-1] += beside
+        elif self.margin:
+            blocks.append(enclosed(rf"{FOR}\quad ", _lines(pieces, room)))
+        else:
+            blocks.append(_lines(enclosed(rf"{FOR}\quad ", pieces), room))
+
+    def definitions(self, given: Sequence[tuple[sympy.Expr, sympy.Basic]]) -> list[Rows]:
+        """Set "where …". A definition may give new names, which are defined after it."""
+        blocks: list[Rows] = []
+        for name, value in self._definitions(given):
+            if isinstance(value, str):
+                blocks.append(_lines([name, "= " + value], self.line - self.margin - 0.3))
+            else:
+                blocks.append(self._rows(name, value, aligned=False, spare=0.3))
+        if not blocks:
+            return []
+        for block in blocks[:-1]:
+            block[-1] += ","
+        first = blocks[0]
+        if self.margin:
+            first[0] = rf"{WHERE}\quad {first[0]}"
+        elif len(first) == 1 and fits(first[0], self.line - _WHERE):
+            first[0] = rf"&{WHERE}\quad {first[0][1:]}"
+        else:
+            first.insert(0, "&" + WHERE)
+        return blocks
+
+    def _definitions(
+        self, given: Sequence[tuple[sympy.Expr, sympy.Basic]]
+    ) -> Iterable[tuple[str, sympy.Basic | str]]:
+        """Yield names with their values. The value of a pair is LaTeX already."""
+        pending = list(given)
+        while pending:
+            name, value = pending.pop(0)
+            tex = self.setter.whole(name)
+            paired = pending and paired_name(tex, self.setter.whole(pending[0][0]))
+            if paired and (both := self._both_signs(value, pending[0][1])):
+                pending.pop(0)
+                yield paired, both
+            else:
+                yield tex, value
+        for pair in self.names.pairs:
+            yield pair.name, self._pair(pair)
+        for value in self.names.definitions:  # grows meanwhile
+            self.names.defining = value
+            yield self.names.of[value], value
+
+    def _both_signs(self, first: sympy.Basic, second: sympy.Basic) -> str | None:
+        """Write two values as one with ±, if their LaTeX differs in one sign only."""
+        upper, lower = (self.setter.whole(value).split(" ") for value in (first, second))
+        places = [k for k, (a, b) in enumerate(zip(upper, lower)) if a != b]
+        if len(upper) != len(lower) or len(places) != 1:
+            return self._conjugates(first, second)
+        (k,) = places
+        sign = {("+", "-"): r"\pm", ("-", "+"): r"\mp"}.get((upper[k], lower[k]))
+        both = " ".join([*upper[:k], sign or "", *upper[k + 1 :]])
+        return both if sign and fits(both, self.line - self.margin - INDENT - 2) else None
+
+    def _conjugates(self, first: sympy.Basic, second: sympy.Basic) -> str | None:
+        if not (first.is_Add and second.is_Add):
+            return None
+        centre, gap = first + second, second - first
+        is_root = gap.is_Pow and gap.exp is sympy.S.Half
+        return self._pair(Pair("", centre, gap)) if is_root and centre != 0 else None
+
+    def _pair(self, pair: Pair) -> str:
         """Set (centre ∓ gap)/2 as Eq. (45) does."""
-        flip = shapes.is_negative(shapes.terms_of(centre)[0])
-        parts = (
-            self.setter.inline(-centre if flip else centre, room - 4),
-            Box(r"\pm" if flip else r"\mp", 1.3),
-        )
-        return wrap(
-            "-" * flip, fraction(join([*parts, self.setter.inline(gap, 3)]), box("2")), "", 0.8
-        )
+        flip = shapes.is_negative(shapes.terms_of(pair.centre)[0])
+        room = self.line - self.margin - 9
+        centre = self.setter.inline(-pair.centre if flip else pair.centre, room)
+        sign = r"\pm" if flip else r"\mp"
+        top = f"{centre} {sign} {self.setter.inline(pair.gap, 3.5)}"
+        return "-" * flip + markup.fraction(top, "2")
 
-    def _pieces(self, expr: sympy.Basic, width: float) -> list[Box]:
+    def _rows(self, left: str, value: sympy.Basic, aligned: bool, spare: float = 0) -> Rows:
+        """Set one equation. A value that does not fit beside its left side may stand below it."""
+        room = self.line - self.margin - spare
+        if not left:
+            return _lines(self._pieces(value, room), room)
+        if aligned:
+            rows = _lines(enclosed("= ", self._pieces(value, room - _EQUALS)), room)
+            return enclosed(left + " ", rows)
+        beside, below = room - width(left) - _EQUALS, room - INDENT - _EQUALS - 0.3
+        stays = beside >= below or fits(self.setter.whole(value), beside)
+        if stays or (value.is_Add and beside > 0.6 * room):
+            return _lines(enclosed(f"{left} = ", self._pieces(value, beside)), room)
+        return _lines([left, *enclosed("= ", self._pieces(value, below))], room)
+
+    def _pieces(self, expr: sympy.Basic, room: float) -> Pieces:
         """Cut an expression at the places where a line may break."""
         if isinstance(expr, sympy.Piecewise) and expr not in self.names:
-            return self._cases(shapes.cases_of(expr), width)
+            return self._cases(shapes.cases_of(expr), room)
         whole = self.setter.whole(expr)
-        if whole.width <= width:
+        if fits(whole, room):
             return [whole]
         if isinstance(expr, sympy.MatrixBase):
-            return self._matrix(expr, width)
+            return self._matrix(expr, room)
         if isinstance(expr, sympy.Tuple):
-            items = [wrap("", self.setter.inline(item, width - 3), ",", 0.5) for item in expr]
-            items[-1] = Box(items[-1].tex[:-1] + r" \Bigr)", items[-1].width)
-            return [wrap(r"\Bigl( ", items[0], "", 0.6), *items[1:]]
+            return self._listed("", expr.args, room)
         if expr.is_Integer:
-            return _digit_groups(expr.p)
+            return markup.digit_groups(digits_of(expr.p), room)
         if expr.is_Add:
-            return self.setter.terms(expr, width - 2.6)
-        return self._long_product(expr, width) if expr.is_Mul else [self.setter.shrunk(expr, width)]
+            return self.setter.terms(expr, room - INDENT - _SIGN)
+        if expr.is_Mul:
+            return self._long_product(expr, room)
+        if expr.is_Relational:
+            left, right = (self._pieces(side, room - INDENT - _EQUALS) for side in expr.args)
+            return left + enclosed(relation_of(expr) + " ", right)
+        if r"\operatorname{maxroot}" not in whole and expr.is_Function and len(expr.args) > 3:
+            return self._listed(whole[: whole.index("(")].removesuffix(r"\left"), expr.args, room)
+        return [self.setter.shrunk(expr, room)]
 
-    def _matrix(self, matrix: sympy.MatrixBase, width: float) -> list[Box]:
-        """A matrix that cannot fit is written as a sum over the units E_{i,j} of its non-zero entries."""
-        with self.names.trial() as keep:
-            shrunk = self.setter.shrunk(matrix, width)
-            if shrunk.width <= width:
-                keep.append(True)
+    def _listed(self, head: str, items: Sequence[sympy.Basic], room: float) -> Pieces:
+        *first, last = [self.setter.inline(item, room - 3 - width(head)) for item in items]
+        return enclosed(head, markup.long_brackets([*(x + "," for x in first), last], "(", ")"))
+
+    def _matrix(self, matrix: sympy.MatrixBase, room: float) -> Pieces:
+        """A matrix that cannot fit is a sum over the units E_{i,j} of its non-zero entries."""
+        with self.names.trial() as trial:
+            shrunk = self.setter.shrunk(matrix, room)
+            if fits(shrunk, room):
+                trial.kept = True
                 return [shrunk]
-        terms = [
-            join([self.setter.factor(x, width - 8)] * (x != 1) + [box(f"E_{{{i + 1},{j + 1}}}")])
-            for (i, j), x in sorted(matrix.todok().items())
-        ] or [box("0")]
-        return [terms[0], *(wrap("+ ", term, "", 1.23) for term in terms[1:])]
+        terms = []
+        for (i, j), entry in sorted(matrix.todok().items()):
+            weight = "" if entry == 1 else self.setter.factor(entry, room - 8) + " "
+            terms.append(f"{'+ ' * bool(terms)}{weight}E_{{{i + 1},{j + 1}}}")
+        return terms or ["0"]
 
-    def _long_product(self, expr: sympy.Mul, width: float) -> list[Box]:
-        """Set the widest sum in square brackets that run over several lines, and the other factors before it."""
+    def _long_product(self, expr: sympy.Mul, room: float) -> Pieces:
+        """Set the widest sum in square brackets over several lines, after the other factors."""
         coefficient, factors = self.setter.factors(expr)
         sums = [factor for factor in factors if factor.is_Add and factor not in self.names]
-        longest = max(sums, key=lambda factor: self.setter.whole(factor).width, default=None)
-        if longest is None or self.setter.whole(longest).width < 0.6 * width:
-            return [self.setter.shrunk(expr, width)]
+        longest = max(sums, key=lambda factor: len(self.setter.whole(factor)), default=None)
+        if longest is None or fits(self.setter.whole(longest), 0.6 * room):
+            return [self.setter.shrunk(expr, room)]
         rest = sympy.Mul(*(factor for factor in factors if factor is not longest))
-        front = self._in_front(
-            rest
-            if coefficient == 1
-            else sympy.Mul(coefficient, *sympy.Mul.make_args(rest), evaluate=rest == 1),
-            width - 2,
-        )
-        terms = self.setter.terms(longest, width - 3.3)
-        terms[0], terms[-1] = (
-            wrap(r"\Bigl[ ", terms[0], "", 0.6),
-            wrap("", terms[-1], r" \Bigr]", 0.6),
-        )
-        if front.width + terms[0].width <= width or front.width < 1:
-            return [join([front, terms[0]]), *terms[1:]]
-        return [front, wrap(r"\times ", terms[0], "", 1.3), *terms[1:]]
+        if coefficient != 1:
+            rest = sympy.Mul(coefficient, *sympy.Mul.make_args(rest), evaluate=rest == 1)
+        front = self._in_front(rest, room - 2)
+        terms = markup.long_brackets(self.setter.terms(longest, room - INDENT - _SIGN - 0.7))
+        if front in ("", "-"):
+            return enclosed(front, terms)
+        return [front, *enclosed(markup.TIMES, terms)]
 
-    def _in_front(self, factor: sympy.Expr, room: float) -> Box:
+    def _in_front(self, factor: sympy.Expr, room: float) -> str:
         if factor in (1, -1):
-            return box("-" * (factor == -1))
-        return (
-            self.setter.factor(factor, room) if factor.is_Add else self.setter.inline(factor, room)
-        )
+            return "-" * (factor == -1)
+        return (self.setter.factor if factor.is_Add else self.setter.inline)(factor, room)
 
-    def _cases(self, found: shapes.Cases, width: float) -> list[Box]:
+    def _cases(self, found: shapes.Cases, room: float) -> Pieces:
+        """Conditions stand beside their values if that leaves these enough room, and else below."""
         if found[0][1] == []:
-            return self._pieces(found[0][0], width)
-        conditions = [
-            stacked(fill(self.setter.tests(tests, 0.3 * width), 0.4 * width)) for _, tests in found
-        ]
-        room = width - max(condition.width for condition in conditions) - 2.3
-        values, front = [value for value, _ in found], box("")
-        if any(self.setter.whole(value).width > room for value in values):
-            shared = set.intersection(
-                *(set(sympy.Mul.make_args(value)) for value in values if value != 0)
-            )
-            common = sympy.Mul(*(f for f in shared if f.is_Rational or shapes.is_denominator(f)))
-            if (
-                common != 1
-                and self.setter.whole(common).width < 0.4 * room
-                and not common.is_Rational
-            ):
-                values, front = [value / common for value in values], self.setter.whole(common)
-        room -= front.width + 0.3
-        cells = [
-            stacked(fill(self._pieces(v, room), room)) if room > 11 else self.setter.inline(v, room)
-            for v in values
-        ]
-        return [
-            join(
-                [front, cases(list(zip(cells, conditions)))]
-                if front.tex
-                else [cases(list(zip(cells, conditions)))]
-            )
-        ]
+            return self._pieces(found[0][0], room)
+        values = [value for value, _ in found]
+        tests = [self.setter.tests(tests, max(0.3 * room, 6)) for _, tests in found]
+        conditions = [markup.stacked(fill(pieces, 0.4 * room)) for pieces in tests]
+        space = room - max(map(width, conditions)) - 2.9
+        front = ""
+        if not all(fits(self.setter.whole(value), space) for value in values):
+            if space < 14:
+                cells = [self._cell(value, room - 2) for value in values]
+                return [markup.tall_cases(list(zip(cells, tests)), room - 1.5)]
+            common = _shared_denominator(values)
+            if not common.is_Rational and fits(self.setter.whole(common), 0.4 * space):
+                values, front = [x / common for x in values], self.setter.whole(common) + " "
+        space -= width(front)
+        stacks = [markup.stacked(fill(self._cell(value, space), space)) for value in values]
+        return [front + markup.cases(list(zip(stacks, conditions)))]
+
+    def _cell(self, value: sympy.Expr, room: float) -> Pieces:
+        """No page can break within cases, so a value of many lines is named and set below."""
+        with self.names.trial() as trial:
+            pieces = self._pieces(value, room)
+            trial.kept = len(fill(pieces, room)) <= _CASE_LINES
+        return pieces if trial.kept else [self.names.give(value)]
 
 
-def _lines(opening: str, pieces: list[Box], width: float) -> list[str]:
-    head, *rest = fill(pieces, width)
-    return [opening + head.tex.lstrip(), *(rf"&\quad {line.tex}" for line in rest)]
+def _shared_denominator(values: Sequence[sympy.Expr]) -> sympy.Expr:
+    """Return the number and the denominators that all values have as factors."""
+    factors = [set(sympy.Mul.make_args(value)) for value in values if value != 0]
+    shared = set.intersection(*factors)
+    return sympy.Mul(*(f for f in shared if f.is_Rational or shapes.is_denominator(f)))
 
 
-def _digit_groups(number: int) -> list[Box]:
-    """Write a long integer as a sum of groups of digits times powers of ten."""
-    digits, sign = digits_of(abs(number)), "-" if number < 0 else "+"
-    ends = range(len(digits) % _DIGITS or _DIGITS, len(digits) + 1, _DIGITS)
-    groups = [(digits[max(0, end - _DIGITS) : end], len(digits) - end) for end in ends]
-    pieces = [box(f"{sign} {group}" + (rf" \cdot 10^{{{k}}}" if k else "")) for group, k in groups]
-    return [box(pieces[0].tex.removeprefix("+ ")), *pieces[1:]]
+def _lines(pieces: Pieces, room: float) -> Rows:
+    return markup.rows(fill(pieces, room))

@@ -1,112 +1,161 @@
-"""The names that the parts of a long formula get, to be defined below it."""
+"""The names that the parts of a long formula get, to be defined below it.
 
-from collections.abc import Iterator, Sequence
+Λ₂,₃ are two conjugate bases of powers, D is a discriminant, λ the leading eigenvalue, and a₁, a₂, …
+are whatever else is too wide. Throughout a document each name has one meaning.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import chain, count
+from typing import NamedTuple
 
 import sympy
+from sympy.core.function import AppliedUndef
 
-from rca54sym.printing import escape
-from rca54sym.printing.boxes import Box, box, wrap
+from rca54sym.printing.page import Page
 from rca54sym.symbolic.roots import PolyRoot
 
 
-class Names:
-    """Names Λ₂,₃ for conjugate bases of powers, Δ for a discriminant, λ and a₁, a₂, … for whatever else asks."""
+class Pair(NamedTuple):
+    """Two names at once: `name` = (`centre` ∓ `gap`)/2."""
 
-    def __init__(self, objects: Sequence[sympy.Basic]) -> None:
-        self.boxes: dict[sympy.Basic, Box] = {}
-        self.definitions: list[tuple[Box, sympy.Basic]] = []
-        self.pairs: list[
-            tuple[str, sympy.Expr, sympy.Expr]
-        ] = []  # a name, and c and g of (c ∓ g)/2
+    name: str
+    centre: sympy.Expr
+    gap: sympy.Expr
+
+
+@dataclass
+class Trial:
+    """Set `kept` to keep the names that were given during a trial."""
+
+    kept: bool = False
+
+
+class Alphabet:
+    """The letters of a whole document: those of its symbols, and the names given so far."""
+
+    def __init__(self, page: Page, objects: Iterable[sympy.Basic]) -> None:
+        self.page = page
+        everything = sympy.Tuple(*objects)
+        self.symbols = page.distinct(x.name for x in everything.free_symbols)
+        functions = (page.symbol(call.name) for call in everything.atoms(AppliedUndef))
+        self._taken = {*self.symbols.values(), *functions}
+        self.given: dict[sympy.Basic, str] = {}
+        self.variable = sympy.Symbol(self._first_free(chain("xyuX", _numbered("x"))))
+        self._taken.add(page.symbol(self.variable.name))
+        families = {name.partition("_")[0] for name in self._taken if "_" in name}
+        self._letter = next((letter for letter in "awuvy" if letter not in families), "a")
+
+    def symbol(self, name: str) -> str:
+        """Return the LaTeX of the symbol with this name."""
+        return self.symbols.get(name) or self.page.symbol(name)
+
+    def is_free(self, name: str) -> bool:
+        """Return whether nothing prints as this name would."""
+        tex = self.page.symbol(name)
+        return tex not in self._taken and tex not in self.given.values()
+
+    def name_for(self, expr: sympy.Basic, wish: str = "") -> str:
+        """Return the name that an expression has had, or else a new one."""
+        if expr not in self.given:
+            name = self._first_free(chain([wish] * bool(wish), _numbered(self._letter)))
+            self.given[expr] = self.page.symbol(name)
+        return self.given[expr]
+
+    def _first_free(self, names: Iterable[str]) -> str:
+        return next(filter(self.is_free, names))
+
+
+def _numbered(letter: str) -> Iterator[str]:
+    return (f"{letter}_{k}" for k in count(1))
+
+
+class Names:
+    """The names of one display. Those in `pairs` and `definitions` are to be defined below it."""
+
+    def __init__(self, alphabet: Alphabet, objects: Sequence[sympy.Basic]) -> None:
+        self.alphabet = alphabet
+        self.of: dict[sympy.Basic, str] = {}
+        self.definitions: list[sympy.Basic] = []
+        self.pairs: list[Pair] = []
         self.defining: sympy.Basic | None = None
-        self._number = 0
-        self._taken = {escape.symbol(s.name) for obj in objects for s in obj.free_symbols}
-        self.variable = next(
-            sympy.Symbol(name) for name in ("x", "y", "u", "X") if name not in self._taken
-        )
         for obj in objects:
             self._name_roots(obj)
 
     def __contains__(self, expr: sympy.Basic) -> bool:
-        return expr in self.boxes and expr != self.defining
+        return expr in self.of and expr != self.defining
 
-    def give(self, expr: sympy.Basic, preferred: str = "") -> Box:
+    def give(self, expr: sympy.Basic, wish: str = "") -> str:
         """Return the name of an expression, which it gets now if it has none."""
-        if expr not in self.boxes:
-            name = preferred
-            while not name or name in self._taken:
-                self._number += 1
-                name = escape.symbol(f"a_{self._number}")
-            self._taken.add(name)
-            self.boxes[expr] = box(name)
-            self.definitions.append((self.boxes[expr], expr))
-        return self.boxes[expr]
+        if expr not in self.of:
+            self.of[expr] = self.alphabet.name_for(expr, wish)
+            self.definitions.append(expr)
+        return self.of[expr]
 
     @contextmanager
-    def trial(self) -> Iterator[list[bool]]:
-        """Take back the names given inside, unless something is appended to the list."""
-        number, defined, keep = self._number, len(self.definitions), list[bool]()
-        yield keep
-        if not keep:
-            for name, expr in self.definitions[defined:]:
-                self._taken.remove(name.tex)
-                del self.boxes[expr]
-            self._number, self.definitions[defined:] = number, []
+    def trial(self) -> Iterator[Trial]:
+        """Take back the names that are given inside, unless the trial is kept."""
+        trial, defined, given = Trial(), len(self.definitions), len(self.alphabet.given)
+        yield trial
+        if not trial.kept:
+            while len(self.definitions) > defined:
+                del self.of[self.definitions.pop()]
+            while len(self.alphabet.given) > given:
+                self.alphabet.given.popitem()
 
     def _name_roots(self, obj: sympy.Basic) -> None:
-        powers = sorted(
-            obj.atoms(sympy.Pow) if _has_radicals(obj) else (), key=sympy.default_sort_key
-        )
-        bases = [
-            p.base
-            for p in powers
-            if not p.exp.is_number and (p.base.free_symbols or p.base.has(sympy.CRootOf))
-        ]
-        for base in bases:
-            gaps = [
-                term
-                for term in sympy.Add.make_args(2 * base)
-                if term.is_Pow and term.exp is sympy.S.Half
-            ]
-            if gaps and base not in self.boxes:
-                self._name_pair(2 * base - gaps[0], gaps[0], bases)
-        tested = {
-            side for test in obj.atoms(sympy.Rel) for side in (test.lhs, -test.lhs) if side.is_Add
-        }
-        radicands = {p.base for p in powers if p.exp is sympy.S.Half}
-        for d in sorted(tested, key=sympy.default_sort_key):
-            if -d not in self.boxes and (
-                d in radicands or (-d not in radicands and _is_discriminant(d))
-            ):
+        powers = obj.atoms(sympy.Pow)
+        radicands = {power.base for power in powers if power.exp is sympy.S.Half}
+        if radicands:
+            self._name_conjugates(powers)
+        tested = {side for test in obj.atoms(sympy.Rel) for side in (test.lhs, -test.lhs)}
+        for d in sorted((d for d in tested if d.is_Add), key=sympy.default_sort_key):
+            is_discriminant = d in radicands or (-d not in radicands and _is_square_less(d))
+            if is_discriminant and -d not in self.of:
                 self._name_discriminant(d)
         for root in sorted(obj.atoms(PolyRoot, sympy.CRootOf), key=sympy.default_sort_key):
             if root != obj:
-                self.give(root, getattr(root, "letter", ""))
+                self.give(root, getattr(root, "letter", "").lstrip("\\"))
+
+    def _name_conjugates(self, powers: Iterable[sympy.Pow]) -> None:
+        """Name the bases (c ∓ √d)/2 of the powers whose exponent is an index."""
+        bases = sorted({p.base for p in powers if not p.exp.is_number}, key=sympy.default_sort_key)
+        bases = [base for base in bases if base.free_symbols or base.has(sympy.CRootOf)]
+        for base in bases:
+            for term in sympy.Add.make_args(2 * base):
+                if term.is_Pow and term.exp is sympy.S.Half and base not in self.of:
+                    self._name_pair(2 * base - term, term, bases)
 
     def _name_discriminant(self, d: sympy.Expr) -> None:
-        self.boxes[-d] = wrap("-", self.give(d, r"\Delta"), "", 0.8)
+        self.of[-d] = "-" + self.give(d, "D")
 
     def _name_pair(self, centre: sympy.Expr, gap: sympy.Expr, bases: list[sympy.Expr]) -> None:
         k = 2 + 2 * len(self.pairs)
-        if {rf"\Lambda_{k}", rf"\Lambda_{k + 1}"} & self._taken:
+        wishes = f"Lambda_{k}", f"Lambda_{k + 1}"
+        if not all(map(self.alphabet.is_free, wishes)):
             return
-        self.pairs.append((rf"\Lambda_{{{k},{k + 1}}}", centre, gap))
+        halves = [(centre + sign * gap) / 2 for sign in (-1, 1)]
+        low, high = map(self.alphabet.name_for, halves, wishes)
         self._name_discriminant(gap.base)
+        if paired := paired_name(low, high):
+            self.pairs.append(Pair(paired, centre, gap))
         if centre / 2 in bases and centre.is_Add:
-            self.give(centre / 2, r"\Lambda")
+            self.give(centre / 2, "Lambda")
         for base in bases:
-            for sign, number in ((-1, k), (1, k + 1)):
+            for sign, half, name in zip((-1, 1), halves, (low, high)):
                 if sign * (2 * base - centre) in (gap, sympy.I * sympy.sqrt(-gap.base)):
-                    self.boxes[base] = box(escape.symbol(f"Lambda_{number}"))
+                    self.of[base] = name if paired else self.give(half)
 
 
-def _has_radicals(obj: sympy.Basic) -> bool:
-    return any(p.exp is sympy.S.Half for p in obj.atoms(sympy.Pow))
+def paired_name(first: str, second: str) -> str | None:
+    r"""Return a_{2,3} for a_2 and a_3, or None if the names differ in more than a digit."""
+    if first[:-1] == second[:-1] and first[-2:-1] == "_" and (first[-1] + second[-1]).isdigit():
+        return f"{first[:-1]}{{{first[-1]},{second[-1]}}}"
+    return None
 
 
-def _is_discriminant(d: sympy.Expr) -> bool:
-    """Whether d has the form b² − c."""
-    return len(d.args) == 2 and any(
-        term.is_Pow and term.exp == 2 and term.base.is_Add for term in d.args
-    )
+def _is_square_less(d: sympy.Expr) -> bool:
+    """Return whether d has the form b² − c."""
+    squares = [term for term in d.args if term.is_Pow and term.exp == 2 and term.base.is_Add]
+    return len(d.args) == 2 and bool(squares)

@@ -29,9 +29,8 @@ def is_denominator(factor: sympy.Expr) -> bool:
 def terms_of(expr: sympy.Expr) -> list[sympy.Expr]:
     """Return the terms by rising degree, p_l before p_r, but as b − a rather than −a + b."""
     terms = sorted(sympy.Add.make_args(expr), key=_term_order)
-    terms.insert(
-        0, terms.pop(next((i for i, term in enumerate(terms[:2]) if not is_negative(term)), 0))
-    )
+    if len(terms) > 1 and is_negative(terms[0]) and not is_negative(terms[1]):
+        terms[:2] = terms[1], terms[0]
     return terms
 
 
@@ -54,33 +53,24 @@ def cases_of(expr: sympy.Expr) -> Cases:
     if not isinstance(expr, sympy.Piecewise):
         return [(expr, [])]
     pairs = _without_complex_cases(list(expr.args))
-    if (
-        len(pairs) == 2
-        and (index := parity_index(pairs[0][1])) is not None
-        and pairs[1][1] is sympy.true
-    ):
-        pairs[1] = (
-            pairs[1][0],
-            sympy.Eq(sympy.Mod(index, 2, evaluate=False), 1 - pairs[0][1].rhs, evaluate=False),
-        )
-    return [
-        (
-            inner,
-            tests if condition is sympy.true or _implied(condition, tests) else [condition, *tests],
-        )
-        for value, condition in pairs
-        for inner, tests in cases_of(value)
-    ]
+    index = parity_index(pairs[0][1])
+    if len(pairs) == 2 and index is not None and pairs[1][1] is sympy.true:
+        parity = sympy.Mod(index, 2, evaluate=False)  # say "t odd", not "otherwise"
+        pairs[1] = pairs[1][0], sympy.Eq(parity, 1 - pairs[0][1].rhs, evaluate=False)
+    flat = []
+    for value, condition in pairs:
+        for inner, tests in cases_of(value):
+            needless = condition is sympy.true or _implied(condition, tests)
+            flat.append((inner, tests if needless else [condition, *tests]))
+    return flat
 
 
 def parity_index(condition: sympy.Basic) -> sympy.Expr | None:
     """Return t if the condition says that t is even, or that it is odd."""
     if isinstance(condition, sympy.Eq) and isinstance(condition.lhs, sympy.Mod):
-        return (
-            condition.lhs.args[0]
-            if condition.lhs.args[1] == 2 and condition.rhs in (0, 1)
-            else None
-        )
+        index, modulus = condition.lhs.args
+        if modulus == 2 and condition.rhs in (0, 1):
+            return index
     return None
 
 

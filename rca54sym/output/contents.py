@@ -1,0 +1,231 @@
+"""What the exported document says of a state, part by part.
+
+The matrices come first. All else is read from `QUANTITIES`: an entry with a `part` is printed
+there, under the sentence that its `meaning` makes.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import sympy
+
+from rca54sym import symbols
+from rca54sym.model import quantities
+from rca54sym.model.quantities import Argument, Quantity
+from rca54sym.model.states.boundary import BoundaryDrivenChain
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.subject import Subject
+from rca54sym.model.time_state import TimeState
+from rca54sym.printing.display import Equation
+from rca54sym.printing.document import to_latex
+from rca54sym.printing.languages import to_language
+from rca54sym.printing.prose import prose
+
+OF_PAPER = "of Klobas et~al."
+"""Follows each of the paper's equation numbers, so that none is taken for the document's own."""
+
+_TITLES = {
+    "autocorrelation": "The autocorrelation",
+    "spectrum": "The power spectrum",
+    "counting": "Counting statistics",
+}
+_WORDING = {  # the labels that users refer to, and sentences that say more than a `meaning`
+    "C(2*m)": ("autocorrelation-even", r"At even times, for $m \ge 0$"),
+    "C(2*m + 1)": ("autocorrelation-odd", r"At odd times, for $m \ge 0$"),
+    "decay_rate": ("decay-rate", r"$C(t)$ falls off as $e^{-\gamma t}$, with"),
+    "spectrum(nu)": (
+        "spectrum",
+        r"The sum of $\bar C(t) e^{-\mathrm{i} \nu t}$ over all $t$, "
+        r"with $\bar C$ averaged over both parities",
+    ),
+    "p_E(t)": ("exchange", r"The distribution of the exchange time, for $t \ge 1$"),
+    "p_P(t)": ("persistence", r"The distribution of the persistence time, for $t \ge 1$"),
+    "cumulant(1)": ("cumulants", "The first cumulants of the number of ones, per time step"),
+    "scgf(s)": ("scgf", "Their generating function"),
+}
+_INDICES = Argument.TIME, Argument.TIMES, Argument.SITE
+
+
+class Paragraph(NamedTuple):
+    """A sentence in LaTeX, and the equations that follow it.
+
+    They are `shortened` unless they define the state. `asked` are the same in the formula language.
+    """
+
+    label: str
+    sentence: str
+    equations: Callable[[], list[Equation]]
+    shortened: bool = True
+    asked: Sequence[str] = ()
+
+
+class Part(NamedTuple):
+    """A section of the document."""
+
+    title: str
+    paragraphs: list[Paragraph]
+
+
+def parts_of(subject: Subject) -> dict[str, Part]:
+    """Return the parts that a state has, by the names that `only` takes."""
+    parts = {"parameters": Part("Parameters", [_parameters(subject)])}
+    state = subject.state
+    if isinstance(state, Equilibrium):
+        parts["equilibrium"] = Part("The equilibrium state", list(_equilibrium(state)))
+        parts["boundary"] = Part("Boundary driving", [_boundary(state)])
+    elif not isinstance(state, TimeState):
+        sentence = "The matrices of the odd and the even sites, and the vectors at the two ends"
+        matrices = Paragraph("w", sentence, state.shown_equations, shortened=False)
+        parts["equilibrium"] = Part("The state in space", [matrices])
+    parts["time-state"] = Part("The time state", list(_time_state(subject)))
+    parts["eigenvalues"] = Part("Eigenvalues", [_eigenvalues(subject)])
+    for quantity in quantities.QUANTITIES:
+        needs_space = Argument.SITE in quantity.arguments or quantity.part == "spacetime"
+        if quantity.part and not (needs_space and isinstance(state, TimeState)):
+            title = _TITLES.get(quantity.part, quantity.part.replace("-", " ").capitalize())
+            part = parts.setdefault(quantity.part, Part(prose(title), []))
+            part.paragraphs.extend(_of_quantity(subject, quantity))
+    return parts
+
+
+def _parameters(subject: Subject) -> Paragraph:
+    if isinstance(subject.state, Equilibrium):
+        sentence = r"The parameters, the density $\rho$ and the leading eigenvalue $\lambda$"
+        return Paragraph("parameters", sentence, subject.state.shown_equations, shortened=False)
+    return Paragraph(
+        "parameters", "The density of ones", lambda: [(r"\rho", subject.saw.cumulant_rate(1))]
+    )
+
+
+def _equilibrium(state: Equilibrium) -> Iterator[Paragraph]:
+    if state == Equilibrium():  # in p_l, p_r these matrices are long and tell little
+        state = Equilibrium(xi=symbols.xi, omega=symbols.omega)
+
+    def matrices() -> list[Equation]:
+        odd = [(f"W_{b}", state.W[b]) for b in (0, 1)]
+        even = [(f"W'_{b}", state.W_prime[b]) for b in (0, 1)]
+        return [*odd, *even, ("S", state.S)]
+
+    def transfer() -> list[Equation]:
+        vectors = [(r"|l\rangle", state.left.T), (r"|r\rangle", state.right)]
+        return [("T", state.transfer_matrix), *vectors]
+
+    yield Paragraph("w", f"The matrices, Eqs.~(10) and (12) {OF_PAPER}", matrices, False)
+    sentence = f"The transfer matrix and its leading eigenvectors, Eqs.~(18) and (21) {OF_PAPER}"
+    yield Paragraph("transfer", sentence, transfer, False)
+
+
+def _boundary(state: Equilibrium) -> Paragraph:
+    sentence = f"The boundary propagators, Eq.~(A.4) {OF_PAPER}"
+    return Paragraph(
+        "boundary", sentence, lambda: BoundaryDrivenChain(2, state).shown_equations(), False
+    )
+
+
+def _time_state(subject: Subject) -> Iterator[Paragraph]:
+    sentence = (
+        r"A word $b_0 b_1 \ldots$ has the probability $(L| A_{b_0} A'_{b_1} \cdots |R)$, with"
+    )
+    yield Paragraph("time-state", sentence, lambda: subject.saw.shown_equations(), False)
+    yield Paragraph(
+        "time-transfer",
+        r"Their transfer matrix, $(A_0 + A_1)(A'_0 + A'_1)$",
+        lambda: [(r"\mathcal{T}", subject.saw.transfer_matrix)],
+        shortened=False,
+    )
+
+
+def _eigenvalues(subject: Subject) -> Paragraph:
+    def equations() -> list[Equation]:
+        others = subject.saw.eigenvalues[1:]
+        if not others:
+            raise ValueError("the transfer matrix is the number 1.")
+        return [(to_latex(sympy.Symbol(f"Lambda_{k}")), x) for k, x in enumerate(others, 2)]
+
+    sentence = r"The eigenvalues of $\mathcal{T}$ other than $\Lambda_1 = 1$"
+    asked = ["Lambda_2"] * isinstance(subject.state, Equilibrium)
+    return Paragraph("eigenvalues", sentence, equations, asked=asked)
+
+
+def _of_quantity(subject: Subject, quantity: Quantity) -> Iterator[Paragraph]:
+    """Each closed form in an index has a paragraph of its own. Other values share one."""
+    calls = [[sympy.sympify(x) if isinstance(x, int) else x for x in c] for c in quantity.exported]
+    separate = any(kind in _INDICES for kind in quantity.arguments)
+    groups = [[call] for call in calls] if separate else [calls]
+    for number, group in enumerate(groups, 1):
+        label = re.sub("[^A-Za-z0-9]", "-", quantity.name) + f"-{number}" * (len(groups) > 1)
+        sentence = prose(quantity.meaning[0].upper() + quantity.meaning[1:])
+        label, sentence = _WORDING.get(_typed(quantity, group[0]), (label, sentence))
+        for x in symbols.m, symbols.t, symbols.nu:
+            ours = re.escape(to_latex(x))
+            sentence = re.sub(rf"(?<=[$ (]){ours}\b", _literal(_free(x, subject)), sentence)
+        asked = [_typed(quantity, call) for call in group]
+        equations = partial(_values, subject, quantity, group)
+        yield Paragraph(label, sentence, equations, asked=asked)
+    if quantity.name == "decay_rate":
+        sentence = r"At even times it oscillates as $\cos(\nu_0 t + \phi)$, with"
+        yield Paragraph(
+            "frequency", sentence, lambda: [(r"\nu_0", subject.saw.oscillation_frequency)]
+        )
+    if quantity.name in ("t_E", "t_P"):
+        yield _moments(subject, "exchange" if quantity.name == "t_E" else "persistence")
+
+
+def _literal(x: sympy.Symbol) -> str:
+    """Return a symbol's LaTeX as the replacement of a pattern."""
+    return to_latex(x).replace("\\", "\\\\")
+
+
+def _typed(quantity: Quantity, arguments: Sequence[sympy.Expr | str]) -> str:
+    listed = ", ".join(x if isinstance(x, str) else to_language(x) for x in arguments)
+    return f"{quantity.name}({listed})" if arguments else quantity.name
+
+
+def _values(
+    subject: Subject, quantity: Quantity, calls: Sequence[Sequence[sympy.Expr | str]]
+) -> list[Equation]:
+    equations = []
+    for call in calls:
+        arguments = [x if isinstance(x, str) else _argument(x, subject, quantity) for x in call]
+        left = quantity.latex
+        for place, x in enumerate(arguments, 1):
+            left = left.replace(f"#{place}", x if isinstance(x, str) else _as_argument(x))
+        equations.append((left, quantity.compute(subject, *arguments)))
+    return equations
+
+
+def _as_argument(x: sympy.Expr) -> str:
+    """Set an argument with its constant last, as in C(2m+1)."""
+    constant, rest = x.as_coeff_Add()
+    if not constant or not rest:
+        return to_latex(x).replace(" ", "") if constant else re.sub(r"(?<=\d) ", "", to_latex(x))
+    return _as_argument(rest) + "+" * bool(constant > 0) + to_latex(constant)
+
+
+def _argument(x: sympy.Expr, subject: Subject, quantity: Quantity) -> sympy.Expr:
+    """Rename variables that the state has as parameters. Leave out times before the first."""
+    x = x.xreplace({variable: _free(variable, subject) for variable in x.free_symbols})
+    return sympy.Symbol(x.name, positive=True) if x.is_Symbol and quantity.first_time else x
+
+
+def _free(variable: sympy.Symbol, subject: Subject) -> sympy.Symbol:
+    """Return the variable, with primes if the state has a parameter of its name."""
+    name, taken = variable.name, {to_latex(x) for x in subject.parameters}
+    while to_latex(sympy.Symbol(name)) in taken:
+        name += "'"
+    return sympy.Symbol(name)
+
+
+def _moments(subject: Subject, name: str) -> Paragraph:
+    def equations() -> list[Equation]:
+        times = subject.saw.exchange_time if name == "exchange" else subject.saw.persistence_time
+        time, z = rf"t_{{\mathrm{{{name[0].upper()}}}}}", _free(symbols.z, subject)
+        return [
+            (rf"\operatorname{{Var}} {time}", times.variance),
+            (rf"\langle {to_latex(z)}^{{{time}}} \rangle", times.generating_function(z)),
+        ]
+
+    sentence = f"The variance and the generating function of the {name} time"
+    return Paragraph(f"{name}-moments", sentence, equations)
