@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import sympy
 from sympy.core.function import AppliedUndef
@@ -9,7 +10,8 @@ from sympy.core.function import AppliedUndef
 from rca54sym import symbols
 from rca54sym.checking.matrices.components import Component, Components, components, is_scalar
 from rca54sym.checking.restriction import restricted
-from rca54sym.checking.vocabulary import StateMeaning, Vocabulary
+from rca54sym.checking.vocabulary import StateMeaning, Values, Vocabulary, vocabulary_of
+from rca54sym.errors import LimitError, OutOfReach
 from rca54sym.language.arithmetic import Kind, Need
 from rca54sym.language.meaning import has_paired_name, has_two_signs
 from rca54sym.language.syntax import Formula, Node
@@ -24,7 +26,7 @@ class Statement:
     It comes from link number `link` of its formula, read with the `upper` or the lower sign for ±.
     If that link is about matrices or bits, `label` says which `entry` and which `bits` this is,
     and `undefined` lists the bits at which the link has no value. For ∝ the right side has been
-    multiplied by `ratio`.
+    multiplied by `ratio`. On an `edge` of their ranges, these parameters have these values.
     """
 
     vocabulary: Vocabulary
@@ -40,6 +42,7 @@ class Statement:
     entry: tuple[int, int] | None = None
     undefined: tuple[str, ...] = ()
     ratio: sympy.Expr | None = None
+    edge: Values = ()
 
     @cached_property
     def _whole(self) -> sympy.Tuple:
@@ -68,6 +71,12 @@ class Statement:
         return sorted(free.difference(self.indices), key=lambda x: (x not in own, x.name))
 
     @property
+    def given(self) -> dict[str, sympy.Expr]:
+        """The values of the bits, and of the parameters that lie on an edge."""
+        bits = {name: sympy.Integer(bit) for name, bit in self.bits}
+        return bits | {x.name: end for x, end in self.edge}
+
+    @property
     def operations(self) -> list[sympy.Expr]:
         """The sums, limits and derivatives in it."""
         return [need.expr for need in self.needs if need.kind is Kind.FINITE]
@@ -84,6 +93,37 @@ def statements(formula: Formula, vocabulary: Vocabulary) -> list[Statement]:
     A link with matrices or bits gives a statement for each entry and each value of the bits.
     """
     formula, vocabulary = restricted(formula, vocabulary)
+    inside = _statements(formula, vocabulary)
+    return inside + [s for edge in _edges(inside) for s in _on_edge(formula, vocabulary, edge)]
+
+
+def _edges(inside: list[Statement]) -> list[Values]:
+    """Return the edges of the parameters' ranges that a condition such as p_l ≥ 0 takes in."""
+    unit, positive = inside[0].vocabulary.ranges
+    tests = sympy.Tuple(*(condition for s in inside for condition in s.conditions))
+    gaps = [test.lhs - test.rhs for test in tests.atoms(sympy.Le, sympy.Ge, sympy.Eq)]
+    choices = []
+    for x in (*unit, *positive):
+        ends = sympy.Tuple(0, 1) if x in unit else sympy.Tuple(0)
+        met = [e for e in ends if any(g.has(x) and g.xreplace({x: e}).expand() == 0 for g in gaps)]
+        choices.append([(), *(((x, end),) for end in met)])
+    return [sum(choice, ()) for choice in product(*choices)][1:]
+
+
+def _on_edge(formula: Formula, vocabulary: Vocabulary, edge: Values) -> list[Statement]:
+    try:
+        state = vocabulary.subject.at(dict(edge)).state
+        found = _statements(formula, vocabulary_of(state, (*vocabulary.fixed, *edge)))
+    except LimitError:
+        raise
+    except ValueError as error:
+        place = ", ".join(f"{x} = {end}" for x, end in edge)
+        reason = str(error).splitlines()[0].split(". ")[0].rstrip(".")
+        raise OutOfReach(f"the conditions take in {place}, and there {reason}") from None
+    return [replace(statement, edge=edge) for statement in found]
+
+
+def _statements(formula: Formula, vocabulary: Vocabulary) -> list[Statement]:
     body, meaning = formula.body.bare, vocabulary.meaning(formula)
     if not is_scalar(formula):
         parts = components(formula, vocabulary.subject, meaning.value)

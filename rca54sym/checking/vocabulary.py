@@ -209,6 +209,26 @@ class StateMeaning(Meaning):
         known = all(x.is_Dummy or x in self.vocabulary.indices for x in value.free_symbols)
         return known and not value.has(sympy.Function) and is_index(value)
 
+    def build_summation(self, node: Node) -> Sized:
+        name = node.parts[1]
+        if name.name in (*_COORDINATES, *self.vocabulary.symbols):
+            self.fail(name, f"{name} is a parameter of the state. Sum over another letter.")
+        return super().build_summation(node)
+
+    def varied(self, node: Node) -> sympy.Symbol:
+        symbol = super().varied(node)
+        state, tied = self.vocabulary.subject.state, dict(self.vocabulary.fixed)
+        if isinstance(state, Equilibrium) and node.name != symbol.name:
+            tied |= {sympy.Symbol(node.name): symbol} if state.p_l == state.p_r else {}
+        if symbol in self.vocabulary.subject.parameters:
+            for other in (other for other, value in tied.items() if value.free_symbols):
+                self.fail(
+                    node,
+                    f"{other} is tied to another parameter, so varying {node} has two readings. "
+                    "To vary it alone and restrict afterwards, put 'for' in place of 'where'.",
+                )
+        return symbol
+
     def limit_variable(self, node: Node) -> sympy.Symbol:
         """An index or a new name gets a symbol of its own, which no case of a proof touches."""
         name = str(node.marks[0])

@@ -50,6 +50,7 @@ class Need(NamedTuple):
     kind: Kind
     expr: sympy.Basic
     path: tuple[Turn, ...] = ()
+    typed: str = ""
 
 
 class Arithmetic:
@@ -69,12 +70,12 @@ class Arithmetic:
         """What was divided by, outside all cases."""
         return [need.expr for need in self.needs if need.kind is Kind.NONZERO and not need.path]
 
-    def need(self, kind: Kind, expr: sympy.Basic) -> None:
+    def need(self, kind: Kind, expr: sympy.Basic, node: Node | None = None) -> None:
         """Note what the part that is being built needs in order to have a value."""
         if expr is sympy.true or expr.is_Rational:
             return
         path = tuple(turn for turn in self.path if turn.condition != sympy.S(turn.holds))
-        self.needs.append(Need(kind, expr, path))
+        self.needs.append(Need(kind, expr, path, str(node or "")))
 
     def fail(self, node: Node, reason: str) -> NoReturn:
         """Raise an error that points at a node."""
@@ -199,7 +200,7 @@ class Arithmetic:
         divisor = self.build(node)
         if divisor.expr == 0:
             self.fail(node, "this divides by zero. Check the denominator.")
-        self.need(Kind.NONZERO, divisor.expr)
+        self.need(Kind.NONZERO, divisor.expr, node)
         return divisor._replace(expr=1 / divisor.expr)
 
 

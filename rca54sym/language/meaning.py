@@ -267,9 +267,15 @@ class Meaning(Arithmetic):
         expr = self._in_x(node)
         if not expr.has(_X) or not expr.is_polynomial(_X):
             self.fail(node, "a polynomial in x is needed here.")
-        return self._with_roots(node, sympy.Poly(expr, _X))
+        return self._with_roots(node, expr, _X)
 
-    def _with_roots(self, node: Node, f: sympy.Poly) -> sympy.Poly:
+    def _with_roots(
+        self, node: Node, terms: sympy.Expr | list[sympy.Expr], x: sympy.Symbol
+    ) -> sympy.Poly:
+        try:
+            f = sympy.Poly(terms, x)
+        except sympy.BasePolynomialError:
+            self.fail(node, "a coefficient of this polynomial divides by zero. Check them.")
         if f.degree() < 1:
             self.fail(node, "this polynomial has no roots.")
         limits.require(
@@ -303,7 +309,7 @@ class Meaning(Arithmetic):
             f, index = self._polynomial(polynomial), self.value(number)
         else:
             index, *coefficients = map(self.value, self.arguments(node))
-            f = self._with_roots(node, sympy.Poly(coefficients or [0], sympy.Dummy()))
+            f = self._with_roots(node, coefficients or [sympy.S.Zero], sympy.Dummy())
         lowest = -1 if name == "PolyRoot" else 0
         if not (index.is_Integer and lowest <= index < f.degree()):
             self.fail(node, f"the number of the root must lie between 0 and {f.degree() - 1}.")

@@ -16,6 +16,7 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from rca54sym import limits
 from rca54sym.errors import OutOfReach, Undefined
 from rca54sym.exact.exponential import bounded_power
+from rca54sym.exact.tower import is_rational_function
 from rca54sym.numeric import numerics
 from rca54sym.numeric.intervals import holds
 from rca54sym.symbolic.sums import OPERATIONS, unevaluated_sum
@@ -93,7 +94,18 @@ def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         _require_true_beliefs(base)
     if base == 0:
         _require_true_beliefs(exponent)
+    scale, rest = base.as_coeff_Mul()
+    is_reciprocal = not exponent.is_Integer and scale > 0 and rest.is_Pow and rest.exp == -1
+    if is_reciprocal and rest.free_symbols and not is_rational_function(rest):
+        return bounded_power(scale, exponent) * _Reciprocal(*rest.args) ** exponent
     return bounded_power(base, exponent)
+
+
+class _Reciprocal(sympy.Pow):
+    """1/x under a root. sympy would take seconds to find the real part of a long x, to no end."""
+
+    def _eval_power(self, exponent: sympy.Expr) -> sympy.Expr | None:
+        return self.base**-exponent if exponent.is_Integer else None
 
 
 def substituted(expr: sympy.Basic, values: Mapping[Any, sympy.Expr]) -> sympy.Basic:

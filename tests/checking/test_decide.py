@@ -42,6 +42,7 @@ TRUE = [
     "(m - 1)(m - 2) >= 0",
     "p_l != 2",
     "pi < 22/7",
+    "sin(p_l)^2 + cos(p_l)^2 = 1",
     "(p_l + sqrt(2))(sqrt(3) + i sqrt(7)) - p_l (sqrt(3) + sqrt(-7)) = sqrt(6) + sqrt(-14)",
 ]
 FALSE = [
@@ -74,7 +75,6 @@ FALSE = [
     "0 = " + "".join(f"({q} p_l - {p})" for q in range(2, 12) for p in range(1, q)),
 ]
 OUT_OF_REACH = [
-    "sin(p_l)^2 + cos(p_l)^2 = 1",
     "C(2m) <= 1/4",
     "exp(p_l) > 1 + p_l",
     "Lambda_2 <= Lambda_2",

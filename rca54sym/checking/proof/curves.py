@@ -10,12 +10,13 @@ import sympy
 
 from rca54sym.checking.proof.algebra.signs import Signs
 from rca54sym.checking.proof.cases import Case
+from rca54sym.errors import Undefined
 from rca54sym.exact.exponential import NormalForms, Powers, Quotient
 from rca54sym.exact.field import Field, MPoly, factorised
 from rca54sym.exact.polynomial import ZERO, Scalar
 from rca54sym.exact.tower import field_of, is_rational_function
+from rca54sym.numeric import numerics
 from rca54sym.symbolic.positivity import Point
-from rca54sym.symbolic.sums import Ranges
 
 
 def curves_of(case: Case) -> list[sympy.Expr]:
@@ -68,14 +69,20 @@ def _factors(f: MPoly) -> list[MPoly]:
     return [factor for factor, _ in factorised(f)[1]]
 
 
-def points_near(case: Case) -> list[Point]:
-    """Return points on and beside the zeros of what the case takes to have a sign."""
-    return [
-        p for expr in case.signs if is_rational_function(expr) for p in _near(expr, case.ranges)
-    ]
+def points_of(case: Case) -> list[Point]:
+    """Return points of the part that conditions have cut off, and failing that, points near it."""
+    points: list[Point] = []
+    for expr in filter(is_rational_function, case.signs):
+        field = field_of([expr])
+        signs, x = Signs(field, case.ranges), field(expr)
+        points += [*signs.of(x * x).points, *signs.of(x).points]
 
+    def misses(point: Point) -> int:
+        known = (expr for expr in case.signs if is_rational_function(expr))
+        values = {x: sympy.S.Half for expr in case.signs for x in expr.free_symbols} | point
+        try:
+            return sum(numerics.sign(expr, values) != case.signs[expr] for expr in known)
+        except Undefined:
+            return len(case.signs)
 
-def _near(expr: sympy.Expr, ranges: Ranges) -> list[Point]:
-    field = field_of([expr])
-    signs, x = Signs(field, ranges), field(expr)
-    return [*signs.of(x * x).points, *signs.of(x).points]
+    return list(map(case.located, sorted(points + [{}] * bool(case.charts), key=misses)))

@@ -12,10 +12,11 @@ import sympy
 
 from rca54sym import limits
 from rca54sym.checking.audit import confirmation, second_opinion
-from rca54sym.checking.proof import refuting, repairs, scope
+from rca54sym.checking.proof import curves, refuting, repairs, scope
 from rca54sym.checking.proof.proving import Proof, prove
 from rca54sym.checking.proof.ratios import as_equation
 from rca54sym.checking.proof.refuting import Counterexample
+from rca54sym.checking.restriction import with_settings_as_conditions
 from rca54sym.checking.statement import Statement, statements
 from rca54sym.checking.verdict import Verdict
 from rca54sym.checking.vocabulary import Vocabulary
@@ -23,7 +24,9 @@ from rca54sym.errors import LimitError, OutOfReach, TimeUp
 from rca54sym.language.meaning import real_arguments
 from rca54sym.language.syntax import Formula
 from rca54sym.printing.languages import to_language
+from rca54sym.symbolic.positivity import Point
 
+_HINTS = 6
 _NO_VALUE = (
     "there is no point at which the conditions hold and both sides are known to have a value"
 )
@@ -56,6 +59,8 @@ def examined(
             return undecided(formula, str(error))
         except RecursionError:
             return undecided(formula, "the formula is nested too deeply to work with")
+        if found.refuted and (narrowed := with_settings_as_conditions(formula)):
+            return examined(narrowed, vocabulary, early)
         early(found.verdict)
         return _with_repair(formula, vocabulary, found)
 
@@ -87,7 +92,7 @@ def _proved(formula: Formula, vocabulary: Vocabulary, proofs: list[Proof]) -> Fi
     links = {(claim.link, claim.upper) for claim, _ in proofs}
     if links != {(claim.link, claim.upper) for claim, attempt in proofs if attempt.has_value}:
         return undecided(formula, _NO_VALUE)
-    opinion = second_opinion(formula, vocabulary.subject)
+    opinion = second_opinion(formula, vocabulary.subject, _hints(proofs))
     if opinion.doubt:
         return undecided(formula, opinion.doubt)
     method = f"{scope.method(proofs)}; {opinion.note}"
@@ -96,12 +101,21 @@ def _proved(formula: Formula, vocabulary: Vocabulary, proofs: list[Proof]) -> Fi
     return Findings(verdict, tuple(proofs))
 
 
+def _hints(proofs: list[Proof]) -> list[dict[str, sympy.Expr]]:
+    """Return a point in each part that conditions have cut off, which no other may happen to hit."""
+    points: list[Point] = []
+    for claim, attempt in proofs:
+        for case in (settled.case for settled in attempt.settled):
+            for point in curves.points_of(case)[:2] or [{}] * bool(claim.edge):
+                points += [] if (whole := dict(claim.edge) | point) in points else [whole]
+    return [{x.name: v for x, v in p.items() if not x.is_Dummy} for p in points[:_HINTS]]
+
+
 def _refuted(
     formula: Formula, vocabulary: Vocabulary, claim: Statement, found: Counterexample
 ) -> Findings:
     """Return "refuted", unless the second opinion objects."""
-    values = {name: sympy.Integer(bit) for name, bit in claim.bits}
-    values |= {x.name: value for x, value in found.point.items()}
+    values = claim.given | {x.name: value for x, value in found.point.items()}
     is_ratio = formula.body.bare.marks[claim.link] == "∝"
     opinion = confirmation(
         formula,
@@ -146,7 +160,9 @@ def _proofs_of_repair(
     """Return the proofs of a changed formula, if it holds at the counterexample and is proved."""
     try:
         claims = list(map(as_equation, statements(changed, vocabulary)))
-        same_link = [c for c in claims if (c.link, c.upper) == (claim.link, claim.upper)]
+        same_link = [
+            c for c in claims if (c.link, c.upper, c.edge) == (claim.link, claim.upper, claim.edge)
+        ]
         if not all(refuting.holds_at(c, found.point) for c in same_link):
             return ()
         return _proved(changed, vocabulary, [Proof(c, prove(c)) for c in claims]).proofs

@@ -1,6 +1,7 @@
 """Trying to prove one statement, case by case."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple
@@ -11,10 +12,10 @@ from rca54sym import limits
 from rca54sym.checking.proof import curves
 from rca54sym.checking.proof.algebra import signs
 from rca54sym.checking.proof.cases import PEELS, Case, Cut, Fork, Order, Outside, first_cases
-from rca54sym.checking.proof.resolving import Resolved, resolved
+from rca54sym.checking.proof.resolving import Resolved, in_exponentials, resolved
 from rca54sym.checking.statement import Statement
-from rca54sym.errors import LimitError, TimeUp, Undefined
-from rca54sym.exact.exponential import NormalForms, Quotient, Split, rising
+from rca54sym.errors import LimitError, OutOfReach, TimeUp, Undefined
+from rca54sym.exact.exponential import NormalForms, Split, rising
 from rca54sym.exact.tower import is_rational_function
 from rca54sym.numeric import numerics
 from rca54sym.numeric.intervals import holds
@@ -22,6 +23,7 @@ from rca54sym.symbolic import elementary
 from rca54sym.symbolic.positivity import Point
 
 _SUSPECTS = 12  # values of the indices to try in each open case
+_BY_EXPONENTIALS = "written in exponentials, both sides have the same normal form"
 
 
 class Settled(NamedTuple):
@@ -50,7 +52,8 @@ class Attempt:
     def give_up(self, case: Case, reason: str, values: Iterable[tuple[int, ...]]) -> None:
         """Note a case that was not proved, and the values of its indices that are worth trying."""
         self.doubt = self.doubt or reason
-        self.points += map(case.located, [{}] * bool(case.charts) + curves.points_near(case))
+        with suppress(LimitError):
+            self.points += curves.points_of(case)
         for value in values:
             chosen = dict(zip(case.running, map(sympy.Integer, value)))
             self.suspects.append(case.put(chosen).forms)
@@ -100,38 +103,72 @@ def _usual_suspects(statement: Statement, case: Case) -> list[tuple[int, ...]]:
 
 def _settle(statement: Statement, case: Case, attempt: Attempt) -> list[Case]:
     """Prove one case, or record the doubt, or return the cases to try in its place."""
-    sides = resolved(statement, case)
-    parts = [sides.left, sides.right, *sides.divisors]
-    if not any(part.free_symbols for part in parts):
+    sides, relation = resolved(statement, case), statement.relation
+    if not any(part.free_symbols for part in (sides.left, sides.right, *sides.divisors)):
         _settle_numbers(statement, Settled(case, sides), attempt)
         return []
-    forms = NormalForms([*parts, *curves.curves_of(case)], case.running)
-    if not all(forms(divisor).top for divisor in sides.divisors):
-        raise Outside
-    left = forms(sides.left)
-    difference = forms.difference(left, forms(sides.right))
-    certificate: tuple[str, ...] | None = ()
-    if statement.relation != "==":
-        certificate = _certificate(statement.relation, case, forms, left, difference, attempt)
-        if certificate is None and case.running and case.peels < PEELS:
-            return case.peeled()
-    elif difference.top and curves.vanishes(case, forms, difference, sides.divisors):
-        certificate = ("the two sides agree on the curve of the condition",)
-    elif difference.top:
-        certificate = None
-    if certificate is None and case.signs and not case.literal:
-        return [replace(case, literal=True)]  # the formula may have the same cases
-    if certificate is None and statement.relation != "==":
-        reason = "no certificate of the sign was found"
-        attempt.give_up(case, reason, _usual_suspects(statement, case))
-    elif certificate is None:
-        reason = "the two sides differ in a function or radical whose identities are not decided"
-        nonzero = forms.nonzero_at(difference.top, _SUSPECTS)
-        attempt.give_up(case, reason, nonzero or _usual_suspects(statement, case))
-    else:
+    compared = _Comparison(case, sides)
+    certificate = compared.identity() if relation == "==" else compared.sign(relation, attempt)
+    if certificate is None and relation == "==":
+        if (rewritten := in_exponentials(sides, case, statement.vocabulary)) is not sides:
+            with suppress(OutOfReach):
+                if _Comparison(case, rewritten).identity() is not None:
+                    sides.premises.inside, certificate = True, (_BY_EXPONENTIALS,)
+    if certificate is not None:
         attempt.settled.append(Settled(case, sides, certificate))
         attempt.has_value = attempt.has_value or _has_value(case, sides)
+    elif relation != "==" and case.running and case.peels < PEELS:
+        return case.peeled()
+    elif case.signs and not case.literal:
+        return [replace(case, literal=True)]  # the formula may have a closed form's own cases
+    elif relation != "==":
+        reason = "no certificate of the sign was found"
+        attempt.give_up(case, reason, _usual_suspects(statement, case))
+    else:
+        reason = "the two sides differ in a function or radical whose identities are not decided"
+        nonzero = compared.forms.nonzero_at(compared.difference.top, _SUSPECTS)
+        attempt.give_up(case, reason, nonzero or _usual_suspects(statement, case))
     return []
+
+
+class _Comparison:
+    """The normal forms of the two sides in one case. A certificate is a tuple of steps in words."""
+
+    def __init__(self, case: Case, sides: Resolved) -> None:
+        parts = [sides.left, sides.right, *sides.divisors, *curves.curves_of(case)]
+        self.case, self.sides, self.forms = case, sides, NormalForms(parts, case.running)
+        if not all(self.forms(divisor).top for divisor in sides.divisors):
+            raise Outside
+        self.left = self.forms(sides.left)
+        self.difference = self.forms.difference(self.left, self.forms(sides.right))
+
+    def identity(self) -> tuple[str, ...] | None:
+        """Return a certificate that the sides are equal, or None."""
+        if not self.difference.top:
+            return ()
+        if curves.vanishes(self.case, self.forms, self.difference, self.sides.divisors):
+            return ("the two sides agree on the curve of the condition",)
+        return None
+
+    def sign(self, relation: str, attempt: Attempt) -> tuple[str, ...] | None:
+        """Return a certificate of an inequality, or None. Points of doubt go to `attempt`."""
+        case, finder = (
+            self.case,
+            signs.Signs(self.forms.field, self.case.ranges, self.forms.indices),
+        )
+        sign = signs.product(*map(finder.of_powers, self.difference))
+        attempt.points += map(case.located, sign.points)
+        if sign.value is None:
+            return None
+        possible = [sign.value] if sign.strict else [sign.value, 0]
+        if not all(holds(relation, value) for value in possible):
+            return None
+        scalars = (x for part in self.left for bases, c in part.items() for x in (*bases, c))
+        if relation != "!=" and not all(map(finder.is_real, scalars)):
+            return None
+        charts = [f"{x} = {chart}" for x, chart in case.charts.items() if not x.is_Dummy]
+        steps = [f"with {', '.join(charts)}"] * bool(charts) + list(sign.certificate)
+        return tuple(step.replace("_v_", "v_") for step in steps)
 
 
 def _settle_numbers(statement: Statement, settled: Settled, attempt: Attempt) -> None:
@@ -161,28 +198,3 @@ def _has_value(case: Case, sides: Resolved) -> bool:
     whole = {index: sympy.Dummy(integer=True) for index in case.running}
     product = sympy.Mul(*(elementary.substituted(d, whole) for d in divisors), evaluate=False)
     return numerics.is_nonzero(product)
-
-
-def _certificate(
-    relation: str,
-    case: Case,
-    forms: NormalForms,
-    left: Quotient,
-    difference: Quotient,
-    attempt: Attempt,
-) -> tuple[str, ...] | None:
-    """Return the steps that prove an inequality, or None."""
-    finder = signs.Signs(forms.field, case.ranges, forms.indices)
-    sign = signs.product(finder.of_powers(difference.top), finder.of_powers(difference.bottom))
-    attempt.points += map(case.located, sign.points)
-    if sign.value is None:
-        return None
-    possible = [sign.value] if sign.strict else [sign.value, 0]
-    if not all(holds(relation, value) for value in possible):
-        return None
-    scalars = (x for part in left for bases, c in part.items() for x in (*bases, c))
-    if relation != "!=" and not all(map(finder.is_real, scalars)):
-        return None
-    charts = [f"{x} = {chart}" for x, chart in case.charts.items() if not x.is_Dummy]
-    steps = [f"with {', '.join(charts)}"] * bool(charts) + list(sign.certificate)
-    return tuple(step.replace("_v_", "v_") for step in steps)

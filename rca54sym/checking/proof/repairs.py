@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, product
 
+import sympy
+
 from rca54sym.checking.proof.refuting import Counterexample
 from rca54sym.checking.reading import read
 from rca54sym.checking.statement import Statement
@@ -23,7 +25,9 @@ def candidates(
     for side, where in ((1, "on the right"), (0, "on the left")):
         place = statement.link + side
         changes = _renamings(body.parts[place], statement)
-        for change, node in chain(changes, _multiples(body.parts[place], found) if side else ()):
+        for change, node in chain(
+            changes, _multiples(body.parts[place], statement, found) if side else ()
+        ):
             parts = [node if k == place else part for k, part in enumerate(body.parts)]
             yield f"{change} {where}", replace(formula, body=body.with_parts(parts))
 
@@ -35,12 +39,16 @@ def _renamings(node: Node, statement: Statement) -> Iterator[tuple[str, Node]]:
         for step, sign in product("12", "-+"):
             shifted = branch("sum", sign, [leaf("name", index), leaf("number", step)])
             yield f"put {shifted} for {index}", substituted(node, {index: shifted})
-    if names & _MIRROR.keys():
+    varied = {part.parts[1].name for part in node.walk() if part.kind in ("limit", "derivative")}
+    narrowed = statement.edge or sympy.Tuple(*statement.conditions).has(*statement.parameters)
+    if names & _MIRROR.keys() and not (narrowed or varied & _MIRROR.keys()):
         mirror = {name: leaf("name", other) for name, other in _MIRROR.items()}
         yield "exchange p_l and p_r", substituted(node, mirror)
 
 
-def _multiples(node: Node, found: Counterexample) -> Iterator[tuple[str, Node]]:
+def _multiples(
+    node: Node, statement: Statement, found: Counterexample
+) -> Iterator[tuple[str, Node]]:
     """Yield the right side times the number that makes it fit at the counterexample."""
     if found.left == 0 or found.right == 0:
         return
@@ -52,5 +60,7 @@ def _multiples(node: Node, found: Counterexample) -> Iterator[tuple[str, Node]]:
         return
     if ratio == -1:
         yield "change the sign", branch("signed", "-", [node])
-    elif len(text) < 100:
+    elif len(text) < (
+        4 if statement.right.is_number else 100
+    ):  # any number is a multiple of another
         yield f"multiply by {text}", branch("product", "*", [factor, branch("group", "(", [node])])

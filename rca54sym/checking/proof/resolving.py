@@ -1,5 +1,6 @@
 """A statement in one case, with no call, choice, sum or condition left in it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 
@@ -7,7 +8,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from rca54sym import limits
-from rca54sym.checking.proof.algebra import sequences
+from rca54sym.checking.proof.algebra import exponentials, radicals, sequences
 from rca54sym.checking.proof.algebra.signs import Signs
 from rca54sym.checking.proof.cases import Case, Cut, Fork, Outside, index_sign, integer_part
 from rca54sym.checking.statement import Statement
@@ -16,7 +17,7 @@ from rca54sym.errors import OutOfReach
 from rca54sym.exact.exponential import Split
 from rca54sym.exact.field import factorised
 from rca54sym.exact.indices import is_index, least
-from rca54sym.exact.kinds import Recurrence
+from rca54sym.exact.kinds import Recurrence, Root
 from rca54sym.exact.tower import field_of, is_rational_function
 from rca54sym.language.arithmetic import Kind
 from rca54sym.model.quantities import Argument
@@ -73,6 +74,17 @@ def resolved(statement: Statement, case: Case) -> Resolved:
     return Resolved(resolve(statement.left), resolve(statement.right), divisors, resolve.premises)
 
 
+def in_exponentials(sides: Resolved, case: Case, vocabulary: Vocabulary) -> Resolved:
+    """Return the same with new symbols for exp, cos, sin and powers, which obey their algebra."""
+    parts = [sides.left, sides.right, *sides.divisors]
+    written = exponentials.as_algebra(parts, case.running, case.ranges)
+    if written == parts:
+        return sides
+    premises = Premises()
+    left, right, *divisors = map(_Resolver(case, vocabulary, premises, written=True), written)
+    return Resolved(left, right, divisors, premises)
+
+
 class _Resolver:
     """Rewrites expressions from the leaves up. A `written` one is in the running indices."""
 
@@ -116,6 +128,8 @@ class _Resolver:
             return self._call(expr.func(*map(sympy.expand, parts)))
         if isinstance(expr, Recurrence):
             return self._recurrence(*parts)
+        if isinstance(expr, Root):
+            return self._root(*expr.polynomial(*parts))
         if expr.is_Pow:
             return self._power(expr.base, *parts)
         if (chosen := self._choice(expr, parts)) is not None:
@@ -291,6 +305,10 @@ class _Resolver:
         constant, rest = exponent.as_coeff_Add()
         if not constant.is_Integer and self._in_parameters(base) and is_rational_function(base):
             return sympy.Mul(self._radical(base, constant), base**rest, evaluate=rest == 0)
+        if exponent.is_Rational and exponent.q == 3 and self._in_parameters(base):
+            if (root := radicals.cube_root(base, self.case.ranges)) is not None:
+                self.premises.inside = True
+                return root**exponent.p
         return elementary.power(base, exponent)
 
     def _is_on_curve(self, expr: sympy.Expr) -> bool:
@@ -301,20 +319,15 @@ class _Resolver:
 
     def _radical(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         """Take factors of one sign out from under a root, so that equal radicals look equal."""
-        field = field_of([base])
-        signs, inside, outside = Signs(field, self.case.ranges), field(base), []
-        if not inside:
-            return sympy.S.Zero**exponent
-        for part, side in zip(field.parts(inside), (1, -1)):
-            for factor, multiplicity in factorised(part)[1]:
-                x, power = field.reduced(factor), side * multiplicity
-                if sign := signs.of(x).value:
-                    outside.append(sympy.expand(field.to_sympy(sign * x)) ** (power * exponent))
-                    inside /= (sign * x) ** power
-                    self.premises.inside = True
-        scale = abs(field.content(field.parts(inside)[0].coeffs()))
-        rest = sympy.expand(field.to_sympy(inside / scale))
-        return sympy.Mul(*outside, field.to_sympy(scale) ** exponent, rest**exponent)
+        scale, factors, rest = radicals.signed_factors(base, self.case.ranges)
+        self.premises.inside |= bool(factors)
+        outside = (factor ** (power * exponent) for factor, power in factors)
+        return sympy.Mul(*outside, scale**exponent, rest**exponent)
+
+    def _root(self, index: int, coefficients: Sequence[sympy.Expr]) -> sympy.Expr:
+        root = radicals.root_of(index, list(coefficients), self.case.ranges)
+        self.premises.inside |= not isinstance(root, Root)
+        return root
 
     def _choice(self, expr: sympy.Expr, parts: list[sympy.Expr]) -> sympy.Expr | None:
         """Return the value of floor, mod, max or abs, if the case settles it."""

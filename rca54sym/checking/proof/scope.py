@@ -19,6 +19,8 @@ from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.printing.languages import to_language
 from rca54sym.symbolic.positivity import bernstein_signs
 
+_LONG = 100  # if its factors take so many more characters, a divisor is shown as it was typed
+
 
 def index_range(proofs: Sequence[Proof]) -> str:
     """Return the indices of proved statements, each with its first value."""
@@ -53,6 +55,8 @@ def method(proofs: Sequence[Proof]) -> str:
     ranges = _parameter_ranges(proofs, vocabulary)
     if ranges and _is_narrowed(proofs, of_indices=False):
         ranges[-1] += " that meet the conditions"
+    if ranges and any(proof.statement.edge for proof in proofs):
+        ranges[-1] += ", and on the edges that they take in"
     if indices := index_range(proofs):
         ranges.insert(0, f"all {indices}")
     if bits := dict.fromkeys(name for proof in proofs for name, _ in proof.statement.bits):
@@ -101,8 +105,8 @@ def counterexample(formula: Formula, statement: Statement, found: Counterexample
         names = [f"side {statement.link + k} of the chain" for k in (1, 2)]
     if formula.body.bare.marks[statement.link] == "∝":
         names[1] += ", times the first ratio,"
-    values = [*statement.bits, *((x, to_language(value)) for x, value in found.point.items())]
-    place = ", ".join(f"{name} = {value}" for name, value in values)
+    values = [*statement.given.items(), *found.point.items()]
+    place = ", ".join(f"{name} = {to_language(value)}" for name, value in values)
     where = [
         "" if statement.upper else "with the lower sign",
         f"in entry {statement.entry}" if statement.entry else "",
@@ -126,12 +130,16 @@ def loci(proof: Proof) -> list[str]:
     if statement.label and not attempt.has_value:
         return [*found, statement.label]
     bases = {base for settled in attempt.settled for base in settled.sides.premises.bases}
-    vocabulary = statement.vocabulary
+    bases = {base for base in bases if not any(x.is_Dummy for x in base.free_symbols)}
+    vocabulary, typed = statement.vocabulary, {need.expr: need.typed for need in statement.needs}
     for divisor in sorted({*statement.divisors, *bases}, key=sympy.default_sort_key):
         if name := _eigenvalue_name(divisor, vocabulary):
             found.append(f"{name} = 0")
         elif divisor.free_symbols or divisor.has(*statement.calls):
-            found += [f"{to_language(f)} = 0" for f in _vanishing_factors(divisor, vocabulary)]
+            factors = list(map(to_language, _vanishing_factors(divisor, vocabulary)))
+            if typed.get(divisor) and sum(map(len, factors)) > len(typed[divisor]) + _LONG:
+                factors = [typed[divisor]]
+            found += [f"{factor} = 0" for factor in factors]
     return found
 
 

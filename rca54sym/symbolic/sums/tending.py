@@ -142,6 +142,9 @@ class Approach:
 
     def value(self, expr: sympy.Expr) -> sympy.Expr:
         """Return the limit of a function that is a quotient of smooth ones."""
+        top, bottom = self._as_quotient(expr)
+        if not (below := self._first_term(bottom)).order:
+            return _reduced(self._at_zero(top) / below.coefficient)
         coefficient, order = self.leading(expr)
         if order < 0:
             raise Divergent("there is no finite limit: the expression has a pole there.")
@@ -163,15 +166,20 @@ class Approach:
 
     def leading(self, expr: sympy.Expr) -> Leading:
         """Return the first term, by the rule of l'Hôpital."""
+        top, bottom = self._as_quotient(expr)
+        if top == 0:
+            return Leading(sympy.S.Zero, 0)
+        above, below = self._first_term(top), self._first_term(bottom)
+        return Leading(_reduced(above.coefficient / below.coefficient), above.order - below.order)
+
+    def _as_quotient(self, expr: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+        """Return a numerator and a denominator that are power series in h."""
         expr = expr.xreplace(self._path).replace(sympy.Abs, self._without_modulus)
         field = field_of([expr])
         for generator in field.generators[:-1]:
             self._require_smooth(generator)
         top, bottom = (field.to_sympy(field.reduced(part)) for part in field.parts(field(expr)))
-        if top == 0:
-            return Leading(sympy.S.Zero, 0)
-        above, below = self._first_term(top), self._first_term(bottom)
-        return Leading(_reduced(above.coefficient / below.coefficient), above.order - below.order)
+        return top, bottom
 
     def _without_modulus(self, inner: sympy.Expr) -> sympy.Expr:
         if inner.free_symbols != {self.h} or inner.has(sympy.I):

@@ -126,7 +126,9 @@ class _Worker(Solver):
 
     def _at_late_times(self, body: sympy.Expr, x: sympy.Symbol) -> Worked:
         """Return the limit as the index x grows, if need be at even and at odd x in turn."""
-        k = sympy.Dummy("k")
+        times = [time for call in body.atoms(AppliedUndef) for time in call.args if time.has(x)]
+        early = [-time.as_coeff_Add()[0] for time in times]  # C(m − 2) begins at m = 2
+        k, start = sympy.Dummy("k"), max([first_value(x), *early])
 
         def task(reading: Reading) -> Worked:
             top, bottom = reading.parts
@@ -141,9 +143,9 @@ class _Worker(Solver):
             return self.solved(tending.as_quotient(substituted(body, {x: index}), k), task, k)
 
         try:
-            return along(k + first_value(x))
+            return along(k + start)
         except tending.NoLeadingRoot:
-            even, odd = along(2 * k + 2), along(2 * k + 1)
+            even, odd = along(2 * (k + start) + 2), along(2 * (k + start) + 1)
         if even.value != odd.value:
             raise Divergent(
                 f"the limits at even and at odd {x.name} differ. Take each of them by itself."

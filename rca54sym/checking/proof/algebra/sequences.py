@@ -19,7 +19,7 @@ from rca54sym.exact.kinds import recurrence_term
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.tower import field_of
 from rca54sym.symbolic.closed_form import closed_form
-from rca54sym.symbolic.roots import RecurrenceTerm, plain_roots
+from rca54sym.symbolic.roots import PolyRoot, RecurrenceTerm, plain_roots
 
 Laurent = dict[int, sympy.Expr]
 """{k: the coefficient of xᵏ}, where k may be negative."""
@@ -63,6 +63,8 @@ def over_roots(
     field = field_of(coefficients)
     f = polynomial.monic([field(c) for c in reversed(coefficients)])
     weights = sympy.Tuple(*(field.to_sympy(-c) for c in f[:-1]))
+    divisors = [p for p in summand.atoms(sympy.Pow) if _divides_by_polynomial(p, x, indices)]
+    summand = summand.xreplace({p: _inverse(p.base, x, coefficients) ** -p.exp for p in divisors})
     terms = _in_powers(summand, x, {index: _power_of_root(index, weights) for index in indices})
     highest, lowest = max(terms), min(terms)
     limits.require(highest - lowest, limits.DEGREE, "The power of a root", "Use a lower one.")
@@ -72,6 +74,24 @@ def over_roots(
             raise OutOfReach("a sum over roots divides by a root that is zero")
         sums |= {-k: s for k, s in enumerate(polynomial.power_sums(f[::-1], 1 - lowest))}
     return sympy.Add(*(c * field.to_sympy(sums[k]) for k, c in terms.items()))
+
+
+def _divides_by_polynomial(power: sympy.Pow, x: sympy.Symbol, indices: list[sympy.Symbol]) -> bool:
+    base, exponent = power.args
+    fixed = base.is_Add and base.has(x) and not base.has(*indices) and base.is_polynomial(x)
+    return bool(fixed and exponent.is_Integer and exponent < 0)
+
+
+def _inverse(g: sympy.Expr, x: sympy.Symbol, coefficients: list[sympy.Expr]) -> sympy.Expr:
+    """Return the polynomial in x that is 1/g at every root."""
+    root = PolyRoot(0, *coefficients, evaluate=False)  # to the field it is any of the roots
+    field = field_of([root, at_root := g.xreplace({x: root})])
+    inverse, terms = ONE / field(at_root), []
+    place = next(k for k in field.relations if field.generators[k].has(root))
+    scale = field.generator(place) / field(root)
+    for k, c in enumerate(field.coefficients(inverse, place)):
+        terms.append(field.to_sympy(c * scale**k) * x**k)
+    return sympy.Add(*terms)
 
 
 def _power_of_root(index: sympy.Symbol, weights: sympy.Tuple) -> Laurent:
@@ -88,6 +108,8 @@ def _in_powers(expr: sympy.Expr, x: sympy.Symbol, powers: dict[sympy.Symbol, Lau
         parts = [_in_powers(part, x, powers) for part in expr.args]
         return reduce(_plus if expr.is_Add else _times, parts)
     base, exponent = expr.as_base_exp()
+    if base.is_Add and exponent.is_Integer and exponent > 0:
+        return reduce(_times, [_in_powers(base, x, powers)] * int(exponent))
     constant, rest = sympy.expand(exponent).as_coeff_Add()
     rates = rest.as_coefficients_dict() if rest else {}
     linear = all(index in powers and c.is_Integer and c > 0 for index, c in rates.items())

@@ -88,6 +88,11 @@ class Signs:
             return product(self.of(field.reduced(top)), self.of(field.reduced(bottom)))
         return self._by_powers_of(others[0], field.coefficients(x, others[0]))
 
+    def is_positive(self, x: Scalar) -> bool:
+        """Whether x is certainly greater than zero."""
+        sign = self.of(x)
+        return sign.value == 1 and sign.strict
+
     def is_real(self, x: Scalar) -> bool:
         """Whether x is certainly real."""
         for k in self._places(x):
