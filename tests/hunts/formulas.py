@@ -53,7 +53,7 @@ def value_of(expression, state):
     return None
 
 
-def judged(draw, seconds):
+def judged(draw, seconds, late=_LATE):
     """Return what became of a formula, and what is wrong with that, if anything."""
     start = time.monotonic()
     try:
@@ -62,7 +62,7 @@ def judged(draw, seconds):
         return "refused", None
     except Exception as error:
         return "crashed", f"{type(error).__name__}: {error}"
-    if time.monotonic() > start + seconds + _LATE:
+    if time.monotonic() > start + seconds + late:
         return verdict.status, "the time limit did not hold"
     if verdict.status == "undecided":
         doubted = any(words in verdict.reason for words in ("as typed", "none of the points"))
@@ -74,22 +74,20 @@ def judged(draw, seconds):
     return verdict.status + ", not confirmed" * ("not confirmed" in verdict.method), None
 
 
-def hunt(seed, seconds=3):
-    """Yield formula after formula, with its outcome and its fault."""
-    generator = Generator(seed, value_of)
-    while True:
-        draw = generator.draw()
-        yield draw, *judged(draw, seconds)
+def draws(seed):
+    return iter(Generator(seed, value_of).draw, None)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=float, default=1)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--timeout", type=float, default=3, help="seconds for one formula")
     parser.add_argument("--all", action="store_true", help="list every formula with its outcome")
     options = parser.parse_args()
     end, counts, findings = time.monotonic() + 60 * options.minutes, Counter(), 0
-    for draw, outcome, fault in hunt(options.seed):
+    for draw in draws(options.seed):
+        outcome, fault = judged(draw, options.timeout)
         counts[outcome] += 1
         findings += bool(fault)
         if fault or options.all:

@@ -44,7 +44,7 @@ LEAVES = {
     "K": patterns("0 ; 1 ; 2 ; 3 ; 5"),
     "J": patterns("m ; m ; m ; n ; t ; t"),
     "I": patterns("@J ; @J ; 2@J ; 2@J + 1 ; @J + @O ; @J - @O ; 2@J - 2 ; m + n ; 3@J ; @K ; @K"),
-    "X": patterns("x ; 0 ; 1 ; -1 ; 2 ; -3 ; x + 1"),
+    "X": patterns("x ; 0 ; 1 ; -1 ; 2 ; -3 ; x + 1 ; 4 ; t ; 2m"),
     "U": patterns("p_l ; p_r"),
     "V": patterns("nu ; s ; k ; z ; 0 ; 1/3 ; -1 ; pi ; pi/2 ; log(2)"),
     "Y": patterns("1 ; 0 ; 11 ; 00 ; 01 ; 110 ; 0110 ; 101"),
@@ -58,6 +58,10 @@ LEAVES = {
     "C": patterns(r"""
         @J @D @K ; @J @D @K ; @J even ; @J odd ; mod(@J, 3) = 1 ; @J \equiv 1 \pmod{4}
         Eq(@J, @K) ; 1 <= @J < 4 ; @J > 0 and @J != 2 ; @J = 0 or @J > 3 ; m @D n ; @J > 60
+    """),
+    "P": patterns("""
+        @U @D 1/3 ; p_l @D p_r ; p_l + p_r @D 1 ; -1 < z < 1 ; s @D @N ; 0 <= nu <= pi
+        rho @D 1/2 ; p_l^2 = p_r ; (p_l + p_r - p_l p_r)^2 @D 4 p_l p_r ; @B @D @B
     """),
     "R": patterns("@N ; @U ; @U ; @U ; @J ; xi ; rho ; 1 - @U ; p_l - p_r ; lambda ; t_E"),
     "E": patterns("@R ; @R ; @R ; @R ; @Q ; @Q ; @Q ; C(@I) ; p_E(@I) ; q_{@Y} ; @V ; i ; @G^@I"),
@@ -135,6 +139,8 @@ FACTS = patterns(r"""
     p_E(@I1 + 2) = p_E(@I1) (1 - p_l)(1 - p_r) ; 1 <= t_E/t_P <= 4/3 ; 0 < rho < 2/3
     p_E(@I1) = p_P(@I1) where p_r = p_l ; C(@I1) = C_inf(@I1) where xi = 1, omega = 1
     p_l = p_r where omega = xi ; C(0, 2@J1) = C(2@J1)
+    C(2 * @K1, 2 * @K2) = C(-2 * @K1, -2 * @K2) ; S(@V1, @V2) = S(-@V1, -@V2) ; v_r (1 + 2 p_l) = 1
+    limit(M(2m), m, oo) = w_l + w_r ; C(x, t) = C(-x, t) where p_r = p_l
     p_E(t) propto q_{1 0^t 1} + q_{1 1 0^t 1} for t >= 1
     W_{s_1} W'_{chi(s_1, s_2, s_3)} W_{s_3} S = W_{s_1} S W_{s_2} W'_{s_3}
     P_{123} \vec{W}_1 \vec{W}'_2 \vec{W}_3 S = \vec{W}_1 S \vec{W}_2 \vec{W}'_3
@@ -153,13 +159,16 @@ TRAPS = patterns(r"""
     mod(@I1 * @I2, @O1) = mod(@I1, @O1) mod(@I2, @O1) ; max(@E1, @E) = @E1
     @E @D @E ; @E @D @N ; @R @D @R ; @R @D @N ; @Z @D 0 ; @Z @D @N ; @R^2 > 0 ; @Q @D @N
     Piecewise((@E, @C), (@E1, True)) = @E1 ; Piecewise((@E1, @C), (@E, True)) = @E1 for @C
+    @R @D @R for @P ; sum(z^m * @Z1, m, 0, oo) = sum(@Z1 * z^m, m, 0, oo) for @P
+    limit(@E1, @U, @N) = @E1 ; diff(@E, @U) @D 0 ; sum(@Z1, t, 0, oo) = sum(@Z1, t, 1, oo)
     sum(@G1^m, m, 0, oo) = 1/(1 - @G1) ; limit(@Z, @J, oo) = 0 ; @Z propto @Z
     sum(@Z1, t, @K, m) = sum(@Z1, t, @K, m) ; sum(1, t, @K1, m) = m - @K1 + 1
     @M1 * @M2 = @M2 * @M1 ; @M = @M ; @M != @M ; @M1 * @M1^-1 = 1 ; @M propto @M
 """)
 
 CLAUSES = patterns("""
-    for @C ; for @C ; for @C, @C ; for all m ; where p_r = p_l ; where p_l = 1/3
+    for @C ; for @C ; for @C, @C ; for all m ; for @P ; for @P ; for @P, @C
+    where p_r = p_l ; where p_l = 1/3
     where p_r = 1 - p_l ; where p_l = 1/4, p_r = 1/9 ; where p_r = 0 ; where p_l = 1
     where xi = 2, omega = 1/3 ; where xi = omega ; where xi = 1 ; where p_r = 2 p_l
 """)
@@ -187,10 +196,10 @@ class Generator:
     """The same seed gives the same formulas. `value_of(text, state)` is what `eval` prints."""
 
     def __init__(self, seed, value_of=None):
-        self.random, self.value_of = random.Random(seed), value_of
-        self.leaves = LEAVES
+        self.seeds, self.value_of = random.Random(seed), value_of
 
     def draw(self):
+        self.random = random.Random(self.seeds.random())  # so that no draw depends on those before
         choose, chance = self.random.choice, self.random.random
         state = choose(STATES)
         own = state in ("gas", "markov")
@@ -203,9 +212,9 @@ class Generator:
         else:
             text, true = self.fill(choose(LAWS if kind < 0.85 or own else FACTS), depth), True
         if (true or kind < 0.2) and chance() < 0.4:
-            text, true = self._nearly(text), False
+            text, true = self._nearly(text, own), False
         if chance() < 0.2 and " where " not in text:
-            clause = self.fill(choose(CLAUSES[:4] if state != "general" else CLAUSES), 0)
+            clause = self.fill(choose(CLAUSES[:7] if state != "general" else CLAUSES), 0)
             text += f" {clause}"
         # On an edge of the square, a mean or a limit may be other than inside.
         inside = state != "edge" and not re.search(r"p_r = 0|p_l = 1$", text)
@@ -231,11 +240,12 @@ class Generator:
         value = self.value_of(expression, state) if self.value_of else None
         return f"{expression} = {value or expression}"
 
-    def _nearly(self, text):
+    def _nearly(self, text, own):
         """Add a little to the first side, or make one slip of the pen."""
         slips = list(re.finditer(r"(?<![\w.{])\d(?![\d.])|p_l|p_r|<=|>=| [-+] ", text))
         if not slips or self.random.random() < 0.5:
-            return f"{self.fill(self.random.choice(NUDGES), 0)} + {text}"
+            nudges = [nudge for nudge in NUDGES if not (own and "p_l" in nudge)]
+            return f"{self.fill(self.random.choice(nudges), 0)} + {text}"
         slip = self.random.choice(slips)
         others = {"p_l": "p_r", "p_r": "p_l", "<=": "<", ">=": ">", " + ": " - ", " - ": " + "}
         other = others.get(slip[0]) or str(int(slip[0]) + 1)
@@ -244,6 +254,7 @@ class Generator:
 
 _OWN_LEAVES = {
     "U": ["a"],
+    "P": patterns("a @D 1/3 ; 1/4 < a < 1/2 ; s @D @N"),
     "Q": _calls(True),
     "G": patterns("1 - a ; -a ; 1/2 ; 2a"),
     "R": patterns("@N ; a ; a ; @J ; rho ; 1 - a ; t_E"),

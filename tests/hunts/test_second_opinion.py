@@ -100,7 +100,7 @@ def test_it_sees_what_is_false(text, where):
         "P_L = [[1 - p_r, 0, 1 - p_r, 0], [0, 0, 0, 1], [p_r, 0, p_r, 0], [0, 1, 0, 0]]",
         "f(0, 0, 0, 1) - f'(0, 0, 0, 1) = p_l - p_r",
         "p_E(t) propto q_{1 0^t 1} + q_{1 1 0^t 1}",
-        "sum(t p_P(t), t, 1, oo) = t_P",
+        "sum(t p_P(t), t, 0, oo) = t_P",
         "sum(1/(m (m + 1)), m, 1, n) = n/(n + 1)",
         "C(0) + sum(C(t), t, 1, oo) 2 = cumulant(2) where p_r = p_l",
         "limit(C(2m), m, oo) = 0",

@@ -100,7 +100,8 @@ class Evaluator(Names):
         found = whole(self.number(node))
         if kind is Argument.SITE:
             return found
-        if found < (1 if kind is Argument.ORDER else quantity.first_time):
+        is_summed = any(part.name in self.bound for part in node.walk())  # then p_E(0) counts as 0
+        if found < (1 if kind is Argument.ORDER else 0 if is_summed else quantity.first_time):
             raise Undefined(f"an argument of {quantity.name} is out of range")
         return found
 

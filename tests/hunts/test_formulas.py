@@ -1,0 +1,50 @@
+"""A short hunt for wrong verdicts, and the faults that it has to notice."""
+
+import time
+from collections import Counter
+from itertools import islice
+
+import pytest
+import sympy
+from hunts.formulas import draws, judged
+from hunts.generator import Draw
+
+from rca54sym import check
+from rca54sym.checking import worker
+from rca54sym.checking.proof import findings
+from rca54sym.checking.vocabulary import Vocabulary
+
+
+def test_a_short_hunt_finds_no_fault():
+    outcomes = {draw: judged(draw, seconds=1, late=10) for draw in islice(draws(0), 60)}
+    assert {draw: fault for draw, (_, fault) in outcomes.items() if fault} == {}
+    counts = Counter(outcome for outcome, _ in outcomes.values())
+    assert counts["proved"] > 10 and counts["refuted"] > 5
+
+
+@pytest.fixture
+def here():
+    with worker.in_this_process():
+        yield
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [("rho = 1/2", "a proof was found"), ("rho = q_1", "a counterexample was found")],
+)
+def test_a_slip_of_the_prover_gives_no_verdict_and_is_noticed(text, doubt, here, monkeypatch):
+    lookup = Vocabulary.lookup
+    monkeypatch.setattr(
+        Vocabulary, "lookup", lambda self, x: sympy.S.Half if x == "rho" else lookup(self, x)
+    )
+    verdict = check(text)
+    assert verdict.status == "undecided" and doubt in verdict.reason
+    assert doubt in judged(Draw(text, "general", False), 60)[1]
+
+
+def test_a_crash_and_an_overrun_are_noticed(here, monkeypatch):
+    draw, statements = Draw("1 = 1", "general", True), findings.statements
+    monkeypatch.setattr(findings, "statements", lambda *given: 1 / 0)
+    assert judged(draw, 60)[0] == "crashed"
+    monkeypatch.setattr(findings, "statements", lambda *x: time.sleep(0.1) or statements(*x))
+    assert "time limit" in judged(draw, 0.01, late=0.01)[1]
