@@ -55,11 +55,11 @@ def _add_width(command: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_timeout(command: argparse.ArgumentParser) -> None:
+def _add_timeout(command: argparse.ArgumentParser, seconds: float = limits.SECONDS) -> None:
     command.add_argument(
         "--timeout",
         type=float,
-        default=limits.SECONDS,
+        default=seconds,
         metavar="SECONDS",
         help="for each formula (default: %(default)g)",
     )
@@ -138,6 +138,7 @@ def _parser() -> argparse.ArgumentParser:
         help="default: short on a terminal, else text",
     )
     _add_width(value)
+    _add_timeout(value, limits.VALUE_SECONDS)
 
     explain = command("explain", "show the steps to a result, a verdict or a claim")
     explain.add_argument(
