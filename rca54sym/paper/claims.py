@@ -1,31 +1,44 @@
-"""What a claim is, and the few ways in which one is decided."""
+"""What a claim is, and the few ways in which one is decided.
 
-from __future__ import annotations
+A claim is a function of the `Setting`. It requires each step of its argument, tells that step, and
+returns what it has shown.
+"""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import sympy
 
-from rca54sym.checking.decide import check
+from rca54sym.checking.proof.findings import examined
+from rca54sym.checking.reading import read
+from rca54sym.checking.verdict import Verdict
 from rca54sym.exact.automaton import Automaton
+from rca54sym.exact.field import Element, as_fmpq
+from rca54sym.exact.polynomial import Scalar
 from rca54sym.exact.tower import field_of
-from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.inputs import exact
+from rca54sym.paper.loci import MayVanish, zeros
+from rca54sym.paper.setting import Setting
+from rca54sym.paper.steps import delegate, digits, tell
 from rca54sym.symbolic.positivity import sign_on_cube
+from rca54sym.symbols import p_l, p_r
 
-if TYPE_CHECKING:
-    from rca54sym.paper.setting import Setting
-
-_SECONDS = 600  # a slow machine must not turn a proof into a failure
+# The ranges of the parameters for which a claim is made.
+ANY = "all xi, omega"
+QUADRANT = "xi, omega >= 0"
+INSIDE = "xi, omega > 0, that is 0 < p_l, p_r < 1"
+SQUARE = "0 <= p_l, p_r <= 1"
 
 
 @dataclass(frozen=True)
 class Claim:
     """One assertion of the paper, and what became of it.
 
-    `status` is "proved" (for all parameters and lengths), "checked" (in the range that `method` gives),
-    "erratum" (false as `printed`, and proved as `corrected`) or "failed".
+    `status` is "proved" (for all lengths and times), "checked" (in the range that `method` gives),
+    "erratum" (false as `printed`, and proved as `corrected`) or "failed". The status is for the
+    parameters in `scope`, apart from the places that are `excluded`.
     """
 
     id: str
@@ -37,16 +50,39 @@ class Claim:
     printed: str | None = None
     corrected: str | None = None
     counterexample: str | None = None
+    scope: str | None = None
+    excluded: tuple[str, ...] = ()
 
     def __hash__(self) -> int:
         return hash((self.id, self.status))
 
+    @property
+    def extent(self) -> str:
+        """The scope and what it excludes, in words. It is empty if there are no parameters."""
+        but = f", except at {'; '.join(self.excluded)}" if self.excluded else ""
+        return (self.scope or "") + but
+
     def as_json(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if value is not None}
+        fields = {**asdict(self), "excluded": list(self.excluded)}
+        return {key: value for key, value in fields.items() if value is not None}
 
 
-Outcome = dict[str, str | None]
-Test = Callable[["Setting"], Outcome]
+class Outcome(NamedTuple):
+    """The fields of a `Claim` that its argument fills in."""
+
+    status: str
+    method: str
+    excluded: tuple[str, ...] = ()
+    printed: str | None = None
+    corrected: str | None = None
+    counterexample: str | None = None
+
+    def excluding(self, loci: Iterable[str]) -> "Outcome":
+        """Return the outcome with more places at which it does not apply."""
+        return self._replace(excluded=tuple(dict.fromkeys([*self.excluded, *loci])))
+
+
+Test = Callable[[Setting], Outcome]
 
 
 class Disproved(Exception):
@@ -60,12 +96,13 @@ class Section:
         self.entries: list[tuple[Claim, Test]] = []
 
     def claim(
-        self, name: str, section: str, equations: str, statement: str
+        self, name: str, section: str, equations: str, statement: str, scope: str | None = None
     ) -> Callable[[Test], Test]:
-        """Register the test that decides a claim."""
+        """Register the test that decides a claim for the parameters in `scope`."""
 
         def register(test: Test) -> Test:
-            self.entries.append((Claim(name, section, equations.split(), statement), test))
+            claim = Claim(name, section, equations.split(), statement, scope=scope)
+            self.entries.append((claim, test))
             return test
 
         return register
@@ -73,31 +110,23 @@ class Section:
 
 def decided(claim: Claim, test: Test, setting: Setting) -> Claim:
     """Run a test. If the model cannot even compute what it asks about, the claim has failed."""
-    claim = replace(claim, equations=list(claim.equations))
     try:
-        return replace(claim, **test(setting))  # type: ignore[arg-type]
+        outcome = test(setting)
     except (Disproved, ValueError, ArithmeticError, LookupError) as error:
-        return replace(
-            claim, status="failed", method=f"not established: {str(error) or type(error).__name__}"
-        )
+        outcome = Outcome("failed", f"not established: {str(error) or type(error).__name__}")
+    return replace(claim, equations=list(claim.equations), **outcome._asdict())
 
 
-def proved(method: str) -> Outcome:
-    return {"status": "proved", "method": method}
+def proved(method: str, excluded: Iterable[str] = ()) -> Outcome:
+    return Outcome("proved", method).excluding(excluded)
 
 
 def checked(method: str) -> Outcome:
-    return {"status": "checked", "method": method}
+    return Outcome("checked", method)
 
 
 def erratum(method: str, printed: str, corrected: str, counterexample: str) -> Outcome:
-    return {
-        "status": "erratum",
-        "method": method,
-        "printed": printed,
-        "corrected": corrected,
-        "counterexample": counterexample,
-    }
+    return Outcome("erratum", f"false as printed; {method}", (), printed, corrected, counterexample)
 
 
 def require(condition: object, what: str) -> None:
@@ -111,56 +140,109 @@ def require_equal(ours: Any, printed: Any, what: str) -> None:
     left, right = (
         sympy.Matrix([x] if isinstance(x, sympy.Expr | int) else x) for x in (ours, printed)
     )
-    field = field_of([*left, *right])
-    require(
-        left.shape == right.shape and all(field(a) == field(b) for a, b in zip(left, right)),
-        f"{what} differs",
-    )
+    require(left.shape == right.shape, f"{what} differs")
+    if left != right:
+        field = field_of([*left, *right])
+        require(all(field(a) == field(b) for a, b in zip(left, right)), f"{what} differs")
 
 
 def require_equivalent(a: Automaton, b: Automaton, what: str, shortest: int = 0) -> None:
-    """Fail the claim unless two automata agree on all words of at least `shortest` letters."""
+    """Fail the claim unless two matrix products agree on all words of `shortest` letters on."""
     word = a.counterexample(b, shortest)
-    require(word is None, f"{what} fails on the word {''.join(map(str, word or ())) or '(empty)'}")
+    require(word is None, f"{what} fails on the word {digits(word or ()) or '(empty)'}")
 
 
-def require_positive(expressions: Iterable[sympy.Expr], what: str) -> None:
-    """Fail the claim unless each rational function is positive on the open square."""
-    for expr in expressions:
-        field = field_of([expr])
-        sign = sign_on_cube(field, field(expr))
-        require(sign.value == 1 and sign.strict, f"{what} is not shown to be positive")
+def tell_equivalence(a: Automaton, b: Automaton, shortest: int = 0) -> None:
+    """Tell why finitely many words show that two matrix products agree on all."""
 
+    def words() -> str:
+        spanning = a.spanning_words(b, shortest)
+        return ", ".join(digits(word) or "the empty word" for word, _ in spanning)
 
-def require_proved(text: str, state: Equilibrium) -> None:
-    """Fail the claim unless `check` proves a formula in `state`."""
-    verdict = check(text, state=state, timeout=_SECONDS)
-    require(
-        verdict.status == "proved",
-        f"{text} is {verdict.status} {verdict.counterexample or ''}".strip(),
+    tell(
+        "Both sides are products of one matrix for each bit, with $a and $b states. A word thus "
+        "leads to a pair of row vectors, and the difference of the sides is linear in that pair.",
+        a=max(a.dimensions),
+        b=max(b.dimensions),
+    )
+    tell(
+        "The pairs of these words span those of all words of the same parity, since one more bit "
+        "leads to nothing new: $words. The sides agree on them, and so on words of every length.",
+        words=words,
     )
 
 
-def printed_formula(text: str) -> Outcome:
-    """Decide a printed formula with `check`. If a shift of its index makes it true, that is an erratum.
+def require_same_sequence(
+    a: Callable[[int], Scalar], b: Callable[[int], Scalar], order: int, index: str
+) -> None:
+    """Fail the claim unless two sequences are equal, given a recurrence `order` for a − b.
+
+    Their term k is that for which the `index` is k + 1.
+    """
+    for k in range(order):
+        require(a(k) == b(k), f"it fails at {index} = {k + 1}")
+    tell(
+        "Both sides come from powers of matrices. By the Cayley-Hamilton theorem, their difference "
+        f"obeys a linear recurrence in `{index}` of order {order} at most. Its first {order} terms "
+        "are zero, and so all are."
+    )
+
+
+def require_positive(functions: Iterable[Scalar], what: str) -> None:
+    """Fail the claim unless each rational function is positive inside the square."""
+    for function in functions:
+        if isinstance(function, Element):
+            sign = sign_on_cube(function.field, function)
+            require(sign.value == 1 and sign.strict, f"{what} is not shown to be positive")
+        else:
+            require(as_fmpq(function) > 0, f"{what} is not positive")
+
+
+def verdict_on(setting: Setting, text: str) -> Verdict:
+    """Return what `check` says of a formula, its second opinion included."""
+    return examined(read(text), setting.vocabulary).verdict
+
+
+def proved_by(setting: Setting, verdict: Verdict) -> Outcome:
+    """Return the outcome of a proof by `check`. The claim itself says for which parameters."""
+    method = re.sub(r"^for all p_l, p_r: |^for | and all p_l(, p_r)?", "", verdict.method)
+    return proved(method, _undefined(setting, verdict))
+
+
+def printed_formula(setting: Setting, text: str) -> Outcome:
+    """Decide a printed formula with `check`. If a shift of its index mends it, it is an erratum.
 
     A wrong sign or factor could as well be ours, so those fail.
     """
-    verdict = check(text, timeout=_SECONDS)
+    verdict = verdict_on(setting, text)
     if verdict.status == "proved":
-        return proved(verdict.method)
-    if (
-        verdict.repair
-        and verdict.repair.startswith("put ")
-        and verdict.corrected
-        and verdict.counterexample
-    ):
-        method = f"false as printed; {verdict.repair.removesuffix(': ' + verdict.corrected)}"
-        return erratum(method, verdict.read_as, verdict.corrected, verdict.counterexample)
-    method = f"{verdict.status}: {verdict.reason or verdict.repair or 'no correction was found'}"
-    return {
-        "status": "failed",
-        "method": method,
-        "printed": verdict.read_as,
-        "counterexample": verdict.counterexample,
-    }
+        delegate(text)
+        return proved_by(setting, verdict)
+    repair, corrected, found = verdict.repair, verdict.corrected, verdict.counterexample
+    if not (repair and repair.startswith("put ") and corrected and found):
+        method = f"{verdict.status}: {verdict.reason or repair or 'no correction was found'}"
+        return Outcome("failed", method, printed=verdict.read_as, counterexample=found)
+
+    place = ", ".join(f"{name} = {value}" for name, value in verdict.point)
+    for_place = {"place": place, "left": verdict.sides[0], "right": verdict.sides[1]}
+    left, _, right = verdict.read_as.partition(" = ")
+    tell("The paper prints `$printed`, which is false.", printed=verdict.read_as)
+    tell("At `$place` its right side is", f"{right} = $right where $place", **for_place)
+    tell("But its left side is", f"{left} = $left where $place", **for_place)
+    tell(f"To repair it, {repair.partition(';')[0]}. That gives", corrected)
+    delegate(corrected)
+    outcome = erratum(repair.removesuffix(f": {corrected}"), verdict.read_as, corrected, found)
+    return outcome.excluding(_undefined(setting, verdict_on(setting, corrected)))
+
+
+def _undefined(setting: Setting, verdict: Verdict) -> list[str]:
+    """Return where a side has no value, with sides and corners of the square by name."""
+    loci = []
+    for locus in verdict.undefined:
+        try:
+            divisor = exact(locus.removesuffix(" = 0"), "a divisor", {"p_l": p_l, "p_r": p_r})
+            rational = divisor.free_symbols <= {p_l, p_r}
+            loci += zeros([setting.value(divisor)]) if rational else [locus]
+        except (ValueError, MayVanish):
+            loci.append(locus)
+    return loci

@@ -4,24 +4,40 @@ import difflib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
+from rca54sym import record
 from rca54sym.paper.claims import Claim, decided
 from rca54sym.paper.sections import (
     appendices,
     correlations,
+    counting,
     dynamics,
     equilibrium,
+    solitons,
     time_state,
     timescales,
 )
 from rca54sym.paper.setting import Setting
-from rca54sym.printing import escape
-from rca54sym.printing.table import hanging, html_table, latex_table
+from rca54sym.paper.steps import steps_in
+from rca54sym.printing.prose import prose
+from rca54sym.printing.table import hanging, html_table, latex_entries
 from rca54sym.progress import progress
+from rca54sym.record import Step
 
-_MODULES = dynamics, equilibrium, time_state, correlations, timescales, appendices
+_SECTIONS = (
+    dynamics.SECTION,
+    equilibrium.SECTION,
+    solitons.SECTION,
+    time_state.SECTION,
+    correlations.SECTION,
+    counting.SECTION,
+    timescales.SECTION,
+    appendices.SECTION,
+)
+_ENTRIES = {claim.id: (claim, test) for section in _SECTIONS for claim, test in section.entries}
 _STATUSES = "proved", "checked", "erratum", "failed"
+_COLUMNS = ["Eq.", "Statement", "Status", "Method"]
 
 
 @dataclass(frozen=True)
@@ -56,81 +72,128 @@ class Report:
         return self.as_text()
 
     def as_text(self, full: bool = False) -> str:
-        blocks = []
+        """Return the report for a terminal of 80 columns. `full` adds each claim's section."""
+        lines, margin = [], " " * 9
         for claim in self:
-            lines = [
-                f"{claim.status:<8} {_numbers(claim)} {claim.id}",
-                hanging(" " * 9, claim.statement),
-            ]
-            details = [("section", claim.section)] * full + _details(claim)
-            blocks.append(
-                "\n".join(lines + [hanging(f"{'':9}{name}: ", text, 11) for name, text in details])
-            )
-        return "\n".join([*blocks, "", self.summary])
+            lines.append(f"{claim.status:<8} {_numbers(claim)} {claim.id}")
+            lines.append(hanging(margin, claim.statement))
+            for name, text in [("section", claim.section)] * full + _details(claim):
+                lines.append(hanging(f"{margin}{name}: ", text, 11))
+        return "\n".join([*lines, "", self.summary])
 
     def as_json(self) -> dict[str, Any]:
         return {"claims": [claim.as_json() for claim in self]}
 
     def _repr_html_(self) -> str:
-        rows = [
-            (
-                _numbers(c),
-                c.statement,
-                c.status,
-                ". ".join(f"{k}: {v}" for k, v in _details(c)).removeprefix("method: "),
-            )
-            for c in self
-        ]
-        return html_table(["Eq.", "Statement", "Status", "Method"], rows) + f"<p>{self.summary}</p>"
+        rows = []
+        for claim in self:
+            details = ". ".join(f"{name}: {text}" for name, text in _details(claim))
+            method = details.removeprefix("method: ")
+            rows.append((_numbers(claim), claim.statement, claim.status, method))
+        return html_table(_COLUMNS, rows) + f"<p>{self.summary}</p>"
 
     def as_latex(self) -> str:
-        rows = [
-            [escape.prose(cell) for cell in (_numbers(c), c.statement, c.status, c.method)]
-            for c in self
-        ]
-        table = latex_table(
-            [0.11, 0.36, 0.11, 0.36], ["Eq.", "Statement", "Status", "Method"], rows
-        )
-        return f"{table}\\noindent {self.summary}.\n"
+        entries = []
+        for claim in self:
+            heading = f"Eq.~{_numbers(claim)}" if claim.equations else claim.section
+            outcome = rf"\emph{{{claim.status.capitalize()}:}} {prose(claim.method)}."
+            extent = f" For {prose(claim.extent)}." if _has_extent(claim) else ""
+            entries.append((heading, f"{prose(claim.statement)} {outcome}{extent}"))
+        return f"{latex_entries(entries)}\\noindent {self.summary}.\n"
 
 
 def _numbers(claim: Claim) -> str:
-    return f"({', '.join(claim.equations)})"
+    return f"({', '.join(claim.equations) or 'not in the paper'})"
+
+
+def _has_extent(claim: Claim) -> bool:
+    return bool(claim.extent) and claim.status != "failed"
 
 
 def _details(claim: Claim) -> list[tuple[str, str]]:
-    names = "method", "printed", "counterexample", "corrected"
-    return [(name, getattr(claim, name)) for name in names if getattr(claim, name)]
+    details = [
+        ("method", claim.method),
+        ("printed", claim.printed),
+        ("counterexample", claim.counterexample),
+        ("corrected", claim.corrected),
+        ("for", claim.extent if _has_extent(claim) else None),
+    ]
+    return [(name, text) for name, text in details if text]
 
 
-def verify(ids: str | Sequence[str] = ()) -> Report:
-    """Derive and decide the claims of the paper: all of them, or those with the given ids.
+def all_ids() -> list[str]:
+    """Return the id of every claim, in the order of the paper."""
+    return list(_ENTRIES)
+
+
+def claim_ids(key: str | int) -> list[str]:
+    """Return the ids that an id or an equation's number stands for, and none for other text.
+
+    >>> claim_ids("(11)"), claim_ids("B.1"), claim_ids("figure-3"), claim_ids("C(2m)")
+    (['cubic-relation'], ['left-dependence'], ['figure-3'], [])
+    """
+    text = str(key).strip()
+    if text in _ENTRIES:
+        return [text]
+    number = text[1:-1] if text.startswith("(") and text.endswith(")") else text
+    return [name for name, (claim, _) in _ENTRIES.items() if number.strip() in claim.equations]
+
+
+def _known_ids(key: str | int) -> list[str]:
+    if ids := claim_ids(key):
+        return ids
+    hint = "`rca54sym verify` lists them all."
+    if str(key).strip("() AB.").isdigit():
+        raise ValueError(f"no claim is about equation {key}. {hint}")
+    if close := difflib.get_close_matches(str(key), _ENTRIES, n=1):
+        hint = f"Did you mean {close[0]}?"
+    raise ValueError(f"unknown claim id {key!r}. {hint}")
+
+
+def verify(ids: str | int | Sequence[str | int] = ()) -> Report:
+    """Derive and decide the claims of the paper: all, or those with these ids or equation numbers.
 
     >>> verify("cubic-relation")[0].status
     'proved'
+    >>> [claim.id for claim in verify(54)]
+    ['exchange-mean', 'persistence-mean']
     """
-    wanted = [ids] if isinstance(ids, str) else list(ids)
-    entries = {
-        claim.id: (claim, test) for module in _MODULES for claim, test in module.SECTION.entries
-    }
-    for name in wanted:
-        if name not in entries:
-            about = [
-                key
-                for key, (claim, _) in entries.items()
-                if str(name).strip("()") in claim.equations
-            ]
-            close = about or difflib.get_close_matches(str(name), entries, n=1)
-            hint = (
-                f"Did you mean {' or '.join(close)}?"
-                if close
-                else "`rca54sym verify` lists them all."
-            )
-            raise ValueError(f"unknown claim id {name!r}. {hint}")
+    keys = [ids] if isinstance(ids, str | int) else ids
+    wanted = dict.fromkeys(name for key in keys for name in _known_ids(key)) or _ENTRIES
     setting = Setting()
-    return Report(
-        tuple(
-            decided(*entries[name], setting)
-            for name in progress(dict.fromkeys(wanted or entries), "claims")
-        )
-    )
+    return Report(tuple(decided(*_ENTRIES[name], setting) for name in progress(wanted, "claims")))
+
+
+class Argument(NamedTuple):
+    """A claim with its steps. A text among these is a formula whose own proof belongs there."""
+
+    claim: Claim
+    steps: list[Step | str]
+
+
+def arguments(key: str | int) -> list[Argument]:
+    """Return the argument for each claim with this id or equation number.
+
+    >>> arguments("normalisation")[0].steps[0].formula
+    '(A_0 + A_1)|R) = |R)'
+    """
+    setting, found = Setting(), []
+    for name in _known_ids(key):
+        with record.recording() as notes:
+            claim = decided(*_ENTRIES[name], setting)
+        if claim.status == "failed":
+            found.append(Argument(claim, [Step(f"This claim has failed; {claim.method}.")]))
+        else:
+            found.append(Argument(claim, [*steps_in(notes), *_conclusion(claim)]))
+    return found
+
+
+def _conclusion(claim: Claim) -> list[Step]:
+    if not claim.scope:
+        return []
+    openings = {
+        "proved": "This proves the claim",
+        "erratum": "This proves the repaired form",
+        "checked": "This is no proof, but a check in that range,",
+    }
+    return [Step(f"{openings[claim.status]} for {claim.extent}.")]

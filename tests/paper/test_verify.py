@@ -5,17 +5,20 @@ from functools import cache
 
 import pytest
 import sympy
+from sympy.core.cache import clear_cache
 
-from rca54sym import Equilibrium, check, omega, p_l, p_r, verify, xi
+from rca54sym import Equilibrium, check, derive_time_state, m, omega, p_l, p_r, verify, xi
 from rca54sym.cli import main
 from rca54sym.exact.tower import field_of
-from rca54sym.model.states import definitions
-from rca54sym.paper import setting
+from rca54sym.model.states import definitions, spectral
+from rca54sym.paper import loci, setting
 from rca54sym.paper.sections import (
     appendices,
     correlations,
+    counting,
     dynamics,
     equilibrium,
+    solitons,
     time_state,
     timescales,
 )
@@ -50,8 +53,8 @@ def test_the_errata():
 
 
 def test_the_errata_are_not_marked_in_advance(monkeypatch):
-    n2, n3, n4, n5 = timescales.EXPONENTS
-    monkeypatch.setattr(timescales, "EXPONENTS", (n2, n3, replace(n4, last=0), replace(n5, last=1)))
+    n2, n3, n4, n5 = counting.EXPONENTS
+    monkeypatch.setattr(counting, "EXPONENTS", (n2, n3, replace(n4, last=0), replace(n5, last=1)))
     monkeypatch.setattr(
         correlations, "MAX_ENTROPY", report()["max-entropy-autocorrelation"].corrected
     )
@@ -150,12 +153,12 @@ MISPRINTS = [
     (equilibrium, "CUBIC", lambda old: (*old[:3], old[3] + xi), "characteristic-cubic"),
     (equilibrium, "DELTA_RATIONAL", lambda old: old + omega, "cardano-root cardano-largest"),
     (
-        equilibrium,
+        solitons,
         "printed_p_l",
         lambda old: lambda *a: old(*a) / 2,
         "left-mover-probability parametrisation",
     ),
-    (equilibrium, "printed_p_r", lambda old: equilibrium.printed_p_l, "right-mover-probability"),
+    (solitons, "printed_p_r", lambda old: solitons.printed_p_l, "right-mover-probability"),
     (
         setting,
         "printed_l",
@@ -184,7 +187,7 @@ MISPRINTS = [
         lambda old: old.replace("-3m", "-2m"),
         "max-entropy-autocorrelation",
     ),
-    (timescales, "NORMALISER", lambda old: old + p_r, "counting-formula"),
+    (counting, "NORMALISER", lambda old: old + p_r, "counting-formula"),
     (
         timescales,
         "RELATION",
@@ -199,7 +202,20 @@ MISPRINTS = [
         "persistence-distribution",
     ),
     (timescales, "EXCHANGE_MEAN", lambda old: old.replace("2/", "3/"), "exchange-mean"),
-    (timescales, "BOUNDS", lambda old: old.replace("4/3", "133/100"), "ratio-bounds"),
+    (timescales, "BOUNDS", lambda old: (old[0], sympy.Rational(133, 100)), "ratio-bounds"),
+    (timescales, "BOUNDS", lambda old: (sympy.Rational(101, 100), old[1]), "ratio-bounds"),
+    (timescales, "BOUNDS", lambda old: (old[0], sympy.Integer(2)), "ratio-bounds-attained"),
+    (timescales, "EXCHANGE_PREFIXES", lambda old: old[:2], "exchange-definition"),
+    (timescales, "PERSISTENCE_PREFIXES", lambda old: old[:1], "persistence-definition"),
+    (dynamics, "S_PRINTED", lambda old: old[::-1], "involution-s"),
+    (time_state, "PASTS", lambda old: (old[0], *old[:2]), "time-state-definition"),
+    (time_state, "FREE", lambda old: old[:2], "four-bit-memory"),
+    (
+        correlations,
+        "degenerate_form",
+        lambda old: lambda *a: old(*a) + m * (m - 1),
+        "autocorrelation-degenerate",
+    ),
     (
         appendices,
         "P_LEFT",
@@ -245,6 +261,81 @@ def test_a_state_of_longer_memory_fails_the_markov_claims(monkeypatch):
     ]
     for claim in verify(ids):
         assert claim.status == "failed" and "fails" in claim.method
+
+
+def test_s_must_be_the_printed_one(monkeypatch):
+    monkeypatch.setattr(definitions, "S", sympy.ImmutableMatrix(sympy.eye(3)))
+    assert failed("involution-s")
+
+
+def test_lambda_must_be_the_largest_root(monkeypatch):
+    """Every identity modulo the cubic holds for its second root too."""
+    original = spectral.Eigenvalue.polynomial
+    second = classmethod(lambda _, *args: (1, original(*args)[1]))
+    ids = {"parametrisation", "thermodynamic-limit", "cardano-largest", "left-mover-probability"}
+    try:
+        monkeypatch.setattr(spectral.Eigenvalue, "polynomial", second)
+        clear_cache()
+        assert failed(*ids, "cubic-relation") == ids
+    finally:
+        monkeypatch.undo()
+        clear_cache()
+
+
+def test_the_parametrisation_must_land_inside_the_square(monkeypatch):
+    """This multiple of the cubic changes no identity, but spoils the argument for the sign."""
+    printed = solitons.printed_p_l
+
+    def spoilt(xi, omega, lam):
+        product = xi * omega
+        cubic = lam**3 - (1 + 3 * product) * lam**2 - product * (1 - product) ** 2
+        return printed(xi, omega, lam) * (1 + cubic - (xi + omega + product - 3 * product**2) * lam)
+
+    monkeypatch.setattr(solitons, "printed_p_l", spoilt)
+    assert "between 0 and 1" in verify("parametrisation")[0].method
+
+
+VACUUM = ("p_l = p_r = 0",)
+
+
+def test_what_is_excluded():
+    """The places are those at which the printed forms divide by zero, or C does not decay."""
+    assert report()["autocorrelation-closed-form"].excluded == (
+        "Lambda_2 = Lambda_3",
+        "p_l*p_r = 0 with m = 0",
+    )
+    for claim in report():
+        if {"50", "51", "52", "53", "54", "55"} & set(claim.equations):
+            assert claim.excluded == VACUUM, claim.id
+    assert len(report()["exponential-decay"].excluded) == 3
+    for corner in ((1, 0), (0, 1), (1, 1)):
+        assert Equilibrium(p_l=corner[0], p_r=corner[1]).time_state().decay_rate == 0
+    assert report()["time-state-definition"].excluded[1].startswith("p_r = 0")
+    assert derive_time_state(54, Equilibrium(p_l="1/3", p_r=0)).dimension == 2
+    assert report()["eigenvectors"].scope.startswith("xi, omega > 0")
+
+
+def test_every_view_shows_what_is_excluded():
+    found = verify("exchange-mean")
+    assert found.as_json()["claims"][0]["excluded"] == list(VACUUM)
+    for view in (str(found), found.as_latex(), found._repr_html_()):
+        assert "except at" in view
+
+
+def test_a_divisor_that_vanishes_inside_the_square_is_not_passed_over():
+    field = field_of([p_l, p_r])
+    for divisor in (p_l - p_r, (p_l - p_r) ** 2, 1 / (2 * p_l - 1), p_l - p_l):
+        with pytest.raises(loci.MayVanish):
+            loci.zeros([field(divisor)])
+
+
+def test_equation_numbers(capsys):
+    for key in (11, "11", "(11)", ["11", "cubic-relation"]):
+        assert [claim.id for claim in verify(key)] == ["cubic-relation"]
+    assert main(["verify", "(A.4)", "12"]) == 0
+    assert "2 claims: 2 proved" in capsys.readouterr().out
+    with pytest.raises(ValueError, match="no claim is about equation 99"):
+        verify(99)
 
 
 def test_an_unknown_id():

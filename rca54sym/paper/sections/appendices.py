@@ -1,6 +1,6 @@
 """Appendix A, on the boundary-driven chain, and Appendix B, on conditional probabilities."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from itertools import product
 
 import sympy
@@ -9,17 +9,36 @@ from rca54sym.exact import linear
 from rca54sym.exact.linear import Matrix
 from rca54sym.exact.polynomial import ONE, Scalar
 from rca54sym.model.states.boundary import BoundaryDrivenChain
-from rca54sym.paper.claims import Outcome, Section, proved, require, require_equal
-from rca54sym.paper.sections.dynamics import RINGS, require_bulk
+from rca54sym.model.states.spectral import LAMBDA
+from rca54sym.paper.claims import (
+    INSIDE,
+    SQUARE,
+    Outcome,
+    Section,
+    proved,
+    require,
+    require_equal,
+    require_positive,
+)
+from rca54sym.paper.sections.dynamics import RINGS, require_bulk, tell_transport
+from rca54sym.paper.sections.equilibrium import require_largest_root, tell_positive_vectors
+from rca54sym.paper.sections.solitons import (
+    PAIRS,
+    require_dependence,
+    require_markov,
+    require_positive_words,
+)
 from rca54sym.paper.setting import Frame, Setting, scaled, times
-from rca54sym.symbols import p_l, p_r
+from rca54sym.paper.steps import alternating, dense, digits, tell
+from rca54sym.symbols import omega, p_l, p_r, xi
 
 SECTION = Section()
 claim = SECTION.claim
 
-PAIRS = list(product((0, 1), repeat=2))
+# Eq. (A.4)
 P_RIGHT = [[1 - p_l, 1 - p_l, 0, 0], [p_l, p_l, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0]]
 P_LEFT = [[1 - p_r, 0, 1 - p_r, 0], [0, 0, 0, 1], [p_r, 0, p_r, 0], [0, 1, 0, 0]]
+NAMES = "alpha", "beta", "gamma", "delta"
 
 
 def constants(xi: Scalar, omega: Scalar, lam: Scalar) -> tuple[Scalar, ...]:
@@ -32,40 +51,63 @@ def constants(xi: Scalar, omega: Scalar, lam: Scalar) -> tuple[Scalar, ...]:
     )
 
 
+def _require_constants(setting: Setting) -> None:
+    """Require that the constants (A.5) have a value inside the square, and are not zero."""
+    require_largest_root(setting)
+    frame = setting.rational
+    shifted = [frame.lam + x - frame.xi * frame.omega for x in (frame.xi, frame.omega)]
+    require_positive([*shifted, *frame.at(constants)], "a constant of (A.5)")
+    texts = "The constants (A.5) are", "and", "and", "and"
+    for text, name, value in zip(texts, NAMES, constants(xi, omega, LAMBDA)):
+        tell(text, f"{name} := $value", value=value)
+
+
 def _require_boundary_relations(setting: Setting) -> None:
+    """Require the four relations (A.2). In f the first site has W, and in g it has W′."""
     f, g = setting.rational, setting.rational.primed
     alpha, beta, gamma, delta = f.at(constants)
 
-    def acted(
-        rates: list[list[sympy.Expr]], row: int, part: Callable[[int, int], Matrix]
-    ) -> Matrix:
-        return times(
-            linear.weighted_sum(
-                [setting.value(x) for x in rates[row]], [part(*pair) for pair in PAIRS]
-            )
-        )
+    def mixed(rates: Sequence[sympy.Expr], parts: list[Matrix]) -> Matrix:
+        return times(linear.weighted_sum([setting.value(rate) for rate in rates], parts))
 
     for s in (0, 1):
-        require(
-            times(f.l, f.W[s], f.S) == scaled(alpha, times(g.l, g.W[s])),
-            "the relation with alpha fails",
-        )
-        require(
-            times(g.W[s], f.S, g.r) == scaled(delta, times(g.W[s], f.r)),
-            "the relation with delta fails",
-        )
-    for row, pair in enumerate(PAIRS):
-        left = acted(P_LEFT, row, lambda a, b: times(g.l, g.word((a, b)), f.S))
-        require(left == scaled(gamma, times(f.l, f.word(pair))), "the relation with gamma fails")
-        right = acted(P_RIGHT, row, lambda a, b: times(g.W[a], f.S, g.W[b], f.r))
-        require(right == scaled(beta, times(g.word(pair), g.r)), "the relation with beta fails")
+        left = times(f.l, f.W[s], f.S) == scaled(alpha, times(g.l, g.W[s]))
+        require(left, "the relation with alpha fails")
+        right = times(g.W[s], f.S, g.r) == scaled(delta, times(g.W[s], f.r))
+        require(right, "the relation with delta fails")
+    rows = [times(g.l, g.word(pair), f.S) for pair in PAIRS]
+    columns = [times(g.W[a], f.S, g.W[b], f.r) for a, b in PAIRS]
+    for k, pair in enumerate(PAIRS):
+        left = mixed(P_LEFT[k], rows) == scaled(gamma, times(f.l, f.word(pair)))
+        require(left, "the relation with gamma fails")
+        right = mixed(P_RIGHT[k], columns) == scaled(beta, times(g.word(pair), g.r))
+        require(right, "the relation with beta fails")
+
+    tell(
+        "At the left end, a site at rest gives off a matrix `S`.",
+        "<l|W_{s_1} S = alpha <l'|W'_{s_1}",
+    )
+    tell(
+        "The driven pair at the right end takes one in.",
+        "P^R_{12} W'_{s_1} S W'_{s_2}|r> = beta W'_{s_1} W_{s_2}|r'>",
+    )
+    tell(
+        "In the other half step, the site at the right end is at rest.",
+        "W'_{s_1} S|r'> = delta W'_{s_1}|r>",
+    )
+    tell(
+        "Then the pair at the left end is driven.",
+        "P^L_{12} <l'|W'_{s_1} W_{s_2} S = gamma <l|W_{s_1} W'_{s_2}",
+    )
 
 
 def _require_normalisation(frame: Frame) -> None:
     alpha, beta, gamma, delta = frame.at(constants)
-    require(
-        alpha * beta == frame.overlap / frame.primed.overlap == ONE / (gamma * delta),
-        "Eq. (A.3) fails",
+    overlaps = frame.overlap / frame.primed.overlap
+    require(alpha * beta == overlaps == ONE / (gamma * delta), "Eq. (A.3) fails")
+    tell(
+        "The constants make up for the different normalisations in (23), which is (A.3).",
+        "alpha beta = <l|r>/<l'|r'> = 1/(gamma delta)",
     )
 
 
@@ -74,24 +116,30 @@ def _require_normalisation(frame: Frame) -> None:
     "A",
     "A.1",
     "The driven U_e takes p to p', and the driven U_o takes it back.",
+    INSIDE,
 )
 def boundary_steady_state(setting: Setting) -> Outcome:
-    require_bulk(setting)
+    _require_constants(setting)
     _require_boundary_relations(setting)
+    require_bulk(setting)
+    tell_transport(primed=True)
+    tell(
+        "So in the even half step, `S` crosses a chain of any length from left to right, and "
+        "changes every prime. In the odd one it crosses from right to left, by (11) and `S^2 = 1`.",
+        "W_{s_1} W'_{chi(s_1, s_2, s_3)} W_{s_3} S = W_{s_1} S W_{s_2} W'_{s_3}",
+    )
     _require_normalisation(setting.rational)
+
+    frames = setting.rational, setting.rational.primed
     for sites in RINGS:
         chain, words = BoundaryDrivenChain(sites), list(product((0, 1), repeat=sites))
-        states = [
-            linear.collect(enumerate(map(f.p.weight, words)))
-            for f in (setting.rational, setting.rational.primed)
-        ]
+        states = [linear.collect(enumerate(map(frame.p.weight, words))) for frame in frames]
         for t, U in enumerate((chain.U_e, chain.U_o)):
-            after = linear.collect(
-                (i, setting.value(rate) * states[t][j]) for (i, j), rate in U.todok().items()
-            )
-            require(after == states[1 - t], f"half step {t} fails on {sites} sites")
+            flows = [(i, setting.value(rate) * states[t][j]) for (i, j), rate in U.todok().items()]
+            require(linear.collect(flows) == states[1 - t], f"half step {t} fails on {sites} sites")
     return proved(
-        "S enters at one end by (A.2), crosses by (11) or (13), and leaves by (A.2); confirmed on 4 and 6 sites"
+        "S enters at one end by (A.2), crosses by (11) or (13), and leaves by (A.2); "
+        "confirmed on 4 and 6 sites"
     )
 
 
@@ -100,72 +148,124 @@ def boundary_steady_state(setting: Setting) -> Outcome:
     "A",
     "A.2 A.5",
     "The four boundary relations hold, with the printed constants.",
+    INSIDE,
 )
 def boundary_relations(setting: Setting) -> Outcome:
+    _require_constants(setting)
+    tell(
+        "In `p_l` and `p_r` they are rational, as are all the vectors.",
+        "$names = $values",
+        names=[NAMES],
+        values=[setting.rational.at(constants)],
+    )
     _require_boundary_relations(setting)
-    return proved("every component, in symbolic p_l, p_r")
-
-
-@claim("boundary-normalisation", "A", "A.3 A.5", "alpha beta = <l|r>/<l'|r'> = 1/(gamma delta).")
-def boundary_normalisation(setting: Setting) -> Outcome:
-    _require_normalisation(setting.spectral)
-    return proved("modulo the cubic, in symbolic xi, omega")
+    return proved("every component")
 
 
 @claim(
-    "boundary-propagators", "A", "A.4", "The boundary propagators are as printed, and stochastic."
+    "boundary-normalisation",
+    "A",
+    "A.3 A.5",
+    "alpha beta = <l|r>/<l'|r'> = 1/(gamma delta).",
+    INSIDE,
+)
+def boundary_normalisation(setting: Setting) -> Outcome:
+    _require_constants(setting)
+    frame = setting.rational
+    tell_positive_vectors(setting)
+    tell(
+        "Their product, divided by its mirror image, is",
+        "<l|r>/<l'|r'> = $ratio",
+        ratio=frame.overlap / frame.primed.overlap,
+    )
+    _require_normalisation(setting.spectral)
+    return proved("modulo the cubic")
+
+
+@claim(
+    "boundary-propagators",
+    "A",
+    "A.4",
+    "The boundary propagators are as printed, and stochastic.",
+    SQUARE,
 )
 def boundary_propagators(setting: Setting) -> Outcome:
-    chain = BoundaryDrivenChain(2)
-    for ours, printed in ((chain.P_R, P_RIGHT), (chain.P_L, P_LEFT)):
+    chain, ones = BoundaryDrivenChain(2), sympy.ones(1, 4)
+    tell(
+        "The last site lacks its right neighbour. Draw that from the state, given the last pair, "
+        "and apply the rule. An empty pair, for example, is followed by a 1 with probability",
+        "p_{001}/p_{00} = p_l",
+    )
+    for name, ours, printed, text in (
+        ("P_R", chain.P_R, P_RIGHT, "The four pairs give the columns of"),
+        ("P_L", chain.P_L, P_LEFT, "In the same way, drawing a neighbour for the first site gives"),
+    ):
         require_equal(ours, printed, "a propagator")
-        require_equal(sympy.ones(1, 4) * ours, sympy.ones(1, 4), "the sum of a column")
+        tell(text, f"{name} = $P", P=printed)
+        require_equal(ones * ours, ones, "the sum of a column")
+        require_positive([setting.value(entry) for entry in ours if entry != 0], "an entry")
+        tell(
+            "No entry is negative, and each column adds up to 1.",
+            f"$ones {name} = $ones",
+            ones=ones,
+        )
     return proved(
         "derived by drawing the missing neighbour from the equilibrium state; equal entry by entry"
     )
 
 
-def _require_dependence(frame: Frame, left: bool) -> None:
-    for outer, inner in product(PAIRS, repeat=2):
-        if left:
-            long, short = (
-                times(frame.l, frame.word(outer + inner)),
-                times(frame.l, frame.word(inner)),
-            )
-        else:
-            long, short = (
-                linear.transpose(times(frame.word(s), frame.r)) for s in (inner + outer, inner)
-            )
-        require(
-            not linear.Basis(short.values()).add(long.get(0, {})), f"it fails for {outer}, {inner}"
+def _dependence(setting: Setting, left: bool) -> Outcome:
+    for pair in PAIRS:
+        matrix = setting.spectral.word(pair)
+        require(len(linear.Basis(matrix.values())) == 1, f"it fails for {digits(pair)}")
+        tell(
+            f"The matrix of the pair {digits(pair)} has rank one.",
+            f"{alternating('W', pair)} = $matrix",
+            matrix=dense(matrix),
         )
+    require_dependence(setting, left=left, primed=False)
+    require_positive_words(setting)
+    return proved("all 16 configurations")
 
 
 @claim(
-    "left-dependence", "B", "B.1", "<l|W W' W W' is a multiple of <l|W W' of its last two sites."
+    "left-dependence",
+    "B",
+    "B.1",
+    "<l|W W' W W' is a multiple of <l|W W' of its last two sites.",
+    INSIDE,
 )
 def left_dependence(setting: Setting) -> Outcome:
-    _require_dependence(setting.rational, left=True)
-    return proved("all 16 configurations, in symbolic p_l, p_r")
+    return _dependence(setting, left=True)
 
 
 @claim(
-    "right-dependence", "B", "B.2", "W W' W W'|r> is a multiple of W W'|r> of its first two sites."
+    "right-dependence",
+    "B",
+    "B.2",
+    "W W' W W'|r> is a multiple of W W'|r> of its first two sites.",
+    INSIDE,
 )
 def right_dependence(setting: Setting) -> Outcome:
-    _require_dependence(setting.rational, left=False)
-    return proved("all 16 configurations, in symbolic p_l, p_r")
+    return _dependence(setting, left=False)
 
 
 @claim(
-    "conditional-ratios", "B", "B.3 B.4", "In a ratio of long products, all but four sites cancel."
+    "conditional-ratios",
+    "B",
+    "B.3 B.4",
+    "In a ratio of long products, all but four sites cancel.",
+    INSIDE,
 )
 def conditional_ratios(setting: Setting) -> Outcome:
-    for frame, left in product((setting.rational, setting.rational.primed), (True, False)):
-        _require_dependence(frame, left)
-    p = setting.rational.p.weight
+    require_markov(setting, forwards=True)
+    require_markov(setting, forwards=False)
+    weight = setting.rational.weight
     for x, y, z in product(PAIRS, repeat=3):
-        require(p(x + y + z) * p(y) == p(x + y) * p(y + z), f"it fails for {x + y + z}")
+        same = weight(x + y + z) * weight(y) == weight(x + y) * weight(y + z)
+        require(same, f"it fails for {digits(x + y + z)}")
+    require_positive_words(setting)
     return proved(
-        "every length, by applying (B.1) or (B.2) repeatedly, also with xi and omega exchanged; confirmed on 6 sites"
+        "every length, by applying (B.1) or (B.2) repeatedly, also with xi and omega exchanged; "
+        "confirmed on 6 sites"
     )

@@ -1,25 +1,34 @@
-"""Section 4: the two-point function."""
+"""Section 4: the two-point function C, and the eigenvalues Λ₂, Λ₃ that govern it."""
+
+from functools import partial
 
 import sympy
 
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton
-from rca54sym.exact.polynomial import ONE, ZERO
+from rca54sym.exact.polynomial import ONE, Scalar
 from rca54sym.exact.sequence import LinearSequence, expand
-from rca54sym.exact.tower import field_of
 from rca54sym.model.observables.history import History
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.paper.claims import (
+    SQUARE,
     Outcome,
     Section,
     printed_formula,
     proved,
+    proved_by,
     require,
     require_equal,
     require_equivalent,
     require_positive,
+    require_same_sequence,
+    tell_equivalence,
+    verdict_on,
 )
+from rca54sym.paper.loci import plainly, zeros
 from rca54sym.paper.setting import Setting
+from rca54sym.paper.steps import tell, written
+from rca54sym.printing.languages import to_language
 from rca54sym.symbols import m, p_l, p_r
 
 SECTION = Section()
@@ -29,11 +38,56 @@ SQUARED_DENSITY = (p_l + p_r) ** 2 / (1 + p_l + p_r) ** 2  # in Eq. (43)
 CLOSED_FORM = """C(2m) = (
     (Lambda_2^m - Lambda_3^m) ((p_l + p_r)^2 - p_l p_r (1 + p_l + p_r))
     + (Lambda_2^(m-1) - Lambda_3^(m-1)) p_l p_r (p_l + p_r)
-) / ((1 + p_l + p_r)^2 (Lambda_3 - Lambda_2))"""
-EIGENVALUES = (
+) / ((1 + p_l + p_r)^2 (Lambda_3 - Lambda_2))"""  # Eq. (44)
+EIGENVALUES = (  # Eq. (45)
     "Lambda_{2,3} = -(1/2) (p_l + p_r - p_l p_r ± sqrt((p_l + p_r - p_l p_r)^2 - 4 p_l p_r))"
 )
-MAX_ENTROPY = "C_inf(2m) = 2^(-3m-4) ((-1 - i/sqrt(7)) (-3 - i sqrt(7))^m + (-1 + i/sqrt(7)) (-3 + i sqrt(7))^m)"
+MAX_ENTROPY = (  # Eq. (46)
+    "C_inf(2m) = 2^(-3m-4) "
+    "((-1 - i/sqrt(7)) (-3 - i sqrt(7))^m + (-1 + i/sqrt(7)) (-3 + i sqrt(7))^m)"
+)
+
+
+def _quadratic(setting: Setting) -> tuple[Scalar, Scalar]:
+    """Return σ and π in det(z − 𝒯) = (z − 1)(z² + σz + π), whose roots are 1, Λ₂ and Λ₃."""
+    constant, linear_term, square, _ = linear.characteristic_polynomial(
+        setting.q.transfer(), range(3)
+    )
+    require(not constant + linear_term + square + 1, "1 is not an eigenvalue")
+    return square + 1, -constant
+
+
+def _tell_quadratic(setting: Setting) -> None:
+    sigma, product = _quadratic(setting)
+    tell(
+        "The transfer matrix in time is",
+        "Tcal = (A_0 + A_1)(A'_0 + A'_1) = $T",
+        T=setting.saw.transfer_matrix,
+    )
+    tell("Write", "sigma := $sigma", sigma=sigma)
+    tell(
+        "The rows of `Tcal` add up to 1, so 1 is an eigenvalue, and the characteristic polynomial "
+        "splits.",
+        "det(z - Tcal) = (z - 1)(z^2 + sigma z + $product)",
+        product=product,
+    )
+
+
+def _require_recurrence(setting: Setting, parity: int) -> LinearSequence:
+    """Return m ↦ C(2m + parity), which must obey the recurrence of the quadratic."""
+    sigma, product = _quadratic(setting)
+    half = History(setting.saw.process).covariance([0]).halves[parity]
+    require(expand(half.recurrence) == [product, sigma, ONE], "C has another recurrence")
+    third, second, first = (f"C(2m + {k + parity})".replace(" + 0", "") for k in (4, 2, 0))
+    tell(
+        "So do the odd times."
+        if parity
+        else "Subtracting `rho^2` removes the eigenvalue 1. By the Cayley-Hamilton theorem, the "
+        "even times then obey the recurrence of the quadratic.",
+        f"{third} + sigma {second} + $product {first} = 0",
+        product=product,
+    )
+    return half
 
 
 @claim(
@@ -41,23 +95,32 @@ MAX_ENTROPY = "C_inf(2m) = 2^(-3m-4) ((-1 - i/sqrt(7)) (-3 - i sqrt(7))^m + (-1 
     "4",
     "42 43",
     "For m >= 1, C(2m) = (L|A1 (A'0 + A'1) T^(m-1) A1|R) - rho^2.",
+    SQUARE,
 )
 def autocorrelation_matrix_form(setting: Setting) -> Outcome:
-    q, field = setting.saw.process.automaton, setting.saw.process.field
-    require_equal(setting.saw.probability("1") ** 2, SQUARED_DENSITY, "the squared density")
-    require_equal(setting.saw.probability("1"), setting.state.density, "the density")
+    q, density = setting.q, setting.saw.probability("1")
+    require_equal(density**2, SQUARED_DENSITY, "the squared density")
+    require_equal(density, setting.state.density, "the density")
+    tell("The density is the probability of the letter 1.", "rho = (L|A_1|R) = $rho", rho=density)
+    tell(
+        "By (42), with `corr` for the probability of a 1 at both times,",
+        "C(2m) = corr(0, 2m) - rho^2",
+    )
+    tell("The sum over two letters in between is", "sum(A_{s_1} A'_{s_2}, s_1, s_2) = Tcal")
+
     start = linear.apply(linear.apply(q.starts[0], q.steps[0][1]), q.either(1))
     final = linear.apply(q.finals[1], linear.transpose(q.steps[0][1]))
-    printed = LinearSequence(field, start, q.transfer(), final)
+    printed = LinearSequence(setting.saw.process.field, start, q.transfer(), final)
     ours = History(setting.saw.process).covariance([0]).halves[0]
-    for k in range(len(expand(printed.recurrence)) + len(expand(ours.recurrence))):
-        require(
-            ours.early(k + 1) == printed.early(k) - setting.value(SQUARED_DENSITY),
-            f"it fails at m = {k + 1}",
-        )
-    return proved(
-        "all m >= 1: two linear recurrences that agree on more terms than their orders add up to"
+    squared = setting.value(SQUARED_DENSITY)
+    order = len(expand(printed.recurrence)) + len(expand(ours.recurrence)) - 1  # 1 for the constant
+    require_same_sequence(lambda k: ours.early(k + 1) + squared, printed.early, order, "m")
+    tell(
+        "So (43) holds:",
+        "C(2m) = (L|A_1 (A'_0 + A'_1) Tcal^(m - 1) A_1|R) - $squared for m >= 1",
+        squared=SQUARED_DENSITY,
     )
+    return proved("all m >= 1: two linear recurrences that agree on as many terms as their orders")
 
 
 @claim(
@@ -65,57 +128,130 @@ def autocorrelation_matrix_form(setting: Setting) -> Outcome:
     "4",
     "44",
     "The closed form of C(2m) in Lambda_2, Lambda_3 holds.",
+    SQUARE,
 )
 def autocorrelation_closed_form(setting: Setting) -> Outcome:
-    return printed_formula(CLOSED_FORM)
+    outcome = printed_formula(setting, CLOSED_FORM)
+    sigma, product = _quadratic(setting)
+    field = setting.saw.process.field
+    discriminant = sympy.expand(field.to_sympy(sigma * sigma - 4 * product))
+    vanishing = f"{written(product)} = 0 with m = 0"
+    names = {
+        f"{to_language(discriminant)} = 0": "Lambda_2 = Lambda_3",
+        "Lambda_2 = 0": vanishing,
+        "Lambda_3 = 0": vanishing,
+    }
+    tell(
+        "The printed form is 0/0 where the two eigenvalues meet, that is, where this vanishes:",
+        "(Lambda_2 - Lambda_3)^2 = ($sigma)^2 - 4 $product",
+        sigma=sigma,
+        product=product,
+    )
+    tell(
+        "At `m = 0` it also divides by the eigenvalues, whose product is",
+        "Lambda_2 Lambda_3 = $product",
+        product=product,
+    )
+    loci = [names.get(locus, locus) for locus in outcome.excluded]
+    return outcome._replace(excluded=()).excluding(loci)
+
+
+def degenerate_form(first: sympy.Expr, second: sympy.Expr, root: sympy.Expr) -> sympy.Expr:
+    """Return C(2m) for the double eigenvalue `root`, from C(0) and C(2)."""
+    return first * root**m + (second - root * first) * m * root ** (m - 1)
 
 
 @claim(
-    "autocorrelation-degenerate", "4", "44",
+    "autocorrelation-degenerate",
+    "4",
+    "44",
     "At Lambda_2 = Lambda_3 = Lambda, which the paper leaves open, "
     "C(2m) = C(0) Lambda^m + (C(2) - Lambda C(0)) m Lambda^(m-1).",
-)  # fmt: skip
-def autocorrelation_degenerate(setting: Setting) -> Outcome:
-    saw = setting.saw
-    curve, root = saw.degenerate_curve.lhs, sympy.expand(sum(saw.eigenvalues[1:]) / 2)
-    ours, condition = saw.autocorrelation(2 * m).args[0]
-    require_equal((condition.lhs - condition.rhs) ** 2, curve**2, "the condition of the first case")
-    first, second, power = saw.autocorrelation(0), saw.autocorrelation(2), sympy.Dummy()
-    ours = ours.xreplace({root**m: root * power, root ** sympy.Max(m - 1, 0): power})
-    require_equal(
-        ours, first * root * power + (second - root * first) * m * power, "the first case"
-    )
-    recurrence = expand(History(saw.process).covariance([0]).halves[0].recurrence)
-    square = [setting.value(c) for c in (root**2 - curve / 4, -2 * root, 1)]
-    require(recurrence == square, "the recurrence is not (x - Lambda)^2 on the curve")
-    return proved(
-        "all m: on the curve the recurrence of C(2m) is (x - Lambda)^2, and this form has its first two terms"
-    )
-
-
-@claim("subleading-eigenvalues", "4", "45", "Lambda_2 and Lambda_3 are as printed.")
-def subleading_eigenvalues(setting: Setting) -> Outcome:
-    return printed_formula(EIGENVALUES)
-
-
-@claim(
-    "exponential-decay",
-    "4",
-    "44 45",
-    "C decays exponentially: inside the square, |Lambda_2,3| < 1.",
+    "the curve Lambda_2 = Lambda_3 in " + SQUARE,
 )
-def exponential_decay(setting: Setting) -> Outcome:
-    one, a, b = setting.saw.eigenvalues
-    field = field_of([a, b])
-    conditions = [
-        field.to_sympy(field(x)) for x in (1 - a * b, (1 - a) * (1 - b), (1 + a) * (1 + b))
-    ]
-    require(one == 1, "the leading eigenvalue is not 1")
-    require_positive(conditions, "a condition for stability")
-    for half in History(setting.saw.process).covariance([0]).halves:
-        require(sum(expand(half.recurrence), ZERO), "C has a part that does not decay")
+def autocorrelation_degenerate(setting: Setting) -> Outcome:
+    _tell_quadratic(setting)
+    even = _require_recurrence(setting, 0)
+    sigma, product = _quadratic(setting)
+    tell("The mean of its roots is", "Lambda := -sigma/2")
+    tell(
+        "On the curve the roots are equal, so the last term here vanishes.",
+        "z^2 + sigma z + $product = (z - Lambda)^2 - (Lambda_2 - Lambda_3)^2/4",
+        product=product,
+    )
+    tell(
+        "The first two terms are", "[[C(0), C(2)]] = $terms", terms=[[even.early(0), even.early(1)]]
+    )
+
+    first, second, root = map(sympy.Symbol, ("C(0)", "C(2)", "Lambda"))
+    form = degenerate_form(first, second, root)
+    at = [form.subs(m, k) for k in (0, 1, m, m + 1, m + 2)]
+    require_equal(at[:2], [first, second], "one of the first two terms")
+    rest = sympy.powsimp(sympy.expand(at[4] - 2 * root * at[3] + root**2 * at[2]))
+    require(rest == 0, "the form does not obey the recurrence")
+    tell("Take", "g(m) := $form", form=form)
+    tell("It has the same first terms.", "[[g(0), g(1)]] = [[C(0), C(2)]]")
+    tell(
+        "It obeys the same recurrence, so by induction it is `C(2m)` on the curve.",
+        "g(m + 2) - 2 Lambda g(m + 1) + Lambda^2 g(m) = 0",
+    )
     return proved(
-        "the three Schur-Cohn conditions of the quadratic are positive, by their Bernstein coefficients"
+        "all m: on the curve the recurrence of C(2m) is (x - Lambda)^2, which this form obeys "
+        "with the same first two terms",
+        [f"{locus} with m = 0" for locus in zeros([sigma])],
+    )
+
+
+@claim("subleading-eigenvalues", "4", "45", "Lambda_2 and Lambda_3 are as printed.", SQUARE)
+def subleading_eigenvalues(setting: Setting) -> Outcome:
+    verdict = verdict_on(setting, EIGENVALUES)
+    require(verdict.status == "proved", f"it is {verdict.status}: {verdict.counterexample}")
+    saw, (_, product) = setting.saw, _quadratic(setting)
+    tell(
+        "Summing (38) over a letter at an even time gives", "A_0 + A_1 = $A", A=saw.A[0] + saw.A[1]
+    )
+    tell("At an odd time it is", "A'_0 + A'_1 = $A", A=saw.A_prime[0] + saw.A_prime[1])
+    _tell_quadratic(setting)
+    tell(
+        "The other two eigenvalues are the roots of the quadratic. By Vieta's formulas,",
+        "[[Lambda_2 + Lambda_3, Lambda_2 Lambda_3]] = [[-sigma, $product]]",
+        product=product,
+    )
+    tell(
+        "So their difference is a square root of this. They are real where it is positive, equal "
+        "where it is zero, and complex conjugates elsewhere.",
+        "(Lambda_2 - Lambda_3)^2 = sigma^2 - 4 $product",
+        product=product,
+    )
+    tell(
+        "The sum and the difference give (45), where `Lambda_2` takes the upper sign.", EIGENVALUES
+    )
+    return proved_by(setting, verdict)
+
+
+@claim("exponential-decay", "4", "44 45", "C decays exponentially: |Lambda_2,3| < 1.", SQUARE)
+def exponential_decay(setting: Setting) -> Outcome:
+    _tell_quadratic(setting)
+    for parity in (0, 1):
+        _require_recurrence(setting, parity)
+    sigma, product = _quadratic(setting)
+    tell(
+        "By the Schur-Cohn criterion, both roots of a real quadratic lie inside the unit circle "
+        "just if three numbers are positive."
+    )
+    conditions = [
+        ("The first is one minus their product.", "1 - Lambda_2 Lambda_3", 1 - product),
+        ("The second is its value at 1.", "(1 - Lambda_2)(1 - Lambda_3)", 1 + sigma + product),
+        ("The third is its value at -1.", "(1 + Lambda_2)(1 + Lambda_3)", 1 - sigma + product),
+    ]
+    values = [value for _, _, value in conditions]
+    require_positive(values, "a condition for stability")
+    for text, name, value in conditions:
+        tell(text, f"{name} = $value", value=partial(plainly, value))
+    return proved(
+        "the three Schur-Cohn conditions of the quadratic are positive, "
+        "by their Bernstein coefficients",
+        zeros(values),
     )
 
 
@@ -126,14 +262,20 @@ def exponential_decay(setting: Setting) -> Outcome:
     "xi = omega = 1 is p_l = p_r = 1/2, where all configurations are equally likely.",
 )
 def max_entropy_state(setting: Setting) -> Outcome:
-    state = Equilibrium(xi=1, omega=1)
+    state, there = Equilibrium(xi=1, omega=1), " where xi = 1, omega = 1"
     require(state.p_l == state.p_r == sympy.S.Half, "p_l or p_r is not 1/2")
-    coin = {0: {0: ONE / 2}}
+    tell("The transfer matrix (18) becomes", "T = $T" + there, T=state.transfer_matrix)
+    tell("Its largest eigenvalue is", "lambda = $lam" + there, lam=state.eigenvalue)
+    tell("Then (26) and (27) give", "p_l = p_r = $p" + there, p=state.p_l)
+
+    coin: linear.Matrix = {0: {0: ONE / 2}}
     uniform = Automaton([{0: ONE}], [[coin, coin]] * 2, [{0: ONE}] * 2)
     require_equivalent(state.process.automaton, uniform, "uniformity")
-    return proved("exact values; words of every length, by equivalence of automata")
+    tell("Compare (23) with a fair coin for each site, as in", "p_{s_1 s_2 s_3 s_4} = 1/16" + there)
+    tell_equivalence(state.process.automaton, uniform)
+    return proved("exact values; words of every length, by equivalence of matrix products")
 
 
 @claim("max-entropy-autocorrelation", "4", "46", "The closed form of C(2m) at maximum entropy.")
 def max_entropy_autocorrelation(setting: Setting) -> Outcome:
-    return printed_formula(MAX_ENTROPY)
+    return printed_formula(setting, MAX_ENTROPY)

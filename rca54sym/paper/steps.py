@@ -1,0 +1,103 @@
+"""The steps that a claim's argument tells as it goes, for `explain`.
+
+A step holds the very values that the argument worked with. They are written out only if someone
+asks, so `verify` spends no time on them.
+
+>>> with record.recording() as notes:
+...     tell("Square `$a`.", "($a)^2 = $b", a=sympy.Rational(1, 2), b=sympy.Rational(1, 4))
+>>> steps_in(notes)
+[Step(text='Square `1/2`.', formula='(1/2)^2 = 1/4')]
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from string import Template
+from typing import NamedTuple
+
+import sympy
+
+from rca54sym import record
+from rca54sym.exact.field import Element
+from rca54sym.exact.linear import Matrix
+from rca54sym.exact.polynomial import ZERO, Scalar
+from rca54sym.model.states.spectral import LAMBDA, Eigenvalue
+from rca54sym.printing.languages import to_language
+from rca54sym.record import Step
+
+
+class _Told(NamedTuple):
+    text: str
+    formula: str | None
+    values: Mapping[str, object]
+
+
+class _Delegated(NamedTuple):
+    formula: str
+
+
+def tell(text: str, formula: str | None = None, /, **values: object) -> None:
+    """Note a step. In both texts, $name stands for one of the `values`."""
+    record.note(_Told(text, formula, values))
+
+
+def delegate(formula: str) -> None:
+    """Note a formula that `check` has proved. The steps of that proof will stand in its place."""
+    record.note(_Delegated(" ".join(formula.split())))
+
+
+def steps_in(notes: Iterable[object]) -> list[Step | str]:
+    """Return the steps, and the delegated formulas, among the notes of a record."""
+    steps: list[Step | str] = []
+    for note in notes:
+        if isinstance(note, _Delegated):
+            steps.append(note.formula)
+        elif isinstance(note, _Told):
+            values = {name: written(value) for name, value in note.values.items()}
+            formula = note.formula and Template(note.formula).substitute(values)
+            steps.append(Step(Template(note.text).substitute(values), formula))
+    return steps
+
+
+def written(value: object) -> str:
+    """Return a number, an expression or a matrix in the formula language.
+
+    A list of rows is a matrix. A function stands for its result, and is called only now.
+    """
+    if isinstance(value, Element):
+        return written(value.field.to_sympy(value))
+    if isinstance(value, sympy.MatrixBase):
+        return written(value.tolist())
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(written, value))}]"
+    if isinstance(value, sympy.Expr):
+        named = value.xreplace(dict.fromkeys(value.atoms(Eigenvalue), LAMBDA))
+        return to_language(named).replace("**", "^")
+    return written(value()) if callable(value) else str(value)
+
+
+def dense(matrix: Matrix, rows: int = 3, columns: int = 3) -> list[list[Scalar]]:
+    """Return the rows of a sparse matrix, with their zeros."""
+    return [[matrix.get(i, {}).get(j, ZERO) for j in range(columns)] for i in range(rows)]
+
+
+def digits(word: Iterable[int]) -> str:
+    """Return a word as it stands in a subscript, such as 0110."""
+    return "".join(map(str, word))
+
+
+def alternating(name: str, scripts: Sequence[object], primed: bool = False) -> str:
+    """Return a product of matrices of which every other one has a prime.
+
+    >>> alternating("W", [0, "s_1", 1], primed=True)
+    "W'_0 W_{s_1} W'_1"
+    """
+    factors = []
+    for place, script in enumerate(scripts):
+        prime = "'" if (place + primed) % 2 else ""
+        subscript = script if isinstance(script, int) else f"{{{script}}}"
+        factors.append(f"{name}{prime}_{subscript}")
+    return " ".join(factors)
+
+
+def bits(name: str, first: int, last: int) -> list[str]:
+    """Return the names of some bits, such as s_1, s_2, s_3."""
+    return [f"{name}_{k}" for k in range(first, last + 1)]
