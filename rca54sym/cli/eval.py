@@ -7,43 +7,62 @@ from argparse import Namespace
 
 import sympy
 
-from rca54sym.checking import values
+from rca54sym.checking import values, worker
 from rca54sym.checking.reading import read
 from rca54sym.cli.options import print_json, state_of, typed
+from rca54sym.language.syntax import Formula
+from rca54sym.model.short_form import short_form
 from rca54sym.model.states.spectral import Eigenvalue
-from rca54sym.model.subject import Subject
-from rca54sym.printing.languages import decimal, to_language
+from rca54sym.model.subject import AnyState, Subject
+from rca54sym.printing.languages import decimal, matrix_of, to_language
 
 
 def run(options: Namespace) -> int:
     style = options.format or ("short" if sys.stdout.isatty() else "text")
+    if options.width is not None and style != "latex":
+        raise ValueError("--width is the width of LaTeX. Give it with --format latex.")
     state = state_of(options)
     formula = read(typed(options.formula), symbols=[x.name for x in Subject.of(state).parameters])
-    fields = {"read_as": str(formula)}
-    if options.digits is not None:
-        number = values.digits_of(formula, state, options.digits)
-        fields["value"] = decimal(number, options.digits, style)
+    seconds = getattr(options, "timeout", values.SECONDS)
+    if options.digits is None:
+        fields = worker.run(_exact, formula, state, style, options.width, seconds=seconds)
     else:
-        result = values.evaluated(formula, state)
-        fields["value"] = _written(result, style, options.width)
-        if result.converges is not sympy.true:
-            fields["converges"] = to_language(result.converges)
+        fields = worker.run(_digits, formula, state, style, options.digits, seconds=seconds)
     if style == "json":
-        print_json(fields)
-    else:
-        print(fields["value"])
+        print_json({"read_as": str(formula), **fields})
+        return 0
+    print(fields["value"])
+    if "converges" in fields:
+        print(f"rca54sym: this converges for {fields['converges']}", file=sys.stderr)
     return 0
 
 
-def _written(result: values.Evaluated, style: str, width: str | float | None) -> str:
-    value = result.value
-    if style == "short":
-        from rca54sym.model.short_form import short_form
+def _digits(formula: Formula, state: AnyState, style: str, digits: int) -> dict[str, str]:
+    found = values.digits_of(formula, state, digits)
+    if not isinstance(found, list):
+        return {"value": decimal(found, digits, style)}
+    return {"value": matrix_of([[decimal(x, digits, style) for x in row] for row in found], style)}
 
-        return str(short_form(sympy.Piecewise((value, result.converges), evaluate=False)))
+
+def _exact(
+    formula: Formula, state: AnyState, style: str, width: str | float | None
+) -> dict[str, str]:
+    value, converges = values.evaluated(formula, state)
+    if style == "short":
+        return {"value": str(short_form(_only_where(value, converges)))}
     if style == "latex":
         from rca54sym.printing.document import to_latex
 
-        return to_latex(value)
-    value = value.xreplace({root: root.in_radicals() for root in value.atoms(Eigenvalue)})
-    return to_language(value, "text" if style == "json" else style)
+        text = to_latex(value, width)
+    else:
+        value = value.xreplace({root: root.in_radicals() for root in value.atoms(Eigenvalue)})
+        text = to_language(value, "text" if style == "json" else style)
+    if converges is sympy.true:
+        return {"value": text}
+    return {"value": text, "converges": to_language(converges, "short")}
+
+
+def _only_where(value: sympy.Basic, condition: sympy.Basic) -> sympy.Basic:
+    if isinstance(value, sympy.MatrixBase):
+        return value.applyfunc(lambda entry: _only_where(entry, condition))
+    return sympy.Piecewise((value, condition), evaluate=False)

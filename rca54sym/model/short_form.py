@@ -48,6 +48,16 @@ class ShortForm(Displayed):
         return self._short.definitions
 
     @property
+    def meanings(self) -> dict[sympy.Expr, str]:
+        """What the left side of each of `definitions` is.
+
+        That is "root", "amplitude", "discriminant", "modulus", "angle", "entropy", "polynomial",
+        or else "part".
+        """
+        known = dict(self._short.meanings)
+        return {line.lhs: known.get(line.lhs.name, "part") for line in self.definitions}
+
+    @property
     def condition(self) -> sympy.Basic:
         """`valid` as it is printed, in the names."""
         return sympy.And(*self._short.conditions)

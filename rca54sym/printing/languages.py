@@ -42,8 +42,23 @@ def decimal(value: Any, digits: int, style: str = "text") -> str:
     return f"{real(value.real)} {'- ' + imaginary[1:] if value.imag < 0 else '+ ' + imaginary}"
 
 
+def matrix_of(rows: Sequence[Sequence[str]], style: str) -> str:
+    """Return a matrix, given the texts of its entries."""
+    if style == "latex":
+        body = r" \\ ".join(" & ".join(row) for row in rows)
+        return rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"
+    left, right = "{}" if style == "mathematica" else "[]"
+    text = left + ", ".join(left + ", ".join(row) + right for row in rows) + right
+    return f"Matrix({text})" if style in ("text", "json") else text
+
+
 class _Text(StrPrinter):
     """What `sympify` reads back."""
+
+    STYLE = "text"
+
+    def _print_MatrixBase(self, expr: sympy.MatrixBase) -> str:
+        return matrix_of([[self._print(x) for x in row] for row in expr.tolist()], self.STYLE)
 
     def _print_Integer(self, expr: sympy.Integer) -> str:
         return digits_of(expr.p)
@@ -109,13 +124,18 @@ class _Code(_Text):
 class _Short(_Code):
     """Text for people: simple terms first, amplitudes before powers, and conditions in words."""
 
-    AND, OR, NOT = " and ", " or ", "not "
+    STYLE, AND, OR, NOT = "short", " and ", " or ", "not "
 
     def __init__(self) -> None:
         super().__init__({"order": "none"})
+        self._texts: dict[Any, str] = {}  # each part is printed once to sort it, and again to show
 
     def _print(self, expr: Any, **options: Any) -> str:
-        return str(_Text._print(self, expr, **options))
+        if options or not isinstance(expr, sympy.Basic):
+            return str(_Text._print(self, expr, **options))
+        if expr not in self._texts:
+            self._texts[expr] = str(_Text._print(self, expr))
+        return self._texts[expr]
 
     def _as_ordered_terms(self, expr: sympy.Add, order: str | None = None) -> list[sympy.Expr]:
         def rank(term: sympy.Expr) -> tuple[object, ...]:
@@ -162,6 +182,7 @@ _ELEMENTARY = ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "floor
 class _Python(_Code):
     """Plain arithmetic. Only logarithms and the like need `import math`."""
 
+    STYLE = "python"
     LANGUAGE, AND, OR, NOT = "Python", " and ", " or ", "not "
     FUNCTIONS = {name: f"math.{name}" for name in (*_ELEMENTARY, "acos", "asin", "atan")}
     FUNCTIONS |= {"Abs": "abs", "Max": "max", "Min": "min", "ceiling": "math.ceil"}
@@ -226,6 +247,7 @@ class _Mathematica(_Code):
     Our own variables start with $, as no name of a symbol does.
     """
 
+    STYLE = "mathematica"
     LANGUAGE, AND, OR, NOT = "Mathematica", " && ", " || ", "!"
     FUNCTIONS = {name: name.capitalize() for name in (*_ELEMENTARY, "ceiling", "binomial", "arg")}
     FUNCTIONS |= {name: name.capitalize() for name in ("Abs", "Max", "Min", "Mod", "re", "im")}

@@ -9,7 +9,7 @@ from rca54sym import ShortForm
 
 
 @pytest.mark.parametrize(
-    ("shape", "numbers"), [("plain", "symbolic"), ("periodic", "algebraic"), ("Jordan", "rational")]
+    ("shape", "numbers"), [("periodic", "symbolic"), ("plain", "algebraic"), ("Jordan", "rational")]
 )
 def test_short_forms_agree_with_direct_products(shape, numbers):
     tally = Counter()

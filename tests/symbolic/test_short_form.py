@@ -1,6 +1,7 @@
 """Short forms, against the same quantity at whole times in a state with numbers."""
 
 import pickle
+import sys
 from functools import cache
 
 import pytest
@@ -9,6 +10,7 @@ from support import POINTS, compile_latex, saw_at
 from sympy import Rational
 
 from rca54sym import Equilibrium, TimeState, evaluate, m, n, nu, omega, p_l, p_r, t, to_latex, xi
+from rca54sym.checking.decide import check
 from rca54sym.checking.values import closed_form
 from rca54sym.cli import main
 from rca54sym.model.short_form import short_form, short_forms
@@ -165,3 +167,51 @@ def test_eval_is_short_on_a_terminal_only(capsys, monkeypatch):
 
     short = printed("C(2m)", "--format", "short")
     assert short == f"{short_form(q.autocorrelation(2 * m))}\n" != printed("C(2m)")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert printed("C(2m)") == short
+
+
+def test_eval_says_where_a_sum_converges(capsys):
+    for style in ("short", "json", "text", "latex"):
+        assert main(["eval", "sum(C(2m), m, 0, oo)", "--format", style]) == 0
+        out, err = capsys.readouterr()
+        assert ("p_l*p_r < 1" in out, "p_l*p_r < 1" in err) == (
+            (True, False) if style in ("short", "json") else (False, True)
+        )
+
+
+def test_eval_prints_matrices(capsys):
+    def printed(style, *more):
+        assert main(["eval", "[[1, p_l], [0, 1/2]]^2", "--format", style, *more]) == 0
+        return capsys.readouterr().out.strip()
+
+    assert printed("short") == printed("python") == "[[1, 3*p_l/2], [0, 1/4]]"
+    assert sympy.sympify(printed("text")) == sympy.Matrix([[1, p_l], [0, Rational(1, 2)]]) ** 2
+    assert printed("mathematica") == "{{1, 3*pl/2}, {0, 1/4}}"
+    numbers = "--pl", "1/3", "--pr", "0", "--digits", "2"
+    assert printed("mathematica", *numbers) == "{{1.0, 0.50}, {0.0, 0.25}}"
+    assert printed("latex", *numbers) == r"\begin{pmatrix} 1.0 & 0.50 \\ 0.0 & 0.25 \end{pmatrix}"
+
+
+def test_eval_passes_the_width_on(capsys):
+    assert main(["eval", "C(2m)", "--format", "latex", "--width", "twocolumn"]) == 0
+    C = q.autocorrelation(2 * m)
+    assert capsys.readouterr().out.strip() == to_latex(C, "twocolumn") != to_latex(C)
+    assert main(["eval", "C(2m)", "--width", "twocolumn"]) == 2
+    assert "--format latex" in capsys.readouterr().err
+
+
+def test_each_name_says_what_it_is():
+    meanings = short_form(q.autocorrelation(2 * m)).meanings
+    kinds = [meanings[x] for x in sympy.symbols("Lambda_2 a_3 D N")]
+    assert kinds == ["root", "amplitude", "discriminant", "part"]
+    assert "entropy" in short_form(q.entropy_rate).meanings.values()
+
+
+@pytest.mark.parametrize("text", ["C(t)", "p_E(t)", "entropy", "decay_rate", "wait(00, t)"])
+def test_check_proves_what_a_short_form_prints(text):
+    expr, *lines = str(short_form(closed_form(text))).splitlines()
+    names = ", ".join(line for line in lines if not line.startswith("valid"))
+    assert (
+        check(f"{text} = {expr}" + f" where {names}" * bool(names), timeout=60).status == "proved"
+    )

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import chain, count
 
 import sympy
@@ -11,8 +12,13 @@ from rca54sym.exact.kinds import Root
 
 _LONGEST_KNOWN = 60  # no part with more leaves is compared with those that the paper names
 _ROOTS = Root, sympy.CRootOf
+_MEANINGS = {
+    "Lambda": "root", "mu": "root", "a": "amplitude", "D": "discriminant",
+    "r": "modulus", "theta": "angle", "H": "entropy", "Q": "polynomial",
+}  # fmt: skip
 
 
+@lru_cache(maxsize=1 << 14)
 def size(expr: sympy.Basic) -> int:
     """Return about how many symbols and short numbers it takes to write `expr`."""
     if expr.is_Rational:
@@ -51,6 +57,7 @@ class Names:
         self.values: dict[sympy.Expr, sympy.Expr] = {}
         self.functions: dict[sympy.FunctionClass, sympy.Lambda] = {}
         self.indices = set(indices)
+        self.meanings: dict[str, str] = {}
         self._taken = {_plain(name) for name in taken}
         self._known = {
             sympy.expand(part): name for part, name in known.items() if self._is_free(name)
@@ -62,7 +69,9 @@ class Names:
     def give(self, value: sympy.Expr, *wishes: str) -> sympy.Expr:
         """Return the name of `value`: the first wish that is free, or else the last, numbered."""
         if value not in self._name_of:
-            name = sympy.Symbol(self._known_name(value) or self._fresh(wishes))
+            known = self._known_name(value)
+            name = sympy.Symbol(known or self._fresh(wishes))
+            self.meanings[name.name] = _meaning(known or wishes[-1])
             self.values[name], self._name_of[value] = value, name
         return self._name_of[value]
 
@@ -77,6 +86,7 @@ class Names:
         if name is None:
             name = sympy.Function(self._fresh([wish]))
             self.functions[name] = function
+            self.meanings[name.name] = _meaning(wish)
         self.values[name(argument)] = function(argument)
         return name(argument)
 
@@ -204,6 +214,10 @@ class Names:
         name = next(filter(self._is_free, chain(wishes, numbered)))
         self._taken.add(_plain(name))
         return name
+
+
+def _meaning(wish: str) -> str:
+    return _MEANINGS.get(wish.partition("_")[0], "part")
 
 
 def _plain(name: str) -> str:

@@ -17,12 +17,14 @@ class Short(NamedTuple):
     """`expr` is right where all `conditions` hold. Both are in the names that `where` defines.
 
     `definitions` is `where` as it is printed: with each function once, for any argument.
+    `meanings` says what kind of part each name stands for.
     """
 
     expr: sympy.Basic
     conditions: tuple[sympy.Basic, ...]
     where: tuple[sympy.Eq, ...]
     definitions: tuple[sympy.Eq, ...]
+    meanings: tuple[tuple[str, str], ...]
 
 
 def shortened(
@@ -65,4 +67,5 @@ def _finished(draft: sympy.Tuple, names: Names) -> Short:
         else:
             definitions[name] = where[-1]
     conditions = [c for c in dict.fromkeys(conditions) if c is not sympy.true]
-    return Short(expr, tuple(conditions), tuple(where), (*definitions.values(),))
+    meanings = tuple((name.name, names.meanings[name.name]) for name in definitions)
+    return Short(expr, tuple(conditions), tuple(where), (*definitions.values(),), meanings)
