@@ -149,7 +149,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     explain.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
     _add_width(explain)
-    _add_timeout(explain)
+    _add_timeout(explain, limits.VALUE_SECONDS)
 
     derive = command("derive", "derive a time state from the dynamics, with a proof", json=True)
     derive.add_argument(

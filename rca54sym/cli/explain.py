@@ -6,6 +6,7 @@ from argparse import Namespace
 from rca54sym.cli.options import state_of, typed
 from rca54sym.explaining import explain
 from rca54sym.files import write_whole
+from rca54sym.printing.document import to_latex
 
 _EXIT = {"refuted": 1, "failed": 1, "undecided": 3}
 
@@ -15,6 +16,8 @@ def run(options: Namespace) -> int:
     derivation = explain(typed(options.what), state_of(options), timeout=options.timeout)
     if options.format == "json":
         text = json.dumps(derivation.as_json(), indent=2)
+    elif options.format == "latex":
+        text = to_latex(derivation, options.width).rstrip()
     else:
         text = str(derivation)
     if options.output is None:

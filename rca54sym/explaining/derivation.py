@@ -5,6 +5,11 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from rca54sym.checking.reading import read
+from rca54sym.language.dialect import Dialect
+from rca54sym.model.quantities import QUANTITIES
+from rca54sym.printing.page import Page
+from rca54sym.printing.steps import steps_in_latex, steps_in_markdown
 from rca54sym.printing.table import WIDTH, hanging
 from rca54sym.record import Step
 
@@ -17,11 +22,14 @@ class Derivation:
     """The steps that lead to a result. Each has a `text` and a `formula`, which may be None.
 
     `read_as` is what was explained. `status` is that of `check` for a formula, that of `verify`
-    for a claim, and "derived" for an expression.
+    for a claim, and "derived" for an expression. `symbols` are the names of the state's parameters.
     """
 
-    def __init__(self, read_as: str, steps: Iterable[Step], status: str = "derived") -> None:
+    def __init__(
+        self, read_as: str, steps: Iterable[Step], status: str, symbols: Iterable[str] = ()
+    ) -> None:
         self.read_as, self.steps, self.status = read_as, tuple(steps), status
+        self.symbols = tuple(symbols)
 
     def __iter__(self) -> Iterator[Step]:
         return iter(self.steps)
@@ -52,6 +60,20 @@ class Derivation:
         return "\n".join(lines)
 
     __repr__ = __str__
+
+    def latex_on(self, page: Page) -> str:
+        """Return what `to_latex` gives: running text under a heading."""
+        return steps_in_latex(self.read_as, self.steps, self._dialect, QUANTITIES, page)
+
+    def _repr_latex_(self) -> str:
+        return self.latex_on(Page())
+
+    def _repr_markdown_(self) -> str:
+        return steps_in_markdown(self.read_as, self.steps, self._dialect, QUANTITIES)
+
+    @property
+    def _dialect(self) -> Dialect:
+        return read("1", symbols=self.symbols).dialect
 
 
 def _unbroken(inline: re.Match[str]) -> str:

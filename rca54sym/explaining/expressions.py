@@ -38,7 +38,7 @@ def sections(formula: Formula, vocabulary: Vocabulary) -> list[Section]:
     plain = closed(formula)
     asked = _asked(plain.body.bare, plain, vocabulary)
     if asked and not plain.definitions:
-        return [quantities.section(asked, vocabulary.subject)]
+        return [quantities.section(asked, vocabulary)]
     whole = value_step("Putting the parts together gives", formula, formula.body, vocabulary)
     return [*parts(formula, vocabulary), [whole]]
 
@@ -49,7 +49,7 @@ def parts(formula: Formula, vocabulary: Vocabulary, summary: bool = False) -> li
     general = replace(formula, conditions=[], definitions=[])
     asked = _merged(list(_quantities_in(formula.body, general, vocabulary)))
     found = [
-        quantities.section(one, vocabulary.subject, summary or len(asked) > 1)
+        quantities.section(one, vocabulary, summary or len(asked) > 1)
         for one in asked[:_MOST_PARTS]
     ]
     nodes = {str(node): node for node in reversed(list(formula.body.walk()))}.values()

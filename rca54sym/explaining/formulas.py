@@ -14,6 +14,7 @@ from rca54sym.checking import values
 from rca54sym.checking.matrices.survey import assignments
 from rca54sym.checking.proof.findings import Findings, examined
 from rca54sym.checking.proof.proving import Proof
+from rca54sym.checking.proof.routes import routes
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.explaining import expressions
 from rca54sym.explaining.expressions import clauses, result_of, value_step
@@ -49,6 +50,7 @@ def _proof(formula: Formula, vocabulary: Vocabulary, findings: Findings) -> Iter
             yield from _for_all_bits(pair, vocabulary) if relation == "==" else ()
         elif relation == "==":
             yield from _both_sides("Both sides are", pair, vocabulary)
+            yield from _powers(proofs)
         elif relation != "∝":
             yield from _difference(pair, vocabulary, proofs)
     verdict = findings.verdict
@@ -81,6 +83,31 @@ def _both_sides(text: str, pair: Formula, vocabulary: Vocabulary) -> Iterator[Dr
         yield Draft(text, f"{sides[0]} = $value = {sides[1]}{clauses(pair)}", {"value": value})
     elif text != "Both sides are":
         yield Draft(text, literal(pair))
+
+
+def _powers(proofs: list[Proof]) -> Iterator[Draft]:
+    """Yield the cases of an equation in one index, with the powers that both sides are made of."""
+    if len(proofs) != 1 or len(proofs[0].statement.indices) != 1:
+        return
+    cases = [route for route in routes(proofs[0]) if not route.signs and not route.charts]
+    first = [
+        f"`{index} = {form}`"
+        for route in cases
+        for index, form in route.indices.items()
+        if form.is_Integer
+    ]
+    if first:
+        yield Draft(f"At {', '.join(first[:_MOST_CASES])}, the two sides are compared directly.")
+    for route in cases[:_MOST_CASES]:
+        for index, bases in route.bases.items():
+            form = route.indices[index]
+            case = "" if form == index else f" With `{form}` in place of `{index}`,"
+            values = {f"base{k}": base for k, base in enumerate(bases)}
+            listed = " and ".join(f"`${name}`" for name in values)
+            found = f"a sum of powers of {listed}, with the same coefficients" if bases else "zero"
+            yield Draft(
+                f"Put these in.{case} {'each' if case else 'Each'} side is {found}.", None, values
+            )
 
 
 def _for_all_bits(pair: Formula, vocabulary: Vocabulary) -> Iterator[Draft]:

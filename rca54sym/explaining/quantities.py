@@ -8,6 +8,7 @@ from typing import NamedTuple, cast
 import sympy
 
 from rca54sym import record
+from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.explaining import parameters
 from rca54sym.explaining.sequences import Arguments, Call, Recurrences
 from rca54sym.explaining.writing import Section
@@ -43,9 +44,9 @@ class _Afresh(Subject):
         return copy.copy(Subject(self.state).saw)
 
 
-def section(asked: Asked, subject: Subject, summary: bool = False) -> Section:
+def section(asked: Asked, vocabulary: Vocabulary, summary: bool = False) -> Section:
     """Return the steps to a quantity's value, or as a `summary` only the key ones."""
-    quantity, state = asked.quantity, subject.state
+    quantity, state = asked.quantity, vocabulary.subject.state
     opening: Section = []
     if isinstance(state, Equilibrium) and quantity.name not in parameters.NAMES:
         opening = list(_stand_ins(state))
@@ -60,7 +61,8 @@ def section(asked: Asked, subject: Subject, summary: bool = False) -> Section:
     if summary:
         steps = [step for step in steps if isinstance(step, Draft) and step.key]
     conclusion = _conclusion(asked, result)
-    return [*opening, *steps, conclusion, *recurrences.where_roots_meet()]
+    chances = () if opening else vocabulary.ranges.unit
+    return [*opening, *steps, conclusion, *recurrences.where_roots_meet(chances)]
 
 
 def _conclusion(asked: Asked, result: sympy.Expr) -> Draft:
@@ -71,8 +73,8 @@ def _conclusion(asked: Asked, result: sympy.Expr) -> Draft:
 
 
 def _stand_ins(state: Equilibrium) -> Iterator[Draft]:
-    """A state whose p_l and p_r are long is worked out in symbols, as its time state does."""
-    if state.process.stand_ins:
+    """A state whose p_l and p_r are long is worked out in symbols."""
+    if state.process.stand_ins or sympy.Tuple(state.p_l, state.p_r).has(sympy.CRootOf):
         for name, value in (("p_l", state.p_l), ("p_r", state.p_r)):
             text = "The steps hold for all `p_l` and `p_r`. In this state"
             yield Draft(text if name == "p_l" else "and", f"{name} = $value", {"value": value})

@@ -4,8 +4,9 @@ A working is about a sequence in one index n. Here it is turned back into the qu
 asked for: C(t) at n = t/2 is the sequence C(2n), and at n = (t − 1)/2 the sequence C(2n + 1).
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import sympy
@@ -111,15 +112,20 @@ class Recurrences:
         values = {sympy.Integer(n): self.call.value(sequence.at(n)) for n in range(end)}
         return {n: value for n, value in values.items() if value is not None}
 
-    def where_roots_meet(self) -> Iterator[Draft]:
-        """Yield the closed form at a double root x, which is a xⁿ + b n xⁿ⁻¹."""
+    def where_roots_meet(self, chances: Collection[sympy.Symbol]) -> Iterator[Draft]:
+        """Yield the closed form at a double root x, which is a xⁿ + b n xⁿ⁻¹.
+
+        It is written out if the roots do meet while the `chances` run from 0 to 1.
+        """
         for sequence in self.sequences:
             working, f = sequence.working, _polynomial(sequence)
             degrees = [len(factor) - 1 for factor, _ in working.factors[0]]
             varies = any(self._written(working, c).free_symbols for c in f)
             if not (varies and (working.poles or max(degrees) > 1)):
                 continue
-            if working.pairs != [f] or self._start(sequence) != 0:
+            is_pair = working.pairs == [f] and self._start(sequence) == 0
+            d = self.call.restored(discriminant(working.field, f)) if is_pair else sympy.S.One
+            if not _changes_sign(d, chances):
                 yield Draft(
                     "Where two roots meet, their amplitudes diverge but their sum does not. The "
                     "recurrence and its first terms hold there too."
@@ -130,14 +136,13 @@ class Recurrences:
                 "x": sympy.Mul(-sympy.S.Half, self._written(working, f[1]), evaluate=False),
                 "a": self._written(working, first),
                 "b": self._written(working, second - root * first),
-                "d": self.call.restored(discriminant(working.field, f)),
             }
             yield Draft(
                 "Where the two roots meet, their amplitudes diverge but their sum does not. The "
                 "double root enters with its powers and with their derivative.",
                 f"{self.call.name(sequence.at(M))} = $terms for $d = 0, $m >= 1",
                 {
-                    "d": values["d"],
+                    "d": d,
                     "x": values["x"],
                     "terms": [(values["a"], "($x)^$m"), (values["b"], "$m*($x)^($m - 1)")],
                 },
@@ -157,6 +162,15 @@ def _sequence(arguments: Arguments, working: Working, indices: Arguments) -> _Se
     sequence = _Sequence(working, found)
     whole = all(a.is_Integer for n in (0, 1) for a in sequence.at(n))
     return sequence if whole else None
+
+
+def _changes_sign(d: sympy.Expr, chances: Collection[sympy.Symbol]) -> bool:
+    free = sorted(d.free_symbols, key=str)
+    if not set(free) <= set(chances) or len(free) > 2:
+        return False
+    samples = [sympy.Rational(k, 20) for k in (1, 10, 19)]
+    values = (d.xreplace(dict(zip(free, point))) for point in product(samples, repeat=len(free)))
+    return {bool(value > 0) for value in values if value.is_Rational} == {True, False}
 
 
 def _polynomial(sequence: _Sequence) -> Polynomial:

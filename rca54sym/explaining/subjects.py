@@ -11,6 +11,7 @@ from rca54sym.errors import TimeUp
 from rca54sym.explaining import expressions, formulas
 from rca54sym.explaining.derivation import Derivation
 from rca54sym.explaining.writing import written
+from rca54sym.language.meaning import real_arguments
 from rca54sym.language.syntax import Formula
 from rca54sym.model.inputs import shown
 from rca54sym.model.subject import AnyState
@@ -18,11 +19,12 @@ from rca54sym.record import Step
 
 
 def explain(
-    what: str | sympy.Basic, state: AnyState | None = None, *, timeout: float = limits.SECONDS
+    what: str | sympy.Basic, state: AnyState | None = None, *, timeout: float = limits.VALUE_SECONDS
 ) -> Derivation:
     """Return the derivation of an expression, of a formula's verdict, or of a claim of `verify`.
 
-    A claim is given by its id or its equation number. `timeout` is for a formula, as in `check`.
+    A claim is given by its id or its equation number.
+    After `timeout` seconds a formula is undecided, and an expression raises `LimitError`.
 
     >>> list(explain("t_E"))[-1].formula
     't_E = 2/(p_l + p_r)'
@@ -34,14 +36,22 @@ def explain(
     vocabulary, seconds = vocabulary_of(state), seconds_of(timeout)
     formula = read(what, symbols=vocabulary.symbols)
     if formula.body.bare.kind != "chain":
-        steps = written(expressions.sections(formula, vocabulary), formula, vocabulary)
-        return Derivation(str(formula), steps)
+        return worker.run(_of_expression, formula, vocabulary, seconds=seconds)
     try:
         return worker.run(_of_formula, formula, vocabulary, seconds=seconds)
     except (TimeUp, worker.OutOfMemory) as error:
-        return Derivation(str(formula), [Step(f"It is undecided: {error}")], "undecided")
+        steps = [Step(f"It is undecided: {error}")]
+        return Derivation(str(formula), steps, "undecided", vocabulary.symbols)
 
 
+@real_arguments()
+def _of_expression(formula: Formula, vocabulary: Vocabulary) -> Derivation:
+    steps = written(expressions.sections(formula, vocabulary), formula, vocabulary)
+    return Derivation(str(formula), steps, "derived", vocabulary.symbols)
+
+
+@real_arguments()
 def _of_formula(formula: Formula, vocabulary: Vocabulary) -> Derivation:
     status, sections = formulas.sections(formula, vocabulary)
-    return Derivation(str(formula), written(sections, formula, vocabulary), status)
+    steps = written(sections, formula, vocabulary)
+    return Derivation(str(formula), steps, status, vocabulary.symbols)
