@@ -1,10 +1,15 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import errno
+import io
 import json
 import os
+import re
 import secrets
 import shutil
+import stat
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +17,8 @@ from rca54sym import limits
 
 PathLike = str | os.PathLike[str]
 
+_MOST_LINKS = 40
+_BINARY = getattr(os, "O_BINARY", 0)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -21,7 +28,7 @@ _MARKS = (
 
 
 def read_text(path: PathLike) -> str:
-    """Return the text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with `\\n` as its line end."""
+    """Return the text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252. Lines end in `\\n`."""
     try:
         with open(path, "rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
@@ -65,28 +72,111 @@ def parse_json(text: str, name: object) -> Any:
 
 
 def write_whole(path: PathLike, content: str | bytes) -> None:
-    """Write `content` to `path`. If that fails, an older file stays as it was."""
-    data = content.encode() if isinstance(content, str) else content
+    """Write `content` to `path`. If that fails, an older file stays as it was.
+
+    A file keeps its links, owner and permissions. A pipe or a device is written to, and a stream
+    such as /dev/stdout is continued where it stands.
+    """
+    data, name = content.encode() if isinstance(content, str) else content, os.fspath(path)
+    if os.path.basename(name) in ("", ".", "..") or os.path.isdir(name):
+        example = os.path.join(name, "NAME")
+        raise ValueError(f"cannot write {name!r}: it names a folder. Give a file, as in {example}.")
     try:
-        if os.path.exists(path) and not os.path.isfile(
-            path
-        ):  # a pipe or a device must not be replaced
-            Path(path).write_bytes(data)
-        else:
-            _replace(Path(os.path.realpath(path)), data)
+        _write(name, data)
+    except BrokenPipeError:
+        raise
     except OSError as error:
-        raise ValueError(f"cannot write {path}: {error.strerror}. Choose another path.") from None
+        raise ValueError(f"cannot write {name}: {error.strerror}. Choose another path.") from None
 
 
-def _replace(target: Path, data: bytes) -> None:
+def require_apart(output: PathLike | None, source: PathLike) -> None:
+    """Refuse to write over the file that a command has read."""
+    if output is None or not (os.path.isfile(output) and os.path.isfile(source)):
+        return
+    if os.path.samefile(output, source):
+        raise ValueError(f"{output} is the file that was read. Choose another name for the output.")
+
+
+def _write(name: str, data: bytes) -> None:
+    target = _followed(name)
+    if stream := re.fullmatch(r"/(?:dev|proc/(\d+)(?:/task/\d+)?)/fd/(\d+)", target):
+        is_ours = stream[1] in (None, str(os.getpid()))
+        sys.stdout.flush()
+        _send(os.dup(int(stream[2])) if is_ours else _opened_at_end(target), data)
+    elif not os.path.exists(target):
+        _replace(Path(target), data, None)
+    elif not os.path.isfile(target):
+        _send(_opened_at_end(target), data)
+    else:
+        _renew(Path(target), data)
+
+
+def _followed(name: str) -> str:
+    """Follow symbolic links, but not from an open stream on to the file behind it."""
+    for _ in range(_MOST_LINKS):
+        folder, last = os.path.split(name)
+        name = os.path.join(os.path.realpath(folder, strict=True), last)
+        if not os.path.islink(name) or re.fullmatch(r"/(dev|proc/.*)/fd/\d+", name):
+            return name
+        name = os.path.join(os.path.dirname(name), os.readlink(name))
+    raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
+
+
+def _opened_at_end(name: str) -> int:
+    return os.open(name, os.O_WRONLY | os.O_APPEND)
+
+
+def _send(descriptor: int, data: bytes) -> None:
+    with open(descriptor, "wb") as stream:
+        stream.write(data)
+
+
+def _renew(target: Path, data: bytes) -> None:
+    """Replace a file by a new one that is like it, or if there is none such, overwrite it."""
+    old = target.stat()
+    if not (old.st_mode & 0o222 and os.access(target, os.W_OK)):
+        raise OSError(errno.EACCES, "it is read-only")
+    if old.st_nlink == 1:
+        try:
+            return _replace(target, data, old)
+        except OSError as error:  # a closed folder, another's file, or a file that is mounted
+            if error.errno not in (errno.EACCES, errno.EPERM, errno.EBUSY):
+                raise
+    return _overwrite(target, data)
+
+
+def _replace(target: Path, data: bytes, old: os.stat_result | None) -> None:
     scratch = target.with_name(f".rca54sym-{secrets.token_hex(6)}")
+    mode = stat.S_IMODE(old.st_mode) & 0o600 if old else 0o666
+    descriptor = os.open(scratch, os.O_WRONLY | os.O_CREAT | os.O_EXCL | _BINARY, mode)
     try:
-        with open(scratch, "xb") as file:
+        with open(descriptor, "wb") as file:
+            if old is not None:
+                if hasattr(os, "chown"):
+                    os.chown(scratch, old.st_uid, old.st_gid)
+                shutil.copystat(target, scratch)
             file.write(data)
             file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, scratch)
+            os.fsync(descriptor)
         os.replace(scratch, target)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def _overwrite(target: Path, data: bytes) -> None:
+    """Write into the file itself. If that fails, put back what it held."""
+    with open(target, "r+b", buffering=0) as file:
+        held = file.readall()
+        try:
+            _fill(file, data)
+        except BaseException:
+            _fill(file, held)
+            raise
+
+
+def _fill(file: io.FileIO, data: bytes) -> None:
+    file.seek(0)
+    while file.tell() < len(data):
+        file.write(data[file.tell() :])
+    file.truncate()
+    os.fsync(file.fileno())
