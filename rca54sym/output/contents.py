@@ -16,6 +16,7 @@ from rca54sym.model import quantities
 from rca54sym.model.quantities import Argument, Quantity
 from rca54sym.model.states.boundary import BoundaryDrivenChain
 from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.states.soliton_gas import SolitonGas
 from rca54sym.model.subject import Subject
 from rca54sym.model.time_state import TimeState
 from rca54sym.printing.display import Equation
@@ -45,6 +46,11 @@ _WORDING = {  # the labels that users refer to, and sentences that say more than
     "cumulant(1)": ("cumulants", "The first cumulants of the number of ones, per time step"),
     "scgf(s)": ("scgf", "Their generating function"),
 }
+_MATRICES = "The matrices of the odd and the even sites, and the vectors at the two ends"
+_HAZARDS = (
+    "The chance $h_a$ of a left or a right mover, $a$ empty slots after the last one. "
+    "The last value of each side holds from then on"
+)
 _INDICES = Argument.TIME, Argument.TIMES, Argument.SITE
 
 
@@ -76,7 +82,7 @@ def parts_of(subject: Subject) -> dict[str, Part]:
         parts["equilibrium"] = Part("The equilibrium state", list(_equilibrium(state)))
         parts["boundary"] = Part("Boundary driving", [_boundary(state)])
     elif not isinstance(state, TimeState):
-        sentence = "The matrices of the odd and the even sites, and the vectors at the two ends"
+        sentence = _HAZARDS if isinstance(state, SolitonGas) else _MATRICES
         matrices = Paragraph("w", sentence, state.shown_equations, shortened=False)
         parts["equilibrium"] = Part("The state in space", [matrices])
     parts["time-state"] = Part("The time state", list(_time_state(subject)))

@@ -1,0 +1,246 @@
+"""The figures of one run, of the correlations and waiting times, and of the parameter square."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy
+import sympy
+from matplotlib.collections import PolyCollection
+from matplotlib.mathtext import MathTextParser
+from matplotlib.ticker import MaxNLocator
+
+from rca54sym import limits
+from rca54sym.model.digits import evaluate
+from rca54sym.model.inputs import as_count
+from rca54sym.model.states import simulation
+from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.subject import AnyState, Subject
+from rca54sym.model.time_state import TimeState
+from rca54sym.output.axes import (
+    MARK,
+    Axes,
+    as_function,
+    colour_bar,
+    description,
+    new_axes,
+    numeric_subject,
+    subject_of,
+    titled,
+    with_legend,
+)
+from rca54sym.printing import escape
+from rca54sym.symbols import nu
+
+_DECAY_LEVELS = 0, 0.1, 0.2, 0.3, 0.4, 0.6, 0.8, 1, 1.5
+_RATIO_LEVELS = 1, 1.01, 1.05, 1.1, 1.15, 1.2, 1.25, 1.3, 4 / 3
+
+
+def spacetime(
+    state: AnyState | None = None,
+    ax: Axes = None,
+    *,
+    sites: int = 48,
+    steps: int = 32,
+    seed: int = 0,
+) -> Axes:
+    """Draw one run on the zig-zag lattice, with the saw outlined."""
+    subject = numeric_subject(state, "1/6", "1/10")
+    chain = subject.in_space("the figure of a run")
+    reach = as_count(sites, "sites", 2) // 2 - 1
+    size = (sites + as_count(steps, "steps", 1)) * steps
+    limits.require(size, limits.WORD_LETTERS, "The size of the run", "Draw less.")
+    run = simulation.trajectories(chain, reach, steps, 1, seed)[:, 0]
+    cells = [(x, t) for t in range(steps + 1) for x in range(-reach, reach + 2) if (x + t) % 2 == 0]
+    colours = ["black" if run[t, reach + x] else "white" for x, t in cells]
+    saw = [(t % 2, t) for t in range(steps + 1)]
+
+    ax = new_axes(ax)
+    ax.add_collection(_diamonds(cells, facecolors=colours, edgecolors="0.8", linewidths=0.4))
+    ax.add_collection(_diamonds(saw, facecolors="none", edgecolors=MARK, linewidths=1.6))
+    ax.plot([], [], "D", color="black", label="occupied")
+    ax.plot([], [], "D", color=MARK, fillstyle="none", markeredgewidth=1.6, label="the saw $b_t$")
+    ax.set(xlim=(-reach - 1, reach + 2), ylim=(-1, steps + 1), aspect="equal")
+    ax.set(xlabel="site $x$", ylabel="time $t$")
+    return titled(ax, subject)
+
+
+def _diamonds(places: Sequence[tuple[int, int]], **style: Any) -> PolyCollection:
+    corners = [[(x - 1, t), (x, t - 1), (x + 1, t), (x, t + 1)] for x, t in places]
+    return PolyCollection(corners, **style)
+
+
+def autocorrelation(
+    state: AnyState | None = None,
+    ax: Axes = None,
+    *,
+    steps: int = 20,
+    samples: int = 10_000,
+    seed: int = 0,
+) -> Axes:
+    """Draw the exact C(t) beside a simulation of the automaton, with bars of two standard errors.
+
+    A time state has no chain to run, so it gets the exact values alone.
+    """
+    subject = numeric_subject(state, "3/4", "1/2")
+    cells = as_count(steps, "steps", 1) * as_count(samples, "samples", 2)
+    limits.require(cells, limits.WORD_LETTERS, "Steps times samples", "Use fewer.")
+    times = range(steps + 1)
+    exact = _floats(subject.saw.autocorrelation, times)
+
+    ax = new_axes(ax)
+    ax.axhline(0, color="0.8", linewidth=0.8)
+    circles = {"color": "0.55", "markerfacecolor": "white", "markersize": 8, "linewidth": 1}
+    ax.plot(times, exact, "o-", label="exact", **circles)
+    if not isinstance(subject.state, TimeState):
+        mean, error = simulation.autocorrelation(subject.state, steps, samples, seed)
+        dots = {"color": "black", "markersize": 3, "capsize": 2, "elinewidth": 0.8, "zorder": 3}
+        label = rf"{samples:,} runs, $\pm 2$ standard errors"
+        ax.errorbar(times, mean, 2 * error, fmt=".", label=label, **dots)
+    ax.set(xlabel="time $t$", ylabel="$C(t)$")
+    ax.xaxis.get_major_locator().set_params(integer=True)
+    return titled(ax, subject)
+
+
+def waiting_times(state: AnyState | None = None, ax: Axes = None, *, steps: int = 14) -> Axes:
+    """Draw the distributions of the exchange time and the persistence time."""
+    subject = numeric_subject(state, "1/2", "1/10")
+    times = range(1, as_count(steps, "steps", 1) + 1)
+    exchange = _floats(subject.saw.exchange_time.pmf, times)
+    persistence = _floats(subject.saw.persistence_time.pmf, times)
+
+    ax = new_axes(ax)
+    ax.plot(times, exchange, "o-", color="black", linewidth=1, label=r"exchange, $p_\mathrm{E}(t)$")
+    squares = {"color": MARK, "markerfacecolor": "white", "linewidth": 1}
+    ax.plot(times, persistence, "s--", label=r"persistence, $p_\mathrm{P}(t)$", **squares)
+    ax.set_yscale("log", nonpositive="mask")
+    ax.set(xlabel="time $t$", ylabel="probability")
+    ax.xaxis.get_major_locator().set_params(integer=True)
+    return titled(ax, subject)
+
+
+def _floats(function: Callable[[int], sympy.Expr], times: range) -> list[float]:
+    return [float(evaluate(function(t))) for t in times]
+
+
+def spectrum(state: AnyState | None = None, ax: Axes = None) -> Axes:
+    """Draw the power spectrum between 0 and π."""
+    subject = numeric_subject(state, "3/4", "1/2")
+    angles = numpy.linspace(0, numpy.pi, 600)
+    power = as_function(subject.saw.power_spectrum(nu), nu)(angles)
+
+    ax = new_axes(ax)
+    ax.plot(angles, power, color="black")
+    ticks = "$0$", r"$\pi/4$", r"$\pi/2$", r"$3\pi/4$", r"$\pi$"
+    ax.set_xticks(numpy.linspace(0, numpy.pi, len(ticks)), ticks)
+    ax.set(xlabel=r"frequency $\nu$", ylabel=r"$S(\nu)$", xlim=(0, numpy.pi), ylim=(0, None))
+    return titled(ax, subject)
+
+
+def decay(state: AnyState | None = None, ax: Axes = None) -> Axes:
+    """Draw the decay rate over the square, with the curve Λ₂ = Λ₃.
+
+    An `Equilibrium` is marked as a point. Another state needs two symbols, which span the square.
+    """
+    square = _Square.of(state, "the decay rate")
+    saw = square.subject.saw
+    ax = square.draw(ax, saw.decay_rate, _DECAY_LEVELS, r"decay rate $\gamma$", "max")
+    if square.is_papers:
+        curve = square.values(saw.degenerate_curve.lhs)
+        ax.contour(*square.grid, curve, [0], colors="black", linestyles="dashed", linewidths=1.6)
+        ax.plot([], [], "k--", label=r"$\Lambda_2 = \Lambda_3$; complex between")
+    return square.finished(ax)
+
+
+def ratio(state: AnyState | None = None, ax: Axes = None) -> Axes:
+    """Draw ⟨t_E⟩/⟨t_P⟩ over the square.
+
+    An `Equilibrium` is marked as a point. Another state needs two symbols, which span the square.
+    """
+    square = _Square.of(state, "the ratio")
+    saw = square.subject.saw
+    quotient = saw.exchange_time.mean / saw.persistence_time.mean
+    label = r"$\langle t_\mathrm{E} \rangle / \langle t_\mathrm{P} \rangle$"
+    ax = square.draw(ax, quotient, _RATIO_LEVELS, label, "neither")
+    if square.is_papers:
+        ax.plot([0, 1], [0, 1], "k--", linewidth=1, label="$p_l = p_r$: the ratio is 1")
+    return square.finished(ax)
+
+
+class _Square(NamedTuple):
+    """A state whose two symbols run from 0 to 1, and perhaps a point to mark."""
+
+    subject: Subject
+    marked: Subject | None
+
+    @classmethod
+    def of(cls, state: AnyState | None, what: str) -> "_Square":
+        subject = subject_of(state)
+        if isinstance(subject.state, Equilibrium):
+            general = subject.state == Equilibrium()
+            return cls(Subject.of(None), None if general else numeric_subject(state, "0", "0"))
+        if len(subject.parameters) != 2:
+            raise ValueError(
+                f"{what} is drawn over two parameters, but this state has "
+                f"{len(subject.parameters) or 'no'} symbol{'s' * (len(subject.parameters) != 1)}. "
+                "Give it two, as in a gas with the hazards a on the left and b on the right."
+            )
+        return cls(subject, None)
+
+    @property
+    def is_papers(self) -> bool:
+        return isinstance(self.subject.state, Equilibrium)
+
+    @property
+    def grid(self) -> Any:
+        """Other states need a polynomial solved at each point, so they get fewer."""
+        edge, points = (1e-6, 400) if self.is_papers else (1e-3, 80)
+        return numpy.meshgrid(*[numpy.linspace(edge, 1 - edge, points)] * 2)
+
+    def values(self, expr: sympy.Expr) -> Any:
+        return as_function(expr, *self.subject.parameters)(*self.grid)
+
+    def draw(
+        self, ax: Axes, expr: sympy.Expr, levels: Sequence[float], label: str, extend: str
+    ) -> Axes:
+        """Fill the square with greys. The `levels` are those that suit the paper's state."""
+        values = numpy.ma.masked_invalid(self.values(expr))
+        if self.is_papers:
+            values = numpy.maximum(values, levels[0] + 1e-12)  # against rounding
+        else:
+            levels, extend = _levels(values), "both"
+        bands = len(levels) - 1 + {"neither": 0, "max": 1, "both": 2}[extend]
+        greys = list(map(str, numpy.linspace(0.97, 0.35, bands)))
+        ax = new_axes(ax)
+        filled = ax.contourf(*self.grid, values, levels, colors=greys, extend=extend)
+        ax.contour(*self.grid, values, levels[1:], colors="0.3", linewidths=0.3)
+        colour_bar(ax, filled, label, format="%.3g", ticks=levels)
+        first, second = map(_label, self.subject.parameters)
+        ax.set(xlabel=first, ylabel=second, aspect="equal", xlim=(0, 1), ylim=(0, 1))
+        return ax
+
+    def finished(self, ax: Axes) -> Axes:
+        if self.marked is not None:
+            state = self.marked.equilibrium("p_l")
+            point = [float(evaluate(p)) for p in (state.p_l, state.p_r)]
+            dot = {"color": MARK, "markeredgecolor": "black", "clip_on": False, "zorder": 3}
+            ax.plot(*point, "o", label=description(self.marked), **dot)
+        return with_legend(ax) if self.is_papers else titled(ax, self.subject)
+
+
+def _levels(values: Any) -> list[float]:
+    """Return round levels that span all but the most extreme values."""
+    if not values.count():
+        raise ValueError("this has no finite value in the square. Choose another figure.")
+    low, high = numpy.percentile(values.compressed(), [2, 98])
+    margin = 1e-6 * max(abs(low), abs(high), 1e-6)  # so that a constant has levels too
+    return list(MaxNLocator(8).tick_values(low - margin, high + margin))
+
+
+def _label(symbol: sympy.Symbol) -> str:
+    """Return a symbol as mathematics, or as plain text if matplotlib cannot set it."""
+    label = f"${escape.symbol(symbol.name)}$"
+    try:
+        MathTextParser("path").parse(label)
+    except ValueError:
+        return str(symbol.name).replace("$", r"\$")
+    return label
