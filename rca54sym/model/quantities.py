@@ -11,9 +11,12 @@ from functools import partial
 
 import sympy
 
-from rca54sym import symbols
+from rca54sym import record, symbols
+from rca54sym.model.spacetime.correlation import for_digits
+from rca54sym.model.spacetime.methods import InSpaceAndTime
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.subject import Subject
+from rca54sym.record import Step
 
 
 class Argument(Enum):
@@ -35,6 +38,8 @@ class Quantity:
     and every other argument as a sympy object. In `latex`, #1 and #2 stand for the arguments.
     `meaning` completes the sentence "This is …". No time may be earlier than `first_time`.
     `export` prints the quantity in its section `part`, at each tuple of arguments in `exported`.
+    `far(subject, *integers)`, if there is one, gives the value in a form that `evaluate` can take
+    where the exact number would be too long.
     """
 
     name: str
@@ -45,6 +50,7 @@ class Quantity:
     first_time: int = 0
     part: str | None = None
     exported: tuple[tuple[sympy.Expr | int, ...], ...] = ((),)
+    far: Callable[..., sympy.Expr] | None = None
 
     def takes(self, count: int) -> bool:
         """Whether it can be called with so many arguments."""
@@ -77,6 +83,37 @@ def _eigenvalue(k: int, subject: Subject) -> sympy.Expr:
             "Use decay_rate, or `eigenvalues` in Python."
         )
     return subject.saw.eigenvalues[k - 1]
+
+
+def _at_maximum_entropy(_: Subject, t: sympy.Expr) -> sympy.Expr:
+    text = (
+        "The time state with `p_l = p_r = 1/2` gives this sequence as a product of matrices, "
+        "as for `C(t)`."
+    )
+    record.note([Step(text)])
+    return Equilibrium(xi=1, omega=1).time_state().autocorrelation(t)
+
+
+def _tiled(subject: Subject, name: str) -> InSpaceAndTime:
+    """Return the state, which must be one that is solved in space and time."""
+    if not isinstance(subject.state, InSpaceAndTime):
+        raise ValueError(
+            f"{name} is known in the paper's state and in the soliton gas, but not in this state. "
+            "For two points in any state of the chain, use `space_time_correlator` in Python."
+        )
+    return subject.state
+
+
+def _of_peak(letter: str, field: str, meaning: str, side: str) -> Quantity:
+    """Return the entry for one number of one sound peak."""
+    name = f"{letter}_{side[0]}"
+
+    def compute(subject: Subject) -> sympy.Expr:
+        return getattr(getattr(_tiled(subject, name).sound_modes, side), field)
+
+    return Quantity(
+        name, name, f"the {meaning} of the sound peak that moves {side}", compute, part="sound"
+    )
 
 
 _TIME, _REAL = (Argument.TIME,), (Argument.REAL,)
@@ -138,7 +175,7 @@ QUANTITIES = [
         "C_inf",
         r"C_\infty(#1)",
         "the autocorrelation in the state of maximum entropy",
-        lambda _, t: Equilibrium(xi=1, omega=1).time_state().autocorrelation(t),
+        _at_maximum_entropy,
         _TIME,
     ),
     Quantity(
@@ -229,5 +266,42 @@ QUANTITIES = [
         "the entropy per time step, in nats",
         lambda subject: subject.saw.entropy_rate,
         part="entropy",
+    ),
+    Quantity(
+        "C",
+        "C(#1, #2)",
+        "the correlation in space and time",
+        lambda subject, x, t: _tiled(subject, "C(x, t)").correlation(x, t),
+        (Argument.SITE, Argument.SITE),
+        part="space-time",
+        exported=((1, 2 * symbols.m + 1), (symbols.x, symbols.t)),
+        far=lambda subject, x, t: for_digits(_tiled(subject, "C(x, t)").tiling, int(x), int(t)),
+    ),
+    Quantity(
+        "S",
+        "S(#1, #2)",
+        "the structure factor",
+        lambda subject, k, nu: _tiled(subject, "S(k, nu)").structure_factor(k, nu),
+        (Argument.REAL, Argument.REAL),
+        part="sound",
+        exported=((symbols.k, symbols.nu),),
+    ),
+    *(
+        _of_peak(letter, field, meaning, side)
+        for letter, field, meaning in (
+            ("v", "velocity", "velocity"),
+            ("w", "weight", "weight"),
+            ("D", "variance_rate", "variance per unit time"),
+        )
+        for side in ("left", "right")
+    ),
+    Quantity(
+        "M",
+        "M(#1)",
+        "the sum of the correlations over the cells of one time",
+        lambda subject, t: _tiled(subject, "M(t)").total_correlation(t),
+        _TIME,
+        part="sound",
+        exported=((0,),),
     ),
 ]

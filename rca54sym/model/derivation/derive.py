@@ -19,6 +19,8 @@ from rca54sym.model.dynamics import Rule
 from rca54sym.model.inputs import Parameter, as_count, as_time, shown
 from rca54sym.model.process import Process
 from rca54sym.model.space_state import SpaceState, change_under
+from rca54sym.model.spacetime.correlation import two_points
+from rca54sym.model.spacetime.methods import InSpaceAndTime
 from rca54sym.model.time_state import TimeState
 from rca54sym.progress import progress
 from rca54sym.symbolic.cases import by_parity
@@ -65,11 +67,17 @@ def space_time_correlator(
 ) -> sympy.Expr:
     """Return ⟨s₀⁰ s_xᵗ⟩, or with `connected` the covariance. A symbolic t gives a closed form.
 
+    The paper's state under Rule 54 takes the short way of `Equilibrium.correlation`.
+
     >>> from rca54sym import Equilibrium
     >>> space_time_correlator(Equilibrium(p_l="1/2", p_r="1/2"), 3, 4, connected=True)
     1/64
     """
     rule = rule if isinstance(rule, Rule) else Rule(rule)
+    if rule == Rule() and isinstance(state, InSpaceAndTime) and state.tiling.is_independent:
+        as_count(max_dimension, "max_dimension", 1)
+        site, time = sympy.Integer(as_count(x, "x", -(10**100))), state.process.time(t)
+        return two_points(state.tiling, site, time, connected)
     return by_influences(state, x, t, rule, connected, max_dimension)
 
 

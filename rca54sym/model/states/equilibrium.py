@@ -27,6 +27,9 @@ from rca54sym.model.immutable import Recipe
 from rca54sym.model.inputs import Parameter, WordLike, as_count, as_word, exact, in_range, shown
 from rca54sym.model.process import Process
 from rca54sym.model.space_state import SpaceState
+from rca54sym.model.spacetime.coins import independent
+from rca54sym.model.spacetime.methods import InSpaceAndTime
+from rca54sym.model.spacetime.tiling import Tiling
 from rca54sym.model.states import definitions, spectral
 from rca54sym.model.states.definitions import Pair
 from rca54sym.model.time_state import TimeState
@@ -41,7 +44,7 @@ class _Coordinates(NamedTuple):
     stand_ins: StandIns = ()
 
 
-class Equilibrium(SpaceState):
+class Equilibrium(SpaceState, InSpaceAndTime):
     """The state with mover probabilities `p_l`, `p_r`, or with spectral parameters `xi`, `omega`.
 
     With no arguments it is symbolic in p_l, p_r.
@@ -232,6 +235,12 @@ class Equilibrium(SpaceState):
         even = [matrix.xreplace(values) for matrix in generic.even]
         chain = automaton_of(field, odd, even, generic.left.xreplace(values), sympy.ones(3, 1))
         return Process(field, chain, stand_ins)
+
+    @cached_property
+    def tiling(self) -> Tiling:
+        """The lattice of zeros, whose independent coins show 1 with the chances p_l and p_r."""
+        (p_l, p_r, _), field = self._coordinates, self.process.field
+        return Tiling(self.process, independent(field(p_l)), independent(field(p_r)))
 
     def _finite(self, expr: sympy.Expr) -> sympy.Expr:
         """Return at this state an expression in p_l, p_r that has a pole where either is 1."""

@@ -27,6 +27,8 @@ from rca54sym.model.guarded import guarded_field
 from rca54sym.model.immutable import Recipe
 from rca54sym.model.inputs import Parameter, exact, in_range, shown
 from rca54sym.model.process import Process
+from rca54sym.model.spacetime.methods import InSpaceAndTime
+from rca54sym.model.spacetime.tiling import Tiling
 from rca54sym.model.states.chain_state import ChainState, Matrices
 from rca54sym.model.states.renewal import Renewal
 from rca54sym.model.time_state import TimeState
@@ -99,7 +101,7 @@ def soliton_gas(left: Iterable[Parameter], right: Iterable[Parameter]) -> Solito
     return SolitonGas(left, right)
 
 
-class SolitonGas(ChainState):
+class SolitonGas(ChainState, InSpaceAndTime):
     """The `ChainState` that `soliton_gas` returns. It keeps its hazards."""
 
     def __init__(self, left: Iterable[Parameter], right: Iterable[Parameter]) -> None:
@@ -152,6 +154,12 @@ class SolitonGas(ChainState):
     def process(self) -> Process:
         """The form that the package computes with. Its words start on an odd site."""
         return Process(self._field, self._in_space.trimmed())
+
+    @cached_property
+    def tiling(self) -> Tiling:
+        """The lattice of zeros, whose coins are the slots of the two sides."""
+        left, right = (side.shortest().automaton for side in self._sides)
+        return Tiling(self.process, left, right)
 
     @cached_property
     def _time_state(self) -> TimeState:

@@ -1,0 +1,13 @@
+"""Correlations everywhere in space and time, from the lattice that the zeros of a run form.
+
+Read in this order:
+
+- `coins`: a random sequence of bits, and its running sum;
+- `tiling`: two such sequences make a run of Rule 54;
+- `two_point`: C(x, t) for any coins, as a coefficient of a polynomial;
+- `binomial`, `finite_sum`: C(x, t) for independent coins, as one finite sum, and its digits;
+- `points`: any number of points;
+- `structure`: the structure factor, its sound peaks and the sum rule;
+- `steps`: how `explain` tells all this;
+- `methods`: what users call.
+"""

@@ -1,0 +1,191 @@
+"""C(x, t) at numbers and at symbols, by whichever route fits.
+
+The routes all take x ≥ 0 and t ≥ 0. The mirror image gives the other x. The other t follow from
+C(x, t) = C(−x, −t − 1), which exchanges the two cells.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+
+import sympy
+
+from rca54sym import symbols
+from rca54sym.errors import LimitError
+from rca54sym.exact import linear, polynomial
+from rca54sym.exact.indices import least
+from rca54sym.exact.polynomial import ONE, ZERO, Scalar
+from rca54sym.exact.sequence import expand, minimal_recurrence
+from rca54sym.model.spacetime import two_point
+from rca54sym.model.spacetime.binomial import Binomial
+from rca54sym.model.spacetime.coins import independent
+from rca54sym.model.spacetime.finite_sum import Half, Mean, RecurrenceTerm
+from rca54sym.model.spacetime.series import Quotient
+from rca54sym.model.spacetime.tiling import Tiling, cell_time
+from rca54sym.symbolic.cases import by_parity, first_case
+from rca54sym.symbolic.closed_form import Indices, closed_form
+
+CLOSED_DISTANCE = 200  # beyond it, the early times of a closed form would be too many to list
+CLOSED_DISTANCE_IN_SYMBOLS = 40
+_NEAR = 500  # up to here, digits come from the exact value
+_DIGITS = "For digits, give C at a symbolic t to `evaluate` (or use --digits)."
+
+
+def correlation(tiling: Tiling, x: sympy.Expr, t: sympy.Expr) -> sympy.Expr:
+    """Return C(x, t) in the user's own parameters, at a time of either sign."""
+    if _is_natural(t):
+        return two_points(tiling, x, t)
+    if _is_natural(-t - 1):
+        return two_points(tiling, -x, -t - 1)
+    time = sympy.Dummy("t", integer=True, nonnegative=True)
+    forwards = two_points(tiling, x, time).xreplace({time: t})
+    backwards = two_points(tiling, -x, time).xreplace({time: -t - 1})
+    return first_case([(backwards, sympy.Lt(t, 0))], forwards)
+
+
+def two_points(tiling: Tiling, x: sympy.Expr, t: sympy.Expr, connected: bool = True) -> sympy.Expr:
+    """Return C(x, t), or else ⟨s₀⁰ sₓᵗ⟩, at a time that is not negative."""
+    process, product_of_means = tiling.process, ZERO if connected else (ONE - tiling.zeros) ** 2
+    if x.is_Integer and t.is_Integer:
+        return process.to_sympy(exact(tiling, int(x), int(t)) + product_of_means)
+    return process.function(_at_any_site(tiling, x, t) + tiling.field.to_sympy(product_of_means))
+
+
+def for_digits(tiling: Tiling, x: int, t: int) -> sympy.Expr:
+    """Return C(x, t) in a form that `evaluate` can take, however far the point is."""
+    if t < 0:
+        return for_digits(tiling, -x, -t - 1)
+    if x < 0:
+        return for_digits(tiling.mirrored, -x, t)
+    if max(x, t) <= _NEAR or (3 * x >= t and not tiling.is_independent):
+        return two_points(tiling, sympy.Integer(x), sympy.Integer(t))
+    h = (cell_time(x, t) - x) // 2
+    if tiling.is_independent:
+        return tiling.process.restored(_summed(tiling, sympy.Integer(x), sympy.Integer(h)))
+    late = _late(tiling, x)
+    weights, first = (sympy.Tuple(*row) for row in _written(tiling, late))
+    return tiling.process.restored(RecurrenceTerm(h - x, weights, first))
+
+
+def exact(tiling: Tiling, x: int, t: int) -> Scalar:
+    """Return C(x, t) for any two integers."""
+    if t < 0:
+        return exact(tiling, -x, -t - 1)
+    if x < 0:
+        return exact(tiling.mirrored, -x, t)
+    h = (cell_time(x, t) - x) // 2
+    # `advance` reaches a late time, and refuses one that is too late.
+    if tiling.is_independent:
+        tiling.require_room(max(x, t) if x else 0, x + 1, _DIGITS)
+        return Binomial(tiling).correlation(x, h)
+    return _of_site(tiling, x, range(h, h + 1))[0]
+
+
+def profile(tiling: Tiling, t: int) -> list[Scalar]:
+    """Return C(0, t), …, C(t, t) for t ≥ 0."""
+    remedy = "Use an earlier time, or ask for single values."
+    if tiling.is_independent:
+        tiling.require_room(t, t + 1, remedy)
+        return list(Binomial(tiling).diagonal(t))
+    _require_room_for_columns(tiling, t, t, remedy)
+    sites = two_point.chances(tiling, t, range(cell_time(0, t) // 2 + 1))
+    return [tiling.covariance(Z[(cell_time(x, t) - x) // 2]) for x, Z in enumerate(sites)]
+
+
+def _of_site(tiling: Tiling, x: int, heights: range) -> list[Scalar]:
+    """Return C(x, x + 2h) for each of the heights, for any coins."""
+    _require_room_for_columns(tiling, x, x + 2 * heights[-1] if x else 0, "Use a smaller x.")
+    (Z,) = deque(two_point.chances(tiling, x, heights), maxlen=1)
+    return [tiling.covariance(Z[n]) for n in range(len(heights))]
+
+
+def _require_room_for_columns(tiling: Tiling, x: int, t: int, remedy: str) -> None:
+    values = (x + 1) ** 2 * len(tiling.left.states)
+    # flint works on a whole column of rationals at once, which is far quicker.
+    tiling.require_room(max(x, t), values if tiling.field.spare else values // 20, remedy)
+
+
+def _is_natural(index: sympy.Expr) -> bool:
+    """Whether an index is known never to be negative. Of our symbols, m, n and t run from 0."""
+    ours = symbols.m, symbols.n, symbols.t
+    if not all(s in ours or s.is_nonnegative for s in index.free_symbols):
+        return False
+    lowest = least(index)
+    return lowest is not None and lowest >= 0
+
+
+def _at_any_site(tiling: Tiling, x: sympy.Expr, t: sympy.Expr) -> sympy.Expr:
+    if _is_natural(x):
+        return _to_the_right(tiling, x, t)
+    to_the_left = _to_the_right(tiling.mirrored, -x, t)
+    if _is_natural(-x):
+        return to_the_left
+    return first_case([(to_the_left, sympy.Lt(x, 0))], _to_the_right(tiling, x, t))
+
+
+def _to_the_right(tiling: Tiling, x: sympy.Expr, t: sympy.Expr) -> sympy.Expr:
+    farthest = CLOSED_DISTANCE_IN_SYMBOLS if tiling.field.symbolic else CLOSED_DISTANCE
+    if x.is_Integer and x <= farthest:
+        return _closed(tiling, int(x), t)
+    if not tiling.is_independent:
+        raise LimitError(
+            f"with more than one hazard a side, a symbolic C(x, t) needs a number for x, up to "
+            f"{farthest}. Give numbers for x and t, or see `structure_factor`."
+        )
+    return _summed(tiling, x, _height(x, t))
+
+
+def _late(tiling: Tiling, x: int) -> Quotient:
+    """Return C(x, x + 2h) for h = x, x + 1, …, with its shortest recurrence."""
+    factors = tiling.field.factor(polynomial.multiply(two_point.recurrence(tiling), [-ONE, ONE]))
+    order = len(expand(factors)) - 1
+    values = _of_site(tiling, x, range(x, x + order))
+    shortest = expand(minimal_recurrence(factors, lambda n: linear.collect([(0, values[n])])))
+    return Quotient.of(shortest[::-1], values[: len(shortest) - 1])
+
+
+def _closed(tiling: Tiling, x: int, t: sympy.Expr) -> sympy.Expr:
+    """Return the closed form in t. The site's cell number n has the height n − ⌊x/2⌋."""
+    values = _of_site(tiling, x, range(-(x // 2), x)) if x else []
+    late = _late(tiling, x)
+    recurrence = [*[ZERO] * len(values), *late.characteristic]
+    later = late.terms(tiling.field, 0)
+
+    def term(point: Indices) -> Scalar:
+        while len(values) <= point[0]:
+            values.append(next(later))
+        return values[point[0]]
+
+    def form(parities: Indices, halves: Sequence[sympy.Expr]) -> sympy.Expr:
+        cell = halves[0] + (0 if x % 2 else parities[0])  # an even site moves first
+        return closed_form(tiling.field, term, [cell], tiling.field.factor(recurrence))
+
+    return by_parity([t], form)
+
+
+def _height(x: sympy.Expr, t: sympy.Expr) -> sympy.Expr:
+    """Return h, where the cell that holds (x, t) has the time x + 2h."""
+    constant, rest = sympy.expand(t - x).as_coeff_Add()
+    if rest.is_even or all(c % 2 == 0 for c in rest.as_coefficients_dict().values()) or not rest:
+        return rest / 2 + sympy.ceiling(constant / 2)
+    return sympy.ceiling((t - x) / 2)
+
+
+def _summed(tiling: Tiling, x: sympy.Expr, h: sympy.Expr) -> sympy.Expr:
+    """Return the finite sum. Its terms divide by p, so a symbol has a case for p = 0."""
+    field, p = tiling.field, tiling.left.mean
+    chance, sequence = field.to_sympy(p), Binomial(tiling)
+    powers = [(chance, sympy.S.One, sympy.S.Zero), (1 - chance, sympy.S.NegativeOne, x)]
+    mean = Mean(x, h, powers, _written(tiling, sequence.ahead), _written(tiling, sequence.behind))
+    if chance in (0, 1):
+        return mean.c(h - chance * x)
+    taken = {s.name for s in (*tiling.process.parameters, *x.free_symbols, *h.free_symbols)}
+    total = mean.as_sum(sympy.Dummy("j") if "j" in taken else sympy.Symbol("j"))
+    if not chance.free_symbols:
+        return total
+    empty = Tiling(tiling.process, independent(ZERO), tiling.right.law)
+    return first_case([(_summed(empty, x, h), sympy.Eq(chance, 0, evaluate=False))], total)
+
+
+def _written(tiling: Tiling, half: Quotient) -> Half:
+    weights, first = ([*map(tiling.field.to_sympy, row)] for row in (half.weights, half.first))
+    return weights, first

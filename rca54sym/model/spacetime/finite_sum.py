@@ -1,0 +1,289 @@
+"""The finite sum for C(x, t) as a sympy object, and its digits.
+
+Its terms can be 10¹⁰⁰⁰⁰⁰ times larger than the result, so they are never added in floats. Each
+half of c(n) is a sum of two powers αⁿ, and each power leaves one tail of a binomial,
+
+    T(u) = Σ_{j ≥ j₀} binom(x, j) uʲ.
+
+If its terms fall from j₀ on, a few of them enclose it. If they rise, it is (1 + u)ˣ minus the other
+tail, whose terms fall. So all that cancels is in (1 + u)ˣ, which is known exactly.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import mpmath
+import sympy
+from flint import acb, arb, fmpq
+
+from rca54sym import limits
+from rca54sym.exact.polynomial import ONE, ZERO
+from rca54sym.exact.tower import field_of
+from rca54sym.model.spacetime.binomial import falling
+from rca54sym.model.spacetime.series import Quotient
+from rca54sym.numeric import functions
+from rca54sym.numeric.balls import Value, ball, proved_real, proved_zero, working_bits
+from rca54sym.numeric.intervals import Enclosure, Shortcut
+from rca54sym.numeric.numerics import approximate
+from rca54sym.progress import progress
+from rca54sym.symbolic import recurrence
+from rca54sym.symbolic.cases import Piecewise
+from rca54sym.symbolic.contract import Exact, Printer, listed
+from rca54sym.symbolic.free import free_field
+
+WRITTEN_TERMS = 20_000  # `doit` adds no more than these
+_SHORT = 100  # so few terms are simply added, which keeps a rational result exact
+_FLOAT_BITS = 53
+
+Half = tuple[Sequence[sympy.Expr], Sequence[sympy.Expr]]
+"""The weights of a recurrence, and its first terms."""
+
+
+class RecurrenceTerm(recurrence.RecurrenceTerm):
+    """A `RecurrenceTerm` that keeps its form where its roots are equal, to be found again."""
+
+    @classmethod
+    def eval(cls, n: sympy.Expr, weights: sympy.Tuple, first: sympy.Tuple) -> sympy.Expr | None:
+        return recurrence.RecurrenceTerm.eval(n, weights, first) if n.is_Integer else None
+
+
+class Mean(NamedTuple):
+    """Σⱼ binom(count, j) Π base^(slope·j + offset) c(height − j), over j from 0 to `count`.
+
+    `ahead` gives c(0), c(1), …, and `behind` gives c(−1), c(−2), ….
+    """
+
+    count: sympy.Expr
+    height: sympy.Expr
+    powers: Sequence[Sequence[sympy.Expr]]
+    ahead: Half
+    behind: Half
+
+    def weight(self, j: sympy.Expr | int) -> sympy.Expr:
+        """Return the product of the powers."""
+        return sympy.Mul(*(base ** (slope * j + offset) for base, slope, offset in self.powers))
+
+    def c(self, n: sympy.Expr) -> sympy.Expr:
+        """Return c(n)."""
+        ahead = RecurrenceTerm(n, *(sympy.Tuple(*row) for row in self.ahead))
+        behind = RecurrenceTerm(-n - 1, *(sympy.Tuple(*row) for row in self.behind))
+        return Piecewise((ahead, sympy.Ge(n, 0, evaluate=bool(n.is_Integer))), (behind, sympy.true))
+
+    def as_sum(self, j: sympy.Symbol) -> FiniteSum:
+        """Return the sum, with the index j."""
+        summand = sympy.binomial(self.count, j) * self.weight(j) * self.c(self.height - j)
+        return FiniteSum(summand, (j, 0, self.count))
+
+
+class FiniteSum(Shortcut, Exact, sympy.Sum):
+    """A `Sum` that is only ever added up exactly, or in balls.
+
+    If its summand is still that of a `Mean`, it knows quick ways to do either.
+    """
+
+    def __new__(cls, summand: sympy.Expr, bounds: Sequence[Any], **options: Any) -> sympy.Expr:
+        # sympy's own constructor would pull the cases of c to the outside.
+        made = sympy.Expr.__new__(cls, summand, sympy.Tuple(*bounds))
+        made.is_commutative = True
+        return made
+
+    def as_mean(self) -> Mean | None:
+        """Take the summand apart, unless it has been changed beyond recognition."""
+        ((j, first, count),) = self.limits
+        factors = list(sympy.Mul.make_args(self.function))
+        cases = next((f for f in factors if isinstance(f, Piecewise) and len(f.args) == 2), None)
+        if first != 0 or cases is None or sympy.binomial(count, j) not in factors:
+            return None
+        terms = [case.expr for case in cases.args]
+        if not all(isinstance(term, RecurrenceTerm) for term in terms):
+            return None
+        powers = []
+        for factor in (f for f in factors if f not in (cases, sympy.binomial(count, j))):
+            base, exponent = factor.as_base_exp()
+            slope = sympy.expand(exponent).coeff(j)
+            powers.append((base, slope, sympy.expand(exponent - slope * j)))
+        mean = Mean(count, terms[0].args[0] + j, powers, terms[0].args[1:], terms[1].args[1:])
+        constants = sympy.Tuple(mean.height, *powers, *mean.ahead, *mean.behind)
+        whole = all(slope.is_Integer for _, slope, _ in powers)
+        return mean if whole and not constants.has(j) and mean.c(mean.height - j) == cases else None
+
+    def doit(self, **hints: Any) -> sympy.Expr:
+        """Add the terms, once the bounds are numbers."""
+        ((j, first, last),), mean = self.limits, self.as_mean()
+        if not (first.is_Integer and last.is_Integer and first <= last):
+            return self
+        limits.require(
+            int(last - first), WRITTEN_TERMS, "The number of terms", "Use `evaluate` for digits."
+        )
+        if self.has(sympy.Float) and not self.free_symbols:
+            return self.evalf()
+        if mean and mean.height.is_Integer:
+            return _exactly(mean)
+        terms = (self.function.xreplace({j: sympy.Integer(k)}) for k in range(first, last + 1))
+        return sympy.Add(*(term.doit(**hints) for term in terms))
+
+    def enclosed(self, enclose: Enclosure) -> Value | None:
+        mean = self.as_mean()
+        return mean and _in_balls(mean, enclose)
+
+    def _eval_simplify(self, **options: Any) -> sympy.Expr:
+        return self.doit()
+
+    def _eval_expand_basic(self, **hints: Any) -> sympy.Expr:
+        return self
+
+    def _code(self, printer: Printer) -> str:
+        mean = self.as_mean()
+        if mean is None:
+            raise NotImplementedError(
+                "this sum would lose its digits in floats. Give x and t first, and call `doit`."
+            )
+        numbers = [mean.count, mean.height, *sympy.flatten([mean.powers, mean.ahead, mean.behind])]
+        shape = len(mean.powers), len(mean.ahead[0]), len(mean.behind[0])
+        function = printer._module_format(f"{__name__}.in_floats")
+        precise = printer.printmethod == "_mpmathcode"
+        return f"{function}({precise}, {shape}, {listed(printer, numbers)})"
+
+
+def in_floats(precise: bool, shape: tuple[int, int, int], numbers: Sequence[Any]) -> Any:
+    """Return a `Mean` for `lambdify`. Each float counts as the rational that it is."""
+
+    def one(*row: Any) -> Any:
+        if not all(map(mpmath.isfinite, row)):
+            return mpmath.nan if precise else float("nan")
+        rest = (sympy.Rational(sympy.Float(mpmath.mpf(x), precision=bits)) for x in row)
+
+        def take(count: int) -> list[sympy.Expr]:
+            return [next(rest) for _ in range(count)]
+
+        (count, height), powers = take(2), [take(3) for _ in range(shape[0])]
+        ahead, behind = ((take(order), take(order)) for order in shape[1:])
+        if count < 0:  # numpy works out every case, also one that does not apply
+            return float("nan")
+        total = Mean(count, height, powers, ahead, behind).as_sum(sympy.Dummy("j"))
+        value = approximate(total, {}, bits)
+        return value if precise else float(value)
+
+    bits = mpmath.mp.prec if precise else _FLOAT_BITS
+    numpy = None if precise else sys.modules.get("numpy")
+    if numpy:
+        return numpy.vectorize(one, otypes=[float])(*(numpy.asarray(x, float) for x in numbers))[()]
+    return one(*numbers)
+
+
+def _exactly(mean: Mean) -> sympy.Expr:
+    """Return the sum as one fraction."""
+    count = int(mean.count)
+    weights = [sympy.binomial(count, j) * mean.weight(j) for j in range(count + 1)]
+    entries = sympy.Tuple(*weights, *sympy.flatten([mean.ahead, mean.behind]))
+    field = (free_field if entries.free_symbols else field_of)(entries)
+    ahead, behind = (
+        Quotient.of([ONE, *(-field(w) for w in reversed(rule))], [field(a) for a in first])
+        for rule, first in (mean.ahead, mean.behind)
+    )
+    terms = zip(
+        progress(weights, "terms"), falling(field, ahead, behind, int(mean.height), count + 1)
+    )
+    return field.to_sympy(sum((field(weight) * c for weight, c in terms), ZERO))
+
+
+def _in_balls(mean: Mean, enclose: Enclosure) -> Value | None:
+    """Return the sum by the tails of binomials, or None if that is not needed or not possible."""
+    count, height = (enclose.whole(n, "Each bound of a sum") for n in (mean.count, mean.height))
+    entries = sympy.flatten([mean.powers, mean.ahead, mean.behind])
+    if count <= _SHORT or not all(proved_real(enclose(x)) for x in entries):
+        return None
+    ratio: Value = fmpq(1)
+    at_ends: list[Value] = [fmpq(1), fmpq(1)]  # the weights of j = 0 and j = count
+    for base, slope, offset in mean.powers:
+        exponents = [enclose.whole(offset + slope * j, "An exponent") for j in (0, count)]
+        value = enclose.settled(base)
+        if proved_zero(value):  # coins that all show the same: only one end is left
+            if min(exponents) or not max(exponents):
+                return None
+            return _one_term(mean, count * exponents.index(0), enclose)
+        ratio *= _power(value, int(slope))
+        at_ends = [end * _power(value, k) for end, k in zip(at_ends, exponents)]
+    # With j counted from the other end, the half j ≤ height is a tail too.
+    ahead = _half(mean.ahead, enclose, count, count - height, 1 / ratio)
+    behind = _half(mean.behind, enclose, count, height + 1, ratio)
+    if ahead is None or behind is None:
+        return None
+    return acb(ball(at_ends[1] * ahead + at_ends[0] * behind).real)
+
+
+def _one_term(mean: Mean, end: int, enclose: Enclosure) -> Value:
+    j = sympy.Dummy("j")
+    inner = type(enclose)({**enclose.values, j: sympy.Integer(end)})
+    return inner(mean.weight(j)) * inner(mean.c(mean.height - j))
+
+
+def _half(half: Half, enclose: Enclosure, n: int, start: int, z: Value) -> Value | None:
+    """Return Σ binom(n, j) zʲ a(j − start) over j ≥ start, for a recurrence of order one or two."""
+    weights, first = ([enclose.settled(c) for c in row] for row in half)
+
+    def of_power(root: Value) -> Value:
+        if proved_zero(root):
+            return _binomial(n, start) * _power(z, start)
+        return _tail(n, start, z * root) * _power(root, -start)
+
+    if len(weights) == 1:
+        return first[0] * of_power(weights[0])
+    if len(weights) > 2:
+        return None
+    discriminant = enclose.settled(half[0][1] ** 2 + 4 * half[0][0])
+    if proved_zero(discriminant):  # a(i) = (a₀ + slope · i) rootⁱ
+        root = weights[1] / 2
+        if proved_zero(root):
+            return None
+        slope, u = first[1] / root - first[0], z * root
+        with_j = n * u * _tail(n - 1, start - 1, u) * _power(root, -start)
+        return (first[0] - slope * start) * of_power(root) + slope * with_j
+    if proved_zero(weights[0]):
+        low, high = fmpq(0), weights[1]
+    else:
+        gap = functions.square_root(discriminant)
+        low, high = (weights[1] - gap) / 2, (weights[1] + gap) / 2
+    amplitude = (first[1] - low * first[0]) / (high - low)
+    return amplitude * of_power(high) + (first[0] - amplitude) * of_power(low)
+
+
+def _tail(n: int, start: int, u: Value) -> Value:
+    """Return T(u) = Σ binom(n, j) uʲ over j ≥ start."""
+    if start > n:
+        return fmpq(0)
+    if start <= 0:
+        return _power(1 + u, n)
+    if (abs(ball(u)) * (n - start)).mid() <= start + 1:
+        return _falling_tail(n, start, ball(u))
+    return _power(1 + u, n) - _power(u, n) * _falling_tail(n, n - start + 1, 1 / ball(u))
+
+
+def _falling_tail(n: int, start: int, u: acb) -> acb:
+    """Add terms until the rest is negligible. Their ratios fall, so a geometric series bounds it."""
+    negligible, modulus = arb(2) ** -working_bits(), abs(u)
+    total, factor = acb(0), arb(1)
+    for j in progress(range(start, n + 1), "terms"):
+        limits.require(j - start, limits.ADDED_TERMS, "The number of terms", "Use a smaller x.")
+        term = factor * u ** (j - start)  # a running product of complex balls would widen fast
+        total += term
+        step = arb(n - j) / (j + 1)
+        factor, ratio = factor * step, modulus * step
+        if ratio < 1 and (rest := abs(term) * ratio / (1 - ratio)) < negligible:
+            error = arb(0, rest.upper())
+            total += acb(error, error)
+            break
+    return total * _binomial(n, start) * _power(u, start)
+
+
+def _binomial(n: int, j: int) -> Value:
+    if not 0 <= j <= n:
+        return fmpq(0)
+    return acb((arb(n + 1).lgamma() - arb(j + 1).lgamma() - arb(n - j + 1).lgamma()).exp())
+
+
+def _power(x: Value, k: int) -> Value:
+    return functions.whole_power(x, k, working_bits())
