@@ -112,7 +112,7 @@ def _of_peak(letter: str, field: str, meaning: str, side: str) -> Quantity:
         return getattr(getattr(_tiled(subject, name).sound_modes, side), field)
 
     return Quantity(
-        name, name, f"the {meaning} of the sound peak that moves {side}", compute, part="sound"
+        name, name, f"the {meaning} of the sound peak that moves {side}", compute, part="spacetime"
     )
 
 
@@ -273,7 +273,7 @@ QUANTITIES = [
         "the correlation in space and time",
         lambda subject, x, t: _tiled(subject, "C(x, t)").correlation(x, t),
         (Argument.SITE, Argument.SITE),
-        part="space-time",
+        part="spacetime",
         exported=((1, 2 * symbols.m + 1), (symbols.x, symbols.t)),
         far=lambda subject, x, t: for_digits(_tiled(subject, "C(x, t)").tiling, int(x), int(t)),
     ),
@@ -283,7 +283,7 @@ QUANTITIES = [
         "the structure factor",
         lambda subject, k, nu: _tiled(subject, "S(k, nu)").structure_factor(k, nu),
         (Argument.REAL, Argument.REAL),
-        part="sound",
+        part="spacetime",
         exported=((symbols.k, symbols.nu),),
     ),
     *(
@@ -301,7 +301,7 @@ QUANTITIES = [
         "the sum of the correlations over the cells of one time",
         lambda subject, t: _tiled(subject, "M(t)").total_correlation(t),
         _TIME,
-        part="sound",
+        part="spacetime",
         exported=((0,),),
     ),
 ]

@@ -263,7 +263,7 @@ def _tail(n: int, start: int, u: Value) -> Value:
 
 
 def _falling_tail(n: int, start: int, u: acb) -> acb:
-    """Add terms until the rest is negligible. Their ratios fall, so a geometric series bounds it."""
+    """Add terms until the rest is negligible. Their ratios fall, so a geometric sum bounds it."""
     negligible, modulus = arb(2) ** -working_bits(), abs(u)
     total, factor = acb(0), arb(1)
     for j in progress(range(start, n + 1), "terms"):
