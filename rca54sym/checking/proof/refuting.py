@@ -101,7 +101,7 @@ def sides_at(statement: Statement, point: Point) -> tuple[sympy.Expr, sympy.Expr
         raise Undefined("the point is outside the stated range")
     if not is_allowed(statement.vocabulary.subject, point):
         raise Undefined("a weight of the state is not positive")
-    for kind, expr, path in statement.needs:
+    for kind, expr, path, _ in statement.needs:
         if any(value.is_true(turn.condition) != turn.holds for turn in path):
             continue
         if kind is Kind.TRUE and not value.is_true(expr):

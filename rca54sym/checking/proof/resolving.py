@@ -60,7 +60,7 @@ def resolved(statement: Statement, case: Case) -> Resolved:
     if not all(map(resolve.is_true, statement.conditions)):
         raise Outside
     divisors = []
-    for kind, expr, path in statement.needs:
+    for kind, expr, path, _ in statement.needs:
         if any(resolve.is_true(turn.condition) != turn.holds for turn in path):
             continue
         if kind is Kind.NONZERO:
