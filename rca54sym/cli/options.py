@@ -132,7 +132,7 @@ def _hazards(text: str, flag: str) -> list[str]:
 
 def _certified(data: object, options: Namespace) -> TimeState:
     certificate = Certificate.from_data(data, options.state)
-    if options.rule not in (None, RULE, certificate.rule):
+    if options.rule not in (None, certificate.rule):
         raise ValueError(
             f"{options.state} is a certificate for rule {certificate.rule}. Leave out --rule."
         )

@@ -1,6 +1,7 @@
 """A rank, a lower bound or a denominator never rests on treating a function as a free symbol."""
 
 import json
+import random
 
 import oracle
 import pytest
@@ -203,6 +204,28 @@ def test_spelling_in_common_generators_keeps_the_value():
     for term in terms:
         for point in ({b: Rational(-7, 5), p: -3}, {b: 5 + 7 * sympy.I, p: Rational(2, 3)}):
             assert abs((field.to_sympy(field(term)) - term).subs(point).n(30, chop=1e-25)) < 1e-20
+
+
+def random_function(rng):
+    def rational():
+        return Rational(rng.choice([-3, -2, -1, 1, 2, 4]), rng.choice([1, 1, 2, 3]))
+
+    exponent = rational() * rng.choice([b, b * p, b + 1]) + rng.choice([0, rational()])
+    number = Rational(rng.choice([2, 3, 4, 6, 12]), rng.choice([1, 5, 9]))
+    angle = pi * Rational(rng.randint(-20, 20), rng.choice([7, 14]))
+    powers = [base**exponent for base in (E, number, -number, p, 1 - p)]
+    return rng.choice([*powers, exp(rational()), log(number), sin(angle), cos(angle)])
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_random_functions_keep_their_values_in_a_field(seed):
+    """The reference is sympy's floating-point value, where some bases are negative."""
+    rng = random.Random(seed)
+    u, v, w, x = (random_function(rng) for _ in range(4))
+    expr, point = (u + v) * (w - 2 * x) + 1 / (5 + u**2), {b: Rational(-7, 5), p: -3}
+    field = field_of([expr])
+    wanted, found = (form.n(30, subs=point) for form in (expr, field.to_sympy(field(expr))))
+    assert abs(found - wanted) < 1e-20 * (1 + abs(wanted))
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,8 @@ from support import DATA
 
 from rca54sym import ChainState, Equilibrium, derive_time_state, p_l, p_r, soliton_gas
 from rca54sym.cli.options import has_parameters, state_of
+from rca54sym.model.derivation.search import too_large
+from rca54sym.model.dynamics import Rule
 
 COIN = [[[1]], [[1]]]
 CERTIFICATE = str(DATA / "certificate-v1.json")
@@ -46,6 +48,19 @@ def test_a_state_file_has_its_time_state(tmp_path):
     state = state_of(options(state=str(tmp_path / "s.json")))
     assert state.time_state() is state.time_state()
     assert state.time_state() == Equilibrium(p_l="1/2", p_r="1/2").time_state()
+
+
+def test_a_certificate_of_another_rule_is_not_taken_for_rule_54(tmp_path):
+    path = str(tmp_path / "c.json")
+    derive_time_state(150, ChainState(COIN, COIN)).certificate.save(path)
+    assert state_of(options(state=path)).dimension == 1
+    with pytest.raises(ValueError, match="certificate for rule 150"):
+        state_of(options(state=path, rule=54))
+
+
+def test_a_bound_past_the_limit_does_not_ask_for_a_larger_one():
+    assert "Raise that" in str(too_large(Rule(201), 33, 32))
+    assert "Raise that" not in str(too_large(Rule(201), 150, 128))
 
 
 @pytest.mark.parametrize(

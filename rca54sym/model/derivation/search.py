@@ -87,9 +87,13 @@ def needed_lengths(rule: Rule, field: Field, chain: Automaton, max_dimension: in
 
 def too_large(rule: Rule, bound: int, max_dimension: int) -> DimensionExceeded:
     """Return the error for a proved lower bound that is past what was allowed."""
+    if bound > limits.MAX_DIMENSION:
+        reason = f"the limit of {limits.MAX_DIMENSION}. It may have none of finite dimension."
+    else:
+        reason = f"max_dimension = {max_dimension}. Raise that to search further."
     return DimensionExceeded(
         f"any time state of this state under rule {rule.number} has dimension at least {bound}, "
-        f"which is past max_dimension = {max_dimension}. Raise that to search further.",
+        f"which is past {reason}",
         bound,
     )
 
