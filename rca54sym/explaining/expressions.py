@@ -5,17 +5,19 @@ One quantity gets all its steps. Of several, each gets a summary.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import sympy
 
 from rca54sym import symbols
 from rca54sym.checking import values
+from rca54sym.checking.reading import read
 from rca54sym.checking.vocabulary import INDICES, REALS, Vocabulary
-from rca54sym.explaining import parameters, quantities
+from rca54sym.explaining import parameters, quantities, words
 from rca54sym.explaining.quantities import Asked
 from rca54sym.explaining.writing import Section, literal
 from rca54sym.language import notation
-from rca54sym.language.definitions import bound_by, closed, substituted
+from rca54sym.language.definitions import bound_by, closed, names_in, substituted
 from rca54sym.language.syntax import Formula, Node, leaf
 from rca54sym.model.observables.steps import PRINTED_ROWS
 from rca54sym.model.quantities import Argument, find
@@ -23,7 +25,7 @@ from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.record import Draft
 
 _MOST_PARTS = 4
-_LONGEST_WORD = 12
+_OF_W = {"W", "S", "T", "P", "xi", "omega", "chi", "tr", "det", "transpose", "z"}
 _OPERATIONS = {
     "summation": "Summing term by term, with a geometric series for each power, gives",
     "limit": "The leading terms give the limit.",
@@ -39,6 +41,8 @@ def sections(formula: Formula, vocabulary: Vocabulary) -> list[Section]:
     asked = _asked(plain.body.bare, plain, vocabulary)
     if asked and not plain.definitions:
         return [quantities.section(asked, vocabulary)]
+    if plain.body.bare.kind == "name" and notation.halves(plain.body.name):
+        return parts(formula, vocabulary)
     whole = value_step("Putting the parts together gives", formula, formula.body, vocabulary)
     return [*parts(formula, vocabulary), [whole]]
 
@@ -48,21 +52,32 @@ def parts(formula: Formula, vocabulary: Vocabulary, summary: bool = False) -> li
     formula = closed(formula)
     general = replace(formula, conditions=[], definitions=[])
     asked = _merged(list(_quantities_in(formula.body, general, vocabulary)))
-    found = [
-        quantities.section(one, vocabulary, summary or len(asked) > 1)
-        for one in asked[:_MOST_PARTS]
-    ]
-    nodes = {str(node): node for node in reversed(list(formula.body.walk()))}.values()
-    others = [_other_part(node, general, vocabulary) for node in nodes]
-    return found + [section for section in others if section][:_MOST_PARTS]
+    # The eigenvalues share their steps.
+    several = len({one.name().partition("Lambda")[0] for one in asked}) > 1
+    found = [quantities.section(one, vocabulary, summary or several) for one in asked[:_MOST_PARTS]]
+    nodes = {
+        str(node.marks[0] if node.kind in ("letter", "site") else node): node
+        for node in _inner_first(formula.body)
+    }
+    others = (_other_part(node, general, vocabulary) for node in nodes.values())
+    return [*found, *islice(filter(None, others), _MOST_PARTS)]
 
 
 def value_step(text: str, formula: Formula, node: Node, vocabulary: Vocabulary) -> Draft:
     """Return the step `node = its value`, with the conditions and definitions of `formula`."""
-    result = values.evaluated(replace(formula, body=node, conditions=[]), vocabulary.subject.state)
-    if result.value in (sympy.oo, -sympy.oo):
+    value = value_of(formula, node, vocabulary)
+    if value in (sympy.oo, -sympy.oo):
         return Draft(f"`{literal(node)}` is infinite.")
-    return Draft(text, f"{literal(node)} = $result{clauses(formula)}", {"result": result.value})
+    return Draft(text, f"{literal(node)} = $result{clauses(formula)}", {"result": value})
+
+
+def value_of(formula: Formula, node: Node, vocabulary: Vocabulary) -> sympy.Expr:
+    """Return the value of a node. What is made of W alone is shortest in ξ and ω."""
+    state, part = vocabulary.subject.state, replace(formula, body=node, conditions=[])
+    if state == Equilibrium() and names_in(part) & {"W", "T"}:
+        if not names_in(part) - _OF_W - {name for name in names_in(part) if notation.is_bit(name)}:
+            state = Equilibrium(xi=symbols.xi, omega=symbols.omega)
+    return values.evaluated(part, state).value
 
 
 def result_of(step: Draft) -> sympy.Expr:
@@ -131,29 +146,34 @@ def _merged(found: list[Asked]) -> list[Asked]:
     return merged
 
 
+def _inner_first(node: Node) -> Iterator[Node]:
+    for part in node.parts:
+        yield from _inner_first(part)
+    yield node
+
+
 def _other_part(node: Node, formula: Formula, vocabulary: Vocabulary) -> Section:
     """Return the steps for a word, a sum or a named matrix, if it has a value of its own."""
     try:
         if node.kind in _OPERATIONS:
             return [value_step(_OPERATIONS[node.kind], formula, node, vocabulary)]
-        if node.kind == "name" and node.name.startswith("q_"):
-            return _word(node, formula, vocabulary)
-        if node.kind == "word":
+        if definition := words.definition(node, vocabulary.subject):
+            return [definition, value_step("Multiplied out,", formula, node, vocabulary)]
+        if node.kind == "word" or (node.kind == "name" and node.name.startswith("q_")):
             text = "The product of the matrices of this word is"
             return [value_step(text, formula, node, vocabulary)]
-        if node.kind == "letter" or (node.kind == "name" and node.name in notation.MATRICES):
-            step = value_step("In this state,", formula, node, vocabulary)
-            return [step] if max(result_of(step).shape) <= PRINTED_ROWS else []
+        if node.kind in ("letter", "site"):
+            pair = read(f"[[{node.marks[0]}_0, {node.marks[0]}_1]]", symbols=vocabulary.symbols)
+            return _matrix("Side by side, the matrices for the two bits are", pair, vocabulary)
+        if node.kind == "name" and node.name in notation.MATRICES:
+            return _matrix("The matrix or vector is", replace(formula, body=node), vocabulary)
     except ValueError:  # it holds a bit, or the variable of an outer sum
         pass
     return []
 
 
-def _word(node: Node, formula: Formula, vocabulary: Vocabulary) -> Section:
-    word = node.name.removeprefix("q_")
-    value = value_step("Multiplied out, the product is", formula, node, vocabulary)
-    if len(word) > _LONGEST_WORD:
-        return [value]
-    matrices = (("A_", "A'_")[time % 2] + letter for time, letter in enumerate(word))
-    text = "The probability of a word has one matrix for each letter, primed at the odd times."
-    return [Draft(text, f"{node} = (L|{' '.join(matrices)}|R)"), value]
+def _matrix(text: str, formula: Formula, vocabulary: Vocabulary) -> Section:
+    value = value_of(formula, formula.body, vocabulary)
+    if value.rows > PRINTED_ROWS:
+        return []
+    return [Draft(text, f"{formula.body} = $value", {"value": value})]

@@ -10,14 +10,13 @@ from itertools import islice
 
 import sympy
 
-from rca54sym.checking import values
 from rca54sym.checking.matrices.survey import assignments
 from rca54sym.checking.proof.findings import Findings, examined
 from rca54sym.checking.proof.proving import Proof
 from rca54sym.checking.proof.routes import routes
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.explaining import expressions
-from rca54sym.explaining.expressions import clauses, result_of, value_step
+from rca54sym.explaining.expressions import clauses, result_of, value_of, value_step
 from rca54sym.explaining.signs import plainly_positive
 from rca54sym.explaining.writing import Section, literal, text_of
 from rca54sym.language.definitions import closed, substituted
@@ -70,8 +69,7 @@ def _both_sides(text: str, pair: Formula, vocabulary: Vocabulary) -> Iterator[Dr
     """Yield `left = their common value = right`, unless a side is that value already."""
     left, right = pair.body.parts
     try:
-        general = replace(pair, body=left, conditions=[])
-        value = values.evaluated(general, vocabulary.subject.state).value
+        value = value_of(pair, left, vocabulary)
     except ValueError:  # the side has a value only within the conditions
         return
     if value.has(*vocabulary.indices, sympy.Piecewise) or pair.conditions:
@@ -79,6 +77,8 @@ def _both_sides(text: str, pair: Formula, vocabulary: Vocabulary) -> Iterator[Dr
     if isinstance(value, sympy.MatrixBase) and max(value.shape) > _MOST_CASES:
         return
     sides = [literal(side) for side in (left, right) if str(side) != text_of(value)]
+    if str(left) == str(right):
+        return
     if len(sides) == 2:
         yield Draft(text, f"{sides[0]} = $value = {sides[1]}{clauses(pair)}", {"value": value})
     elif text != "Both sides are":

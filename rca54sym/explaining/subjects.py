@@ -8,12 +8,14 @@ from rca54sym.checking.decide import seconds_of
 from rca54sym.checking.reading import read
 from rca54sym.checking.vocabulary import Vocabulary, vocabulary_of
 from rca54sym.errors import TimeUp
-from rca54sym.explaining import expressions, formulas
+from rca54sym.explaining import claims, expressions, formulas, parameters
 from rca54sym.explaining.derivation import Derivation
 from rca54sym.explaining.writing import written
+from rca54sym.language.definitions import defined_name
 from rca54sym.language.meaning import real_arguments
 from rca54sym.language.syntax import Formula
 from rca54sym.model.inputs import shown
+from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.subject import AnyState
 from rca54sym.record import Step
 
@@ -34,6 +36,12 @@ def explain(
             f"explain takes an expression, a formula or a claim's id, but got {shown(what)}."
         )
     vocabulary, seconds = vocabulary_of(state), seconds_of(timeout)
+    if isinstance(what, str) and claims.is_claim(what, vocabulary):
+        if vocabulary.subject.state != Equilibrium():
+            raise ValueError(
+                "a claim of the paper is about all of its states, so give no state or parameters."
+            )
+        return claims.derivation(what.strip())
     formula = read(what, symbols=vocabulary.symbols)
     if formula.body.bare.kind != "chain":
         return worker.run(_of_expression, formula, vocabulary, seconds=seconds)
@@ -46,12 +54,18 @@ def explain(
 
 @real_arguments()
 def _of_expression(formula: Formula, vocabulary: Vocabulary) -> Derivation:
-    steps = written(expressions.sections(formula, vocabulary), formula, vocabulary)
+    steps = written(expressions.sections(formula, vocabulary), _own_names(formula), vocabulary)
     return Derivation(str(formula), steps, "derived", vocabulary.symbols)
 
 
 @real_arguments()
 def _of_formula(formula: Formula, vocabulary: Vocabulary) -> Derivation:
     status, sections = formulas.sections(formula, vocabulary)
-    steps = written(sections, formula, vocabulary)
+    steps = written(sections, _own_names(formula), vocabulary)
     return Derivation(str(formula), steps, status, vocabulary.symbols)
+
+
+def _own_names(formula: Formula) -> list[str]:
+    """Return the names that a formula defines. A parameter that it restricts is none."""
+    names = map(defined_name, formula.definitions)
+    return [name for name in names if name not in parameters.NAMES]

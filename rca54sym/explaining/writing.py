@@ -13,8 +13,6 @@ from sympy.core.function import AppliedUndef
 from rca54sym.checking.reading import is_ours
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.explaining.ranges import by_parity, conditions_of
-from rca54sym.language.definitions import defined_name
-from rca54sym.language.syntax import Formula
 from rca54sym.model.short_form import ShortForm, short_forms
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.printing.languages import to_language
@@ -25,7 +23,7 @@ Section = list[Draft | Step]
 
 _VARIABLES = ("t", "m", "n"), ("z", "s", "nu", "k")
 _SENTENCES = {
-    "root": "The roots of the recurrence are",
+    "root": "The roots are",
     "amplitude": "Each root enters with its powers. The first terms fix their amplitudes.",
     "discriminant": "The discriminant is",
     "modulus": "The roots are complex, with the modulus",
@@ -49,9 +47,9 @@ def literal(text: object) -> str:
     return str(text).replace("$", "$$")
 
 
-def written(sections: Sequence[Section], formula: Formula, vocabulary: Vocabulary) -> list[Step]:
-    """Return the finished steps. The names of the state and of `formula` are left alone."""
-    theirs = [*vocabulary.symbols, *map(defined_name, formula.definitions)]
+def written(sections: Sequence[Section], theirs: list[str], vocabulary: Vocabulary) -> list[Step]:
+    """Return the finished steps. The names of the state, and `theirs`, are left alone."""
+    theirs = [*vocabulary.symbols, *theirs]
     drafts = [step for step in chain(*sections) if isinstance(step, Draft)]
     values = [_as_sympy(value) for draft in drafts for value in draft.values.values()]
     *forms, _ = short_forms([*values, sympy.Tuple(*map(sympy.Symbol, theirs))])
@@ -155,8 +153,7 @@ class _Writer:
     def _sentence(self, name: sympy.Expr, form: ShortForm) -> str:
         if name.name in ("lambda", "p_l", "p_r"):
             return "In terms of the spectral parameters,"
-        meanings = getattr(form, "meanings", {})
-        return _SENTENCES.get(meanings.get(name) or meanings.get(name.func, "part"), "Abbreviate")
+        return _SENTENCES[form.meanings[name]]
 
     def _is_known(self, name: sympy.Expr, form: ShortForm) -> bool:
         """Whether a short form's name is one that `check` knows, and has that meaning."""
