@@ -40,7 +40,7 @@ def derivation(key: str) -> Derivation:
                 continue
             formula = read(step)
             theirs += map(defined_name, formula.definitions)
-            sections += formulas.sections(formula, vocabulary)[1]
+            sections += formulas.sections(formula, vocabulary, alone=False)[1]
     claims = [argument.claim for argument in arguments]
     numbers = dict.fromkeys(number for claim in claims for number in claim.equations)
     title = ", ".join(claim.id for claim in claims)

@@ -52,9 +52,11 @@ def parts(formula: Formula, vocabulary: Vocabulary, summary: bool = False) -> li
     formula = closed(formula)
     general = replace(formula, conditions=[], definitions=[])
     asked = _merged(list(_quantities_in(formula.body, general, vocabulary)))
-    # The eigenvalues share their steps.
-    several = len({one.name().partition("Lambda")[0] for one in asked}) > 1
-    found = [quantities.section(one, vocabulary, summary or several) for one in asked[:_MOST_PARTS]]
+    # The eigenvalues share their steps, with each other and with any other quantity.
+    main = [one for one in asked if not one.name().startswith("Lambda")][:_MOST_PARTS]
+    roots = [one for one in asked if one.name().startswith("Lambda")]
+    found = [quantities.section(one, vocabulary, summary or len(main) > 1) for one in main]
+    found += [quantities.section(one, vocabulary, summary or bool(main)) for one in roots]
     nodes = {
         str(node.marks[0] if node.kind in ("letter", "site") else node): node
         for node in _inner_first(formula.body)

@@ -27,19 +27,27 @@ from rca54sym.record import Draft, Step
 _MOST_CASES = 8
 
 
-def sections(formula: Formula, vocabulary: Vocabulary) -> tuple[str, list[Section]]:
-    """Return the status of a formula, and the steps to it."""
+def sections(
+    formula: Formula, vocabulary: Vocabulary, alone: bool = True
+) -> tuple[str, list[Section]]:
+    """Return the status of a formula, and the steps to it.
+
+    Unless it stands `alone`, it is part of a claim, which says itself where it has no value.
+    """
     findings = examined(formula, vocabulary)
     verdict = findings.verdict
     if verdict.status == "undecided":
         return verdict.status, [[Step(f"It is undecided: {verdict.reason}.")]]
     refuted = verdict.status == "refuted"
     parts = expressions.parts(formula, vocabulary, summary=refuted)
-    argument = _refutation if refuted else _proof
-    return verdict.status, [*parts, list(argument(formula, vocabulary, findings))]
+    if refuted:
+        return verdict.status, [*parts, list(_refutation(formula, findings))]
+    return verdict.status, [*parts, list(_proof(formula, vocabulary, findings, alone))]
 
 
-def _proof(formula: Formula, vocabulary: Vocabulary, findings: Findings) -> Iterator[Draft | Step]:
+def _proof(
+    formula: Formula, vocabulary: Vocabulary, findings: Findings, alone: bool
+) -> Iterator[Draft | Step]:
     plain = closed(formula)
     chain = plain.body.bare
     for link, relation in enumerate(chain.marks if not has_paired_name(chain) else []):
@@ -56,10 +64,9 @@ def _proof(formula: Formula, vocabulary: Vocabulary, findings: Findings) -> Iter
     method = verdict.method.rpartition("; ")[0].replace("**", "^")
     if any(proof.statement.relation != "==" for proof in findings.proofs):
         method = method.partition(", as ")[0]
-    undefined = " or ".join(
-        f"`{locus}`" if " = " in locus else locus for locus in verdict.undefined
-    )
-    if undefined:
+    loci = [locus.replace("**", "^") for locus in verdict.undefined]
+    undefined = " or ".join(f"`{locus}`" if " = " in locus else locus for locus in loci)
+    if undefined and alone:
         yield Step(f"A side has no value at {undefined}, so nothing is claimed there.")
     scope = method if method.startswith(("for ", "in ")) else f"since {method}"
     yield Step(f"This proves the formula, {scope}.", str(formula))
@@ -98,16 +105,24 @@ def _powers(proofs: list[Proof]) -> Iterator[Draft]:
     ]
     if first:
         yield Draft(f"At {', '.join(first[:_MOST_CASES])}, the two sides are compared directly.")
-    for route in cases[:_MOST_CASES]:
-        for index, bases in route.bases.items():
-            form = route.indices[index]
-            case = "" if form == index else f" With `{form}` in place of `{index}`,"
-            values = {f"base{k}": base for k, base in enumerate(bases)}
-            listed = " and ".join(f"`${name}`" for name in values)
-            found = f"a sum of powers of {listed}, with the same coefficients" if bases else "zero"
-            yield Draft(
-                f"Put these in.{case} {'each' if case else 'Each'} side is {found}.", None, values
-            )
+    (index,), running = proofs[0].statement.indices, [route for route in cases if route.bases]
+    if not running:
+        return
+    forms = [f"`{route.indices[index]}`" for route in running if route.indices[index] != index]
+    bases = (base for route in running for base in route.bases[index])
+    named = dict.fromkeys(_as_eigenvalue(base, proofs[0].statement.vocabulary) for base in bases)
+    values = {f"base{k}": base for k, base in enumerate(named)}
+    listed = " and ".join(f"`${name}`" for name in values)
+    found = f"a sum of powers of {listed}, with the same coefficients" if values else "zero"
+    case = f"With {' or '.join(forms)} in place of `{index}`," if forms else "With these,"
+    yield Draft(f"{case} each side is {found}.", None, values)
+
+
+def _as_eigenvalue(base: sympy.Expr, vocabulary: Vocabulary) -> sympy.Expr:
+    """Write a root as the state does, so that it gets the same name."""
+    saw = vocabulary.subject.saw
+    known = saw.eigenvalues if saw.dimension <= 3 and not base.is_rational_function() else ()
+    return next((root for root in known if sympy.expand(root - base) == 0), base)
 
 
 def _for_all_bits(pair: Formula, vocabulary: Vocabulary) -> Iterator[Draft]:
@@ -156,9 +171,7 @@ def _difference(
         yield Step(f"For the sign, note that {reason.replace('**', '^')}.")
 
 
-def _refutation(
-    formula: Formula, vocabulary: Vocabulary, findings: Findings
-) -> Iterator[Draft | Step]:
+def _refutation(formula: Formula, findings: Findings) -> Iterator[Draft | Step]:
     verdict, claim, found = findings.verdict, findings.refuted, findings.counterexample
     assert claim and found
     plain = closed(formula)

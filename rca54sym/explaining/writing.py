@@ -24,7 +24,7 @@ Section = list[Draft | Step]
 _VARIABLES = ("t", "m", "n"), ("z", "s", "nu", "k")
 _SENTENCES = {
     "root": "The roots are",
-    "amplitude": "Each root enters with its powers. The first terms fix their amplitudes.",
+    "amplitude": "Each root enters with its powers, and the first terms fix their amplitudes.",
     "discriminant": "The discriminant is",
     "modulus": "The roots are complex, with the modulus",
     "angle": "Their angle is",
@@ -140,6 +140,7 @@ class _Writer:
         """Yield the definitions that are new. Two that differ in the sign of a root are one."""
         pending = [line for line in form.definitions if line.lhs not in self.defined]
         self.defined |= {line.lhs for line in pending}
+        last = ""
         while pending:
             line = pending.pop(0)
             left, right = text_of(line.lhs), text_of(line.rhs)
@@ -148,7 +149,9 @@ class _Writer:
                     left, right = both
                     pending.pop(0)
             sign = "=" if self._is_known(line.lhs, form) else ":="
-            yield Step(self._sentence(line.lhs, form), f"{left} {sign} {right}")
+            sentence = self._sentence(line.lhs, form)
+            yield Step("Likewise," if sentence == last else sentence, f"{left} {sign} {right}")
+            last = sentence
 
     def _sentence(self, name: sympy.Expr, form: ShortForm) -> str:
         if name.name in ("lambda", "p_l", "p_r"):

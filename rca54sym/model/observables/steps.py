@@ -144,15 +144,17 @@ def generating(
     """Yield the steps that define G(z) = Σ aₜzᵗ, for a bounded sequence with the terms `term`."""
     top, bottom = sequence.generating_function
     common = process.field.content(top) if top else ONE
+    above, below = sympy.fraction(process.to_sympy(common))
     values = {
         "top": terms(process, [c / common for c in top], rising=True),
         "bottom": terms(process, bottom, rising=True),
-        "numerator": [(process.to_sympy(common), "($top)")],
+        "above": [(above, "($top)")],
+        "below": [(below, "($bottom)")],
     }
     yield Draft(
         "The recurrence gives the denominator of a rational function, and the first terms its "
         "numerator.",
-        "$G($z) := $numerator/($bottom)",
+        "$G($z) := $above/" + ("$below" if below == 1 else "($below)"),
         values,
     )
     yield Draft(
