@@ -15,7 +15,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
+from operator import mul
+
+from flint import fmpz
 
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field
@@ -65,30 +68,28 @@ class Binomial:
         series Cₓ of site x, and a few neighbouring heights of it give the next lower one. We keep
         such a window, and multiply it by a to go to the next site.
         """
-        (Q, P, offset), p = self._relation, self.coins.mean
-        order, lowest = len(Q) - 1, (t + 1) // 2
-        # With the denominators taken out, no step has to cancel a long fraction.
-        unit = self._content(self.coins.one_toss) ** t * self.tiling.zeros**2
-        unit *= self._content(self.tiling.right.one_toss) ** lowest
-        scale = ONE / unit
-        window = [c * scale for c in islice(self.ahead.terms(self.field, lowest), order + 1)]
+        Q, P, offset = self._relation
+        order, h = len(Q) - 1, (t + 1) // 2
+        # We count in a `unit` that makes all numbers whole, so that no step has to cancel.
+        per_site, (p, q) = self._whole([self.coins.mean, ONE - self.coins.mean])
+        unit = (per_site * self._whole(self.tiling.right.one_toss)[0]) ** h * self.tiling.zeros**2
+        window = [c / unit for c in islice(self.ahead.terms(self.field, h), max(order, 1))]
+        per_Q, Q = self._whole(Q)
+        per_P, P = self._whole(P)
+        scale = per_P / per_Q / unit
         for x in progress(range(t + 1), "sites"):
             yield window[0] * unit
             for _ in range(2 if (x + t) % 2 else 1):
-                lowest -= 1
-                n = lowest + order
-                source = self._weighted(x, n + offset, P, scale)
-                known = sum((q * c for q, c in zip(Q, window[:order][::-1])), ZERO)
-                window = [(source - known) / Q[-1], *window]
-            lowest += 1
-            window = [p * a + (ONE - p) * b for a, b in zip(window, window[1:])][: order + 1]
+                h -= 1
+                source = scale * _coefficient(p, q, x, P, h + order + offset)
+                window.insert(0, (source - _dot(Q, window[:order][::-1])) / Q[-1])
+            window = [p * a + q * b for a, b in pairwise(window[: max(order, 1) + 1])]
+            h, unit = h + 1, unit * per_site
 
-    def _weighted(self, x: int, n: int, P: Polynomial, scale: Scalar) -> Scalar:
-        """Return the coefficient of yⁿ in scale · aˣ P."""
-        return sum((c * self.coins.binomial(x, n - k) for k, c in enumerate(P) if c), ZERO) * scale
-
-    def _content(self, f: Polynomial) -> Scalar:
-        return ONE if self.field.symbolic else self.field.content(f)
+    def _whole(self, f: Polynomial) -> tuple[Scalar, Polynomial]:
+        """Return f as a number times a polynomial without denominators."""
+        content = ONE if self.field.symbolic else self.field.content(f)
+        return content, [c / content for c in f]
 
     @cached_property
     def _relation(self) -> tuple[Polynomial, Polynomial, int]:
@@ -101,6 +102,22 @@ class Binomial:
         second = [ZERO] * (len(bottom) - 1 - len(top) + offset)
         second += polynomial.multiply(top, ahead.bottom)
         return polynomial.multiply(ahead.bottom, bottom), polynomial.add(first, second), offset
+
+
+def _coefficient(p: Scalar, q: Scalar, x: int, P: Polynomial, n: int) -> Scalar:
+    """Return the coefficient of yⁿ in (q + p y)ˣ P. The long factor of its terms is taken out."""
+    lowest, highest = max(n - len(P) + 1, 0), min(n, x)
+    if highest < lowest:
+        return ZERO
+    total, ways = ZERO, fmpz.bin_uiui(x, lowest)
+    for j in range(lowest, highest + 1):
+        total += P[n - j] * p ** (j - lowest) * q ** (highest - j) * ways
+        ways = ways * (x - j) // (j + 1)
+    return total * p**lowest * q ** (x - highest)
+
+
+def _dot(f: Polynomial, values: list[Scalar]) -> Scalar:
+    return sum(map(mul, f, values), ZERO)
 
 
 def falling(
