@@ -30,6 +30,7 @@ import sympy
 
 from rca54sym import limits
 from rca54sym.errors import LimitError, TimeUp
+from rca54sym.language.syntax import Formula
 from rca54sym.model.quantities import QUANTITIES
 
 if sys.platform == "linux":
@@ -121,8 +122,12 @@ def retire() -> None:
 def _packed(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes | None:
     """Return a job as bytes, or None if it holds something that cannot be sent."""
     settings = {name: value for name, value in vars(limits).items() if name.isupper()}
+    # A deep syntax tree goes first, from its leaves up, or pickle would recurse too far.
+    formulas = [argument for argument in arguments if isinstance(argument, Formula)]
+    trees = [tree for f in formulas for tree in (f.body, *f.conditions, *f.definitions)]
+    nodes = [node for tree in trees for node in tree.walk()]
     try:
-        return pickle.dumps((function, arguments, settings))
+        return pickle.dumps((nodes[::-1], function, arguments, settings))
     except (pickle.PicklingError, AttributeError, TypeError, RecursionError):
         return None
 
@@ -345,7 +350,7 @@ def _answer(job: bytes, seconds: float, messages: IO[bytes]) -> _Message:
     _local.set(True)
     _listener.set(lambda result: _send(messages, _Message("provisional", result)))
     try:
-        function, arguments, settings = pickle.loads(job)
+        _, function, arguments, settings = pickle.loads(job)
         vars(limits).update(settings)
         with _bounded(seconds), limits.time_limit(seconds):
             return _Message("result", function(*arguments))

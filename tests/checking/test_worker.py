@@ -12,6 +12,7 @@ import sympy
 
 from rca54sym import limits
 from rca54sym.checking import worker
+from rca54sym.checking.reading import read
 from rca54sym.errors import TimeUp
 from rca54sym.model.quantities import QUANTITIES, Quantity
 
@@ -26,6 +27,10 @@ def is_running(pid):
         return ") Z " not in Path(f"/proc/{pid}/stat").read_text()
     except OSError:
         return False
+
+
+def process_of(formula):
+    return os.getpid()
 
 
 def last_name():
@@ -54,6 +59,10 @@ def test_a_worker_is_kept_until_it_is_late(either_start):
 def test_a_worker_makes_other_dummy_symbols():
     worker.retire()
     assert worker.run(sympy.Dummy, "k", seconds=60) != sympy.Dummy("k")
+
+
+def test_the_deepest_formula_reaches_the_worker():
+    assert worker.run(process_of, read("-" * 230 + "1 = 1"), seconds=60) != os.getpid()
 
 
 def test_a_late_job_gives_what_it_had():
