@@ -23,7 +23,7 @@ def run(options: Namespace) -> int:
         raise ValueError("--width is the width of LaTeX. Give it with --format latex.")
     state = state_of(options)
     formula = read(typed(options.formula), symbols=[x.name for x in Subject.of(state).parameters])
-    seconds = getattr(options, "timeout", values.SECONDS)
+    seconds = options.timeout
     if options.digits is None:
         fields = worker.run(_exact, formula, state, style, options.width, seconds=seconds)
     else:

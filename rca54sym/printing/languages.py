@@ -144,6 +144,7 @@ class _Short(_Code):
             in_x = sum(k for x, k in rest.as_powers_dict().items() if str(x) == "x" and k.is_number)
             negative = term.could_extract_minus_sign()
             return (
+                term.is_Order,
                 -in_x,
                 rest == 1 and negative,
                 rest != 1,

@@ -24,6 +24,8 @@ QUANTITIES = {
     "a combination": lambda saw, m, n: (
         saw.autocorrelation(2 * m) ** 2 - saw.autocorrelation(2 * m + 2)
     ),
+    "a ratio": lambda saw, m, n: saw.autocorrelation(2 * m) / (1 + saw.autocorrelation(2 * m + 2)),
+    "a logarithm": lambda saw, m, n: sympy.log(1 + saw.autocorrelation(2 * m)) / (m + 1),
     "p_E": lambda saw, m, n: saw.exchange_time.pmf(m),
     "wait for 00": lambda saw, m, n: saw.waiting_time("00").pmf(2 * m),
     "wait for 000": lambda saw, m, n: saw.waiting_time("000").pmf(m),
@@ -112,6 +114,35 @@ def test_derivatives_and_series_are_solved_anew():
         short = short_form(change(C))
         assert "Recurrence" not in str(short) and "Max" not in str(short)
         assert close(short.doit(), change(q.autocorrelation(8)).subs(values), m=4, **point)
+
+
+def test_a_series_keeps_its_order():
+    short = short_form(q.autocorrelation(2 * m).series(p_r, 0, 2))
+    assert str(short).splitlines()[0].endswith("+ O(p_r**2)")
+
+
+def test_no_name_hides_a_bound_variable():
+    C, point = q.autocorrelation(2 * m), {p_l: Rational(1, 3), p_r: Rational(2, 7)}
+    short = short_form(sympy.Sum(C / 2**m, (m, 0, n)))
+    assert not any(line.has(m) for line in short.where)
+    exact = sum(q.autocorrelation(2 * k) / 2**k for k in range(3)).subs(point)
+    assert close(short.doit().subs(point).subs(n, 2).doit(), exact)
+    for operation in (sympy.Limit(C, p_l, 0), sympy.Derivative(C, p_l)):
+        assert (short_form(operation).expr, short_form(operation).valid) == (operation, True)
+
+
+def test_a_parameter_in_an_exponent_is_no_index():
+    beta = sympy.Symbol("beta")
+    state = Equilibrium(p_l=2**-beta, p_r=3**-beta)
+    short = short_form(state.time_state().autocorrelation(2 * m))
+    assert not short.expr.has(sympy.Piecewise) and not short.valid.subs(beta, 2)  # at (1/4, 1/9)
+    assert close(short.doit(), saw_at(("1/2", "1/3")).autocorrelation(6), beta=1, m=3)
+
+
+def test_equal_movers_name_their_discriminant():
+    short = short_form(Equilibrium(p_l=p_l, p_r=p_l).time_state().autocorrelation(2 * m))
+    assert str(short).count("4 - p_l") == 1 and short.valid == sympy.Ne(p_l, 0)
+    assert close(short.doit(), saw_at(("1", "1")).autocorrelation(6), p_l=1, m=3)
 
 
 def test_names_avoid_the_users_symbols():

@@ -23,9 +23,15 @@ def indices_of(expr: sympy.Basic) -> set[sympy.Symbol]:
     found = {x for x in expr.free_symbols if x.is_integer}
     for part in expr.atoms(sympy.Pow, sympy.Mod, Recurrence):
         found |= part.args[1 if part.is_Pow else 0].free_symbols
+    # A parameter may stand in an exponent too, as in p = 2^(−β). But then the roots hold it.
+    roots = [p.base for p in expr.atoms(sympy.Pow) if not p.exp.is_Integer]
+    roots += [part.args[1] for part in expr.atoms(Recurrence)]
+    roots += [part.args[0] for part in expr.atoms(sympy.RootSum)]
+    parameters = {x for x in sympy.Tuple(*roots).free_symbols if x not in _TIMES}
+    found -= parameters
     # A time may also stand in conditions alone, as in "1/4 for t = 0, else 0".
     tested = {x for test in expr.atoms(sympy.Rel) for x in test.free_symbols}
-    for x in tested - found - set(_NEVER_NEGATIVE):
+    for x in tested - found - parameters - set(_NEVER_NEGATIVE):
         if x in _TIMES or not _stands_in_a_value(expr, x):
             found.add(x)
     return found
@@ -138,7 +144,11 @@ def _factors(expr: sympy.Expr) -> Iterator[sympy.Expr]:
 
 
 def _never_zero(expr: sympy.Expr) -> bool:
-    """Whether signs alone show it, as for 1 + p_l + p_r or 1 + exp(−β)."""
+    """Whether signs alone show it, as for 4 − p_l, 1 + p_l + p_r or 1 + exp(−β)."""
+    constant, rest = expr.as_coeff_Add()
+    slope, p = rest.as_coeff_Mul()
+    if p in (symbols.p_l, symbols.p_r):
+        return not 0 <= -constant / slope <= 1
     if expr.has(sympy.I) or any(not isinstance(f, sympy.exp) for f in expr.atoms(sympy.Function)):
         return False
     known = {

@@ -24,8 +24,15 @@ def in_modes(expr: sympy.Basic, names: Names) -> sympy.Basic:
         return cased if by_index else names.give(cased, "F")
     if not isinstance(expr, sympy.Expr) or expr.is_Matrix:
         return expr
+    if order := expr.getO():
+        return in_modes(expr.removeO(), names) + order
     if inner := outermost(expr, sympy.Piecewise):
         return expr.xreplace({cases: in_modes(cases, names) for cases in inner})
+    if _wraps_a_sequence(expr, names):
+        return expr.func(*(in_modes(arg, names) for arg in expr.args))
+    if wrapped := [f for f in sympy.Mul.make_args(expr) if _wraps_a_sequence(f, names)]:
+        rest = sympy.Mul(*(factor for factor in expr.args if factor not in wrapped))
+        return sympy.Mul(*(in_modes(part, names) for part in (rest, *wrapped)))
     if entropies := _entropies(expr, names):
         weighted = expr.xreplace(entropies)
         return factored(weighted, entropies.values(), names)
@@ -34,6 +41,15 @@ def in_modes(expr: sympy.Basic, names: Names) -> sympy.Basic:
     if names.indices.isdisjoint(expr.free_symbols):
         return expr.xreplace({part: _centred(part, names) for part in _quadratic_roots(expr)})
     return _with_amplitudes(_with_roots(expr, names), names)
+
+
+def _wraps_a_sequence(expr: sympy.Expr, names: Names) -> bool:
+    """Whether it is a function of a sum of modes, such as 1/C(t) or ln C(t)."""
+    is_power = expr.is_Pow and not (expr.exp.is_Integer and expr.exp > 0)
+    if not (is_power or isinstance(expr, sympy.log | sympy.exp | sympy.Abs)):
+        return False
+    powers = (power for total in expr.args[0].atoms(sympy.Add) for power in total.atoms(sympy.Pow))
+    return any(power.exp.free_symbols & names.indices for power in powers)
 
 
 def _flat(cases: list[Case]) -> list[Case]:

@@ -46,6 +46,7 @@ class Names:
 
     `taken` are the user's names, and `known` the parts whose names are fixed. A name that stands
     for a function, such as H, is defined once in `functions`, and in `values` for each argument.
+    No name stands for a part that holds a `bound` variable, such as that of a sum.
     """
 
     def __init__(
@@ -53,10 +54,11 @@ class Names:
         taken: Iterable[str],
         known: Mapping[sympy.Expr, str],
         indices: Collection[sympy.Symbol],
+        bound: Collection[sympy.Symbol],
     ) -> None:
         self.values: dict[sympy.Expr, sympy.Expr] = {}
         self.functions: dict[sympy.FunctionClass, sympy.Lambda] = {}
-        self.indices = set(indices)
+        self.indices, self._bound = {*indices, *bound}, set(bound)
         self.meanings: dict[str, str] = {}
         self._taken = {_plain(name) for name in taken}
         self._known = {
@@ -68,6 +70,8 @@ class Names:
 
     def give(self, value: sympy.Expr, *wishes: str) -> sympy.Expr:
         """Return the name of `value`: the first wish that is free, or else the last, numbered."""
+        if not self._bound.isdisjoint(value.free_symbols):
+            return value
         if value not in self._name_of:
             known = self._known_name(value)
             name = sympy.Symbol(known or self._fresh(wishes))
@@ -124,7 +128,7 @@ class Names:
 
     def share(self, expressions: Sequence[sympy.Basic]) -> list[sympy.Basic]:
         """Name the sums and roots that stand often enough, in `expressions` and in the values."""
-        expressions = self._with_one_form_of_radicands(expressions)
+        expressions = self._with_one_form_of_radicands(self._with_named_products(expressions))
         calls = [name for name in self.values if isinstance(name, AppliedUndef)]
         everything = [*expressions, *(v for name, v in self.values.items() if name not in calls)]
         roles = _roles(everything)
@@ -158,6 +162,21 @@ class Names:
         new = dict(zip(found, sorted(found, key=lambda name: (len(name.name), name.name))))
         self.values = {name.xreplace(new): v.xreplace(new) for name, v in self.values.items()}
         return [expr.xreplace(new) for expr in expressions]
+
+    def _with_named_products(self, expressions: Sequence[sympy.Basic]) -> list[sympy.Basic]:
+        """Name a product that stands under a square root in several of the values."""
+        parts = [name for name in self.values if name.is_Symbol]
+        found = [power for name in parts for power in self.values[name].atoms(sympy.Pow)]
+        roots = [power for power in found if power.base.is_Mul and abs(power.exp) is sympy.S.Half]
+        times = Counter(root.base for root in roots)
+        named = {
+            root: self.give(root.base, "D") ** root.exp
+            for root in sorted(roots, key=sympy.default_sort_key)
+            if times[root.base] > 1 and self.indices.isdisjoint(root.free_symbols)
+        }
+        for name in parts:
+            self.values[name] = self.values[name].xreplace(named)
+        return [expr.xreplace(named) for expr in expressions]
 
     def _with_one_form_of_radicands(self, expressions: Sequence[sympy.Basic]) -> list[sympy.Basic]:
         """Write b² − 4c in the same way where it stands multiplied out."""

@@ -6,11 +6,15 @@ from typing import NamedTuple
 import sympy
 from sympy.core.function import AppliedUndef
 
+from rca54sym.symbolic.cases import outermost
 from rca54sym.symbolic.roots import plain_roots
 from rca54sym.symbolic.short.generic import Generic, indices_of
 from rca54sym.symbolic.short.modes import in_modes
 from rca54sym.symbolic.short.names import Names
 from rca54sym.symbolic.short.root_sums import simple_roots
+
+_OPERATIONS = sympy.Derivative, sympy.Limit, sympy.Integral, sympy.Product, sympy.Subs
+"""These stay as they are: they need their argument beside the point too, in all its cases."""
 
 
 class Short(NamedTuple):
@@ -35,22 +39,28 @@ def shortened(
     `known` gives the names of some parts, and no other part gets one of the names in `taken`.
     """
     everything = sympy.Tuple(*results)
-    used = {x.name for x in everything.free_symbols | everything.atoms(AppliedUndef)}
-    names = Names({*used, *taken}, known, indices_of(everything))
+    variables = {x for total in everything.atoms(sympy.Sum) for x in total.variables}
+    used = {x.name for x in everything.free_symbols | everything.atoms(AppliedUndef) | variables}
+    held = {part: sympy.Dummy() for part in outermost(everything, _OPERATIONS)}
+    everything = everything.xreplace(held)
+    names = Names({*used, *taken}, known, indices_of(everything), {*variables, *held.values()})
     drafts = []
-    for result in results:
+    for result in everything:
         generic = Generic(names.indices)
         expr = generic(plain_roots(result))
         generic.require_finite(expr)
         expr = _each(expr, names)
         drafts.append(sympy.Tuple(expr, *simple_roots(expr, list(generic.conditions), names)))
     drafts = names.renumbered(names.share(drafts), "c")
-    return [_finished(draft, names) for draft in drafts]
+    back = {stand_in: part for part, stand_in in held.items()}
+    return [_finished(draft.xreplace(back), names) for draft in drafts]
 
 
 def _each(expr: sympy.Basic, names: Names) -> sympy.Basic:
     if isinstance(expr, sympy.Tuple):
         return sympy.Tuple(*(_each(item, names) for item in expr))
+    if expr.is_Relational:
+        return expr.func(*(in_modes(side, names) for side in expr.args), evaluate=False)
     if isinstance(expr, sympy.ImmutableMatrix):
         return expr.applyfunc(lambda entry: _each(entry, names))
     return in_modes(expr, names)
