@@ -15,7 +15,7 @@ import pytest
 import sympy
 from sympy import Rational
 
-from rca54sym import Equilibrium, evaluate, m, n, p_l, p_r, s, t
+from rca54sym import Equilibrium, evaluate, m, n, p_l, p_r, record, s, t
 from rca54sym.errors import Undefined
 from rca54sym.model.states.spectral import Eigenvalue
 from rca54sym.printing.languages import to_language
@@ -23,6 +23,7 @@ from rca54sym.symbolic.cases import Piecewise, first_case
 from rca54sym.symbolic.recurrence import RecurrenceTerm
 from rca54sym.symbolic.root_sum import RootSum
 from rca54sym.symbolic.roots import PolyRoot, lambdifiable
+from rca54sym.symbolic.working import Solved
 
 q = Equilibrium().time_state()
 x = sympy.Symbol("x")
@@ -187,6 +188,22 @@ def test_the_derivatives_that_cross_a_special_case():
     assert number(q.autocorrelation(2 * m).diff(p_l), ON_CURVE, m=3) == pytest.approx(-0.028, 1e-4)
     slope = q.waiting_time("00").pmf(2 * m).diff(p_l)
     assert number(slope, INSIDE, m=7) == pytest.approx(0.0145, 1e-4)
+
+
+@pytest.mark.parametrize("rewrite", [sympy.piecewise_fold, sympy.together, sympy.N])
+def test_the_derivative_survives_rewriting(rewrite):
+    slope = (rewrite(p_l * sample("cases").expr) / p_l).diff(p_l)
+    assert complex(slope.subs(ON_CURVE).subs(m, 4)) == wanted("cases", ON_CURVE, 1)
+
+
+def test_only_the_outermost_closed_form_notes_its_working():
+    waiting = Equilibrium(p_l="1/5", p_r="3/7").time_state().waiting_time("11")
+    with record.recording() as notes:
+        waiting.pmf(2 * m)
+    ((working, indices),) = [note for note in notes if isinstance(note, Solved)]
+    ((root, _, amplitude),) = working.roots_and_amplitudes()
+    assert indices == (m,) and working.start == 2
+    assert amplitude * root**3 == waiting.pmf(2 * (working.start + 3))
 
 
 @pytest.mark.parametrize("times", [(0, t), (0, 2 * m, 2 * m + 2 * n + 1)])

@@ -239,10 +239,16 @@ def test_each_name_says_what_it_is():
     assert "entropy" in short_form(q.entropy_rate).meanings.values()
 
 
-@pytest.mark.parametrize("text", ["C(t)", "p_E(t)", "entropy", "decay_rate", "wait(00, t)"])
-def test_check_proves_what_a_short_form_prints(text):
-    expr, *lines = str(short_form(closed_form(text))).splitlines()
+@pytest.mark.parametrize(
+    ("text", "state"),
+    [
+        *((text, None) for text in ("C(t)", "p_E(t)", "entropy", "decay_rate", "scgf(s)")),
+        ("C(2m)", Equilibrium(p_l="1/3", p_r="2/7")),
+        ("wait(000, t)", Equilibrium(p_l="1/3", p_r="2/7")),
+    ],
+)
+def test_check_proves_what_a_short_form_prints(text, state):
+    expr, *lines = str(short_form(closed_form(text, state))).splitlines()
     names = ", ".join(line for line in lines if not line.startswith("valid"))
-    assert (
-        check(f"{text} = {expr}" + f" where {names}" * bool(names), timeout=60).status == "proved"
-    )
+    formula = f"{text} = {expr}" + f" where {names}" * bool(names)
+    assert check(formula, state=state, timeout=60).status == "proved"
