@@ -8,7 +8,7 @@ import oracle
 import pytest
 import sympy
 
-from rca54sym import Equilibrium, TimeState
+from rca54sym import Equilibrium, TimeState, soliton_gas
 from rca54sym.checking.audit import confirmation, second_opinion, spacetime
 from rca54sym.checking.audit.numbers.arithmetic import upper_size, working
 from rca54sym.checking.audit.observables import ROUTES
@@ -221,6 +221,13 @@ def test_space_and_time_beyond_the_oracle():
         wanted = Fraction(3, 5), Fraction(567, 19652), Fraction(24, 125)
         for found, value in zip(spacetime.peak(place, 1), wanted):
             assert upper_size(found - value) < -25
+
+
+def test_the_note_tells_which_routes_were_independent():
+    gas = soliton_gas(["1/5", "1/3"], ["2/7"])
+    text = to_language(gas.time_state().entropy_rate)
+    assert opinion(f"entropy = {text}", gas).note == "confirmed as typed at 1 point"
+    assert opinion("C(0, 2m) = C(2m)", gas).note.endswith("to C at only some of them")
 
 
 def test_a_new_entry_of_the_table_is_borrowed_and_the_note_says_so():

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -27,12 +28,16 @@ _Self = TypeVar("_Self", bound="Names")
 
 @dataclass
 class Setting:
-    """What stays the same from point to point. `where` holds the values of parameters."""
+    """What stays the same from point to point. `where` holds the values of parameters.
+
+    A quantity joins `routed` when it is worked out by our own route, and `borrowed` when it is not.
+    """
 
     subject: Subject
     where: Mapping[str, Node]
     places: dict[Any, Place] = field(default_factory=dict)
-    borrowed: set[str] = field(default_factory=set)
+    routed: set[Quantity] = field(default_factory=set)
+    borrowed: set[Quantity] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
@@ -133,10 +138,11 @@ class Names(ABC):
     def computed(self, quantity: Quantity, arguments: tuple[Any, ...]) -> Number:
         """Return an entry of the table, by our own route if there is one."""
         route = observables.ROUTES.get((quantity.name, len(quantity.arguments)))
-        try:
-            if route:
-                return route(self.place, *arguments)
-        except NoRoute:
-            pass
-        self.setting.borrowed.add(quantity.name)
-        return observables.borrowed(self.place, quantity, arguments)
+        if route:
+            with suppress(NoRoute):
+                value = route(self.place, *arguments)
+                self.setting.routed.add(quantity)
+                return value
+        value = observables.borrowed(self.place, quantity, arguments)
+        self.setting.borrowed.add(quantity)
+        return value

@@ -42,13 +42,21 @@ from rca54sym.checking.audit.places import (
     Repeat,
     remembered,
 )
-from rca54sym.errors import LimitError, Undefined
+from rca54sym.errors import LimitError, OutOfReach, Undefined
 from rca54sym.model.quantities import Quantity
+
+_FARTHEST = 200  # time or site at which a value is borrowed, since its cost is not known
+_MEMORY = 24  # letters of the past, and predictions from it, that the entropy may depend on
+
+Pasts = dict[tuple[Number, ...], Number]
+"""The chance of each row, scaled to weight one, that the letters so far may have left."""
 
 
 @remembered
 def borrowed(place: Place, quantity: Quantity, arguments: tuple[Any, ...]) -> Number:
     """Return what the table's own `compute` gives. What is not a fraction is a symbol for it."""
+    if any(isinstance(argument, int) and abs(argument) > _FARTHEST for argument in arguments):
+        raise OutOfReach(f"it has no route to {quantity.name} at large arguments")
     spend(800)
     values, point, given = dict(place.values), {}, []
     if isinstance(place, PaperPlace):
@@ -112,9 +120,11 @@ def _density(place: Place) -> Number:
 
 def _eigenvalue(place: Place, sign: int) -> Number:
     """Return Λ₂ or Λ₃, from their sum tr 𝒯 − 1 and their product det 𝒯."""
-    if not isinstance(place, PaperPlace):
-        raise NoRoute
     transfer = place.saw.block((EITHER, EITHER))
+    if transfer.height == 2 and sign == -1:
+        return transfer.trace() - ONE
+    if not isinstance(place, PaperPlace):  # which of the two is Λ₂ is the package's own choice
+        raise NoRoute
     half = (transfer.trace() - ONE) * HALF
     return half + functions.sqrt(half * half - transfer.determinant()) * Fraction(sign)
 
@@ -219,15 +229,44 @@ def _cumulant(place: Place, order: int) -> Number:
 
 @remembered
 def _entropy(place: Place) -> Number:
-    """Return half of what two letters add to the entropy of three, all that Eq. (29) remembers."""
-    if not isinstance(place, PaperPlace):
-        raise NoRoute
+    """Return half of what two more letters add to the entropy of a long word.
 
-    def entropy(length: int) -> Number:
-        chances = [place.saw.chance(word) for word in product((0, 1), repeat=length)]
-        return -total([q * functions.log(q) for q in chances if not is_zero(q)])
+    The paper's state remembers three letters, Eq. (29). In another one, words are taken together
+    if they leave the same row, and made longer until the chances of these rows stay the same.
+    """
+    saw = place.saw
+    if isinstance(place, PaperPlace):
+        return (_word_entropy(saw, saw.left, 5) - _word_entropy(saw, saw.left, 3)) * HALF
+    pasts: Pasts = {tuple(saw.left.rows[0]): ONE}
+    for _ in range(_MEMORY // 2):
+        longer = _two_letters_on(saw, pasts)
+        if longer == pasts:
+            terms = [_word_entropy(saw, Matrix([row]), 2) * q for row, q in pasts.items()]
+            return total(terms) * HALF
+        if len(longer) > _MEMORY:
+            break
+        pasts = longer
+    raise NoRoute
 
-    return (entropy(5) - entropy(3)) * HALF
+
+def _word_entropy(saw: Chain, row: Matrix, length: int) -> Number:
+    """Return −Σ q ln q over the words of this length that follow `row`."""
+    words = product((0, 1), repeat=length)
+    chances = [(row @ saw.block(word)).dot(saw.ends[length % 2]) for word in words]
+    return -total([q * functions.log(q) for q in chances if not is_zero(q)])
+
+
+def _two_letters_on(saw: Chain, pasts: Pasts) -> Pasts:
+    longer: Pasts = {}
+    for (row, weight), word in product(pasts.items(), product((0, 1), repeat=2)):
+        after = Matrix([row]) @ saw.block(word)
+        chance = after.dot(saw.right)
+        if not isinstance(chance, Fraction):  # rounding would hide which rows are the same
+            raise NoRoute
+        if chance:
+            scaled = tuple((after * (1 / chance)).rows[0])
+            longer[scaled] = longer.get(scaled, ZERO) + weight * chance
+    return longer
 
 
 def conditional(place: Place, bits: Sequence[int], parity: int) -> Number:

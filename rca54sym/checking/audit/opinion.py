@@ -101,8 +101,16 @@ def _disagreement(words: str) -> Opinion:
 
 
 def _borrowing(setting: Setting) -> str:
-    names = ", ".join(sorted(setting.borrowed))
-    return f", with no independent route to {names}" if names else ""
+    """Tell of the quantities whose values were the package's own, at all points or at some."""
+    groups = {
+        ", with no independent route to {}": setting.borrowed - setting.routed,
+        ", with an independent route to {} at only some of them": setting.borrowed & setting.routed,
+    }
+    return "".join(
+        words.format(", ".join(sorted(quantity.name for quantity in group)))
+        for words, group in groups.items()
+        if group
+    )
 
 
 def _setting(formula: Formula, subject: Subject) -> Setting:

@@ -30,8 +30,9 @@ from rca54sym.language.syntax import Formula, Node
 from rca54sym.model.quantities import find
 
 _PRECISIONS = 256, 1024, 4096  # bits; a later one is used where rounding hid the answer
-_ENOUGH = 20_000  # operations after which no further point is begun, once three have agreed
-_MOST = 120_000  # operations for one point, and also after which no further one is begun
+_MOST = 120_000  # operations for one point
+_BUDGETS = _MOST, _MOST, 40_000, 20_000  # after which no point is begun, by how many have agreed
+_RETRY = 5_000  # operations past which a point is not tried again at a higher precision
 _SHARP = -12  # log₂ of the largest error, relative to the sides, that counts as agreement
 
 
@@ -100,7 +101,7 @@ class Trial:
         for names, known in self._seen.items():
             if (values := tuple(point[name] for name in names)) in known:
                 return known[values]
-        if self._spent > (_ENOUGH if self.agreed >= 3 else _MOST) or self.first(Result.FAILS):
+        if self._spent > _BUDGETS[min(self.agreed, 3)] or self.first(Result.FAILS):
             raise _Done
         read: list[str] = []
         outcome = self._outcome(point, read)
@@ -135,7 +136,7 @@ class Trial:
                 except (RecursionError, OverflowError):
                     outcome, final = Outcome(Result.UNKNOWN, "it is too large"), True
             self._spent += work.done * bits // _PRECISIONS[0]
-            if final or work.done > _ENOUGH // 4:
+            if final or work.done > _RETRY:
                 break
         return outcome
 
