@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from rca54sym.printing import escape
-from rca54sym.printing.table import hanging, html_table, latex_table
+from rca54sym.printing.table import hanging, html_table, latex_entries
 
 
 @dataclass(frozen=True)
@@ -73,4 +73,4 @@ class Verdict:
 
     def as_latex(self) -> str:
         rows = [("status", self.status), *self.details()]
-        return latex_table([0.2, 0.75], [], [[escape.text(cell) for cell in row] for row in rows])
+        return latex_entries((escape.text(name), escape.text(text)) for name, text in rows)

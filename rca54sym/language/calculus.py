@@ -128,7 +128,7 @@ class Calculus:
     def sum_over(self, node: Node) -> Node:
         r"""Read \sum_{s_1, s_2} e and \sum_{t \ge 1} e."""
         below, term = node.parts
-        if all(notation.is_bit(part.name) for part in below.parts):
+        if all(part.name and selects(part.name, term) for part in below.parts):
             return self._open_ended(self._over_bits(term, below.parts))
         relation = below.bare
         if relation.kind != "chain" or relation.marks not in ([">="], [">"]):
@@ -209,6 +209,17 @@ class Calculus:
 
     def _two_readings(self, node: Node, what: str) -> NoReturn:
         self.fail(node, f"this {what} has two readings. Put it, or all of its term, in brackets.")
+
+
+def selects(variable: str, term: Node) -> bool:
+    """Return whether a variable is a bit, or stands where only a bit can."""
+    for part in term.walk():
+        is_function = part.kind == "call" and part.marks[0] in ("chi", "f", "f'")
+        if is_function or part.kind in ("letter", "word", "repeat"):
+            bits = part.parts[:-1] if part.kind == "repeat" else part.parts
+            if any(variable in names_in(bit) for bit in bits if bit.kind != "repeat"):
+                return True
+    return notation.is_bit(variable)
 
 
 def _number(value: int, at: Node) -> Node:

@@ -10,9 +10,14 @@ from dataclasses import dataclass, replace
 from lark import Token
 
 from rca54sym.errors import FormulaError
-from rca54sym.language.notation import is_notation
+from rca54sym.language.notation import LETTERS, WORDS, is_notation
 
 _MAKES_NAMES = re.compile(r"where|:=|sum|lim|∑", re.IGNORECASE)
+_HINTS = {
+    **{name: f"The matrices are {name}_0 and {name}_1." for name in LETTERS},
+    **{name: f"Give a word in its subscript, as in {name}_{{0110}}." for name in WORDS},
+    **dict.fromkeys(("eye", "Id", "Identity", "IdentityMatrix"), "Write 1 for the identity."),
+}
 
 
 @dataclass(frozen=True)
@@ -57,10 +62,13 @@ class Dialect:
         """Return the message for a name that is not declared."""
         names = [known for known in self.names or () if known not in ("i", "pi")]
         candidates = [*names, *self.functions] if len(name) > 1 else []
-        if close := difflib.get_close_matches(name[:40], candidates, n=1):
+        if self.quantities and name in _HINTS:
+            hint = _HINTS[name]
+        elif close := difflib.get_close_matches(name[:40], candidates, n=1):
             hint = f"Did you mean {close[0]}?"
         else:
-            hint = f"The names are {', '.join(names)}." if names else "Use a number."
+            matrices = ", and the matrices W_0, A_0, S, T, P, Tcal" if self.quantities else ""
+            hint = f"The names are {', '.join(names)}{matrices}." if names else "Use a number."
         return f"unknown name '{name[:40]}'. {hint}"
 
     def error(self, reason: str, text: str, position: int, before: list[Token]) -> FormulaError:

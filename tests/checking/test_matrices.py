@@ -51,6 +51,8 @@ PAIRS = [
     ("inverse(Tcal) Tcal = 1", "inverse", "transpose"),
     ("diff(A_1, p_r) = [[0, 1, 0], [0, 0, 0], [0, 0, 0]]", "p_r", "p_l"),
     ("sum(A_b, b, 0, 1) |R) = |R)", "A_b", "b A_b"),
+    (r"\sum_s A_s |R) = |R)", "A_s", "s A_s"),
+    (r"\sum_{b \in \{0, 1\}} b = \sum_{a=0,1} a^2", "a^2", "2a"),
     ("(1 - S/2) sum(S^j/2^j, j, 0, oo) = 1", "j, 0", "j, 1"),
     ("chi(s_1, s_2, s_3) = mod(s_1 + s_2 + s_3 + s_1 s_3, 2)", "s_1 s_3", "s_1 s_2"),
     ("s_1 + s_2 = 1 for s_1 != s_2", "!=", ">="),

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from sympy import I, Rational, sqrt
 
 from rca54sym import Equilibrium, FormulaError, LimitError, check, m, n, omega, p_l, p_r, xi
+from rca54sym.checking.reading import read
 from rca54sym.checking.values import exact_value
-from rca54sym.checking.vocabulary import read
 from rca54sym.language.meaning import read_expression
 
 NAMES = {x.name: x for x in (p_l, p_r, xi, omega, m, n)}
@@ -105,7 +105,7 @@ def test_spellings_of_the_papers_names(spellings):
         ("C(m/2) = 0", "whole number", 0),
         ("q_{012} = 0", "bits 0 and 1", 0),
         ("m = ±m", "two readings", 0),
-        ("p_l = p_r for p_l = 1/2", "narrows m, n and t only", 14),
+        ("W0 = 1", "are W_0 and W_1", 0),
         ("p_l + p_r", "nothing to check", 0),
         ("1 = 1 + ...", "cannot read", 8),
     ],

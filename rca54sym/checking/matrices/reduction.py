@@ -12,9 +12,10 @@ from rca54sym import limits
 from rca54sym.checking.matrices import algebra, named, operations, words
 from rca54sym.checking.matrices.entries import Block, joined
 from rca54sym.checking.matrices.scope import NoValue, Scope, Value, cases, number
-from rca54sym.checking.matrices.survey import FUNCTIONS, flattened, holds_notation, selects
+from rca54sym.checking.matrices.survey import FUNCTIONS, flattened, holds_notation
 from rca54sym.errors import FormulaError
 from rca54sym.language import notation
+from rca54sym.language.calculus import selects
 from rca54sym.language.definitions import bound_by, names_in
 from rca54sym.language.syntax import Node, branch, leaf
 from rca54sym.model.dynamics import Rule, number_of

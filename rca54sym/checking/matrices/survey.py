@@ -26,17 +26,6 @@ def holds_notation(node: Node, formula: Formula) -> bool:
     return False
 
 
-def selects(variable: str, term: Node) -> bool:
-    """Return whether a variable is a bit, or stands where only a bit can."""
-    for part in term.walk():
-        is_function = part.kind == "call" and part.marks[0] in ("chi", "f", "f'")
-        if is_function or part.kind in ("letter", "word", "repeat"):
-            bits = part.parts[:-1] if part.kind == "repeat" else part.parts
-            if any(variable in names_in(bit) for bit in bits if bit.kind != "repeat"):
-                return True
-    return notation.is_bit(variable)
-
-
 def flattened(scope: Scope, node: Node) -> list[tuple[str, Node]]:
     """Return the factors of a product, each with its * or /, as far as no bracket groups them."""
     if node.kind == "signed":

@@ -131,6 +131,10 @@ _RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
         lambda m: m[1],
     ),
     (rf"\\sum\s*(\^\s*{_BOUND})\s*(_\s*{_BOUND})", lambda m: rf"\sum{m[2]}{m[1]}"),
+    (
+        r"\\sum\s*_\s*\{([^{}=,]{1,20})(?:\\in\s*\\\{\s*0\s*,\s*1\s*\\\}|=\s*0\s*,\s*1)\s*\}",
+        lambda m: rf"\sum_{{{m[1]}=0}}^{{1}}",
+    ),
     (r"([sb]_\{?[0-9]+\}?)\s*\\?in\s*\\?\{\s*0\s*,\s*1\s*\\?\}", lambda m: m[1]),
     (r"(?<=oo),\s*dir\s*=\s*'[-+]'", lambda m: ""),  # as sympy prints a limit at infinity
     (r"(?<=[(\[])\s*([\"'])([01]+)\1", lambda m: m[2]),
