@@ -21,7 +21,7 @@ from rca54sym.exact.tower import field_of
 from rca54sym.model.inputs import exact
 from rca54sym.paper.loci import MayVanish, zeros
 from rca54sym.paper.setting import Setting
-from rca54sym.paper.steps import delegate, digits, tell
+from rca54sym.paper.steps import digits, tell
 from rca54sym.symbolic.positivity import sign_on_cube
 from rca54sym.symbols import p_l, p_r
 
@@ -216,7 +216,6 @@ def printed_formula(setting: Setting, text: str) -> Outcome:
     """
     verdict = verdict_on(setting, text)
     if verdict.status == "proved":
-        delegate(text)
         return proved_by(setting, verdict)
     repair, corrected, found = verdict.repair, verdict.corrected, verdict.counterexample
     if not (repair and repair.startswith("put ") and corrected and found):
@@ -229,8 +228,7 @@ def printed_formula(setting: Setting, text: str) -> Outcome:
     tell("The paper prints `$printed`, which is false.", printed=verdict.read_as)
     tell("At `$place` its right side is", f"{right} = $right where $place", **for_place)
     tell("But its left side is", f"{left} = $left where $place", **for_place)
-    tell(f"To repair it, {repair.partition(';')[0]}. That gives", corrected)
-    delegate(corrected)
+    tell(f"To repair it, {repair.partition(';')[0]}.")
     outcome = erratum(repair.removesuffix(f": {corrected}"), verdict.read_as, corrected, found)
     return outcome.excluding(_undefined(setting, verdict_on(setting, corrected)))
 

@@ -70,7 +70,7 @@ def written(value: object) -> str:
         return f"[{', '.join(map(written, value))}]"
     if isinstance(value, sympy.Expr):
         named = value.xreplace(dict.fromkeys(value.atoms(Eigenvalue), LAMBDA))
-        return to_language(named).replace("**", "^")
+        return to_language(named, "short").replace("**", "^")
     return written(value()) if callable(value) else str(value)
 
 

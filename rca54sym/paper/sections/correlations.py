@@ -35,10 +35,11 @@ SECTION = Section()
 claim = SECTION.claim
 
 SQUARED_DENSITY = (p_l + p_r) ** 2 / (1 + p_l + p_r) ** 2  # in Eq. (43)
-CLOSED_FORM = """C(2m) = (
-    (Lambda_2^m - Lambda_3^m) ((p_l + p_r)^2 - p_l p_r (1 + p_l + p_r))
-    + (Lambda_2^(m-1) - Lambda_3^(m-1)) p_l p_r (p_l + p_r)
-) / ((1 + p_l + p_r)^2 (Lambda_3 - Lambda_2))"""  # Eq. (44)
+CLOSED_FORM = (  # Eq. (44)
+    "C(2m) = ((Lambda_2^m - Lambda_3^m) ((p_l + p_r)^2 - p_l p_r (1 + p_l + p_r))"
+    " + (Lambda_2^(m-1) - Lambda_3^(m-1)) p_l p_r (p_l + p_r))"
+    "/((1 + p_l + p_r)^2 (Lambda_3 - Lambda_2))"
+)
 EIGENVALUES = (  # Eq. (45)
     "Lambda_{2,3} = -(1/2) (p_l + p_r - p_l p_r ± sqrt((p_l + p_r - p_l p_r)^2 - 4 p_l p_r))"
 )
@@ -90,6 +91,11 @@ def _require_recurrence(setting: Setting, parity: int) -> LinearSequence:
     return half
 
 
+def _tell_first_terms(even: LinearSequence) -> None:
+    tell("The matrices give the first two terms:", "C(0) = rho - rho^2 = $C", C=even.early(0))
+    tell("and", "C(2) = (L|A_1 (A'_0 + A'_1) A_1|R) - rho^2 = $C", C=even.early(1))
+
+
 @claim(
     "autocorrelation-matrix-form",
     "4",
@@ -132,27 +138,50 @@ def autocorrelation_matrix_form(setting: Setting) -> Outcome:
 )
 def autocorrelation_closed_form(setting: Setting) -> Outcome:
     outcome = printed_formula(setting, CLOSED_FORM)
+    if outcome.status == "failed":
+        return outcome
+    tell(
+        "Put `A_1` at the times 0 and `2m`, and sum over the letters in between, as in (43).",
+        "C(2m) = (L|A_1 (A'_0 + A'_1) Tcal^(m - 1) A_1|R) - rho^2 for m >= 1",
+    )
+    _tell_quadratic(setting)
+    _tell_first_terms(_require_recurrence(setting, 0))
     sigma, product = _quadratic(setting)
-    field = setting.saw.process.field
-    discriminant = sympy.expand(field.to_sympy(sigma * sigma - 4 * product))
+    tell(
+        "The roots of the quadratic are the eigenvalues (45).",
+        "Lambda_{2,3} = -(sigma ± sqrt(sigma^2 - 4 $product))/2",
+        product=product,
+    )
+    tell(
+        "Their powers obey the recurrence. So does this combination, which starts with 0 and 1.",
+        "u(m) := (Lambda_2^m - Lambda_3^m)/(Lambda_2 - Lambda_3)",
+    )
+    tell(
+        "So does a multiple of `u(m - 1)`, which starts with 1 and 0, because",
+        "-$product u(-1) = 1",
+        product=product,
+    )
+    tell(
+        "Two solutions with the same first two terms are equal, by induction. So",
+        "C(2m) = C(2) u(m) - $product C(0) u(m - 1)",
+        product=product,
+    )
+    tell("With the first terms put in, this is (44).", outcome.corrected or CLOSED_FORM)
+    tell(
+        "It is 0/0 where `sigma^2 = 4 $product`, as the roots meet. There `u(m)` is replaced by "
+        "its limit, `m Lambda_2^(m - 1)`. At `m = 0` it also divides by the product of the roots.",
+        product=product,
+    )
+
+    discriminant = setting.saw.process.to_sympy(sigma * sigma - 4 * product)
     vanishing = f"{written(product)} = 0 with m = 0"
     names = {
-        f"{to_language(discriminant)} = 0": "Lambda_2 = Lambda_3",
+        f"{to_language(sympy.expand(discriminant))} = 0": "Lambda_2 = Lambda_3",
+        "Lambda_3 - Lambda_2 = 0": "Lambda_2 = Lambda_3",
         "Lambda_2 = 0": vanishing,
         "Lambda_3 = 0": vanishing,
     }
-    tell(
-        "The printed form is 0/0 where the two eigenvalues meet, that is, where this vanishes:",
-        "(Lambda_2 - Lambda_3)^2 = ($sigma)^2 - 4 $product",
-        sigma=sigma,
-        product=product,
-    )
-    tell(
-        "At `m = 0` it also divides by the eigenvalues, whose product is",
-        "Lambda_2 Lambda_3 = $product",
-        product=product,
-    )
-    loci = [names.get(locus, locus) for locus in outcome.excluded]
+    loci = sorted(names.get(locus, locus) for locus in outcome.excluded)
     return outcome._replace(excluded=()).excluding(loci)
 
 
@@ -179,9 +208,7 @@ def autocorrelation_degenerate(setting: Setting) -> Outcome:
         "z^2 + sigma z + $product = (z - Lambda)^2 - (Lambda_2 - Lambda_3)^2/4",
         product=product,
     )
-    tell(
-        "The first two terms are", "[[C(0), C(2)]] = $terms", terms=[[even.early(0), even.early(1)]]
-    )
+    _tell_first_terms(even)
 
     first, second, root = map(sympy.Symbol, ("C(0)", "C(2)", "Lambda"))
     form = degenerate_form(first, second, root)
@@ -278,4 +305,28 @@ def max_entropy_state(setting: Setting) -> Outcome:
 
 @claim("max-entropy-autocorrelation", "4", "46", "The closed form of C(2m) at maximum entropy.")
 def max_entropy_autocorrelation(setting: Setting) -> Outcome:
-    return printed_formula(setting, MAX_ENTROPY)
+    outcome = printed_formula(setting, MAX_ENTROPY)
+    if outcome.status == "failed":
+        return outcome
+    half = dict.fromkeys((p_l, p_r), sympy.S.Half)
+    sigma, product = (setting.saw.process.to_sympy(x).xreplace(half) for x in _quadratic(setting))
+    right = (outcome.corrected or MAX_ENTROPY).partition(" = ")[2]
+    tell("The right side is then", f"g(m) := {right}")
+    for text, terms in (
+        (
+            "At `p_l = p_r = 1/2`, the Cayley-Hamilton theorem for `Tcal` gives the recurrence",
+            ("C_inf(2m + 4)", "C_inf(2m + 2)", "C_inf(2m)"),
+        ),
+        (
+            "The two powers in `g(m)` are those of its characteristic roots, so",
+            ("g(m + 2)", "g(m + 1)", "g(m)"),
+        ),
+    ):
+        tell(text, "{} + ($a) {} + ($b) {} = 0".format(*terms), a=sigma, b=product)
+    tell(
+        "The first two terms agree.",
+        "[[g(0), g(1)]] = [[C_inf(0), C_inf(2)]] = $terms",
+        terms=lambda: [[setting.saw.autocorrelation(t).xreplace(half) for t in (0, 2)]],
+    )
+    tell("So by induction, for all `m`,", "C_inf(2m) = g(m)")
+    return outcome

@@ -21,7 +21,7 @@ from rca54sym.paper.claims import (
 )
 from rca54sym.paper.loci import plainly, zeros
 from rca54sym.paper.setting import Setting
-from rca54sym.paper.steps import digits, tell
+from rca54sym.paper.steps import delegate, digits, tell
 from rca54sym.symbols import p_l, p_r
 
 SECTION = Section()
@@ -56,16 +56,18 @@ def _runs(setting: Setting, prefixes: list[Word]) -> LinearSequence:
     return LinearSequence.by_length(setting.saw.process.field, automata)
 
 
-def _no_waiting(setting: Setting) -> list[str]:
-    """Return where a run of zeros never ends, so that there are no waiting times.
-
-    Two more zeros multiply the probability of a run by the one eigenvalue of A₀A′₀ that is not 0.
-    """
+def _ratio_of_runs(setting: Setting) -> Scalar:
+    """Return the factor for two more zeros in a run: the one eigenvalue of A₀A′₀ that is not 0."""
     two_zeros = linear.multiply(setting.q.steps[0][0], setting.q.steps[1][0])
     constant, linear_term, minus_ratio, _ = linear.characteristic_polynomial(two_zeros, range(3))
     require(not constant and not linear_term, "a run of zeros is not geometric")
     require_positive([-minus_ratio, 1 + minus_ratio], "the chance that a run goes on, or ends,")
-    return zeros([1 + minus_ratio])
+    return -minus_ratio
+
+
+def _no_waiting(setting: Setting) -> list[str]:
+    """Return where a run of zeros never ends, so that there are no waiting times."""
+    return zeros([1 - _ratio_of_runs(setting)])
 
 
 def _require_definition(
@@ -75,7 +77,11 @@ def _require_definition(
     runs = _runs(setting, prefixes)
     words = [f"q_{{{digits(prefix)} 0^t 1}}".replace("{ ", "{") for prefix in prefixes]
     tell("Add up the printed words, each with `t` zeros in a row.", f"g(t) := {' + '.join(words)}")
-    tell("The matrix product (37) gives", "[[g(1), g(2)]] = $g", g=[[runs.early(0), runs.early(1)]])
+    tell(
+        "The matrix product (37) gives",
+        "[[g(1)], [g(2)]] = $g",
+        g=[[runs.early(0)], [runs.early(1)]],
+    )
     tell(
         "Two more zeros always give the same factor.",
         "g(t + 2) = $factor g(t) for t >= 1",
@@ -99,7 +105,9 @@ def _require_definition(
 
 def _of_waiting_times(setting: Setting, printed: str) -> Outcome:
     """Decide a printed formula, which says nothing where there are no waiting times."""
-    return printed_formula(setting, printed).excluding(_no_waiting(setting))
+    outcome = printed_formula(setting, printed)
+    delegate(outcome.corrected or printed)
+    return outcome.excluding(_no_waiting(setting))
 
 
 @claim(
@@ -185,15 +193,19 @@ def persistence_mean(setting: Setting) -> Outcome:
 def _require_bounds(setting: Setting) -> tuple[Scalar, Scalar]:
     """Require (55), and return (ratio − 1)/(p_l − p_r)² and 4/3 − ratio, both positive inside."""
     saw = setting.saw
-    tell("By (53), two more steps multiply either distribution by", "g := (1 - p_l)(1 - p_r)")
+    ratio_of_runs = _ratio_of_runs(setting)
+    tell("Two more zeros multiply the probability of a run of zeros by", "g := $g", g=ratio_of_runs)
     means = []
-    for letter, time in (("E", saw.exchange_time), ("P", saw.persistence_time)):
+    for name, time in (("exchange", saw.exchange_time), ("persistence", saw.persistence_time)):
+        letter = name[0].upper()
         p, early = f"p_{letter}", time.sequence.early
         means.append(setting.value(time.mean))
+        summed = ((1 + ratio_of_runs) * early(1) + 2 * early(2)) / (1 - ratio_of_runs) ** 2
+        require(summed == means[-1], f"the mean of {p} differs")
         tell(
-            f"The {'exchange' if letter == 'E' else 'persistence'} time starts with",
-            f"[[{p}(1), {p}(2)]] = $first",
-            first=lambda early=early: [[plainly(early(1)), plainly(early(2))]],
+            f"By (53), the {name} time thus has `{p}(t + 2) = g {p}(t)`, and starts with",
+            f"[[{p}(1)], [{p}(2)]] = $first",
+            first=lambda early=early: [[plainly(early(1))], [plainly(early(2))]],
         )
         tell(
             "Its mean is a sum of two differentiated geometric series, for odd and for even times.",
