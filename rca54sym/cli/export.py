@@ -15,7 +15,13 @@ def run(options: Namespace) -> int:
     only = options.only and [name for names in options.only for name in names.split(",")]
     require_apart(options.output, options.state)
     state = state_of(options)
-    text = export_latex(state, only=only, fragment=options.fragment, width=options.width)
+    text = export_latex(
+        state,
+        only=only,
+        fragment=options.fragment,
+        width=options.width,
+        derivations=options.derivations,
+    )
     if options.output is None:
         sys.stdout.write(text)
     else:

@@ -5,6 +5,7 @@ there, under the sentence that its `meaning` makes.
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -23,6 +24,7 @@ from rca54sym.printing.display import Equation
 from rca54sym.printing.document import to_latex
 from rca54sym.printing.languages import to_language
 from rca54sym.printing.prose import prose
+from rca54sym.symbolic.roots import PolyRoot
 
 OF_PAPER = "of Klobas et~al."
 """Follows each of the paper's equation numbers, so that none is taken for the document's own."""
@@ -51,13 +53,15 @@ _HAZARDS = (
     "The chance $h_a$ of a left or a right mover, $a$ empty slots after the last one. "
     "The last value of each side holds from then on"
 )
+_EIGENVALUE = sympy.Symbol("Lambda")
 _INDICES = Argument.TIME, Argument.TIMES, Argument.SITE
 
 
 class Paragraph(NamedTuple):
     """A sentence in LaTeX, and the equations that follow it.
 
-    They are `shortened` unless they define the state. `asked` are the same in the formula language.
+    Those that define the state are not `shortened`, unless they hold the root of a polynomial.
+    `asked` are the same in the formula language.
     """
 
     label: str
@@ -144,15 +148,32 @@ def _time_state(subject: Subject) -> Iterator[Paragraph]:
 
 
 def _eigenvalues(subject: Subject) -> Paragraph:
+    """Roots that have no simpler form are given by the equation that they solve."""
+
     def equations() -> list[Equation]:
         others = subject.saw.eigenvalues[1:]
         if not others:
             raise ValueError("the transfer matrix is the number 1.")
-        return [(to_latex(sympy.Symbol(f"Lambda_{k}")), x) for k, x in enumerate(others, 2)]
+        polynomials = [_polynomial_of(x, _free(_EIGENVALUE, subject)) for x in others]
+        counts = Counter(f for f in polynomials if f is not None)
+        whole = {f: n // f.degree() for f, n in counts.items() if n % f.degree() == 0}
+        explicit = [x for x, f in zip(others, polynomials) if f not in whole]
+        rows = [(to_latex(sympy.Symbol(f"Lambda_{k}")), x) for k, x in enumerate(explicit, 2)]
+        return rows + [("0", _written(f) ** power) for f, power in whole.items()]
 
-    sentence = r"The eigenvalues of $\mathcal{T}$ other than $\Lambda_1 = 1$"
-    asked = ["Lambda_2"] * isinstance(subject.state, Equilibrium)
-    return Paragraph("eigenvalues", sentence, equations, asked=asked)
+    sentence = r"The eigenvalues $\Lambda$ of $\mathcal{T}$ other than $\Lambda_1 = 1$"
+    is_papers = isinstance(subject.state, Equilibrium)
+    return Paragraph("eigenvalues", sentence, equations, is_papers, ["Lambda_2"] * is_papers)
+
+
+def _written(f: sympy.Poly) -> sympy.Expr:
+    return sympy.Add(*(sympy.factor(c) * f.gen**k for (k,), c in f.terms()))
+
+
+def _polynomial_of(root: sympy.Expr, x: sympy.Symbol) -> sympy.Poly | None:
+    if isinstance(root, sympy.CRootOf):
+        return sympy.Poly(root.poly.all_coeffs(), x)
+    return sympy.Poly(list(root.coefficients), x) if isinstance(root, PolyRoot) else None
 
 
 def _of_quantity(subject: Subject, quantity: Quantity) -> Iterator[Paragraph]:

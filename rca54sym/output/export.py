@@ -1,35 +1,30 @@
 """`export_latex`: the results for a state, the paper's claims and its errata, as one document.
 
-`contents.py` says what there is to print. Here all results are shortened together, so that each
-name has one meaning throughout and is defined where it first stands.
+`contents.py` says what there is to print of a state, and `results.py` sets it.
 """
 
-import re
 from collections.abc import Sequence
 from functools import cached_property
 
-import sympy
-
 from rca54sym.checking.reading import read
-from rca54sym.errors import LimitError
+from rca54sym.explaining import explain
 from rca54sym.model.quantities import QUANTITIES
-from rca54sym.model.short_form import short_forms
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.subject import AnyState, Subject
 from rca54sym.model.time_state import TimeState
-from rca54sym.output.contents import OF_PAPER, Paragraph, Part, parts_of
+from rca54sym.output.contents import OF_PAPER, Part, parts_of
+from rca54sym.output.results import Results, left_out, remark
 from rca54sym.paper.claims import Claim
 from rca54sym.paper.report import Report, verify
-from rca54sym.printing import escape, markup
-from rca54sym.printing.document import unfolded, whole_document
-from rca54sym.printing.expressions.layout import Display, blocks_of
-from rca54sym.printing.expressions.names import Alphabet
+from rca54sym.printing import markup
+from rca54sym.printing.document import whole_document
 from rca54sym.printing.page import Page, Renaming, Width
 from rca54sym.printing.prose import prose
 from rca54sym.printing.steps import Writer
 
 _ABOUT_THE_PAPER = {"claims": "The claims of the paper", "errata": "Errata"}
 _OPENING = r"""\renewcommand{\theequation}{R\arabic{equation}}
+\clubpenalty=10000 \widowpenalty=10000 \displaywidowpenalty=10000
 \begin{center}\Large %s\end{center}
 \begin{sloppypar}
 \noindent Derived by rca54sym, after Klobas, Vanicat, Garrahan and Prosen,
@@ -38,26 +33,6 @@ _OPENING = r"""\renewcommand{\theequation}{R\arabic{equation}}
 Of several cases, the first that holds applies.
 \end{sloppypar}
 """
-_RESERVED = sympy.symbols("theta gamma kappa phi h S T C nu_0")
-"""The letters of left sides and sentences, which no part of a formula may get as its name."""
-
-_GLOSSARY = {
-    "maxroot": r"$\operatorname{maxroot}$ is the largest real root of a polynomial",
-    "CRootOf": (
-        r"$\operatorname{CRootOf}(f, k)$ is root number $k$ of $f$, counted from 0: the real "
-        "roots in rising order, then the others by rising real part"
-    ),
-    "PolyRoot": (
-        r"$\operatorname{PolyRoot}(k, \ldots)$ is a root of the polynomial whose coefficients "
-        r"follow $k$, the highest first; for $k = -1$ it is the root of largest modulus"
-    ),
-    "RecurrenceTerm": (
-        r"$\operatorname{RecurrenceTerm}$ is a term of a linear recurrence, given by its index, "
-        "the coefficients and the first terms"
-    ),
-    "{disc}": r"$\operatorname{disc}$ is the discriminant",
-    "E_{": "$E_{i,j}$ is the matrix with a single 1, in row $i$ and column $j$",
-}
 
 
 def export_latex(
@@ -67,15 +42,16 @@ def export_latex(
     fragment: bool = False,
     width: Width = None,
     names: Renaming = None,
+    derivations: bool = False,
 ) -> str:
     r"""Return a document that needs only amsmath and amssymb, or a `fragment` to `\input`.
 
     `only` chooses among the parts, by the names that `rca54sym export --help` lists. `width` and
-    `names` are those of `to_latex`.
+    `names` are those of `to_latex`. With `derivations`, an appendix derives the results.
 
     >>> state = Equilibrium(p_l="1/3", p_r="2/7")
     >>> print(export_latex(state, only=["eigenvalues"], fragment=True))
-    \noindent The eigenvalues of $\mathcal{T}$ other than $\Lambda_1 = 1$:
+    \noindent The eigenvalues $\Lambda$ of $\mathcal{T}$ other than $\Lambda_1 = 1$:
     \begin{align}
     \Lambda_2 &= -\frac{11 + \mathrm{i} \sqrt{47}}{42} \label{rca54:eigenvalues} \\*
     \Lambda_3 &= -\frac{11 - \mathrm{i} \sqrt{47}}{42} \notag
@@ -85,14 +61,16 @@ def export_latex(
     parts = parts_of(subject)
     chosen = _chosen(only, parts, subject)
     parts = {name: part for name, part in parts.items() if name in chosen}
-    results = _Results([p for part in parts.values() for p in part.paragraphs], subject, page)
-    sections = [
-        (part.title, "".join(map(results.text, part.paragraphs))) for part in parts.values()
-    ]
+    paragraphs = [paragraph for part in parts.values() for paragraph in part.paragraphs]
+    results = Results(paragraphs, subject, page)
+    sections = [(part.title, results.text(part.paragraphs)) for part in parts.values()]
     paper = _Paper(Page(width))
     for name, title in _ABOUT_THE_PAPER.items():
         if name in chosen:
             sections.append((title, paper.claims() if name == "claims" else paper.errata()))
+    if derivations:
+        asked = [x for p in paragraphs if p.label in results.displays for x in p.asked]
+        sections.append(("Derivations", _derivations(asked, subject, page)))
     if fragment:
         return "\n".join(text for _, text in sections)
     headed = [f"\\section*{{{title}}}\n{text}" for title, text in sections]
@@ -121,75 +99,16 @@ def _title(subject: Subject) -> str:
     return f"Rule {certificate.rule if certificate else 54}: exact multi-time correlations"
 
 
-class _Results:
-    """Sets paragraphs in their order, and remembers what it has defined and explained."""
-
-    def __init__(self, paragraphs: list[Paragraph], subject: Subject, page: Page) -> None:
-        self.page = page
-        self.displays: dict[str, Display] = {}
-        self.reasons: dict[str, str] = {}
-        for paragraph in paragraphs:
-            try:
-                self.displays[paragraph.label] = Display(paragraph.equations())
-            except ValueError as error:  # no such result at these parameters, or too large a one
-                outcome = "left out" if isinstance(error, LimitError) else "none"
-                reason = prose(str(error).split(". ")[0].rstrip("."))
-                self.reasons[paragraph.label] = f"{outcome}, since {reason}"
-        reserved = sympy.Tuple(*_RESERVED, *subject.parameters)
-        self._shorten([p.label for p in paragraphs if p.shortened], reserved)
-        everything = [x for display in self.displays.values() for x in display.expressions()]
-        self.alphabet = Alphabet(page, everything)
-        self.defined_in: dict[sympy.Basic, str] = {}
-        self.unexplained = dict(_GLOSSARY)
-
-    def _shorten(self, labels: list[str], reserved: sympy.Tuple) -> None:
-        labels = [label for label in labels if label in self.displays]
-        values = [[value for _, value in self.displays[label].equations] for label in labels]
-        for label, form in zip(labels, short_forms([*values, reserved])):
-            lefts = [left for left, _ in self.displays[label].equations]
-            equations = list(zip(lefts, form.expr))
-            self.displays[label] = Display(equations, form.definitions, form.condition)
-
-    def text(self, paragraph: Paragraph) -> str:
-        """Return the sentence and the display, or the reason why there is none."""
-        label, sentence = paragraph.label, self._renamed(paragraph.sentence)
-        if label in self.reasons:
-            reason = f"{sentence.removesuffix(', with')}: {self.reasons[label]}."
-            return f"\\begin{{sloppypar}}\\noindent {reason}\\end{{sloppypar}}\n"
-        display, earlier = self._without_repeats(self.displays[label], label)
-        blocks = blocks_of(display, self.page, self.alphabet)
-        rows = markup.display(blocks, f"rca54:{label}")
-        notes = [*earlier, *(self.unexplained.pop(k) for k in list(self.unexplained) if k in rows)]
-        after = f"{{\\sloppy Here {'; '.join(notes)}.\\par}}\\smallskip\n" if notes else ""
-        return f"\\noindent {sentence}{'' if sentence.endswith('with') else ':'}\n{rows}{after}"
-
-    def _renamed(self, sentence: str) -> str:
-        return re.sub(r"\$.*?\$", lambda formula: self.page.renamed(formula[0]), sentence)
-
-    def _without_repeats(self, display: Display, label: str) -> tuple[Display, list[str]]:
-        """Drop the definitions that stood before, and say where those that it needs are."""
-        new = [line for line in display.definitions if line.lhs not in self.defined_in]
-        shown = unfolded(display._replace(definitions=new))
-        used = sympy.Tuple(*shown.expressions())
-        earlier: dict[str, list[str]] = {}
-        for line in display.definitions:
-            name = line.lhs if line.lhs.is_Symbol else line.lhs.func
-            tex = self.alphabet.symbol(line.lhs.name)
-            if line not in new and used.has(name):
-                earlier.setdefault(self.defined_in[line.lhs], []).append(f"${tex}$")
-            elif line in shown.definitions or (line.lhs.is_Symbol and _is_left(line.lhs, shown)):
-                self.defined_in[line.lhs] = label
-        return shown, [_reference(names, label) for label, names in earlier.items()]
-
-
-def _is_left(name: sympy.Symbol, display: Display) -> bool:
-    return any(left == escape.symbol(name.name) for left, _ in display.equations)
-
-
-def _reference(names: list[str], label: str) -> str:
-    *first, last = names
-    listed = f"{', '.join(first)} and {last} are" if first else f"{last} is"
-    return rf"{listed} as in~\eqref{{rca54:{label}}}"
+def _derivations(asked: Sequence[str], subject: Subject, page: Page) -> str:
+    if not asked:
+        return "\\noindent None of these parts has a result to derive.\n"
+    texts = ["\\noindent Each derivation stands alone, and defines the names that it uses.\n"]
+    for formula in asked:
+        try:
+            texts.append(explain(formula, subject.state).latex_on(page))
+        except ValueError as error:
+            texts.append(remark(f"The derivation of {prose(formula)} is {left_out(error)}."))
+    return "\n".join(texts)
 
 
 class _Paper:
@@ -225,6 +144,6 @@ class _Paper:
         )
 
     def _display(self, text: str, label: str) -> str:
-        writer = Writer(read("1").dialect, QUANTITIES, self.page)
+        writer = Writer(read("1").dialect, QUANTITIES, self.page, numbered=True)
         blocks = [markup.rows(writer.lines(formula)) for formula in text.split("; ")]
         return markup.display(blocks, label)

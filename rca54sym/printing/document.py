@@ -115,14 +115,13 @@ def unfolded(display: Display) -> Display:
     """Put its value for a name that is a whole right side: γ = …, not γ = F where F = …."""
     equations, definitions = list(display.equations), list(display.definitions)
     for place, (left, value) in enumerate(equations):
-        line = next((line for line in definitions if line.lhs == value and value.is_Symbol), None)
-        if line is None:
-            continue
-        others = Display(equations[:place] + equations[place + 1 :], definitions, display.condition)
-        uses = sum(expr.has(value) for expr in others.expressions())
-        if uses == 1 or left == escape.symbol(value.name):
-            equations[place] = left, line.rhs
-            definitions.remove(line)
+        for line in [line for line in definitions if line.lhs.is_Symbol]:
+            is_left = left == escape.symbol(line.lhs.name)
+            others = [x for _, x in equations] + [d.rhs for d in definitions] + [display.condition]
+            only_here = value == line.lhs and sum(x.has(value) for x in others) == 1
+            if only_here or (is_left and value in line.args):
+                equations[place] = left, line.rhs
+                definitions.remove(line)
     return Display(equations, definitions, display.condition)
 
 

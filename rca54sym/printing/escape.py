@@ -88,7 +88,7 @@ def _character(char: str) -> str:
         return f"$\\{name}$"
     if script := script_of(char):
         return "${{}}{}{{{}}}$".format(*script)
-    letter, *marks = unicodedata.normalize("NFKD", char)
+    letter, *marks = list(unicodedata.normalize("NFKD", char))
     if letter.isascii() and letter.isalnum():
         if not marks:
             return letter
@@ -213,34 +213,3 @@ class _Name:
         if not tex:
             raise _Unreadable
         return tex
-
-
-_SIGNS = {"<=": r"\le", ">=": r"\ge", "-": "-", "*": r"\,", "<": r"\langle", ">": r"\rangle"}
-_MATHEMATICS = re.compile(
-    rf"((?<![\w'])(?:{'|'.join(GREEK)}|[A-Za-z])(?![A-Za-z]|'[a-z])|\)(?=\*\*|\^))('?)"
-    r"(\d|_(?:\{[\w,]+\}|\d,\d|\w))?(?:(?:\*\*|\^)(\w+|\([\w +-]+\)))?"
-    r"|[<>]=|(?<![A-Za-z])-|\*|<(?=[a-z])|(?<=[\w'])>"
-)
-
-
-def prose(string: str) -> str:
-    r"""Return one of our own sentences, with its plain-text symbols set as mathematics.
-
-    >>> print(prose("p_l >= 0 and xi**2 - 1"))
-    $p_{l}$ $\ge$ 0 and $\xi^{2}$ $-$ 1
-    """
-    pieces, at = [], 0
-    for match in _MATHEMATICS.finditer(string):
-        base, prime, below, above = match.group(1, 2, 3, 4)
-        tex = (
-            _SIGNS.get(match[0], "")
-            if base is None
-            else ("\\" + base if base in GREEK else base) + prime
-        )
-        tex += (f"_{{{below.lstrip('_').strip('{}')}}}" if below else "") + (
-            f"^{{{above.strip('()')}}}" if above else ""
-        )
-        if base is None or base in GREEK or len(match[0]) > 1 or base not in "aAI)":
-            pieces += [text(string[at : match.start()]), f"${tex}$"]
-            at = match.end()
-    return "".join(pieces).replace("$$", " ") + text(string[at:])

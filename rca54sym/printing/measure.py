@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 _GLYPHS = {
     0.2: r"\,",
-    0.28: r"[ ] | ! . ' , ; : \lvert \rvert",
+    0.28: r"[ ] | ! . ' , ; : \; \lvert \rvert",
     0.35: r"i l \iota",
     0.39: r"t ( ) \langle \rangle",
     0.45: r"b c \epsilon \ell \lfloor \rfloor \dagger",

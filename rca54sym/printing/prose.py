@@ -14,7 +14,7 @@ from rca54sym.printing import escape
 _SPELLED = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "->": r"\to", "+-": r"\pm", "*": r"\,"}
 _FUNCTIONS = {name: "\\" + name for name in ("ln", "log", "exp", "cos", "sin", "det", "max")}
 _FUNCTIONS |= {name: rf"\operatorname{{{name}}}" for name in ("tr", "Re", "Im", "sqrt")}
-_ARTICLE = re.compile(r"[aAI] (?!(?:is|and|has|are|with|of|for|in|to|or|as)\b)[\w(`]")
+_ARTICLE = re.compile(r"[aAI] (?!(?:is|and|has|are|with|of|for|in|to|or|as|[A-Z])\b)[\w(]")
 _ACCENTS = {"\u0302": r"\hat", "\u0303": r"\tilde", "\u0304": r"\bar"}
 
 
@@ -39,7 +39,8 @@ def prose(sentence: str) -> str:
 def latex_words(words: str) -> str:
     """Return the words between formulas as LaTeX."""
     tex = escape.text(words.replace("`", ""))
-    tex = re.sub(r"(?<![\w'])'(?=\w)", "`", tex)
+    tex = re.sub(r"(?<![\w'])'(?=\w)", "`", tex).replace("...", r"\dots{}")
+    tex = re.sub(r"(?<=\d)x(?=\d)", r"$\\times$", tex)
     return re.sub(r"\b(Eqs?\.) ", r"\1~", tex)
 
 
@@ -82,7 +83,8 @@ def _atoms(sentence: str) -> Iterator[_Atom]:
             tex = _SPELLED.get(match[0]) or escape.SIGNS.get(match[0], match[0])
             yield _Atom(*match.span(), tex, "sign")
             continue
-        if match["text"] or (match[0] == base and _ARTICLE.match(sentence, match.start())):
+        is_article = match[0] == base and _ARTICLE.match(sentence + "word", match.start())
+        if match["text"] or is_article:  # a sentence may be cut short before a formula
             continue
         if not match["scripts"] and (base[0].isdigit() or base in "()/"):
             role = "number" if base[0].isdigit() else "bracket"

@@ -97,8 +97,11 @@ class Writer:
         quantities: Sequence[Notation],
         page: Page,
         words: Callable[[str], str] = latex_words,
+        *,
+        numbered: bool = False,
     ) -> None:
         self.dialect, self.quantities, self.page, self.words = dialect, quantities, page, words
+        self.line = page.line if numbered else page.points / 10 - 0.5
         self.typist = Typist(page, self._template)
         self.typist.own.update(dialect.symbols)
 
@@ -117,7 +120,7 @@ class Writer:
         """A name that a `where` defines is the writer's own in this formula only."""
         own = self.typist.own
         self.typist.own = own.union(*declared(formula.definitions))
-        pieces = self.typist.formula(formula, self.page.line * (0.7 if inline else 1), inline)
+        pieces = self.typist.formula(formula, self.line * (0.6 if inline else 1), inline)
         self.typist.own = own
         return pieces
 
@@ -125,7 +128,7 @@ class Writer:
         """Return the lines of a displayed formula."""
         if text is None:
             return []
-        return markup.fill(self._pieces(self._read(text), inline=False), self.page.line)
+        return markup.fill(self._pieces(self._read(text), inline=False), self.line)
 
     def inline(self, text: str) -> str:
         """Return a formula for a sentence. What the language cannot read stays text."""

@@ -88,7 +88,7 @@ class Typist:
         pieces = self.pieces(formula.body, room)
         for word, nodes in (("for", formula.conditions), ("where", formula.definitions)):
             if nodes:
-                clause = self._listed(nodes, room.anew(width(rf"\text{{{word} }}")))
+                clause = self._listed(nodes, room.anew(width(rf"\text{{{word} }}")), r",\;")
                 pieces += enclosed(rf"\quad \text{{{word} }} ", clause)
         return pieces
 
@@ -118,17 +118,17 @@ class Typist:
 
     def _operand(self, node: Node, binding: int, room: Room) -> Pieces:
         """Return a node, in brackets if it binds less tightly than `binding`."""
-        if (_SUM if _is_cases(node.bare) else _BINDING.get(node.bare.kind, _ATOM)) >= binding:
+        if _binding(node.bare) >= binding:
             return self.pieces(node, room)
         return self._in_brackets(node, room)
 
     def _in_brackets(self, node: Node, room: Room, left: str = "(", right: str = ")") -> Pieces:
         return _bracketed(self.pieces(node, room.within(_BRACKET, _BRACKET)), left, right)
 
-    def _listed(self, nodes: Sequence[Node], room: Room) -> Pieces:
+    def _listed(self, nodes: Sequence[Node], room: Room, comma: str = ",") -> Pieces:
         pieces: Pieces = []
         for node in nodes[:-1]:
-            pieces += enclosed("", self.pieces(node, room.within(0, 0.5)), ",")
+            pieces += enclosed("", self.pieces(node, room.within(0, 0.8)), comma)
             room = room.anew(0)
         return pieces + self.pieces(nodes[-1], room)
 
@@ -437,6 +437,16 @@ def _times(left: Pieces, right: Pieces) -> Pieces:
     after_digit = left[-1][-1].isdigit() and right[0].startswith(r"\frac")
     dot = right[0][0].isdigit() or after_digit
     return left + enclosed(r"\cdot " if dot else TIMES, right)
+
+
+def _binding(node: Node) -> int:
+    """Return how tightly a node holds together. A product from a bra to a ket brackets itself."""
+    if node.kind in ("run", "product") and "/" not in map(str, node.marks):
+        runs = [part.parts if part.kind == "run" else [part] for part in node.parts]
+        first, *inside, last = (factor.name for run in runs for factor in run)
+        if first in BRAS and last in KETS and not {*inside} & {*BRAS, *KETS}:
+            return _ATOM
+    return _SUM if _is_cases(node) else _BINDING.get(node.kind, _ATOM)
 
 
 def _is_cases(node: Node) -> bool:

@@ -1,5 +1,8 @@
 """A printed formula must read back to the same value, and compile within the margins."""
 
+import re
+from functools import cache
+
 import mpmath
 import pytest
 import sympy
@@ -14,7 +17,6 @@ from rca54sym import (
     check,
     derive_time_state,
     evaluate,
-    export_latex,
     m,
     n,
     nu,
@@ -30,10 +32,12 @@ from rca54sym import (
     xi,
     z,
 )
-from rca54sym.cli.arguments import RESULTS
 from rca54sym.language.meaning import read_expression
-from rca54sym.printing.document import PREAMBLE
+from rca54sym.model.short_form import short_form
+from rca54sym.printing import measure
+from rca54sym.printing.document import PREAMBLE, whole_document
 from rca54sym.printing.languages import to_language
+from rca54sym.printing.page import Page
 
 Q, EXACT = Equilibrium().time_state(), saw_at(("1/3", "2/7"))
 NAMES = {x.name: x for x in (p_l, p_r, xi, omega, m, n, t, nu, s, z)}
@@ -64,7 +68,24 @@ RESULT_MAKERS = {
     "gas decay": lambda: derive_time_state(54, GAS).decay_rate,
     "a - (b + c)": lambda: sympy.Add(p_l, sympy.Mul(-1, p_r + m, evaluate=False), evaluate=False),
 }
+SYMBOLS = {
+    r"\nu_L": r"\nu_L",
+    "nu_L": r"\nu_L",
+    "p_+": "p_+",
+    "a^*": "a^*",
+    "p'_0": "p'_0",
+    "ν₁₂": r"\nu_{12}",
+    "x_alpha": r"x_{\alpha}",
+    r"\tilde\nu^{(2)}_{i,j}": r"\tilde{\nu}_{i,j}^{(2)}",
+    r"T_{\text{eff}}": r"T_{\mathrm{eff}}",
+    r"\mathcal{T}^\dagger": r"\mathcal{T}^{\dagger}",
+}
 POINTS = [("1/3", "2/7", 3), ("1/4", "1/9", 4), ("9/10", "1/20", 0), ("1/3", "0", 5)]
+
+
+@cache
+def made(name):
+    return RESULT_MAKERS[name]()
 
 
 def same_value(a, b):
@@ -89,8 +110,9 @@ def same_value(a, b):
 
 @pytest.mark.parametrize("name", RESULT_MAKERS)
 def test_results_read_back(name):
-    result = RESULT_MAKERS[name]()
-    assert same_value(result, read_expression(to_latex(result), NAMES))
+    result = made(name)
+    for text in {to_latex(result), to_latex(result, width="twocolumn")}:
+        assert same_value(result, read_expression(text, NAMES))
 
 
 leaves = st.sampled_from(
@@ -128,7 +150,7 @@ expressions = st.recursive(
 
 @given(expressions)
 def test_what_we_print_reads_back(expr):
-    for text in (to_latex(expr), to_language(expr)):
+    for text in {to_latex(expr), to_latex(expr, width=180), to_language(expr)}:
         assert same_value(expr, read_expression(text, NAMES))
 
 
@@ -152,95 +174,105 @@ def test_the_papers_notation():
     assert to_latex(evaluate(sympy.Rational(1, 3000), 20)).endswith("33333333333333333333")
 
 
-def test_everything_compiles_within_the_margins(tmp_path):
-    wicked = sympy.symbols(
-        ["a%b", r"\input{x}", "λ_1", "x_y_z", "ü#$&", "a_1", "Delta"], cls=sympy.Symbol
-    )
+@pytest.mark.parametrize("width", ["onecolumn", "twocolumn"])
+def test_everything_compiles_within_the_margins(tmp_path, width):
+    wicked = ["a%b", r"\input{x}", "λ_1", "x_y_z", "ü#$&", "a_1", "D", *SYMBOLS]
+    larger = soliton_gas(["1/5", "1/3", "3/4"], ["2/7", "3/5", "1/2"])
+    spectral = Equilibrium(xi=xi, omega=omega)
     objects = [
-        *(make() for make in RESULT_MAKERS.values()),
-        *(
-            Q,
-            Q.A,
-            Q.eigenvalues,
-            Q.degenerate_curve,
-            Q.probabilities(5),
-            Q.count_distribution(6),
-            Q.waiting_time("11"),
-        ),
-        *(
-            Equilibrium(xi=xi, omega=omega),
-            Equilibrium(xi=xi, omega=omega).time_state(),
-            BoundaryDrivenChain(4),
-        ),
-        *(
-            GAS,
-            derive_time_state(54, GAS),
-            derive_time_state(54, soliton_gas(["1/5", "1/3", "3/4"], ["2/7", "3/5", "1/2"])),
-        ),
-        *(
-            BoundaryDrivenChain(4).markov_matrix,
-            ChainState([[[1]], [[2]]], [[[1]], [[2]]]),
-            mpmath.mpc(1, -2),
-            sympy.oo,
-        ),
-        *(
-            sum(wicked) ** 2,
-            check("t_E ≤ 1"),
-            "50% of \\end{document} & ^_~ {λ} 日本 [x]",
-            verify("counting-formula"),
-        ),
+        *map(made, RESULT_MAKERS),
+        *(short_form(made(name)) for name in ("C(t)", "in xi, omega", "gas", "entropy")),
+        *(Q, Q.A, Q.eigenvalues, Q.degenerate_curve, Q.waiting_time("11")),
+        *(Q.probabilities(5), Q.count_distribution(6), spectral, spectral.time_state()),
+        *(BoundaryDrivenChain(4), BoundaryDrivenChain(4).markov_matrix),
+        *(GAS, GAS.time_state(), larger.time_state(), ChainState([[[1]], [[2]]], [[[1]], [[2]]])),
+        *(mpmath.mpc(1, -2), evaluate(sympy.exp(-99 + sympy.I), 200), sympy.oo),
+        sum(sympy.Symbol(name) ** 2 for name in wicked),
+        sympy.Limit(sympy.Function(r"\input{x}")(t), t, 0),
+        *(check("t_E ≤ 1"), verify("counting-formula")),
+        "50% of \\end{document} & ^_~ {λ} 日本 [x]",
     ]
-    bodies = [
-        to_latex(obj, document=True).removeprefix(PREAMBLE).removesuffix("\\end{document}\n")
-        for obj in objects
-    ]
-    assert (
-        compile_latex(
-            PREAMBLE + "\n".join(bodies) + r"\[" + to_latex(objects[0]) + "\\]\n\\end{document}\n",
-            tmp_path,
-        )
-        == []
-    )
+    documents = [to_latex(obj, width=width, document=True) for obj in objects]
+    bodies = [text.partition(r"\begin{document}")[2] for text in documents]
+    bodies = [body.removesuffix("\\end{document}\n") for body in bodies]
+    bodies.append(rf"\begin{{equation}}{to_latex(objects[0], width=width)}\end{{equation}}")
+    assert compile_latex(whole_document("\n".join(bodies), Page(width)), tmp_path) == []
+
+
+def test_widths_are_never_too_small_and_seldom_much_too_large(tmp_path):
+    """The reference is what pdflatex itself measures."""
+    objects = [*map(made, ("C(2m)", "p_E", "spectrum", "decay", "sum over roots", "scgf")), Q]
+    rows = [row for obj in objects for row in re.split(r" \\\\\n|\n", to_latex(obj))[1:-1]]
+    rows = [row.replace("&", "{}", 1) for row in rows]
+    boxes = [rf"\setbox0\hbox{{$\displaystyle {row}$}}\typeout{{W=\the\wd0}}" for row in rows]
+    assert compile_latex(whole_document("\n".join(boxes), Page()), tmp_path) == []
+    true = re.findall(r"^W=([0-9.]+)", (tmp_path / "test.log").read_text("latin-1"), re.MULTILINE)
+    assert len(true) == len(rows) > 20
+    for row, points in zip(rows, map(float, true)):
+        assert points - 1 <= 10 * measure.width(row) <= 1.2 * points + 15, row
+
+
+@pytest.mark.parametrize(("name", "tex"), SYMBOLS.items())
+def test_symbols_print_as_they_were_meant(name, tex):
+    assert to_latex(sympy.Symbol(name)) == tex
 
 
 @pytest.mark.parametrize(
-    "parameters",
-    [
-        {},
-        {"p_l": "1/3", "p_r": "2/7"},
-        {"p_l": 0, "p_r": 0},
-        {"p_l": 1, "p_r": 1},
-        {"xi": "1/5", "omega": "1/2"},
-        {"xi": xi, "omega": omega},
-        {"p_l": "0.123456789", "p_r": "0.987654321"},
-    ],
+    "name", [r"\input{x}", r"x_{\def}", "a+b", "a b", "a^^5c", "x_{", "x}", r"\hat", "a_{}", "$x$"]
+)
+def test_other_names_stay_text(name):
+    assert to_latex(sympy.Symbol(name)) == rf"\text{{{to_latex(name)}}}"
+
+
+def test_two_symbols_never_look_alike():
+    assert len(set(to_latex(sympy.Symbol("nu") - sympy.Symbol(r"\nu")).split(" - "))) == 2
+    assert to_latex(sympy.Symbol("a^*") ** 2) == "(a^*)^{2}"
+    with pytest.raises(ValueError, match="both print"):
+        to_latex(p_l - p_r, names={p_l: "p_r"})
+
+
+def test_names_rename_symbols_left_sides_and_parts():
+    assert to_latex(p_l / p_r, names={p_l: "p_r", "p_r": "p_l"}) == r"\frac{p_r}{p_l}"
+    names = {p_l: r"\nu_L", "rho": "n", "Lambda_2": r"\mu_-", "D": r"\delta"}
+    texts = [to_latex(obj, names=names) for obj in (made("C(2m)"), short_form(made("C(2m)")))]
+    for text in texts:
+        assert (
+            r"\mu_-" in text
+            and r"\sqrt{\delta}" in text
+            and not re.search("p_l|D|a_2 .La.*2", text)
+        )
+    assert r"n &= \frac{\nu_L + p_r}" in to_latex(Equilibrium(), names=names)
+    renamed = read_expression(to_latex(made("C(2m)"), names={"Lambda_2": "u"}), NAMES)
+    assert same_value(made("C(2m)"), renamed)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"width": w} for w in ("wide", 10, True, float("nan"), [300])]
+    + [{"names": names} for names in ([p_l], {p_l: 3}, {p_l + 1: "a"}, {p_l: ""})],
     ids=str,
 )
-def test_the_export_compiles_within_the_margins(tmp_path, parameters):
-    only = [name for name in RESULTS if not parameters or name not in ("claims", "errata")]
-    assert compile_latex(export_latex(Equilibrium(**parameters), only=only), tmp_path) == []
+def test_bad_options_are_refused(options):
+    with pytest.raises((ValueError, TypeError), match="width|name"):
+        to_latex(p_l, **options)
 
 
-def test_a_fragment_can_be_input(tmp_path):
-    fragment = export_latex(only=["autocorrelation", "waiting-times"], fragment=True)
-    assert (
-        r"\label{rca54:autocorrelation-even}" in fragment
-        and "documentclass" not in fragment
-        and "W_0" not in fragment
-    )
-    (tmp_path / "part.tex").write_text(fragment)
-    assert compile_latex(PREAMBLE + r"\input{part}\end{document}", tmp_path) == []
+@pytest.mark.parametrize("name", ["C(2m)", "p_E", "spectrum"])
+def test_short_forms_read_back(name):
+    short = short_form(made(name))
+    for width in ("onecolumn", "twocolumn"):
+        text = re.sub(r"(\\quad )?&?\\text\{for.*", r"\\\\", to_latex(short, width=width))
+        values = {"p_l": "1/3", "p_r": "2/7", "m": 3, "t": 4, "nu": 1}
+        found, wanted = (
+            evaluate(x, 30, **values) for x in (read_expression(text, NAMES), made(name))
+        )
+        assert abs(found - wanted) < 1e-25
 
 
 def test_the_compile_check_can_fail(tmp_path):
     assert compile_latex(
         PREAMBLE + r"\[" + sympy.latex(Q.autocorrelation(20)) + r"\]\end{document}", tmp_path
     )
-
-
-def test_the_help_lists_the_parts_of_the_export():
-    with pytest.raises(ValueError, match=f"Choose among {', '.join(RESULTS)}."):
-        export_latex(only=["nothing"])
 
 
 def test_jupyter_and_sympy_latex():

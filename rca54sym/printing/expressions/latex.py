@@ -32,7 +32,8 @@ _FUNCTIONS = {
     "p_P": r"p_{\mathrm{P}}",
 }
 _RELATIONS = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge"}
-_LOOSE = sympy.Add, sympy.Piecewise, sympy.RootSum, NamedRootSum, sympy.Sum, sympy.Limit
+_SUMS = sympy.RootSum, NamedRootSum, sympy.Sum
+_LOOSE = sympy.Add, sympy.Piecewise, sympy.Limit, sympy.Product, sympy.Derivative, *_SUMS
 _AMPLE = 1e9
 _SHARES = 0.9, 0.7, 0.5, 0.35, 0.2, 0.1
 
@@ -128,7 +129,7 @@ class Setter:
     def terms(self, expr: sympy.Expr, room: float) -> Pieces:
         """Set the terms of a sum, each with its sign."""
         pieces: Pieces = []
-        for term in progress(shapes.terms_of(expr), "setting terms"):
+        for term in progress(self._ordered(expr), "setting terms"):
             negative = shapes.is_negative(term)
             size = shapes.without_sign(term) if negative else term
             body = self.factor(size, room) if size.is_Add else self.inline(size, room)
@@ -137,6 +138,13 @@ class Setter:
             sign = ("- " if negative else "+ ") if pieces else "-" * negative
             pieces.append(sign + body)
         return pieces
+
+    def _ordered(self, expr: sympy.Expr) -> list[sympy.Expr]:
+        """A polynomial whose roots matter starts with its highest power."""
+        for x in self.names.alphabet.unknowns:
+            if expr.has(x) and (terms := shapes.by_falling_degree(expr, x)):
+                return terms
+        return shapes.terms_of(expr)
 
     def factors(self, expr: sympy.Expr) -> tuple[sympy.Rational, list[sympy.Expr]]:
         """Return the coefficient of a product, with those of its sums, and its other factors."""
@@ -177,13 +185,14 @@ class Setter:
         return bool(tall or (company > 1 and factor.is_Pow and not factor.exp.is_number))
 
     def _product(self, factors: list[sympy.Expr], room: float) -> str:
-        first, *others = [self.factor(factor, room) for factor in factors]
+        last = self.inline if isinstance(factors[-1], _SUMS) else self.factor
+        first, *others = [*(self.factor(f, room) for f in factors[:-1]), last(factors[-1], room)]
         return " ".join([first, *(r"\cdot " * tex[0].isdigit() + tex for tex in others)])
 
     def factor(self, expr: sympy.Expr, room: float) -> str:
         """Set an expression as one factor of a product."""
         inner = self.inline(expr, room)
-        loose = isinstance(expr, _LOOSE) and expr not in self.names
+        loose = isinstance(expr, _LOOSE) and expr not in self.names and not _is_slope(expr)
         return brackets(inner) if loose or inner.startswith("-") else inner
 
     def _power(self, base: sympy.Expr, exponent: sympy.Expr, room: float) -> str:
@@ -240,7 +249,7 @@ class Setter:
         cells = [[self.inline(entry, share) for entry in row] for row in matrix.tolist()]
         return markup.matrix(cells or [[]])
 
-    def _polynomial(self, coefficients: Sequence[sympy.Expr], room: float) -> str:
+    def _polynomial(self, coefficients: Sequence[sympy.Expr], room: float) -> Pieces:
         """Set a polynomial by falling degree."""
         terms: list[str] = []
         for degree, c in reversed(list(enumerate(reversed(coefficients)))):
@@ -252,19 +261,25 @@ class Setter:
             if degree:
                 factors.append(self.whole(self.names.alphabet.variable**degree))
             terms.append(("- " if negative else "+ " if terms else "") + " ".join(factors))
-        return " ".join(terms)
+        return terms
+
+    def root(self, expr: sympy.Basic, room: float) -> tuple[str, Pieces] | None:
+        """Return the name and the arguments that give a root of a polynomial, if this is one."""
+        if isinstance(expr, PolyRoot) and not expr.index:
+            return r"\operatorname{maxroot}", self._polynomial(expr.coefficients, room)
+        if not isinstance(expr, sympy.CRootOf):
+            return None
+        f = self._polynomial(expr.poly.all_coeffs(), room)
+        if PolyRoot(0, *expr.poly.all_coeffs()) == sympy.CRootOf(expr.poly, expr.index):
+            return r"\operatorname{maxroot}", f
+        return r"\operatorname{CRootOf}", markup.enclosed("", f, f", {expr.index}")
 
     def _over_roots(self, expr: Any, room: float) -> str | None:
         """Set a root of a polynomial, or a sum over its roots. Anything else gives None."""
-        if isinstance(expr, PolyRoot) and not expr.index:
-            return self._call("maxroot", [self._polynomial(expr.coefficients, room)])
-        if isinstance(expr, sympy.CRootOf):
-            f = self._polynomial(expr.poly.all_coeffs(), room)
-            if PolyRoot(0, *expr.poly.all_coeffs()) == sympy.CRootOf(expr.poly, expr.index):
-                return self._call("maxroot", [f])
-            return self._call("CRootOf", [f, str(expr.index)])
+        if root := self.root(expr, room):
+            return root[0] + brackets(" ".join(root[1]))
         if isinstance(expr, sympy.RootSum):
-            f = self._polynomial(expr.poly.all_coeffs(), room)
+            f = " ".join(self._polynomial(expr.poly.all_coeffs(), room))
             summand = expr.fun(self.names.alphabet.variable)
             return rf"\sum_{{{f} = 0}} {brackets(self.inline(summand, room))}"
         if isinstance(expr, NamedRootSum):
@@ -296,14 +311,16 @@ class Setter:
         if isinstance(expr, sympy.Sum):
             signs = [r"\sum_{{{} = {}}}^{{{}}}".format(*each(limit)) for limit in expr.limits]
             return " ".join([*signs[::-1], self.factor(expr.function, room)])
-        if isinstance(expr, sympy.Derivative) and _is_slope(expr):
+        if _is_slope(expr):
             return self.whole(expr.expr).replace("(", "'(", 1)
         symbols = {x: self.names.alphabet.symbol(x.name) for x in expr.atoms(sympy.Symbol)}
         return str(_Others({"symbol_names": symbols}).doprint(expr))
 
 
-def _is_slope(expr: sympy.Derivative) -> bool:
+def _is_slope(expr: sympy.Basic) -> bool:
     """Return whether this is Q′(x), for a function with a plain name."""
+    if not isinstance(expr, sympy.Derivative):
+        return False
     f = expr.expr
     is_named = isinstance(f, AppliedUndef) and re.fullmatch(r"[A-Za-z](_\d+)?", f.name)
     return bool(is_named) and f.args == tuple(expr.variables)

@@ -26,7 +26,7 @@ Equation = tuple[str, sympy.Basic]
 Rows = list[str]
 
 _EQUALS, _SIGN, _WHERE = 1.4, 1.3, 3.7  # their widths in em
-_CASE_LINES = 5
+_CASE_LINES, _CASE_ROOM = 5, 12
 _WIDE = 30  # from so many em on, a margin for the left sides can be afforded
 
 
@@ -143,8 +143,10 @@ class _Layout:
         for pair in self.names.pairs:
             yield pair.name, self._pair(pair)
         for value in self.names.definitions:  # grows meanwhile
-            self.names.defining = value
-            yield self.names.of[value], value
+            if self.names.of[value] not in self.names.alphabet.defined:
+                self.names.alphabet.defined.append(self.names.of[value])
+                self.names.defining = value
+                yield self.names.of[value], value
 
     def _both_signs(self, first: sympy.Basic, second: sympy.Basic) -> str | None:
         """Write two values as one with ±, if their LaTeX differs in one sign only."""
@@ -207,7 +209,9 @@ class _Layout:
         if expr.is_Relational:
             left, right = (self._pieces(side, room - INDENT - _EQUALS) for side in expr.args)
             return left + enclosed(relation_of(expr) + " ", right)
-        if r"\operatorname{maxroot}" not in whole and expr.is_Function and len(expr.args) > 3:
+        if root := self.setter.root(expr, room - INDENT - _SIGN - 4):
+            return enclosed(root[0], markup.long_brackets(root[1], "(", ")"))
+        if expr.is_Function and len(expr.args) > 3:
             return self._listed(whole[: whole.index("(")].removesuffix(r"\left"), expr.args, room)
         return [self.setter.shrunk(expr, room)]
 
@@ -222,7 +226,7 @@ class _Layout:
             if fits(shrunk, room):
                 trial.kept = True
                 return [shrunk]
-        terms = []
+        terms: Pieces = []
         for (i, j), entry in sorted(matrix.todok().items()):
             weight = "" if entry == 1 else self.setter.factor(entry, room - 8) + " "
             terms.append(f"{'+ ' * bool(terms)}{weight}E_{{{i + 1},{j + 1}}}")
@@ -250,7 +254,7 @@ class _Layout:
         return (self.setter.factor if factor.is_Add else self.setter.inline)(factor, room)
 
     def _cases(self, found: shapes.Cases, room: float) -> Pieces:
-        """Conditions stand beside their values if that leaves these enough room, and else below."""
+        """Beside its condition a value is broken into lines, or in little room gets names."""
         if found[0][1] == []:
             return self._pieces(found[0][0], room)
         values = [value for value, _ in found]
@@ -259,9 +263,6 @@ class _Layout:
         space = room - max(map(width, conditions)) - 2.9
         front = ""
         if not all(fits(self.setter.whole(value), space) for value in values):
-            if space < 14:
-                cells = [self._cell(value, room - 2) for value in values]
-                return [markup.tall_cases(list(zip(cells, tests)), room - 1.5)]
             common = _shared_denominator(values)
             if not common.is_Rational and fits(self.setter.whole(common), 0.4 * space):
                 values, front = [x / common for x in values], self.setter.whole(common) + " "
@@ -271,6 +272,8 @@ class _Layout:
 
     def _cell(self, value: sympy.Expr, room: float) -> Pieces:
         """No page can break within cases, so a value of many lines is named and set below."""
+        if room < _CASE_ROOM:
+            return [self.setter.inline(value, room)]
         with self.names.trial() as trial:
             pieces = self._pieces(value, room)
             trial.kept = len(fill(pieces, room)) <= _CASE_LINES

@@ -16,6 +16,8 @@ from sympy.core.function import AppliedUndef
 from rca54sym.printing.page import Page
 from rca54sym.symbolic.roots import PolyRoot
 
+_EIGENVALUE = sympy.Symbol("Lambda")
+
 
 class Pair(NamedTuple):
     """Two names at once: `name` = (`centre` ∓ `gap`)/2."""
@@ -33,7 +35,11 @@ class Trial:
 
 
 class Alphabet:
-    """The letters of a whole document: those of its symbols, and the names given so far."""
+    """The letters of a whole document: those of its symbols, and the names given so far.
+
+    `defined` holds the names whose definitions have been printed, in that order. `unknowns`
+    are the symbols that stand for the roots of a polynomial.
+    """
 
     def __init__(self, page: Page, objects: Iterable[sympy.Basic]) -> None:
         self.page = page
@@ -42,8 +48,15 @@ class Alphabet:
         functions = (page.symbol(call.name) for call in everything.atoms(AppliedUndef))
         self._taken = {*self.symbols.values(), *functions}
         self.given: dict[sympy.Basic, str] = {}
+        self.defined: list[str] = []
         self.variable = sympy.Symbol(self._first_free(chain("xyuX", _numbered("x"))))
         self._taken.add(page.symbol(self.variable.name))
+        variables = {f.variables[0] for f in everything.atoms(sympy.Lambda)}
+        self.unknowns = sorted(variables | everything.free_symbols & {_EIGENVALUE}, key=str)
+        self._bound = {self.variable}
+        for binder in everything.atoms(sympy.Lambda, sympy.Sum):
+            self._bound.update(binder.variables)
+        self._taken |= {self.symbol(x.name) for x in self._bound}
         families = {name.partition("_")[0] for name in self._taken if "_" in name}
         self._letter = next((letter for letter in "awuvy" if letter not in families), "a")
 
@@ -53,15 +66,23 @@ class Alphabet:
 
     def is_free(self, name: str) -> bool:
         """Return whether nothing prints as this name would."""
-        tex = self.page.symbol(name)
-        return tex not in self._taken and tex not in self.given.values()
+        return self.page.symbol(name) not in self._taken
 
     def name_for(self, expr: sympy.Basic, wish: str = "") -> str:
-        """Return the name that an expression has had, or else a new one."""
+        """Return the name that an expression has had, or else a new one.
+
+        It shows the variables of sums on which it depends, as a₁(x) does.
+        """
         if expr not in self.given:
             name = self._first_free(chain([wish] * bool(wish), _numbered(self._letter)))
-            self.given[expr] = self.page.symbol(name)
+            self._taken.add(self.page.symbol(name))
+            bound = sorted(self.symbol(x.name) for x in expr.free_symbols & self._bound)
+            self.given[expr] = self.page.symbol(name) + f"({', '.join(bound)})" * bool(bound)
         return self.given[expr]
+
+    def take_back(self) -> None:
+        """Undo the last name that was given."""
+        self._taken.discard(self.given.popitem()[1].partition("(")[0])
 
     def _first_free(self, names: Iterable[str]) -> str:
         return next(filter(self.is_free, names))
@@ -102,7 +123,7 @@ class Names:
             while len(self.definitions) > defined:
                 del self.of[self.definitions.pop()]
             while len(self.alphabet.given) > given:
-                self.alphabet.given.popitem()
+                self.alphabet.take_back()
 
     def _name_roots(self, obj: sympy.Basic) -> None:
         powers = obj.atoms(sympy.Pow)

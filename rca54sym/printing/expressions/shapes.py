@@ -34,6 +34,17 @@ def terms_of(expr: sympy.Expr) -> list[sympy.Expr]:
     return terms
 
 
+def by_falling_degree(expr: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr] | None:
+    """Return the terms of a polynomial in x, the highest first. Anything else gives None."""
+    degrees = {}
+    for term in terms_of(expr):
+        base, exponent = term.as_independent(x, as_Add=False)[1].as_base_exp()
+        if base != 1 and not (base == x and exponent.is_Integer):
+            return None
+        degrees[term] = 0 if base == 1 else -exponent
+    return sorted(degrees, key=degrees.__getitem__)
+
+
 def content_of(expr: sympy.Expr) -> tuple[sympy.Rational, sympy.Expr]:
     """Write a sum as c·rest, where rest has whole coefficients and does not start with a minus."""
     content, rest = expr.primitive()

@@ -1,0 +1,146 @@
+"""The results of the exported document, as sentences and numbered displays.
+
+All are shortened together, so that each name has one meaning throughout. It is defined where it
+first stands, and later displays refer back to that one.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import sympy
+
+from rca54sym.errors import LimitError
+from rca54sym.model.short_form import short_forms
+from rca54sym.model.subject import Subject
+from rca54sym.output.contents import Paragraph
+from rca54sym.printing import escape, markup
+from rca54sym.printing.document import unfolded
+from rca54sym.printing.expressions.layout import Display, blocks_of
+from rca54sym.printing.expressions.names import Alphabet
+from rca54sym.printing.page import Page
+from rca54sym.printing.prose import prose
+from rca54sym.symbolic.roots import PolyRoot
+
+_RESERVED = sympy.symbols("theta gamma kappa phi h S T C nu_0")
+"""The letters of left sides and sentences, which no part of a formula may get as its name."""
+
+_GLOSSARY = {
+    "maxroot": r"$\operatorname{maxroot}$ is the largest real root of a polynomial",
+    "CRootOf": (
+        r"$\operatorname{CRootOf}(f, k)$ is root number $k$ of $f$, counted from 0: the real "
+        "roots in rising order, then the others by rising real part"
+    ),
+    "PolyRoot": (
+        r"$\operatorname{PolyRoot}(k, \ldots)$ is a root of the polynomial whose coefficients "
+        r"follow $k$, the highest first; for $k = -1$ it is the root of largest modulus"
+    ),
+    "RecurrenceTerm": (
+        r"$\operatorname{RecurrenceTerm}$ is a term of a linear recurrence, given by its index, "
+        "the coefficients and the first terms"
+    ),
+    "{disc}": r"$\operatorname{disc}$ is the discriminant",
+    "E_{": "$E_{i,j}$ is the matrix with a single 1, in row $i$ and column $j$",
+}
+
+
+class Results:
+    """Works out paragraphs, and sets them in their order.
+
+    `displays` has the equations of each label, and `reasons` tells why the others have none.
+    """
+
+    def __init__(self, paragraphs: Sequence[Paragraph], subject: Subject, page: Page) -> None:
+        self.page = page
+        self.displays: dict[str, Display] = {}
+        self.reasons: dict[str, str] = {}
+        to_shorten = []
+        for paragraph in paragraphs:
+            try:
+                display = self.displays[paragraph.label] = Display(paragraph.equations())
+            except ValueError as error:  # no such result at these parameters, or too large a one
+                self.reasons[paragraph.label] = left_out(error)
+                continue
+            has_root = sympy.Tuple(*display.expressions()).has(PolyRoot, sympy.CRootOf)
+            if paragraph.shortened or has_root:
+                to_shorten.append(paragraph.label)
+        self._shorten(to_shorten, sympy.Tuple(*_RESERVED, *subject.parameters))
+        everything = [x for display in self.displays.values() for x in display.expressions()]
+        self._alphabet = Alphabet(page, everything)
+        self._homes: dict[str, str] = {}  # the label of the display that defines each name
+        self._familiar = set(map(page.symbol, ("p_l", "p_r", "lambda")))
+        self._unexplained = dict(_GLOSSARY)
+
+    def _shorten(self, labels: list[str], reserved: sympy.Tuple) -> None:
+        """A result that had no cases needs no condition, which would only name its poles."""
+        values = [value for label in labels for _, value in self.displays[label].equations]
+        forms = iter(short_forms([*values, reserved]) if values else ())
+        for label in labels:
+            equations, definitions, conditions = [], {}, []
+            for (left, full), form in zip(self.displays[label].equations, forms):
+                equations.append((left, form.expr))
+                definitions |= dict.fromkeys(form.definitions)
+                if full.has(sympy.Piecewise, sympy.RootSum):
+                    conditions.append(form.condition)
+            self.displays[label] = Display(equations, list(definitions), sympy.And(*conditions))
+
+    def text(self, paragraphs: Iterable[Paragraph]) -> str:
+        """Return sentences with their displays. Why there is none is said once."""
+        text, told = "", set()
+        for label, sentence, *_ in paragraphs:
+            sentence = re.sub(r"\$.*?\$", lambda formula: self.page.renamed(formula[0]), sentence)
+            if label in self.displays:
+                colon = "" if sentence.endswith(", with") else ":"
+                text += f"\\noindent {sentence}{colon}\n{self._display(label)}"
+            elif self.reasons[label] not in told:
+                told.add(self.reasons[label])
+                text += remark(f"{sentence.removesuffix(', with')}: {self.reasons[label]}.")
+        return text
+
+    def _display(self, label: str) -> str:
+        """Return a display without the definitions that stood before, and a note on its names."""
+        display = self.displays[label]
+        new = [line for line in display.definitions if self._name(line) not in self._homes]
+        shown = unfolded(display._replace(definitions=new))
+        rows = markup.display(blocks_of(shown, self.page, self._alphabet), f"rca54:{label}")
+        notes = self._references(rows)
+        notes += [self._unexplained.pop(key) for key in list(self._unexplained) if key in rows]
+        lefts = [left for left, _ in shown.equations]
+        for line in new:
+            if line in shown.definitions or escape.symbol(line.lhs.name) in lefts:
+                self._homes[self._name(line)] = label
+        for name in self._alphabet.defined:
+            self._homes.setdefault(name.partition("(")[0], label)
+        if not notes:
+            return rows
+        opening = r"\begingroup\sloppy\postdisplaypenalty=10000"  # the note stays with its display
+        return f"{opening}\n{rows}Here {'; '.join(notes)}.\\par\\endgroup\\medskip\n"
+
+    def _name(self, definition: sympy.Eq) -> str:
+        return self._alphabet.symbol(definition.lhs.name)
+
+    def _references(self, rows: str) -> list[str]:
+        """Say where the names are that stand in these rows."""
+        formula = re.sub(r"\\(?:label|text|mathrm|operatorname|begin|end)\{.*?\}", " ", rows)
+        names_in: dict[str, list[str]] = {}
+        for name, label in self._homes.items():
+            if name in self._familiar:
+                continue
+            if re.search(rf"(?<![\\A-Za-z_]){re.escape(name)}(?![A-Za-z_])", formula):
+                names_in.setdefault(label, []).append(f"${name}$")
+        notes = []
+        for label, (*first, last) in names_in.items():
+            listed = f"{', '.join(first)} and {last} are" if first else f"{last} is"
+            notes.append(rf"{listed} as in~\eqref{{rca54:{label}}}")
+        return notes
+
+
+def left_out(error: ValueError) -> str:
+    """Return why a result is missing, from the first sentence of its error."""
+    outcome = "left out" if isinstance(error, LimitError) else "not available"
+    reason = str(error).split(". ")[0].split("\n")[0].rstrip(".")
+    return f"{outcome}, since {prose(reason[:1].lower() + reason[1:])}"
+
+
+def remark(sentence: str) -> str:
+    """Return a paragraph that may hold long formulas, and so has loose lines."""
+    return f"{{\\sloppy\\noindent {sentence}\\par}}\\medskip\n"
