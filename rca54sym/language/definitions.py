@@ -5,7 +5,7 @@ is that of a. A name of the user's wins over ours, except within its own definit
 the state cannot be defined: `where p_l = 1/2` restricts the state, and is left in the formula.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple, NoReturn
 
@@ -122,14 +122,34 @@ def closed(formula: Formula) -> Formula:
         (restrictions if restricts else own).append(definition)
     put_in = _Closing(formula, _table(own)).put_in
     try:
+        body = put_in(formula.body)
         return replace(
             formula,
-            body=put_in(formula.body),
-            conditions=list(map(put_in, formula.conditions)),
+            body=body,
+            conditions=[*map(put_in, formula.conditions), *_at_sites(body, own, put_in)],
             definitions=list(map(put_in, restrictions)),
         )
     except RecursionError:
         raise LimitError("The depth of the definitions is past the limit. Flatten them.") from None
+
+
+def _at_sites(body: Node, own: list[Node], put_in: Callable[[Node], Node]) -> list[Node]:
+    """Return `where s_1 = 0` as a condition, if site 1 needs that bit, which it does not name."""
+    bits, conditions = site_bits(body), []
+    for definition in own:
+        name = definition.parts[0]
+        if name.name in bits and str(value := put_in(name)) in ("0", "1"):
+            conditions.append(branch("chain", ["=="], [name, value]))
+    return conditions
+
+
+def site_bits(tree: Node) -> set[str]:
+    """Return the bits of the sites in the tensor form: that of site k is s_k."""
+    bits = set()
+    for node in tree.walk():
+        if node.kind in ("site", "gate"):
+            bits |= {f"s_{site}" for site in node.parts if site.kind == "number"}
+    return bits
 
 
 class _Closing:

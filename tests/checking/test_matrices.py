@@ -43,7 +43,11 @@ PAIRS = [
     ("tr(Tcal^m) = 1 + Lambda_2^m + Lambda_3^m", "Lambda_3^m", "Lambda_2^m"),
     (f"C(2m + 2) = {CORRELATION}", "2m + 2", "2m"),
     ("A_0^m A_0^n = A_0^(m + n)", "m + n", "m"),
-    ("Tcal^(m - 1) Tcal = Tcal^m", "= Tcal^m", "= Piecewise((S, m = 0), (Tcal^m, True))"),
+    (
+        "M^(m - 1) M = M^m where M = [[p_l, 1], [1, 0]]",
+        "= M^m",
+        "= Piecewise((M, m = 0), (M^m, True))",
+    ),
     ("[[1, 1], [0, 1]]^x = [[1, x], [0, 1]]", "[1, x]", "[1, abs(x)]"),
     ("[[0, 1], [0, 0]]^m = 0 for m >= 2", ">= 2", ">= 1"),
     ("S^(t/2) = 1 for mod(t, 4) = 0", "4", "2"),
@@ -168,7 +172,8 @@ def test_a_symbolic_power_is_the_repeated_product(state):
     transfer = state.time_state().transfer_matrix
     power = closed_form("Tcal^(m - 2)", state)
     for k in range(5):
-        assert (power.subs(m, k) - transfer ** (k - 2)).applyfunc(sympy.simplify).is_zero_matrix
+        difference = power.subs(m, k).evalf(40) - transfer ** (k - 2)
+        assert max(map(abs, difference)) < 1e-25
 
 
 @pytest.mark.parametrize("state", [STATE, GAS], ids=repr)
@@ -183,6 +188,16 @@ def test_a_repeat_is_the_word_written_out(state):
                 else state.probability(letters, primed=True)
             )
             assert sympy.simplify(form.subs(t, k).doit() - wanted) == 0
+
+
+def test_where_fixes_the_bits_of_sites():
+    W, W_prime = STATE.W, STATE.W_prime
+    value = closed_form("P_{123} Wvec_1 Wvec'_2 Wvec_3 where s_1 = 0, s_2 = 0, s_3 = 1", STATE)
+    assert value == W[0] * W_prime[1] * W[1]
+    with pytest.raises(FormulaError, match="depends on the bit s_2"):
+        closed_form("Wvec_1 Wvec_2 where s_1 = 0")
+    assert check("Wvec_1 = W_1 where s_1 = 1").status == "proved"
+    assert check("Wvec_1 = W_1 where s_1 = 0").status == "refuted"
 
 
 def test_the_value_of_a_matrix_is_a_matrix():

@@ -16,6 +16,8 @@ from rca54sym.errors import FormulaError, OutOfReach
 from rca54sym.language.syntax import Formula, Node, branch
 from rca54sym.model.subject import Subject
 
+_NO_BITS = "no values of the bits meet the conditions. Check them."
+
 
 class Component(NamedTuple):
     """One statement about numbers, with one relation: link number `link` of a chain.
@@ -62,7 +64,7 @@ def components(
     for link, relation in enumerate(chain.marks):
         pair = Node("chain", [relation], chain.parts[link : link + 2])
         parts: list[Component] = []
-        failure = FormulaError("no values of the bits meet the conditions. Check them.")
+        failure = FormulaError(_NO_BITS)
         for bits in assignments(formula, pair):
             try:
                 parts += _at_bits(scope.with_numbers(bits), pair, link)
@@ -83,10 +85,9 @@ def entries(
     scope, body = Scope(formula, subject, scalar, Placeholders(closed=True)), formula.body
     if body.bare.kind == "chain":
         scope.fail(body, "this is a relation, not a value. To decide it, use `check`.")
-    if bits := next(assignments(formula, body)):
-        name = next(iter(bits))
-        scope.fail(body, f"this depends on the bit {name}. Give it, as in 'where {name} = 0'.")
     try:
+        scope = _at_given_bits(scope)
+        formula = scope.formula
         value = reduced(scope, body)
     except NoValue as error:
         raise FormulaError(*error.args) from None
@@ -96,8 +97,26 @@ def entries(
     return [[replace(formula, body=scope.entry(value, i, j, body)) for j in columns] for i in rows]
 
 
-def _at_bits(scope: Scope, pair: Node, link: int) -> list[Component]:
-    """Return a statement for each entry, or none if these bits do not meet the conditions."""
+def _at_given_bits(scope: Scope) -> Scope:
+    """Return the scope at the only values of the bits that meet the conditions."""
+    formula, found = scope.formula, []
+    for bits in assignments(formula, formula.body):
+        conditions = _conditions_left(scope.with_numbers(bits))
+        if conditions is not None:
+            found.append(
+                replace(scope, formula=replace(formula, conditions=conditions), numbers=bits)
+            )
+    if not found:
+        raise FormulaError(_NO_BITS)
+    for name, value in found[0].numbers.items():
+        if any(other.numbers[name] != value for other in found):
+            reason = f"this depends on the bit {name}. Give it, as in 'where {name} = 0'."
+            scope.fail(formula.body, reason)
+    return found[0]
+
+
+def _conditions_left(scope: Scope) -> list[Node] | None:
+    """Return the conditions that the bits do not settle, or None if they break one."""
     conditions = []
     for node in scope.formula.conditions:
         if node.name in scope.numbers:  # "for all s_1"
@@ -105,9 +124,17 @@ def _at_bits(scope: Scope, pair: Node, link: int) -> list[Component]:
         condition = as_number(scope, node)
         truth = scope.truth(condition)
         if truth is False:
-            return []
+            return None
         if truth is None:
             conditions.append(condition)
+    return conditions
+
+
+def _at_bits(scope: Scope, pair: Node, link: int) -> list[Component]:
+    """Return a statement for each entry, or none if these bits do not meet the conditions."""
+    conditions = _conditions_left(scope)
+    if conditions is None:
+        return []
 
     def component(entry: tuple[int, int] | None, sides: list[Node]) -> Component:
         formula = replace(scope.formula, body=pair.with_parts(sides), conditions=conditions)
@@ -136,9 +163,8 @@ def _entries_to_state(sides: list[Block], relation: str) -> list[tuple[int, int]
     places = list(product(range(left.rows), range(left.cols)))
     if relation != "==":
         return places
-    return [place for place in places if not algebra.is_zero(left[place] - right[place])] or [
-        (0, 0)
-    ]
+    differing = [place for place in places if not algebra.is_zero(left[place] - right[place])]
+    return differing or [(0, 0)]
 
 
 def _with_one_ratio(scope: Scope, parts: list[Component]) -> list[Component]:

@@ -6,7 +6,7 @@ from itertools import pairwise, product
 from rca54sym import limits
 from rca54sym.checking.matrices.scope import Scope, number
 from rca54sym.language import notation
-from rca54sym.language.definitions import names_in
+from rca54sym.language.definitions import names_in, site_bits
 from rca54sym.language.syntax import Formula, Node
 
 BITS = 10
@@ -64,9 +64,7 @@ def assignments(formula: Formula, node: Node) -> Iterator[dict[str, int]]:
     names = set()
     for tree in (node, *formula.conditions):
         names |= {name for name in names_in(tree) if notation.is_bit(name)}
-        for part in tree.walk():
-            if part.kind in ("site", "gate"):
-                names |= {f"s_{site}" for site in part.parts if site.kind == "number"}
+        names |= site_bits(tree)
     free = sorted(names.difference(formula.dialect.symbols), key=lambda x: (x[0], len(x), x))
     what = "The number of bits, with those of nested sums,"
     limits.require(len(free) + _summed_bits(node), BITS, what, "Give values for some.")
