@@ -24,6 +24,7 @@ from rca54sym.exact.synonyms import Synonyms
 from rca54sym.progress import progress
 
 MPoly = fmpq_mpoly
+_LONG = 500  # terms of a product
 _DEPENDENT_RADICALS = "the radicals in the parameters depend on each other. Simplify them first."
 
 
@@ -298,6 +299,12 @@ class Element:
     def __mul__(self, other: Scalar) -> Scalar:
         if not isinstance(other, Element):
             return Element(self.field, self.num * cast(fmpq, other), self.den) if other else ZERO
+        if len(self.num) * len(other.num) > _LONG and not self.field.relations:
+            # Cancelling crosswise spares the search for common factors of two long products.
+            first, second = self.num.gcd(other.den), other.num.gcd(self.den)
+            den = _times(self.den / second, other.den / first)
+            if not den.is_one():
+                return Element(self.field, _times(self.num / first, other.num / second), den)
         return self.field.reduced(_times(self.num, other.num), _times(self.den, other.den))
 
     __radd__, __rmul__ = __add__, __mul__

@@ -82,3 +82,12 @@ def test_the_power_spectrum_of_a_markov_chain():
     """C(t) = (2/9) 4^-|t|, whose sum over all t is 10/27."""
     A = [[["3/4", 0], ["1/2", 0]], [[0, "1/4"], [0, "1/2"]]]
     assert TimeState(A, A).power_spectrum(x).subs(x, 0) == Rational(10, 27)
+
+
+def test_a_product_of_long_fractions_is_in_lowest_terms():
+    a, b, c = sympy.symbols("a b c")
+    field = field_of([a, b, c])
+    f, g, h = (field((2 * a + 3 * b + k * c + 1) ** 4) for k in (1, 5, 7))
+    assert (f / g) * (g / h) == f / h
+    assert (f / g) * (g * h / f) == h
+    assert (f / g) * (3 * g / f) == 3
