@@ -8,6 +8,7 @@ import sympy
 
 from rca54sym.cli.options import given_state, print_json, rule_of
 from rca54sym.errors import DimensionExceeded
+from rca54sym.files import require_apart
 from rca54sym.model.derivation.derive import derive_time_state
 from rca54sym.model.time_state import TimeState
 from rca54sym.printing.languages import to_language
@@ -16,6 +17,7 @@ from rca54sym.printing.table import hanging
 
 def run(options: Namespace) -> int:
     """Derive the time state, or check the certificate that is given as the state, and print it."""
+    require_apart(options.output, options.state)
     state, rule = given_state(options), rule_of(options)
     if isinstance(state, TimeState):
         return _found(state, options)
