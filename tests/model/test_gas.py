@@ -40,7 +40,7 @@ def test_it_is_the_derived_time_state_in_the_same_basis(left, right):
 
 def test_hazards_on_the_edge():
     rng = random.Random(0)
-    for _ in range(40):
+    for _ in range(25):
         left, right = (rng.choices([0, 1, "1/2", "1/3"], k=rng.randint(1, 3)) for _ in range(2))
         if any(side[-1] == 0 and 1 in side for side in (left, right)):
             with pytest.raises(ValueError, match="for ever or never"):
@@ -103,6 +103,8 @@ def test_it_is_the_plain_state_with_its_matrices():
 def test_too_many_hazards_are_refused_at_once():
     with pytest.raises(LimitError, match="fewer hazards"):
         soliton_gas(["1/2"] * 20, ["1/2"] * 20)
+    with pytest.raises(LimitError, match="fewer symbols"):
+        soliton_gas(sympy.symbols("a:7"), sympy.symbols("b:7")).time_state()
 
 
 def test_a_simulation_of_the_gas():

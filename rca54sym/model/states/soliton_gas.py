@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import product
+from math import prod
 from typing import NamedTuple
 
 import sympy
@@ -19,6 +20,7 @@ from sympy import ImmutableMatrix
 from rca54sym import limits
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton
+from rca54sym.exact.field import size
 from rca54sym.exact.linear import Matrix, Vector
 from rca54sym.exact.polynomial import ONE, Scalar
 from rca54sym.model.derivation.basis import in_predictions
@@ -34,8 +36,8 @@ from rca54sym.model.states.renewal import Renewal
 from rca54sym.model.time_state import TimeState
 from rca54sym.printing.display import Equation
 
-GAS_DIMENSION = 300
 LEFT, RIGHT = 0, 1
+_TERMS = 10_000  # in the numerators of the probabilities of all pairs of counters
 
 Counters = tuple[int, int]
 """The numbers of empty slots since the last left mover, and since the last right mover."""
@@ -78,6 +80,8 @@ class Sides(NamedTuple):
 
         N = 1 + p_l + p_r, and p_l and p_r are the densities of movers among the slots.
         """
+        terms = prod(sum(size(x)[0] for x in side.stationary) for side in self)
+        limits.require(terms, _TERMS, "The number of terms of the gas", "Use fewer symbols.")
         unit = ONE / (ONE + self.left.density + self.right.density)
         on_left, on_right = (
             side.automaton.starts[0] if mover is None else side.ending_with(mover)
@@ -107,7 +111,9 @@ class SolitonGas(ChainState, InSpaceAndTime):
     def __init__(self, left: Iterable[Parameter], right: Iterable[Parameter]) -> None:
         left, right = _as_hazards(left, "left"), _as_hazards(right, "right")
         dimension = len(left) * len(right) + len(left) + len(right)
-        limits.require(dimension, GAS_DIMENSION, "The dimension of the gas", "Use fewer hazards.")
+        limits.require(
+            dimension, limits.GAS_DIMENSION, "The dimension of the gas", "Use fewer hazards."
+        )
         self._hazards = left, right
         self._field = field = guarded_field([*left, *right])
         self._sides = Sides(Renewal(list(map(field, left))), Renewal(list(map(field, right))))
@@ -251,7 +257,7 @@ def _as_hazards(given: Iterable[Parameter], name: str) -> tuple[sympy.Expr, ...]
         )
     hazards = []
     for a, hazard in enumerate(given):
-        limits.require(a, GAS_DIMENSION, "The number of hazards", "Use fewer.")
+        limits.require(a, limits.GAS_DIMENSION, "The number of hazards", "Use fewer.")
         hazards.append(in_range(exact(hazard, f"{name}[{a}]", None), f"{name}[{a}]", 1))
     if not hazards:
         raise ValueError(f"{name} needs at least one hazard.")
