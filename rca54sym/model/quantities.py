@@ -14,6 +14,7 @@ import sympy
 from rca54sym import record, symbols
 from rca54sym.model.spacetime.correlation import for_digits
 from rca54sym.model.spacetime.methods import InSpaceAndTime
+from rca54sym.model.spacetime.steps import of_peak
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.subject import Subject
 from rca54sym.record import Step
@@ -94,7 +95,7 @@ def _at_maximum_entropy(_: Subject, t: sympy.Expr) -> sympy.Expr:
     return Equilibrium(xi=1, omega=1).time_state().autocorrelation(t)
 
 
-def _tiled(subject: Subject, name: str) -> InSpaceAndTime:
+def tiled(subject: Subject, name: str) -> InSpaceAndTime:
     """Return the state, which must be one that is solved in space and time."""
     if not isinstance(subject.state, InSpaceAndTime):
         raise ValueError(
@@ -104,12 +105,14 @@ def _tiled(subject: Subject, name: str) -> InSpaceAndTime:
     return subject.state
 
 
-def _of_peak(letter: str, field: str, meaning: str, side: str) -> Quantity:
+def _peak_entry(letter: str, field: str, meaning: str, side: str) -> Quantity:
     """Return the entry for one number of one sound peak."""
     name = f"{letter}_{side[0]}"
 
     def compute(subject: Subject) -> sympy.Expr:
-        return getattr(getattr(_tiled(subject, name).sound_modes, side), field)
+        state = tiled(subject, name)
+        record.note(of_peak(state.tiling, side[0]))
+        return getattr(getattr(state.sound_modes, side), field)
 
     return Quantity(
         name, name, f"the {meaning} of the sound peak that moves {side}", compute, part="spacetime"
@@ -271,23 +274,23 @@ QUANTITIES = [
         "C",
         "C(#1, #2)",
         "the correlation in space and time",
-        lambda subject, x, t: _tiled(subject, "C(x, t)").correlation(x, t),
+        lambda subject, x, t: tiled(subject, "C(x, t)").correlation(x, t),
         (Argument.SITE, Argument.SITE),
         part="spacetime",
         exported=((1, 2 * symbols.m + 1), (symbols.x, symbols.t)),
-        far=lambda subject, x, t: for_digits(_tiled(subject, "C(x, t)").tiling, int(x), int(t)),
+        far=lambda subject, x, t: for_digits(tiled(subject, "C(x, t)").tiling, int(x), int(t)),
     ),
     Quantity(
         "S",
         "S(#1, #2)",
         "the structure factor",
-        lambda subject, k, nu: _tiled(subject, "S(k, nu)").structure_factor(k, nu),
+        lambda subject, k, nu: tiled(subject, "S(k, nu)").structure_factor(k, nu),
         (Argument.REAL, Argument.REAL),
         part="spacetime",
         exported=((symbols.k, symbols.nu),),
     ),
     *(
-        _of_peak(letter, field, meaning, side)
+        _peak_entry(letter, field, meaning, side)
         for letter, field, meaning in (
             ("v", "velocity", "velocity"),
             ("w", "weight", "weight"),
@@ -299,7 +302,7 @@ QUANTITIES = [
         "M",
         "M(#1)",
         "the sum of the correlations over the cells of one time",
-        lambda subject, t: _tiled(subject, "M(t)").total_correlation(t),
+        lambda subject, t: tiled(subject, "M(t)").total_correlation(t),
         _TIME,
         part="spacetime",
         exported=((0,),),

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from rca54sym import record
+from rca54sym.paper import spacetime
 from rca54sym.paper.claims import Claim, decided
 from rca54sym.paper.sections import (
     appendices,
@@ -34,6 +35,7 @@ _SECTIONS = (
     counting.SECTION,
     timescales.SECTION,
     appendices.SECTION,
+    spacetime.SECTION,
 )
 _ENTRIES = {claim.id: (claim, test) for section in _SECTIONS for claim, test in section.entries}
 _STATUSES = "proved", "checked", "erratum", "failed"

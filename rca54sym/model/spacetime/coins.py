@@ -93,7 +93,7 @@ class Coins:
         return self._terms(top), self._terms(bottom)
 
     def _terms(self, in_w: Polynomial) -> Terms:
-        terms = {}
+        terms: Terms = {}
         for n, in_y in enumerate(in_w):
             terms |= {(n, k): c for k, c in enumerate(self.field.coefficients(in_y)) if c}
         return terms

@@ -242,6 +242,7 @@ def _half(half: Half, enclose: Enclosure, n: int, start: int, z: Value) -> Value
         slope, u = first[1] / root - first[0], z * root
         with_j = n * u * _tail(n - 1, start - 1, u) * _power(root, -start)
         return (first[0] - slope * start) * of_power(root) + slope * with_j
+    low: Value
     if proved_zero(weights[0]):
         low, high = fmpq(0), weights[1]
     else:

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from rca54sym import limits, symbols
+from rca54sym import limits, record, symbols
 from rca54sym.exact.indices import is_index
 from rca54sym.exact.polynomial import ONE, Scalar
 from rca54sym.model.inputs import Parameter, exact, shown
-from rca54sym.model.spacetime import correlation, structure, sum_rule
+from rca54sym.model.spacetime import correlation, steps, structure, sum_rule
 from rca54sym.model.spacetime.points import CUMULANT_POINTS, POINTS, Cell, cumulant, moment
 from rca54sym.model.spacetime.tiling import Tiling, cell_time
 from rca54sym.numeric import numerics
@@ -74,6 +74,7 @@ class InSpaceAndTime:
         247/10404
         """
         site, time = self._index(x, "x"), self._index(t, "t")
+        record.note(steps.of_correlation(self.tiling, site, time))
         return correlation.correlation(self.tiling, site, time)
 
     def profile(self, t: int) -> dict[int, sympy.Expr]:
@@ -126,6 +127,7 @@ class InSpaceAndTime:
         >>> Equilibrium(p_l="1/2", p_r="1/2").structure_factor(0, sympy.pi / 2)
         1/2
         """
+        record.note(steps.of_structure_factor(self.tiling))
         result = structure.structure_factor(self.tiling, _real(k, "k"), _real(nu, "nu"))
         return lambdifiable(result)
 
@@ -151,6 +153,7 @@ class InSpaceAndTime:
         """
         process, series = self.tiling.process, sum_rule.total(self.tiling)
         field, time = process.field, process.time(t)
+        record.note(steps.of_total(self.tiling))
 
         def term(point: tuple[int, ...]) -> Scalar:
             return next(series.terms(field, point[0]))

@@ -1,4 +1,4 @@
-"""The structure factor, its two sound peaks, and the sum rule.
+"""The structure factor, and its two sound peaks.
 
 The zero (i, j) has the phase kx − νt = (k − ν) i − 2ν L(i) + (−k − ν) j − 2ν R(j). So the sum over
 all cells is a product of one sum for each walk:
@@ -29,6 +29,10 @@ Waves = Terms
 """The function Σ c[m, n] e^(i(mk − nν))."""
 
 _SINE: Waves = {(0, 0): ONE / 2, (0, 2): -ONE / 4, (0, -2): -ONE / 4}  # sin²ν
+_PERIODIC = (
+    "the movers of this state repeat with a period, so its structure factor has delta peaks and "
+    "is not a function. Use `correlation`."
+)
 
 
 class Peak(NamedTuple):
@@ -39,10 +43,24 @@ class Peak(NamedTuple):
     variance_rate: Scalar
 
 
+class Pole(NamedTuple):
+    """The denominator of G is −slope · (iν − ikv) + curvature · (ik)²/2 + … near its zero.
+
+    `residue` is that of K_l, and `other_factor` the limit of K_r.
+    """
+
+    slope: Scalar
+    velocity: Scalar
+    curvature: Scalar
+    residue: Scalar
+    other_factor: Scalar
+
+
 class Factor:
     """The factor K(k, ν) of one side's coins, as `numerator`/`denominator`."""
 
     def __init__(self, coins: Coins) -> None:
+        self.coins = coins
         self.top, self.bottom = map(_as_waves, coins.generating_function)
 
     @cached_property
@@ -72,54 +90,55 @@ class Factor:
         return _moment(self.numerator, velocity, 2) / _moment(self.denominator, velocity, 2)
 
 
-def right_peak(tiling: Tiling) -> Peak:
-    """Return the peak that moves right, from the pole of K_l.
-
-    A peak of weight w, velocity v and variance σ²t gives Σₓ C e^(ikx) = w e^(ikvt − σ²k²t/2). So S
-    has a pole at ν = vk + iσ²k²/2. Put this into the denominator of G, and expand in k.
-    """
+def pole(tiling: Tiling) -> Pole:
+    """Expand S about the pole of K_l that passes through the origin."""
     own, other = Factor(tiling.left), Factor(tiling.right)
     slope = sum((c * n for (_, n), c in own.bottom.items()), ZERO)
     velocity = _moment(own.bottom, ZERO, 1) / slope
-    variance_rate = _moment(own.bottom, velocity, 2) / slope
     residue = -sum(own.top.values(), ZERO) / slope
-    return Peak(velocity, residue * other.towards(-velocity) * tiling.zeros, variance_rate)
+    return Pole(
+        slope, velocity, _moment(own.bottom, velocity, 2), residue, other.towards(-velocity)
+    )
+
+
+def right_peak(tiling: Tiling) -> Peak:
+    """Return the peak that moves right.
+
+    A peak of weight w, velocity v and variance σ²t gives Σₓ C e^(ikx) = w e^(ikvt − σ²k²t/2). So S
+    has a pole at ν = vk + iσ²k²/2, with the residue w.
+    """
+    at = pole(tiling)
+    return Peak(at.velocity, at.residue * at.other_factor * tiling.zeros, at.curvature / at.slope)
 
 
 def structure_factor(tiling: Tiling, k: sympy.Expr, nu: sympy.Expr) -> sympy.Expr:
-    """Return S(k, ν), in squares of sines, which keep their digits near the origin."""
-    field, restored = tiling.field, tiling.process.restored
-    constant, parts, lines = tiling.zeros, [], []
-    for coins, wave_number in ((tiling.left, k), (tiling.right, -k)):
-        factor = Factor(coins)
-        if not factor.numerator:
-            lines.append(_sharp_line(factor, coins, wave_number, nu))
-            continue
-        above, top = _in_sines(tiling, factor.over_sine, wave_number, nu)
-        below, bottom = _in_sines(tiling, factor.denominator, wave_number, nu)
-        if bottom == 0 or (bottom.is_number and numerics.vanishes(bottom, {})):
-            raise Undefined(
-                "the structure factor has no value here, where its two sound peaks meet. "
-                "Move k or nu a little, or see `sound_modes`."
-            )
-        constant *= above / below
-        parts += [sympy.sin(nu) ** 2, top, 1 / bottom]
-    if len(lines) == 2:
+    """Return S(k, ν)."""
+    factors = Factor(tiling.left), Factor(tiling.right)
+    if not any(factor.numerator for factor in factors):
         if tiling.zeros == ONE:  # the vacuum
             return sympy.S.Zero
         raise ValueError(_PERIODIC)
-    return sympy.Mul(restored(field.to_sympy(constant)), *parts, *lines)
+    left, right = (in_sines(tiling, *pair, nu) for pair in zip(factors, (k, -k)))
+    return tiling.process.to_sympy(tiling.zeros) * left * right
 
 
-_PERIODIC = (
-    "the movers of this state repeat with a period, so its structure factor has delta peaks and "
-    "is not a function. Use `correlation`."
-)
+def in_sines(tiling: Tiling, factor: Factor, k: sympy.Expr, nu: sympy.Expr) -> sympy.Expr:
+    """Return K(k, ν) in squares of sines, which keep their digits near the origin."""
+    if not factor.numerator:
+        return _sharp_line(factor, k, nu)
+    above, top = _sum_of_sines(tiling, factor.over_sine, k, nu)
+    below, bottom = _sum_of_sines(tiling, factor.denominator, k, nu)
+    if bottom == 0 or (bottom.is_number and numerics.vanishes(bottom, {})):
+        raise Undefined(
+            "the structure factor has no value here, where its two sound peaks meet. "
+            "Move k or nu a little, or see `sound_modes`."
+        )
+    return sympy.Mul(tiling.process.to_sympy(above / below), sympy.sin(nu) ** 2, top, 1 / bottom)
 
 
-def _sharp_line(factor: Factor, coins: Coins, k: sympy.Expr, nu: sympy.Expr) -> sympy.Expr:
+def _sharp_line(factor: Factor, k: sympy.Expr, nu: sympy.Expr) -> sympy.Expr:
     """Return K of coins that all show the same: Σ e^(inθ) = π δ(sin(θ/2))."""
-    if not coins.are_independent:
+    if not factor.coins.are_independent:
         raise ValueError(_PERIODIC)
     m, n = max(factor.bottom)
     sine = sympy.sin((m * k - n * nu) / 2)
@@ -130,7 +149,7 @@ def _sharp_line(factor: Factor, coins: Coins, k: sympy.Expr, nu: sympy.Expr) -> 
     return sympy.S.Zero
 
 
-def _in_sines(
+def _sum_of_sines(
     tiling: Tiling, waves: Waves, k: sympy.Expr, nu: sympy.Expr
 ) -> tuple[Scalar, sympy.Expr]:
     """Write real, even waves as a constant times a sum, with 2 cos θ = 2 − 4 sin²(θ/2)."""

@@ -50,7 +50,7 @@ def total(tiling: Tiling) -> Quotient:
 
 def background(tiling: Tiling) -> Quotient:
     """Return Σₙ g_l(n) g_r(t − n)/N for t = 0, 1, …, in the parts n < 0, 0 ≤ n ≤ t and n > t."""
-    left, right = _passages(tiling.left), _passages(tiling.right)
+    left, right = passages(tiling.left), passages(tiling.right)
     count = left.order + right.order
     g_l, g_r = (polynomial.series(g.top, g.bottom, count) for g in (left, right))
     parts = _beyond(left, right, count), polynomial.multiply(g_l, g_r), _beyond(right, left, count)
@@ -58,7 +58,7 @@ def background(tiling: Tiling) -> Quotient:
     return Quotient.of(polynomial.multiply(left.bottom, right.bottom), first)
 
 
-def _passages(coins: Coins) -> Quotient:
+def passages(coins: Coins) -> Quotient:
     """Return g(0), g(1), …. It is G at k = 0, in z = e^(−iν), without its pole at z = 1."""
     factor = Factor(coins)
     top, bottom = _at_rest(factor.top), polynomial.divide(_at_rest(factor.bottom), _POLE)[0]

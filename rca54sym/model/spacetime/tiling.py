@@ -74,7 +74,8 @@ class Place(NamedTuple):
         return 0, Place(coin, self.right, self.age - stride(self.left))
 
 
-Memories = tuple[Label, Label]
+State = tuple[Place, tuple[Label, Label]]
+"""A place, and the memories of the left and the right coins."""
 
 
 class Tiling:
@@ -122,18 +123,18 @@ class Tiling:
             for age, a, b in product(range(1, len(tile(left, right)), 2), row, column):
                 start[Place(left, right, age), (a, b)] = row[a] * column[b] * self.zeros
 
-        def move(_: int, state: tuple[Place, Memories], bit: int) -> Iterator[tuple[Label, Scalar]]:
+        def move(_: int, state: State, bit: int) -> Iterator[tuple[State, Scalar]]:
             place, (a, b) = state
             for coin in (0, 1) if bit == place.bit else ():
                 side, following = place.beside(coin)
                 for memory, chance in tosses[side][coin].get((a, b)[side], {}).items():
                     yield (following, (a, memory) if side else (memory, b)), chance
 
-        def final(_: int, state: tuple[Place, Memories]) -> Scalar:
+        def final(_: int, state: State) -> Scalar:
             a, b = state[1]
             return self.left.final.get(a, ZERO) * self.right.start.get(b, ZERO)
 
-        return Automaton.explore([start], move, final)  # type: ignore[arg-type]
+        return Automaton.explore([start], move, final)
 
     def require_room(self, tosses: int, values: int, remedy: str) -> None:
         """Refuse at once to work out so many exact `values`, each from so many coins."""

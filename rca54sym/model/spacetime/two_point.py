@@ -58,16 +58,17 @@ def own_site(tiling: Tiling, first: int) -> Iterator[Vector]:
     state = linear.combine([(ONE / denominator, state)])
     while True:
         yield linear.collect(
-            (a, weight * tiling.right.start.get(b, ZERO))
-            for (a, b, wait), weight in state.items()  # type: ignore[misc]
-            if not wait
+            (a, weight * state.get((a, b, 0), ZERO))
+            for a in tiling.left.states
+            for b, weight in tiling.right.start.items()
         )
         state = linear.apply(state, step)
 
 
 def recurrence(tiling: Tiling) -> Polynomial:
     """Return a recurrence in h that V₀ obeys. Z(x, h) obeys it from h = x on."""
-    coefficients, known = own_site(tiling, 0), []
+    coefficients = own_site(tiling, 0)
+    known: list[Vector] = []
 
     def coefficient(n: int) -> Vector:
         while len(known) <= n:
