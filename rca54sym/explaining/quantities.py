@@ -69,6 +69,8 @@ def _conclusion(asked: Asked, result: sympy.Expr) -> Draft:
     meaning = asked.quantity.meaning
     if result is sympy.oo:
         return Draft(f"So `{asked.name()}`, {meaning}, is infinite.")
+    if result.has(sympy.Sum, sympy.DiracDelta):  # `check` could not read it
+        return Draft(f"This gives `{asked.name()}`, {meaning}, as `eval` prints it.")
     return Draft(f"This gives {meaning}.", f"{asked.name()} = $result", {"result": result})
 
 
