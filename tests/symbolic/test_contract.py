@@ -278,3 +278,15 @@ def test_mathematica_gets_the_root_that_was_asked_for():
     assert len(set(texts)) == 4 and "<= 1 <" in texts[1]
     digits = to_language(PolyRoot(1, 1, 0, -1, -1), "mathematica")
     assert "-0.66235897862" in digits and "- 0.56227951206" in digits
+
+
+def test_a_sum_over_roots_goes_through_cse():
+    pmf = q.waiting_time("000").pmf
+    function = sympy.lambdify((p_l, p_r, m), pmf(2 * m), cse=True)
+    assert function(1 / 3, 2 / 7, 5) == pytest.approx(float(pmf(10).subs(INSIDE)))
+
+
+def test_the_scgf_survives_srepr_and_a_nan_in_an_array():
+    copy = sympy.sympify(sympy.srepr(q.scgf(s))).subs(INSIDE)
+    found = sympy.lambdify(s, copy)(numpy.array([0, math.nan]))
+    assert found[0] == pytest.approx(0) and math.isnan(found[1])  # the chances add up to 1

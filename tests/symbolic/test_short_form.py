@@ -131,6 +131,17 @@ def test_no_name_hides_a_bound_variable():
         assert (short_form(operation).expr, short_form(operation).valid) == (operation, True)
 
 
+def test_correlations_in_space_and_time():
+    x, k = sympy.symbols("x k")
+    state, point = Equilibrium(), {p_l: Rational(1, 3), p_r: Rational(2, 7)}
+    short = short_form(state.correlation(x, t))
+    assert short.valid.subs(point)
+    for site, time in [(1, 5), (-3, 4), (4, 1)]:
+        found = short.doit().subs({x: site, t: time}).subs(point).doit()
+        assert close(found, state.correlation(site, time).subs(point))
+    assert str(short_form(state.structure_factor(k, nu))).endswith("N_1 != 0 and N_2 != 0")
+
+
 def test_a_parameter_in_an_exponent_is_no_index():
     beta = sympy.Symbol("beta")
     state = Equilibrium(p_l=2**-beta, p_r=3**-beta)

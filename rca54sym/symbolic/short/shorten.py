@@ -66,6 +66,13 @@ def _each(expr: sympy.Basic, names: Names) -> sympy.Basic:
     return in_modes(expr, names)
 
 
+def _unsigned(condition: sympy.Basic) -> sympy.Basic:
+    """Write −N ≠ 0 as N ≠ 0."""
+    if isinstance(condition, sympy.Ne) and condition.rhs == 0 and (-condition.lhs).is_Symbol:
+        return sympy.Ne(-condition.lhs, 0, evaluate=False)
+    return condition
+
+
 def _finished(draft: sympy.Tuple, names: Names) -> Short:
     expr, *conditions = draft
     where, definitions = [], {}
@@ -76,6 +83,6 @@ def _finished(draft: sympy.Tuple, names: Names) -> Short:
             definitions[name.func] = sympy.Eq(name.func(x), value, evaluate=False)
         else:
             definitions[name] = where[-1]
-    conditions = [c for c in dict.fromkeys(conditions) if c is not sympy.true]
+    conditions = [c for c in dict.fromkeys(map(_unsigned, conditions)) if c is not sympy.true]
     meanings = tuple((name.name, names.meanings[name.name]) for name in definitions)
     return Short(expr, tuple(conditions), tuple(where), (*definitions.values(),), meanings)
