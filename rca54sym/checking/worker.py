@@ -39,7 +39,7 @@ if sys.platform == "linux":
 
 Result = TypeVar("Result")
 
-_GRACE = 0.75  # seconds past the limit in which a job may still stop by itself
+_GRACE = 0.5  # seconds past the limit in which a job may still stop by itself
 _FOREVER = 1e6  # seconds; the system's timers take no more
 _START = "import sys; sys.path[:] = sys.argv[2:]; __import__(sys.argv[1], fromlist=['_']).main()"
 

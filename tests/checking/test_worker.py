@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 import sympy
 
-from rca54sym import limits
+from rca54sym import check, limits
 from rca54sym.checking import worker
 from rca54sym.checking.reading import read
 from rca54sym.errors import TimeUp
@@ -75,6 +75,13 @@ def test_memory_is_limited(monkeypatch):
     with pytest.raises(worker.OutOfMemory, match="0.05 GB"):
         worker.run(bytearray, 200_000_000, seconds=60)
     assert len(worker.run(bytearray, 1000, seconds=60)) == 1000
+
+
+def test_check_says_undecided_at_either_limit(monkeypatch):
+    assert "within 0.2 s" in check("C(9*10^7) = 0", timeout=0.2).reason
+    if sys.platform == "linux":
+        monkeypatch.setattr(limits, "MEMORY_BYTES", 1_000_000)
+        assert "memory" in check("C(9*10^7) = 0", timeout=60).reason
 
 
 def test_threads_get_their_own_answers():

@@ -60,7 +60,7 @@ LEAVES = {
         Eq(@J, @K) ; 1 <= @J < 4 ; @J > 0 and @J != 2 ; @J = 0 or @J > 3 ; m @D n ; @J > 60
     """),
     "P": patterns("""
-        @U @D 1/3 ; p_l @D p_r ; p_l + p_r @D 1 ; -1 < z < 1 ; s @D @N ; 0 <= nu <= pi
+        @U @D 1/3 ; p_l @D p_r ; p_l + p_r @D 1 ; -1 < z < 1 ; s @D @N ; 0 <= nu <= pi ; 0 <= @U <= 1
         rho @D 1/2 ; p_l^2 = p_r ; (p_l + p_r - p_l p_r)^2 @D 4 p_l p_r ; @B @D @B
     """),
     "R": patterns("@N ; @U ; @U ; @U ; @J ; xi ; rho ; 1 - @U ; p_l - p_r ; lambda ; t_E"),
@@ -111,6 +111,7 @@ LAWS = patterns(r"""
     @E1 = @E1 ; sqrt(@E1)^2 = @E1 ; exp(log(@E1)) = @E1 ; sin(@R1)^2 + cos(@R1)^2 = 1
     @R1^(@I1 + @I2) = @R1^@I1 * @R1^@I2 ; (@R1 * @R2)^@I1 = @R1^@I1 * @R2^@I1
     @I1 = @O1 * floor(@I1/@O1) + mod(@I1, @O1) ; floor(-@I1/2) = -floor((@I1 + 1)/2)
+    cos(@V1 + @R1) = cos(@V1) cos(@R1) - sin(@V1) sin(@R1) ; cos(pi * @I1) = (-1)^@I1
     (-1)^@I1 = 1 - 2 mod(@I1, 2) ; @J1^2 + 2 = @J1 (@J1 + 2) \pmod{2}
     max(@R1, @R2) = (@R1 + @R2 + abs(@R1 - @R2))/2
     @R1^2 + @R2^2 >= 2 * @R1 * @R2 ; abs(@E1) >= 0 ; @R1 < @R1 + 1/1000 ; @E1 + 1 != @E1
@@ -159,6 +160,8 @@ TRAPS = patterns(r"""
     mod(@I1 * @I2, @O1) = mod(@I1, @O1) mod(@I2, @O1) ; max(@E1, @E) = @E1
     @E @D @E ; @E @D @N ; @R @D @R ; @R @D @N ; @Z @D 0 ; @Z @D @N ; @R^2 > 0 ; @Q @D @N
     Piecewise((@E, @C), (@E1, True)) = @E1 ; Piecewise((@E1, @C), (@E, True)) = @E1 for @C
+    exp(i * @V1)^@R1 = exp(i * @V1 * @R1) ; sqrt(1 - cos(@V1)^2) = sin(@V1) ; sin(pi * @R) = 0
+    log(1/@E1) = -log(@E1) ; abs(exp(i * @E)) = 1 ; (@V1^@N1)^@V2 = @V1^(@N1 * @V2)
     @R @D @R for @P ; sum(z^m * @Z1, m, 0, oo) = sum(@Z1 * z^m, m, 0, oo) for @P
     limit(@E1, @U, @N) = @E1 ; diff(@E, @U) @D 0 ; sum(@Z1, t, 0, oo) = sum(@Z1, t, 1, oo)
     sum(@G1^m, m, 0, oo) = 1/(1 - @G1) ; limit(@Z, @J, oo) = 0 ; @Z propto @Z
@@ -217,7 +220,7 @@ class Generator:
             clause = self.fill(choose(CLAUSES[:7] if state != "general" else CLAUSES), 0)
             text += f" {clause}"
         # On an edge of the square, a mean or a limit may be other than inside.
-        inside = state != "edge" and not re.search(r"p_r = 0|p_l = 1$", text)
+        inside = state != "edge" and not re.search(r"p_r = 0|p_l = 1$|0 <= p_", text)
         return Draw(text, state, true and inside)
 
     def fill(self, pattern, depth):
