@@ -150,13 +150,13 @@ class _Forms:
         return self.calculus.run(node)
 
     def _product(self, node: Node) -> Node:
-        """Refuse log a/b. With tr, which is linear, both readings agree."""
+        """Refuse log a/b, which may be log(a)/b or log(a/b)."""
         for part in node.parts[:-1]:
             while part.kind in ("run", "signed"):
                 part = part.parts[-1]
-            if part.kind == "call" and part.marks[0] not in ("tr", "det"):
-                if any(part is operator for operator in self.operators):
-                    self.two_readings(part)
+            is_function = part.kind == "call" and part.marks[0] not in ("tr", "det")
+            if is_function and any(part is operator for operator in self.operators):
+                self.two_readings(part)
         return self.calculus.product(node)
 
     def two_readings(self, call: Node) -> NoReturn:

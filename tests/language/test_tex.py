@@ -3,6 +3,7 @@ r"""The displays of a manuscript are those that TeX prints.
 The second route is pdflatex: one test has it set the cases of PRINTED, and reads the page back.
 """
 
+import random
 import re
 import shutil
 import subprocess
@@ -78,11 +79,11 @@ def test_what_is_printed(tmp_path, text, wanted):
     assert shown(found(tmp_path, text)) == wanted
 
 
-@pytest.mark.skipif(not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="no TeX")
-def test_pdflatex_prints_the_same(tmp_path):
-    pages = "\n\\newpage\n".join(
-        f"{{a {text}\n}}\\global\\let\\x\\undefined" for text, _ in PRINTED
-    )
+def digits_on_the_page(tmp_path, texts):
+    """Have pdflatex set each text on a page of its own."""
+    if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
+        pytest.skip("no TeX")
+    pages = "\n\\newpage\n".join(f"{{a {text}\n}}\\global\\let\\x\\undefined" for text in texts)
     (tmp_path / "a.tex").write_text(
         r"\documentclass{article}\usepackage{amsmath,ifthen,url}\pagestyle{empty}"
         rf"\begin{{document}}{pages}\end{{document}}"
@@ -92,8 +93,53 @@ def test_pdflatex_prints_the_same(tmp_path):
     )
     subprocess.run(["pdftotext", "-layout", "a.pdf"], cwd=tmp_path, check=True)
     pages = (tmp_path / "a.txt").read_text(encoding="utf-8").split("\f")[:-1]
-    digits = [re.sub(r"\D", "", page) for page in pages]
+    return [re.sub(r"\D", "", page) for page in pages]
+
+
+def test_pdflatex_prints_the_same(tmp_path):
+    digits = digits_on_the_page(tmp_path, [text for text, _ in PRINTED])
     assert digits == [wanted.replace("|", "") for _, wanted in PRINTED]
+
+
+# In these, N is a macro, V is a value that uses only later macros, and B is further TeX.
+STATEMENTS = r"""
+    \def<N>{<V>} \gdef<N>{<V>} \edef<N>{<V>} \xdef<N>{<V>} \global\def<N>{<V>} \renewcommand<N>{<V>}
+    \providecommand{<N>}{<V>} \let<N>=\z \global\let<N>\z \RenewDocumentCommand<N>{}{<V>}
+    \expandafter\def\expandafter<N>\expandafter{<V>} \atrue\relax \afalse\relax \global\atrue\relax
+    \[<N><V>\] $$<N>$$ \begin{gather*}<N>\\<V>\end{gather*} \begin{w}<N>\end{w} \d{<N>} \d[<V>]<N>
+    \[\def<N>{<V>}<N>\] \[{\def<N>{<V>}}<N>\ifa<V>\fi\] \g{<N>} $\def<N>{<V>}a$$a$
+""".split()
+BLOCKS = r"""
+    {<B>} \begingroup<B>\endgroup \begin{center}<B>\end{center} \textbf{<B>} \g{<B>} \ifa<B>\fi
+    \ifa<B>\else<B>\fi \unless\ifa<B>\fi \iffalse<B>\else<B>\fi \ifx\y\z<B>\else<B>\fi
+    \ifnum\z>4\relax<B>\else<B>\fi \ifcase\z\relax<B>\or<B>\else<B>\fi
+    \ifthenelse{\equal{\y}{\z}}{<B>}{<B>} \ifthenelse{\boolean{a}}{<B>}{<B>}
+""".split()
+START = r"""
+    \gdef\x{1}\gdef\y{2}\gdef\z{3}\newif\ifa\global\afalse\def\g#1{}
+    \renewcommand\d[2][0]{\[#1#2\]}\newenvironment{w}{\[\y}{\x\]}
+"""
+
+
+def program(rng, depth=3):
+    def filled(pattern):
+        name = rng.choice("xyz")
+        if name == "z" and r"\z" in pattern:
+            name = "x"
+        values = [*"0123456789", *("\\" + later for later in "xyz" if later > name)]
+        pattern = pattern.replace("<N>", f"\\{name} ")
+        pattern = re.sub("<V>", lambda _: rng.choice(values), pattern)
+        return re.sub("<B>", lambda _: f" {program(rng, depth - 1)} ", pattern)
+
+    kinds = STATEMENTS + BLOCKS * (depth > 0)
+    return " ".join(filled(rng.choice(kinds)) for _ in range(rng.randint(1, 1 + depth)))
+
+
+def test_random_programs_print_what_pdflatex_prints(tmp_path, count=150):
+    rng = random.Random(0)
+    texts = [START + program(rng) + r" \[\x\y\z\]" for _ in range(count)]
+    for text, digits in zip(texts, digits_on_the_page(tmp_path, texts), strict=True):
+        assert re.sub(r"[|{}\\]", "", shown(found(tmp_path, text))) == digits, text
 
 
 @pytest.mark.parametrize(

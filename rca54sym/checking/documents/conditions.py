@@ -12,7 +12,9 @@ _SETTING = rf"(?:{_PARAMETER}\s*=\s*)+(?:{_PARAMETER}|{_NUMBER})"
 _LEAD = re.compile(r"(?P<sign>\(\s*)?(?P<word>(?:for|if|at|when|with|\\forall)\b\s*(?:all\b)?)?\s*")
 _COMMA = r"\s*(?:,|\band\b)\s*"
 
-_ON_AN_INDEX = re.compile(r"(?:\d+\s*(?:<=?|\\leq?)\s*)?(?:[mnt]|[sb]_\{?\d+\}?)(?![\w(])")
+_NAMES_A_VALUE = re.compile(
+    r"(?![mnt]\s*=|[sb]_\{?\d)\\?[A-Za-z]+(?:_\w|_\{[^{}]*\})?(?:\([^()]*\))?\s*:?="
+)
 _IN_WORDS = re.compile(
     r"\\(?:text|mbox|textrm)\s*\{[^{}]*"
     r"\b(?:for|if|iff|at|when|with|provided|unless|only|assuming|given|case|limit)\b"
@@ -43,15 +45,16 @@ def _conditions(text: str) -> list[str]:
     is_marked = lead["sign"] or lead["word"]  # a bare p_l = p_r may be a formula of its own
     parts = re.split(_COMMA, text)
     for part in parts:
-        if not (_is_on_index(part) or (is_marked and re.fullmatch(_SETTING, part))):
+        if not (_is_a_range(part) or (is_marked and re.fullmatch(_SETTING, part))):
             return []
     return parts
 
 
-def _is_on_index(text: str) -> bool:
+def _is_a_range(text: str) -> bool:
     in_range = rf"(?:\d+\s*{_RELATION}\s*)?[mnt]\s*{_RELATION}\s*\d+"
+    bounded = rf"(?:-?\d+\s*{_RELATION}\s*)?(?:[sz]|\|\s*[sz]\s*\|)\s*(?!=){_RELATION}\s*\d+"
     congruent = r"[mnt]\s*\\equiv\s*\d+\s*\\pmod\s*(?:\{\d+\}|\d)"
-    return re.fullmatch(rf"{in_range}|{congruent}|[mnt]\s+(?:even|odd)", text) is not None
+    return re.fullmatch(rf"{in_range}|{bounded}|{congruent}|[mnt]\s+(?:even|odd)", text) is not None
 
 
 def may_be_one(text: str) -> bool:
@@ -60,9 +63,9 @@ def may_be_one(text: str) -> bool:
 
 
 def restricted(text: str, conditions: list[str]) -> str:
-    """Return a formula with its conditions: `for` on indices and bits, and else `where`."""
-    ranges = [condition for condition in conditions if _ON_AN_INDEX.match(condition)]
-    values = [condition for condition in conditions if condition not in ranges]
+    """Return a formula with its conditions: `where` if a name gets a value, and else `for`."""
+    values = [condition for condition in conditions if _NAMES_A_VALUE.match(condition)]
+    ranges = [condition for condition in conditions if condition not in values]
     if conditions:
         text = text.rstrip(" .,;")
     if ranges:

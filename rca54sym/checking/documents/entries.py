@@ -109,7 +109,7 @@ def _as_equation(text: str) -> tuple[str, bool]:
     last = sides[-1].rstrip(" .")
     if relations[-1] == "=:":
         return f"{last} := {' = '.join(sides[:-1])}", False
-    if relations[-1] == r"\equiv" and _ONE_NAME.fullmatch(last):
-        if len(sides) > 2 or not _ONE_NAME.fullmatch(sides[0]):
-            sides = [last, *sides[:-1]]
+    names_the_left = len(sides) == 2 and _ONE_NAME.fullmatch(sides[0])
+    if relations[-1] == r"\equiv" and _ONE_NAME.fullmatch(last) and not names_the_left:
+        sides = [last, *sides[:-1]]
     return " = ".join(sides), has_identity

@@ -25,22 +25,22 @@ class Judge:
     seconds: float
     own: set[str]
 
-    @property
-    def _symbols(self) -> list[str]:
-        return getattr(self.vocabulary, "symbols", [])
-
     def read(self, text: str, defined: Mapping[str, Node], manuscript: bool = False) -> Formula:
         """Parse a formula, with the definitions that it needs."""
-        return read(text, manuscript, symbols=self._symbols, defined=defined)
+        return read(text, manuscript, symbols=self.vocabulary.symbols, defined=defined)
 
     def is_parameter(self, name: str) -> bool:
         """Return whether a name is a parameter of the state, which cannot be defined."""
-        return name in COORDINATES or name in self._symbols
+        return name in COORDINATES or name in self.vocabulary.symbols
+
+    def is_variable(self, name: str) -> bool:
+        """Return whether a name is one of our variables, and not a symbol of the state."""
+        return name in VARIABLES and name not in self.vocabulary.symbols
 
     def is_known(self, name: str) -> bool:
         """Return whether a name has a meaning before the author gives it one."""
         disowned = name in self.own or (_WORD.fullmatch(name) and "q" in self.own)
-        return not disowned and (is_ours(name) or name in self._symbols)
+        return not disowned and (is_ours(name) or name in self.vocabulary.symbols)
 
     def unknown(self, formula: Formula) -> list[str]:
         """Return the names in a formula that are neither ours nor defined."""

@@ -10,7 +10,7 @@ from dataclasses import replace
 from rca54sym.checking.documents import conditions, reasons
 from rca54sym.checking.documents.entries import COMMENT, Entry, collect
 from rca54sym.checking.documents.judge import COORDINATES, Judge, definition_result, unread
-from rca54sym.checking.documents.names import Names
+from rca54sym.checking.documents.names import FREE_VARIABLES, Names
 from rca54sym.checking.matrices.components import is_scalar
 from rca54sym.checking.reading import VARIABLES
 from rca54sym.checking.verdict import Verdict
@@ -146,7 +146,7 @@ class _Manuscript:
                     verdict = self.decided(entry, self.read(entry, _text(*shorter)))
                 except ValueError:
                     return skipped
-                return replace(verdict, note=reasons.left_out(readable))
+                return _noted(verdict, reasons.left_out(readable))
         entry.is_condition |= conditions.may_be_one(text)
         return skipped
 
@@ -177,11 +177,16 @@ class _Manuscript:
                 return _to_define(unread("skipped", str(formula), reason), name)
         verdict = self.judge.decide(formula)
         if verdict.status == "proved":
-            return verdict
+            is_whole = "x" in names_in(formula) and self.judge.is_variable("x")
+            return _noted(verdict, "x is taken to be a whole number.") if is_whole else verdict
         if _is_condition(formula) or (entry.is_remark and _is_constraint(formula)):
             entry.is_condition = True
             reason = "this sets a value or a range, and claims nothing."
             return unread("skipped", verdict.read_as, reason)
+        if verdict.status == "refuted" and (variable := _solved_for(formula)):
+            entry.is_condition = True
+            reason = f"it does not hold for every {variable}, and may be a condition on it."
+            return replace(unread("skipped", verdict.read_as, reason), remedy=COMMENT + "where ...")
         return verdict
 
     def skipped(self, entry: Entry, text: str, error: ValueError | None) -> Verdict:
@@ -231,14 +236,16 @@ class _Manuscript:
                     reason = self.names.ambiguous[name] + "."
                     return _to_define(unread("skipped", verdict.read_as, reason), name)
                 doubt = name, f"{name} is defined only later, at {definition.place}"
-                note = f"{name} is taken from {definition.place}."
-                verdict = replace(verdict, note=f"{verdict.note or ''} {note}".strip())
+                verdict = _noted(verdict, f"{name} is taken from {definition.place}.")
             elif name in self.names.unsure and not (definition and definition.is_sure):
                 doubt = name, self.names.unsure[name]
         if verdict.status != "refuted":
             return verdict
         if "i" in entry.uses - self.names.definitions.keys() and _CAPITAL_I.search(entry.text):
             doubt = "I", "I may not be the imaginary unit"
+        if "/" in dict(verdict.point).get("k", "") and self.judge.is_variable("k"):
+            reason = "it is false for a real k, but k may be a whole number."
+            return replace(unread("skipped", verdict.read_as, reason), remedy=COMMENT + "k := m")
         if doubt:
             reason = f"it is false as we read it, but {doubt[1]}."
             remedy = _to_own if self.judge.is_known(doubt[0]) else _to_define
@@ -258,6 +265,10 @@ def _without_left(chain: rows.Chain) -> rows.Chain:
     return rows.Chain(chain.sides[1:], chain.relations[1:])
 
 
+def _noted(verdict: Verdict, note: str) -> Verdict:
+    return replace(verdict, note=f"{verdict.note or ''} {note}".strip())
+
+
 def _to_define(verdict: Verdict, name: str) -> Verdict:
     return replace(verdict, remedy=f"{COMMENT}{leaf('name', name[:40])} := ...")
 
@@ -272,6 +283,13 @@ def _is_condition(formula: Formula) -> bool:
     lone = [side.name in _FREE for side in sides]
     only_numbers = all(alone or not names_in(side) for alone, side in zip(lone, sides))
     return any(lone) and (only_numbers or names_in(formula.body) <= set(VARIABLES))
+
+
+def _solved_for(formula: Formula) -> str | None:
+    """Return the variable for which a formula such as det(z - T) = 0 may be meant to be solved."""
+    variables = names_in(formula).intersection(FREE_VARIABLES).difference(formula.dialect.symbols)
+    has_a_number = not all(map(names_in, formula.body.bare.parts))
+    return min(variables) if variables and has_a_number else None
 
 
 def _is_constraint(formula: Formula) -> bool:

@@ -20,7 +20,8 @@ from rca54sym.language.tex.rows import Chain
 from rca54sym.language.tex.tokens import Place
 
 DEFINING = (":=", r"\coloneq", r"\coloneqq")
-_REALS = ("x", "k", "nu", "s", "z")
+_PAIRED_PARAMETERS = ("p_l", "p_r"), ("p_r", "p_l")
+FREE_VARIABLES = ("x", "k", "nu", "s", "z")
 _BY_BITS = re.compile(r"_.*(?:[sb]_|\^|brace)")
 _ONLY_WITH_MORE = (*notation.LETTERS, *notation.WORDS, *notation.BIT_FUNCTIONS)
 """Names that are ours only with a subscript or arguments: p alone is not our p_{01}."""
@@ -71,7 +72,7 @@ def _is_a_quantity(name: str, value: str) -> bool:
     """Return whether a variable's or constant's name is put to a new use, unlike in t = 2m."""
     if re.search(r"p_|\\(?:xi|omega|[lL]ambda|rho)", value):
         return True
-    return name in _REALS and re.search(r"[_(]|e\}?\^|\\exp", value) is not None
+    return name in FREE_VARIABLES and re.search(r"[_(]|e\}?\^|\\exp", value) is not None
 
 
 class Names:
@@ -100,7 +101,7 @@ class Names:
         if formula.body.kind != "definition":
             return None
         name = defined_name(formula.body)
-        if reasons.foreign(chain.sides[0]):
+        if reasons.foreign(chain.sides[0]) or notation.halves(name) in _PAIRED_PARAMETERS:
             return None
         if chain.relations[0] not in DEFINING and not self._is_new(formula, chain):
             return None

@@ -17,8 +17,9 @@ _SCRIPT = r"\s*_\s*(?:\{([^{}]*)\}|([A-Za-z0-9]\w*|[-+]))"
 _SUBSCRIPT = re.compile(_SCRIPT, re.ASCII)
 _NAME = rf"\\?([A-Za-z][A-Za-z0-9]*)((?:\s*')*)(?:{_SCRIPT})?('*)"
 _WHOLE = re.compile(_NAME, re.ASCII)
+_LAYOUT = r"(?:[\s$&]|\\(?:cr|q?quad)(?![A-Za-z]))*"
 _HEAD = re.compile(
-    rf"[\s$&]*\(?{_NAME}\)?\s*([(\[][^()\[\]]*[)\]])?[\s&]*(:=|\\coloneqq|=)", re.ASCII
+    rf"{_LAYOUT}\(?{_NAME}\)?\s*([(\[][^()\[\]]*[)\]])?{_LAYOUT}(:=|\\coloneqq|=)", re.ASCII
 )
 _CLAUSE = re.compile(r"(?<![A-Za-z\\])(?:where|for|and)(?![A-Za-z])|[][(){},;]")
 _ARGUMENTS = re.compile(r"\s*\(\s*\\?([a-z_{}\s]{2,12}),\s*\\?([a-z_{}\s]{2,12})\)")

@@ -3,6 +3,7 @@ r"""From the tokens of a display to text that means what the printed page shows.
 Braces do not print: 2{a + b} shows 2a + b. A script takes one token: x^2m shows x² m.
 """
 
+import re
 from typing import NamedTuple
 
 from rca54sym.language.tex.standard import commands
@@ -15,6 +16,10 @@ _ONE_ARGUMENT = {"^", "_"} | commands(
 )
 _FONT_SWITCHES = commands("rm bf it sf tt cal scriptstyle scriptscriptstyle")
 _OPERATORS = set("+-=<>") | commands("pm mp")
+_BLANKS = {r"\,": 1.7, r"\:": 2.2, r"\;": 2.8, "\\ ": 3.3, "~": 3.3, r"\enspace": 5, r"\enskip": 5}
+_UNITS = {"pt": 1, "bp": 1, "px": 1, "mu": 0.56, "mm": 2.85, "ex": 4.3, "em": 10, "cm": 28.5}
+_WIDE = 6.5
+"""Widths are in points, for a font of 10. From this one on, a space may part two formulas."""
 
 
 class Printed(NamedTuple):
@@ -29,7 +34,12 @@ def printed(tokens: list[Token]) -> Printed:
     pieces: list[str] = []
     places: list[Place] = []
     last = before_last = " "
+    gap = 0.0
     for text, place in _without_idle_braces(tokens):
+        if text != " ":
+            gap = gap + _BLANKS[text] if text in _BLANKS else 0
+        if text in _BLANKS and gap >= _WIDE:
+            text = r"\quad"
         if text in (r"\eqno", r"\leqno"):
             break
         ends_a_script = before_last in ("^", "_") and last.isalnum() and text.isalpha()
@@ -40,6 +50,14 @@ def printed(tokens: list[Token]) -> Printed:
         if text != " " or last not in ("^", "_"):
             last, before_last = text.strip() or " ", last
     return Printed("".join(pieces), places)
+
+
+def is_narrow(width: str) -> bool:
+    """Return whether a width such as 2pt is surely too small to part two formulas."""
+    match = re.fullmatch(r"(\d{1,9}\.?\d*|\.\d+)\s*([a-z]{2})", width.strip())
+    if match and match[2] in _UNITS:
+        return float(match[1]) * _UNITS[match[2]] < _WIDE
+    return width.strip().startswith("-")
 
 
 class _Braces(NamedTuple):

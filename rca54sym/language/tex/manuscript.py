@@ -13,6 +13,7 @@ from rca54sym.language.tex.conditionals import Conditionals
 from rca54sym.language.tex.defining import Definitions
 from rca54sym.language.tex.expansion import Expander, Rule
 from rca54sym.language.tex.files import Files
+from rca54sym.language.tex.layout import is_narrow
 from rca54sym.language.tex.macros import Builtin, Macro
 from rca54sym.language.tex.stream import TooLong
 from rca54sym.language.tex.tokens import Place, Source, Token, is_word, spelled, tokenize
@@ -83,6 +84,7 @@ class _Reader:
             r"\@shortverb": self.new_short_verbatim,
             r"\ExplSyntaxOn": self.expl3,
             r"\setbox": self.hidden_box,
+            **dict.fromkeys(standard.commands("hspace mspace hskip mskip kern mkern"), self.space),
             r"\relax": lambda _: None,
             r"\@position": self.position,
             r"\begin": self.begin,
@@ -323,6 +325,19 @@ class _Reader:
             opening, closing = Token("{", token.place), Token("}", token.place)
             above, below = self.stream.argument(), self.stream.argument()
             self.stream.push([opening, *above, closing, opening, *below, closing])
+
+    def space(self, token: Token) -> None:
+        r"""Print a space of a given width as a blank, or as \quad if it may part two formulas."""
+        if not self.display:
+            return
+        self.stream.take("*")
+        if self.stream.peek() == "{":
+            width = self.expander.name()
+        else:
+            width = ""
+            while not re.search(r"[a-z]{2}|\\", width) and (part := self.expander.next()):
+                width += part.text
+        self.print_text(" " if is_narrow(width) else r"\quad", token.place)
 
     # Changes to the way that characters are read
 

@@ -45,11 +45,25 @@ _STARTS_WITH_WORDS = re.compile(
 _ENDS_OPEN = re.compile(
     rf"(?:{_OPERATOR}|{_RELATION}|\\forall|\\text\s*\{{[^{{}}]*[a-z]\s*\}}){_SPACE}$"
 )
-_SYSTEM = re.compile(r"\s*\\left\s*\\\{((?:(?!\\left\s*\\\{).)*)\\right\s*\.[\s.,;]*", re.DOTALL)
+_SYSTEMS = (
+    r"\s*\\left\s*\\\{((?:(?!\\left\s*\\\{).)*)\\right\s*\.[\s.,;]*",
+    r"\s*\\begin\{(?:d?cases\}|array\}\s*\{[^{}]*\})((?:(?!\\begin).)*)\\end\{\w+\}[\s.,;]*",
+)
+"""What may stand round all the formulas of a display."""
+
+_REPEATED_SIGN = re.compile(
+    r"([-+=]|\\times|\\cdot)(?=\s*\\\\(?:[\s&]|\\q?quad|\{\})*\1(?![a-z]))"
+)
+_LABELS = {
+    r"(?<![)\]\d])\^\s*\{\s*\(\s*\w+\s*\)\s*\}": "a superscript in brackets is a label",
+    r"(?<![A-Za-z])[sb]_\{?\d+\}?\s*\^\s*\{?\s*[t01](?![\d/])": "a bit's superscript is a time",
+}
 _UPRIGHT = re.compile(
     r"([_^]\s*\{?\s*)?(?:\\(?:text|textrm|textnormal|mathrm|mbox)\s*\{?|\{\s*\\rm)"
     r"\s*([kmnstxzACPSTW]{1,3})\s*\}"
 )
+_MAY_BE_NEW = "a part starts with a sign and has a relation, so it may be a new formula."
+_MAY_CONTINUE_ANY = "its row holds several formulas, and the next row may continue any of them."
 _IN_A_TERM = set("+-*/^_'|!.") | commands(
     GREEK
     + r"""
@@ -94,16 +108,16 @@ class _Fragment:
 def formulas(display: Printed, single: bool) -> Iterator[Found]:
     """Yield the formulas of a display. If it is `single`, only punctuation starts a new one."""
     whole = display.text
-    if system := _SYSTEM.fullmatch(whole):
-        whole = " " * system.start(1) + system[1]
+    for pattern in _SYSTEMS:
+        if system := re.fullmatch(pattern, whole, re.DOTALL):
+            whole = " " * system.start(1) + system[1]
+    whole = _REPEATED_SIGN.sub(lambda sign: " " * len(sign[0]), whole)  # as in a - \\ - b
     groups, unclear = _joined(_fragments(whole), single)
     for k, group in enumerate(groups):
         first = group[0]
         text = whole[first.start : group[-1].end]
         place = display.places[first.start + len(text) - len(text.lstrip())]
-        problem = _misleading(text)
-        if k in unclear:
-            problem = "a row starts with a sign and has a relation, so it may be a new formula."
+        problem = unclear.get(k) or _misleading(text)
         yield Found(place, text.strip(), problem, starts_row="\\\\" in first.separator)
 
 
@@ -131,6 +145,9 @@ def _misleading(text: str) -> str | None:
         return "TeX lowers only the first digit of a subscript. Add braces."
     if match := re.search(r"\^\s*([-+(\[])\s*[\w\\(]", text):
         return f"TeX raises only the {match[1]} of this exponent. Add braces."
+    for pattern, reason in _LABELS.items():
+        if re.search(pattern, text):
+            return f"{reason}, and not a power."
     if re.search(r"(?<!\\)!\s*=", text):
         return r"TeX prints != as a factorial and an equals sign. Write \neq."
     return None
@@ -166,16 +183,20 @@ def _fragments(text: str) -> list[_Fragment]:
     return fragments
 
 
-def _joined(fragments: list[_Fragment], single: bool) -> tuple[list[list[_Fragment]], set[int]]:
-    """Return the fragments of each formula, and the numbers of those whose extent is unclear."""
+def _joined(
+    fragments: list[_Fragment], single: bool
+) -> tuple[list[list[_Fragment]], dict[int, str]]:
+    """Return the fragments of each formula, and by number why the extent of some is unclear."""
     groups = [fragments[:1]] if fragments else []
-    unclear = set()
+    unclear = {}
     has_relation = False
+    first_in_row = 0
     for k in range(1, len(fragments)):
         previous, fragment = fragments[k - 1], fragments[k]
         has_relation |= previous.related
         before = previous.text.rstrip()[-40:]
         punctuated = bool(re.search("[,;.]|and", fragment.separator)) or before.endswith(".")
+        starts_row = "\\\\" in fragment.separator
         if (
             not (fragment.related or _is_left_side(fragments, k))
             or _STARTS_WITH_RELATION.match(fragment.text)
@@ -186,11 +207,23 @@ def _joined(fragments: list[_Fragment], single: bool) -> tuple[list[list[_Fragme
             groups[-1].append(fragment)
         elif not punctuated and fragment.related and _STARTS_WITH_OPERATOR.match(fragment.text):
             groups[-1].append(fragment)
-            if not fragment.separator.strip("\\"):
-                unclear.add(len(groups) - 1)
+            is_indented = starts_row and fragment.separator.strip("\\")
+            if not is_indented and fragment.separator.strip("&"):
+                unclear[len(groups) - 1] = _MAY_BE_NEW
         else:
             groups.append([fragment])
             has_relation = False
+            first_in_row = len(groups) - 1 if starts_row else first_in_row
+            continue
+        in_columns = any("&" in part.separator for part in groups[first_in_row][1:])
+        if (
+            starts_row
+            and "&" in fragment.separator
+            and in_columns
+            and not _ENDS_OPEN.search(before)
+        ):
+            row = range(first_in_row, len(groups))
+            unclear.update(dict.fromkeys(row if len(row) > 1 else (), _MAY_CONTINUE_ANY))
     return groups, unclear
 
 

@@ -87,11 +87,11 @@ PRELUDE = r"""
 \DeclareDocumentCommand\replaced{om}{#2\setbox}
 
 % What prints nothing of a formula
-\let\nonumber\empty \let\notag\empty \let\fl\empty \let\allowbreak\empty \let\hfill\empty
+\let\nonumber\empty \let\notag\empty \let\fl\empty \let\allowbreak\empty \def\hfill{\quad}
 \let\displaystyle\empty \let\qedhere\empty \let\mathstrut\empty \let\strut\empty \let\nobreak\empty
 \let\phantom\@gobble \let\hphantom\@gobble \let\vphantom\@gobble \let\noalign\@gobble
 \DeclareDocumentCommand\label{om}{} \DeclareDocumentCommand\tag{sm}{}
-\DeclareDocumentCommand\hspace{sm}{ } \DeclareDocumentCommand\vspace{sm}{}
+\DeclareDocumentCommand\vspace{sm}{}
 \DeclareDocumentCommand\displaybreak{o}{} \DeclareDocumentCommand\MoveEqLeft{o}{}
 \DeclareDocumentCommand\color{om}{} \DeclareDocumentCommand\textcolor{omm}{#3}
 \DeclareDocumentCommand\IEEEyesnumber{s}{} \let\IEEEnonumber\IEEEyesnumber
