@@ -33,6 +33,7 @@ _TITLES = {
     "autocorrelation": "The autocorrelation",
     "spectrum": "The power spectrum",
     "counting": "Counting statistics",
+    "spacetime": "Space and time",
 }
 _WORDING = {  # the labels that users refer to, and sentences that say more than a `meaning`
     "C(2*m)": ("autocorrelation-even", r"At even times, for $m \ge 0$"),
@@ -92,8 +93,8 @@ def parts_of(subject: Subject) -> dict[str, Part]:
     parts["time-state"] = Part("The time state", list(_time_state(subject)))
     parts["eigenvalues"] = Part("Eigenvalues", [_eigenvalues(subject)])
     for quantity in quantities.QUANTITIES:
-        needs_space = Argument.SITE in quantity.arguments or quantity.part == "spacetime"
-        if quantity.part and not (needs_space and isinstance(state, TimeState)):
+        lacking = quantity.part == "spacetime" and not isinstance(state, Equilibrium | SolitonGas)
+        if quantity.part and not lacking:
             title = _TITLES.get(quantity.part, quantity.part.replace("-", " ").capitalize())
             part = parts.setdefault(quantity.part, Part(prose(title), []))
             part.paragraphs.extend(_of_quantity(subject, quantity))

@@ -29,24 +29,6 @@ def latex_entries(entries: Iterable[tuple[str, str]]) -> str:
     return f"\\begingroup\\raggedright\n{body}\\par\\endgroup\\smallskip\n"
 
 
-def latex_table(
-    shares: Sequence[float], header: Sequence[str], rows: Iterable[Sequence[str]]
-) -> str:
-    """Return a table of LaTeX cells that breaks across pages without any package."""
-
-    def line(cells: Sequence[str]) -> str:
-        boxes = (
-            rf"\parbox[t]{{{share}\linewidth}}{{\raggedright\small {cell}\strut}}"
-            for share, cell in zip(shares, cells)
-        )
-        return r"\noindent" + "\\hfill\n".join(boxes) + "\\par\\smallskip\n"
-
-    head = (
-        line([rf"\textbf{{{cell}}}" for cell in header]) + "\\hrule\\smallskip\n" if header else ""
-    )
-    return head + "".join(map(line, rows))
-
-
 def hanging(label: str, text: str, indent: int | None = None) -> str:
     """Return `text` wrapped beside `label`."""
     return textwrap.fill(
