@@ -27,8 +27,20 @@ from rca54sym.output.figures import (
     spectrum,
     waiting_times,
 )
+from rca54sym.output.spacetime_figures import light_cone, profile, structure_factor
 
-__all__ = ["autocorrelation", "decay", "ratio", "save", "spacetime", "spectrum", "waiting_times"]
+__all__ = [
+    "autocorrelation",
+    "decay",
+    "light_cone",
+    "profile",
+    "ratio",
+    "save",
+    "spacetime",
+    "spectrum",
+    "structure_factor",
+    "waiting_times",
+]
 
 _FIGURES: dict[str, Callable[..., Axes]] = {
     "spacetime": spacetime,
@@ -37,6 +49,9 @@ _FIGURES: dict[str, Callable[..., Axes]] = {
     "waiting-times": waiting_times,
     "ratio": ratio,
     "spectrum": spectrum,
+    "profile": profile,
+    "light-cone": light_cone,
+    "structure-factor": structure_factor,
 }
 _NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 

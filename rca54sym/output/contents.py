@@ -15,6 +15,7 @@ import sympy
 from rca54sym import symbols
 from rca54sym.model import quantities
 from rca54sym.model.quantities import Argument, Quantity
+from rca54sym.model.spacetime.methods import InSpaceAndTime
 from rca54sym.model.states.boundary import BoundaryDrivenChain
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.states.soliton_gas import SolitonGas
@@ -47,6 +48,7 @@ _WORDING = {  # the labels that users refer to, and sentences that say more than
     "p_E(t)": ("exchange", r"The distribution of the exchange time, for $t \ge 1$"),
     "p_P(t)": ("persistence", r"The distribution of the persistence time, for $t \ge 1$"),
     "cumulant(1)": ("cumulants", "The first cumulants of the number of ones, per time step"),
+    "C(x, t)": ("spacetime", "At any site and time"),
     "scgf(s)": ("scgf", "Their generating function"),
 }
 _MATRICES = "The matrices of the odd and the even sites, and the vectors at the two ends"
@@ -93,7 +95,7 @@ def parts_of(subject: Subject) -> dict[str, Part]:
     parts["time-state"] = Part("The time state", list(_time_state(subject)))
     parts["eigenvalues"] = Part("Eigenvalues", [_eigenvalues(subject)])
     for quantity in quantities.QUANTITIES:
-        lacking = quantity.part == "spacetime" and not isinstance(state, Equilibrium | SolitonGas)
+        lacking = quantity.part == "spacetime" and not isinstance(state, InSpaceAndTime)
         if quantity.part and not lacking:
             title = _TITLES.get(quantity.part, quantity.part.replace("-", " ").capitalize())
             part = parts.setdefault(quantity.part, Part(prose(title), []))

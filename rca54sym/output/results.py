@@ -24,6 +24,9 @@ from rca54sym.symbolic.roots import PolyRoot
 _RESERVED = sympy.symbols("theta gamma kappa phi h S T C nu_0")
 """The letters of left sides and sentences, which no part of a formula may get as its name."""
 
+_HELD_TOGETHER = r"\begingroup\sloppy\postdisplaypenalty=10000 \interdisplaylinepenalty=10000"
+"""Keeps a note on the page of its display."""
+
 _GLOSSARY = {
     "maxroot": r"$\operatorname{maxroot}$ is the largest real root of a polynomial",
     "CRootOf": (
@@ -112,8 +115,7 @@ class Results:
             self._homes.setdefault(name.partition("(")[0], label)
         if not notes:
             return rows
-        opening = r"\begingroup\sloppy\postdisplaypenalty=10000"  # the note stays with its display
-        return f"{opening}\n{rows}Here {'; '.join(notes)}.\\par\\endgroup\\medskip\n"
+        return f"{_HELD_TOGETHER}\n{rows}Here {'; '.join(notes)}.\\par\\endgroup\\medskip\n"
 
     def _name(self, definition: sympy.Eq) -> str:
         return self._alphabet.symbol(definition.lhs.name)

@@ -13,7 +13,7 @@ _GLYPHS = {
     0.28: r"[ ] | ! . ' , ; : \; \lvert \rvert",
     0.35: r"i l \iota",
     0.39: r"t ( ) \langle \rangle",
-    0.45: r"b c \epsilon \ell \lfloor \rfloor \dagger",
+    0.45: r"b c \epsilon \ell \lfloor \rfloor \lceil \rceil \dagger",
     0.5: r"e j o p q r s 0 1 2 3 4 5 6 7 8 9 / * \{ \} \delta \theta \xi \varepsilon",
     0.55: r"a d g k v y z I \zeta \eta \rho \tau",
     0.6: r"f h n u x \gamma \kappa \lambda \mu \nu \upsilon \phi \partial",

@@ -31,6 +31,11 @@ _FUNCTIONS = {
     "p_E": r"p_{\mathrm{E}}",
     "p_P": r"p_{\mathrm{P}}",
 }
+_FENCES = {
+    "Abs": (r"\lvert ", r"\rvert "),
+    "floor": (r"\lfloor ", r"\rfloor "),
+    "ceiling": (r"\lceil ", r"\rceil "),
+}
 _RELATIONS = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge"}
 _SUMS = sympy.RootSum, NamedRootSum, sympy.Sum
 _LOOSE = sympy.Add, sympy.Piecewise, sympy.Limit, sympy.Product, sympy.Derivative, *_SUMS
@@ -205,8 +210,7 @@ class Setter:
         else:
             above = self.inline(exponent, room)
         named = base in self.names
-        is_wave = isinstance(base, sympy.cos | sympy.sin) and base.args[0].is_Symbol
-        if is_wave and exponent.is_Integer and not named:
+        if isinstance(base, sympy.cos | sympy.sin) and exponent.is_Integer and not named:
             return f"{inner[:4]}^{{{above}}}{inner[4:]}"
         simple = named or base.is_Symbol or base.is_Integer or base is sympy.pi
         return markup.raised(inner if simple and inner[0] != "-" else brackets(inner), above)
@@ -300,8 +304,8 @@ class Setter:
 
         if isinstance(expr, sympy.Tuple):
             return brackets(", ".join(each(expr)))
-        if isinstance(expr, sympy.Abs):
-            return brackets(self.inline(expr.args[0], room), r"\lvert ", r"\rvert ")
+        if type(expr).__name__ in _FENCES:
+            return brackets(self.inline(expr.args[0], room), *_FENCES[type(expr).__name__])
         if isinstance(expr, sympy.binomial):
             return r"\binom{{{}}}{{{}}}".format(*each(expr.args))
         if isinstance(expr, sympy.Max):

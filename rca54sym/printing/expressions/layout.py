@@ -264,7 +264,8 @@ class _Layout:
         front = ""
         if not all(fits(self.setter.whole(value), space) for value in values):
             common = _shared_denominator(values)
-            if not common.is_Rational and fits(self.setter.whole(common), 0.4 * space):
+            spare = min(0.4 * space, space - _CASE_ROOM)
+            if not common.is_Rational and spare > 0 and fits(self.setter.whole(common), spare):
                 values, front = [x / common for x in values], self.setter.whole(common) + " "
         space -= width(front)
         stacks = [markup.stacked(fill(self._cell(value, space), space)) for value in values]

@@ -58,7 +58,7 @@ class Alphabet:
             self._bound.update(binder.variables)
         self._taken |= {self.symbol(x.name) for x in self._bound}
         families = {name.partition("_")[0] for name in self._taken if "_" in name}
-        self._letter = next((letter for letter in "awuvy" if letter not in families), "a")
+        self._letter = next((letter for letter in "aufwv" if letter not in families), "a")
 
     def symbol(self, name: str) -> str:
         """Return the LaTeX of the symbol with this name."""
