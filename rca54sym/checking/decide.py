@@ -14,6 +14,8 @@ from rca54sym.errors import TimeUp
 from rca54sym.language.syntax import Formula
 from rca54sym.model.subject import AnyState
 
+_QUICKLY_READ = 10_000  # characters; the reading of a longer text counts towards the time limit
+
 
 def check(
     text: str | sympy.Basic, *, state: AnyState | None = None, timeout: float = limits.SECONDS
@@ -29,7 +31,12 @@ def check(
     'at p_l = 1/2, p_r = 1/3: the left side is 3/11, the right side is 2/11'
     """
     vocabulary, seconds = vocabulary_of(state), seconds_of(timeout)
-    return decide(read(text, symbols=vocabulary.symbols), vocabulary, seconds)
+    if not (isinstance(text, str) and len(text) > _QUICKLY_READ):
+        return decide(read(text, symbols=vocabulary.symbols), vocabulary, seconds)
+    try:
+        return worker.run(_verdict_on_text, text, vocabulary, seconds=seconds)
+    except (TimeUp, worker.OutOfMemory) as error:
+        return Verdict("undecided", f"{text[:200]}...", str(error), reason=str(error))
 
 
 def seconds_of(timeout: float) -> float:
@@ -47,6 +54,10 @@ def decide(formula: Formula, vocabulary: Vocabulary, seconds: float) -> Verdict:
         return worker.run(_verdict, formula, vocabulary, seconds=seconds)
     except (TimeUp, worker.OutOfMemory) as error:
         return undecided(formula, str(error)).verdict
+
+
+def _verdict_on_text(text: str, vocabulary: Vocabulary) -> Verdict:
+    return _verdict(read(text, symbols=vocabulary.symbols), vocabulary)
 
 
 def _verdict(formula: Formula, vocabulary: Vocabulary) -> Verdict:

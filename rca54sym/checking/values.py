@@ -11,7 +11,7 @@ from rca54sym.checking.decide import seconds_of
 from rca54sym.checking.matrices.components import entries, is_scalar
 from rca54sym.checking.reading import read
 from rca54sym.checking.restriction import restricted
-from rca54sym.checking.vocabulary import INDICES, Vocabulary, kinds_of
+from rca54sym.checking.vocabulary import INDICES, Vocabulary, kinds_of, quantity_of
 from rca54sym.errors import LimitError, Undefined
 from rca54sym.exact.tower import field_of
 from rca54sym.language.meaning import real_arguments
@@ -27,9 +27,7 @@ from rca54sym.symbolic import elementary
 from rca54sym.symbolic.cases import Piecewise
 from rca54sym.symbolic.sums import OPERATIONS, Ranges, has_open_root, stated_condition, work_out
 
-SECONDS = 60.0
-"""The time for one value, which may be a number of a million digits."""
-
+SECONDS = limits.VALUE_SECONDS
 _FAR = 500  # from this time on, digits come from the closed form
 _PARAMETERS = symbols.p_l, symbols.p_r, symbols.xi, symbols.omega
 _DIVIDES_BY_ZERO = "the expression divides by zero. Check its denominators."
@@ -66,7 +64,10 @@ class _Built(NamedTuple):
 
 
 def closed_form(
-    formula: str | sympy.Expr, state: AnyState | None = None, *, timeout: float = SECONDS
+    formula: str | sympy.Expr,
+    state: AnyState | None = None,
+    *,
+    timeout: float = limits.VALUE_SECONDS,
 ) -> sympy.Expr | sympy.ImmutableMatrix:
     """Return the value of a formula, with its sums, limits and derivatives worked out.
 
@@ -142,7 +143,7 @@ def _is_lone(rows: list[list[_Built]]) -> bool:
 def _digits(built: _Built, vocabulary: Vocabulary, digits: int) -> Any:
     """Long times go into a closed form, so the exact value need not fit in memory."""
     gaps: dict[int, sympy.Symbol] = {}
-    terms = {call: vocabulary.term(call.func(*_with_open_gaps(call, gaps))) for call in built.calls}
+    terms = {call: _for_digits(call, vocabulary, gaps) for call in built.calls}
     expr = built.stated(elementary.substituted(built.value, terms))
     values = {x: sympy.Integer(half) for half, x in gaps.items()}
     if unknown := sorted(x.name for x in expr.free_symbols - set(values)):
@@ -254,6 +255,16 @@ def _shortest(expr: sympy.Expr) -> sympy.Expr:
     if has_open_root(reduced) and any(map(has_open_root, powers)):
         return expr
     return min(reduced, expr, key=sympy.count_ops)
+
+
+def _for_digits(
+    call: AppliedUndef, vocabulary: Vocabulary, gaps: dict[int, sympy.Symbol]
+) -> sympy.Expr:
+    """Return a form of a call that can be enclosed without working out the exact number."""
+    far = quantity_of(call).far
+    if far and all(argument.is_Integer for argument in call.args):
+        return far(vocabulary.subject, *call.args)
+    return vocabulary.term(call.func(*_with_open_gaps(call, gaps)))
 
 
 def _with_open_gaps(call: AppliedUndef, gaps: dict[int, sympy.Symbol]) -> list[sympy.Expr]:

@@ -15,8 +15,9 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from rca54sym import symbols
-from rca54sym.checking.ranges import ranges_of
+from rca54sym.checking.ranges import is_allowed, ranges_of
 from rca54sym.checking.reading import read as read
+from rca54sym.errors import Undefined
 from rca54sym.exact.indices import is_index
 from rca54sym.language.arithmetic import Kind
 from rca54sym.language.meaning import Meaning
@@ -29,7 +30,7 @@ from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.subject import AnyState, Subject
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.roots import plain_roots
-from rca54sym.symbolic.sums import Ranges, Worked, work_out
+from rca54sym.symbolic.sums import NotRecurrent, Ranges, Worked, work_out
 
 INDICES = symbols.m, symbols.n, symbols.t, symbols.x
 """The symbols for whole numbers. They run from 0 on, but the site x over all integers."""
@@ -65,7 +66,8 @@ class Vocabulary:
     def __init__(self, state: AnyState | None, fixed: Values = ()) -> None:
         self.subject, self.fixed = Subject.of(state), fixed
         self.term = lru_cache(maxsize=256)(self._term)
-        self.worked = lru_cache(maxsize=64)(self._worked)
+        self._outcome = lru_cache(maxsize=64)(self._worked)
+        self._allows = lru_cache(maxsize=512)(lambda values: is_allowed(self.subject, dict(values)))
         self._at = lru_cache(maxsize=256)(self._made_at)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -111,20 +113,39 @@ class Vocabulary:
         values = tuple((x, point[x]) for x in self.subject.parameters if x in point)
         return self._at(values) if values else self
 
+    def allows(self, point: Mapping[sympy.Symbol, sympy.Expr]) -> bool:
+        """Whether the state is one of probabilities at a point."""
+        return self._allows(tuple(pair for pair in point.items() if pair[0] not in self.indices))
+
     def _made_at(self, values: Values) -> Vocabulary:
         return Vocabulary(self.subject.at(dict(values)).state)
 
     def _term(self, call: AppliedUndef) -> sympy.Expr:
         """Return the value of a call, or its closed form."""
         quantity = quantity_of(call)
-        words, others = iter(call.name.split(":")[1:]), iter(call.args)
+        # The index of a sum arrives as a `Dummy` that runs from 0. A site does not assume that.
+        sites = [x for x, kind in zip(call.args, kinds_of(call)) if kind is Argument.SITE]
+        indices = sympy.Tuple(*sites).atoms(sympy.Dummy)
+        natural = {k: sympy.Dummy(k.name, nonnegative=True) for k in indices}
+        words, others = iter(call.name.split(":")[1:]), iter(call.xreplace(natural).args)
         kinds = _kinds(quantity, len(call.args) + call.name.count(":"))
         arguments = [next(words if kind is Argument.WORD else others) for kind in kinds]
-        return plain_roots(quantity.compute(self.subject, *arguments))
+        value = plain_roots(quantity.compute(self.subject, *arguments))
+        return value.xreplace({own: k for k, own in natural.items()})
 
-    def _worked(self, operation: sympy.Expr) -> Worked:
+    def worked(self, operation: sympy.Expr) -> Worked:
         """Return the value of a sum, a limit or a derivative, and where it converges."""
-        return work_out(operation, self.ranges, self.term)
+        found = self._outcome(operation)
+        if isinstance(found, ValueError):
+            raise found
+        return found
+
+    def _worked(self, operation: sympy.Expr) -> Worked | ValueError:
+        """A refusal is kept too, since it would be met again at every point that is tried."""
+        try:
+            return work_out(operation, self.ranges, self.term)
+        except (NotRecurrent, Undefined) as error:
+            return error
 
 
 def quantity_of(call: AppliedUndef) -> Quantity:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cache, reduce
-from itertools import islice, product, starmap
+from itertools import islice, product
 from math import prod
 from typing import NamedTuple
 
@@ -108,15 +108,6 @@ class NormalForms:
     def difference(self, a: Quotient, b: Quotient) -> Quotient:
         """Return a − b."""
         return self.add(a, b, -ONE)
-
-    def to_sympy(self, x: Quotient) -> sympy.Expr:
-        """Write a normal form out."""
-        top, bottom = (sympy.Add(*starmap(self._term, powers.items())) for powers in x)
-        return top / bottom
-
-    def _term(self, bases: tuple[Scalar, ...], coefficient: Scalar) -> sympy.Expr:
-        powers = (self.field.to_sympy(base) ** index for base, index in zip(bases, self.indices))
-        return sympy.Mul(self.field.to_sympy(coefficient), *powers)
 
     def _product(self, a: Quotient, b: Quotient) -> Quotient:
         return Quotient(_times(a.top, b.top), _times(a.bottom, b.bottom))

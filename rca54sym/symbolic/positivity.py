@@ -101,19 +101,6 @@ def bernstein_signs(f: MPoly) -> set[int]:
     return {(c > 0) - (c < 0) for c in terms.values()} | ({0} if len(terms) < count else set())
 
 
-def bernstein_form(field: Field, f: MPoly) -> tuple[int, sympy.Expr]:
-    """Return s and s·f as a sum of positive multiples of xᵏ(1 − x)ʲ, or 1 and f if it is none."""
-    signs, plain = bernstein_signs(f) - {0}, field.to_sympy(field.reduced(f))
-    if len(signs) > 1 or min(f.coeffs()) > 0:
-        return 1, plain
-    sign, terms = signs.pop(), []
-    for powers, c in _bernstein_terms(f).items():
-        places = zip(field.generators, powers, map(int, f.degrees()))
-        factors = (x**k * (1 - x) ** (degree - k) for x, k, degree in places)
-        terms.append(sympy.Mul(rational(sign * c), *factors))
-    return sign, sympy.Add(*terms)
-
-
 def _bernstein_terms(f: MPoly) -> dict[tuple[int, ...], fmpq]:
     """Put x = u/(1 + u) and clear denominators. This gives Bernstein's, times binomials."""
     degrees = [int(d) for d in f.degrees()]

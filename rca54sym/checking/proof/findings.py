@@ -143,7 +143,7 @@ def _with_repair(formula: Formula, vocabulary: Vocabulary, found: Findings) -> F
     claim, counterexample = found.refuted, found.counterexample
     if not (claim and counterexample and formula.body.bare.marks[claim.link] == "=="):
         return found
-    with suppress(TimeUp):
+    with suppress(TimeUp), limits.share_of_time(0.5):
         for change, changed in repairs.candidates(formula, claim, counterexample):
             if proofs := _proofs_of_repair(changed, vocabulary, claim, counterexample):
                 indices = scope.index_range(proofs)

@@ -13,7 +13,6 @@ from sympy.core.function import AppliedUndef
 
 from rca54sym import limits
 from rca54sym.checking.proof.proving import Attempt
-from rca54sym.checking.ranges import is_allowed
 from rca54sym.checking.statement import Statement
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.errors import TimeUp, Undefined
@@ -99,7 +98,7 @@ def sides_at(statement: Statement, point: Point) -> tuple[sympy.Expr, sympy.Expr
     value = AtPoint(statement.vocabulary, point, statement.indices)
     if not all(map(value.is_true, statement.conditions)):
         raise Undefined("the point is outside the stated range")
-    if not is_allowed(statement.vocabulary.subject, point):
+    if not statement.vocabulary.allows(point):
         raise Undefined("a weight of the state is not positive")
     for kind, expr, path, _ in statement.needs:
         if any(value.is_true(turn.condition) != turn.holds for turn in path):
@@ -182,8 +181,10 @@ def _points(statement: Statement, attempt: Attempt, *, thorough: bool) -> Iterat
         tuple(_UNREMARKABLE[(start + k) % len(_UNREMARKABLE)] for k in range(len(free)))
         for start in (0, 2)
     ]
-    extreme = islice(product(_EXTREME, repeat=len(free)), 27)
-    simple = _simple_points(free, ranges, len(_UNIT) if thorough else 3)
+    # Two sides that are not the same function differ at almost every point.
+    few = statement.relation == "==" and not thorough
+    extreme = islice(product(_EXTREME, repeat=len(free)), 0 if few else 27)
+    simple = _simple_points(free, ranges, len(_UNIT) if thorough else 2 if few else 3)
     for values in dict.fromkeys([*simple, *rounded, *suggested, *unremarkable, *extreme]):
         yield dict(zip(free, values))
 

@@ -29,7 +29,8 @@ def candidates(
             changes, _multiples(body.parts[place], statement, found) if side else ()
         ):
             parts = [node if k == place else part for k, part in enumerate(body.parts)]
-            yield f"{change} {where}", replace(formula, body=body.with_parts(parts))
+            if str(node) != str(body.parts[statement.link + 1 - side]):
+                yield f"{change} {where}", replace(formula, body=body.with_parts(parts))
 
 
 def _renamings(node: Node, statement: Statement) -> Iterator[tuple[str, Node]]:

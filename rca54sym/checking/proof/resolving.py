@@ -31,6 +31,10 @@ from rca54sym.symbolic.sums import OPERATIONS, Divergent
 _NO_VALUE = sympy.zoo, sympy.nan, sympy.oo, -sympy.oo
 
 
+class _NoSumOfPowers(OutOfReach):
+    """A closed form holds a sum of its own, as that of C(x, t) does."""
+
+
 @dataclass
 class Premises:
     """What the resolved form rests on.
@@ -119,6 +123,8 @@ class _Resolver:
             return self.forms.get(expr, self.case.charts.get(expr, expr))
         if isinstance(expr, sympy.Piecewise):
             return self(self._branch(expr))
+        if self.written and isinstance(expr, sympy.Sum):
+            raise _NoSumOfPowers("a closed form in it is no sum of powers")
         if isinstance(expr, OPERATIONS):
             return self._operation(expr)
         if isinstance(expr, sympy.RootSum):
@@ -238,7 +244,10 @@ class _Resolver:
         if Argument.TIMES in kinds:
             for a, b in combinations(call.args, 2):  # settle which comes first
                 index_sign(a - b if least(a - b) is not None else b - a, ">=")
-        return self._closed_form(self.vocabulary.term(call))
+        try:
+            return self._closed_form(self.vocabulary.term(call))
+        except _NoSumOfPowers:
+            return call  # to the normal form it is one more symbol
 
     def _recurrence(
         self, index: sympy.Expr, weights: sympy.Tuple, first: sympy.Tuple

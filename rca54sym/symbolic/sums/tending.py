@@ -1,6 +1,7 @@
 """Limits: of a sequence as its index grows, and of a function as a parameter nears a value."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from math import prod
 from typing import NamedTuple
 
@@ -9,17 +10,21 @@ import sympy
 from rca54sym import limits
 from rca54sym.errors import LimitError, Undefined
 from rca54sym.exact import polynomial
+from rca54sym.exact.kinds import Root
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.sequence import Factors, expand
-from rca54sym.exact.tower import field_of
+from rca54sym.exact.tower import field_of, is_rational_function
 from rca54sym.numeric import numerics
 from rca54sym.symbolic.roots import discriminant
 from rca54sym.symbolic.sums.convergence import ALWAYS, Conditions
 from rca54sym.symbolic.sums.growth import Position
-from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Worked
+from rca54sym.symbolic.sums.nodes import rewritten
+from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Ranges, Worked
 from rca54sym.symbolic.sums.sequences import Sequences
+from rca54sym.symbolic.sums.stand_ins import StandIns
 
 _NO_LIMIT = "there is no finite limit: the expression grows or keeps oscillating. Rescale it."
+_ANALYTIC = sympy.Add, sympy.Mul, sympy.Pow, sympy.exp, sympy.log, sympy.cos, sympy.sin, Root
 _DERIVATIVES = 12  # a function that vanishes to a higher order is given up
 
 
@@ -123,6 +128,76 @@ def _smaller(conditions: Conditions, factors: Factors, root: Scalar) -> Worked:
             scaled: Polynomial = [c * root ** (n + 1 - len(f)) for n, c in enumerate(f)]
             found = found.given(conditions.dies_out(scaled))
     return found
+
+
+def at_point(
+    body: sympy.Expr, x: sympy.Symbol, target: sympy.Expr, ranges: Ranges
+) -> Worked | None:
+    """Return a limit by putting the target in, or None unless every part is analytic there.
+
+    What does not hold x goes by a short name, so that the derivatives in `body` stay small.
+    """
+    names: dict[sympy.Basic, sympy.Dummy] = defaultdict(sympy.Dummy)
+
+    def shortened(part: sympy.Basic) -> sympy.Basic | None:
+        if isinstance(part, sympy.Derivative) and set(part.variables) == {x}:
+            return rewritten(part.expr, shortened).diff(x, part.derivative_count)
+        if part.is_Atom:
+            return part
+        if not isinstance(part, _ANALYTIC) or (part.is_Pow and not part.exp.is_Rational):
+            raise _not_smooth()
+        if x not in part.free_symbols and is_rational_function(part):
+            return names[part]
+        return None
+
+    try:
+        short = rewritten(body, shortened)
+        value = _AtPoint({x: target} | {name: part for part, name in names.items()}, ranges)
+        return Worked(_reduced(value(short))).given(value.found)
+    except NotRecurrent:
+        return None
+
+
+class _AtPoint:
+    """Puts values in, and makes sure that no part is singular. `found` has what that needs."""
+
+    def __init__(self, values: dict[sympy.Expr, sympy.Expr], ranges: Ranges) -> None:
+        self.memo, self.ranges, self.found = values, ranges, ALWAYS
+
+    def __call__(self, expr: sympy.Expr) -> sympy.Expr:
+        if expr not in self.memo:
+            limits.tick()
+            self.memo[expr] = self._value(expr) if expr.args else expr
+        return self.memo[expr]
+
+    def _value(self, expr: sympy.Expr) -> sympy.Expr:
+        parts = [self(part) for part in expr.args]
+        if isinstance(expr, Root):
+            return self._root(*expr.polynomial(*parts))
+        if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer and expr.exp > 0):
+            return expr.func(*parts)
+        centre = _reduced(parts[0])
+        if expr.is_Pow and expr.exp.is_Integer:
+            is_regular = not _is_zero(centre)
+        else:
+            is_entire = isinstance(expr, sympy.exp | sympy.cos | sympy.sin)
+            is_regular = is_entire or (centre.is_Rational and centre > 0)
+        if not is_regular:
+            raise _not_smooth()
+        return expr.func(centre, *parts[1:])
+
+    def _root(self, index: int, coefficients: Sequence[sympy.Expr]) -> sympy.Expr:
+        """Return 1, if that is a simple root and all the others are smaller, as for the scgf."""
+        field = field_of(coefficients)
+        f = [field(c) for c in reversed(coefficients)]
+        if index > 0 or not f[-1] or not all(map(is_rational_function, coefficients)):
+            raise _not_smooth()
+        count, others = _split(field.factor(f), ONE)
+        smaller = _smaller(Conditions(field, StandIns([], [], {}), self.ranges), others, ONE)
+        if count != 1 or smaller.condition is not sympy.true:
+            raise _not_smooth()
+        self.found = self.found.given(smaller)
+        return sympy.S.One
 
 
 class Leading(NamedTuple):

@@ -101,15 +101,17 @@ class _Worker(Solver):
                 )
             inner = self._without_limits(body)
             return self._at_late_times(inner.value, x).given(inner)
+        if not target.is_infinite and (found := tending.at_point(body, x, target, self.ranges)):
+            return found
         sides = {"+": [1], "-": [-1], "+-": [1, -1]}[str(side)]
         if target == 0 and x in (*self.ranges.unit, *self.ranges.positive):
             sides = [1]
         elif target == 1 and x in self.ranges.unit:
             sides = [-1]
-        found = [self._near(body, x, target, sign) for sign in sides]
-        if found[0].value != found[-1].value:
+        ways = [self._near(body, x, target, sign) for sign in sides]
+        if ways[0].value != ways[-1].value:
             raise Divergent("the limits from above and from below differ. Choose one side.")
-        return found[0].given(found[-1])
+        return ways[0].given(ways[-1])
 
     def _is_index(self, body: sympy.Expr, x: sympy.Symbol) -> bool:
         if x in (*self.ranges.unit, *self.ranges.positive):
@@ -127,7 +129,11 @@ class _Worker(Solver):
     def _at_late_times(self, body: sympy.Expr, x: sympy.Symbol) -> Worked:
         """Return the limit as the index x grows, if need be at even and at odd x in turn."""
         times = [time for call in body.atoms(AppliedUndef) for time in call.args if time.has(x)]
-        early = [-time.as_coeff_Add()[0] for time in times]  # C(m − 2) begins at m = 2
+        early = [
+            -sympy.expand(time).as_coeff_Add()[0] for time in times
+        ]  # C(m − 2) begins at m = 2
+        if any(sympy.expand(time).coeff(x).is_negative for time in times):
+            raise ValueError(f"a time becomes negative as {x.name} grows. Check its sign.")
         k, start = sympy.Dummy("k"), max([first_value(x), *early])
 
         def task(reading: Reading) -> Worked:
