@@ -70,6 +70,7 @@ FALSE = [
     "p_l^m < 1",
     "2^m >= 2 (3/2)^m",
     "p_l != p_r",
+    "sqrt((exp(2 i s) + 1/2)^2) = exp(2 i s) + 1/2",
     "floor(sqrt(m + 1)) = 1 + m for 0 <= m <= 1",
     "Piecewise((1, Eq(p_l, 1/97)), (2, True)) = 2",
     "0 = " + "".join(f"({q} p_l - {p})" for q in range(2, 12) for p in range(1, q)),

@@ -22,6 +22,8 @@ from rca54sym import (
     p_l,
     p_r,
     soliton_gas,
+    t,
+    z,
 )
 from rca54sym.checking import worker
 from rca54sym.checking.audit import Opinion
@@ -67,7 +69,6 @@ PAIRS = [
     ("sqrt(exp(s)) = exp(s/2)", "(s", "(i s"),
     ("log(p_l^2) = 2 log(p_l)", "p_l", "z"),
     ("cos(2 nu) = 2 cos(nu)^2 - 1", "- 1", "+ 1"),
-    ("sqrt((exp(2 s) + 1)^2) = exp(2 s) + 1", "2 s", "2 i s"),
     ("C_inf(2m) = (cos(m a) - sin(m a)/sqrt(7))/2^(m + 2) where a = acos(-3/4)", ") - s", ") + s"),
     ("(10 + 6 sqrt(3))^(1/3) = 1 + sqrt(3)", "1 + s", "1 - s"),
     ("((2 + sqrt(p_l - 1))^3)^(1/3) = 2 + sqrt(p_l - 1)", "2 +", "1/2 +"),
@@ -175,7 +176,7 @@ def test_a_sympy_relation_is_decided():
         (lambda: TimeState(CHAIN, CHAIN), "C(t) = rho (1 - rho) (1 - a - b)^t", "C(t) >= 0"),
         (lambda: soliton_gas(["a", "b"], ["2/7"]), "0 < rho < 1", "a + b < 1"),
         (lambda: soliton_gas(["exp(-beta)"], ["2/7"]), "diff(rho, beta) < 0", "rho < 1/2"),
-        (lambda: Equilibrium(p_l="t", p_r="z"), "rho = (t + z)/(1 + t + z)", "rho = t"),
+        (lambda: Equilibrium(p_l=t, p_r=z), "rho = (t + z)/(1 + t + z)", "rho = t"),
     ],
 )
 def test_any_state_lends_its_symbols(state, true, false):
