@@ -277,7 +277,7 @@ QUANTITIES = [
         lambda subject, x, t: tiled(subject, "C(x, t)").correlation(x, t),
         (Argument.SITE, Argument.SITE),
         part="spacetime",
-        exported=((1, 2 * symbols.m + 1), (symbols.x, symbols.t)),
+        exported=((1, 2 * symbols.m + 1), (symbols.n, symbols.n + 2 * symbols.m)),
         far=lambda subject, x, t: for_digits(tiled(subject, "C(x, t)").tiling, int(x), int(t)),
     ),
     Quantity(

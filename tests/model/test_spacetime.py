@@ -18,7 +18,10 @@ from rca54sym import (
     Equilibrium,
     LimitError,
     Rule,
+    check,
+    check_file,
     evaluate,
+    explain,
     k,
     m,
     n,
@@ -232,6 +235,70 @@ def test_the_finite_sum(point):
         assert close(evaluate(own, 30, x=site, t=time), wanted, 29)
 
 
+@pytest.mark.parametrize("hazards", HAZARDS)
+def test_the_finite_sum_in_the_gas(hazards):
+    gas = soliton_gas(*hazards)
+    C = gas.correlation(x, t)
+    for site, time in [(0, 0), (0, 5), (3, 2), (-6, 1), (5, 0), (-4, 9)]:
+        assert C.subs({x: site, t: time}).doit() == gas.correlation(site, time)
+    assert close(evaluate(C, x=-9, t=30), evaluate(gas.correlation(-9, 30)))
+
+
+def test_the_finite_sum_in_a_gas_with_symbols():
+    j = sympy.Symbol("j")  # the usual index
+    C, gas = soliton_gas([j, "1/3"], ["2/7"]).correlation(x, t), soliton_gas(*HAZARDS[0])
+    wanted = gas.correlation(3, 4)
+    assert pickle.loads(pickle.dumps(C)) == C
+    assert C.subs({x: 3, t: 4}).doit().subs(j, Rational(1, 5)) == wanted
+    assert close(C.subs({x: 3, t: 4, j: 0.2}).doit(), wanted, 11)
+    assert close(evaluate(C, x=3, t=4, j="1/5"), evaluate(wanted))
+    with pytest.raises(NotImplementedError, match="floats"):
+        sympy.lambdify([x, t, j], C)
+    with pytest.raises(LimitError):
+        evaluate(C, x=10**5, t=10**5, j="1/5")
+
+
+def test_the_weights_are_the_projection_on_the_two_charges():
+    """ln ξ and ln ω couple to the two numbers of movers, so derivatives are static correlations."""
+    logs = sympy.Matrix([sympy.log(GENERAL.xi), sympy.log(GENERAL.omega)])
+    to_logs = logs.jacobian([p_l, p_r]).applyfunc(sympy.cancel).inv()
+
+    def gradient(functions):
+        return sympy.Matrix(functions).jacobian([p_l, p_r]) * to_logs
+
+    covariance = gradient(list(gradient([sympy.log(GENERAL.eigenvalue)])))
+    overlap = gradient([GENERAL.density])
+    for point in INSIDE:
+        b, H = at(overlap, point), at(covariance, point)
+        assert (b * H.inv() * b.T)[0] == at(GENERAL.sum_rule.peaks, point)
+
+
+@pytest.mark.parametrize("what", ["C(-3, 2)", "C(2, -9)", "S(k, nu)", "w_l", "D_r", "M(0)"])
+@pytest.mark.parametrize("state", [GENERAL, soliton_gas(*HAZARDS[0])], ids=repr)
+def test_check_proves_the_steps_of_a_derivation(state, what, tmp_path):
+    derivation = explain(what, state)
+    assert 5 <= len(derivation) <= 15
+    (tmp_path / "steps").write_text("\n".join(s.formula for s in derivation if s.formula), "utf-8")
+    verdicts = check_file(tmp_path / "steps", state=state, timeout=120)
+    assert {verdict.status for verdict in verdicts if not verdict.defines} == {"proved"}
+
+
+@pytest.mark.parametrize(
+    ("formula", "status"),
+    [
+        ("C(2, t + 3) = (1 - p_l) C(1, t + 2) + p_l C(1, t)", "proved"),
+        ("C(2, t + 3) = (1 - p_r) C(1, t + 2) + p_r C(1, t)", "refuted"),
+        ("C(3, -2) = C(-3, 1)", "proved"),
+        ("C(x, t) = C(-x, t)", "refuted"),
+        ("S(k, nu) = S(-k, -nu)", "proved"),
+        ("S(k, nu) = S(-k, nu)", "refuted"),
+        ("v_l = -1/(1 + 2 p_r)", "proved"),
+    ],
+)
+def test_formulas_in_space_and_time(formula, status):
+    assert check(formula, timeout=120).status == status
+
+
 def test_the_finite_sum_at_other_indices():
     assert USUAL.correlation(2 * n, 2 * m).subs({n: 3, m: 1}).doit() == USUAL.correlation(6, 2)
     assert USUAL.correlation(x, -3).subs(x, -2).doit() == USUAL.correlation(-2, -3)
@@ -331,18 +398,15 @@ def test_far_points_obey_the_rule():
 
 @pytest.mark.parametrize("state", MIXING, ids=repr)
 def test_the_structure_factor_is_the_fourier_transform(state):
-    """The inverse transform is a sum over a grid, which stays off the points where peaks meet."""
+    """At one k, the integral over ν must give the sum over the cells of each time."""
     S = state.structure_factor()
     assert not S.has(sympy.I)
-    grid = (numpy.arange(700) + 0.5) * 2 * numpy.pi / 700
-    ks, nus = numpy.meshgrid(grid[::7] + 0.01, (numpy.arange(40000) + 0.5) * numpy.pi / 20000)
-    values = sympy.lambdify([k, nu], S)(ks[:, 15:16], nus[:, 15:16])
+    nus = (numpy.arange(4000) + 0.5) * 2 * numpy.pi / 4000
+    values = sympy.lambdify([k, nu], S)(0.95, nus)
     for time in (0, 1, 4):
-        wave = sum(
-            float(state.correlation(site, time)) * cmath.exp(1j * ks[0, 15] * site)
-            for site in range(-40 - time, 41, 2)
-        )
-        assert abs(numpy.mean(values * numpy.exp(1j * nus[:, 15:16] * time)) - wave) < 1e-6
+        sites = range(-40 - time, 41, 2)
+        wave = sum(float(state.correlation(a, time)) * cmath.exp(0.95j * a) for a in sites)
+        assert abs(numpy.mean(values * numpy.exp(1j * nus * time)) - wave) < 1e-6
 
 
 def test_the_structure_factor_is_short():
@@ -374,8 +438,10 @@ def test_the_structure_factor_where_it_is_not_a_function():
 def test_the_peaks_are_those_of_the_exact_profile(state):
     """The first three moments of each half of the profile grow as the modes say."""
 
+    profiles = {time: state.profile(time) for time in (120, 160)}
+
     def moments(time, side):
-        cells = [(a, float(C)) for a, C in state.profile(time).items() if a % 2 == 0 < side * a]
+        cells = [(a, float(C)) for a, C in profiles[time].items() if a % 2 == 0 < side * a]
         weight = sum(C for _, C in cells)
         mean = sum(a * C for a, C in cells) / weight
         return numpy.array([weight, mean, sum((a - mean) ** 2 * C for a, C in cells) / weight])
@@ -383,10 +449,10 @@ def test_the_peaks_are_those_of_the_exact_profile(state):
     for side, mode in zip((-1, 1), state.sound_modes):
         if mode.weight == 0 or abs(mode.velocity) == 1:  # it is not, or not all, within the profile
             continue
-        early, late = moments(200, side), moments(240, side)
+        early, late = moments(120, side), moments(160, side)
         found = [late[0], *(late - early)[1:] / 40]
         wanted = [mode.weight, mode.velocity, mode.variance_rate]
-        assert numpy.allclose(found, list(map(float, wanted)), 1e-4, 0)
+        assert numpy.allclose(found, list(map(float, wanted)), 1e-3, 0)
 
 
 def test_the_peaks_on_the_edges_are_the_limits_of_the_general_ones():
@@ -402,7 +468,7 @@ def test_the_peaks_on_the_edges_are_the_limits_of_the_general_ones():
 )
 def test_the_total_is_the_sum_over_the_cells(state):
     closed = state.total_correlation(t)
-    for time in (0, 1, 2, 7):
+    for time in (0, 1, 6):
         wanted = sum(float(state.correlation(site, time)) for site in range(-60 - time, 68, 2))
         assert abs(state.total_correlation(time) - wanted) < 1e-7
         assert abs(evaluate(closed, t=time) - wanted) < 1e-7

@@ -10,15 +10,14 @@ from collections.abc import Sequence
 import sympy
 
 from rca54sym import symbols
-from rca54sym.errors import LimitError
 from rca54sym.exact import linear, polynomial
 from rca54sym.exact.indices import least
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.sequence import expand, minimal_recurrence
 from rca54sym.model.spacetime import two_point
 from rca54sym.model.spacetime.binomial import Binomial
-from rca54sym.model.spacetime.coins import independent
-from rca54sym.model.spacetime.finite_sum import Half, Mean, RecurrenceTerm
+from rca54sym.model.spacetime.coins import Coins, independent
+from rca54sym.model.spacetime.finite_sum import Coefficient, FiniteSum, Half, Mean, RecurrenceTerm
 from rca54sym.model.spacetime.series import Quotient
 from rca54sym.model.spacetime.tiling import Tiling, cell_time
 from rca54sym.symbolic.cases import by_parity, first_case
@@ -126,12 +125,7 @@ def _to_the_right(tiling: Tiling, x: sympy.Expr, t: sympy.Expr) -> sympy.Expr:
     farthest = CLOSED_DISTANCE_IN_SYMBOLS if tiling.field.symbolic else CLOSED_DISTANCE
     if x.is_Integer and x <= farthest:
         return _closed(tiling, int(x), t)
-    if not tiling.is_independent:
-        raise LimitError(
-            f"with more than one hazard a side, a symbolic C(x, t) needs a number for x, up to "
-            f"{farthest}. Give numbers for x and t, or see `structure_factor`."
-        )
-    return _summed(tiling, x, _height(x, t))
+    return (_summed if tiling.is_independent else _summed_over_both)(tiling, x, _height(x, t))
 
 
 def _late(tiling: Tiling, x: int) -> Quotient:
@@ -178,12 +172,35 @@ def _summed(tiling: Tiling, x: sympy.Expr, h: sympy.Expr) -> sympy.Expr:
     mean = Mean(x, h, powers, _written(tiling, sequence.ahead), _written(tiling, sequence.behind))
     if chance in (0, 1):
         return mean.c(h - chance * x)
-    taken = {s.name for s in (*tiling.process.parameters, *x.free_symbols, *h.free_symbols)}
-    total = mean.as_sum(sympy.Dummy("j") if "j" in taken else sympy.Symbol("j"))
+    total = mean.as_sum(_index("j", tiling, x, h))
     if not chance.free_symbols:
         return total
     empty = Tiling(tiling.process, independent(ZERO), tiling.right.law)
     return first_case([(_summed(empty, x, h), sympy.Eq(chance, 0, evaluate=False))], total)
+
+
+def _summed_over_both(tiling: Tiling, x: sympy.Expr, h: sympy.Expr) -> sympy.Expr:
+    """Return the sum over j and i of P(L(j + x) = i) P(R(j) = h − j − i), for any coins."""
+    field, (i, j) = tiling.field, (_index(name, tiling, x, h) for name in "ij")
+
+    def chance(coins: Coins, tosses: sympy.Expr, ones: sympy.Expr) -> sympy.Expr:
+        top, bottom = (
+            tuple((*powers, field.to_sympy(c)) for powers, c in sorted(f.items()))
+            for f in coins.generating_function
+        )
+        return Coefficient(tosses, ones, top, bottom)
+
+    later = chance(tiling.left, x + j, i) * chance(tiling.right, j, h - j - i)
+    earlier = chance(tiling.left, x - j, i) * chance(tiling.right, j, i - j - h)  # for −j
+    Z = FiniteSum(FiniteSum(later, (i, 0, x + j)), (j, 0, sympy.Max(h, 0)))
+    Z += FiniteSum(FiniteSum(earlier, (i, 0, x - j)), (j, 1, x))
+    return field.to_sympy(tiling.zeros) * Z - field.to_sympy(tiling.zeros**2)
+
+
+def _index(name: str, tiling: Tiling, x: sympy.Expr, h: sympy.Expr) -> sympy.Symbol:
+    """Return a symbol to sum over, which is none of the user's."""
+    taken = {s.name for s in (*tiling.process.parameters, *x.free_symbols, *h.free_symbols)}
+    return sympy.Dummy(name) if name in taken else sympy.Symbol(name)
 
 
 def _written(tiling: Tiling, half: Quotient) -> Half:

@@ -1,33 +1,32 @@
-"""The finite sum for C(x, t) as a sympy object, and its digits.
+"""The finite sums for C(x, t) as sympy objects, and their digits.
 
-Its terms can be 10¹⁰⁰⁰⁰⁰ times larger than the result, so they are never added in floats. Each
-half of c(n) is a sum of two powers αⁿ, and each power leaves one tail of a binomial,
-
-    T(u) = Σ_{j ≥ j₀} binom(x, j) uʲ.
-
-If its terms fall from j₀ on, a few of them enclose it. If they rise, it is (1 + u)ˣ minus the other
-tail, whose terms fall. So all that cancels is in (1 + u)ˣ, which is known exactly.
+The terms of the binomial sum can be 10¹⁰⁰⁰⁰⁰ times larger than the result, so they are never added
+in floats. Each half of c(n) is a sum of two powers, and each power leaves one tail of a binomial
+sum, which `numeric/tails.py` encloses.
 """
 
 from __future__ import annotations
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import mpmath
 import sympy
-from flint import acb, arb, fmpq
+from flint import acb, fmpq
 
 from rca54sym import limits
-from rca54sym.exact.polynomial import ONE, ZERO
+from rca54sym.exact import linear
+from rca54sym.exact.polynomial import ONE, ZERO, Polynomial
 from rca54sym.exact.tower import field_of
 from rca54sym.model.spacetime.binomial import falling
 from rca54sym.model.spacetime.series import Quotient
 from rca54sym.numeric import functions
-from rca54sym.numeric.balls import Value, ball, proved_real, proved_zero, working_bits
+from rca54sym.numeric.balls import Value, ball, proved_real, proved_zero
 from rca54sym.numeric.intervals import Enclosure, Shortcut
 from rca54sym.numeric.numerics import approximate
+from rca54sym.numeric.tails import binomial, power, tail
 from rca54sym.progress import progress
 from rca54sym.symbolic import recurrence
 from rca54sym.symbolic.cases import Piecewise
@@ -35,8 +34,10 @@ from rca54sym.symbolic.contract import Exact, Printer, listed
 from rca54sym.symbolic.free import free_field
 
 WRITTEN_TERMS = 20_000  # `doit` adds no more than these
+TABLE_ROWS = 400  # and in the gas, no sum is over more coins
 _SHORT = 100  # so few terms are simply added, which keeps a rational result exact
 _FLOAT_BITS = 53
+_NO_FLOATS = "this sum cannot be trusted in floats. Give x and t first, and call `doit`."
 
 Half = tuple[Sequence[sympy.Expr], Sequence[sympy.Expr]]
 """The weights of a recurrence, and its first terms."""
@@ -113,17 +114,17 @@ class FiniteSum(Shortcut, Exact, sympy.Sum):
     def doit(self, **hints: Any) -> sympy.Expr:
         """Add the terms, once the bounds are numbers."""
         ((j, first, last),), mean = self.limits, self.as_mean()
-        if not (first.is_Integer and last.is_Integer and first <= last):
+        if not (first.is_Integer and last.is_Integer and first <= last + 1):
             return self
         limits.require(
             int(last - first), WRITTEN_TERMS, "The number of terms", "Use `evaluate` for digits."
         )
-        if self.has(sympy.Float) and not self.free_symbols:
-            return self.evalf()
+        if floats := self.atoms(sympy.Float):
+            return self.xreplace({a: sympy.Rational(a) for a in floats}).doit().evalf()
         if mean and mean.height.is_Integer:
             return _exactly(mean)
         terms = (self.function.xreplace({j: sympy.Integer(k)}) for k in range(first, last + 1))
-        return sympy.Add(*(term.doit(**hints) for term in terms))
+        return sympy.Add(*(term.doit(**hints) for term in progress(terms, "terms")))
 
     def enclosed(self, enclose: Enclosure) -> Value | None:
         mean = self.as_mean()
@@ -138,14 +139,64 @@ class FiniteSum(Shortcut, Exact, sympy.Sum):
     def _code(self, printer: Printer) -> str:
         mean = self.as_mean()
         if mean is None:
-            raise NotImplementedError(
-                "this sum would lose its digits in floats. Give x and t first, and call `doit`."
-            )
+            raise NotImplementedError(_NO_FLOATS)
         numbers = [mean.count, mean.height, *sympy.flatten([mean.powers, mean.ahead, mean.behind])]
         shape = len(mean.powers), len(mean.ahead[0]), len(mean.behind[0])
         function = printer._module_format(f"{__name__}.in_floats")
         precise = printer.printmethod == "_mpmathcode"
         return f"{function}({precise}, {shape}, {listed(printer, numbers)})"
+
+
+class Coefficient(Shortcut, Exact, sympy.Function):
+    """`Coefficient(n, k, top, bottom)` is that of wⁿ yᵏ in the power series of top/bottom.
+
+    Each polynomial is a tuple of terms (power of w, power of y, coefficient). With the generating
+    function of some coins, it is the chance of k ones among n of them.
+
+    >>> Coefficient(4, 2, ((0, 0, 1),), ((0, 0, 1), (1, 0, -1), (1, 1, -1)))
+    6
+    """
+
+    @classmethod
+    def eval(cls, n: sympy.Expr, k: sympy.Expr, *quotient: sympy.Tuple) -> sympy.Expr | None:
+        if not (n.is_Integer and k.is_Integer) or sympy.Tuple(*quotient).has(sympy.Float):
+            return None
+        return _table(*quotient)(int(n), int(k))
+
+    def enclosed(self, enclose: Enclosure) -> Value:
+        n, k = (enclose.whole(index, "Each index of a coefficient") for index in self.args[:2])
+        quotient = (f.xreplace(enclose.values) for f in self.args[2:])
+        return enclose(_table(*quotient)(n, k))
+
+    def _eval_is_commutative(self) -> bool:
+        return True
+
+    def _eval_derivative(self, x: sympy.Symbol) -> None:
+        return None
+
+    def _code(self, printer: Printer) -> str:
+        raise NotImplementedError(_NO_FLOATS)
+
+
+@lru_cache(maxsize=4)
+def _table(top: sympy.Tuple, bottom: sympy.Tuple) -> Callable[[int, int], sympy.Expr]:
+    """Return the coefficients of top/bottom, where bottom is 1 at w = 0, row by row."""
+    entries = sympy.Tuple(*(c for _, _, c in (*top, *bottom)))
+    field = (free_field if entries.free_symbols else field_of)(entries)
+    above, below = ([(int(i), int(j), field(c)) for i, j, c in f] for f in (top, bottom))
+    rows: list[Polynomial] = []
+
+    def coefficient(n: int, k: int) -> sympy.Expr:
+        limits.require(n, TABLE_ROWS, "The number of coins in a sum", "Give numbers for x and t.")
+        for row in progress(range(len(rows), n + 1), "coins"):
+            parts = [(j, c) for i, j, c in above if i == row]
+            for i, j, c in (term for term in below if 0 < term[0] <= row):
+                parts += [(ones + j, -c * a) for ones, a in enumerate(rows[row - i])]
+            found = linear.collect(parts)
+            rows.append([found.get(ones, ZERO) for ones in range(row + 1)])
+        return field.to_sympy(rows[n][k] if 0 <= k <= n else ZERO)
+
+    return coefficient
 
 
 def in_floats(precise: bool, shape: tuple[int, int, int], numbers: Sequence[Any]) -> Any:
@@ -205,8 +256,8 @@ def _in_balls(mean: Mean, enclose: Enclosure) -> Value | None:
             if min(exponents) or not max(exponents):
                 return None
             return _one_term(mean, count * exponents.index(0), enclose)
-        ratio *= _power(value, int(slope))
-        at_ends = [end * _power(value, k) for end, k in zip(at_ends, exponents)]
+        ratio *= power(value, int(slope))
+        at_ends = [end * power(value, k) for end, k in zip(at_ends, exponents)]
     # With j counted from the other end, the half j ≤ height is a tail too.
     ahead = _half(mean.ahead, enclose, count, count - height, 1 / ratio)
     behind = _half(mean.behind, enclose, count, height + 1, ratio)
@@ -227,8 +278,8 @@ def _half(half: Half, enclose: Enclosure, n: int, start: int, z: Value) -> Value
 
     def of_power(root: Value) -> Value:
         if proved_zero(root):
-            return _binomial(n, start) * _power(z, start)
-        return _tail(n, start, z * root) * _power(root, -start)
+            return binomial(n, start) * power(z, start)
+        return tail(n, start, z * root) * power(root, -start)
 
     if len(weights) == 1:
         return first[0] * of_power(weights[0])
@@ -240,7 +291,7 @@ def _half(half: Half, enclose: Enclosure, n: int, start: int, z: Value) -> Value
         if proved_zero(root):
             return None
         slope, u = first[1] / root - first[0], z * root
-        with_j = n * u * _tail(n - 1, start - 1, u) * _power(root, -start)
+        with_j = n * u * tail(n - 1, start - 1, u) * power(root, -start)
         return (first[0] - slope * start) * of_power(root) + slope * with_j
     low: Value
     if proved_zero(weights[0]):
@@ -250,41 +301,3 @@ def _half(half: Half, enclose: Enclosure, n: int, start: int, z: Value) -> Value
         low, high = (weights[1] - gap) / 2, (weights[1] + gap) / 2
     amplitude = (first[1] - low * first[0]) / (high - low)
     return amplitude * of_power(high) + (first[0] - amplitude) * of_power(low)
-
-
-def _tail(n: int, start: int, u: Value) -> Value:
-    """Return T(u) = Σ binom(n, j) uʲ over j ≥ start."""
-    if start > n:
-        return fmpq(0)
-    if start <= 0:
-        return _power(1 + u, n)
-    if (abs(ball(u)) * (n - start)).mid() <= start + 1:
-        return _falling_tail(n, start, ball(u))
-    return _power(1 + u, n) - _power(u, n) * _falling_tail(n, n - start + 1, 1 / ball(u))
-
-
-def _falling_tail(n: int, start: int, u: acb) -> acb:
-    """Add terms until the rest is negligible. Their ratios fall, so a geometric sum bounds it."""
-    negligible, modulus = arb(2) ** -working_bits(), abs(u)
-    total, factor = acb(0), arb(1)
-    for j in progress(range(start, n + 1), "terms"):
-        limits.require(j - start, limits.ADDED_TERMS, "The number of terms", "Use a smaller x.")
-        term = factor * u ** (j - start)  # a running product of complex balls would widen fast
-        total += term
-        step = arb(n - j) / (j + 1)
-        factor, ratio = factor * step, modulus * step
-        if ratio < 1 and (rest := abs(term) * ratio / (1 - ratio)) < negligible:
-            error = arb(0, rest.upper())
-            total += acb(error, error)
-            break
-    return total * _binomial(n, start) * _power(u, start)
-
-
-def _binomial(n: int, j: int) -> Value:
-    if not 0 <= j <= n:
-        return fmpq(0)
-    return acb((arb(n + 1).lgamma() - arb(j + 1).lgamma() - arb(n - j + 1).lgamma()).exp())
-
-
-def _power(x: Value, k: int) -> Value:
-    return functions.whole_power(x, k, working_bits())
