@@ -198,15 +198,9 @@ def require_positive(functions: Iterable[Scalar], what: str) -> None:
             require(as_fmpq(function) > 0, f"{what} is not positive")
 
 
-def verdict_on(setting: Setting, text: str) -> Verdict:
+def _verdict(setting: Setting, text: str) -> Verdict:
     """Return what `check` says of a formula, its second opinion included."""
     return examined(read(text), setting.vocabulary).verdict
-
-
-def proved_by(setting: Setting, verdict: Verdict) -> Outcome:
-    """Return the outcome of a proof by `check`. The claim itself says for which parameters."""
-    method = re.sub(r"^for all p_l, p_r: |^for | and all p_l(, p_r)?", "", verdict.method)
-    return proved(method, _undefined(setting, verdict))
 
 
 def printed_formula(setting: Setting, text: str) -> Outcome:
@@ -214,9 +208,10 @@ def printed_formula(setting: Setting, text: str) -> Outcome:
 
     A wrong sign or factor could as well be ours, so those fail.
     """
-    verdict = verdict_on(setting, text)
+    verdict = _verdict(setting, text)
     if verdict.status == "proved":
-        return proved_by(setting, verdict)
+        method = re.sub(r"^for | and all p_l, p_r", "", verdict.method)  # the claim has its scope
+        return proved(method, _undefined(setting, verdict))
     repair, corrected, found = verdict.repair, verdict.corrected, verdict.counterexample
     if not (repair and repair.startswith("put ") and corrected and found):
         method = f"{verdict.status}: {verdict.reason or repair or 'no correction was found'}"
@@ -230,7 +225,9 @@ def printed_formula(setting: Setting, text: str) -> Outcome:
     tell("But its left side is", f"{left} = $left where $place", **for_place)
     tell(f"To repair it, {repair.partition(';')[0]}.")
     outcome = erratum(repair.removesuffix(f": {corrected}"), verdict.read_as, corrected, found)
-    return outcome.excluding(_undefined(setting, verdict_on(setting, corrected)))
+    if any(name not in ("m", "n", "t") for name, _ in verdict.point):  # it has parameters
+        return outcome.excluding(_undefined(setting, _verdict(setting, corrected)))
+    return outcome
 
 
 def _undefined(setting: Setting, verdict: Verdict) -> list[str]:

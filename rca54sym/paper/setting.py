@@ -10,7 +10,7 @@ from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton, Word
 from rca54sym.exact.field import Field
-from rca54sym.exact.linear import Matrix
+from rca54sym.exact.linear import Matrix, Vector
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.tower import field_of
 from rca54sym.model.dynamics import Rule
@@ -71,26 +71,35 @@ class Frame:
         self.r = linear.transpose({0: linear.collect(enumerate(self.at(printed_r)))})
         self.primed: Frame = primed or Frame(field, state, self)
         self._words: dict[Word, Matrix] = {(): {i: {i: ONE} for i in range(3)}}
+        self._rows: dict[Word, Vector] = {(): self.l[0]}
 
     def at(self, formula: Callable[[Scalar, Scalar, Scalar], Result]) -> Result:
         """Evaluate a formula in ξ, ω, λ."""
         return formula(self.xi, self.omega, self.lam)
 
+    def _last(self, bits: Word) -> Matrix:
+        return (self if len(bits) % 2 else self.primed).W[bits[-1]]
+
     def word(self, bits: Sequence[int]) -> Matrix:
         """Return W[s₁] W′[s₂] ⋯."""
         bits = tuple(bits)
         if bits not in self._words:
-            last = (self if len(bits) % 2 else self.primed).W[bits[-1]]
-            self._words[bits] = times(self.word(bits[:-1]), last)
+            self._words[bits] = times(self.word(bits[:-1]), self._last(bits))
         return self._words[bits]
 
     def trace(self, bits: Word) -> Scalar:
         """Return tr W[s₁] W′[s₂] ⋯, the weight of a configuration of a ring in Eq. (14)."""
         return trace(self.word(bits))
 
+    def row(self, bits: Word) -> Vector:
+        """Return ⟨l|W[s₁] W′[s₂] ⋯."""
+        if bits not in self._rows:
+            self._rows[bits] = linear.apply(self.row(bits[:-1]), self._last(bits))
+        return self._rows[bits]
+
     def weight(self, bits: Sequence[int]) -> Scalar:
         """Return ⟨l|W[s₁] W′[s₂] ⋯|r⟩."""
-        return times(self.l, self.word(bits), self.r).get(0, {}).get(0, ZERO)
+        return linear.dot(self.row(tuple(bits)), linear.transpose(self.r)[0])
 
     @cached_property
     def T(self) -> Matrix:

@@ -7,7 +7,18 @@ import pytest
 import sympy
 from sympy.core.cache import clear_cache
 
-from rca54sym import Equilibrium, check, derive_time_state, m, omega, p_l, p_r, verify, xi
+from rca54sym import (
+    Equilibrium,
+    TimeState,
+    check,
+    derive_time_state,
+    m,
+    omega,
+    p_l,
+    p_r,
+    verify,
+    xi,
+)
 from rca54sym.cli import main
 from rca54sym.exact.tower import field_of
 from rca54sym.model.states import definitions, spectral
@@ -180,7 +191,8 @@ MISPRINTS = [
         lambda old: old.replace("(m-1)", "m"),
         "autocorrelation-closed-form",
     ),
-    (correlations, "EIGENVALUES", lambda old: old.replace("±", "∓"), "subleading-eigenvalues"),
+    (correlations, "SIGMA", lambda old: -old, "subleading-eigenvalues"),
+    (correlations, "RADICAND", lambda old: old + p_l, "subleading-eigenvalues"),
     (
         correlations,
         "MAX_ENTROPY",
@@ -190,8 +202,8 @@ MISPRINTS = [
     (counting, "NORMALISER", lambda old: old + p_r, "counting-formula"),
     (
         timescales,
-        "RELATION",
-        lambda old: old.replace("t_E", "t_P"),
+        "printed_drop",
+        lambda old: lambda exchange, mean: exchange * mean,
         "exchange-persistence-relation",
     ),
     (timescales, "EXCHANGE", lambda old: old.replace("t/2 - 1", "t/2"), "exchange-distribution"),
@@ -201,7 +213,7 @@ MISPRINTS = [
         lambda old: old.replace("/2 *", "/3 *"),
         "persistence-distribution",
     ),
-    (timescales, "EXCHANGE_MEAN", lambda old: old.replace("2/", "3/"), "exchange-mean"),
+    (timescales, "EXCHANGE_MEAN", lambda old: 3 * old / 2, "exchange-mean"),
     (timescales, "BOUNDS", lambda old: (old[0], sympy.Rational(133, 100)), "ratio-bounds"),
     (timescales, "BOUNDS", lambda old: (sympy.Rational(101, 100), old[1]), "ratio-bounds"),
     (timescales, "BOUNDS", lambda old: (old[0], sympy.Integer(2)), "ratio-bounds-attained"),
@@ -261,6 +273,12 @@ def test_a_state_of_longer_memory_fails_the_markov_claims(monkeypatch):
     ]
     for claim in verify(ids):
         assert claim.status == "failed" and "fails" in claim.method
+
+
+def test_distributions_that_differ_on_the_diagonal_fail(monkeypatch):
+    later = property(lambda saw: saw.waiting_time("11"))
+    monkeypatch.setattr(TimeState, "persistence_time", later)
+    assert failed("equal-distributions", "52", "55") >= {"equal-distributions", "ratio-bounds"}
 
 
 def test_s_must_be_the_printed_one(monkeypatch):

@@ -1,6 +1,7 @@
 """Appendix A, on the boundary-driven chain, and Appendix B, on conditional probabilities."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import product
 
 import sympy
@@ -130,12 +131,16 @@ def boundary_steady_state(setting: Setting) -> Outcome:
     )
     _require_normalisation(setting.rational)
 
-    frames = setting.rational, setting.rational.primed
+    frames, value = (setting.rational, setting.rational.primed), cache(setting.value)
     for sites in RINGS:
         chain, words = BoundaryDrivenChain(sites), list(product((0, 1), repeat=sites))
-        states = [linear.collect(enumerate(map(frame.p.weight, words))) for frame in frames]
+        # Eq. (23), but for the power of λ, which p and p′ share
+        states = [
+            linear.collect((k, frame.weight(s) / frame.overlap) for k, s in enumerate(words))
+            for frame in frames
+        ]
         for t, U in enumerate((chain.U_e, chain.U_o)):
-            flows = [(i, setting.value(rate) * states[t][j]) for (i, j), rate in U.todok().items()]
+            flows = [(i, value(rate) * states[t][j]) for (i, j), rate in U.todok().items()]
             require(linear.collect(flows) == states[1 - t], f"half step {t} fails on {sites} sites")
     return proved(
         "S enters at one end by (A.2), crosses by (11) or (13), and leaves by (A.2); "

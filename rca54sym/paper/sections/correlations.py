@@ -16,14 +16,12 @@ from rca54sym.paper.claims import (
     Section,
     printed_formula,
     proved,
-    proved_by,
     require,
     require_equal,
     require_equivalent,
     require_positive,
     require_same_sequence,
     tell_equivalence,
-    verdict_on,
 )
 from rca54sym.paper.loci import plainly, zeros
 from rca54sym.paper.setting import Setting
@@ -40,9 +38,8 @@ CLOSED_FORM = (  # Eq. (44)
     " + (Lambda_2^(m-1) - Lambda_3^(m-1)) p_l p_r (p_l + p_r))"
     "/((1 + p_l + p_r)^2 (Lambda_3 - Lambda_2))"
 )
-EIGENVALUES = (  # Eq. (45)
-    "Lambda_{2,3} = -(1/2) (p_l + p_r - p_l p_r ± sqrt((p_l + p_r - p_l p_r)^2 - 4 p_l p_r))"
-)
+SIGMA = p_l + p_r - p_l * p_r  # Eq. (45) is Λ₂,₃ = −(SIGMA ± √RADICAND)/2
+RADICAND = SIGMA**2 - 4 * p_l * p_r
 MAX_ENTROPY = (  # Eq. (46)
     "C_inf(2m) = 2^(-3m-4) "
     "((-1 - i/sqrt(7)) (-3 - i sqrt(7))^m + (-1 + i/sqrt(7)) (-3 + i sqrt(7))^m)"
@@ -231,9 +228,11 @@ def autocorrelation_degenerate(setting: Setting) -> Outcome:
 
 @claim("subleading-eigenvalues", "4", "45", "Lambda_2 and Lambda_3 are as printed.", SQUARE)
 def subleading_eigenvalues(setting: Setting) -> Outcome:
-    verdict = verdict_on(setting, EIGENVALUES)
-    require(verdict.status == "proved", f"it is {verdict.status}: {verdict.counterexample}")
-    saw, (_, product) = setting.saw, _quadratic(setting)
+    saw, (sigma, product) = setting.saw, _quadratic(setting)
+    require(setting.value(SIGMA) == sigma, "the sum of the eigenvalues differs")
+    require(setting.value(RADICAND) == sigma**2 - 4 * product, "their difference differs")
+    printed = [-(SIGMA + sign * sympy.sqrt(RADICAND)) / 2 for sign in (1, -1)]
+    require_equal(saw.eigenvalues, [1, *printed], "the order of the eigenvalues")
     tell(
         "Summing (38) over a letter at an even time gives", "A_0 + A_1 = $A", A=saw.A[0] + saw.A[1]
     )
@@ -251,9 +250,12 @@ def subleading_eigenvalues(setting: Setting) -> Outcome:
         product=product,
     )
     tell(
-        "The sum and the difference give (45), where `Lambda_2` takes the upper sign.", EIGENVALUES
+        "The sum and the difference give (45), where `Lambda_2` takes the upper sign.",
+        "Lambda_{2,3} = -($sigma ± sqrt($radicand))/2",
+        sigma=SIGMA,
+        radicand=RADICAND,
     )
-    return proved_by(setting, verdict)
+    return proved("they are the roots of the quadratic factor of the characteristic polynomial")
 
 
 @claim("exponential-decay", "4", "44 45", "C decays exponentially: |Lambda_2,3| < 1.", SQUARE)

@@ -135,7 +135,8 @@ def _tell_counting(setting: Setting, exponents: Exponents) -> None:
 )
 def multi_time_correlators(setting: Setting) -> Outcome:
     observables = [(2, 3), (-1, 5), (7, 1)]  # the values at an empty and an occupied site
-    weights = {word: setting.q.weight(word) for word in product((0, 1), repeat=5)}
+    words = product((0, 1), repeat=5)
+    weights = {word: weight for word in words if (weight := setting.q.weight(word))}
     for times in combinations_with_replacement(range(5), 3):
         summed = ZERO
         for word, weight in weights.items():

@@ -71,9 +71,9 @@ def require_dependence(setting: Setting, *, left: bool, primed: bool) -> None:
 @lru_cache(maxsize=1)
 def _require_positive_weights(setting: Setting) -> None:
     require_largest_root(setting)
-    for frame in (setting.rational, setting.rational.primed):
-        weights = [frame.weight(x + y) for x, y in product(PAIRS, repeat=2)]
-        require_positive([frame.lam, *weights], "the probability of four sites")
+    frame = setting.rational  # the primed weights are the mirror images of these
+    weights = [frame.weight(x + y) for x, y in product(PAIRS, repeat=2)]
+    require_positive([frame.lam, *weights], "the probability of four sites")
 
 
 def require_positive_words(setting: Setting) -> None:

@@ -115,7 +115,7 @@ def time_state_definition(setting: Setting) -> Outcome:
     )
 
 
-def _saw_words(setting: Setting, sites: range) -> Iterator[Word]:
+def _saw_words(setting: Setting, sites: range) -> Iterator[str]:
     """Yield the word of every configuration of `sites`, the last site changing fastest.
 
     All are evolved at once: a site is one long integer, whose bit k is from configuration k.
@@ -142,7 +142,7 @@ def _saw_words(setting: Setting, sites: range) -> Iterator[Word]:
         for x in sites[1:-1]:
             if (x + t) % 2 == 0:
                 s[x] = updated(x)
-    return (tuple(map(int, word)) for word in zip(*letters))
+    return map("".join, zip(*letters))
 
 
 def _weights(setting: Setting, sites: range) -> tuple[list[int], list[Scalar]]:
@@ -201,18 +201,19 @@ def trajectory_sum(setting: Setting) -> Outcome:
     counts = Counter(zip(_saw_words(setting, sites), classes))
     sums = linear.collect((word, n * weights[number]) for (word, number), n in counts.items())
     for word in product((0, 1), repeat=LENGTH):
-        require(sums.get(word, ZERO) == setting.q.weight(word), f"the word {digits(word)} differs")
+        name = digits(word)
+        require(sums.get(name, ZERO) == setting.q.weight(word), f"the word {name} differs")
 
     tell("The first two letters are the sites 0 and 1 at the start.", _sum_over_cone(2))
     tell("The third is site 0 after its first update.", _sum_over_cone(3))
     tell("The fourth is site 1 after its own, which depends on five sites.", _sum_over_cone(4))
-    example = max(word for word in product((0, 1), repeat=LENGTH) if word in sums)
+    example = max(map(str, sums))
     tell(
         f"A word of {LENGTH} letters depends on {len(sites)} sites. All {len(classes)} "
         "configurations were evolved, and their probabilities added up by word. Every sum is the "
         "matrix product (37), such as",
         "q_{$word} = $sum",
-        word=digits(example),
+        word=example,
         sum=sums[example],
     )
     return checked(f"all words of up to {LENGTH} letters, over all {len(classes)} light cones")

@@ -1,5 +1,6 @@
 """Section 5, second half: exchange and persistence times, and the bounds on their ratio."""
 
+from collections.abc import Callable
 from functools import partial
 
 import sympy
@@ -29,7 +30,6 @@ claim = SECTION.claim
 
 EXCHANGE_PREFIXES: list[Word] = [(1,), (0, 1), (1, 1)]  # Eq. (50): what stands before the zeros
 PERSISTENCE_PREFIXES: list[Word] = [(), (0,), (1,)]  # Eq. (51)
-RELATION = "p_P(t) - p_P(t+1) = p_E(t)/t_E"  # Eq. (52)
 # Eq. (53)
 EXCHANGE = r"""p_E(t) = \begin{cases}
     (p_l^2 (1-p_r) + p_r^2 (1-p_l))/(p_l + p_r) * ((1-p_l)(1-p_r))^(t/2 - 1) & t even \\
@@ -37,9 +37,14 @@ EXCHANGE = r"""p_E(t) = \begin{cases}
 PERSISTENCE = r"""p_P(t) = \begin{cases}
     (p_l (1-p_r) + p_r (1-p_l))/2 * ((1-p_l)(1-p_r))^(t/2 - 1) & t even \\
     (p_l + p_r)/2 * ((1-p_l)(1-p_r))^((t-1)/2) & t odd \end{cases}"""
-EXCHANGE_MEAN = "t_E = 2/(p_l + p_r)"  # Eq. (54)
-PERSISTENCE_MEAN = "t_P = (4 - p_l - p_r)/(2 (p_l + p_r - p_l p_r))"
+EXCHANGE_MEAN = 2 / (p_l + p_r)  # Eq. (54)
+PERSISTENCE_MEAN = (4 - p_l - p_r) / (2 * (p_l + p_r - p_l * p_r))
 BOUNDS = sympy.Integer(1), sympy.Rational(4, 3)  # Eq. (55)
+
+
+def printed_drop(exchange: Scalar, mean: Scalar) -> Scalar:
+    """Return p_P(t) − p_P(t + 1) as Eq. (52) gives it, from p_E(t) and ⟨t_E⟩."""
+    return exchange / mean
 
 
 def _runs(setting: Setting, prefixes: list[Word]) -> LinearSequence:
@@ -68,6 +73,63 @@ def _ratio_of_runs(setting: Setting) -> Scalar:
 def _no_waiting(setting: Setting) -> list[str]:
     """Return where a run of zeros never ends, so that there are no waiting times."""
     return zeros([1 - _ratio_of_runs(setting)])
+
+
+def _poles(setting: Setting, *functions: Scalar) -> list[str]:
+    """Return where a waiting time or one of the functions has no value."""
+    field = setting.saw.process.field
+    denominators = [field.reduced(field.parts(function)[1]) for function in functions]
+    return _no_waiting(setting) + zeros(denominators)
+
+
+def _time(setting: Setting, letter: str) -> Distribution:
+    return setting.saw.exchange_time if letter == "E" else setting.saw.persistence_time
+
+
+def _require_geometric(setting: Setting, letters: str = "EP") -> list[Callable[[int], Scalar]]:
+    """Require that p(t + 2) = g p(t) from t = 1 on, and return p_E, p_P, or both."""
+    g, distributions = _ratio_of_runs(setting), []
+    tell("Two more zeros multiply the probability of a run of zeros by", "g := $g", g=g)
+    for letter in letters:
+        sequence, name = _time(setting, letter).sequence, f"p_{letter}"
+        p, order = sequence.early, len(expand(sequence.recurrence)) - 1
+        # p(t + 2) − g p(t) obeys the recurrence of p, so its first terms decide.
+        require(all(p(t + 2) == g * p(t) for t in range(1, order + 1)), f"{name} has another g")
+        tell(
+            f"So `{name}(t + 2) = g {name}(t)`. The matrix product (37) gives the first two terms:",
+            f"[[{name}(1)], [{name}(2)]] = [[$first], [$second]]",
+            first=partial(plainly, p(1)),
+            second=partial(plainly, p(2)),
+        )
+        distributions.append(p)
+    return distributions
+
+
+def _require_mean(setting: Setting, letter: str, p: Callable[[int], Scalar]) -> Scalar:
+    """Return the mean of a distribution p with p(t + 2) = g p(t), by summing its series."""
+    g = _ratio_of_runs(setting)
+    mean = ((1 + g) * p(1) + 2 * p(2)) / (1 - g) ** 2
+    require(mean == setting.value(_time(setting, letter).mean), f"t_{letter} differs")
+    tell(
+        f"The mean of `p_{letter}(t)` is a sum of two differentiated geometric series, one for odd "
+        "and one for even times.",
+        f"t_{letter} = ((1 + g) p_{letter}(1) + 2 p_{letter}(2))/(1 - g)^2 = $mean",
+        mean=mean,
+    )
+    return mean
+
+
+def _printed_mean(setting: Setting, letter: str, printed: sympy.Expr) -> Outcome:
+    (p,) = _require_geometric(setting, letter)
+    g = _ratio_of_runs(setting)
+    tell(
+        "The series in `g` converge unless this is zero:",
+        "1 - g = $rest",
+        rest=partial(plainly, 1 - g),
+    )
+    mean = _require_mean(setting, letter, p)
+    require(mean == setting.value(printed), "the printed mean differs")
+    return proved("the sum of two geometric series in (1 - p_l)(1 - p_r)", _poles(setting, mean))
 
 
 def _require_definition(
@@ -131,7 +193,20 @@ def persistence_definition(setting: Setting) -> Outcome:
 
 @claim("exchange-persistence-relation", "5", "52", "p_P(t) - p_P(t+1) = p_E(t)/<t_E>.", SQUARE)
 def exchange_persistence_relation(setting: Setting) -> Outcome:
-    return _of_waiting_times(setting, RELATION)
+    exchange, persistence = _require_geometric(setting)
+    mean = _require_mean(setting, "E", exchange)
+    for t, text in ((1, "At the first time,"), (2, "At the second,")):
+        drop = printed_drop(exchange(t), mean)
+        require(persistence(t) - persistence(t + 1) == drop, f"it fails at t = {t}")
+        tell(text, f"p_P({t}) - p_P({t + 1}) = p_E({t})/t_E = $drop", drop=partial(plainly, drop))
+    tell(
+        "Two more steps multiply both sides by `g`. So by induction,",
+        "p_P(t) - p_P(t + 1) = p_E(t)/t_E",
+    )
+    return proved(
+        "all t >= 1: both sides obey one recurrence, and have the same first two terms",
+        _no_waiting(setting) + zeros([mean]),
+    )
 
 
 @claim(
@@ -164,55 +239,41 @@ def persistence_distribution(setting: Setting) -> Outcome:
     SQUARE,
 )
 def equal_distributions(setting: Setting) -> Outcome:
-    diagonal = _of_waiting_times(setting, "p_E(t) = p_P(t) where p_r = p_l")
-    require(diagonal.status == "proved", "they differ on the diagonal")
-    gap = setting.value(setting.saw.persistence_time.pmf(1) - setting.saw.exchange_time.pmf(1))
-    rest = gap / setting.value((p_l - p_r) ** 2)
-    require_positive([rest], "(p_P(1) - p_E(1))/(p_l - p_r)^2")
+    exchange, persistence = _require_geometric(setting)
+    square = setting.value((p_l - p_r) ** 2)
+    rests = [(persistence(t) - exchange(t)) / square for t in (1, 2)]
+    require_positive([rests[0]], "(p_P(1) - p_E(1))/(p_l - p_r)^2")
     tell(
         "Off the diagonal, they differ already at the first time.",
         "p_P(1) - p_E(1) = $gap",
-        gap=partial(plainly, gap),
+        gap=partial(plainly, rests[0] * square),
     )
+    tell(
+        "The next difference has the same square.", "p_P(2) - p_E(2) = $gap", gap=rests[1] * square
+    )
+    excluded = _poles(setting, *rests) + zeros([rests[0]])
+    tell("On the diagonal both vanish, and so by induction", "p_E(t) = p_P(t) where p_r = p_l")
     return proved(
-        "all t: on the diagonal both are the same sum of powers, and off it p_P(1) > p_E(1)",
-        [*diagonal.excluded, *zeros([rest])],
+        "all t: both obey one recurrence, and their first two terms differ by multiples of "
+        "(p_l - p_r)^2, the first by a positive one",
+        excluded,
     )
 
 
 @claim("exchange-mean", "5", "54", "The mean exchange time is as printed.", SQUARE)
 def exchange_mean(setting: Setting) -> Outcome:
-    return _of_waiting_times(setting, EXCHANGE_MEAN)
+    return _printed_mean(setting, "E", EXCHANGE_MEAN)
 
 
 @claim("persistence-mean", "5", "54", "The mean persistence time is as printed.", SQUARE)
 def persistence_mean(setting: Setting) -> Outcome:
-    return _of_waiting_times(setting, PERSISTENCE_MEAN)
+    return _printed_mean(setting, "P", PERSISTENCE_MEAN)
 
 
 def _require_bounds(setting: Setting) -> tuple[Scalar, Scalar]:
     """Require (55), and return (ratio − 1)/(p_l − p_r)² and 4/3 − ratio, both positive inside."""
-    saw = setting.saw
-    ratio_of_runs = _ratio_of_runs(setting)
-    tell("Two more zeros multiply the probability of a run of zeros by", "g := $g", g=ratio_of_runs)
-    means = []
-    for name, time in (("exchange", saw.exchange_time), ("persistence", saw.persistence_time)):
-        letter = name[0].upper()
-        p, early = f"p_{letter}", time.sequence.early
-        means.append(setting.value(time.mean))
-        summed = ((1 + ratio_of_runs) * early(1) + 2 * early(2)) / (1 - ratio_of_runs) ** 2
-        require(summed == means[-1], f"the mean of {p} differs")
-        tell(
-            f"By (53), the {name} time thus has `{p}(t + 2) = g {p}(t)`, and starts with",
-            f"[[{p}(1)], [{p}(2)]] = $first",
-            first=lambda early=early: [[plainly(early(1))], [plainly(early(2))]],
-        )
-        tell(
-            "Its mean is a sum of two differentiated geometric series, for odd and for even times.",
-            f"t_{letter} = ((1 + g) {p}(1) + 2 {p}(2))/(1 - g)^2 = $mean",
-            mean=means[-1],
-        )
-    ratio = means[0] / means[1]
+    exchange, persistence = _require_geometric(setting)
+    ratio = _require_mean(setting, "E", exchange) / _require_mean(setting, "P", persistence)
     tell("So the ratio is", "t_E/t_P = $ratio", ratio=ratio)
 
     lower, upper = BOUNDS
@@ -231,13 +292,6 @@ def _require_bounds(setting: Setting) -> tuple[Scalar, Scalar]:
         below=partial(plainly, below),
     )
     return rest, below
-
-
-def _poles(setting: Setting, *functions: Scalar) -> list[str]:
-    """Return where a waiting time or one of the functions has no value."""
-    field = setting.saw.process.field
-    denominators = [field.reduced(field.parts(function)[1]) for function in functions]
-    return _no_waiting(setting) + zeros(denominators)
 
 
 @claim("ratio-bounds", "5", "55", "1 <= <t_E>/<t_P> <= 4/3.", SQUARE)
