@@ -107,50 +107,42 @@ def test_a_corrupted_w_fails_the_whole_command(monkeypatch, capsys):
 def test_a_wrong_a_that_is_still_a_distribution_fails_all_that_rests_on_it(monkeypatch):
     original = definitions.A
     monkeypatch.setattr(definitions, "A", lambda p: original(p / 2))
-    assert failed() >= {
-        *(
-            "time-state-definition",
-            "trajectory-sum",
-            "four-bit-memory",
-            "free-letters",
-            "product-form",
-            "matrices-a",
-        ),
-        *(
-            "boundary-vectors",
-            "autocorrelation-matrix-form",
-            "autocorrelation-closed-form",
-            "counting-formula",
-        ),
-        *(
-            "subleading-eigenvalues",
-            "max-entropy-autocorrelation",
-            "exchange-distribution",
-            "persistence-mean",
-        ),
+    ids = {
+        "time-state-definition",
+        "trajectory-sum",
+        "four-bit-memory",
+        "free-letters",
+        "product-form",
+        "matrices-a",
+        "boundary-vectors",
+        "autocorrelation-matrix-form",
+        "autocorrelation-closed-form",
+        "counting-formula",
+        "subleading-eigenvalues",
+        "max-entropy-autocorrelation",
+        "exchange-distribution",
+        "persistence-mean",
     }
+    assert failed(*ids) == ids
 
 
 @pytest.mark.parametrize("rule", [150, 201])
 def test_another_rule_fails(monkeypatch, rule):
     monkeypatch.setattr(definitions, "RULE", rule)
-    assert failed() >= {
-        *(
-            "local-rule",
-            "figure-3",
-            "local-propagator",
-            "cubic-relation",
-            "dual-cubic-relation",
-            "ring-stationarity",
-        ),
-        *(
-            "chain-stationarity",
-            "time-state-definition",
-            "trajectory-sum",
-            "forbidden-words",
-            "boundary-steady-state",
-        ),
+    ids = {
+        "local-rule",
+        "figure-3",
+        "local-propagator",
+        "cubic-relation",
+        "dual-cubic-relation",
+        "ring-stationarity",
+        "chain-stationarity",
+        "time-state-definition",
+        "trajectory-sum",
+        "forbidden-words",
+        "boundary-steady-state",
     }
+    assert failed(*ids) == ids
 
 
 def test_a_wrong_s_fails(monkeypatch):
