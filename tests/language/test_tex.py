@@ -25,6 +25,7 @@ PRINTED = [
     (r"\def\x{1} \begin{align*}\def\x{2}\x&\x\end{align*}", "21"),
     (r"\def\x{1} \let\y=\x \def\x{2} \[\y\x\]", "12"),
     (r"\def\x{1} \edef\y{\x\noexpand\x} \def\x{2} \[\y\]", "12"),
+    (r"\protected\def\x{1} \edef\y{\x} \def\x{2} \[\y\]", "2"),
     (r"\newcommand\x{1} \providecommand\x{2} \providecommand*{\y}{3} \[\x\y\]", "13"),
     (r"\newcommand\x{1} \let\x\relax \providecommand\x{2} \[\x\]", "2"),
     (r"\newcommand\x[2][7]{#1#2} \[\x1 \x[2]{34} \x[{5}]6\]", "7123456"),
@@ -108,13 +109,13 @@ STATEMENTS = r"""
     \expandafter\def\expandafter<N>\expandafter{<V>} \atrue\relax \afalse\relax \global\atrue\relax
     \[<N><V>\] $$<N>$$ \begin{gather*}<N>\\<V>\end{gather*} \begin{w}<N>\end{w} \d{<N>} \d[<V>]<N>
     \[\def<N>{<V>}<N>\] \[{\def<N>{<V>}}<N>\ifa<V>\fi\] \g{<N>} $\def<N>{<V>}a$$a$
-""".split()
+"""
 BLOCKS = r"""
     {<B>} \begingroup<B>\endgroup \begin{center}<B>\end{center} \textbf{<B>} \g{<B>} \ifa<B>\fi
     \ifa<B>\else<B>\fi \unless\ifa<B>\fi \iffalse<B>\else<B>\fi \ifx\y\z<B>\else<B>\fi
     \ifnum\z>4\relax<B>\else<B>\fi \ifcase\z\relax<B>\or<B>\else<B>\fi
     \ifthenelse{\equal{\y}{\z}}{<B>}{<B>} \ifthenelse{\boolean{a}}{<B>}{<B>}
-""".split()
+"""
 START = r"""
     \gdef\x{1}\gdef\y{2}\gdef\z{3}\newif\ifa\global\afalse\def\g#1{}
     \renewcommand\d[2][0]{\[#1#2\]}\newenvironment{w}{\[\y}{\x\]}
@@ -131,7 +132,7 @@ def program(rng, depth=3):
         pattern = re.sub("<V>", lambda _: rng.choice(values), pattern)
         return re.sub("<B>", lambda _: f" {program(rng, depth - 1)} ", pattern)
 
-    kinds = STATEMENTS + BLOCKS * (depth > 0)
+    kinds = (STATEMENTS + BLOCKS * (depth > 0)).split()
     return " ".join(filled(rng.choice(kinds)) for _ in range(rng.randint(1, 1 + depth)))
 
 
@@ -139,7 +140,8 @@ def test_random_programs_print_what_pdflatex_prints(tmp_path, count=150):
     rng = random.Random(0)
     texts = [START + program(rng) + r" \[\x\y\z\]" for _ in range(count)]
     for text, digits in zip(texts, digits_on_the_page(tmp_path, texts), strict=True):
-        assert re.sub(r"[|{}\\]", "", shown(found(tmp_path, text))) == digits, text
+        ours = re.sub(r"[|{}\\]", "", shown(found(tmp_path, text)))
+        assert ours == digits or ("?" in ours and re.search("ifx|equal", text)), text
 
 
 @pytest.mark.parametrize(
@@ -192,6 +194,7 @@ def test_the_commands_of_packages(tmp_path, text, wanted):
         (r"\ifpdf\def\x{1}\fi \edef\y{\x} \[\y\] \ifnum\x=1 \[2\]\fi", "?|?"),
         (r"\@ifpackageloaded{a}{}{} \IfSubStr{a}{b}{\def\x{1}}{} \[\x\]", "?"),
         (r"\ifthenelse{\isodd{\thepage}}{\[1\]}{\[2\]}", "?|?"),
+        (r"\def\x{1}\newcommand\y{1}\long\def\z{1} \ifx\x\y\[1\]\fi \ifx\x\z\[2\]\fi", "?|?"),
         (r"\ifpdf\end{document}\fi \[1\]", "?"),
         (r"\def\x{1}\patchcmd{\x}{1}{2}{}{} \[\x\]", "?"),
         (r"\NewDocumentCommand\x{r()}{\[#1\]} \x(1)", "?"),

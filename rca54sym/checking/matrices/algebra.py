@@ -16,9 +16,6 @@ from rca54sym.exact.polynomial import ONE
 from rca54sym.exact.tower import field_of
 from rca54sym.language.sizes import require_small, sized
 
-ROWS = 150
-SYMBOLIC_ROWS = 32
-
 
 def shape(matrix: ImmutableMatrix) -> str:
     """Return the shape in words, as in "a 3×3 matrix"."""
@@ -80,7 +77,9 @@ def from_blocks(blocks: Sequence[Sequence[ImmutableMatrix]]) -> ImmutableMatrix:
 
 
 def require_rows(count: int) -> None:
-    limits.require(count, ROWS, "The number of rows or columns", "Use a smaller matrix.")
+    limits.require(
+        count, limits.MATRIX_ROWS, "The number of rows or columns", "Use a smaller matrix."
+    )
 
 
 def require_product(left: ImmutableMatrix, right: ImmutableMatrix) -> None:
@@ -122,7 +121,7 @@ def characteristic(matrix: ImmutableMatrix) -> tuple[sympy.Expr, ...]:
     """Return the coefficients c₀, …, c_d of det(y − M) = c₀ + c₁y + … + y^d."""
     if matrix.free_symbols:
         what = "The number of rows of a matrix with symbols, in det, inverse or a symbolic power,"
-        limits.require(matrix.rows, SYMBOLIC_ROWS, what, "Give numbers for the symbols.")
+        limits.require(matrix.rows, limits.SYMBOLIC_ROWS, what, "Give numbers for the symbols.")
     field = field_of(matrix.values())
     found = linear.characteristic_polynomial(linear.matrix_from(field, matrix), range(matrix.rows))
     return tuple(map(field.to_sympy, found))

@@ -9,7 +9,6 @@ from rca54sym.language import notation
 from rca54sym.language.definitions import names_in, site_bits
 from rca54sym.language.syntax import Formula, Node
 
-BITS = 10
 FUNCTIONS = (*notation.MATRIX_FUNCTIONS, *notation.BIT_FUNCTIONS)
 _KINDS = ("matrix", "letter", "mirrored", "site", "gate", "word")
 
@@ -67,7 +66,9 @@ def assignments(formula: Formula, node: Node) -> Iterator[dict[str, int]]:
         names |= site_bits(tree)
     free = sorted(names.difference(formula.dialect.symbols), key=lambda x: (x[0], len(x), x))
     what = "The number of bits, with those of nested sums,"
-    limits.require(len(free) + _summed_bits(node), BITS, what, "Give values for some.")
+    limits.require(
+        len(free) + _summed_bits(node), limits.FORMULA_BITS, what, "Give values for some."
+    )
     for values in product((0, 1), repeat=len(free)):
         yield dict(zip(free, values))
 

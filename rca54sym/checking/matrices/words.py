@@ -21,8 +21,6 @@ from rca54sym.language.syntax import Node, branch
 from rca54sym.model.process import Process
 from rca54sym.symbolic.roots import plain_roots
 
-REPEATS = 3
-
 
 class Repeat(NamedTuple):
     """Some bits, `times` over."""
@@ -39,7 +37,7 @@ def probability(scope: Scope, name: str, letters: list[Letter], at: Node) -> Nod
     state = scope.subject.saw if name == "q" else scope.subject.in_space(name)
     repeats = [letter for letter in letters if isinstance(letter, Repeat)]
     what = "The number of repeats with a symbolic count, in one word,"
-    limits.require(len(repeats), REPEATS, what, "Give numbers for some.")
+    limits.require(len(repeats), limits.REPEATS, what, "Give numbers for some.")
     process = state.process
     automaton = process.automaton.later() if name == "p'" else process.automaton
     if not repeats:

@@ -179,6 +179,8 @@ class Conditionals:
             return None
         if first == second or (first in UNDEFINED and second in UNDEFINED):
             return True
+        if isinstance(first, Macro) and isinstance(second, Macro):
+            return None if first._replace(traits=second.traits) == second else False
         if _is_character(first) or _is_character(second):
             return False
         return False if _is_known(first) and _is_known(second) else None

@@ -16,6 +16,7 @@ _OPAQUE = """
     preto gappto gpreto eappto xappto g@addto@macro pgfmathsetmacro pgfmathtruncatemacro foreach
     DeclarePairedDelimiterX DeclarePairedDelimiterXPP newcommandx renewcommandx
 """
+_PREFIXES = (r"\global", r"\long", r"\outer", r"\protected")
 
 
 class Definitions:
@@ -25,13 +26,13 @@ class Definitions:
         self._expander = expander
         self._stream = expander.stream
         self._scopes = expander.scopes
-        self._global = False
+        self._prefixes: frozenset[str] = frozenset()
         self.rules: dict[str, Rule] = {
             r"\def": self._def,
             r"\gdef": self._def,
             r"\edef": self._def,
             r"\xdef": self._def,
-            r"\global": self._prefix,
+            **dict.fromkeys(_PREFIXES, self._prefix),
             r"\let": self._let,
             r"\newif": self._new_if,
             r"\NewEnviron": self._environ,
@@ -62,18 +63,20 @@ class Definitions:
                 meaning = max(meaning, rival, key=lambda macro: len(macro.body))
             meaning = meaning._replace(doubt=doubt)
         if name:
-            self._scopes.define(name, meaning, self._global or token.text in (r"\gdef", r"\xdef"))
+            everywhere = r"\global" in self._prefixes or token.text in (r"\gdef", r"\xdef")
+            self._scopes.define(name, meaning, everywhere)
 
-    def _prefix(self, _: Token) -> None:
-        token = self._expander.next()
-        while token and token.text in (" ", r"\long", r"\outer", r"\protected", r"\relax"):
+    def _prefix(self, token: Token | None) -> None:
+        given = set()
+        while token and token.text in (*_PREFIXES, " ", r"\relax"):
+            given.add(token.text)
             token = self._expander.next()
         if token and token.text in self.rules:
-            self._global = True
+            self._prefixes = frozenset(given.intersection(_PREFIXES))
             try:
                 self.rules[token.text](token)
             finally:
-                self._global = False
+                self._prefixes = frozenset()
         elif token:
             self._stream.push([token])
 
@@ -96,7 +99,8 @@ class Definitions:
             doubt, self._expander.doubt_met = self._expander.doubt_met, earlier
         prefix, *ends = map(tuple, delimiters)
         parameters = tuple(Parameter("delimited" if end else "plain", end) for end in ends)
-        self._define(name, Macro(_body(body, len(ends)), parameters, prefix, doubt), token)
+        traits = self._prefixes - {r"\global"}
+        self._define(name, Macro(_body(body, len(ends)), parameters, prefix, doubt, traits), token)
 
     def _let(self, token: Token) -> None:
         name = self._stream.visible()
@@ -121,9 +125,12 @@ class Definitions:
         return meaning in (*UNDEFINED, Builtin(r"\relax"))
 
     def _command(self, verb: str, token: Token) -> None:
-        self._stream.take("*")
+        is_short = self._stream.take("*")
         name = spelled(self._stream.argument())
-        macro = self._macro(name, token)
+        traits = set() if is_short else {"maybe long"}  # that depends on the version of LaTeX
+        if not token.text.endswith("command"):
+            traits |= {r"\protected", f"by way of {name}"}
+        macro = self._macro(name, token)._replace(traits=frozenset(traits))
         if self._is_wanted(verb, name):
             self._define(name, macro, token)
         elif (rival := self._scopes.meaning(name)).doubt:

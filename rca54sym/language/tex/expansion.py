@@ -69,20 +69,24 @@ class Expander:
             rule(token)
         return rule is not None
 
-    def expanded(self, tokens: Sequence[Token]) -> list[Token]:
-        r"""Return tokens expanded to the end, as \edef does."""
+    def expanded(self, tokens: Sequence[Token], *, protected_too: bool = False) -> list[Token]:
+        r"""Return tokens expanded to the end, as \edef does, which leaves protected macros."""
         result = []
         with self.stream.only(tokens):
             while token := self.stream.next():
                 if token.text in (r"\noexpand", r"\unexpanded"):
                     result += self.stream.argument()
-                elif not self.expand(token):
+                elif (self._is_protected(token) and not protected_too) or not self.expand(token):
                     result.append(token)
         return result
 
+    def _is_protected(self, token: Token) -> bool:
+        meaning = self.scopes.meanings.get(token.text)
+        return isinstance(meaning, Macro) and r"\protected" in meaning.traits
+
     def name(self) -> str:
         """Read an argument that names a file, an environment or the like."""
-        return spelled(self.expanded(self.stream.argument()))
+        return spelled(self.expanded(self.stream.argument(), protected_too=True))
 
     def command_name(self) -> str:
         r"""Read up to \endcsname, and return the command of that name."""

@@ -8,8 +8,6 @@ from rca54sym.errors import FormulaError
 from rca54sym.language.tex.stream import Stream, TooLong
 from rca54sym.language.tex.tokens import Place, Token, doubted
 
-GROUPS = 255  # as many as TeX can have open
-
 
 class Parameter(NamedTuple):
     """How a macro finds an argument. `texts` are the delimiter, or the default of an option."""
@@ -21,13 +19,15 @@ class Parameter(NamedTuple):
 class Macro(NamedTuple):
     """A macro. In `body`, a number stands for that argument, counted from 0.
 
-    `prefix` must follow the name. `doubt` says why TeX may have another meaning for it.
+    `prefix` must follow the name. `doubt` says why TeX may have another meaning for it. `traits`
+    are those that change nothing in print, but count when two macros are compared, such as "long".
     """
 
     body: tuple[str | int, ...]
     parameters: tuple[Parameter, ...] = ()
     prefix: tuple[str, ...] = ()
     doubt: str | None = None
+    traits: frozenset[str] = frozenset()
 
 
 class Builtin(NamedTuple):
@@ -134,8 +134,10 @@ class Scopes:
 
     def open(self, kind: str, place: Place, doubt: str | None = None, leaks: bool = False) -> None:
         """Begin a group."""
-        if len(self.groups) >= GROUPS:
-            raise TooLong(f"The depth of groups is past TeX's limit of {GROUPS}. Close some.")
+        if len(self.groups) >= limits.TEX_GROUPS:
+            raise TooLong(
+                f"The depth of groups is past the limit of {limits.TEX_GROUPS}. Close some."
+            )
         self.groups.append(Group(kind, place, doubt or self.doubt(), leaks))
 
     def doubt(self) -> str | None:

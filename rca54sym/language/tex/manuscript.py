@@ -142,7 +142,7 @@ class _Reader:
             self.note_command(token)
         while self.stream.comments:
             text, place = self.stream.comments.pop(0)
-            words = self.expander.expanded(tokenize(text[1:], place))
+            words = self.expander.expanded(tokenize(text[1:], place), protected_too=True)
             place = place._replace(doubt=self.expander.doubt(Token(text, place)))
             self.found.append(Comment(place, spelled(words)))
 

@@ -51,9 +51,7 @@ _SYSTEMS = (
 )
 """What may stand round all the formulas of a display."""
 
-_REPEATED_SIGN = re.compile(
-    r"([-+=]|\\times|\\cdot)(?=\s*\\\\(?:[\s&]|\\q?quad|\{\})*\1(?![a-z]))"
-)
+_REPEATED_SIGN = re.compile(r"([-+=]|\\times|\\cdot)(?=\s*\\\\(?:[\s&]|\\q?quad|\{\})*\1(?![a-z]))")
 _LABELS = {
     r"(?<![)\]\d])\^\s*\{\s*\(\s*\w+\s*\)\s*\}": "a superscript in brackets is a label",
     r"(?<![A-Za-z])[sb]_\{?\d+\}?\s*\^\s*\{?\s*[t01](?![\d/])": "a bit's superscript is a time",
