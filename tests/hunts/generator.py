@@ -60,7 +60,8 @@ LEAVES = {
         Eq(@J, @K) ; 1 <= @J < 4 ; @J > 0 and @J != 2 ; @J = 0 or @J > 3 ; m @D n ; @J > 60
     """),
     "P": patterns("""
-        @U @D 1/3 ; p_l @D p_r ; p_l + p_r @D 1 ; -1 < z < 1 ; s @D @N ; 0 <= nu <= pi ; 0 <= @U <= 1
+        @U @D 1/3 ; p_l @D p_r ; p_l + p_r @D 1 ; -1 < z < 1 ; s @D @N ; 0 <= nu <= pi
+        0 <= @U <= 1
         rho @D 1/2 ; p_l^2 = p_r ; (p_l + p_r - p_l p_r)^2 @D 4 p_l p_r ; @B @D @B
     """),
     "R": patterns("@N ; @U ; @U ; @U ; @J ; xi ; rho ; 1 - @U ; p_l - p_r ; lambda ; t_E"),

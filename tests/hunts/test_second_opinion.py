@@ -109,6 +109,8 @@ def test_it_sees_what_is_false(text, where):
         "diff(diff(rho, p_l), p_r) = -2/(1 + p_l + p_r)^3",
         "diff(omega, xi) = 0",
         "0 < diff(scgf(s), s) < 1",
+        "limit(diff(scgf(s), s, 2), s, 0) = cumulant(2) where p_l = 1/3, p_r = 2/7",
+        "scgf(s) = 2 s/3 where p_l = 1, p_r = 1",
         "v_{2,3} - 1 = \\pm p_l where v_{2,3} = 1 \\pm p_l",
     ],
 )

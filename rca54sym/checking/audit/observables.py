@@ -28,6 +28,7 @@ from rca54sym.checking.audit.numbers.arithmetic import (
     reciprocal,
     spend,
     total,
+    upper_size,
 )
 from rca54sym.checking.audit.numbers.calculus import Recurrent
 from rca54sym.checking.audit.numbers.expressions import value_of
@@ -194,9 +195,23 @@ def _scgf(place: Place, s: Number) -> Number:
     saw, tilt = place.saw, functions.exp(real(s))
     even, odd = (zero + one * tilt for zero, one, _ in saw.steps)
     transfer = even @ odd
-    terms = (saw.left.times_power(transfer, n).dot(saw.right) for n in count())
-    theta = functions.log(_growth(Recurrent(terms, saw.size))) * HALF
+
+    def mean(n: int) -> Number:
+        return saw.left.times_power(transfer, n).dot(saw.right)
+
+    growth = _settled_ratio(mean) or _growth(Recurrent(map(mean, count()), saw.size))
+    theta = functions.log(growth) * HALF
     return blurred(theta, -precision() / 2)  # a root whose weight rounding hides may be missed
+
+
+def _settled_ratio(term: Callable[[int], Number]) -> Number | None:
+    """Return term(n + 1)/term(n), if by n = 2¹⁴ that no longer changes."""
+    pairs = [(term(n), term(n + 1)) for n in (2**14, 2**14 + 1, 2**15)]
+    if any(is_zero(value) is not False for pair in pairs for value in pair):
+        return None
+    ratios = [after * reciprocal(before) for before, after in pairs]
+    spread = max(upper_size(ratio * reciprocal(ratios[-1]) - ONE) for ratio in ratios)
+    return ratios[-1] if spread < -precision() * 3 / 4 else None
 
 
 @remembered

@@ -226,8 +226,10 @@ def _wave(place: Place, turn: Number, t: int) -> Number:
 @remembered
 def _waves(place: Place, k: Number) -> tuple[Number, Recurrent]:
     """Return F(0), and F(1), F(2), … by the recurrence that twelve show and two more confirm."""
-    if not isinstance(place, PaperPlace):
-        raise NoRoute
+    if not isinstance(place, PaperPlace) or not isinstance(
+        place.p_l + place.mirrored.p_l, Fraction
+    ):
+        raise NoRoute  # it would take too long
     turn = functions.exp(I * real(k))
     first, *later = (_wave(place, turn, t) for t in range(2 * _MODES + 3))
     sequence = Recurrent(iter(later), _MODES + 1)
