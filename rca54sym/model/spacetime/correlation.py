@@ -83,7 +83,8 @@ def profile(tiling: Tiling, t: int) -> list[Scalar]:
     """Return C(0, t), …, C(t, t) for t ≥ 0."""
     remedy = "Use an earlier time, or ask for single values."
     if tiling.is_independent:
-        tiling.require_room(t, t + 1, remedy)
+        # Both sides are kept, once in the field and once in sympy, where a term takes more room.
+        tiling.require_room(t, (t + 1) * (16 if tiling.field.symbolic else 4), remedy)
         return list(Binomial(tiling).diagonal(t))
     _require_room_for_columns(tiling, t, t, remedy)
     sites = two_point.chances(tiling, t, range(cell_time(0, t) // 2 + 1))
