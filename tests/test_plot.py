@@ -1,12 +1,14 @@
 import subprocess
 import sys
+from itertools import cycle
 
 import numpy
 import oracle
 import pytest
+import sympy
 from matplotlib.figure import Figure
 
-from rca54sym import Equilibrium, plot
+from rca54sym import Equilibrium, plot, soliton_gas
 from rca54sym.cli import main
 from rca54sym.cli.arguments import PLOTS
 from rca54sym.model.states import simulation
@@ -14,7 +16,7 @@ from rca54sym.model.states import simulation
 SIGNATURES = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml"}
 
 
-@pytest.mark.parametrize(("kind", "ending"), list(zip(PLOTS, [*SIGNATURES] * 2)))
+@pytest.mark.parametrize(("kind", "ending"), list(zip(PLOTS, cycle(SIGNATURES))))
 def test_each_figure_is_written_and_labelled(tmp_path, kind, ending):
     path = tmp_path / f"a.{ending}"
     assert main(["plot", kind, "-o", str(path), "--xi", "1/5", "--omega", "1/2"]) == 0
@@ -23,6 +25,39 @@ def test_each_figure_is_written_and_labelled(tmp_path, kind, ending):
     assert (
         getattr(plot, kind.replace("-", "_"))(ax=ax) is ax and ax.get_xlabel() and ax.get_ylabel()
     )
+
+
+def drawn(function, state=None):
+    figure = Figure(figsize=(5.2, 3.9), layout="constrained")
+    ax = function(state, figure.add_subplot())
+    figure.draw_without_rendering()
+    return ax
+
+
+@pytest.mark.parametrize("function", [plot.spacetime, plot.waiting_times, plot.decay, plot.ratio])
+def test_a_legend_covers_nothing_and_a_colour_bar_is_as_high_as_the_axes(function):
+    ax = drawn(function, Equilibrium(p_l="1/3", p_r="2/7"))
+    legend, data = ax.get_legend().get_window_extent(), ax.get_window_extent()
+    assert not legend.overlaps(data) and not legend.overlaps(ax.xaxis.label.get_window_extent())
+    assert ax.figure.bbox.contains(*legend.min) and ax.figure.bbox.contains(*legend.max)
+    for bar in ax.child_axes:
+        assert bar.spines["outline"].get_window_extent().height == pytest.approx(data.height, 0.02)
+
+
+def test_other_states_are_drawn_or_refused():
+    gas = soliton_gas(["1/5", "1/3"], ["2/7"])
+    saw = gas.time_state()
+    for state in (gas, saw):
+        line = next(x for x in drawn(plot.autocorrelation, state).lines if x.get_label() == "exact")
+        assert line.get_ydata()[3] == pytest.approx(float(saw.autocorrelation(3)))
+    assert drawn(plot.ratio, soliton_gas(sympy.symbols("a b"), ["1/2"])).get_xlabel() == "$a$"
+    for function, state, reason in [
+        (plot.spacetime, saw, "whole chain"),
+        (plot.decay, gas, "two parameters"),
+        (plot.spectrum, soliton_gas(sympy.symbols("a b"), ["1/2"]), "needs numbers"),
+    ]:
+        with pytest.raises(ValueError, match=reason):
+            drawn(function, state)
 
 
 def test_the_simulation_follows_the_rule():

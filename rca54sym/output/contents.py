@@ -21,6 +21,7 @@ from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.states.soliton_gas import SolitonGas
 from rca54sym.model.subject import Subject
 from rca54sym.model.time_state import TimeState
+from rca54sym.printing import escape
 from rca54sym.printing.display import Equation
 from rca54sym.printing.document import to_latex
 from rca54sym.printing.languages import to_language
@@ -161,7 +162,7 @@ def _eigenvalues(subject: Subject) -> Paragraph:
         counts = Counter(f for f in polynomials if f is not None)
         whole = {f: n // f.degree() for f, n in counts.items() if n % f.degree() == 0}
         explicit = [x for x, f in zip(others, polynomials) if f not in whole]
-        rows = [(to_latex(sympy.Symbol(f"Lambda_{k}")), x) for k, x in enumerate(explicit, 2)]
+        rows = [(escape.symbol(f"Lambda_{k}"), x) for k, x in enumerate(explicit, 2)]
         return rows + [("0", _written(f) ** power) for f, power in whole.items()]
 
     sentence = r"The eigenvalues $\Lambda$ of $\mathcal{T}$ other than $\Lambda_1 = 1$"
@@ -188,14 +189,13 @@ def _of_quantity(subject: Subject, quantity: Quantity) -> Iterator[Paragraph]:
         label = re.sub("[^A-Za-z0-9]", "-", quantity.name) + f"-{number}" * (len(groups) > 1)
         sentence = prose(quantity.meaning[0].upper() + quantity.meaning[1:])
         label, sentence = _WORDING.get(_typed(quantity, group[0]), (label, sentence))
-        for x in symbols.m, symbols.t, symbols.nu:
-            ours = re.escape(to_latex(x))
-            sentence = re.sub(rf"(?<=[$ (]){ours}\b", _literal(_free(x, subject)), sentence)
+        sentence = _with_free_variables(sentence, subject)
         asked = [_typed(quantity, call) for call in group]
         equations = partial(_values, subject, quantity, group)
         yield Paragraph(label, sentence, equations, asked=asked)
     if quantity.name == "decay_rate":
         sentence = r"At even times it oscillates as $\cos(\nu_0 t + \phi)$, with"
+        sentence = _with_free_variables(sentence, subject)
         yield Paragraph(
             "frequency", sentence, lambda: [(r"\nu_0", subject.saw.oscillation_frequency)]
         )
@@ -203,9 +203,13 @@ def _of_quantity(subject: Subject, quantity: Quantity) -> Iterator[Paragraph]:
         yield _moments(subject, "exchange" if quantity.name == "t_E" else "persistence")
 
 
-def _literal(x: sympy.Symbol) -> str:
-    """Return a symbol's LaTeX as the replacement of a pattern."""
-    return to_latex(x).replace("\\", "\\\\")
+def _with_free_variables(sentence: str, subject: Subject) -> str:
+    """Give the variables of a sentence the primes that they have in its formula."""
+    for x in (symbols.m, symbols.t, symbols.nu):
+        if primes := _free(x, subject).name.removeprefix(x.name):
+            ours = re.escape(escape.symbol(x.name))
+            sentence = re.sub(rf"(?<=[$ (]){ours}\b", rf"\g<0>{primes}", sentence)
+    return sentence
 
 
 def _typed(quantity: Quantity, arguments: Sequence[sympy.Expr | str]) -> str:
@@ -242,8 +246,8 @@ def _argument(x: sympy.Expr, subject: Subject, quantity: Quantity) -> sympy.Expr
 
 def _free(variable: sympy.Symbol, subject: Subject) -> sympy.Symbol:
     """Return the variable, with primes if the state has a parameter of its name."""
-    name, taken = variable.name, {to_latex(x) for x in subject.parameters}
-    while to_latex(sympy.Symbol(name)) in taken:
+    name, taken = variable.name, {escape.symbol(x.name) for x in subject.parameters}
+    while escape.symbol(name) in taken:
         name += "'"
     return sympy.Symbol(name)
 
@@ -254,7 +258,7 @@ def _moments(subject: Subject, name: str) -> Paragraph:
         time, z = rf"t_{{\mathrm{{{name[0].upper()}}}}}", _free(symbols.z, subject)
         return [
             (rf"\operatorname{{Var}} {time}", times.variance),
-            (rf"\langle {to_latex(z)}^{{{time}}} \rangle", times.generating_function(z)),
+            (rf"\langle {escape.symbol(z.name)}^{{{time}}} \rangle", times.generating_function(z)),
         ]
 
     sentence = f"The variance and the generating function of the {name} time"

@@ -27,6 +27,7 @@ _FUNCTIONS = {
     **{name: "\\" + name.lower() for name in ("exp", "cos", "sin", "arg", "Max")},
     "log": r"\ln",
     "acos": r"\arccos",
+    "DiracDelta": r"\delta",
     "C_inf": r"C^{\infty}",
     "p_E": r"p_{\mathrm{E}}",
     "p_P": r"p_{\mathrm{P}}",

@@ -211,13 +211,21 @@ class _Layout:
             return left + enclosed(relation_of(expr) + " ", right)
         if root := self.setter.root(expr, room - INDENT - _SIGN - 4):
             return enclosed(root[0], markup.long_brackets(root[1], "(", ")"))
-        if expr.is_Function and len(expr.args) > 3:
+        if expr.is_Function and len(expr.args) > 2:
             return self._listed(whole[: whole.index("(")].removesuffix(r"\left"), expr.args, room)
         return [self.setter.shrunk(expr, room)]
 
     def _listed(self, head: str, items: Sequence[sympy.Basic], room: float) -> Pieces:
-        *first, last = [self.setter.inline(item, room - 3 - width(head)) for item in items]
-        return enclosed(head, markup.long_brackets([*(x + "," for x in first), last], "(", ")"))
+        """Cut a list after its commas, and a list within it too."""
+        pieces: Pieces = []
+        for item in items:
+            space = room - 3 - (1 if pieces else width(head))
+            if isinstance(item, sympy.Tuple):
+                pieces += enclosed("", self._pieces(item, space), ",")
+            else:
+                pieces.append(self.setter.inline(item, space) + ",")
+        pieces[-1] = pieces[-1].removesuffix(",")
+        return enclosed(head, markup.long_brackets(pieces, "(", ")"))
 
     def _matrix(self, matrix: sympy.MatrixBase, room: float) -> Pieces:
         """A matrix that cannot fit is a sum over the units E_{i,j} of its non-zero entries."""
