@@ -18,10 +18,13 @@ from typing import NoReturn
 
 from rca54sym import __version__, limits
 
-PLOTS = "spacetime", "autocorrelation", "decay", "waiting-times", "ratio", "spectrum"
+PLOTS = (
+    "spacetime", "autocorrelation", "decay", "waiting-times", "ratio", "spectrum",
+    "profile", "light-cone", "structure-factor",
+)  # fmt: skip
 RESULTS = (
     "parameters", "equilibrium", "boundary", "time-state", "eigenvalues", "autocorrelation",
-    "decay", "spectrum", "waiting-times", "counting", "entropy", "claims", "errata",
+    "decay", "spectrum", "waiting-times", "counting", "entropy", "spacetime", "claims", "errata",
 )  # fmt: skip
 _ASCII = {"±": "+-", "∓": "-+", "−": "-", "≤": "<=", "≥": ">="}
 
