@@ -73,3 +73,22 @@ def sympy_words(n):
         )
         rows = {word: row for word, row in longer if any(row)}
     return {word: sympy.factor((row * R)[0]) for word, row in rows.items()}
+
+
+def polynomial_loop(t):
+    """Return the profile at an even t, by multiplying a series by 1 − p + p y for each x."""
+    left, right, found = flint.fmpq(1, 3), flint.fmpq(2, 7), {}
+    for sign, a, b in ((1, left, right), (-1, right, left)):
+        square = (1 + a + b) ** 2
+        c = [(a + b) / square, (a * b * (1 + a + b) - (a + b) ** 2) / square]
+        while len(c) <= t // 2:
+            c.append(-(a + b - a * b) * c[-1] - a * b * c[-2])
+        c = [-1 / square, *c]
+        for _ in range(t):
+            c.insert(0, -(c[0] + b * c[1]) / a)
+        series, coin = flint.fmpq_poly(c), flint.fmpq_poly([1 - a, a])
+        for x in range(t + 1):
+            if x % 2 == 0:
+                found[sign * x] = series[t + 1 + (t - x) // 2]
+            series *= coin
+    return found

@@ -7,21 +7,29 @@ from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 
+import sympy
+
+import rca54sym
 from rca54sym import (
     ChainState,
     DimensionExceeded,
     Equilibrium,
     LimitError,
+    Rule,
     check,
     check_file,
     derive_time_state,
     evaluate,
+    explain,
     m,
     p_l,
+    short_form,
     soliton_gas,
     to_latex,
+    verify,
 )
 from rca54sym.cli import main
+from rca54sym.model.derivation.derive import by_influences
 
 POINT = {"p_l": "1/3", "p_r": "2/7"}
 
@@ -36,6 +44,54 @@ def symbolic(t):
 
 def closed_form():
     return _saw().autocorrelation(2 * m)
+
+
+def short():
+    return str(short_form(closed_form()))
+
+
+def summed():
+    return rca54sym.closed_form(sympy.Sum(closed_form(), (m, 0, sympy.oo)))
+
+
+def value(text):
+    return str(short_form(rca54sym.closed_form(text)))
+
+
+def verdict(text):
+    return check(text).status
+
+
+def claim(name):
+    return verify(name)[0].status
+
+
+def derivation(text):
+    return str(explain(text))
+
+
+def space_time(x, t):
+    return Equilibrium(**POINT).correlation(x, t)
+
+
+def influences(x, t):
+    return by_influences(Equilibrium(**POINT), x, t, Rule(), connected=True)
+
+
+def profile(t):
+    return Equilibrium(**POINT).profile(t)
+
+
+def peak(count):
+    """The right peak moves with the velocity 3/5."""
+    finite_sum = space_time(rca54sym.x, rca54sym.t)
+    return evaluate(finite_sum, count, x=600_000, t=10**6)
+
+
+def gas():
+    left = ["1/5", "1/3", "3/4", "1/7", "2/9", "4/5", "1/2", "3/8"]
+    right = ["2/7", "3/5", "1/2", "5/6", "1/11", "2/3", "1/4", "5/9"]
+    return soliton_gas(left, right).time_state().dimension
 
 
 def exact(t):
@@ -145,6 +201,10 @@ REFUSALS = {
     "a sample of 10^9 letters": lambda: sample(10**9),
     "10^9 digits": lambda: more_digits(10**9),
     "a cumulant of 50 times": lambda: _saw().correlator(range(50), connected=True),
+    "exact C(600,000, 10^6)": lambda: space_time(600_000, 10**6),
+    "the profile at t = 10^6": lambda: profile(10**6),
+    "three far points": lambda: Equilibrium(**POINT).correlator([(0, 0), (300, 400), (-300, 500)]),
+    "a formula in 30 bits": lambda: check(" + ".join(f"s_{k}" for k in range(30)) + " >= 0"),
     "9^9^9^9": lambda: check("9^9^9^9 = 1"),
     "degree 10^5": lambda: check("(1 + p_l + p_r)^100000 = 1"),
     "40,000 brackets": lambda: check("(" * 40_000 + "1" + ")" * 40_000),

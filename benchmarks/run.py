@@ -1,15 +1,21 @@
 """Run every benchmark beside its baseline, and print the tables of docs/performance.md.
 
-    python benchmarks/run.py [speed] [growth] [refusals]
+    python benchmarks/run.py [commands] [speed] [space_time] [growth] [refusals]
 
 The exit status is 1 if an answer differs or a target is missed. It needs Linux or macOS.
+To time the paper's own source in place of manuscript.tex, put its path into MANUSCRIPT.
 """
 
+import os
 import sys
+from functools import cache
+from pathlib import Path
 
 from measure import best, command, job
 
 RUNS = 3
+RECURRENCE = "C(2m+4) = -(p_l+p_r-p_l p_r) C(2m+2) - p_l p_r C(2m)"
+BOUNDS = "1 <= t_E/t_P <= 4/3"
 
 
 def row(*cells):
@@ -38,112 +44,131 @@ def equal(a, b):
     return field(a) == field(b)
 
 
+def equal_fractions(a, b):
+    return (a.p, a.q) == (b.p, b.q)
+
+
 def equal_forms(a, b):
     from rca54sym import evaluate
 
     return all(evaluate(a - b, p_l="1/3", p_r="2/7", m=k) == 0 for k in range(1, 8))
 
 
-def speed():
-    header("job", "ours", "baseline", "its cost", "ours / baseline", "target")
-    met = []
+class Table:
+    """Rows that each hold a job against its baseline. `met` says whether all kept their targets."""
 
-    def report(name, ours, against, baseline, target, right, memory=None):
+    def __init__(self):
+        header("job", "ours", "baseline", "its cost", "ours / baseline", "target")
+        self.met = True
+
+    def add(self, name, ours, against, baseline, target, right=True, memory=1000):
         ratio = ours.seconds / baseline.seconds
-        met.append(right and ratio <= target and ours.megabytes < (memory or 1e9))
-        shown, goal = (
-            f"1/{1 / x:.0f}" if x < 0.1 else f"{x:.2g}" if x < 10 else f"{x:.0f}"
-            for x in (ratio, target)
-        )
-        row(
-            name,
-            cost(ours),
-            against,
-            cost(baseline),
-            shown + " WRONG" * (not right),
-            goal + " MISSED" * (not met[-1]),
-        )
+        met = right and ratio <= target and ours.megabytes < memory
+        self.met &= met
+        shown, goal = _ratio(ratio) + " WRONG" * (not right), _ratio(target) + " MISSED" * (not met)
+        row(name, cost(ours), against, cost(baseline), shown, goal)
 
-    # Whole processes come first, as a child's peak memory starts from its parent's size.
-    importing = best(5, command, "-c", "import sympy")
-    recurrence = "C(2m+4) = -(p_l+p_r-p_l p_r) C(2m+2) - p_l p_r C(2m)"
-    for name, arguments, target in [
-        ("`rca54sym --help`", ["--help"], 0.5),
-        ("`rca54sym verify`", ["verify"], 10),
-        ("`rca54sym check`, recurrence of C", ["check", recurrence], 2),
-        ("`rca54sym check`, Eq. (55)", ["check", "1 <= t_E/t_P <= 4/3"], 2),
-    ]:
-        ours = best(5, command, "-m", "rca54sym", *arguments)
-        report(name, ours, "`import sympy`", importing, target, ours.answer == 0, 300)
-    for name, ours_call, against, their_call, target, same in [
+    def against_import(self, name, ours, target, right=True, memory=1000):
+        self.add(name, ours, "`import sympy`", importing(), target, right, memory)
+
+
+def _ratio(x):
+    return f"1/{1 / x:,.0f}" if x < 0.1 else f"{x:.2g}" if x < 10 else f"{x:.0f}"
+
+
+@cache
+def importing():
+    return best(5, command, "-c", "import sympy")
+
+
+def ours(*call):
+    return best(RUNS, job, "jobs", *call)
+
+
+def commands():
+    """These come first, as a child's peak memory starts from its parent's size."""
+    table = Table()
+    manuscript = os.environ.get("MANUSCRIPT", str(Path(__file__).with_name("manuscript.tex")))
+    for name, arguments, status, target in [
+        ("`rca54sym --help`", ["--help"], 0, 0.5),
+        ("`rca54sym verify`", ["verify"], 0, 10),
+        ("`rca54sym check`, recurrence of C", ["check", RECURRENCE], 0, 2),
+        ("`rca54sym check`, Eq. (55)", ["check", BOUNDS], 0, 2),
         (
-            "symbolic C(40)",
-            ("symbolic", 40),
-            "sympy products, `cancel`",
-            ("sympy_products", 40),
-            1 / 300,
-            equal,
-        ),
-        (
-            "symbolic C(400)",
-            ("symbolic", 400),
-            "flint recurrence, then a sum",
-            ("flint_recurrence", 400),
-            1.5,
-            equal,
-        ),
-        (
-            "closed form of C(2m)",
-            ("closed_form",),
-            "`Matrix ** m`",
-            ("matrix_power",),
-            1 / 20,
-            equal_forms,
-        ),
-        (
-            "exact C(10⁶)",
-            ("exact", 10**6),
-            "flint matrix power",
-            ("flint_power", 10**6),
-            2,
-            lambda a, b: (a.p, a.q) == (b.p, b.q),
-        ),
-        (
-            "872 words of 16 letters",
-            ("words", 16),
-            "sympy products",
-            ("sympy_words", 16),
-            1 / 20,
-            equal,
+            f"`rca54sym check --file {Path(manuscript).name}`",
+            ["check", "--file", manuscript],
+            1,
+            20,
         ),
     ]:
-        ours, baseline = (
-            best(RUNS, job, "jobs", *ours_call),
-            best(RUNS if target > 1 else 1, job, "baselines", *their_call),
+        run = best(5, command, "-m", "rca54sym", *arguments)
+        table.against_import(name, run, target, run.answer == status, 300)
+    for what, plain in [("C(2m)", "eval"), (BOUNDS, "check"), ("cubic-relation", "verify")]:
+        explained, result = (
+            best(5, command, "-m", "rca54sym", c, what) for c in ("explain", plain)
         )
-        report(name, ours, against, baseline, target, same(ours.answer, baseline.answer), 500)
-    ours = best(RUNS, job, "jobs", "closed_form")
-    report("closed form of C(2m)", ours, "`import sympy`", importing, 1, True)
-    late, early, check = (
-        best(RUNS, job, "jobs", "digits", *given) for given in ((10**12,), (10**3,), (10**12, 2000))
+        table.add(f"`rca54sym explain '{what}'`", explained, f"`{plain}`", result, 3)
+    return table.met
+
+
+def speed():
+    table = Table()
+
+    def compared(name, call, against, their_call, target, same):
+        mine, theirs = ours(*call), best(RUNS if target > 1 else 1, job, "baselines", *their_call)
+        table.add(name, mine, against, theirs, target, same(mine.answer, theirs.answer), 500)
+
+    products, loop = "sympy products", "flint recurrence, then a sum"
+    compared("symbolic C(40)", ("symbolic", 40), products, ("sympy_products", 40), 1 / 300, equal)
+    compared("symbolic C(400)", ("symbolic", 400), loop, ("flint_recurrence", 400), 1.5, equal)
+    name = "closed form of C(2m)"
+    compared(name, ("closed_form",), "`Matrix ** m`", ("matrix_power",), 1 / 20, equal_forms)
+    power = "flint matrix power"
+    compared("exact C(10⁶)", ("exact", 10**6), power, ("flint_power", 10**6), 2, equal_fractions)
+    compared("872 words of 16 letters", ("words", 16), products, ("sympy_words", 16), 1 / 20, equal)
+
+    table.against_import(name, ours("closed_form"), 1)
+    table.against_import("that, and its short form", ours("short"), 1)
+    table.against_import("that, and its sum over m", ours("summed"), 1)
+    late, early, longer = (
+        ours("digits", 10**12),
+        ours("digits", 10**3),
+        ours("digits", 10**12, 2000),
     )
-    report(
-        "1,000 digits of C(10¹²)",
-        late,
-        "ours at t = 10³",
-        early,
-        3,
-        abs(late.answer - check.answer) * 10**1000 < abs(check.answer),
-    )
-    for name, function, answer in (
-        ("dimension 15", "dimension_15", 15),
-        ("giving up on Rule 201", "giving_up", 33),
-    ):
-        ours = job("jobs", function)
-        report(
-            f"`derive`: {name}", ours, "`import sympy`", importing, 100, ours.answer == answer, 2000
+    right = abs(late.answer - longer.answer) * 10**1000 < abs(longer.answer)
+    table.add("1,000 digits of C(10¹²)", late, "ours at t = 10³", early, 3, right)
+    for name, function, answer in [
+        ("`derive`: dimension 15", "dimension_15", 15),
+        ("`derive`: giving up on Rule 201", "giving_up", 33),
+        ("time state of a gas with 8 hazards a side", "gas", 80),
+    ]:
+        run = job("jobs", function)
+        table.against_import(name, run, 100, run.answer == answer, 2000)
+    for what, function, against in [
+        ("C(2m)", "value", "its short form"),
+        ("t_E", "value", "its short form"),
+        (BOUNDS, "verdict", "`check`"),
+        ("cubic-relation", "claim", "`verify`"),
+    ]:
+        table.add(
+            f'`explain("{what}")`', ours("derivation", what), against, ours(function, what), 3
         )
-    return all(met)
+    return table.met
+
+
+def space_time():
+    table = Table()
+    mine, theirs = ours("space_time", 40, 80), job("jobs", "influences", 40, 80)
+    right = mine.answer == theirs.answer
+    table.add("exact C(40, 80)", mine, "by the influences", theirs, 1 / 1000, right)
+    table.against_import("exact C(400, 800)", ours("space_time", 400, 800), 1)
+    mine, theirs = ours("profile", 1000), job("baselines", "polynomial_loop", 1000)
+    right = all(equal_fractions(mine.answer[x], C) for x, C in theirs.answer.items())
+    table.add("exact profile at t = 1,000", mine, "a loop over `fmpq_poly`", theirs, 1, right)
+    mine, longer = ours("peak", 15), job("jobs", "peak", 40)
+    right = abs(mine.answer - longer.answer) * 10**15 < longer.answer
+    table.against_import("15 digits of C(600,000, 10⁶), on a peak", mine, 10, right)
+    return table.met
 
 
 def growth():
@@ -188,7 +213,7 @@ def refusals():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, growth, refusals)}
+    parts = {part.__name__: part for part in (commands, speed, space_time, growth, refusals)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"unknown part {unknown.pop()}. Choose among {', '.join(parts)}.")
     outcomes = [part() for name, part in parts.items() if name in sys.argv[1:] or not sys.argv[1:]]
