@@ -498,6 +498,7 @@ def test_the_sum_rule(state):
         (lambda: USUAL.correlator((a, 0) for a in range(10**9)), LimitError, "number of points"),
         (lambda: USUAL.correlator([(0, 0), (1, 10**9), (5, 5)]), LimitError, "closer ones"),
         (lambda: USUAL.correlator([(0, 0), (300, 400), (-300, 500)]), LimitError, "closer ones"),
+        (lambda: Equilibrium(p_l=k, p_r=0).structure_factor(), ValueError, "another symbol for k"),
         (lambda: USUAL.structure_factor(sympy.I, 1), ValueError, "must be real"),
         (lambda: Equilibrium(p_l=1, p_r=1).sum_rule, ValueError, "never decay"),
     ],

@@ -127,9 +127,12 @@ class InSpaceAndTime:
         >>> Equilibrium(p_l="1/2", p_r="1/2").structure_factor(0, sympy.pi / 2)
         1/2
         """
+        angles = _real(k, "k"), _real(nu, "nu")
+        for angle, name in zip(angles, (symbols.k, symbols.nu)):
+            if angle == name:
+                self._require_unused(angle, name.name)
         record.note(steps.of_structure_factor(self.tiling))
-        result = structure.structure_factor(self.tiling, _real(k, "k"), _real(nu, "nu"))
-        return lambdifiable(result)
+        return lambdifiable(structure.structure_factor(self.tiling, *angles))
 
     @cached_property
     def sound_modes(self) -> SoundModes:
@@ -185,13 +188,16 @@ class InSpaceAndTime:
             raise ValueError(
                 f"{name} must be a whole number, or a sum such as 2*m + 1, but is {shown(index)}."
             )
+        self._require_unused(index, name)
+        return index
+
+    def _require_unused(self, argument: sympy.Expr, name: str) -> None:
         process = self.tiling.process
-        if clash := index.free_symbols & {*process.parameters, *dict(process.stand_ins)}:
+        if clash := argument.free_symbols & {*process.parameters, *dict(process.stand_ins)}:
             raise ValueError(
                 f"{min(map(str, clash))} is a parameter of the state. "
                 f"Use another symbol for {name}."
             )
-        return index
 
 
 def _integer(value: Any, name: str) -> int:
