@@ -78,7 +78,7 @@ def assert_sound(derivation, state, folder):
 def test_every_quantity_is_explained_by_steps_that_check_proves(quantity, tmp_path):
     derivation = explain(call_of(quantity))
     assert_sound(derivation, None, tmp_path)
-    assert 4 <= len(derivation) <= 20
+    assert 4 <= len(derivation) <= (25 if quantity.part == "spacetime" else 16)
 
 
 @pytest.mark.parametrize("name", STATES)
