@@ -4,12 +4,16 @@ If its terms fall from j₀ on, a few of them enclose it. If they rise, it is (1
 tail, whose terms fall. So all that cancels is in (1 + u)ⁿ, which needs no sum.
 """
 
+from math import comb
+
 from flint import acb, arb, fmpq
 
 from rca54sym import limits
 from rca54sym.numeric import functions
 from rca54sym.numeric.balls import Value, ball, working_bits
 from rca54sym.progress import progress
+
+FEW = 20  # so few terms are added as they are, which keeps a rational sum exact
 
 
 def tail(n: int, start: int, u: Value) -> Value:
@@ -18,6 +22,8 @@ def tail(n: int, start: int, u: Value) -> Value:
         return fmpq(0)
     if start <= 0:
         return power(1 + u, n)
+    if start <= FEW < n - start:
+        return power(1 + u, n) - sum((binomial(n, j) * u**j for j in range(start)), fmpq(0))
     if (abs(ball(u)) * (n - start)).mid() <= start + 1:
         return _falling_tail(n, start, ball(u))
     return power(1 + u, n) - power(u, n) * _falling_tail(n, n - start + 1, 1 / ball(u))
@@ -44,6 +50,8 @@ def binomial(n: int, j: int) -> Value:
     """Enclose binom(n, j), however large."""
     if not 0 <= j <= n:
         return fmpq(0)
+    if min(j, n - j) <= FEW:
+        return fmpq(comb(n, j))
     return acb((arb(n + 1).lgamma() - arb(j + 1).lgamma() - arb(n - j + 1).lgamma()).exp())
 
 

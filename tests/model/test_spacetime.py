@@ -44,6 +44,7 @@ USUAL = Equilibrium(p_l="1/3", p_r="2/7")
 INSIDE = [("1/3", "2/7"), ("1/4", "1/9"), ("1/2", "1/2"), ("3/4", "1/3"), ("4/5", "4/5")]
 EDGES = [(0, "2/7"), ("1/3", 0), (1, "2/7"), ("1/3", 1)]
 SQUARE = [*INSIDE, *EDGES, *product((0, 1), repeat=2)]
+EDGE = [(110, 110), (-110, 124), (110, 320)]  # one tail of the sum has few terms
 HAZARDS = [
     (["1/5", "1/3"], ["2/7"]),
     (["1/2", 0, "1/4"], ["2/3", "1/5"]),
@@ -228,7 +229,15 @@ def test_the_finite_sum(point):
         assert at(general.subs({x: site, t: time}).doit(), point) == wanted
         assert own.subs({x: site, t: time}).doit() == wanted
     # These sums are long enough to go by the tails of binomials.
-    for site, time in [(150, 250), (-151, 240), (120, 40), (-130, 500), (200, 201), (140, 330)]:
+    for site, time in [
+        (150, 250),
+        (-151, 240),
+        (120, 40),
+        (-130, 500),
+        (200, 201),
+        (140, 330),
+        *EDGE,
+    ]:
         wanted = evaluate(state.correlation(site, time), 30)
         found = evaluate(general, 30, p_l=point[0], p_r=point[1], x=site, t=time)
         assert close(found, wanted, 29)
@@ -321,6 +330,12 @@ def test_the_finite_sum_keeps_the_contract_of_our_objects():
         )
     row = sympy.lambdify(x, USUAL.correlation(x, 4))(numpy.arange(-4, 5))
     assert numpy.allclose(row, [float(value) for value in USUAL.profile(4).values()], 1e-12, 0)
+
+
+def test_exact_zeros_far_away_at_maximum_entropy():
+    """Its sites are independent, so nothing reaches the edge of the light cone or beyond."""
+    C = Equilibrium(xi=1, omega=1).correlation(x, t)
+    assert [evaluate(C, x=10**6, t=time) for time in (0, 10**6 - 1, 10**6)] == [0, 0, 0]
 
 
 def test_digits_on_a_peak_after_a_million_steps():
@@ -464,7 +479,14 @@ def test_the_peaks_on_the_edges_are_the_limits_of_the_general_ones():
 
 
 @pytest.mark.parametrize(
-    "state", [*MIXING, Equilibrium(p_l=0, p_r="2/7"), Equilibrium(p_l=1, p_r="1/3")], ids=repr
+    "state",
+    [
+        *MIXING,
+        Equilibrium(p_l=0, p_r="2/7"),
+        Equilibrium(p_l=1, p_r="1/3"),
+        soliton_gas([0, "1/2", 0, 1], ["1/3"]),  # all its gaps are even, so M keeps alternating
+    ],
+    ids=repr,
 )
 def test_the_total_is_the_sum_over_the_cells(state):
     closed = state.total_correlation(t)

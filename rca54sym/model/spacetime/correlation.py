@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import sympy
 
-from rca54sym import symbols
+from rca54sym import limits, symbols
 from rca54sym.exact import linear, polynomial
 from rca54sym.exact.indices import least
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
@@ -23,8 +23,6 @@ from rca54sym.model.spacetime.tiling import Tiling, cell_time
 from rca54sym.symbolic.cases import by_parity, first_case
 from rca54sym.symbolic.closed_form import Indices, closed_form
 
-CLOSED_DISTANCE = 200  # beyond it, the early times of a closed form would be too many to list
-CLOSED_DISTANCE_IN_SYMBOLS = 40
 _NEAR = 500  # up to here, digits come from the exact value
 _DIGITS = "For digits, give C at a symbolic t to `evaluate` (or use --digits)."
 
@@ -123,7 +121,9 @@ def _at_any_site(tiling: Tiling, x: sympy.Expr, t: sympy.Expr) -> sympy.Expr:
 
 
 def _to_the_right(tiling: Tiling, x: sympy.Expr, t: sympy.Expr) -> sympy.Expr:
-    farthest = CLOSED_DISTANCE_IN_SYMBOLS if tiling.field.symbolic else CLOSED_DISTANCE
+    farthest = (
+        limits.CLOSED_DISTANCE_IN_SYMBOLS if tiling.field.symbolic else limits.CLOSED_DISTANCE
+    )
     if x.is_Integer and x <= farthest:
         return _closed(tiling, int(x), t)
     return (_summed if tiling.is_independent else _summed_over_both)(tiling, x, _height(x, t))

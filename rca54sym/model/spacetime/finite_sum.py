@@ -18,6 +18,7 @@ from flint import acb, fmpq
 
 from rca54sym import limits
 from rca54sym.exact import linear
+from rca54sym.exact.kinds import recurrence_term
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial
 from rca54sym.exact.tower import field_of
 from rca54sym.model.spacetime.binomial import falling
@@ -26,15 +27,13 @@ from rca54sym.numeric import functions
 from rca54sym.numeric.balls import Value, ball, proved_real, proved_zero
 from rca54sym.numeric.intervals import Enclosure, Shortcut
 from rca54sym.numeric.numerics import approximate
-from rca54sym.numeric.tails import binomial, power, tail
+from rca54sym.numeric.tails import FEW, binomial, power, tail
 from rca54sym.progress import progress
 from rca54sym.symbolic import recurrence
 from rca54sym.symbolic.cases import Piecewise
 from rca54sym.symbolic.contract import Exact, Printer, listed
 from rca54sym.symbolic.free import free_field
 
-WRITTEN_TERMS = 20_000  # `doit` adds no more than these
-TABLE_ROWS = 400  # and in the gas, no sum is over more coins
 _SHORT = 100  # so few terms are simply added, which keeps a rational result exact
 _FLOAT_BITS = 53
 _NO_FLOATS = "this sum cannot be trusted in floats. Give x and t first, and call `doit`."
@@ -117,7 +116,10 @@ class FiniteSum(Shortcut, Exact, sympy.Sum):
         if not (first.is_Integer and last.is_Integer and first <= last + 1):
             return self
         limits.require(
-            int(last - first), WRITTEN_TERMS, "The number of terms", "Use `evaluate` for digits."
+            int(last - first),
+            limits.DOIT_TERMS,
+            "The number of terms",
+            "Use `evaluate` for digits.",
         )
         if floats := self.atoms(sympy.Float):
             return self.xreplace({a: sympy.Rational(a) for a in floats}).doit().evalf()
@@ -187,7 +189,9 @@ def _table(top: sympy.Tuple, bottom: sympy.Tuple) -> Callable[[int, int], sympy.
     rows: list[Polynomial] = []
 
     def coefficient(n: int, k: int) -> sympy.Expr:
-        limits.require(n, TABLE_ROWS, "The number of coins in a sum", "Give numbers for x and t.")
+        limits.require(
+            n, limits.SUMMED_COINS, "The number of coins in a sum", "Give numbers for x and t."
+        )
         for row in progress(range(len(rows), n + 1), "coins"):
             parts = [(j, c) for i, j, c in above if i == row]
             for i, j, c in (term for term in below if 0 < term[0] <= row):
@@ -248,7 +252,7 @@ def _in_balls(mean: Mean, enclose: Enclosure) -> Value | None:
     if count <= _SHORT or not all(proved_real(enclose(x)) for x in entries):
         return None
     ratio: Value = fmpq(1)
-    at_ends: list[Value] = [fmpq(1), fmpq(1)]  # the weights of j = 0 and j = count
+    first_weight: Value = fmpq(1)
     for base, slope, offset in mean.powers:
         exponents = [enclose.whole(offset + slope * j, "An exponent") for j in (0, count)]
         value = enclose.settled(base)
@@ -257,13 +261,13 @@ def _in_balls(mean: Mean, enclose: Enclosure) -> Value | None:
                 return None
             return _one_term(mean, count * exponents.index(0), enclose)
         ratio *= power(value, int(slope))
-        at_ends = [end * power(value, k) for end, k in zip(at_ends, exponents)]
+        first_weight *= power(value, exponents[0])
     # With j counted from the other end, the half j ≤ height is a tail too.
     ahead = _half(mean.ahead, enclose, count, count - height, 1 / ratio)
     behind = _half(mean.behind, enclose, count, height + 1, ratio)
     if ahead is None or behind is None:
         return None
-    return acb(ball(at_ends[1] * ahead + at_ends[0] * behind).real)
+    return acb(ball(first_weight * (power(ratio, count) * ahead + behind)).real)
 
 
 def _one_term(mean: Mean, end: int, enclose: Enclosure) -> Value:
@@ -281,6 +285,9 @@ def _half(half: Half, enclose: Enclosure, n: int, start: int, z: Value) -> Value
             return binomial(n, start) * power(z, start)
         return tail(n, start, z * root) * power(root, -start)
 
+    if start > 0 and n - start <= FEW:
+        terms = [recurrence_term(i, weights, first) for i in range(n - start + 1)]
+        return sum((binomial(n, j) * power(z, j) * a for j, a in enumerate(terms, start)), fmpq(0))
     if len(weights) == 1:
         return first[0] * of_power(weights[0])
     if len(weights) > 2:

@@ -15,7 +15,7 @@ from rca54sym.exact.indices import is_index
 from rca54sym.exact.polynomial import ONE, Scalar
 from rca54sym.model.inputs import Parameter, exact, shown
 from rca54sym.model.spacetime import correlation, steps, structure, sum_rule
-from rca54sym.model.spacetime.points import CUMULANT_POINTS, POINTS, Cell, cumulant, moment
+from rca54sym.model.spacetime.points import Cell, cumulant, moment
 from rca54sym.model.spacetime.tiling import Tiling, cell_time
 from rca54sym.numeric import numerics
 from rca54sym.symbolic.closed_form import closed_form
@@ -100,7 +100,10 @@ class InSpaceAndTime:
         >>> Equilibrium(p_l="1/3", p_r="2/7").correlator([(0, 0), (1, 2), (-2, 3)])
         209/2499
         """
-        tiling, cells = self.tiling, _cells(points, CUMULANT_POINTS if connected else POINTS)
+        tiling, cells = (
+            self.tiling,
+            _cells(points, limits.CUMULANT_POINTS if connected else limits.POINTS),
+        )
         density = ONE - tiling.zeros
 
         def centred(chosen: list[Cell]) -> Scalar:

@@ -32,9 +32,6 @@ from rca54sym.model.spacetime.coins import Coins
 from rca54sym.model.spacetime.tiling import Tiling, stride
 from rca54sym.progress import progress
 
-POINTS = 12
-CUMULANT_POINTS = 8
-PLACEMENTS = 500_000  # the ways to add one more zero that are tried
 _REMEDY = "Use fewer points, or closer ones. For one site, use `time_state().correlator`."
 
 Cell = tuple[int, int]
@@ -136,7 +133,7 @@ def moment(tiling: Tiling, cells: Sequence[Cell], shift: Scalar = ZERO) -> Scala
                 continue
             for walks, chance in _summed_out(tiling, (left, right), zero, later):
                 following[walks] = following.get(walks, ZERO) - weight * chance
-            limits.require(len(following) * ways, PLACEMENTS, "The number of cases", _REMEDY)
+            limits.require(len(following) * ways, limits.PLACEMENTS, "The number of cases", _REMEDY)
         states, no_zero = following, no_zero * skip
     for (left, right), weight in states.items():
         total += weight * left.chance(tiling.left) * right.chance(tiling.right)

@@ -5,7 +5,7 @@ from itertools import islice
 
 import sympy
 
-from rca54sym import record
+from rca54sym import limits, record
 from rca54sym.exact.polynomial import ONE, Scalar
 from rca54sym.model.observables.steps import terms, value
 from rca54sym.model.spacetime import correlation, structure, sum_rule
@@ -62,7 +62,7 @@ def _finite_sum(tiling: Tiling, x: sympy.Expr, t: sympy.Expr, sign: int) -> Iter
     )
     if not (x.is_Integer and t.is_Integer):
         distance = max(abs(int(x)), 1) if x.is_Integer else 1
-        if distance <= correlation.CLOSED_DISTANCE_IN_SYMBOLS:
+        if distance <= limits.CLOSED_DISTANCE_IN_SYMBOLS:
             nearer, p = sign * (distance - 1), tiling.left.mean
             earlier = [(ONE - p, f"C({nearer}, $t + 2)"), (p, f"C({nearer}, $t)")]
             yield Draft(

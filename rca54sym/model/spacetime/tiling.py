@@ -29,7 +29,6 @@ from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.model.process import Process
 from rca54sym.model.spacetime.coins import Coins
 
-WORK_BITS = 2_000_000_000  # the size of all the exact values that one answer is made of
 _TERM_BITS = 200  # what a term of a polynomial costs beside its coefficient
 
 
@@ -151,4 +150,4 @@ class Tiling:
         terms = comb(tosses // 2 + variables, variables)
         limits.require(terms, limits.ANSWER_TERMS, "The number of terms of the answer", remedy)
         work = values * terms * 2 ** len(self.field.relations) * (bits + _TERM_BITS)
-        limits.require(work, WORK_BITS, "The number of bits to work out", remedy)
+        limits.require(work, limits.WORK_BITS, "The number of bits to work out", remedy)

@@ -37,7 +37,6 @@ from rca54sym.model.time_state import TimeState
 from rca54sym.printing.display import Equation
 
 LEFT, RIGHT = 0, 1
-_TERMS = 10_000  # in the numerators of the probabilities of all pairs of counters
 
 Counters = tuple[int, int]
 """The numbers of empty slots since the last left mover, and since the last right mover."""
@@ -81,7 +80,9 @@ class Sides(NamedTuple):
         N = 1 + p_l + p_r, and p_l and p_r are the densities of movers among the slots.
         """
         terms = prod(sum(size(x)[0] for x in side.stationary) for side in self)
-        limits.require(terms, _TERMS, "The number of terms of the gas", "Use fewer symbols.")
+        limits.require(
+            terms, limits.GAS_TERMS, "The number of terms of the gas", "Use fewer symbols."
+        )
         unit = ONE / (ONE + self.left.density + self.right.density)
         on_left, on_right = (
             side.automaton.starts[0] if mover is None else side.ending_with(mover)
