@@ -59,7 +59,7 @@ class Shortcut:
 
     __slots__ = ()
 
-    def enclosed(self, enclose: "Enclosure") -> Value | None:
+    def enclosed(self, enclose: Enclosure) -> Value | None:
         """Return the value, or None to have it worked out in the usual way."""
         raise NotImplementedError
 

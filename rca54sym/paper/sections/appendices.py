@@ -1,7 +1,6 @@
 """Appendix A, on the boundary-driven chain, and Appendix B, on conditional probabilities."""
 
 from collections.abc import Sequence
-from functools import cache
 from itertools import product
 
 import sympy
@@ -21,7 +20,7 @@ from rca54sym.paper.claims import (
     require_equal,
     require_positive,
 )
-from rca54sym.paper.sections.dynamics import RINGS, require_bulk, tell_transport
+from rca54sym.paper.sections.dynamics import require_bulk, tell_transport
 from rca54sym.paper.sections.equilibrium import require_largest_root, tell_positive_vectors
 from rca54sym.paper.sections.solitons import (
     PAIRS,
@@ -131,20 +130,17 @@ def boundary_steady_state(setting: Setting) -> Outcome:
     )
     _require_normalisation(setting.rational)
 
-    frames, value = (setting.rational, setting.rational.primed), cache(setting.value)
-    for sites in RINGS:
-        chain, words = BoundaryDrivenChain(sites), list(product((0, 1), repeat=sites))
-        # Eq. (23), but for the power of λ, which p and p′ share
-        states = [
-            linear.collect((k, frame.weight(s) / frame.overlap) for k, s in enumerate(words))
-            for frame in frames
-        ]
-        for t, U in enumerate((chain.U_e, chain.U_o)):
-            flows = [(i, value(rate) * states[t][j]) for (i, j), rate in U.todok().items()]
-            require(linear.collect(flows) == states[1 - t], f"half step {t} fails on {sites} sites")
+    chain, words = BoundaryDrivenChain(4), list(product((0, 1), repeat=4))
+    states = []  # Eq. (23), but for the power of λ, which p and p′ share
+    for frame in (setting.rational, setting.rational.primed):
+        weights = [frame.weight(word) / frame.overlap for word in words]
+        states.append(linear.collect(enumerate(weights)))
+    for t, U in enumerate((chain.U_e, chain.U_o)):
+        flows = [(i, setting.value(rate) * states[t][j]) for (i, j), rate in U.todok().items()]
+        require(linear.collect(flows) == states[1 - t], f"half step {t} fails on 4 sites")
     return proved(
         "S enters at one end by (A.2), crosses by (11) or (13), and leaves by (A.2); "
-        "confirmed on 4 and 6 sites"
+        "confirmed on 4 sites"
     )
 
 

@@ -111,6 +111,10 @@ def _exchanges(exponents: Exponents) -> Iterator[tuple[str, Exponents]]:
         yield f"{words} of {a.name} and {b.name}", tuple(changed.get(n, n) for n in exponents)
 
 
+def _inline(formulas: str) -> str:
+    return " and ".join(f"`{formula}`" for formula in formulas.split("; "))
+
+
 def _tell_counting(setting: Setting, exponents: Exponents) -> None:
     """Tell (48) for two, three and four letters, and why it then holds for any number."""
     for k, text in enumerate(("For two letters, (48) reads", "For three:", "For four:"), 2):
@@ -182,14 +186,14 @@ def counting_formula(setting: Setting) -> Outcome:
         if q.counterexample(_counting(setting, exponents), shortest=2) is None:
             old = "; ".join(str(n) for n in EXPONENTS if n not in exponents)
             new = "; ".join(str(n) for n in exponents if n not in EXPONENTS)
-            tell(f"For a word of k letters, the paper prints {old}.")
+            tell(f"For a word of k letters, the paper prints {_inline(old)}.")
             tell(
                 f"For the word {digits(word)} that gives `$theirs`, which is false. By (37),",
                 f"{name} = (L|{alternating('A', word)}|R) = $ours",
                 theirs=theirs,
                 ours=ours,
             )
-            tell(f"To repair it, exchange {change}: {new}.")
+            tell(f"To repair it, exchange {change}: {_inline(new)}.")
             _tell_counting(setting, exponents)
             return erratum(f"exchange {change}; then it is proved for {method}", old, new, found)
     raise Disproved(found)
