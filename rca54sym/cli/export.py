@@ -7,11 +7,10 @@ from argparse import Namespace
 
 from rca54sym.cli.options import state_of
 from rca54sym.files import require_apart, write_whole
+from rca54sym.output.export import export_latex
 
 
 def run(options: Namespace) -> int:
-    from rca54sym.output.export import export_latex
-
     only = options.only and [name for names in options.only for name in names.split(",")]
     require_apart(options.output, options.state)
     state = state_of(options)

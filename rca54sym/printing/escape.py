@@ -187,7 +187,9 @@ class _Name:
                 raise _Unreadable
             else:
                 index = self.argument()
-                found[place] = place + (index if len(index) == 1 else "{" + index + "}")
+                found[place] = place + (
+                    index if len(index) == 1 and index not in "()" else "{" + index + "}"
+                )
         return "".join(found.get(place, "") for place in "'^_" if "'" in found) or (
             found.get("_", "") + found.get("^", "")
         )

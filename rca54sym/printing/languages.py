@@ -92,14 +92,15 @@ class _Code(_Text):
     def _print(self, expr: Any, **options: Any) -> str:
         if isinstance(expr, sympy.Basic) and expr.is_Atom and expr in self.CONSTANTS:
             return self.CONSTANTS[expr]
-        if isinstance(expr, sympy.Sum | sympy.Limit | sympy.Derivative | sympy.NumberSymbol):
+        if isinstance(expr, sympy.Sum):
+            raise self._refusal("a sum", "a number for each index in its bounds, such as x")
+        if isinstance(expr, sympy.Limit | sympy.Derivative | sympy.NumberSymbol):
             raise self._refusal(type(expr).__name__)
         return str(super()._print(expr, **options))
 
-    def _refusal(self, what: str) -> ValueError:
+    def _refusal(self, what: str, needed: str = "numbers for the parameters") -> ValueError:
         return ValueError(
-            f"{what} cannot be written in {self.LANGUAGE}. Give numbers for the parameters, "
-            "or use another format."
+            f"{what} cannot be written in {self.LANGUAGE}. Give {needed}, or use another format."
         )
 
     def _function(self, expr: sympy.Function) -> str:

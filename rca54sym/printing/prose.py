@@ -12,8 +12,8 @@ from typing import NamedTuple
 from rca54sym.printing import escape
 
 _SPELLED = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "->": r"\to", "+-": r"\pm", "*": r"\,"}
-_FUNCTIONS = {name: "\\" + name for name in ("ln", "log", "exp", "cos", "sin", "det", "max")}
-_FUNCTIONS |= {name: rf"\operatorname{{{name}}}" for name in ("tr", "Re", "Im", "sqrt")}
+_FUNCTIONS = {name: "\\" + name for name in ("ln", "log", "exp", "cos", "sin", "det", "max", "sum")}
+_FUNCTIONS |= {name: rf"\operatorname{{{name}}}" for name in ("tr", "Re", "Im", "sqrt", "mod")}
 _ARTICLE = re.compile(r"[aAI] (?!(?:is|and|has|are|with|of|for|in|to|or|as|[A-Z])\b)[\w(]")
 _ACCENTS = {"\u0302": r"\hat", "\u0303": r"\tilde", "\u0304": r"\bar"}
 

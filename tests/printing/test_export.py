@@ -1,17 +1,30 @@
 """The exported document fits its margins for any state, and each name has one meaning."""
 
 import re
+from functools import cache
 
 import pytest
 import sympy
 from support import DATA, compile_latex
 
-from rca54sym import Equilibrium, TimeState, check, export_latex, omega, p_l, soliton_gas, xi
+from rca54sym import (
+    Equilibrium,
+    TimeState,
+    check,
+    export_latex,
+    omega,
+    p_l,
+    soliton_gas,
+    verify,
+    xi,
+)
 from rca54sym.cli import main
 from rca54sym.cli.arguments import RESULTS
 from rca54sym.model import quantities
+from rca54sym.output import export
 from rca54sym.printing.document import PREAMBLE
 
+REPORT = cache(verify)
 OF_THE_STATE = [name for name in RESULTS if name not in ("claims", "errata")]
 CHAIN = [[["3/4", 0], ["1/2", 0]], [[0, "1/4"], [0, "1/2"]]]
 NU, T = sympy.Symbol(r"\nu_L"), sympy.Symbol("t")
@@ -29,12 +42,13 @@ STATES = {
 
 
 @pytest.mark.parametrize("width", ["onecolumn", "twocolumn"])
-def test_the_whole_document_fits(tmp_path, width):
+def test_the_whole_document_fits(tmp_path, monkeypatch, width):
+    monkeypatch.setattr(export, "verify", REPORT)
     text = export_latex(width=width)
     assert compile_latex(text, tmp_path) == []
     assert ("[twocolumn]" in text) == (width == "twocolumn")
     results = text.partition("The claims of the paper")[0]
-    defined = re.findall(r"&(?:\\text\{where\}\\quad )?([acdwDN](?:_\S+)?) = ", results)
+    defined = re.findall(r"&(?:\\text\{where\}\\quad )?([acduDN](?:_\S+)?) = ", results)
     assert len(defined) == len(set(defined)) > 5 and r"\Delta" not in results
 
 

@@ -65,6 +65,7 @@ class Names:
             sympy.expand(part): name for part, name in known.items() if self._is_free(name)
         }
         self._taken |= {_plain(name) for name in known.values()}
+        self._in_known = sympy.Tuple(*known).free_symbols
         self._name_of: dict[sympy.Expr, sympy.Expr] = {}
         self._variables: list[sympy.Symbol] = []
 
@@ -221,7 +222,10 @@ class Names:
         if not self._known or size(value) > _LONGEST_KNOWN:
             return None
         plain = self.put_in(value)
-        name = self._known.get(sympy.expand(plain)) if size(plain) <= _LONGEST_KNOWN else None
+        is_quotient = any(power.exp.is_negative for power in plain.atoms(sympy.Pow))
+        if is_quotient or size(plain) > _LONGEST_KNOWN or not plain.free_symbols <= self._in_known:
+            return None  # no known part is like this, and multiplying out takes long
+        name = self._known.get(sympy.expand(plain))
         return name if name and sympy.Symbol(name) not in self.values else None
 
     def _is_free(self, name: str) -> bool:
