@@ -210,12 +210,12 @@ class Generator:
         self.leaves = LEAVES | _OWN_LEAVES if own else LEAVES
         depth, kind = choose((0, 0, 1, 1, 1, 2)), chance()
         if kind < 0.2:
-            text, true = self._with_its_value(self.fill("@E", max(depth, 1)), state), False
+            text, true = self._with_its_value(self.fill("@E", max(depth, 1)), state), True
         elif kind < 0.55:
             text, true = self.fill(choose(TRAPS), depth), False
         else:
             text, true = self.fill(choose(LAWS if kind < 0.85 or own else FACTS), depth), True
-        if (true or kind < 0.2) and chance() < 0.4:
+        if true and chance() < 0.4:
             text, true = self._nearly(text, own), False
         if chance() < 0.2 and " where " not in text:
             clause = self.fill(choose(CLAUSES[:7] if state != "general" else CLAUSES), 0)
