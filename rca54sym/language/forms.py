@@ -192,10 +192,12 @@ class _Forms:
                 node = _call(name, whole)
         if name == "Matrix" and len(arguments) == 1:
             return _column(arguments[0])
+        if name == "Ne" and len(arguments) == 2:
+            return branch("chain", ["!="], arguments)
         if name == "MatrixPower" and len(arguments) == 2:
             return Node("power", [], arguments)
-        if name in ("Matrix", "MatrixPower"):
-            self.fail(node, "write Matrix([[a, b], [c, d]]), or MatrixPower[M, n].")
+        if name in ("Matrix", "MatrixPower", "Ne"):
+            self.fail(node, "write Matrix([[a, b], [c, d]]), MatrixPower[M, n] or Ne(a, b).")
         return self.calculus.call(node)
 
 

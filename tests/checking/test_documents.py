@@ -158,6 +158,9 @@ def outcomes(found):
         ([N, r"\[ N = \int dx \]", USE, MISUSE], "N:= skipped proved skipped"),
         ([r"\[ a = a^2 + 1 \]", r"\[ a + 1 = 1 + a \]"], "skipped skipped"),
         ([r"\[ C(0) = 1/4, \quad \beta = 0 \]"], "skipped beta:="),
+        ([r"\[ A_2 = p_l \] \[ A_2 A_1 = p_l A_1 \] \[ A_0 = 2A_1 \]"], "A_2:= proved refuted"),
+        ([r"\[ M |R) = |R) \] \[ M = A_0 + A_1 \]"], "proved M:="),
+        ([r"\[ C(\tau) = 0 \] \[ C(0) = \rho (1 - \rho) \]"], "skipped proved"),
         ([r"\[ s = 0 \]", r"\[ s p_l = s p_r \]"], "skipped refuted"),
         ([r"\begin{align} q_0 &= 1 - \\ &- \rho = \\ &= 1 - q_1 \end{align}"], "proved"),
         ([r"\[ 2 \hspace{1pt} \rho = 2 \kern-1em q_1 \mkern3mu \]"], "proved"),
@@ -306,6 +309,8 @@ def test_a_definition_in_a_chain_is_also_a_claim(tmp_path):
         ("a = 1; a := 1; a = 1; a := 2; a = 2", "error a:= proved a:= proved"),
         ("a := 1; b := a; a := 2; b = 1; a := a + 1", "a:= b:= a:= error error"),
         ("rho := 2 rho; rho = 2 q_1; rho = 1 where rho = 1", "rho:= proved proved"),
+        ("M := A_0 + exp(s) A_1; tr(M) = 1 - p_r; det(M) = p_r", "M:= proved refuted"),
+        ("w(t) := q_{1 0^t 1}; w(2) = q_{1001}; w(1) = q_{11}", "w:= proved refuted"),
         ("a := b; p_l := 1/2", "error error"),
     ],
 )

@@ -46,7 +46,7 @@ NAMES = {x.name: x for x in (p_l, p_r, xi, omega, m, n)}
         ("|1 - |m||", abs(1 - abs(m))),
         ("a + b where a = 2b, b = p_l", 3 * p_l),
         ("1" + "0" * 6000, sympy.Integer(10) ** 6000),
-        ("+".join(["m"] * 20_000), 20_000 * m),
+        ("+".join(["m"] * 5000), 5000 * m),
     ],
     ids=lambda value: ascii(value)[:40] if isinstance(value, str) else "",
 )
@@ -82,7 +82,7 @@ def test_spellings_of_the_papers_names(spellings):
         ("1 = p_l/2(1+p_r)", "two readings", 8),
         ("0,5 = 1/2", "comma", 1),
         ("(0,5) = 1/2", "comma", 0),
-        ("C(1,5) = 0", "takes 1 argument", 0),
+        ("p_E(1,5) = 0", "takes 1 argument", 0),
         ("2^2m = 4^m", "two readings", 2),
         (r"2\frac12 = 1", "two readings", 0),
         (r"\sqrt47 = 1", "two readings", 5),

@@ -23,7 +23,7 @@ DEFINING = (":=", r"\coloneq", r"\coloneqq")
 _PAIRED_PARAMETERS = ("p_l", "p_r"), ("p_r", "p_l")
 FREE_VARIABLES = ("x", "k", "nu", "s", "z")
 _BY_BITS = re.compile(r"_.*(?:[sb]_|\^|brace)")
-_ONLY_WITH_MORE = (*notation.LETTERS, *notation.WORDS, *notation.BIT_FUNCTIONS)
+_ONLY_WITH_MORE = (*notation.LETTERS, *notation.WORDS, *notation.BIT_FUNCTIONS, "C", "M")
 """Names that are ours only with a subscript or arguments: p alone is not our p_{01}."""
 
 
@@ -124,12 +124,16 @@ class Names:
             meant = self._judge.read(chain.sides[0], {}, manuscript=True)
         except ValueError:  # a word that we cannot read is still no name
             return not (re.match("(?:q|p'?)_", name) and _BY_BITS.search(name))
+        left = meant.body.bare
+        if left.kind == "call" and self._judge.is_known(name):  # f(x) is not our f of four bits
+            arguments = [part.name for part in left.parts[0].parts]
+            return name in notation.BIT_FUNCTIONS and not any(map(notation.is_bit, arguments))
         if self._judge.unknown(meant):
             return True
-        if head.kind == "call":  # f(x) is not our f of four bits
-            arguments = [part.name for part in head.parts[0].parts]
-            return name in notation.BIT_FUNCTIONS and not any(map(notation.is_bit, arguments))
-        return meant.body.bare.kind == "name" and name in _ONLY_WITH_MORE
+        if left.kind == "letter":  # nor is A_2 one of our matrices
+            script = left.parts[0]
+            return str(script) not in ("0", "1") and not any(map(notation.is_bit, names_in(script)))
+        return left.kind == "name" and name in _ONLY_WITH_MORE
 
     def add_equation(self, name: str, chain: Chain, place: Place, number: int) -> Node | None:
         """Take an equation as the definition of `name`, if it is the first that can be read."""
@@ -174,8 +178,9 @@ class Names:
         pending = list(found)
         for name in pending:
             for definition in self.definitions.get(name, [])[-1:]:
-                pending += names_in(definition.node) - found
-                found.update(pending)
+                further = names_in(definition.node) - found
+                pending += further
+                found |= further
         return found
 
     def definition(self, name: str, number: int) -> Definition | None:

@@ -20,6 +20,8 @@ _SYMBOL = re.compile(r"\*\*|[<>=!:]=|->|\\[{}]|\\[A-Za-z]+|.", re.DOTALL)
 _WRAPPING = re.compile(r"\s*(?:\$\$?|\\[\[(])")
 _ROOTS = re.compile(r"\s*_(?=\s*\{[^=]*x[^=]*=\s*0\s*\}(?!\s*\^))")
 
+_CONDITION = re.compile(r" \(*(?:(?:Eq|Ne)\(|\([^|\\]{1,200}? [<>]=? )")
+
 _LABEL = r"\s*(?:\{\s*)?(?P<label>[lrLR])\s*(?P<prime>'?)\s*(?:\}\s*)?"
 _BRA = re.compile(
     rf"(?P<brace>\{{\s*)?(?P<end>\\langle|<|\(){_LABEL}(?:\||\\rvert)(?(brace)\s*\}})"
@@ -182,9 +184,16 @@ class _Lexer(Scanner):
             return False
         return True
 
+    def joins_conditions(self, symbol: str) -> bool:
+        """Return whether this is the & or | in sympy's (m > 0) & Eq(t, 1)."""
+        is_between = symbol in ("&", "|") and self.last() == "_CLOSE" and self.peek(_CONDITION)
+        return bool(is_between and self.open and self.open[-1].closer == ")" and not self.table())
+
     def operator(self, symbol: str) -> bool:
         closes_bar = self.open and self.open[-1].closer == "|" and self.last() in ENDS_VALUE
-        if symbol in _BRACKETS.values() or (symbol == "|" and closes_bar):
+        if self.joins_conditions(symbol):
+            self.emit(*_TOKENS["and" if symbol == "&" else "or"])
+        elif symbol in _BRACKETS.values() or (symbol == "|" and closes_bar):
             self.closing(symbol)
         elif symbol in _BRACKETS or symbol == "|":
             if symbol in _BRACKET_FUNCTIONS:

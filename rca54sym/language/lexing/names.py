@@ -60,7 +60,7 @@ _NOTATION_ALIASES = {
 _OPERATORS = ("log", "exp", "cos", "sin")
 """The functions that need no brackets round one factor, as in ρ log ρ."""
 
-_FORMS = ("sum", "limit", "diff", "Matrix", "MatrixPower", "RootSum", "Lambda")
+_FORMS = ("sum", "limit", "diff", "Matrix", "MatrixPower", "RootSum", "Lambda", "Ne")
 _CALLED = (*_FORMS, *notation.MATRIX_FUNCTIONS, *notation.BIT_FUNCTIONS)
 
 _JOINED = re.compile(

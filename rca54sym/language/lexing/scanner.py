@@ -109,6 +109,8 @@ class Scanner(ABC):
             self.fail(
                 f"this {closer} has no matching opening bracket. Check the brackets before it."
             )
+        if closer == ")" and self.last() == "_COMMA":  # sympy's list of one, (a,)
+            self.tokens.pop()
         self.emit(kind, closer)
 
     def argument(self, last: bool = True) -> None:
