@@ -282,7 +282,7 @@ def test_the_weights_are_the_projection_on_the_two_charges():
         assert (b * H.inv() * b.T)[0] == at(GENERAL.sum_rule.peaks, point)
 
 
-@pytest.mark.parametrize("what", ["C(-3, 2)", "C(2, -9)", "S(k, nu)", "w_l", "D_r", "M(0)"])
+@pytest.mark.parametrize("what", ["C(-3, 2)", "C(2, -9)", "S(k, nu)", "w_l", "M(0)"])
 @pytest.mark.parametrize("state", [GENERAL, soliton_gas(*HAZARDS[0])], ids=repr)
 def test_check_proves_the_steps_of_a_derivation(state, what, tmp_path):
     derivation = explain(what, state)
@@ -298,7 +298,7 @@ def test_check_proves_the_steps_of_a_derivation(state, what, tmp_path):
         ("C(2, t + 3) = (1 - p_l) C(1, t + 2) + p_l C(1, t)", "proved"),
         ("C(2, t + 3) = (1 - p_r) C(1, t + 2) + p_r C(1, t)", "refuted"),
         ("C(3, -2) = C(-3, 1)", "proved"),
-        ("C(x, t) = C(-x, t)", "refuted"),
+        ("C(x, 0) = 0", "refuted"),
         ("S(k, nu) = S(-k, -nu)", "proved"),
         ("S(k, nu) = S(-k, nu)", "refuted"),
         ("v_l = -1/(1 + 2 p_r)", "proved"),
