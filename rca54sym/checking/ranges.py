@@ -27,8 +27,10 @@ def weights_of(subject: Subject) -> list[sympy.Expr]:
             with suppress(ValueError):  # they are infinite at p_l = 1 or p_r = 1
                 weights += [state.xi, state.omega]
     else:
-        chain = isinstance(state, ChainState)
-        pairs = (state.odd, state.even) if chain else (subject.saw.A, subject.saw.A_prime)
+        if isinstance(state, ChainState):
+            pairs = state.odd, state.even
+        else:
+            pairs = state.A, state.A_prime
         weights = [weight for pair in pairs for matrix in pair for weight in matrix.values()]
     return [weight for weight in dict.fromkeys(weights) if weight.free_symbols]
 

@@ -27,7 +27,6 @@ from rca54sym.symbolic import elementary
 from rca54sym.symbolic.cases import Piecewise
 from rca54sym.symbolic.sums import OPERATIONS, Ranges, has_open_root, stated_condition, work_out
 
-SECONDS = limits.VALUE_SECONDS
 _FAR = 500  # from this time on, digits come from the closed form
 _PARAMETERS = symbols.p_l, symbols.p_r, symbols.xi, symbols.omega
 _DIVIDES_BY_ZERO = "the expression divides by zero. Check its denominators."
@@ -160,9 +159,9 @@ def _digits(built: _Built, vocabulary: Vocabulary, digits: int) -> Any:
 def _ranges(vocabulary: Vocabulary) -> Ranges:
     """Return the ranges of the state's symbols, and of ours where it does not use their names."""
     own, (unit, positive) = set(vocabulary.subject.parameters), vocabulary.ranges
-    return Ranges(
-        {*unit, *{symbols.p_l, symbols.p_r} - own}, {*positive, *{symbols.xi, symbols.omega} - own}
-    )
+    unit += tuple(x for x in (symbols.p_l, symbols.p_r) if x not in own)
+    positive += tuple(x for x in (symbols.xi, symbols.omega) if x not in own)
+    return Ranges(unit, positive)
 
 
 def _in_state(expr: sympy.Expr, subject: Subject) -> sympy.Expr:

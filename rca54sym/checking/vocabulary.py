@@ -16,7 +16,6 @@ from sympy.core.function import AppliedUndef
 
 from rca54sym import symbols
 from rca54sym.checking.ranges import is_allowed, ranges_of
-from rca54sym.checking.reading import read as read
 from rca54sym.errors import Undefined
 from rca54sym.exact.indices import is_index
 from rca54sym.language.arithmetic import Kind
@@ -235,6 +234,15 @@ class StateMeaning(Meaning):
         if name.name in (*_COORDINATES, *self.vocabulary.symbols):
             self.fail(name, f"{name} is a parameter of the state. Sum over another letter.")
         return super().build_summation(node)
+
+    def build_limit(self, node: Node) -> Sized:
+        built, (unit, positive) = super().build_limit(node), self.vocabulary.ranges
+        _, x, target, _ = built.expr.args
+        end = 1 if x in unit else sympy.oo
+        is_outside = target.is_number and not (target.is_extended_real and 0 <= target <= end)
+        if is_outside and x in (*unit, *positive):
+            self.fail(node.parts[2], f"{x} lies between 0 and {end}. Choose a target there.")
+        return built
 
     def varied(self, node: Node) -> sympy.Symbol:
         symbol = super().varied(node)

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache, reduce
 from itertools import islice, product
 from math import prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy
 
@@ -21,8 +21,8 @@ from rca54sym.exact.field import Field, size
 from rca54sym.exact.polynomial import ONE, Scalar
 from rca54sym.exact.tower import field_of
 
-Powers = dict[tuple[Scalar, ...], Scalar]
-"""{(one base for each index): coefficient}."""
+Powers = dict[Any, Scalar]
+"""{(one base for each index): coefficient}, as a sparse vector."""
 
 
 class Split(Exception):

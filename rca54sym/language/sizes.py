@@ -29,7 +29,7 @@ def read_number(text: str) -> sympy.Rational:
     whole, _, decimals = mantissa.partition(".")
     shift = fmpz(exponent.lstrip("+") or "0") - len(decimals)
     limits.require(
-        abs(shift) + len(mantissa),
+        int(abs(shift)) + len(mantissa),
         limits.NUMBER_DIGITS,
         "The length of a number",
         "Use fewer digits.",

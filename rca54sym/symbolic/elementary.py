@@ -53,7 +53,7 @@ def related(left: sympy.Expr, relation: str, right: sympy.Expr) -> sympy.Basic:
 
 def cases(pairs: Iterable[tuple[sympy.Expr, sympy.Basic]]) -> sympy.Expr:
     """Return the value of the first pair whose condition holds, with the conditions left alone."""
-    kept = []
+    kept: list[ExprCondPair] = []
     for value, condition in pairs:
         if condition is sympy.true and not kept:
             return value

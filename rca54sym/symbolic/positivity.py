@@ -126,7 +126,7 @@ def _is_planar(f: MPoly) -> bool:
 
 
 def _sign_at(f: MPoly, point: dict[int, fmpq]) -> int:
-    return 1 if f.subs(point).leading_coefficient() > 0 else -1
+    return 1 if f.subs(dict(point.items())).leading_coefficient() > 0 else -1
 
 
 def _univariate(f: MPoly, axis: int) -> fmpq_poly:

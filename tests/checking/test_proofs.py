@@ -75,7 +75,8 @@ PAIRS = [
     (f"lambda = PolyRoot(0, {CUBIC})", "(0,", "(1,"),
     ("PolyRoot(0, 1, -p_l - 1, p_l) = 1", "= 1", "= p_l"),
     (
-        "RootSum(x^3 - x - 1, Lambda(x, x^(m + 1)/(x^2 - 1))) = RootSum(x^3 - x - 1, Lambda(x, x^(m + 2)))",
+        "RootSum(x^3 - x - 1, Lambda(x, x^(m + 1)/(x^2 - 1))) "
+        "= RootSum(x^3 - x - 1, Lambda(x, x^(m + 2)))",
         "m + 2",
         "m + 3",
     ),
@@ -109,9 +110,12 @@ def test_a_true_formula_is_proved_and_its_neighbour_refuted(text, right, wrong):
 
 def test_cardanos_form_is_the_leading_eigenvalue():
     root = "sqrt(27 (xi - omega)^2 (9 xi omega (3 xi omega - 2) - 4 (xi + omega) - 1))"
-    assert "proved" == status(
-        "3 lambda = 1 + 3 xi omega + (Delta/2)^(1/3) + (1 + 3 xi)(1 + 3 omega)(2/Delta)^(1/3) "
-        f"where Delta = 2 + 9 (xi + omega) + 27 xi omega (2 + xi + omega) + {root}"
+    assert (
+        status(
+            "3 lambda = 1 + 3 xi omega + (Delta/2)^(1/3) + (1 + 3 xi)(1 + 3 omega)(2/Delta)^(1/3) "
+            f"where Delta = 2 + 9 (xi + omega) + 27 xi omega (2 + xi + omega) + {root}"
+        )
+        == "proved"
     )
 
 
@@ -125,6 +129,7 @@ def test_cardanos_form_is_the_leading_eigenvalue():
         ("sum((2 p_l)^m, m, 0, oo) = 1/(1 - 2 p_l)", "only where"),
         ("sum(2^m, m, 0, oo) = -1", "diverges"),
         ("xi >= 0 for p_l <= 1", "take in p_l = 1"),
+        ("sum(p_E(t), t, 1, oo) = 1 for p_l >= 0, p_r >= 0", "edge"),
         ("rho propto p_l", "there is none here"),
     ],
 )
@@ -138,6 +143,7 @@ def test_what_has_no_value_somewhere_is_not_proved(text, reason):
     [
         ("diff(rho, p_l) = 0 where p_r = 1 - p_l", "two readings"),
         ("limit(p_r, p_l, 0) = 0 where p_r = p_l", "two readings"),
+        ("limit(rho, p_l, -1/2) = 0", "between 0 and 1"),
         ("sum(rho, p_l, 0, 1) = 2 rho", "another letter"),
         ("rho = 1/2 where p_l = 1/2, xi = 1", "either p_l and p_r, or"),
         ("rho = 1/2 where p_l = m", "must be a number"),

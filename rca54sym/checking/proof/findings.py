@@ -20,7 +20,7 @@ from rca54sym.checking.restriction import with_settings_as_conditions
 from rca54sym.checking.statement import Statement, statements
 from rca54sym.checking.verdict import Verdict
 from rca54sym.checking.vocabulary import Vocabulary
-from rca54sym.errors import LimitError, OutOfReach, TimeUp
+from rca54sym.errors import FormulaError, LimitError, OutOfReach, TimeUp
 from rca54sym.language.meaning import real_arguments
 from rca54sym.language.syntax import Formula
 from rca54sym.printing.languages import to_language
@@ -57,6 +57,8 @@ def examined(
             found = _decided(formula, vocabulary, claims)
         except LimitError as error:
             return undecided(formula, str(error))
+        except ValueError as error:  # a quantity has no meaning in this state
+            raise FormulaError(str(error)) from None
         except RecursionError:
             return undecided(formula, "the formula is nested too deeply to work with")
         if found.refuted and (narrowed := with_settings_as_conditions(formula)):
@@ -102,7 +104,7 @@ def _proved(formula: Formula, vocabulary: Vocabulary, proofs: list[Proof]) -> Fi
 
 
 def _hints(proofs: list[Proof]) -> list[dict[str, sympy.Expr]]:
-    """Return a point in each part that conditions have cut off, which no other may happen to hit."""
+    """Return a point in each part that conditions have cut off, which others may well miss."""
     points: list[Point] = []
     for claim, attempt in proofs:
         for case in (settled.case for settled in attempt.settled):

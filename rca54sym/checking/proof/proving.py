@@ -84,6 +84,10 @@ def prove(statement: Statement) -> Attempt:
             break
         except (LimitError, Undefined) as error:
             attempt.give_up(case, str(error), _usual_suspects(statement, case))
+        except ValueError as error:
+            if not statement.edge:
+                raise
+            attempt.give_up(case, f"on an edge that the conditions take in, {error}", ())
         except ZeroDivisionError:
             if case.pinned and not case.literal:
                 pending.append(replace(case, literal=True))
@@ -109,11 +113,8 @@ def _settle(statement: Statement, case: Case, attempt: Attempt) -> list[Case]:
         return []
     compared = _Comparison(case, sides)
     certificate = compared.identity() if relation == "==" else compared.sign(relation, attempt)
-    if certificate is None and relation == "==":
-        if (rewritten := in_exponentials(sides, case, statement.vocabulary)) is not sides:
-            with suppress(OutOfReach):
-                if _Comparison(case, rewritten).identity() is not None:
-                    sides.premises.inside, certificate = True, (_BY_EXPONENTIALS,)
+    if certificate is None and relation == "==" and _by_exponentials(statement, case, sides):
+        sides.premises.inside, certificate = True, (_BY_EXPONENTIALS,)
     if certificate is not None:
         attempt.settled.append(Settled(case, sides, certificate))
         attempt.has_value = attempt.has_value or _has_value(case, sides)
@@ -129,6 +130,14 @@ def _settle(statement: Statement, case: Case, attempt: Attempt) -> list[Case]:
         nonzero = compared.forms.nonzero_at(compared.difference.top, _SUSPECTS)
         attempt.give_up(case, reason, nonzero or _usual_suspects(statement, case))
     return []
+
+
+def _by_exponentials(statement: Statement, case: Case, sides: Resolved) -> bool:
+    """Whether the sides are equal by the addition theorems of exp, cos, sin and log."""
+    with suppress(OutOfReach):
+        rewritten = in_exponentials(sides, case, statement.vocabulary)
+        return rewritten is not sides and _Comparison(case, rewritten).identity() is not None
+    return False
 
 
 class _Comparison:

@@ -173,7 +173,7 @@ def _points(statement: Statement, attempt: Attempt, *, thorough: bool) -> Iterat
     free, ranges = statement.parameters, statement.vocabulary.ranges
     suggested = [tuple(point.get(x, sympy.S.Half) for x in free) for point in attempt.points]
     suggested.sort(key=lambda values: sum(not value.is_Rational for value in values))
-    rounded = []
+    rounded: list[tuple[sympy.Expr, ...]] = []
     for denominator, values in product(_DENOMINATORS, suggested[:4]):
         if all(x in ranges.unit for x in free):
             rounded += product(*(_rounded(value, denominator) for value in values))

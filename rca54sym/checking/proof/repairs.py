@@ -59,9 +59,8 @@ def _multiples(
         factor = branch("group", "(", [read(text).body])
     except ValueError:
         return
+    is_number = statement.right.is_number or not (statement.indices or statement.parameters)
     if ratio == -1:
         yield "change the sign", branch("signed", "-", [node])
-    elif len(text) < (
-        4 if statement.right.is_number else 100
-    ):  # any number is a multiple of another
+    elif len(text) < (4 if is_number else 100):  # any number is a multiple of another
         yield f"multiply by {text}", branch("product", "*", [factor, branch("group", "(", [node])])

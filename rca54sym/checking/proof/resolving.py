@@ -28,7 +28,7 @@ from rca54sym.symbolic.cases import Everywhere, written_out
 from rca54sym.symbolic.positivity import Sign
 from rca54sym.symbolic.sums import OPERATIONS, Divergent
 
-_NO_VALUE = sympy.zoo, sympy.nan, sympy.oo, -sympy.oo
+_NO_VALUE = sympy.zoo, sympy.nan
 
 
 class _NoSumOfPowers(OutOfReach):
@@ -104,9 +104,9 @@ class _Resolver:
         if expr not in self.memo:
             limits.tick()
             self.memo[expr] = self._resolve(expr)
-        if self.memo[expr] in _NO_VALUE:
-            if self.case.pinned or self.case.literal:  # the pole may be a closed form's alone
-                raise ZeroDivisionError
+        if self.memo[expr] in _NO_VALUE and (self.case.pinned or self.case.literal):
+            raise ZeroDivisionError  # the pole may be a closed form's alone
+        if self.memo[expr] in (*_NO_VALUE, sympy.oo, -sympy.oo):
             raise Outside("a case or a power that is infinite")
         return self.memo[expr]
 
@@ -314,10 +314,10 @@ class _Resolver:
         constant, rest = exponent.as_coeff_Add()
         if not constant.is_Integer and self._in_parameters(base) and is_rational_function(base):
             return sympy.Mul(self._radical(base, constant), base**rest, evaluate=rest == 0)
-        if exponent.is_Rational and exponent.q == 3 and self._in_parameters(base):
-            if (root := radicals.cube_root(base, self.case.ranges)) is not None:
-                self.premises.inside = True
-                return root**exponent.p
+        is_cubic = exponent.is_Rational and exponent.q == 3 and self._in_parameters(base)
+        if is_cubic and (root := radicals.cube_root(base, self.case.ranges)) is not None:
+            self.premises.inside = True
+            return root**exponent.p
         return elementary.power(base, exponent)
 
     def _is_on_curve(self, expr: sympy.Expr) -> bool:

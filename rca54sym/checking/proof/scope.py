@@ -19,7 +19,7 @@ from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.printing.languages import to_language
 from rca54sym.symbolic.positivity import bernstein_signs
 
-_LONG = 100  # if its factors take so many more characters, a divisor is shown as it was typed
+_LONG = 100  # characters; a long divisor is shown as it was typed, and not by its factors
 
 
 def index_range(proofs: Sequence[Proof]) -> str:
@@ -135,6 +135,8 @@ def loci(proof: Proof) -> list[str]:
     for divisor in sorted({*statement.divisors, *bases}, key=sympy.default_sort_key):
         if name := _eigenvalue_name(divisor, vocabulary):
             found.append(f"{name} = 0")
+        elif len(typed.get(divisor, "")) > _LONG and not is_rational_function(divisor):
+            found.append(f"{typed[divisor]} = 0")
         elif divisor.free_symbols or divisor.has(*statement.calls):
             factors = list(map(to_language, _vanishing_factors(divisor, vocabulary)))
             if typed.get(divisor) and sum(map(len, factors)) > len(typed[divisor]) + _LONG:

@@ -1,6 +1,5 @@
 """What goes into the working out of a sum, and what can come of it."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -18,8 +17,8 @@ from rca54sym.symbolic.roots import real_roots
 class Ranges(NamedTuple):
     """The parameters that lie strictly between 0 and 1, and those that are positive."""
 
-    unit: Collection[sympy.Expr] = ()
-    positive: Collection[sympy.Expr] = ()
+    unit: tuple[sympy.Expr, ...] = ()
+    positive: tuple[sympy.Expr, ...] = ()
 
 
 @dataclass(frozen=True)

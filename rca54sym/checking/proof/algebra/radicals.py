@@ -11,7 +11,7 @@ import sympy
 
 from rca54sym.checking.proof.algebra.signs import Signs
 from rca54sym.exact import polynomial
-from rca54sym.exact.field import Field, factorised
+from rca54sym.exact.field import Field, as_fmpq, factorised
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.tower import field_of
 from rca54sym.symbolic.roots import PolyRoot
@@ -33,7 +33,7 @@ def signed_factors(expr: sympy.Expr, ranges: Ranges) -> tuple[sympy.Rational, Fa
             if sign := signs.of(x).value:
                 factors.append((sympy.expand(field.to_sympy(sign * x)), power))
                 rest /= (sign * x) ** power
-    scale = abs(field.content(field.parts(rest)[0].coeffs()))
+    scale = abs(as_fmpq(field.content(field.parts(rest)[0].coeffs())))
     return field.to_sympy(scale), factors, sympy.expand(field.to_sympy(rest / scale))
 
 
@@ -46,7 +46,7 @@ def cube_root(w: sympy.Expr, ranges: Ranges) -> sympy.Expr | None:
         u = r/2 + v/(r² − k)
 
     is w. Let r, k and r² − k be positive. For real v, u and k/u have the sum r, so u is positive.
-    For imaginary v, |u|² = k, so the angle of u is less than π/3. Either way u is the principal root.
+    For imaginary v, |u|² = k, so the angle of u is less than π/3. So u is the principal root.
     """
     field = field_of([w])
     a = whole = field(w)
