@@ -12,7 +12,7 @@ import sympy
 
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.states.spectral import LAMBDA, Eigenvalue
-from rca54sym.printing.display import Displayed, Equation
+from rca54sym.printing.display import Displayed
 from rca54sym.printing.languages import to_language
 from rca54sym.symbolic.roots import lambdifiable
 from rca54sym.symbolic.short.names import upright
@@ -104,12 +104,6 @@ class ShortForm(Displayed):
         return "\n".join(lines)
 
     __repr__ = __str__
-
-    def shown_equations(self) -> list[Equation]:
-        values = [self.expr] if self._keys is None else self.expr.values()
-        rows = [("", value) for value in values]
-        rows += [(sympy.latex(line.lhs), line.rhs) for line in self.definitions]
-        return rows + [(r"\text{for}", self.condition)] * bool(self._short.conditions)
 
 
 def short_form(result: Any) -> ShortForm:

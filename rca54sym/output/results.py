@@ -78,7 +78,8 @@ class Results:
         values = [value for label in labels for _, value in self.displays[label].equations]
         forms = iter(short_forms([*values, reserved]) if values else ())
         for label in labels:
-            equations, definitions, conditions = [], {}, []
+            equations, conditions = [], []
+            definitions: dict[sympy.Eq, None] = {}
             for (left, full), form in zip(self.displays[label].equations, forms):
                 equations.append((left, form.expr))
                 definitions |= dict.fromkeys(form.definitions)

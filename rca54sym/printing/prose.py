@@ -83,8 +83,9 @@ def _atoms(sentence: str) -> Iterator[_Atom]:
             tex = _SPELLED.get(match[0]) or escape.SIGNS.get(match[0], match[0])
             yield _Atom(*match.span(), tex, "sign")
             continue
+        # The sentence may have been cut short before a formula.
         is_article = match[0] == base and _ARTICLE.match(sentence + "word", match.start())
-        if match["text"] or is_article:  # a sentence may be cut short before a formula
+        if match["text"] or is_article or match[0] == "sum":  # only sum_j is the sign
             continue
         if not match["scripts"] and (base[0].isdigit() or base in "()/"):
             role = "number" if base[0].isdigit() else "bracket"

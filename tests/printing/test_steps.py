@@ -90,6 +90,7 @@ def test_markdown_keeps_text_as_text():
     ("sentence", "tex"),
     [
         ("A ratio ⟨t_E⟩/⟨t_P⟩ ≤ 4/3.", r"A ratio $\langle t_E\rangle/\langle t_P\rangle \le 4/3$."),
+        ("the sum of sum_j s_j", r"the sum of $\sum_j$ $s_j$"),
         ("A is A′ at Λ₂,₃", r"$A$ is $A'$ at $\Lambda_{2,3}$"),
         ("the m-th term, i.e. Eq. (A.4)", "the $m$-th term, i.e. Eq.~(A.4)"),
         ("Cardano's form, x**(m-1)", "Cardano's form, $x^{m-1}$"),
