@@ -301,7 +301,7 @@ QUANTITIES = [
     Quantity(
         "M",
         "M(#1)",
-        "the sum of the correlations over the cells of one time",
+        "the total of the correlations at one time, over every second site",
         lambda subject, t: tiled(subject, "M(t)").total_correlation(t),
         _TIME,
         part="spacetime",
