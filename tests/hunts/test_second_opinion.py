@@ -176,6 +176,7 @@ def test_a_counterexample_is_confirmed_only_if_it_is_one():
     assert "says nothing" in confirm("m = 1 for m > 0", m=0).doubt
     assert "holds" in confirm("p_E(t) = p_P(t) where p_r = p_l", t=1, **point).doubt
     assert confirm("p_r = 1/2 where xi = omega", ("1/3", "1/2"), p_l="1/3").points == 1
+    assert confirm("p_r/p_l = 3 where p_r = 2 p_l").points == 1
     assert confirm("exp(-10^6) + 1 = 1").doubt is None
 
 

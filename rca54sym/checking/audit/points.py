@@ -106,9 +106,10 @@ class Survey:
         point.update(zip(self._bits, map(Fraction, bits or self._drawn_bits())))
         return point
 
-    def start(self) -> Point:
-        """Return the first point of all."""
-        return self.point((0,) * len(self._indices), 0)
+    def starts(self) -> Iterator[Point]:
+        """Yield the point with the first indices at each of the usual places."""
+        for place in range(len(_SHARES)):
+            yield self.point((0,) * len(self._indices), place)
 
     def _drawn_bits(self) -> Steps:
         return tuple(self._random.randrange(2) for _ in self._bits)

@@ -91,10 +91,14 @@ class Trial:
             self._survey.run()
 
     def at_counterexample(self, point: Mapping[str, sympy.Expr]) -> Outcome:
-        """Try one point, at which a tie is not taken for agreement."""
+        """Try one point, at which a tie is not taken for agreement.
+
+        It need not give a symbol that cancels. That takes the first value that makes sense.
+        """
         self._given, self._is_counterexample = point, True
-        self._attempt(self._survey.start())
-        return self.outcomes[0]
+        with suppress(_Done):
+            any(map(self._attempt, self._survey.starts()))
+        return self.outcomes[-1]
 
     def _attempt(self, point: Point) -> bool:
         """Try a point, unless one has been tried that differs only in what was not read there."""
