@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from pathlib import Path
 
 from rca54sym.checking.decide import check
 from rca54sym.checking.verdict import Verdict
@@ -30,7 +31,9 @@ def run(options: Namespace) -> int:
     for verdict in verdicts:
         if verdict.status == "error":
             reason = (verdict.reason or "").splitlines()[0]
-            print(f"rca54sym: line {verdict.line}: {reason}", file=sys.stderr)
+            is_included = verdict.file and Path(verdict.file) != Path(options.file)
+            included = f"{verdict.file}, " if is_included else ""
+            print(f"rca54sym: {included}line {verdict.line}: {reason}", file=sys.stderr)
     return exit_status(verdicts)
 
 

@@ -248,8 +248,8 @@ class _Manuscript:
             return replace(unread("skipped", verdict.read_as, reason), remedy=COMMENT + "k := m")
         if doubt:
             reason = f"it is false as we read it, but {doubt[1]}."
-            remedy = _to_own if self.judge.is_known(doubt[0]) else _to_define
-            verdict = remedy(unread("skipped", verdict.read_as, reason), doubt[0])
+            with_remedy = _to_own if self.judge.is_known(doubt[0]) else _to_define
+            verdict = with_remedy(unread("skipped", verdict.read_as, reason), doubt[0])
         elif conditional or self.holds_like_last_row(entry):
             reason = "it is not true in general, but its display states a condition."
             remedy = COMMENT + "where ..."

@@ -141,8 +141,8 @@ def _misleading(text: str) -> str | None:
             return f"an upright {match[2]} is a unit or a word, and not a name of ours."
     if re.search(r"_\s*\d\d", text):
         return "TeX lowers only the first digit of a subscript. Add braces."
-    if match := re.search(r"\^\s*([-+(\[])\s*[\w\\(]", text):
-        return f"TeX raises only the {match[1]} of this exponent. Add braces."
+    if raised := re.search(r"\^\s*([-+(\[])\s*[\w\\(]", text):
+        return f"TeX raises only the {raised[1]} of this exponent. Add braces."
     for pattern, reason in _LABELS.items():
         if re.search(pattern, text):
             return f"{reason}, and not a power."
