@@ -26,7 +26,8 @@ class Statement:
     It comes from link number `link` of its formula, read with the `upper` or the lower sign for ±.
     If that link is about matrices or bits, `label` says which `entry` and which `bits` this is,
     and `undefined` lists the bits at which the link has no value. For ∝ the right side has been
-    multiplied by `ratio`. On an `edge` of their ranges, these parameters have these values.
+    multiplied by `ratio`, which was read off where that side is `pivot`. On an `edge` of their
+    ranges, these parameters have these values.
     """
 
     vocabulary: Vocabulary
@@ -42,6 +43,7 @@ class Statement:
     entry: tuple[int, int] | None = None
     undefined: tuple[str, ...] = ()
     ratio: sympy.Expr | None = None
+    pivot: sympy.Expr = sympy.S.One
     edge: Values = ()
 
     @cached_property

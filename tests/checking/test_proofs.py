@@ -68,6 +68,7 @@ PAIRS = [
     ("(xi omega)^rho = xi^rho omega^rho", "omega^rho", "omega"),
     ("sqrt(exp(s)) = exp(s/2)", "(s", "(i s"),
     ("log(p_l^2) = 2 log(p_l)", "p_l", "z"),
+    ("sqrt((exp(s) + 1)^2) = exp(s) + 1", "+ 1", "- 1"),
     ("cos(2 nu) = 2 cos(nu)^2 - 1", "- 1", "+ 1"),
     ("C_inf(2m) = (cos(m a) - sin(m a)/sqrt(7))/2^(m + 2) where a = acos(-3/4)", ") - s", ") + s"),
     ("(10 + 6 sqrt(3))^(1/3) = 1 + sqrt(3)", "1 + s", "1 - s"),
@@ -87,6 +88,8 @@ PAIRS = [
     # Sums, limits, derivatives and ratios
     ("t_E = sum(t p_E(t), t, 1, oo)", "t, 1", "t, 2"),
     ("sum(z^m p_E(2m + 1), m, 0, oo) = p_E(1)/(1 - z/lambda) for -1 <= z <= 1", "1 - z", "1 + z"),
+    ("limit(1/(p_l + z), p_l, 0) = 1/z", "1/z", "2/z"),
+    ("limit(z/(z + m + 7), z, 0) = 0", "+ 7", "- 7"),
     ("limit(C(2m - 2), m, oo) = 0", "= 0", "= rho"),
     ("diff(rho, p_l) = 1/(1 + 2 p_l)^2 for p_r = p_l", "= 1/", "= 2/"),
     ("p_E(2m + 1) propto lambda^(-m)", "-m", "m"),
@@ -130,6 +133,8 @@ def test_cardanos_form_is_the_leading_eigenvalue():
         ("sum(2^m, m, 0, oo) = -1", "diverges"),
         ("xi >= 0 for p_l <= 1", "take in p_l = 1"),
         ("sum(p_E(t), t, 1, oo) = 1 for p_l >= 0, p_r >= 0", "edge"),
+        ("limit(p_l/(p_l + z), p_l, 0) = 0", "only where"),
+        ("z limit(z p_l/(z^2 p_l + p_l^2), p_l, 0) = 1", "only where"),
         ("rho propto p_l", "there is none here"),
     ],
 )
@@ -168,6 +173,11 @@ def test_a_refutation_names_the_entry_and_the_bits():
 
 def test_the_verdict_gives_the_ratio():
     assert "the ratio is 2*p_l*p_r/(p_l + p_r)" in check("p_E(2m+1) propto lambda^(-m)").method
+
+
+def test_a_ratio_is_not_refuted_where_it_happens_to_be_constant():
+    point = dict(check("C(1) + t propto C(1) - t").point)
+    assert oracle.covariance(oracle.paper(point["p_l"], point["p_r"]), 1, 4) != 0
 
 
 def test_a_sympy_relation_is_decided():

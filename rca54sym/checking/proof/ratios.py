@@ -45,5 +45,6 @@ def as_equation(statement: Statement) -> Statement:
             right=ratio * statement.right,
             needs=(*statement.needs, Need(Kind.NONZERO, sympy.denom(ratio))),
             ratio=ratio,
+            pivot=sides.right,
         )
     raise OutOfReach("the right side of propto is zero or undefined at the first indices")

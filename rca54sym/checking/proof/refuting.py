@@ -100,6 +100,8 @@ def sides_at(statement: Statement, point: Point) -> tuple[sympy.Expr, sympy.Expr
         raise Undefined("the point is outside the stated range")
     if not statement.vocabulary.allows(point):
         raise Undefined("a weight of the state is not positive")
+    if numerics.vanishes(value(statement.pivot), point, elementary.BITS):
+        raise Undefined("the first ratio has no value")
     for kind, expr, path, _ in statement.needs:
         if any(value.is_true(turn.condition) != turn.holds for turn in path):
             continue

@@ -64,7 +64,9 @@ def resolved(statement: Statement, case: Case) -> Resolved:
     if not all(map(resolve.is_true, statement.conditions)):
         raise Outside
     divisors = []
-    for kind, expr, path, _ in statement.needs:
+    # Where a plain divisor is zero, no sum or limit need exist.
+    needs = sorted(statement.needs, key=lambda need: need.expr.has(*OPERATIONS))
+    for kind, expr, path, _ in needs:
         if any(resolve.is_true(turn.condition) != turn.holds for turn in path):
             continue
         if kind is Kind.NONZERO:
@@ -312,7 +314,7 @@ class _Resolver:
         if self.case.literal and exponent.is_Rational and self._is_on_curve(base):
             return sympy.S.Zero**exponent
         constant, rest = exponent.as_coeff_Add()
-        if not constant.is_Integer and self._in_parameters(base) and is_rational_function(base):
+        if not constant.is_Integer and self._in_parameters(base) and _has_no_root(base):
             return sympy.Mul(self._radical(base, constant), base**rest, evaluate=rest == 0)
         is_cubic = exponent.is_Rational and exponent.q == 3 and self._in_parameters(base)
         if is_cubic and (root := radicals.cube_root(base, self.case.ranges)) is not None:
@@ -378,6 +380,12 @@ def _scale_and_shape(expr: sympy.Expr) -> tuple[sympy.Rational, sympy.Expr]:
     if shape.is_Add and shape.could_extract_minus_sign():
         return -scale * sign, -shape
     return scale * sign, shape
+
+
+def _has_no_root(expr: sympy.Expr) -> bool:
+    """Whether it is a rational function of symbols and exponentials."""
+    powers = (sympy.E, *expr.atoms(sympy.exp))
+    return is_rational_function(expr.xreplace({power: sympy.Dummy() for power in powers}))
 
 
 def _is_linear(expr: sympy.Expr) -> bool:

@@ -49,9 +49,15 @@ def stated_condition(worked: Worked, ranges: Ranges) -> sympy.Basic:
     The four corners are not counted. There the motion is periodic, and a result
     in symbols is the limit from inside, like the power spectrum.
     """
-    tests = sympy.And.make_args(worked.everywhere)
+    poles = {power.base for power in sympy.Mul.make_args(worked.value) if _is_reciprocal(power)}
+    plain = {sympy.Ne(pole, 0, evaluate=False) for pole in poles}  # the value says that by itself
+    tests = [test for test in sympy.And.make_args(worked.everywhere) if test not in plain]
     needed = sympy.And(*(test for test in tests if not _holds_off_corners(test, ranges)))
     return _as_radius(needed)
+
+
+def _is_reciprocal(factor: sympy.Expr) -> bool:
+    return bool(factor.is_Pow and factor.exp.is_negative)
 
 
 def _as_radius(condition: sympy.Basic) -> sympy.Basic:
@@ -71,6 +77,9 @@ def _as_radius(condition: sympy.Basic) -> sympy.Basic:
 
 def _holds_off_corners(test: sympy.Basic, ranges: Ranges) -> bool:
     """Whether an inequality in two probabilities is proved in their square and on its sides."""
+    if isinstance(test, sympy.Ne):
+        strict = (order(*test.args, evaluate=False) for order in (sympy.Lt, sympy.Gt))
+        return any(_holds_off_corners(inequality, ranges) for inequality in strict)
     parameters = test.free_symbols
     if not isinstance(test, sympy.Lt | sympy.Gt) or len(parameters) != 2:
         return False

@@ -153,9 +153,23 @@ def at_point(
     try:
         short = rewritten(body, shortened)
         value = _AtPoint({x: target} | {name: part for part, name in names.items()}, ranges)
-        return Worked(_reduced(value(short))).given(value.found)
+        return (
+            Worked(_reduced(value(short))).given(value.found).given(nonzero(value.centres, ranges))
+        )
     except NotRecurrent:
         return None
+
+
+def nonzero(centres: Sequence[sympy.Expr], ranges: Ranges) -> Worked:
+    """Return the condition that none of these is zero.
+
+    A limit needs it: p/(p + z) tends to 0 with p, but not at z = 0.
+    """
+    found = ALWAYS
+    for centre in dict.fromkeys(centre for centre in centres if centre.free_symbols):
+        field = field_of([centre])
+        found = found.given(Conditions(field, StandIns([], [], {}), ranges).nonzero(field(centre)))
+    return found
 
 
 class _AtPoint:
@@ -163,6 +177,7 @@ class _AtPoint:
 
     def __init__(self, values: dict[sympy.Expr, sympy.Expr], ranges: Ranges) -> None:
         self.memo, self.ranges, self.found = values, ranges, ALWAYS
+        self.centres: list[sympy.Expr] = []
 
     def __call__(self, expr: sympy.Expr) -> sympy.Expr:
         if expr not in self.memo:
@@ -179,6 +194,7 @@ class _AtPoint:
         centre = _reduced(parts[0])
         if expr.is_Pow and expr.exp.is_Integer:
             is_regular = not _is_zero(centre)
+            self.centres.append(centre)
         else:
             is_entire = isinstance(expr, sympy.exp | sympy.cos | sympy.sin)
             is_regular = is_entire or (centre.is_Rational and centre > 0)
@@ -208,16 +224,22 @@ class Leading(NamedTuple):
 
 
 class Approach:
-    """The parameter x goes to `target`, from above (`side` = 1) or from below (−1)."""
+    """The parameter x goes to `target`, from above (`side` = 1) or from below (−1).
+
+    The limits that it has given hold where none of the `centres` is zero.
+    """
 
     def __init__(self, x: sympy.Symbol, target: sympy.Expr, side: int) -> None:
         self.h = sympy.Dummy("h", positive=True)
+        self.centres: list[sympy.Expr] = []
         far = target.is_infinite
         self._path = {x: sympy.sign(target) / self.h if far else target + side * self.h}
 
     def value(self, expr: sympy.Expr) -> sympy.Expr:
         """Return the limit of a function that is a quotient of smooth ones."""
         top, bottom = self._as_quotient(expr)
+        moving = (factor for factor in sympy.Mul.make_args(bottom) if factor.has(self.h))
+        self.centres += [self._first_term(factor).coefficient for factor in moving]
         if not (below := self._first_term(bottom)).order:
             return _reduced(self._at_zero(top) / below.coefficient)
         coefficient, order = self.leading(expr)
@@ -296,6 +318,7 @@ class Approach:
         on_cut = expr.args[0].has(sympy.I) and not (expr.is_Pow and expr.exp.is_Integer)
         if _is_zero(centre) or on_cut:
             raise _not_smooth()
+        self.centres.append(centre)
 
 
 def _not_smooth() -> NotRecurrent:

@@ -171,7 +171,8 @@ class _Worker(Solver):
             )
         value = _termwise(approach, recurrent)
         closed = self.solved([value], Reading.whole) if value.has(Term) else Worked(value)
-        return closed.given(Worked(value, condition, approach.condition(found.everywhere)))
+        closed = closed.given(Worked(value, condition, approach.condition(found.everywhere)))
+        return closed.given(tending.nonzero(approach.centres, self.ranges))
 
 
 def _is_plainly_algebraic(slope: sympy.Derivative) -> bool:
