@@ -34,7 +34,6 @@ def options(**given):
         ({"state": "uniform", "rule": 60}, lambda: derive_time_state(60, ChainState(COIN, COIN))),
         ({"state": CERTIFICATE}, lambda: Equilibrium().time_state()),
     ],
-    ids=str,
 )
 def test_each_kind_of_state(given, make):
     assert state_of(options(**given)) == make() and has_parameters(options(**given))
