@@ -229,7 +229,8 @@ class RootPair(Piecewise):
 
     def _as_recurrence(self) -> sympy.Expr | None:
         """Return the sum as a `RecurrenceTerm`, unless it has been changed beyond recognition."""
-        inner = {pair: sympy.Dummy() for pair in self.value.atoms(Piecewise)}
+        whole = self.value.atoms(Piecewise) | _sums_in_a_root(self.value)
+        inner = {part: sympy.Dummy() for part in sympy.ordered(whole)}
         value = self.value.xreplace(inner)
         powers = [power for power in value.atoms(sympy.Pow) if power.exp.free_symbols]
         for low in sorted(powers, key=sympy.default_sort_key):
@@ -240,9 +241,23 @@ class RootPair(Piecewise):
                     a, b = low.base, high.base
                     rows = [(-a * b, a + b), (A + B, A * a + B * b)]
                     weights, first = (sympy.Tuple(*map(sympy.expand, row)) for row in rows)
-                    back = {name: pair for pair, name in inner.items()}
-                    return RecurrenceTerm(low.exp, weights, first.xreplace(back))
+                    back = {name: part for part, name in inner.items()}
+                    return RecurrenceTerm(low.exp, weights, first).xreplace(back)
         return None
+
+
+def _sums_in_a_root(expr: sympy.Expr) -> set[sympy.Expr]:
+    """Return the innermost sums that hold a function such as λ(ξ, ω).
+
+    They are the factors of p_l and p_r, and multiplying them out would take minutes.
+    """
+    sums = {part for part in expr.atoms(sympy.Add) if part.has(sympy.Function)}
+    return {
+        part
+        for part in sums
+        if part.atoms(sympy.Add) & sums == {part}
+        and all(power.exp.is_Integer for power in part.atoms(sympy.Pow))
+    }
 
 
 def first_case(cases: Sequence[Case], otherwise: sympy.Expr) -> sympy.Expr:

@@ -102,7 +102,11 @@ class Exact(Expanded):
         raise NotImplementedError
 
     def _pythoncode(self, printer: Printer) -> str:
-        return self._code(printer)
+        """A result in ξ and ω holds λ hundreds of times, so each printer writes it only once."""
+        known: dict[object, str] = vars(printer).setdefault("rca54sym_code", {})
+        if self not in known:
+            known[self] = self._code(printer)
+        return known[self]
 
     _numpycode = _mpmathcode = _pythoncode
 

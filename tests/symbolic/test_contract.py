@@ -15,7 +15,7 @@ import pytest
 import sympy
 from sympy import Rational
 
-from rca54sym import Equilibrium, evaluate, m, n, p_l, p_r, record, s, t
+from rca54sym import Equilibrium, evaluate, m, n, omega, p_l, p_r, record, s, t, xi
 from rca54sym.errors import Undefined
 from rca54sym.model.states.spectral import Eigenvalue
 from rca54sym.printing.languages import to_language
@@ -290,3 +290,11 @@ def test_the_scgf_survives_srepr_and_a_nan_in_an_array():
     copy = sympy.sympify(sympy.srepr(q.scgf(s))).subs(INSIDE)
     found = sympy.lambdify(s, copy)(numpy.array([0, math.nan]))
     assert found[0] == pytest.approx(0) and math.isnan(found[1])  # the chances add up to 1
+
+
+def test_lambdify_does_not_multiply_out_the_spectral_parameters():
+    """That would take minutes. The value is from the matrices at t = 7."""
+    form = Equilibrium(xi=xi, omega=omega).time_state().autocorrelation(2 * m + 1)
+    function = sympy.lambdify((xi, omega, m), form)
+    wanted = Equilibrium(xi="1/5", omega="1/2").time_state().autocorrelation(7)
+    assert function(0.2, 0.5, 3) == pytest.approx(float(wanted), rel=1e-12)
