@@ -97,12 +97,13 @@ def _at_maximum_entropy(_: Subject, t: sympy.Expr) -> sympy.Expr:
 
 def tiled(subject: Subject, name: str) -> InSpaceAndTime:
     """Return the state, which must be one that is solved in space and time."""
-    if not isinstance(subject.state, InSpaceAndTime):
+    state = subject.in_space(name)
+    if not isinstance(state, InSpaceAndTime):
         raise ValueError(
             f"{name} is known in the paper's state and in the soliton gas, but not in this state. "
             "For two points in any state of the chain, use `space_time_correlator` in Python."
         )
-    return subject.state
+    return state
 
 
 def _peak_entry(letter: str, field: str, meaning: str, side: str) -> Quantity:

@@ -20,6 +20,7 @@ from rca54sym import (
     Rule,
     check,
     check_file,
+    closed_form,
     evaluate,
     explain,
     k,
@@ -528,3 +529,9 @@ def test_the_sum_rule(state):
 def test_a_refusal_names_its_cause(ask, error, words):
     with pytest.raises(error, match=words):
         ask()
+
+
+def test_a_time_state_is_told_to_give_its_source():
+    saw = Equilibrium(p_l="1/3", p_r="2/7").time_state()
+    with pytest.raises(ValueError, match="the state that it was derived from"):
+        closed_form("C(2, 4)", saw)
