@@ -13,6 +13,7 @@ from rca54sym.paper import report
 from rca54sym.record import Step
 
 _ID = re.compile(r"[a-z]{3,}(-[a-z0-9]+)+")
+_NUMBER = re.compile(r"([AB]\.)?\d+|\(([AB]\.)?\d+\)")
 _STATUSES = "failed", "erratum", "checked", "proved"
 
 
@@ -21,9 +22,12 @@ def is_claim(text: str, vocabulary: Vocabulary) -> bool:
 
     A difference such as rho-entropy looks like an id, but starts with a name.
     """
-    first = text.strip().partition("-")[0]
+    text = text.strip()
+    first = text.partition("-")[0]
     is_name = is_ours(first) or first in vocabulary.symbols
-    return bool(report.claim_ids(text) or (_ID.fullmatch(text.strip()) and not is_name))
+    return bool(
+        report.claim_ids(text) or _NUMBER.fullmatch(text) or (_ID.fullmatch(text) and not is_name)
+    )
 
 
 @real_arguments()

@@ -187,6 +187,8 @@ def _refutation(formula: Formula, findings: Findings) -> Iterator[Draft | Step]:
         if claim.entry or has_paired_name(chain) or chain.marks[claim.link] == "∝":
             entry = f" in the entry {claim.entry}" if claim.entry else ""
             yield Draft(f"{text} `$value`{entry}.", None, {"value": value})
+        elif str(side) == text_of(value):
+            yield Draft(f"{text} `$value`.", None, {"value": value})
         else:
             yield Draft(text, f"{literal(side)} = $value{literal(where)}", {"value": value})
     yield Step(f"So `{formula}` is false.")

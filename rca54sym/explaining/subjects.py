@@ -21,7 +21,10 @@ from rca54sym.record import Step
 
 
 def explain(
-    what: str | sympy.Basic, state: AnyState | None = None, *, timeout: float = limits.VALUE_SECONDS
+    what: str | int | sympy.Basic,
+    state: AnyState | None = None,
+    *,
+    timeout: float = limits.VALUE_SECONDS,
 ) -> Derivation:
     """Return the derivation of an expression, of a formula's verdict, or of a claim of `verify`.
 
@@ -31,6 +34,8 @@ def explain(
     >>> list(explain("t_E"))[-1].formula
     't_E = 2/(p_l + p_r)'
     """
+    if type(what) is int:
+        what = str(what)
     if not isinstance(what, str | sympy.Basic):
         raise TypeError(
             f"explain takes an expression, a formula or a claim's id, but got {shown(what)}."

@@ -266,3 +266,16 @@ def test_bad_input_gets_a_reason(arguments, reason, capsys):
 def test_the_command_writes_a_file(tmp_path):
     assert main(["explain", "t_E", "--format", "latex", "-o", str(tmp_path / "steps.tex")]) == 0
     assert (tmp_path / "steps.tex").read_text() == to_latex(explain("t_E")).rstrip() + "\n"
+
+
+def test_an_equation_number_is_a_claim_or_an_error(capsys):
+    assert explain(11).read_as == explain("cubic-relation").read_as
+    for number in ("99", "(99)", "A.9"):
+        assert main(["explain", number]) == 2
+        assert "no claim is about equation" in capsys.readouterr().err
+
+
+def test_a_refutation_does_not_equate_a_number_with_itself():
+    steps = explain("rho = 1/2")
+    assert formulas_of(steps)[-1].startswith("rho = 5/11 where")
+    assert "The right side is `1/2`." in [step.text for step in steps]

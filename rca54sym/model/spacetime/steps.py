@@ -205,9 +205,12 @@ def _generating_functions(tiling: Tiling) -> Iterator[Draft]:
 def _factor(side: str) -> Draft:
     forwards = f"$G_{side}(exp(I*($k - $nu)), exp(-2*I*$nu))"
     backwards = f"$G_{side}(exp(I*($nu - $k)), exp(2*I*$nu))"
+    mirror = (
+        " The right coins are the mirror image, so they will enter at −k." if side == "r" else ""
+    )
     return Draft(
-        f"Each {_SIDES[side]} coin adds k − ν to the phase, and each mover −2ν. The lines before "
-        "the origin give the complex conjugate, so all lines together give",
+        f"Let each {_SIDES[side]} coin add k − ν to the phase, and each mover −2ν.{mirror} The "
+        "lines before the origin give the complex conjugate, so all lines together give",
         f"$K_{side}($k, $nu) := {forwards} + {backwards} - 1",
     )
 
