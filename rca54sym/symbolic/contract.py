@@ -103,7 +103,7 @@ class Exact(Expanded):
 
     def _pythoncode(self, printer: Printer) -> str:
         """A result in ξ and ω holds λ hundreds of times, so each printer writes it only once."""
-        known: dict[object, str] = vars(printer).setdefault("rca54sym_code", {})
+        known: dict[object, str] = printer.__dict__.setdefault("rca54sym_code", {})
         if self not in known:
             known[self] = self._code(printer)
         return known[self]
