@@ -263,3 +263,10 @@ def test_check_proves_what_a_short_form_prints(text, state):
     names = ", ".join(line for line in lines if not line.startswith("valid"))
     formula = f"{text} = {expr}" + f" where {names}" * bool(names)
     assert check(formula, state=state, timeout=60).status == "proved"
+
+
+def test_a_state_may_call_its_symbol_like_a_time():
+    short = short_form(soliton_gas([n], ["1/2"]).time_state().autocorrelation(2 * m))
+    value = short.doit().subs({n: Rational(1, 3), m: 3})
+    wanted = Equilibrium(p_l="1/3", p_r="1/2").time_state().autocorrelation(6)
+    assert not short.expr.has(sympy.Piecewise) and sympy.expand(value - wanted) == 0

@@ -28,6 +28,10 @@ def indices_of(expr: sympy.Basic) -> set[sympy.Symbol]:
     roots += [part.args[1] for part in expr.atoms(Recurrence)]
     roots += [part.args[0] for part in expr.atoms(sympy.RootSum)]
     parameters = {x for x in sympy.Tuple(*roots).free_symbols if x not in _TIMES}
+    # A state may call its own symbol m, n or t. Then it is raised to a time, and is none itself.
+    raised = [p.base for p in expr.atoms(sympy.Pow) if p.exp.free_symbols]
+    raised += [part.args[1] for part in expr.atoms(Recurrence)]
+    parameters |= sympy.Tuple(*raised).free_symbols - found
     found -= parameters
     # A time may also stand in conditions alone, as in "1/4 for t = 0, else 0".
     tested = {x for test in expr.atoms(sympy.Rel) for x in test.free_symbols}
