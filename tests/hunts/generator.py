@@ -163,6 +163,7 @@ TRAPS = patterns(r"""
     Piecewise((@E, @C), (@E1, True)) = @E1 ; Piecewise((@E1, @C), (@E, True)) = @E1 for @C
     exp(i * @V1)^@R1 = exp(i * @V1 * @R1) ; sqrt(1 - cos(@V1)^2) = sin(@V1) ; sin(pi * @R) = 0
     log(1/@E1) = -log(@E1) ; abs(exp(i * @E)) = 1 ; (@V1^@N1)^@V2 = @V1^(@N1 * @V2)
+    limit(@U1/(@U1 + @V), @U1, 0) = 0
     @R @D @R for @P ; sum(z^m * @Z1, m, 0, oo) = sum(@Z1 * z^m, m, 0, oo) for @P
     limit(@E1, @U, @N) = @E1 ; diff(@E, @U) @D 0 ; sum(@Z1, t, 0, oo) = sum(@Z1, t, 1, oo)
     sum(@G1^m, m, 0, oo) = 1/(1 - @G1) ; limit(@Z, @J, oo) = 0 ; @Z propto @Z

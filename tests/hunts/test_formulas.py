@@ -22,6 +22,25 @@ def test_a_short_hunt_finds_no_fault():
     assert counts["proved"] > 10 and counts["refuted"] > 5
 
 
+@pytest.mark.parametrize(
+    ("text", "outcome"),
+    [
+        ("limit(lambda, p_l, 2) = lambda", "refused"),
+        ("floor(9/2) = 5 where p_r = 2 p_l", "refuted"),
+        ("sum(C(m - 1), m, 0, n) = 0", "refused"),
+        ("limit(C(2m - 2), m, oo) = 0", "proved"),
+        ("p_l < 1 for 0 <= p_l <= 1", "refuted"),
+        ("diff(rho, p_l) = 0 where p_r = 1 - p_l", "refused"),
+        ("sum(rho, p_l, 0, 1) = 2 rho", "refused"),
+        ("C(0) = 1/4 where rho = 1/2", "proved"),
+        ("p_r = 1/2 where xi = omega", "refuted"),
+        ("sum(p_E(t), t, 0, oo) = 1", "proved"),
+    ],
+)
+def test_formulas_at_which_proof_and_second_opinion_can_part(text, outcome):
+    assert judged(Draw(text, "general", False), seconds=60) == (outcome, None)
+
+
 @pytest.fixture
 def here():
     with worker.in_this_process():

@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import count, islice, product
 
 from rca54sym.checking.audit.landmarks import Landmarks
-from rca54sym.checking.audit.numbers.arithmetic import Number
+from rca54sym.checking.audit.numbers.arithmetic import ZERO, Number
 from rca54sym.checking.ranges import ranges_of
 from rca54sym.language.notation import is_bit
 from rca54sym.model.subject import Subject
@@ -82,6 +82,9 @@ class Survey:
         for name, values in self._kinks.items():
             for value in values:
                 self._attempt(self.point(first, 0) | {name: value})
+        for name in REALS:
+            if self._may_be(name, ZERO):
+                self._attempt(self.point(first, 0) | {name: ZERO})
 
     def point(self, steps: Steps, place: int, bits: Steps | None = None) -> Point:
         """Return the point with these indices at a place. Bits that are not given are drawn."""

@@ -24,7 +24,7 @@ from rca54sym.checking.audit.numbers.calculus import Diverges
 from rca54sym.checking.audit.numbers.expressions import related, value_of
 from rca54sym.checking.audit.numbers.matrices import alike
 from rca54sym.checking.audit.places import PaperPlace
-from rca54sym.checking.audit.points import Point, Survey, is_discrete
+from rca54sym.checking.audit.points import REALS, Point, Survey, is_discrete
 from rca54sym.errors import LimitError, OutOfReach, TimeUp, Undefined
 from rca54sym.language.syntax import Formula, Node
 from rca54sym.model.quantities import find
@@ -130,7 +130,10 @@ class Trial:
                 except TimeUp:
                     raise
                 except Diverges as error:
-                    outcome, final = Outcome(Result.FAILS, f"{_at(point, read)}: {error}"), True
+                    # Where a real variable is 0, this is a pole, at which nothing is claimed.
+                    is_pole = any(point[name] == 0 for name in REALS if name in read)
+                    result = Result.UNDEFINED if is_pole else Result.FAILS
+                    outcome, final = Outcome(result, f"{_at(point, read)}: {error}"), True
                 except Undefined as error:
                     outcome = Outcome(Result.UNDEFINED, str(error))
                     final = not isinstance(error, NearZero) or len(self.outcomes) > 2
