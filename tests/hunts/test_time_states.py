@@ -16,6 +16,11 @@ def test_every_observable_agrees_with_direct_products(shape, numbers):
     assert tally["compared"] >= 15
 
 
+def test_a_special_case_on_a_curve_that_cannot_be_solved():
+    """The long hunt found this state. Its scgf has doubts on such a curve, and on a line."""
+    assert time_states.hunt(303, "reducible", "symbolic", Counter()) == []
+
+
 def test_the_hunt_finds_a_wrong_observable(monkeypatch):
     right = spectrum.power_spectrum
     monkeypatch.setattr(spectrum, "power_spectrum", lambda *given: right(*given) * 1.001)

@@ -219,10 +219,15 @@ class Locus:
             solutions = self.domain.solutions(factor)
             if solutions is None:
                 yield from self._unsolved(factor, left)
-            for index, value in solutions or []:
-                step = Locus(self.domain, {index: value})
-                values = {i: step._put(old) for i, old in self.values.items()}
-                yield from Locus(self.domain, {**values, index: value}).zeros(doubt)
+            else:
+                yield from self._solved(solutions, doubt)
+
+    def _solved(self, solutions: list[tuple[int, MPoly]], doubt: Doubt) -> Iterator[Locus]:
+        """Go on with one generator fewer, for each equation "generator = value"."""
+        for index, value in solutions:
+            step = Locus(self.domain, {index: value})
+            values = {i: step._put(old) for i, old in self.values.items()}
+            yield from Locus(self.domain, {**values, index: value}).zeros(doubt)
 
     def _unsolved(self, factor: MPoly, doubt: list[MPoly]) -> Iterator[Locus]:
         """Describe the common zeros of `doubt` on a curve, by one more equation if there is one."""
@@ -231,11 +236,12 @@ class Locus:
             yield Locus(self.domain, self.values, (factor,))
             return
         for second, _ in factorised(min(others, key=len))[1]:
-            if self.domain.solutions(second) is None:
+            solutions = self.domain.solutions(second)
+            if solutions is None:
                 yield Locus(self.domain, self.values, (factor, second))
             else:
                 field = self.domain.process.field
-                yield from self.zeros([field.reduced(second), *map(field.reduced, doubt)])
+                yield from self._solved(solutions, [field.reduced(f) for f in doubt])
 
     def _put(self, f: MPoly) -> MPoly:
         generators = self.domain.process.field.ring.gens()
