@@ -129,19 +129,23 @@ def _equations(obj: Any) -> list[Equation]:
     if hasattr(obj, "shown_equations"):
         return list(obj.shown_equations())
     if isinstance(obj, Mapping):
-        rows = [(_key(key), _sympy(value)) for key, value in obj.items()]
+        # Whole numbers count ones, as in `count_distribution`, unless they are sites of a profile.
+        are_sites = any(isinstance(key, int) and key < 0 for key in obj)
+        rows = [(_key(key, are_sites), _sympy(value)) for key, value in obj.items()]
         return rows or [("", sympy.S.EmptySet)]
     if isinstance(obj, list | tuple) and any(isinstance(item, sympy.MatrixBase) for item in obj):
         return [("", _sympy(item)) for item in obj]
     return [("", _sympy(obj))]
 
 
-def _key(key: object) -> str:
+def _key(key: object, are_sites: bool) -> str:
     if isinstance(key, str) and key and not key.strip("01"):
         return f"q_{{{key}}}"
     if isinstance(key, sympy.Symbol):
         return escape.symbol(key.name)
-    return f"P({key})" if isinstance(key, int) else escape.as_text(str(key))
+    if isinstance(key, int):
+        return f"C({key}, t)" if are_sites else f"P({key})"
+    return escape.as_text(str(key))
 
 
 def _sympy(obj: Any) -> sympy.Basic:

@@ -281,3 +281,8 @@ def test_jupyter_and_sympy_latex():
     assert (
         "&lt;=" in check("p_l <= 1")._repr_html_() and "<td" in verify("involution-s")._repr_html_()
     )
+
+
+def test_sites_of_a_profile_are_not_printed_as_counts():
+    assert "C(-1, t)" in to_latex(Equilibrium().profile(1))
+    assert "P(1)" in to_latex(Q.count_distribution(2))
