@@ -40,11 +40,9 @@ def _verify_certificate(options: Namespace) -> int:
     elif flaw:
         print(f"invalid: {flaw}")
     else:
-        print(
-            hanging(
-                "valid: ",
-                f"under rule {certificate.rule}, the smallest time state of this state has dimension {dimension}, "
-                "and this one is right for words of every length",
-            )
+        finding = (
+            f"under rule {certificate.rule}, the smallest time state of this state has dimension "
+            f"{dimension}, and this one is right for words of every length"
         )
+        print(hanging("valid: ", finding))
     return int(bool(flaw))

@@ -76,9 +76,9 @@ def value_step(text: str, formula: Formula, node: Node, vocabulary: Vocabulary) 
 def value_of(formula: Formula, node: Node, vocabulary: Vocabulary) -> sympy.Expr:
     """Return the value of a node. What is made of W alone is shortest in ξ and ω."""
     state, part = vocabulary.subject.state, replace(formula, body=node, conditions=[])
-    if state == Equilibrium() and names_in(part) & {"W", "T"}:
-        if not names_in(part) - _OF_W - {name for name in names_in(part) if notation.is_bit(name)}:
-            state = Equilibrium(xi=symbols.xi, omega=symbols.omega)
+    names = {name for name in names_in(part) if not notation.is_bit(name)}
+    if state == Equilibrium() and names & {"W", "T"} and names <= _OF_W:
+        state = Equilibrium(xi=symbols.xi, omega=symbols.omega)
     return values.evaluated(part, state).value
 
 
