@@ -51,6 +51,8 @@ def _on_manuscript(verdicts: list[Verdict], main: str) -> str:
     skipped = [v for v in verdicts if v.status == "skipped" and not v.unopened]
     if skipped:
         blocks.append(_by_reason(skipped, main))
+    if proved or skipped:
+        blocks.append(_summary(verdicts))  # scripts read the counts from the last line
     return "\n\n".join(blocks)
 
 
