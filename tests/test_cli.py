@@ -37,14 +37,15 @@ def test_verify(run):
     status, out, err = run("verify", "counting-formula", "cubic-relation", "--json")
     erratum, other = json.loads(out)["claims"]
     assert (status, err, erratum["equations"]) == (0, "", ["48", "49"])
-    assert list(other) == ["id", "section", "equations", "statement", "status", "method"]
-    assert list(erratum) == [*other, "printed", "corrected", "counterexample"]
+    fields = {"id", "section", "equations", "statement", "status", "method", "scope", "excluded"}
+    assert other.keys() == fields
+    assert erratum.keys() == {*fields, "printed", "corrected", "counterexample"}
     assert "section: 5" in run("verify", "counting-formula")[1]
 
 
 @pytest.mark.parametrize(
     ("formula", "status", "code"),
-    [("-rho = -q_1", "proved", 0), ("t_E = 1", "refuted", 1), ("exp(p_l) > 0", "undecided", 3)],
+    [("-rho = -q_1", "proved", 0), ("t_E = 1", "refuted", 1), ("C(2m) <= 1/4", "undecided", 3)],
 )
 def test_check(run, formula, status, code):
     found, out, _ = run("check", formula, "--json")
@@ -59,8 +60,8 @@ def test_check(run, formula, status, code):
     ("lines", "code"),
     [
         ("1 = 1", 0),
-        ("1 = 1\nexp(p_l) > 0", 3),
-        ("1 = 2\nexp(p_l) > 0", 1),
+        ("1 = 1\nC(2m) <= 1/4", 3),
+        ("1 = 2\nC(2m) <= 1/4", 1),
         ("1 +\n1 = 2", 2),
         ("# none", 3),
     ],
