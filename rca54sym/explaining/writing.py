@@ -52,7 +52,8 @@ def written(sections: Sequence[Section], theirs: list[str], vocabulary: Vocabula
     theirs = [*vocabulary.symbols, *theirs]
     drafts = [step for step in chain(*sections) if isinstance(step, Draft)]
     values = [_as_sympy(value) for draft in drafts for value in draft.values.values()]
-    *forms, _ = short_forms([*values, sympy.Tuple(*map(sympy.Symbol, theirs))])
+    reserved = sympy.Tuple(*map(sympy.Symbol, theirs))
+    forms = short_forms([*values, reserved])[:-1] if values else []
     writer = _Writer(vocabulary, theirs, dict(zip(values, forms)))
     steps = [step for section in sections for step in writer.steps(section)]
     return _without_repeats(steps)
