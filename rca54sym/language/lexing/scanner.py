@@ -79,7 +79,8 @@ class Scanner(ABC):
         self.emit("_CLOSE", "}")
 
     def peek(self, pattern: re.Pattern[str] | str) -> re.Match[str] | None:
-        return re.compile(pattern).match(self.text, self.at)
+        compiled = re.compile(pattern) if isinstance(pattern, str) else pattern
+        return compiled.match(self.text, self.at)
 
     def take(self, pattern: re.Pattern[str] | str) -> re.Match[str] | None:
         match = self.peek(pattern)
