@@ -105,7 +105,6 @@ def sample(process: Process, n: int, seed: int | None) -> str:
         x: float(approximate(process.restored(e), {}, 53)) for x, e in process.entries.items()
     }
 
-    @lru_cache(maxsize=10_000)
     def option(phase: int, row: Row, letter: int) -> _Option:
         moved: dict[Label, float] = defaultdict(float)
         for i, weight in row:
@@ -116,9 +115,13 @@ def sample(process: Process, n: int, seed: int | None) -> str:
         scaled = tuple((j, weight / chance) for j, weight in moved.items()) if chance > 0 else ()
         return _Option(chance, scaled)
 
+    @lru_cache(maxsize=10_000)
+    def options(phase: int, row: Row) -> tuple[_Option, _Option]:
+        return option(phase, row, 0), option(phase, row, 1)
+
     row, letters = tuple((i, floats[x]) for i, x in automaton.starts[0].items()), []
     for time in progress(range(n), "letters"):
-        empty, occupied = option(time % 2, row, 0), option(time % 2, row, 1)
+        empty, occupied = options(time % 2, row)
         is_one = rng.random() * (empty.chance + occupied.chance) < occupied.chance
         row = occupied.row if is_one else empty.row
         letters.append("01"[is_one])
