@@ -22,6 +22,7 @@ from rca54sym import cli, plot
 
 DATA = Path(__file__).parent / "data"
 FIGURES = ["spacetime", "autocorrelation", "decay", "ratio", "waiting_times", "spectrum", "save"]
+FIGURES += ["profile", "light_cone", "structure_factor"]
 
 
 def samples():
@@ -55,6 +56,10 @@ def samples():
         "RecurrenceTerm": lambda: saw().waiting_time("000").pmf(2 * m),
         "verdict": lambda: r.check("t_E = 1/(p_l + p_r)"),
         "report": lambda: r.verify(["involution-s", "counting-formula"]),
+        "short form": lambda: r.short_form(saw().autocorrelation(2 * m)),
+        "derivation": lambda: r.explain("rho"),
+        "closed form": lambda: saw().autocorrelation(2 * m),
+        "sound modes": lambda: r.Equilibrium().sound_modes,
         "formula error": lambda: r.FormulaError("a reason", "a text", 2),
         "dimension error": lambda: r.DimensionExceeded("a reason", 33),
     }
@@ -140,6 +145,8 @@ def json_fields():
             "verify": ["verify", "--json", "counting-formula"],
             "check": ["check", "--json", "t_E = 1"],
             "eval": ["eval", "--format", "json", "rho"],
+            "eval, a sum": ["eval", "--format", "json", "sum(z^m, m, 0, oo)"],
+            "explain": ["explain", "--format", "json", "rho"],
             "derive": ["derive", "--json", "-o", certificate],
             "derive, exceeded": ["derive", "--json", "--max-dimension", "1"],
             "certificate": ["verify", "--json", "--certificate", certificate],

@@ -8,7 +8,7 @@ import released
 import sympy
 from support import DATA
 
-from rca54sym import evaluate
+from rca54sym import evaluate, m
 
 INTERFACES = sorted(DATA.glob("interface-*.json"))
 PICKLES = [
@@ -66,6 +66,10 @@ def test_a_released_pickle_loads(name, data):
         assert old.counterexample in str(old) and hash(old) == hash(pickle.loads(data))
     elif name == "report":
         assert [claim.status for claim in old] == ["proved", "erratum"] and old.summary in str(old)
+    elif name == "derivation":
+        assert old[-1].formula.startswith("rho = ") and old.read_as in str(old)
+    elif name == "short form":
+        assert sympy.expand(old.doit().subs(m, 1) - new.doit().subs(m, 1)) == 0 and str(old)
     elif isinstance(new, Exception):
         assert str(old) == str(new)
     else:
