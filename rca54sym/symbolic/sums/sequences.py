@@ -328,7 +328,10 @@ class Sequences:
         index, weights, first = expr.args
         n, f = self._whole(index, position), self._characteristic(weights)
         if n < 0:
-            raise NotRecurrent("a time in the summand becomes negative. Start the sum later.")
+            raise NotRecurrent(
+                "the index of a sequence in the summand becomes negative. Start the sum later, "
+                'or give a sum over sites as text, such as "sum(C(x, 2), x, -2, 2)".'
+            )
         terms = [self.term(a, position) for a in first]
         if n > _STEPWISE:
             return recurrences.far_term(self.field, f, terms, n)
