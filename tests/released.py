@@ -21,8 +21,6 @@ import rca54sym
 from rca54sym import cli, plot
 
 DATA = Path(__file__).parent / "data"
-FIGURES = ["spacetime", "autocorrelation", "decay", "ratio", "waiting_times", "spectrum", "save"]
-FIGURES += ["profile", "light_cone", "structure_factor"]
 
 
 def samples():
@@ -93,7 +91,7 @@ def _members(cls):
 def python_names():
     """Return {public name: its parameters, or None if it is not called}."""
     report = rca54sym.verify("involution-s")
-    found = {f"plot.{name}": _parameters(getattr(plot, name)) for name in FIGURES}
+    found = {f"plot.{name}": _parameters(getattr(plot, name)) for name in plot.__all__}
     classes = [
         type(report),
         type(report[0]),
