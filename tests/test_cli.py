@@ -37,9 +37,10 @@ def test_verify(run):
     status, out, err = run("verify", "counting-formula", "cubic-relation", "--json")
     erratum, other = json.loads(out)["claims"]
     assert (status, err, erratum["equations"]) == (0, "", ["48", "49"])
-    fields = {"id", "section", "equations", "statement", "status", "method", "scope", "excluded"}
-    assert other.keys() == fields
-    assert erratum.keys() == {*fields, "printed", "corrected", "counterexample"}
+    fields = ["id", "section", "equations", "statement", "status", "method"]
+    scope = ["scope", "excluded"]
+    assert list(other) == [*fields, *scope]
+    assert list(erratum) == [*fields, "printed", "corrected", "counterexample", *scope]
     assert "section: 5" in run("verify", "counting-formula")[1]
 
 
