@@ -39,7 +39,8 @@ def _on_manuscript(verdicts: list[Verdict], main: str) -> str:
         if verdict.unopened:
             reason = hanging("  reason: ", verdict.reason or "", indent=4)
             blocks.append(f"{_places([verdict], main)}: not followed\n{reason}")
-    blocks.append(_summary(verdicts))
+    counts = _summary(verdicts)
+    blocks.append(counts)
 
     proved = [verdict for verdict in verdicts if verdict.status == "proved"]
     if proved:
@@ -52,7 +53,7 @@ def _on_manuscript(verdicts: list[Verdict], main: str) -> str:
     if skipped:
         blocks.append(_by_reason(skipped, main))
     if proved or skipped:
-        blocks.append(_summary(verdicts))  # scripts read the counts from the last line
+        blocks.append(counts)  # scripts read the counts from the last line
     return "\n\n".join(blocks)
 
 
