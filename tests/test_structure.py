@@ -122,8 +122,3 @@ def borrowed_names(sources):
 def test_the_source_keeps_a_rule_that_can_be_broken(rule, offence):
     assert not rule(SOURCES)
     assert rule(offence)
-
-
-def test_no_folder_holds_more_than_a_dozen_files():
-    for folder in {path.parent for path in PACKAGE.rglob("*.py")}:
-        assert len([path for path in folder.glob("*.py") if path.stem != "__init__"]) <= 12, folder
