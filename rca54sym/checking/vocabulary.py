@@ -50,9 +50,13 @@ def vocabulary_of(state: AnyState | None, fixed: Values = ()) -> Vocabulary:
     return _kept(Equilibrium() if general else state, fixed)
 
 
-@lru_cache(maxsize=8)
 def _kept(state: AnyState, fixed: Values) -> Vocabulary:
-    """What one formula has worked out serves the next."""
+    """What one formula has worked out serves the next, as long as the names keep their meaning."""
+    return _shared(state, fixed) if quantities.is_as_released() else Vocabulary(state, fixed)
+
+
+@lru_cache(maxsize=8)
+def _shared(state: AnyState, fixed: Values) -> Vocabulary:
     return Vocabulary(state, fixed)
 
 

@@ -31,7 +31,7 @@ import sympy
 from rca54sym import limits
 from rca54sym.errors import LimitError, TimeUp
 from rca54sym.language.syntax import Formula
-from rca54sym.model.quantities import QUANTITIES
+from rca54sym.model import quantities
 
 if sys.platform == "linux":
     import fcntl
@@ -85,7 +85,7 @@ def run(function: Callable[..., Result], *arguments: Any, seconds: float) -> Res
     except BaseException:
         worker.kill()
         raise
-    if answer.spent:
+    if answer.spent or not quantities.is_as_released():
         worker.kill()
     else:
         _idle.append(worker)
@@ -142,20 +142,17 @@ def _may_fork() -> bool:
 
 def _available(module: str) -> "_Worker | None":
     """Return an idle worker, or a new one that has imported `module`, or None if none starts."""
+    if not quantities.is_as_released():  # only a fork made now knows the program's own entries
+        retire()
+        if not _may_fork():
+            return None
     with suppress(IndexError):
-        while not (worker := _idle.pop()).is_usable():
+        while not (worker := _idle.pop()).is_alive():
             worker.kill()
         return worker
     with suppress(OSError):
-        if (worker := _Worker(module)).is_usable():
-            return worker
-        worker.kill()
+        return _Worker(module)
     return None
-
-
-def _table() -> list[str]:
-    """Return the names of the quantities. The program may have added some while it ran."""
-    return [quantity.name for quantity in QUANTITIES]
 
 
 class _Worker:
@@ -176,7 +173,7 @@ class _Worker:
             self._spawn()
         try:
             _send(self.jobs, module)
-            self.table = pickle.load(self.messages).content
+            pickle.load(self.messages)
         except BaseException as error:
             self.kill()
             if isinstance(error, EOFError | pickle.UnpicklingError):
@@ -237,10 +234,7 @@ class _Worker:
             message = last._replace(spent=message.spent)
         return _Message(message.kind, message.content, message.spent or late.is_set())
 
-    def is_usable(self) -> bool:
-        return self._is_alive() and self.table == _table()
-
-    def _is_alive(self) -> bool:
+    def is_alive(self) -> bool:
         if self.process:
             return self.process.poll() is None
         try:
@@ -251,7 +245,7 @@ class _Worker:
     def _signal(self) -> None:
         if self.process:
             self.process.kill()
-        elif self._is_alive():
+        elif self.is_alive():
             os.kill(self.pid, signal.SIGKILL)
 
     def kill(self) -> None:
@@ -314,7 +308,7 @@ def _serve(jobs_descriptor: int, messages_descriptor: int, lifeline: int) -> NoR
         with open(jobs_descriptor, "rb") as jobs, open(messages_descriptor, "wb") as messages:
             with suppress(ImportError):
                 __import__(pickle.load(jobs))
-            _send(messages, _Message("ready", _table()))
+            _send(messages, _Message("ready"))
             size = _size()
             while True:
                 job, seconds = pickle.load(jobs)

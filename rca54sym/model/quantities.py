@@ -309,3 +309,13 @@ QUANTITIES = [
         exported=((0,),),
     ),
 ]
+_RELEASED = list(QUANTITIES)
+
+
+def is_as_released() -> bool:
+    """Whether the program has left the table alone.
+
+    If not, nothing may be kept from one formula for the next: an entry, or a function that it
+    calls, may have been replaced under the same name.
+    """
+    return QUANTITIES == _RELEASED

@@ -14,7 +14,7 @@ from rca54sym import check, limits
 from rca54sym.checking import worker
 from rca54sym.checking.reading import read
 from rca54sym.errors import TimeUp
-from rca54sym.model.quantities import QUANTITIES, Quantity
+from rca54sym.model.quantities import QUANTITIES, Argument, Quantity
 
 
 def hesitate():
@@ -105,6 +105,22 @@ def test_a_quantity_that_the_program_adds_is_known_to_the_job(either_start):
     QUANTITIES.append(Quantity("novelty", "n", "new", lambda subject: 1))
     try:
         assert worker.run(last_name, seconds=60) == "novelty"
+    finally:
+        QUANTITIES.pop()
+
+
+def test_a_quantity_that_is_replaced_gets_new_verdicts(either_start):
+    """The entry stays the same, as when a notebook runs the cell of its helper again."""
+    factors = [1]
+
+    def compute(subject, t):
+        return factors[-1] * subject.saw.autocorrelation(t)
+
+    QUANTITIES.append(Quantity("foo", "f(#1)", "a multiple of C", compute, (Argument.TIME,)))
+    try:
+        assert check("foo(2m) = C(2m)", timeout=60).status == "proved"
+        factors.append(2)
+        assert check("foo(2m) = C(2m)", timeout=60).status == "refuted"
     finally:
         QUANTITIES.pop()
 
