@@ -1,4 +1,4 @@
-"""Our own errors. Each is a `ValueError` whose message names the cause and the remedy."""
+"""Our own errors. Each but `Crash` is a `ValueError`, and names the cause and the remedy."""
 
 
 class LimitError(ValueError):
@@ -41,3 +41,23 @@ class DimensionExceeded(LimitError):
 
     def __str__(self) -> str:
         return str(self.args[0])
+
+
+class Crash(RuntimeError):
+    """The work broke off, and the input is not to blame."""
+
+
+def fault_in_words(error: BaseException) -> str:
+    """Return one line on an exception that nothing expected.
+
+    >>> fault_in_words(KeyError("m"))
+    "the work broke off with KeyError: 'm'. This is a fault in rca54sym; please report it."
+    """
+    if isinstance(error, Crash):
+        return str(error)
+    try:
+        words = " ".join(str(error).split())[:200]
+    except ValueError:  # it holds an integer that is too long to print
+        words = ""
+    what = f"{type(error).__name__}: {words}".rstrip(":. ")
+    return f"the work broke off with {what}. This is a fault in rca54sym; please report it."
