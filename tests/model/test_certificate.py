@@ -88,7 +88,11 @@ def test_a_time_state_that_is_right_but_not_smallest_is_caught(tmp_path):
     ("change", "message"),
     [
         ({"format_version": 2}, "Upgrade"),
-        ({"rule": "54"}, "broken"),
+        ({"format_version": 0}, "Derive it again"),
+        *(({"format_version": x}, "format_version must be a whole") for x in ("1", 1.0, True, [1])),
+        *(({"rule": x}, "rule must be a whole") for x in ("54", 54.0, None, {})),
+        ({"remark": ""}, "'remark' is unknown"),
+        *(({"left_influence": x}, "left_influence") for x in ("1", 1, None, {"starts": 1})),
         ({"state": []}, "do not fit"),
         (
             {"time_state": {"starts": [["1"]], "matrices": [[], []], "finals": [["1"], ["1"]]}},

@@ -113,23 +113,15 @@ class Certificate:
         """Return the certificate in JSON that was read from the file at `path`."""
         if not isinstance(data, dict) or "format_version" not in data:
             raise ValueError(f"{path} is not a certificate. Make one with `rca54sym derive -o`.")
-        version = data["format_version"]
-        if version != FORMAT_VERSION or type(version) is not int:
-            raise ValueError(
-                f"{path} has format version {str(version)[:20]}, and this release reads version "
-                f"{FORMAT_VERSION}. Upgrade rca54sym."
-            )
-        if data.keys() != {"format_version", "rule", *_PARTS} or type(data["rule"]) is not int:
-            raise ValueError(
-                f"{path} is broken: it must hold a whole number as rule, and {', '.join(_PARTS)}."
-            )
+        _require_fields(data, path)
         read = cache(lambda entry: exact(entry, f"the entry {str(entry)[:40]!r}", None))
         parts: list[Product] = []
         for name in _PARTS:
             starts = len(parts[0].finals[0]) if name.endswith("influence") else 1
             if not _is_product(data[name], starts):
                 raise ValueError(
-                    f"{path} is broken: the rows and matrices of {name} do not fit together."
+                    f"{path} is broken: the rows and matrices of {name} do not fit together, or "
+                    'are not lists of entries such as "1/3". Derive it again.'
                 )
             parts.append(_converted(read, Product(**data[name])))
         return cls(data["rule"], tuple(parts))
@@ -193,6 +185,31 @@ def _entries(parts: Iterable[Product]) -> Iterator[sympy.Expr]:
         for matrix in (part.starts, *part.matrices[0], *part.matrices[1], part.finals):
             for row in matrix:
                 yield from row
+
+
+def _require_fields(data: dict[str, object], path: PathLike) -> None:
+    """Refuse JSON that has another version or other fields than a certificate of this release."""
+
+    def whole_number(field: str) -> int:
+        value = data[field]
+        if type(value) is not int:
+            raise ValueError(
+                f"{path} is broken: {field} must be a whole number, without quotes or a decimal "
+                "point. Correct it, or derive it again."
+            )
+        return value
+
+    version, fields = whole_number("format_version"), ["format_version", "rule", *_PARTS]
+    if version != FORMAT_VERSION:
+        remedy = "Upgrade rca54sym" if version > FORMAT_VERSION else "Derive it again"
+        raise ValueError(
+            f"{path} has format version {version}, and this release reads version "
+            f"{FORMAT_VERSION}. {remedy}."
+        )
+    for field in sorted(data.keys() ^ set(fields)):
+        fault = "is missing" if field in fields else "is unknown"
+        raise ValueError(f"{path} is broken: the field {field[:40]!r} {fault}. Derive it again.")
+    whole_number("rule")
 
 
 def _has_shape(nested: object, *shape: int) -> bool:
