@@ -10,6 +10,7 @@ import secrets
 import shutil
 import stat
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,33 +26,65 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_INPUTENC = re.compile(rb"\[ *([\w-]+) *\] *\{inputenc\}")
+_CODE_PAGES = {"applemac": "mac_roman", "macce": "mac_latin2", "ansinew": "cp1252"}
+"""Python's names for the options of inputenc, where they differ."""
+_PRIVATE = 0xE000  # where Unicode's characters without a meaning start
+_UNSUPPORTED = errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOSYS, errno.EINVAL
 
 
 def read_text(path: PathLike) -> str:
-    """Return the text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252. Lines end in `\\n`."""
+    """Return the text of a file in UTF-8, UTF-16, UTF-32 or a code page. Lines end in `\\n`."""
     try:
         with open(path, "rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror}. Check the path.") from None
     limits.require(len(data), limits.FILE_BYTES, f"The size in bytes of {path}", "Split the file.")
-    for encoding in _encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    raise ValueError(f"{path} is not a text file. Save it as UTF-8.")
+    encoding = _wide_encoding(data)
+    try:
+        text = data.decode(encoding) if encoding else _from_single_bytes(data)
+    except UnicodeDecodeError:
+        raise ValueError(f"{path} is not a text file. Save it as UTF-8.") from None
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(
+            f"{path} is not a text file: line {line} has a NUL character. "
+            "Delete that, or save the file as UTF-8."
+        )
+    return text
 
 
-def _encodings(data: bytes) -> list[str]:
+def _wide_encoding(data: bytes) -> str | None:
+    """Know UTF-16 and UTF-32 by their mark, and UTF-16 also by a zero byte in most characters."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return [encoding]
-    if b"\0" in data:
-        return ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
-    return ["utf-8", "cp1252"]
+            return encoding
+    for high_bytes, encoding in ((data[1::2], "utf-16-le"), (data[::2], "utf-16-be")):
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            return encoding
+    return None
+
+
+def _from_single_bytes(data: bytes) -> str:
+    """Try UTF-8, and then the code page that a manuscript declares, or else Windows-1252.
+
+    In any other code page only ASCII is known. Each further byte becomes a character of its own
+    that means nothing, so that it does no harm in prose and is never misread in a formula.
+    """
+    for encoding in ("utf-8", _declared_code_page(data) or "cp1252"):
+        with suppress(UnicodeError, LookupError):
+            return data.decode(encoding)
+    return data.decode("latin-1").translate({byte: _PRIVATE + byte for byte in range(128, 256)})
+
+
+def _declared_code_page(data: bytes) -> str | None:
+    for line in data.splitlines():
+        if declared := _INPUTENC.search(line.partition(b"%")[0]):
+            name = declared[1].decode()
+            return _CODE_PAGES.get(name, name)
+    return None
 
 
 def parse_json(text: str, name: object) -> Any:
@@ -115,11 +148,20 @@ def _followed(name: str) -> str:
     """Follow symbolic links, but not from an open stream on to the file behind it."""
     for _ in range(_MOST_LINKS):
         folder, last = os.path.split(name)
-        name = os.path.join(os.path.realpath(folder, strict=True), last)
+        name = os.path.join(_real_folder(folder), last)
         if not os.path.islink(name) or re.fullmatch(r"/(dev|proc/.*)/fd/\d+", name):
             return name
         name = os.path.join(os.path.dirname(name), os.readlink(name))
     raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
+
+
+def _real_folder(folder: str) -> str:
+    """The folder must exist. Some drives on Windows cannot tell its real path."""
+    os.stat(folder or os.curdir)
+    try:
+        return os.path.realpath(folder)
+    except OSError:
+        return folder
 
 
 def _opened_at_end(name: str) -> int:
@@ -139,8 +181,9 @@ def _renew(target: Path, data: bytes) -> None:
     if old.st_nlink == 1:
         try:
             return _replace(target, data, old)
-        except OSError as error:  # a closed folder, another's file, or a file that is mounted
-            if error.errno not in (errno.EACCES, errno.EPERM, errno.EBUSY):
+        except OSError as error:
+            # A closed folder, another's file, a file that is mounted, or a drive without owners.
+            if error.errno not in (errno.EACCES, errno.EPERM, errno.EBUSY, *_UNSUPPORTED):
                 raise
     return _overwrite(target, data)
 
@@ -152,12 +195,13 @@ def _replace(target: Path, data: bytes, old: os.stat_result | None) -> None:
     try:
         with open(descriptor, "wb") as file:
             if old is not None:
-                if hasattr(os, "chown"):
+                new = os.fstat(descriptor)
+                if (new.st_uid, new.st_gid) != (old.st_uid, old.st_gid):  # never on Windows
                     os.chown(scratch, old.st_uid, old.st_gid)
                 shutil.copystat(target, scratch)
             file.write(data)
             file.flush()
-            os.fsync(descriptor)
+            _to_disk(descriptor)
         os.replace(scratch, target)
     finally:
         scratch.unlink(missing_ok=True)
@@ -179,4 +223,12 @@ def _fill(file: io.FileIO, data: bytes) -> None:
     while file.tell() < len(data):
         file.write(data[file.tell() :])
     file.truncate()
-    os.fsync(file.fileno())
+    _to_disk(file.fileno())
+
+
+def _to_disk(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in _UNSUPPORTED:
+            raise

@@ -1,5 +1,6 @@
-"""Writing output never destroys what the user had."""
+"""Text is read as people save it, and writing output never destroys what the user had."""
 
+import errno
 import os
 import resource
 import stat
@@ -9,8 +10,9 @@ import threading
 
 import pytest
 
+from rca54sym import check_file
 from rca54sym.cli import main
-from rca54sym.files import write_whole
+from rca54sym.files import read_text, write_whole
 
 WRITE = "import sys; from rca54sym.files import write_whole; write_whole(sys.argv[1], 'new' * 999)"
 NEW = "new" * 999
@@ -94,3 +96,56 @@ def test_the_state_file_is_not_overwritten(tmp_path, capsys):
     state.write_text(text)
     assert main(["export", "--state", str(state), "-o", str(state)]) == 2
     assert state.read_text() == text and "was read" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("call", ["os.chown", "os.chmod", "os.fsync", "os.path.realpath"])
+@pytest.mark.parametrize("number", [errno.ENOTSUP, errno.ENOSYS, errno.EINVAL])
+def test_a_drive_that_lacks_a_call_is_written_to(old, monkeypatch, call, number):
+    def unsupported(*arguments, **options):
+        raise OSError(number, os.strerror(number))
+
+    if os.getuid() == 0:
+        os.chown(old, 1, 1)  # so that a new file would need another owner
+    owner = old.stat().st_uid
+    with monkeypatch.context() as patch:
+        patch.setattr(call, unsupported)
+        write_whole(old, NEW)
+        write_whole(old.parent / "new", NEW)
+    assert [path.read_text() for path in old.parent.iterdir()] == [NEW, NEW]
+    assert old.stat().st_uid == owner
+
+
+def statuses(path, text, encoding):
+    path.write_bytes(text.encode(encoding))
+    return [verdict.status for verdict in check_file(path, timeout=60)]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "prose"),
+    [("mac_roman", "Ångström, garçon, très"), ("cp1250", "Ťažký šťastný"), ("cp1251", "Ѓорѓи")],
+)
+def test_prose_in_any_code_page_does_no_harm(tmp_path, encoding, prose):
+    manuscript = rf"{prose} \[ \rho = q_1 \] {prose} \[ 1 = 2 \]"
+    assert statuses(tmp_path / "a.tex", manuscript, encoding) == ["proved", "refuted"]
+    assert statuses(tmp_path / "a.txt", f"rho = q_1  # {prose}", encoding) == ["proved"]
+
+
+@pytest.mark.parametrize("start", ["garçon", r"\usepackage[applemac]{inputenc}"])
+def test_a_sign_is_not_taken_from_another_code_page(tmp_path, start):
+    """MacRoman has π where Windows-1252 has the exponent ¹."""
+    (status,) = statuses(tmp_path / "a.tex", rf"{start} \[ 2π = 2 \]", "mac_roman")
+    assert status in ("refuted", "skipped")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_an_encoding_is_recognised(tmp_path, encoding):
+    text = "% \\usepackage[applemac]{inputenc}\np_l² ± 1\n"
+    (tmp_path / "a").write_bytes(text.encode(encoding))
+    assert read_text(tmp_path / "a") == text
+
+
+@pytest.mark.parametrize("data", [b"1=1\n1=2\0", b"1=1\n\0001=2", b"1=1\r\n1\0=2\n"])
+def test_a_stray_nul_is_pointed_out(tmp_path, data):
+    (tmp_path / "a").write_bytes(data)
+    with pytest.raises(ValueError, match="line 2 has a NUL"):
+        read_text(tmp_path / "a")
