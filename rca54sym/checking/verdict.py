@@ -38,6 +38,7 @@ class Verdict:
     note: str | None = None
     remedy: str | None = None
     unopened: bool = False
+    crashed: bool = False  # whether an "error" is a fault of ours, and not of the file
 
     def as_json(self) -> dict[str, Any]:
         fields = {"line": self.line, **asdict(self)}

@@ -8,7 +8,7 @@ from rca54sym.checking.decide import decide
 from rca54sym.checking.reading import VARIABLES, is_ours, read
 from rca54sym.checking.verdict import Verdict
 from rca54sym.checking.vocabulary import Vocabulary
-from rca54sym.errors import FormulaError
+from rca54sym.errors import FormulaError, fault_in_words
 from rca54sym.language.definitions import defined_name, names_in
 from rca54sym.language.meaning import CONSTANTS, FUNCTION_NAMES
 from rca54sym.language.syntax import Formula, Node
@@ -77,6 +77,11 @@ def unread(status: str, text: str, reason: str) -> Verdict:
     words = " ".join(text[:1000].split())
     shown = words if len(words) <= 200 else words[:197] + "..."
     return Verdict(status, shown, "not read", reason=reason)
+
+
+def crash_result(text: str, error: Exception) -> Verdict:
+    """Return the result for a formula that hit a fault of ours. The others are still decided."""
+    return replace(unread("error", text, fault_in_words(error)), crashed=True)
 
 
 def definition_result(definition: Node, name: str) -> Verdict:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from rca54sym import limits
-from rca54sym.checking.documents.judge import Judge, definition_result, unread
+from rca54sym.checking.documents.judge import Judge, crash_result, definition_result, unread
 from rca54sym.checking.verdict import Verdict
 from rca54sym.errors import FormulaError
 from rca54sym.files import read_text
@@ -25,6 +25,8 @@ def check_list(file: str, judge: Judge) -> list[Verdict]:
             verdict = checker.check(text)
         except ValueError as error:
             verdict = unread("error", text, str(error))
+        except Exception as error:
+            verdict = crash_result(text, error)
         verdicts.append(replace(verdict, line=number))
     return verdicts
 

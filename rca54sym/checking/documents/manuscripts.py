@@ -9,7 +9,13 @@ from dataclasses import replace
 
 from rca54sym.checking.documents import conditions, reasons
 from rca54sym.checking.documents.entries import COMMENT, Entry, collect
-from rca54sym.checking.documents.judge import COORDINATES, Judge, definition_result, unread
+from rca54sym.checking.documents.judge import (
+    COORDINATES,
+    Judge,
+    crash_result,
+    definition_result,
+    unread,
+)
 from rca54sym.checking.documents.names import FREE_VARIABLES, Names
 from rca54sym.checking.matrices.components import is_scalar
 from rca54sym.checking.reading import VARIABLES
@@ -45,7 +51,13 @@ class _Manuscript:
         waiting = [entry for entry in entries if not (entry.verdict or entry.is_comment)]
         waiting.sort(key=lambda entry: (entry.number, not entry.name or bool(entry.definition)))
         for entry in progress(waiting, "formulas"):
-            entry.verdict = self.judged(entry)
+            try:
+                entry.verdict = self.judged(entry)
+            except Exception as error:
+                entry.verdict = crash_result(entry.text, error)
+                if entry.name:  # it may have given the name a new meaning
+                    reason = f"the equation for {entry.name} at {entry.place} was not decided"
+                    self.names.ambiguous[entry.name] = self.names.unsure[entry.name] = reason
         conditional = {entry.number for entry in entries if entry.is_condition}
         verdicts = []
         for entry in entries:
@@ -228,6 +240,8 @@ class _Manuscript:
 
     def hedged(self, entry: Entry, verdict: Verdict, conditional: bool) -> Verdict:
         """Withhold a verdict that rests on a meaning which may not be the author's."""
+        if verdict.crashed:
+            return verdict
         doubt = None
         for name in sorted(entry.uses):
             definition = self.names.definition(name, entry.number)
