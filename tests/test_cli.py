@@ -13,7 +13,10 @@ from support import DATA, agrees, saw_at
 from sympy.parsing.mathematica import parse_mathematica
 
 from rca54sym import __version__, files, progress
+from rca54sym.checking import worker
+from rca54sym.checking.documents import judge
 from rca54sym.cli import main
+from rca54sym.cli.quotes import unquoted
 from rca54sym.language.meaning import read_expression
 
 POINT = ["--pl", "1/3", "--pr", "2/7"]
@@ -239,6 +242,86 @@ def test_a_closed_pipe_ends_it_quietly():
     done = subprocess.run([*COMMAND, "eval", "C(40)"], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
+
+
+@pytest.mark.parametrize(
+    ("line", "code", "said"),
+    [
+        ("check rho=rho >&-", 2, "cannot write the output"),
+        ("check rho=q_1 <&- 2>&-", 0, ""),
+        ("check 1+ 2>/dev/full", 2, ""),
+        ("check 1=2 >/dev/full 2>&-", 2, ""),
+        ("explain t_E -o steps.txt <&- >&- 2>&-", 0, ""),
+    ],
+)
+def test_a_closed_or_full_stream(tmp_path, line, code, said):
+    if "/dev/full" in line and not os.path.exists("/dev/full"):
+        pytest.skip("this system has no /dev/full")
+    shell = ["sh", "-c", f'"$@" {line}', "sh", *COMMAND]
+    done = subprocess.run(shell, capture_output=True, text=True, cwd=tmp_path)
+    assert done.returncode == code and said in done.stderr
+    assert len(done.stderr.splitlines()) == (1 if said else 0)
+
+
+@pytest.mark.parametrize(
+    "line", ["verify", "check 1=1", "eval 1", "explain 1", "derive", "export", "plot decay -o a"]
+)
+def test_a_fault_of_ours_gets_one_line_and_status_70(run, monkeypatch, line):
+    monkeypatch.setattr(f"rca54sym.cli.{line.split()[0]}.run", lambda _: {}["key"])
+    status, out, err = run(*line.split())
+    assert (status, out, err.count("\n")) == (70, "", 1) and "KeyError: 'key'" in err
+
+
+@pytest.mark.parametrize("command", ["check", "explain"])
+def test_a_killed_worker_is_no_verdict(run, monkeypatch, command):
+    real = worker.run
+    monkeypatch.setattr(
+        worker, "run", lambda *_, seconds: real(signal.raise_signal, 9, seconds=seconds)
+    )
+    status, out, err = run(command, "1 = 1")
+    assert (status, out) == (70, "") and "signal 9" in err
+
+
+@pytest.mark.parametrize("job", [(signal.raise_signal, 9), (divmod, 1, 0)])
+@pytest.mark.parametrize(("name", "form"), [("a.txt", "{}\n"), ("a.tex", "\\[ {} \\]\n")])
+def test_a_crash_in_a_file_loses_no_other_verdict(run, tmp_path, monkeypatch, job, name, form):
+    real = judge.decide
+
+    def decide(formula, *rest):
+        return worker.run(*job, seconds=60) if "777" in str(formula) else real(formula, *rest)
+
+    monkeypatch.setattr(judge, "decide", decide)
+    (tmp_path / name).write_text("".join(map(form.format, ["1 = 2", "777 = 777", "1 = 1"])))
+    status, out, err = run("check", "--file", tmp_path / name, "--json")
+    found = [(result["status"], result["crashed"]) for result in json.loads(out)["results"]]
+    assert found == [("refuted", False), ("error", True), ("proved", False)]
+    assert status == 70 and err.startswith("rca54sym: line 2:")
+
+
+@pytest.mark.parametrize(
+    "wanted",
+    [
+        ["C(2m)"],
+        ["W'_0"],
+        ["W'"],
+        ["W' S = S W'"],
+        ["A' + A' = 2 A'", "1/3"],
+        ["sum(z**x, x, -oo , oo) -omega"],
+        [" rho "],
+        [""],
+    ],
+)
+def test_the_single_quotes_that_cmd_exe_passes_on(wanted):
+    line = " ".join(f"'{text}'" for text in wanted)
+    assert unquoted(["eval", *line.split(), "-o", "a'"])[0] == ["eval", *wanted, "-o", "a'"]
+
+
+def test_a_quotation_is_read_with_a_warning_and_a_prime_without(run):
+    status, out, err = run("eval", "'-C(4)", "+", "0'", "--pl='1/3'", "--pr", "'2/7'")
+    assert (status, out) == (0, f"{-EXACT.autocorrelation(4)}\n") and "double quotes" in err
+    assert run("check", "W_0 W'_1 = W_0 W_1'")[::2] == (0, "")
+    status, _, err = run("check", "'rho")  # what is left of 'rho > 0'
+    assert status == 2 and "double quotes" in err
 
 
 def test_ctrl_c_ends_it_quietly(run, monkeypatch):

@@ -1,4 +1,4 @@
-"""The command line: `arguments` reads it, and `commands` does the work."""
+"""The command line: `arguments` reads it, and each command has a module."""
 
 from rca54sym.cli.arguments import main
 

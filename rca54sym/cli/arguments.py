@@ -4,19 +4,17 @@ Nothing here imports sympy, so `--help` is instant.
 """
 
 import argparse
-import codecs
 import gc
-import io
-import os
 import re
 import sys
-import unicodedata
 from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType
 from typing import NoReturn
 
 from rca54sym import __version__, limits
+from rca54sym.cli import quotes, streams
+from rca54sym.errors import fault_in_words
 
 PLOTS = (
     "spacetime", "autocorrelation", "decay", "waiting-times", "ratio", "spectrum",
@@ -26,7 +24,7 @@ RESULTS = (
     "parameters", "equilibrium", "boundary", "time-state", "eigenvalues", "autocorrelation",
     "decay", "spectrum", "waiting-times", "counting", "entropy", "spacetime", "claims", "errata",
 )  # fmt: skip
-_ASCII = {"±": "+-", "∓": "-+", "−": "-", "≤": "<=", "≥": ">="}
+CRASH_STATUS = 70  # "internal software error" in sysexits.h; no verdict has it
 
 
 class _Parser(argparse.ArgumentParser):
@@ -182,16 +180,6 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _in_ascii(error: UnicodeError) -> tuple[str, int]:
-    """Spell out what the terminal cannot show."""
-    assert isinstance(error, UnicodeEncodeError)
-    char = error.object[error.start]
-    name = unicodedata.name(char, f"U+{ord(char):04X}").lower().replace("lamda", "lambda")
-    return _ASCII.get(
-        char, name.split()[-1] if name.startswith("greek") else f"<{name}>"
-    ), error.start + 1
-
-
 def _protected(arguments: Sequence[str]) -> list[str]:
     """Keep argparse from taking a formula or a value that starts with a minus for an option."""
     return [
@@ -215,28 +203,32 @@ def _command(name: str) -> ModuleType:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    codecs.register_error("rca54sym", _in_ascii)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="rca54sym")
     try:
-        options = _parser().parse_args(_protected(sys.argv[1:] if arguments is None else arguments))
-        status = _command(options.command).run(options)
-        sys.stdout.flush()
-        return int(status)
+        streams.prepare()
+        return _run(sys.argv[1:] if arguments is None else arguments)
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        os.dup2(
-            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
-        )  # so that exiting does not flush again
         return 141
     except (ValueError, ImportError) as error:
-        reason = str(error)
+        streams.tell(str(error))
     except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        reason = f"cannot write the output: {error.strerror}."
+        streams.tell(f"cannot write the output: {error.strerror}.")
     except (MemoryError, RecursionError):
-        reason = "this input is too large to work with. Simplify it."
-    print(f"rca54sym: {reason}", file=sys.stderr)
+        streams.tell("this input is too large to work with. Simplify it.")
+    except Exception as error:
+        streams.tell(fault_in_words(error))
+        return CRASH_STATUS
+    finally:
+        streams.drop_what_is_stuck()
     return 2
+
+
+def _run(arguments: Sequence[str]) -> int:
+    arguments, quotations = quotes.unquoted(arguments)
+    if quotations:
+        streams.tell(f"{quotes.ADVICE}. What arrived: {' '.join(quotations)}")
+    options = _parser().parse_args(_protected(arguments))
+    status = _command(options.command).run(options)
+    sys.stdout.flush()
+    return int(status)

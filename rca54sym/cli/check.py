@@ -1,12 +1,13 @@
 """`rca54sym check`: a verdict on a formula, or on each formula of a file."""
 
-import sys
 from argparse import Namespace
 from pathlib import Path
 
 from rca54sym.checking.decide import check
 from rca54sym.checking.verdict import Verdict
+from rca54sym.cli.arguments import CRASH_STATUS
 from rca54sym.cli.options import print_json, state_of, typed
+from rca54sym.cli.streams import tell
 
 
 def run(options: Namespace) -> int:
@@ -33,13 +34,15 @@ def run(options: Namespace) -> int:
             reason = (verdict.reason or "").splitlines()[0]
             is_included = verdict.file and Path(verdict.file) != Path(options.file)
             included = f"{verdict.file}, " if is_included else ""
-            print(f"rca54sym: {included}line {verdict.line}: {reason}", file=sys.stderr)
+            tell(f"{included}line {verdict.line}: {reason}")
     return exit_status(verdicts)
 
 
 def exit_status(verdicts: list[Verdict]) -> int:
     """Return 0 only if something is proved, and nothing is false, open or lost."""
     statuses = {verdict.status for verdict in verdicts}
+    if any(verdict.crashed for verdict in verdicts):
+        return CRASH_STATUS
     if "error" in statuses:
         return 2
     if "refuted" in statuses:
