@@ -78,4 +78,11 @@ def _as_text(expr: sympy.Basic) -> str:
             f"sympy has already turned this relation into {expr}. "
             "Make it with evaluate=False, as in Eq(a, b, evaluate=False), or give it as text."
         )
+    for function in {call.func for call in expr.atoms(sympy.Function)}:
+        # The text would keep only the name, and that may be one of ours.
+        if (function.__module__ or "sympy").partition(".")[0] not in ("sympy", "rca54sym"):
+            raise ValueError(
+                f"{function} is a function class of your own, and its meaning is not known here. "
+                "Write out its value, or give the formula as text and define it with 'where'."
+            )
     return to_language(expr)

@@ -178,23 +178,6 @@ def test_what_a_new_python_prints_does_no_harm(at_the_start, monkeypatch):
     assert check("rho = q_1", timeout=60).status == "proved"
 
 
-@pytest.mark.parametrize(
-    ("code", "seconds", "words"),
-    [
-        ("import time; time.sleep(600)", 0.3, "not ready within 0.3 s"),
-        # Its child outlives it, and keeps the pipe open.
-        ("import os; os.system('sleep 3')", 0.3, "not ready within 0.3 s"),
-        ("import os; os.write(2, b'no licence'); os._exit(7)", 60, "status 7.*no licence"),
-    ],
-)
-def test_a_start_that_fails_is_told_once(at_the_start, monkeypatch, code, seconds, words):
-    monkeypatch.setattr(limits, "START_SECONDS", seconds)
-    at_the_start(code)
-    with pytest.warns(RuntimeWarning, match=words) as told:
-        assert worker.run(os.getpid, seconds=60) == worker.run(os.getpid, seconds=60) == os.getpid()
-    assert [warning.category for warning in told].count(RuntimeWarning) == 1
-
-
 def test_each_command_of_the_worker_answers(either_start):
     assert check("rho = q_1", timeout=60).status == "proved"
     assert closed_form("t_E") == closed_form("2/(p_l + p_r)")
@@ -214,6 +197,15 @@ def test_a_class_of_the_program_has_its_latest_meaning(either_start, monkeypatch
 
         monkeypatch.setattr(sys.modules["__main__"], "times", times, raising=False)
         assert worker.run(sympy.Expr.subs, times(k), k, 5, seconds=60) == 5 * factor
+
+
+def test_a_class_of_the_program_is_not_taken_for_ours():
+    class C(sympy.Function):
+        pass
+
+    with pytest.raises(ValueError, match="C is a function class of your own"):
+        check(sympy.Eq(C(1), 0))
+    assert check(sympy.Eq(sympy.Function("C")(1), 0)).status == "refuted"
 
 
 CELL = """
@@ -284,6 +276,23 @@ def test_a_quantity_that_is_replaced_gets_new_verdicts(either_start):
         assert check("foo(2m) = C(2m)", timeout=60).status == "refuted"
     finally:
         QUANTITIES.pop()
+
+
+@pytest.mark.parametrize(
+    ("code", "seconds", "words"),
+    [
+        ("import time; time.sleep(600)", 0.3, "not ready within 0.3 s"),
+        # Its child outlives it, and keeps the pipe open.
+        ("import os; os.system('sleep 3')", 0.3, "not ready within 0.3 s"),
+        ("import os; os.write(2, b'no licence'); os._exit(7)", 60, "status 7.*no licence"),
+    ],
+)
+def test_a_start_that_fails_is_told_once(at_the_start, monkeypatch, code, seconds, words):
+    monkeypatch.setattr(limits, "START_SECONDS", seconds)
+    at_the_start(code)
+    with pytest.warns(RuntimeWarning, match=words) as told:
+        assert worker.run(os.getpid, seconds=60) == worker.run(os.getpid, seconds=60) == os.getpid()
+    assert [warning.category for warning in told].count(RuntimeWarning) == 1
 
 
 PROGRAM = """
