@@ -17,6 +17,8 @@ _MISPLACED = {
     "->": "an arrow belongs in a limit, as in limit(e, m -> oo).",
     "Lambda": "Lambda belongs in RootSum(f, Lambda(x, g)).",
 }
+_WITHOUT_BRACKETS = ("log", "cos", "sin", "tr", "det")
+"""The functions that print sets before a whole product, as in ln (1 - a)(1 - b)."""
 
 
 def tidied(trees: list[Node], text: str, dialect: Dialect) -> list[Node]:
@@ -132,6 +134,8 @@ class _Forms:
 
     def _power(self, node: Node) -> Node:
         base, exponent = node.parts
+        self.refuse_unseen_braces(base, ("sum", "signed", "product", "run", "power"), node)
+        self.refuse_power_of_function(base, node)
         if exponent.name == "T" and self.is_ours("T"):
             return _call("transpose", base)
         if base.name == "e" and self.is_ours("e"):
@@ -147,20 +151,76 @@ class _Forms:
         for left, right in zip(node.parts, node.parts[1:]):
             if left.kind == "call" and id(left) in bare and id(right) not in bare:
                 self.two_readings(left)
+            if right.kind != "call" and id(right) not in bare:
+                self.refuse_longer_argument(left, "*", right)
+        for part in node.parts:
+            self.refuse_unseen_braces(part, ("sum",), node)
         return self.calculus.run(node)
 
     def _product(self, node: Node) -> Node:
         """Refuse log a/b, which may be log(a)/b or log(a/b)."""
-        for part in node.parts[:-1]:
+        for part, mark, right in zip(node.parts, node.marks, node.parts[1:]):
             while part.kind in ("run", "signed"):
                 part = part.parts[-1]
             is_function = part.kind == "call" and part.marks[0] not in ("tr", "det")
             if is_function and any(part is operator for operator in self.operators):
                 self.two_readings(part)
+            if mark == "/" and right.marks[:1] == ["("] and self.is_latex(part):
+                self.refuse_longer_argument(part, "/", right)
+        for part in node.parts:
+            self.refuse_unseen_braces(part, ("sum",), node)
         return self.calculus.product(node)
 
+    def is_latex(self, node: Node) -> bool:
+        """Return whether a node is in a manuscript, or starts with a command."""
+        return self.dialect.manuscript or self.text.startswith("\\", node.position)
+
+    def bracketed_argument(self, node: Node) -> Node | None:
+        """Return the a of ln(a), where print does not tell that the argument ends with it."""
+        if node.kind != "call" or node.marks[0] not in _WITHOUT_BRACKETS:
+            return None
+        brackets = node.parts[0]
+        is_typed = brackets.marks[0] == "(" and brackets.marks[0].type == "OPEN"
+        return brackets.parts[0] if is_typed and len(brackets.parts) == 1 else None
+
+    def refuse_longer_argument(self, call: Node, sign: str, following: Node) -> None:
+        """Refuse ln(1 - a)(1 - b). A sum needs its brackets as a factor too."""
+        argument = self.bracketed_argument(call)
+        if argument is None or argument.kind != "sum":
+            return
+        name = call.marks[0]
+        if self.is_latex(call) or (name == "log" and following.kind == "group"):
+            rest = f"{sign}({following})"
+            self.either(call, f"{name}(({argument}){rest})", f"({call}){rest}")
+
+    def refuse_power_of_function(self, call: Node, power: Node) -> None:
+        r"""Refuse \ln(1 - a)^2. The spelling of \cos^2(a) has all its parts at one place."""
+        argument, exponent = self.bracketed_argument(call), power.parts[1]
+        if argument is None or not self.is_latex(call) or exponent.position == call.position:
+            return
+        name = call.marks[0]
+        is_product = argument.kind in ("run", "product") and name in ("log", "tr")
+        if name != "det" and (argument.kind == "sum" or is_product):
+            self.either(call, f"{name}(({argument})^({exponent}))", f"({call})^({exponent})")
+
+    def refuse_unseen_braces(self, part: Node, kinds: tuple[str, ...], whole: Node) -> None:
+        r"""Refuse {\xi + 1}^2 in LaTeX, where braces group but do not print."""
+        is_typed = part.kind == "group" and self.text.startswith("{", part.position)
+        if not is_typed or not (self.dialect.manuscript or "\\" in self.text):
+            return
+        if len(part.parts) == 1 and part.parts[0].kind in kinds:
+            self.fail(
+                part,
+                f"this has two readings, since braces do not print. Write {whole} with round "
+                f"brackets, or {part} with none.",
+            )
+
+    def either(self, node: Node, first: str, second: str) -> NoReturn:
+        self.fail(node, f"this has two readings. Write {first} or {second}.")
+
     def two_readings(self, call: Node) -> NoReturn:
-        self.fail(call, f"this has two readings. Put the argument of {call.marks[0]} in brackets.")
+        name, argument = call.marks[0], call.parts[0]
+        self.either(call, f"{name}({argument}) ...", f"{name}({argument} ...)")
 
     def _modular(self, node: Node) -> Node:
         equation, modulus = node.parts

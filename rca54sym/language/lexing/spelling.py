@@ -43,10 +43,12 @@ _SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵐⁿᵗⁱ", 
 _SUB, _SUP = f"[{''.join(_SUBSCRIPTS)}]", f"[{''.join(_SUPERSCRIPTS)}]"
 
 _FONT = r"\\(?:mathrm|mathit|mathsf|textrm|textit|textnormal|text|mbox|operatorname)"
-_SIZE = r"\\(?:left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])\s*\.?"
+_SIZED = r"\\(?:left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])"
+_SIZE = rf"{_SIZED}\s*\.?"
 _SPACE = (
     r"\\[,;:! >]|\\(?:(?:display|text|script|scriptscript)style|enskip|enspace|thinspace"
-    r"|nonumber|notag|mathinner|mathord|(?:no)?limits)(?![A-Za-z])"
+    r"|nonumber|notag|allowbreak|mathinner|mathord|(?:no)?limits)(?![A-Za-z])"
+    r"|\\displaybreak(?![A-Za-z])(?:\[\d\])?"
 )
 _SCRIPT = r"(?:\{[^{}]{1,40}\}|[A-Za-z0-9])"
 _BOUND = r"(?:\{(?:[^{}]|\{[^{}]{0,80}\}){1,80}\}|\\[A-Za-z]+|[A-Za-z0-9])"
@@ -108,7 +110,8 @@ _RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
         rf"{_FONT}\s*\{{([A-Za-z ]*(?:\$[^$]{{1,200}}\$[A-Za-z ,.]*)+)\}}",
         lambda m: f" {m[1].replace('$', ' ')} ",
     ),
-    (r"\\\\(?:\[[\d.]+[a-z]{2}\])?", lambda m: "\\cr "),
+    (r"\\\\\*?(?:\[\s*-?[\d.]*\s*(?:[a-z]{2}|\\[a-z]+)\s*\])?", lambda m: "\\cr "),
+    (rf"{_SIZED}\s*([<>])", lambda m: r"\langle " if m[1] == "<" else r"\rangle "),
     (rf"{_SIZE}|{_SPACE}|\\\n", lambda m: " "),
     (r"(?<=\d)\{,\}(?=\d)", lambda m: ","),
     (r"\{\}(?=\s*[-+=])|(?<=[-+=&])\s?\{\}", lambda m: " "),  # TeX's way to space an operator
