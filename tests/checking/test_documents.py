@@ -4,7 +4,7 @@ import re
 import pytest
 from support import DATA, ROOT
 
-from rca54sym import Equilibrium, check_file
+from rca54sym import Equilibrium, FormulaError, check, check_file
 from rca54sym.cli import main
 
 MANUSCRIPT = (DATA / "manuscript.tex").read_text(encoding="utf-8")
@@ -292,6 +292,100 @@ def test_a_skipped_formula_has_its_true_reason(tmp_path, formula, reason, remedy
     (verdict,) = verdicts(tmp_path, rf"\[ {formula} \]")
     assert reason in verdict.reason
     assert verdict.remedy == (remedy and f"% rca54sym: {remedy}")
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        # 0^m is 0 but for 0^0 = 1, and q_{1^m} is 0 from m = 3 on.
+        (r"\[ q_{1^m} = 0 \quad (m \ge 2), \qquad q_{1^m} = 0 \quad (m \ge 3) \]",
+         "refuted proved"),
+        (r"\[ \forall m \ge 1: 0^m = 0 \] \[ \text{for } m > 0, \quad 0^m = 0 \]", "proved proved"),
+        (r"\[ 0^m = 0\;(m \ge 1). \] \[ 0^m = 0 \quad \forall m \]", "proved refuted"),
+        (r"\[ m > 0: 0^m = 0, \quad m > 1: q_{1^m} = 0 \]", "proved refuted"),
+        (r"\[ 0^m = 0 \quad \mbox{(for all $m \ge 1$).} \]", "proved"),
+        (r"\begin{align} 0^m &= 0, & m &\ge 1, \\ 0^t &= 0 && t = 0, 2, \ldots \end{align}",
+         "proved refuted"),
+        (r"\begin{align} 0^m &= 0 \\ \text{for}\quad & m \ge 1 \end{align}", "proved"),
+        (r"\begin{multline} 0^m = 0 \\ + 0 \qquad m \ge 1 \end{multline}", "proved"),
+        (r"\[ (-1)^{m + n} = 1, \quad m, n \text{ odd} \]", "proved"),
+        (r"\[ 2^m < 5, \quad m = 0, 1, 2 \] \[ 2^m < 5, \quad m = 1, \dots, 3 \]",
+         "proved refuted"),
+        (r"\[ p_l^2 < 1, \quad p_l \in [0, 1) \] \[ p_l^2 < 1, \quad p_l \in [0, 1] \]",
+         "proved refuted"),
+        (r"\[ |p_l - p_r| = p_l - p_r, \quad p_l > p_r \]", "proved"),
+        (r"\[ D = p_l - p_r \] \[ |D| = D \quad (D > 0) \] \[ |D| = D, \quad D > 0 \]",
+         "D:= proved skipped skipped"),
+        (r"\[ D = p_l - p_r \] \[ p_l = 2p_r + D \text{ for } D = 0 \]", "D:= refuted"),
+        (r"\[ p_l < 1, \quad 0 \le p_l \le 1 \] \[ p_l \le 1 \]", "skipped proved"),
+        # Where it is not clear, the readings must agree.
+        (r"\[ 0^m = 0, \quad 0^{2m} = 0, \quad m \ge 1 \]", "skipped proved"),
+        (r"\[ 2^m = 0, \quad 2^m > 0, \quad 0^m = 0, \quad m \ge 1 \]", "refuted proved proved"),
+        (r"\[ 0^m = 0, \quad m \in \mathbb{N} \] \[ 1^m = 1, \quad m \in \mathbb{N} \]",
+         "skipped proved"),
+        (r"\[ p_l p_r < 1, \quad p_l = p_r = 1 \]", "skipped skipped"),
+        (r"\begin{align} 0^m &= 0, \quad m \ge 1 \\ &= 1 \end{align}", "skipped skipped"),
+        (r"\[ \rho = q_1 \text{ for large } m \] \[ 0^m = 0 \text{ except for } m = 0 \]",
+         "skipped skipped"),
+        (r"\[ 1 = p_l : p_r = 2 p_r \]", "skipped skipped"),
+        # What is no condition shields nothing.
+        (rf"\begin{{align}} {FALSE} \\ c &= 2 \\ \lambda &= 4 \end{{align}}",
+         "refuted c:= skipped"),
+        (r"\[ \rho = p_l/N \quad \text{with } N = 1 + p_l + p_r \]", "refuted"),
+        (r"\[ \rho = p_l/c, \quad c = 2 \]", "refuted c:="),
+        # A definition keeps its condition.
+        (r"\[ g(m) = 2^m \quad (m \ge 1), \qquad g(0) = 0 \] \[ g(0) + g(1) = 3 \] \[ 2g(1) = 4 \]",
+         "g:= skipped skipped proved"),
+        (r"\[ N = 1 + p_l + p_r, \quad N 0^m = 0, \quad m \ge 1 \] " + USE, "N:= proved proved"),
+        (r"\[ 2a = 2 \text{ where } a = 1 \] \[ 2a = 2 \text{ where } a = 3 \] \[ 2a = 6 \]",
+         "proved refuted skipped"),
+    ],
+)  # fmt: skip
+def test_a_condition_belongs_to_its_own_formula(tmp_path, text, wanted):
+    assert outcomes(verdicts(tmp_path, text)) == wanted
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        (r"\begin{align} p_l p_r &= p_l \\* &\quad + p_r \end{align}", "refuted"),
+        (r"\begin{align} p_l + p_r &= p_l \\*[-.5\jot] &\quad + p_r \end{align}", "proved"),
+        (r"\[ a_+ = 1 \] \begin{align} N &= a_+, \\ c &= 2 \end{align} \[ 2N = 4 \]",
+         "a_+:= N:= c:= refuted"),
+        (r"\[ a_- = 1 \] \begin{align} 0 &= a_- \\ &- 1 \end{align}", "a_-:= proved"),
+        (r"\[ N = h \approx g = 2 \] \[ 2N = 4 \]", "skipped skipped"),
+        (r"\[ 2\textstyle{p_l + 1} = 2 + 2p_l \] \[ 2\mathord{p_l + 1} = 2p_l + 1 \]",
+         "refuted proved"),
+        (r"\[ {(1 - p_l^2)}^2 = (1 - p_l^2)^2 \] \[ {\scriptstyle 2 p_l}^2 = 4p_l^2 \]",
+         "proved refuted"),
+        (r"\[ \rho = q_1, \quad \foo \] \[ \rho = q_1, \quad a \over b \] \[ \pl = p_l \]",
+         "skipped skipped skipped"),
+        ("% rca54sym: \\foo := p_l\n" r"\[ \foo = p_l \]", "proved"),
+        (rf"{N} \[ N = \foo \] {MISUSE}", "N:= skipped skipped"),
+        (r"\[ p_l \left< 2 \right> 1 \]", "skipped"),
+    ],
+)  # fmt: skip
+def test_what_counts_is_the_page(tmp_path, text, wanted):
+    assert outcomes(verdicts(tmp_path, text)) == wanted
+
+
+@pytest.mark.parametrize(
+    ("text", "spellings"),
+    [
+        (r"\ln(1-p_l)(1-p_r) = -\ln\lambda", ["log((1 - p_l)*(1 - p_r))", "(log(1 - p_l))*("]),
+        (r"\ln(1-p_l)/(1-p_r) = 1", ["log((1 - p_l)/(1 - p_r))", "(log(1 - p_l))/("]),
+        (r"\ln(1-p_l)^2 = 2\ln(1-p_l)", ["log((1 - p_l)^(2))", "(log(1 - p_l))^(2)"]),
+        (r"\det(1 - S)(1 + S) = 0", ["det((1 - S)*(1 + S))", "(det(1 - S))*("]),
+        (r"{\xi^2\omega}^2 = \xi^4\omega^2", ["(xi^2*omega)^2 with round", "xi^2*omega with none"]),
+        (r"\frac{1}{2e-1} = 5", [r"2 \cdot 10^{-1}", "2 e - 1"]),
+    ],
+)
+def test_two_readings_get_no_verdict_and_both_spellings(tmp_path, text, spellings):
+    (verdict,) = verdicts(tmp_path, rf"\[ {text} \]")
+    with pytest.raises(FormulaError) as typed:
+        check(text)
+    assert verdict.status == "skipped"
+    assert all(form in verdict.reason and form in str(typed.value) for form in spellings)
 
 
 def test_a_definition_in_a_chain_is_also_a_claim(tmp_path):

@@ -19,14 +19,13 @@ from rca54sym.language.tex.manuscript import Display, read_manuscript
 PRINTED = [
     (r"\def\x{1} {\def\x{2} \[\x\]} \[\x\]", "2|1"),
     (r"\def\x{1} {\gdef\x{2}} \[\x\] {\def\x{3}{\global\long\def\x{4}}} \[\x\]", "2|4"),
-    (r"\def\x{1} \begin{center}\def\x{2}\end{center} $\def\x{3}$ \[\x\]", "1"),
+    (r"\def\x{1} \begin{center}\def\x{2}\end{center} \[\x\]", "1"),
     (r"\def\x{1} \begingroup\def\x{2}\endgroup \bgroup\def\x{3}\egroup \[\x\]", "1"),
-    (r"\def\x{1} \[\def\x{2}\x\] \[\x\]", "2|1"),
-    (r"\def\x{1} \begin{align*}\def\x{2}\x&\x\end{align*}", "21"),
+    ("\\begin{gather*}1\\\\*2\\\\*[1pt]3\\\\[-.5\\jot]4\\end{gather*}", "1234"),
     (r"\def\x{1} \let\y=\x \def\x{2} \[\y\x\]", "12"),
     (r"\def\x{1} \edef\y{\x\noexpand\x} \def\x{2} \[\y\]", "12"),
     (r"\protected\def\x{1} \edef\y{\x} \def\x{2} \[\y\]", "2"),
-    (r"\newcommand\x{1} \providecommand\x{2} \providecommand*{\y}{3} \[\x\y\]", "13"),
+    (r"\newcommand\x{1} \providecommand\x{2} \[\x\]", "1"),
     (r"\newcommand\x{1} \let\x\relax \providecommand\x{2} \[\x\]", "2"),
     (r"\newcommand\x[2][7]{#1#2} \[\x1 \x[2]{34} \x[{5}]6\]", "7123456"),
     (r"\def\x(#1,#2){#2#1} \[\x(1,{23})\]", "231"),
@@ -41,7 +40,7 @@ PRINTED = [
     (r"\let\ifa\iffalse \iffalse\ifa\fi\[1\]\fi \[2\]", "2"),
     (r"\def\x{1}\def\y{1} \[\ifx\x\y 3\else 4\fi \ifx\x\undefined 5\fi \ifdefined\x 6\fi\]", "36"),
     (r"\def\x{12} \[\ifnum\x>3 1\else 2\fi \ifodd\x 3\fi \ifcase 1 4\or 5\else 6\fi\]", "15"),
-    (r"\def\x{\ifmmode 1\else\[2\]\fi} \[\x \if aa3\fi\] \x", "13|2"),
+    (r"\def\x{\ifmmode 1\else\[2\]\fi} \[\if aa3\fi\] \x", "3|2"),
     (r"\def\x{a} \ifthenelse{\equal{\x}{a}}{\[1\]}{\[2\]} \ifthenelse{2<1}{\[3\]}{}", "1"),
     (r"\newboolean{b}\setboolean{b}{true} \ifthenelse{\not\boolean{b}}{\[1\]}{\[2\]}", "2"),
     (r"\newcommand\x[1]{} \x{\[1\]} \newcommand\y[1]{\[#1\]} \y{2}", "2"),
@@ -70,7 +69,7 @@ def shown(displays):
     """A display that is not read shows as ?, and a part that is lost as !."""
     texts = []
     for display in displays:
-        text = re.sub(r"[\s&]", "", printed(display.tokens).text)
+        text = re.sub(r"[\s&]|\\\\", "", printed(display.tokens).text)
         texts.append("!" if display.unopened else "?" if display.problem else text)
     return "|".join(texts)
 
@@ -108,7 +107,7 @@ STATEMENTS = r"""
     \providecommand{<N>}{<V>} \let<N>=\z \global\let<N>\z \RenewDocumentCommand<N>{}{<V>}
     \expandafter\def\expandafter<N>\expandafter{<V>} \atrue\relax \afalse\relax \global\atrue\relax
     \[<N><V>\] $$<N>$$ \begin{gather*}<N>\\<V>\end{gather*} \begin{w}<N>\end{w} \d{<N>} \d[<V>]<N>
-    \[\def<N>{<V>}<N>\] \[{\def<N>{<V>}}<N>\ifa<V>\fi\] \g{<N>} $\def<N>{<V>}a$$a$
+    \[<N>\ifa<V>\fi\] \g{<N>} $a$$a$
 """
 BLOCKS = r"""
     {<B>} \begingroup<B>\endgroup \begin{center}<B>\end{center} \textbf{<B>} \g{<B>} \ifa<B>\fi
@@ -207,6 +206,24 @@ def test_the_commands_of_packages(tmp_path, text, wanted):
         (r"\savebox{\x}{\parbox{1cm}{\[1\]}} \setbox0=\box1 {\[2\]}", "?|2"),
         (r"\replaced[id=a]{\[1\]}{\[2\]} \[3\deleted{4}\] \[\added{5}\]", "1|?|?|5"),
         (r"\catcode`\!=0 \[1\]", "!|?"),
+        (r"\everydisplay{2} \[1\]", "!|?"),
+        (r"\providecommand{\binom}[2]{1} \[\binom42\] \providecommand\y{3} \[\y\]", "?|?"),
+        (r"\def\binom#1#2{1} \usepackage{amsmath} \[\binom42\]", "?"),
+        (r"\makeatletter\let\y\relax\@ifundefined{y}{\def\x{2}}{\def\x{1}} \[\x\]", "?"),
+        (r"\let\y\foo \ifdefined\y\[1\]\fi \ifx\notag\empty\[2\]\fi", "?|?"),
+        (r"\ifnum1=1\the\count0 \[1\]\fi \[\text{\ifmmode1\fi}\]", "?|?"),
+        (r"\makeatletter\def\x{1}\@for\x:={2}\do{\[\x\]} \[3\]", "?|3"),
+        (r"\def\x{1}\def\y{2} \foreach[count=\x] \y in {3} {\[4\]} \[\x\] \[\y\]", "?|?|?"),
+        (r"\def\x{1} \csappto{x}{2} \[\x\] \foo\mu \[\mu\] \foo{a \pi} \[\pi\]", r"?|?|\pi"),
+        ("\\def\\x{1}\\loop\n\\edef\\x{\\x1}\\ifnum\\x<99 \\repeat \\[\\x\\]", "?"),
+        ("\\def\\x{1}\\foo{$\\x$}\n\\def\\y{2} \\foo and \\x \\[\\x\\y\\]", "12"),
+        (r"\def\be{\[} \foo{a}\be 1\] \be 2\]", "1|2"),
+        (r"\begin{foo}\[1\]\end{foo} \newtheorem{a}{A}\begin{a}\[2\]\end{a}", "?|2"),
+        (r"\def\x{2}\[\left(\def\x{1}3\right)\x\] \[\def\arraystretch{2}4\]", "?|4"),
+        (r"\def\x{1} \ifpdf\begingroup\fi \def\x{2} \ifpdf\endgroup\fi \[\x\]", "?"),
+        (r"\def\x{1} \begingroup\def\x{2}\ifpdf\endgroup\fi \[\x\]", "?"),
+        (r"\def\x{1} \ifpdf\def\y{\def\x{2}}\else\def\y{a long text}\fi \y \[\x\]", "?"),
+        (r"\[1\\2\] \begin{align}1\\ *2\end{align}", "?|?"),
         (r"\begin{myeqn} 1=2 \end{myeqn}", "?"),
         (r"\beq \rho = \frac12 \eeq", "?"),
         (r"\renewenvironment{equation}{$}{$} \begin{equation}1\end{equation}", "?"),
@@ -229,6 +246,7 @@ def test_what_cannot_be_followed_is_reported(tmp_path, text, wanted):
     ("text", "others", "wanted"),
     [
         (r"\input{a}\[\x\]\input a \include{a}", {"a": r"\def\x{2}\[1\]"}, "1|2|1|1"),
+        (r"\input{a.tex}", {"a.tex": r"\[1\]", "a.tex.tex": r"\[2\]"}, "1"),
         (r"\def\x{\input{a}\[2\]}\x", {"a": r"\[1\]"}, "1|2"),
         (r"\[1\input{a.tex}\]", {"a": "2\\endinput 3\n4"}, "123"),
         (r"\input{d/a}", {"d/a": r"\input{d/b}", "d/b": r"\[1\]"}, "1"),
@@ -280,7 +298,7 @@ def test_each_formula_has_its_own_line(tmp_path):
     ("text", "wanted"),
     [
         (r"(L| = a, \qquad |R) = (b, c)", ["(L| = a", "|R) = (b, c)"]),
-        (r"a &=& b \\[2pt] c &=& d \\ && + e", ["a &=& b", r"c &=& d \\ && + e"]),
+        (r"a &=& b \\ c &=& d \\ && + e", ["a &=& b", r"c &=& d \\ && + e"]),
         (r"a \propto b, \quad c = d \iff e = f", [r"a \propto b", "c = d", "e = f"]),
         (r"\left\{ a = b \\ c = d \right.", ["a = b", "c = d"]),
         (r"a = \left\{ b, & c = d \right.", [r"a = \left\{ b, & c = d \right."]),

@@ -6,6 +6,7 @@ manuscript gives a sign of that, a proof stands but a refutation is withheld.
 
 import re
 from dataclasses import replace
+from itertools import groupby
 
 from rca54sym.checking.documents import conditions, reasons
 from rca54sym.checking.documents.entries import COMMENT, Entry, collect
@@ -16,7 +17,7 @@ from rca54sym.checking.documents.judge import (
     definition_result,
     unread,
 )
-from rca54sym.checking.documents.names import FREE_VARIABLES, Names
+from rca54sym.checking.documents.names import FREE_VARIABLES, Equation, Names
 from rca54sym.checking.matrices.components import is_scalar
 from rca54sym.checking.reading import VARIABLES
 from rca54sym.checking.verdict import Verdict
@@ -26,6 +27,7 @@ from rca54sym.language.meaning import CONSTANTS
 from rca54sym.language.syntax import Formula, Node, leaf
 from rca54sym.language.tex import rows
 from rca54sym.language.tex.manuscript import read_manuscript
+from rca54sym.language.tex.tokens import Place
 from rca54sym.progress import progress
 
 _FREE = {*COORDINATES, "lambda", "rho", "Lambda_2", "Lambda_3", *VARIABLES}
@@ -58,12 +60,14 @@ class _Manuscript:
                 if entry.name:  # it may have given the name a new meaning
                     reason = f"the equation for {entry.name} at {entry.place} was not decided"
                     self.names.ambiguous[entry.name] = self.names.unsure[entry.name] = reason
-        conditional = {entry.number for entry in entries if entry.is_condition}
         verdicts = []
-        for entry in entries:
-            if entry.verdict:
-                verdict = self.hedged(entry, entry.verdict, entry.number in conditional)
-                verdicts.append(replace(verdict, file=entry.place.file, line=entry.place.line))
+        for _, group in groupby(entries, lambda entry: entry.number):
+            display = list(group)
+            for entry in display:
+                is_clause = entry.lead == "where" and entry.definition  # of the formula before it
+                if entry.verdict and not (is_clause and entry.verdict.status == "skipped"):
+                    verdict = self.hedged(entry, self.agreed(entry, entry.verdict, display))
+                    verdicts.append(replace(verdict, file=entry.place.file, line=entry.place.line))
         return verdicts
 
     def define(self, entries: list[Entry]) -> None:
@@ -72,12 +76,15 @@ class _Manuscript:
         for entry in waiting:
             if not entry.is_comment:
                 entry.name = self.names.left_name(rows.chain(entry.text))
+        for entry in entries:
+            for text in entry.unread:
+                if name := self.names.left_name(rows.chain(text)):
+                    self.names.add_unreadable(name, entry.place)
         for entry in waiting:
             if entry.name:
-                chain = rows.chain(entry.text)
-                entry.definition = self.names.add_equation(
-                    entry.name, chain, entry.place, entry.number
-                )
+                chain, clauses = rows.chain(entry.text), [*entry.conditions, *entry.possible]
+                equation = Equation(chain, clauses, entry.place, entry.number, entry.is_aside)
+                entry.definition = self.names.add_equation(entry.name, equation)
             elif entry.is_comment:
                 try:
                     text = entry.text.removeprefix(COMMENT)
@@ -119,9 +126,12 @@ class _Manuscript:
         self, entry: Entry, name: str, definition: Node, chain: rows.Chain
     ) -> Verdict:
         """Return the result of a definition. In a = b = c, it is the verdict on b = c."""
-        entry.is_condition |= not names_in(definition)  # beta = 0 may restrict its neighbours
-        if entry.conditions:
-            self.names.unsure[name] = f"{name} is defined at {entry.place} under a condition"
+        # A beta = 0 beside a formula may restrict it.
+        is_beside = entry.is_remark or entry.may_restrict
+        entry.is_condition |= is_beside and not names_in(definition)
+        first = self.names.definitions[name][0]
+        if str(first.node) != str(definition):
+            self.defined_twice(name, first.place, entry.place)
         if len(chain.sides) > 2:
             verdict = self.judged_claim(entry, _text(chain.sides[1:], chain.relations[1:]))
             if verdict.status != "skipped":
@@ -139,10 +149,14 @@ class _Manuscript:
         if verdict.status == "skipped" and not self.can_read(entry, chain.sides[1]):
             self.names.unsure[name] = f"the equation for {name} at {entry.place} cannot be read"
             return verdict
-        reason = f"{name} is defined in two ways, at {first.place} and at {entry.place}"
-        reason = self.names.ambiguous.setdefault(name, reason)
-        self.names.unsure[name] = reason
+        reason = self.defined_twice(name, first.place, entry.place)
         return _to_define(unread("skipped", entry.text, reason + "."), name)
+
+    def defined_twice(self, name: str, first: Place, second: Place) -> str:
+        """Note that a name can no longer be used, and return why."""
+        reason = f"{name} is defined in two ways, at {first} and at {second}"
+        self.names.unsure[name] = self.names.ambiguous.setdefault(name, reason)
+        return self.names.unsure[name]
 
     def judged_claim(self, entry: Entry, text: str) -> Verdict:
         """Decide a formula, or else the parts of its chain that can be read."""
@@ -159,7 +173,7 @@ class _Manuscript:
                 except ValueError:
                     return skipped
                 return _noted(verdict, reasons.left_out(readable))
-        entry.is_condition |= conditions.may_be_one(text)
+        entry.is_condition |= entry.may_restrict or conditions.may_be_one(text)
         return skipped
 
     def read(self, entry: Entry, text: str) -> Formula:
@@ -184,16 +198,21 @@ class _Manuscript:
         entry.uses = names_in(formula) | set(map(defined_name, formula.definitions))
         for name in sorted(entry.uses & self.names.ambiguous.keys()):
             definition = self.names.definition(name, entry.number)
-            if definition and not definition.in_comment:
+            if definition and not (definition.in_comment or definition.is_for(entry.number)):
                 reason = self.names.ambiguous[name] + "."
                 return _to_define(unread("skipped", str(formula), reason), name)
         verdict = self.judge.decide(formula)
         if verdict.status == "proved":
             is_whole = "x" in names_in(formula) and self.judge.is_variable("x")
             return _noted(verdict, "x is taken to be a whole number.") if is_whole else verdict
-        if _is_condition(formula) or (entry.is_remark and _is_constraint(formula)):
+        is_remark = entry.is_remark and _is_constraint(formula)
+        if _is_condition(formula) or is_remark:
             entry.is_condition = True
             reason = "this sets a value or a range, and claims nothing."
+            return unread("skipped", verdict.read_as, reason)
+        if verdict.status == "refuted" and entry.may_restrict:
+            entry.is_condition = True
+            reason = "it is not true in general, but it stands where a condition may."
             return unread("skipped", verdict.read_as, reason)
         if verdict.status == "refuted" and (variable := _solved_for(formula)):
             entry.is_condition = True
@@ -231,14 +250,43 @@ class _Manuscript:
             reason = f"unknown name '{name[:40]}'."
         return _to_define(unread("skipped", entry.text, reason), name)
 
-    def holds_like_last_row(self, entry: Entry) -> bool:
-        """Return whether a condition at the display's end, if meant for all rows, saves it."""
-        if entry.conditions or not entry.last_conditions:
-            return False
-        narrowed = replace(entry, conditions=entry.last_conditions)
-        return self.judged_claim(narrowed, entry.text).status != "refuted"
+    def agreed(self, entry: Entry, verdict: Verdict, display: list[Entry]) -> Verdict:
+        """Withhold a verdict that changes under a condition which may belong to the formula."""
+        if verdict.status not in ("proved", "refuted"):
+            return verdict
+        possible = [clause for clause in entry.possible if self.names.bears_on(clause, entry.uses)]
+        for clauses in _choices(possible):
+            other = self.judged_under(entry, clauses)
+            if other.status != verdict.status:
+                return _unclear(verdict, other, clauses)
+        neighbours = [other for other in display if other.is_condition and other is not entry]
+        if verdict.status == "refuted":  # a number that the formula uses is no condition on it
+            neighbours = [x for x in neighbours if not (x.definition and x.name in entry.uses)]
+            if any(neighbour.definition for neighbour in neighbours):
+                return _with_a_condition(verdict)
+        texts = [conditions.of_a_formula(x.text) for x in neighbours if not x.definition]
+        if verdict.status == "proved":  # only a value of a parameter can lie outside its range
+            texts = [text for text in texts if text.startswith("where")]
+        for clauses in _choices(texts):
+            other = self.judged_under(entry, clauses)
+            if other.status != verdict.status:
+                is_proved = verdict.status == "proved"
+                return (
+                    _unclear(verdict, other, clauses) if is_proved else _with_a_condition(verdict)
+                )
+        return verdict
 
-    def hedged(self, entry: Entry, verdict: Verdict, conditional: bool) -> Verdict:
+    def judged_under(self, entry: Entry, clauses: list[str]) -> Verdict:
+        """Return the verdict on what an entry claims, under further conditions."""
+        sides, relations = rows.chain(entry.text)
+        if entry.definition:
+            sides, relations = sides[1:], relations[1:]
+        elif entry.name:
+            relations = ["=", *relations[1:]]
+        narrowed = replace(entry, conditions=[*entry.conditions, *clauses], may_restrict=False)
+        return self.judged_claim(narrowed, _text(sides, relations))
+
+    def hedged(self, entry: Entry, verdict: Verdict) -> Verdict:
         """Withhold a verdict that rests on a meaning which may not be the author's."""
         if verdict.crashed:
             return verdict
@@ -251,7 +299,9 @@ class _Manuscript:
                     return _to_define(unread("skipped", verdict.read_as, reason), name)
                 doubt = name, f"{name} is defined only later, at {definition.place}"
                 verdict = _noted(verdict, f"{name} is taken from {definition.place}.")
-            elif name in self.names.unsure and not (definition and definition.is_sure):
+            elif definition and (definition.is_sure or definition.is_for(entry.number)):
+                continue
+            elif name in self.names.unsure:
                 doubt = name, self.names.unsure[name]
         if verdict.status != "refuted":
             return verdict
@@ -264,11 +314,27 @@ class _Manuscript:
             reason = f"it is false as we read it, but {doubt[1]}."
             with_remedy = _to_own if self.judge.is_known(doubt[0]) else _to_define
             verdict = with_remedy(unread("skipped", verdict.read_as, reason), doubt[0])
-        elif conditional or self.holds_like_last_row(entry):
-            reason = "it is not true in general, but its display states a condition."
-            remedy = COMMENT + "where ..."
-            verdict = replace(unread("skipped", verdict.read_as, reason), remedy=remedy)
         return replace(verdict, defines=entry.name if entry.definition else None)
+
+
+def _choices(clauses: list[str]) -> list[list[str]]:
+    """Return the ways in which these conditions may apply: all together, and each of a few."""
+    singly = [[clause] for clause in clauses] if 1 < len(clauses) <= 4 else []
+    return [clauses, *singly] if clauses else []
+
+
+def _unclear(verdict: Verdict, other: Verdict, clauses: list[str]) -> Verdict:
+    outcome = "cannot be read" if other.status == "skipped" else f"is {other.status}"
+    reason = (
+        f"it is not clear whether '{' '.join(clauses)[:200]}' belongs to it. "
+        f"It {outcome} with that, and is {verdict.status} without."
+    )
+    return replace(unread("skipped", verdict.read_as, reason), remedy=COMMENT + "where ...")
+
+
+def _with_a_condition(verdict: Verdict) -> Verdict:
+    reason = "it is not true in general, but its display states a condition."
+    return replace(unread("skipped", verdict.read_as, reason), remedy=COMMENT + "where ...")
 
 
 def _text(sides: list[str], relations: list[str]) -> str:
@@ -307,6 +373,9 @@ def _solved_for(formula: Formula) -> str | None:
 
 
 def _is_constraint(formula: Formula) -> bool:
-    """Return whether a formula reads like p_l + p_r = 1: parameters against a number."""
+    """Return whether a formula reads like p_l + p_r = 1 or D > 0."""
     sides = formula.body.bare.parts
-    return names_in(formula.body) <= set(COORDINATES) and not all(map(names_in, sides))
+    names = names_in(formula.body)
+    is_bound = any(side.name for side in sides) and "==" not in formula.body.bare.marks
+    is_on_one = names <= set(COORDINATES) or (is_bound and len(names) == 1)
+    return is_on_one and not all(map(names_in, sides))

@@ -9,14 +9,14 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from rca54sym import limits
-from rca54sym.checking.documents import reasons
+from rca54sym.checking.documents import conditions, reasons
 from rca54sym.checking.documents.judge import Judge
 from rca54sym.checking.reading import VARIABLES, read
 from rca54sym.language import notation
 from rca54sym.language.definitions import defined_name, names_in
 from rca54sym.language.meaning import CONSTANTS
 from rca54sym.language.syntax import Formula, Node
-from rca54sym.language.tex.rows import Chain
+from rca54sym.language.tex.rows import Chain, is_one_term
 from rca54sym.language.tex.tokens import Place
 
 DEFINING = (":=", r"\coloneq", r"\coloneqq")
@@ -27,6 +27,16 @@ _ONLY_WITH_MORE = (*notation.LETTERS, *notation.WORDS, *notation.BIT_FUNCTIONS, 
 """Names that are ours only with a subscript or arguments: p alone is not our p_{01}."""
 
 
+class Equation(NamedTuple):
+    """An equation that may be a definition, with its conditions and the `number` of its display."""
+
+    chain: Chain
+    clauses: list[str]
+    place: Place
+    number: int
+    is_aside: bool
+
+
 class Definition(NamedTuple):
     """A definition, which holds from the display of that `number` on."""
 
@@ -34,11 +44,16 @@ class Definition(NamedTuple):
     place: Place
     number: int
     in_comment: bool = False
+    is_aside: bool = False  # after a "where", so that its own display surely means it
 
     @property
     def is_sure(self) -> bool:
         """Whether the author has said so to us, which ends all doubt about the name."""
         return self.in_comment and not self.place.doubt
+
+    def is_for(self, number: int) -> bool:
+        """Return whether it stands after a "where" in the display `number`."""
+        return self.is_aside and self.number == number
 
 
 def own_names(given: str | Iterable[str]) -> set[str]:
@@ -135,26 +150,61 @@ class Names:
             return str(script) not in ("0", "1") and not any(map(notation.is_bit, names_in(script)))
         return left.kind == "name" and name in _ONLY_WITH_MORE
 
-    def add_equation(self, name: str, chain: Chain, place: Place, number: int) -> Node | None:
-        """Take an equation as the definition of `name`, if it is the first that can be read."""
-        if name in self.definitions:
+    def add_equation(self, name: str, entry: Equation) -> Node | None:
+        """Take an equation as the definition of `name`, if it is the first that can be read.
+
+        One after "where" defines the name anew. It keeps the conditions that bear on it.
+        """
+        earlier = self.definitions.get(name, [])
+        is_anew = entry.is_aside and all(x.number < entry.number for x in earlier)
+        if earlier and not (is_anew and not earlier[-1].in_comment):
             return None
+        chain, clauses, place, number, is_aside = entry
         for side, relation in zip(chain.sides[1:], chain.relations):
             if relation not in ("=", *DEFINING):
                 break
-            if reasons.foreign(side):
-                continue
-            try:
-                text = f"{chain.sides[0]} := {side}"
-                node = self._judge.read(text, self.heads, manuscript=True).body
-            except ValueError:
-                continue
-            if node.kind == "definition" and name not in self._resting_on(node):
-                self.definitions[name] = [Definition(node, place, number)]
+            node = self._definition(f"{chain.sides[0]} := {side}", clauses)
+            if node and not reasons.foreign(side) and name not in self._resting_on(node):
+                self.definitions[name] = [
+                    *earlier,
+                    Definition(node, place, number, False, is_aside),
+                ]
                 return node
+            if not is_one_term(side):
+                break
+        self.add_unreadable(name, place)
+        return None
+
+    def add_unreadable(self, name: str, place: Place) -> None:
+        """Note an equation that may give `name` a meaning which we do not know."""
         self.unreadable.setdefault(name, place)
         self.unsure[name] = f"the equation for {name} at {place} cannot be read"
-        return None
+
+    def _definition(self, text: str, clauses: list[str]) -> Node | None:
+        try:
+            node = self._judge.read(text, self.heads, manuscript=True).body
+            if node.kind != "definition":
+                return None
+            held = self._resting_on(node) | names_in(node.parts[0])
+            kept = [conditions.as_range(x) for x in clauses if self.bears_on(x, held, node)]
+            text = conditions.restricted(text, kept)
+            return self._judge.read(text, self.heads, manuscript=True).body
+        except ValueError:
+            return None
+
+    def bears_on(self, clause: str, held: set[str], definition: Node | None = None) -> bool:
+        """Return whether a condition may matter to what holds these names.
+
+        A bound on m says nothing of N = 1 + p_l, nor does N > 0 narrow the `definition` of N.
+        """
+        try:
+            formula = self._judge.read(f"0 = 0 {conditions.as_range(clause)}", self.heads, True)
+        except ValueError:
+            return True
+        named = set().union(*map(names_in, formula.conditions))
+        if definition and defined_name(definition) in named:
+            return False
+        return bool(named & held) or not all(map(self._judge.is_variable, named))
 
     def add_comment(self, text: str, place: Place, number: int) -> None:
         """Take the definition in a comment. It replaces any earlier one."""

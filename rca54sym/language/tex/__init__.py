@@ -2,8 +2,8 @@ r"""Finding the displayed formulas of a LaTeX manuscript, as TeX would print the
 
 In the order of reading: `tokens` cuts files into tokens, `stream` hands them out as arguments,
 `macros` and `expansion` replace macros, `conditionals` and `defining` follow \if and \def,
-`manuscript` collects the displays, `layout` takes out what does not print, and `rows` cuts a
-display into formulas.
+`unknown` says what any other command may do, `manuscript` collects the displays, `layout` takes
+out what does not print, and `rows` cuts a display into formulas.
 
 No library serves here. pylatexenc and TexSoup parse without expanding macros. plasTeX expands
 them, but imports a Python module for each package that a manuscript names, and takes one branch

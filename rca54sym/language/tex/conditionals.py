@@ -11,17 +11,21 @@ from collections.abc import Callable
 from rca54sym.errors import FormulaError
 from rca54sym.language.tex.expansion import ANY_TEST, Expander, looks_like_a_test
 from rca54sym.language.tex.macros import Builtin, Macro, Meaning, apply
-from rca54sym.language.tex.tokens import Token, doubted, spelled
+from rca54sym.language.tex.standard import SYMBOLS, commands
+from rca54sym.language.tex.tokens import Token, doubted, is_word, spelled, unfollowed
 
 UNDEFINED = (Builtin(r"\undefined"), Builtin(r"\@undefined"))
 _COMPARISONS = {"<": operator.lt, "=": operator.eq, ">": operator.gt}
+_ENDS_A_NUMBER = SYMBOLS | commands("relax else or fi def gdef let begin frac")
 _WITHOUT_FI = re.compile(r"\\(?:If|@if|ifthenelse|if(?:un)?def(?!ined)|ifstr|ifblank)")
 
 
 class Conditionals:
     """The rules for conditionals. Each test returns True, False, or None if we cannot tell."""
 
-    def __init__(self, expander: Expander, in_mathematics: Callable[[], bool]) -> None:
+    def __init__(
+        self, expander: Expander, in_mathematics: Callable[[], bool], in_display: Callable[[], bool]
+    ) -> None:
         self._expander = expander
         self._stream = expander.stream
         self._scopes = expander.scopes
@@ -29,7 +33,9 @@ class Conditionals:
         self._tests: dict[str, Callable[[], bool | None]] = {
             r"\iftrue": lambda: True,
             r"\iffalse": lambda: False,
-            r"\ifmmode": in_mathematics,
+            r"\if@mathematics": in_mathematics,
+            # In a display, the mode changes with each cell and each piece of text.
+            r"\ifmmode": lambda: None if in_display() else in_mathematics(),
             r"\ifx": self._same_meaning,
             r"\if": self._same_character,
             r"\ifnum": self._comparison,
@@ -48,6 +54,7 @@ class Conditionals:
                 r"\fi": self._fi,
                 r"\ifthenelse": self._if_then_else,
                 r"\@ifnextchar": self._if_next,
+                r"\IfNoValueTF": self._if_no_value,
             }
         )
 
@@ -61,9 +68,7 @@ class Conditionals:
         return outcome
 
     def _doubt(self, token: Token) -> str:
-        doubt = token.place.doubt or (
-            f"it depends on the {token.text} at {token.place}, which cannot be followed."
-        )
+        doubt = token.place.doubt or unfollowed(token)
         self._expander.doubt_met = self._expander.doubt_met or doubt
         return doubt
 
@@ -168,14 +173,20 @@ class Conditionals:
         wanted, yes, no = (self._stream.argument() for _ in range(3))
         self._stream.push(yes if self._stream.peek() == spelled(wanted) else no)
 
+    def _if_no_value(self, _: Token) -> None:
+        given, yes, no = (self._stream.argument() for _ in range(3))
+        self._stream.push(yes if spelled(given) == "-NoValue-" else no)
+
     def _is_defined(self, name: str) -> bool | None:
         meaning = self._scopes.authors(name)
-        return None if meaning is None or meaning.doubt else meaning not in UNDEFINED
+        if meaning is None or meaning.doubt or not _is_known(meaning):
+            return None
+        return meaning not in UNDEFINED
 
     def _same_meaning(self) -> bool | None:
-        tokens = self._stream.next(), self._stream.next()
-        first, second = (self._scopes.meaning(token.text if token else " ") for token in tokens)
-        if first.doubt or second.doubt:
+        names = [token.text if (token := self._stream.next()) else " " for _ in range(2)]
+        first, second = map(self._scopes.meaning, names)
+        if first.doubt or second.doubt or any(map(self._is_our_sketch, names)):
             return None
         if first == second or (first in UNDEFINED and second in UNDEFINED):
             return True
@@ -184,6 +195,11 @@ class Conditionals:
         if _is_character(first) or _is_character(second):
             return False
         return False if _is_known(first) and _is_known(second) else None
+
+    def _is_our_sketch(self, name: str) -> bool:
+        """Return whether our macro only prints what LaTeX's does, and is not the same inside."""
+        is_ours = isinstance(self._scopes.meaning(name), Macro) and not self._scopes.authors(name)
+        return is_ours and name not in (r"\empty", r"\@empty", r"\space")
 
     def _after_macros(self) -> Token | None:
         while token := self._stream.next():
@@ -213,6 +229,8 @@ class Conditionals:
                 continue
             if token.text != " ":
                 self._stream.push([token])
+            if is_word(token.text) and token.text not in _ENDS_A_NUMBER:
+                return None  # it may expand to further digits
             break
         return int(digits) if re.fullmatch(r"[-+]?[0-9]{1,10}", digits) else None
 

@@ -7,15 +7,10 @@ from functools import partial
 from rca54sym.language.tex.conditionals import UNDEFINED
 from rca54sym.language.tex.expansion import Expander, Rule
 from rca54sym.language.tex.macros import Builtin, Macro, Meaning, Parameter
-from rca54sym.language.tex.standard import KERNEL
-from rca54sym.language.tex.tokens import Token, spelled, tokenize
+from rca54sym.language.tex.standard import IN_MATHEMATICS, KERNEL
+from rca54sym.language.tex.tokens import Token, doubted, spelled, tokenize
 
-# These change the command that follows them, in a way that we do not follow.
-_OPAQUE = """
-    futurelet chardef mathchardef DeclareMathSymbol patchcmd pretocmd apptocmd xpatchcmd appto
-    preto gappto gpreto eappto xappto g@addto@macro pgfmathsetmacro pgfmathtruncatemacro foreach
-    DeclarePairedDelimiterX DeclarePairedDelimiterXPP newcommandx renewcommandx
-"""
+_OF_CHARACTERS = (r"\DeclareMathSymbol", r"\DeclareMathDelimiter", r"\newunicodechar")
 _PREFIXES = (r"\global", r"\long", r"\outer", r"\protected")
 
 
@@ -39,9 +34,8 @@ class Definitions:
             r"\RenewEnviron": self._environ,
             r"\DeclareMathOperator": self._operator,
             r"\DeclarePairedDelimiter": self._paired_delimiter,
+            **dict.fromkeys(_OF_CHARACTERS, self._opaque),
         }
-        for name in _OPAQUE.split():
-            self.rules["\\" + name] = self._opaque
         for verb in ("new", "renew", "provide"):
             self.rules[rf"\{verb}command"] = partial(self._command, verb)
             self.rules[rf"\{verb}robustcmd"] = partial(self._command, verb)
@@ -59,8 +53,8 @@ class Definitions:
                 return
             rival = self._scopes.meanings.get(name)
             if isinstance(rival, Macro) and isinstance(meaning, Macro):
-                # Of two possible meanings, the longer is the likelier to hold a display.
-                meaning = max(meaning, rival, key=lambda macro: len(macro.body))
+                meaning = _either(meaning, rival)
+                self._stream.count_made(len(meaning.body))
             meaning = meaning._replace(doubt=doubt)
         if name:
             everywhere = r"\global" in self._prefixes or token.text in (r"\gdef", r"\xdef")
@@ -115,14 +109,19 @@ class Definitions:
         for value in ("true", "false"):
             self._define(f"\\{name[3:]}{value}", Macro((r"\let", name, rf"\if{value}")), token)
 
-    def _is_wanted(self, verb: str, name: str) -> bool:
-        r"""Return whether LaTeX makes the definition: only \renew... replaces a meaning."""
-        if verb in ("renew", "declare"):
-            return True
-        meaning = self._scopes.authors(name)
-        if meaning is None:
-            return name not in KERNEL
-        return meaning in (*UNDEFINED, Builtin(r"\relax"))
+    def _offer(self, verb: str, meanings: dict[str, Macro], token: Token) -> None:
+        r"""Make definitions as LaTeX does: only \renew... replaces a meaning of the first name."""
+        name = next(iter(meanings))
+        old = self._scopes.authors(name)
+        doubt = None
+        if verb in ("renew", "declare") or old in (*UNDEFINED, Builtin(r"\relax")):
+            pass
+        elif name in KERNEL or (isinstance(old, Macro) and not old.doubt):
+            return
+        elif old or verb == "provide":  # a \newcommand would stop TeX if a package had the name
+            doubt = f"the {token.text} at {token.place} does nothing if {name} is defined already."
+        for each, meaning in meanings.items():
+            self._define(each, meaning, doubted([token], doubt)[0] if doubt else token)
 
     def _command(self, verb: str, token: Token) -> None:
         is_short = self._stream.take("*")
@@ -131,19 +130,14 @@ class Definitions:
         if not token.text.endswith("command"):
             traits |= {r"\protected", f"by way of {name}"}
         macro = self._macro(name, token)._replace(traits=frozenset(traits))
-        if self._is_wanted(verb, name):
-            self._define(name, macro, token)
-        elif (rival := self._scopes.meaning(name)).doubt:
-            self._define(name, macro, Token(token.text, token.place._replace(doubt=rival.doubt)))
+        self._offer(verb, {name: macro}, token)
 
     def _environment(self, verb: str, token: Token) -> None:
         self._stream.take("*")
         name = self._expander.name()
         opening = self._macro(name, token)
         closing = Macro(_body(self._stream.argument(), 0))
-        if self._is_wanted(verb, "\\" + name):
-            self._define("\\" + name, opening, token)
-            self._define(r"\end" + name, closing, token)
+        self._offer(verb, {"\\" + name: opening, r"\end" + name: closing}, token)
 
     def _environ(self, token: Token) -> None:
         r"""Define an environment that takes all it holds as \BODY."""
@@ -207,6 +201,15 @@ class Definitions:
         name = spelled(self._stream.argument())
         meaning = self._scopes.meaning(name)
         self._define(name, meaning._replace(doubt=_unfollowed(name, token)), token)
+
+
+def _either(first: Macro, second: Macro) -> Macro:
+    """Return a macro that does all that two possible meanings do, apart from printing signs."""
+    commands = {item for item in second.body if isinstance(item, str) and item[0] == "\\"}
+    if first.body == second.body or commands <= IN_MATHEMATICS:
+        return first
+    parameters = max(first.parameters, second.parameters, key=len)
+    return first._replace(body=first.body + second.body, parameters=parameters)
 
 
 def _unfollowed(name: str, token: Token) -> str:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from rca54sym import limits
 from rca54sym.files import read_text
 from rca54sym.language.tex.expansion import Expander, Rule
+from rca54sym.language.tex.standard import IN_MATHEMATICS, KERNEL
 from rca54sym.language.tex.stream import TooLong
-from rca54sym.language.tex.tokens import Source, Token, doubted, spelled
+from rca54sym.language.tex.tokens import Source, Token, doubted, spelled, unfollowed
 
 _SUFFIXES = (".tex", ".ltx", ".sty", ".def", ".bbl", ".tikz", ".pgf", ".pdf_tex", ".pdf_t", ".inc")
 _SUBFILE = "the subfile"
@@ -169,12 +170,16 @@ class Files:
         if name not in self._packages and self._find(name):
             self._packages.add(name)
             self._follow(token, name)
+            return
+        scopes = self._expander.scopes
+        for command in filter(scopes.authors, IN_MATHEMATICS - KERNEL):  # it may be the package's
+            scopes.put_in_doubt(command, unfollowed(token))
 
     def _find(self, name: str) -> Path | None:
         for folder in (self._open[-1].folder, self._open[0].folder):
-            for path in (folder / f"{name}.tex", folder / name):
-                if os.path.isfile(path):
-                    return path
+            for file in (name,) if name.endswith(".tex") else (f"{name}.tex", name):
+                if os.path.isfile(folder / file):
+                    return folder / file
         return None
 
     def _follow(self, token: Token, name: str) -> None:

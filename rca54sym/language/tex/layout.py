@@ -6,16 +6,14 @@ Braces do not print: 2{a + b} shows 2a + b. A script takes one token: x^2m shows
 import re
 from typing import NamedTuple
 
-from rca54sym.language.tex.standard import commands
+from rca54sym.language.tex import standard
 from rca54sym.language.tex.tokens import Place, Token, is_word
 
-_TWO_ARGUMENTS = commands("frac dfrac tfrac cfrac binom overset underset stackrel")
-_ONE_ARGUMENT = {"^", "_"} | commands(
-    """sqrt pmod mbox hbox operatorname underbrace overbrace overline underline substack boldsymbol
-    bm pmb vec hat bar tilde dot ddot check widehat widetilde bra ket braket abs norm"""
-)
-_FONT_SWITCHES = commands("rm bf it sf tt cal scriptstyle scriptscriptstyle")
-_OPERATORS = set("+-=<>") | commands("pm mp")
+_FONT_SWITCHES = standard.commands("rm bf it sf tt cal")
+_SIGNS = set("+-*=<>,;") | standard.commands("pm mp times cdot")
+_CLOSERS = {")", "]", "|", r"\}"} | standard.commands("rangle rfloor rvert vert")
+_OF_A_CONDITION = re.compile(r"\$|\\\(|\b(?:for|if|at|when|with|where|and|even|odd|provided)\b")
+_COMMAND = re.compile(r"\\begin\{([^{}]*)\}|\\end\{[^{}]*\}|(\\[A-Za-z@]+)|\\.")
 _BLANKS = {r"\,": 1.7, r"\:": 2.2, r"\;": 2.8, "\\ ": 3.3, "~": 3.3, r"\enspace": 5, r"\enskip": 5}
 _UNITS = {"pt": 1, "bp": 1, "px": 1, "mu": 0.56, "mm": 2.85, "ex": 4.3, "em": 10, "cm": 28.5}
 _WIDE = 6.5
@@ -35,7 +33,7 @@ def printed(tokens: list[Token]) -> Printed:
     places: list[Place] = []
     last = before_last = " "
     gap = 0.0
-    for text, place in _without_idle_braces(tokens):
+    for text, place in _without_idle_braces(_word_by_word(tokens)):
         if text != " ":
             gap = gap + _BLANKS[text] if text in _BLANKS else 0
         if text in _BLANKS and gap >= _WIDE:
@@ -43,7 +41,10 @@ def printed(tokens: list[Token]) -> Printed:
         if text in (r"\eqno", r"\leqno"):
             break
         ends_a_script = before_last in ("^", "_") and last.isalnum() and text.isalpha()
-        if ends_a_script or (is_word(last) and text[0].isalnum()):
+        if last in ("^", "_") and text in _SIGNS:  # no operator, but a label
+            text = "{" + text + "}"
+        is_no_option = last == "\\\\" and text in ("*", "[")
+        if ends_a_script or is_no_option or (is_word(last) and text[0].isalnum()):
             text = " " + text
         pieces.append(text)
         places += [place] * len(text)
@@ -52,12 +53,68 @@ def printed(tokens: list[Token]) -> Printed:
     return Printed("".join(pieces), places)
 
 
+def unknown_commands(text: str) -> list[str]:
+    """Return the commands and environments in a display that may do more than print a sign."""
+    unknown = []
+    for match in _COMMAND.finditer(text):
+        environment, command = match.groups()
+        if environment and not standard.TABLES.fullmatch(environment):
+            unknown.append(match[0])
+        elif command and command not in standard.IN_MATHEMATICS:
+            unknown.append(command)
+    return unknown
+
+
 def is_narrow(width: str) -> bool:
     """Return whether a width such as 2pt is surely too small to part two formulas."""
     match = re.fullmatch(r"(\d{1,9}\.?\d*|\.\d+)\s*([a-z]{2})", width.strip())
     if match and match[2] in _UNITS:
         return float(match[1]) * _UNITS[match[2]] < _WIDE
     return width.strip().startswith("-")
+
+
+def _word_by_word(tokens: list[Token]) -> list[Token]:
+    r"""Write \mbox{, if $t$ is odd} as , \text{if} t \text{is} \text{odd}."""
+    result: list[Token] = []
+    k = 0
+    while k < len(tokens):
+        opening = [token.text for token in tokens[k : k + 2]]
+        is_upright = opening[0] in standard.WORDS or opening[0] == r"\mathrm"
+        end = k
+        if (is_upright and opening[1:] == ["{"]) or opening == ["{", r"\rm"]:
+            end = _end_of_braces(tokens, k + 2)
+        inside = tokens[k + 2 : end]
+        if _OF_A_CONDITION.search("".join(token.text for token in inside)):
+            result += _words(inside)
+        else:
+            result += tokens[k : end + 1]
+        k = end + 1
+    return result
+
+
+def _end_of_braces(tokens: list[Token], start: int) -> int:
+    depth = 1
+    for k in range(start, len(tokens)):
+        depth += (tokens[k].text == "{") - (tokens[k].text == "}")
+        if depth == 0:
+            return k
+    return len(tokens)
+
+
+def _words(tokens: list[Token]) -> list[Token]:
+    result: list[Token] = []
+    in_mathematics = in_word = False
+    for text, place in [*tokens, Token(" ", tokens[-1].place)]:
+        switches = text in ("$", r"\(", r"\)")
+        is_letter = text.isalpha() and not in_mathematics
+        if is_letter and not in_word:
+            result += [Token(r"\text", place), Token("{", place)]
+        elif in_word and not is_letter:
+            result.append(Token("}", place))
+        in_word = is_letter
+        in_mathematics ^= switches
+        result.append(Token(" " if switches else text, place))
+    return result
 
 
 class _Braces(NamedTuple):
@@ -95,9 +152,9 @@ def _without_idle_braces(tokens: list[Token]) -> list[Token]:
 
 
 def _arguments_of(command: str) -> int:
-    if command in _TWO_ARGUMENTS:
-        return 2
-    return int(command in _ONE_ARGUMENT or command.startswith((r"\math", r"\text", r"\begin{arr")))
+    if command in ("^", "_", r"\begin{array}", r"\begin{subarray}"):
+        return 1
+    return standard.ARGUMENTS.get(command, 0)
 
 
 def _rewrite(texts: list[str], braces: _Braces, end: int) -> None:
@@ -109,9 +166,9 @@ def _rewrite(texts: list[str], braces: _Braces, end: int) -> None:
         return
     if braces.is_argument or end == braces.start + 1 or contents == [","]:
         return
-    following = next((text for text in texts[end + 1 : end + 3] if text != " "), "")
-    doubles_a_script = following in ("^", "_") and following in contents
-    if _OPERATORS.isdisjoint(contents) and (doubles_a_script or _FONT_SWITCHES & set(contents)):
+    following = next((text for text in texts[end + 1 : end + 9] if text != " "), "")
+    if following in ("^", "_") and following in contents and contents[-1] not in _CLOSERS:
+        return  # {a^2 b}^2 has two readings, which the parser will name
+    if contents and contents[0] in _FONT_SWITCHES and all(map(str.isalpha, contents[1:])):
         return
-    texts[braces.start] = ""
-    texts[end] = "{}" if doubles_a_script else ""
+    texts[braces.start] = texts[end] = ""

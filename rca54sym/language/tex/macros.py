@@ -86,13 +86,14 @@ class Group:
     """An open group: `kind` is {, $, an environment's name or the like.
 
     `saved` holds the meanings to go back to at its end. `doubt` says why TeX may not print what it
-    holds. If it `leaks`, it may be no group to TeX but an argument, whose definitions outlive it.
+    holds. `leak` says why we cannot tell how long a definition made in it lasts: to TeX it may be
+    an argument and no group, or hold groups that we do not see.
     """
 
     kind: str
     place: Place
     doubt: str | None = None
-    leaks: bool = False
+    leak: str | None = None
     saved: dict[str, Meaning | None] = field(default_factory=dict)
 
 
@@ -120,8 +121,8 @@ class Scopes:
 
     def define(self, name: str, meaning: Meaning, everywhere: bool = False) -> None:
         r"""Give a meaning until the group ends, or else `everywhere`, as \global does."""
-        if self.groups and self.groups[-1].leaks:
-            self._leaked[name] = self.groups[-1].doubt
+        if self.groups and self.groups[-1].leak:
+            self._leaked[name] = self.groups[-1].leak
             everywhere = True
         if name in self._leaked:
             meaning = meaning._replace(doubt=self._leaked[name])
@@ -132,13 +133,20 @@ class Scopes:
             self.groups[-1].saved.setdefault(name, self.meanings.get(name))
         self.meanings[name] = meaning
 
-    def open(self, kind: str, place: Place, doubt: str | None = None, leaks: bool = False) -> None:
+    def put_in_doubt(self, name: str, doubt: str) -> None:
+        """Keep the meaning of `name`, as one that TeX may not have."""
+        self.define(name, self.meaning(name)._replace(doubt=doubt))
+
+    def open(
+        self, kind: str, place: Place, doubt: str | None = None, leak: str | None = None
+    ) -> None:
         """Begin a group."""
         if len(self.groups) >= limits.TEX_GROUPS:
             raise TooLong(
                 f"The depth of groups is past the limit of {limits.TEX_GROUPS}. Close some."
             )
-        self.groups.append(Group(kind, place, doubt or self.doubt(), leaks))
+        outer_leak = self.groups[-1].leak if self.groups else None
+        self.groups.append(Group(kind, place, doubt or self.doubt(), leak or outer_leak))
 
     def doubt(self) -> str | None:
         """Return the reason why TeX may not print what the open groups hold, if there is one."""
@@ -152,21 +160,23 @@ class Scopes:
         """Return whether a group of this kind is open."""
         return any(group.kind == kind for group in self.groups)
 
-    def close(self, kind: str) -> list[Group]:
-        """End the innermost group of this kind and all within it, and return them."""
+    def close(self, kind: str, doubt: str | None = None) -> list[Group]:
+        """End the innermost group of this kind and all within it, and return them.
+
+        If there is a `doubt` that TeX ends them here, their definitions may still hold.
+        """
         closed: list[Group] = []
         if self.innermost() == kind or self.is_open(kind):
             while not closed or closed[-1].kind != kind:
-                self.restore()
                 closed.append(self.groups.pop())
+                self._restore(closed[-1], doubt)
         return closed
 
-    def restore(self) -> None:
-        """Undo the definitions of the innermost group."""
-        saved = self.groups[-1].saved
-        while saved:
-            name, meaning = saved.popitem()
+    def _restore(self, group: Group, doubt: str | None) -> None:
+        for name, meaning in group.saved.items():
             if meaning is None:
                 del self.meanings[name]
             else:
                 self.meanings[name] = meaning
+            if doubt:
+                self.put_in_doubt(name, doubt)

@@ -14,14 +14,24 @@ from rca54sym.language.tex.defining import Definitions
 from rca54sym.language.tex.expansion import Expander, Rule
 from rca54sym.language.tex.files import Files
 from rca54sym.language.tex.layout import is_narrow
-from rca54sym.language.tex.macros import Builtin, Macro
+from rca54sym.language.tex.macros import Macro
 from rca54sym.language.tex.stream import TooLong
-from rca54sym.language.tex.tokens import Place, Source, Token, is_word, spelled, tokenize
+from rca54sym.language.tex.tokens import (
+    Place,
+    Source,
+    Token,
+    is_word,
+    spelled,
+    tokenize,
+    unfollowed,
+)
+from rca54sym.language.tex.unknown import Reach
 
 _DISPLAY = "the display"
 _LEAVE = r"\leave environment"  # no file can hold this token
 _ONLY_IN_MATHEMATICS = standard.commands("frac sqrt sum rho lambda Lambda xi omega le leq ge geq")
-_HOOK = re.compile(r"\\(?:(?:At|After|Before|AddTo)[A-Z]|every)[A-Za-z]+")
+_TAKE_ONE_TOKEN = standard.commands("sqrt mathop mathbin mathrel overline")
+_ONE_ROW = ("[", "$", "equation", "displaymath")
 _SET_IN_EXPL3 = re.compile(
     r"\\[A-Za-z_]*?(?:set|new|put|def|Command)[A-Za-z_:]*\s*\{?\s*(\\[A-Za-z]+)(?![A-Za-z_:])"
 )
@@ -68,15 +78,16 @@ class _Reader:
         self.picture: tuple[int, str | None] | None = None  # its depth, and the doubt before it
         self.found_before: dict[str, int] = {}  # how much, at each environment's last \begin
         self.stray = False  # whether this paragraph has mathematics that is in no display
-        self.command: Token | None = None  # one that we do not know, and whose arguments may follow
-        Conditionals(self.expander, self.in_mathematics)
+        self.reach: Reach | None = None  # of the last command that we do not know
+        Conditionals(self.expander, self.in_mathematics, lambda: self.display is not None)
         self.rules: dict[str, Rule] = {
             **Definitions(self.expander).rules,
             **self.files.rules,
             **dict.fromkeys(("{", r"\begingroup", r"\("), self.open_group),
             **dict.fromkeys(("}", r"\endgroup", r"\)"), self.close_group),
-            **dict.fromkeys(("&", "\\\\"), self.next_cell),
-            **dict.fromkeys((r"\frac", r"\dfrac", r"\tfrac"), self.fraction),
+            **dict.fromkeys(standard.ARGUMENTS, self.with_arguments),
+            "\\\\": self.new_row,
+            **dict.fromkeys(standard.commands("everydisplay everycr globaldefs"), self.give_up),
             **dict.fromkeys((r"\makeatletter", r"\makeatother"), self.at_sign),
             **dict.fromkeys((r"\catcode", r"\mathcode"), self.character_code),
             **dict.fromkeys((r"\verb", r"\url"), self.short_verbatim),
@@ -134,24 +145,27 @@ class _Reader:
                 self.lose(place, "the commands here are nested too deeply to follow.")
 
     def act_on(self, token: Token) -> None:
+        if self.reach and self.reach.ends_at(token):
+            self.reach = None
+        if self.reach and not (self.in_mathematics() or self.picture):
+            token = self.reach.take(token)
         if token.text[0] == "%":
             self.stream.comments.append(token)
         elif not self.expander.expand(token):
             token = self.expander.resolved(token)
-            self.rules.get(token.text, self.print)(token)
-            self.note_command(token)
+            self.rules.get(token.text, self.other)(token)
         while self.stream.comments:
             text, place = self.stream.comments.pop(0)
             words = self.expander.expanded(tokenize(text[1:], place), protected_too=True)
             place = place._replace(doubt=self.expander.doubt(Token(text, place)))
             self.found.append(Comment(place, spelled(words)))
 
-    def note_command(self, token: Token) -> None:
-        r"""Keep the command whose arguments these may be, as in \AtBeginEnvironment{a}{...}."""
-        if not is_word(token.text) or (self.scopes.groups and self.scopes.groups[-1].leaks):
-            return
-        may_run_it = self.files.in_preamble or _HOOK.fullmatch(token.text)
-        self.command = token if may_run_it and token.text not in self.rules else None
+    def other(self, token: Token) -> None:
+        """Print a character, or a command for which we have no rule."""
+        self.print(token)
+        is_known = token.text in standard.IN_TEXT or token.text in standard.IN_MATHEMATICS
+        if is_word(token.text) and not (is_known or self.in_mathematics() or self.picture):
+            self.reach = self.reach or Reach(token, self.scopes)
 
     def print(self, token: Token) -> None:
         if self.picture:
@@ -186,10 +200,9 @@ class _Reader:
         return self.display is not None or self.scopes.is_open("$") or self.scopes.is_open(r"\(")
 
     def open_group(self, token: Token) -> None:
-        if token.text == "{" and self.command:
-            self.scopes.open("{", token.place, _unfollowed(self.command), leaks=True)
-        else:
-            self.scopes.open(token.text, token.place)
+        doubt = self.expander.doubt(token) if token.text != r"\(" else _in_a_formula(token)
+        printing = token.place.doubt if token.text == "{" and not self.picture else None
+        self.scopes.open(token.text, token.place, printing, None if self.picture else doubt)
         if token.text == "{":
             self.print(token)
 
@@ -209,12 +222,11 @@ class _Reader:
                 self.scopes.close("$")
         opening = {"}": "{", r"\endgroup": r"\begingroup", r"\)": r"\("}[token.text]
         if self.scopes.innermost() == opening:
-            self.scopes.close(opening)
+            self.scopes.close(opening, self.doubt_of_closing(token))
 
-    def next_cell(self, token: Token) -> None:
-        if self.display and self.scopes.innermost() != "{":  # each cell is a group
-            self.scopes.restore()
-        self.print(token)
+    def doubt_of_closing(self, token: Token) -> str | None:
+        """Return why TeX may leave a group open here. A doubt on the whole group is no reason."""
+        return None if self.scopes.doubt() else self.expander.doubt(token)
 
     def is_defined(self, name: str) -> bool:
         return name in self.scopes.meanings or name in self.rules
@@ -224,11 +236,20 @@ class _Reader:
         if name == "document":
             self.files.begin_document()
             return
+        is_plain = name.rstrip("*") in standard.ENVIRONMENTS or self.in_mathematics()
+        doubt = None
+        if not (is_plain or self.is_defined("\\" + name)):
+            doubt = (
+                f"it depends on the {name} at {token.place}, an environment that we do not know."
+            )
+        self.scopes.open(name, token.place, doubt, self.expander.doubt(token))
         if name in standard.PICTURES and not self.picture:
             if self.display:
                 self.print_text(r"\picture", token.place)
-            self.picture = len(self.scopes.groups), self.expander.doubt_met
-        self.scopes.open(name, token.place)
+            self.picture = len(self.scopes.groups) - 1, self.expander.doubt_met
+        if self.picture:  # what it defines for itself ends with it
+            self.scopes.groups[-1].doubt = unfollowed(token)
+            self.scopes.groups[-1].leak = None
         if self.is_defined("\\" + name):
             self.stream.push([Token("\\" + name, token.place)])
         else:
@@ -246,9 +267,9 @@ class _Reader:
         elif not self.is_defined("\\" + name):
             self.print_text(rf"\end{{{name}}}", token.place)
 
-    def leave(self, _: Token) -> None:
+    def leave(self, token: Token) -> None:
         name = spelled(self.stream.argument())[1:-1]
-        closed = self.scopes.close(name)
+        closed = self.scopes.close(name, self.doubt_of_closing(token))
         if self.picture and len(self.scopes.groups) <= self.picture[0]:
             self.expander.doubt_met = self.picture[1]
             self.picture = None
@@ -274,7 +295,7 @@ class _Reader:
                 self.stream.argument()
             else:
                 self.stream.option()
-        self.scopes.open(_DISPLAY, token.place)
+        self.scopes.open(_DISPLAY, token.place, leak=_in_a_formula(token))
         self.picture = None
         self.display = Display(token.place, token.text.strip("\\*"))
         self.expander.doubt_met = self.expander.doubt(token)
@@ -306,7 +327,7 @@ class _Reader:
                 self.close_display(token)
             return
         self.stream.push([following] if following else [])
-        self.scopes.open("$", token.place)
+        self.scopes.open("$", token.place, leak=None if self.picture else _in_a_formula(token))
         self.print(token)
 
     def paragraph(self, token: Token) -> None:
@@ -318,13 +339,35 @@ class _Reader:
             self.finish_display(closed=False)
         self.print_text(" ", token.place)
 
-    def fraction(self, token: Token) -> None:
+    def with_arguments(self, token: Token) -> None:
         r"""Put braces round the arguments, since \frac1\x takes all of the macro \x."""
         self.print(token)
-        if self.display:
-            opening, closing = Token("{", token.place), Token("}", token.place)
-            above, below = self.stream.argument(), self.stream.argument()
-            self.stream.push([opening, *above, closing, opening, *below, closing])
+        if not self.display or self.picture:
+            return
+        if self.stream.peek() in ("[", "*") or token.text in _TAKE_ONE_TOKEN:
+            if token.text == r"\sqrt" and (order := self.stream.option()) is not None:
+                brackets = Token("[", token.place), Token("]", token.place)
+                self.stream.push([brackets[0], *order, brackets[1], *self.braced(token)])
+            return
+        arguments = [self.braced(token) for _ in range(standard.ARGUMENTS[token.text])]
+        self.stream.push([part for argument in arguments for part in argument])
+
+    def braced(self, command: Token) -> list[Token]:
+        return [Token("{", command.place), *self.stream.argument(), Token("}", command.place)]
+
+    def new_row(self, token: Token) -> None:
+        r"""Print \\ without the star and the [2pt] that belong to it."""
+        self.print(token)
+        if not self.display or self.picture:
+            return
+        if self.display.kind in _ONE_ROW and self.scopes.innermost() == _DISPLAY:
+            self.report(token, "", r"TeX starts no new row at a \\ in this kind of display.")
+        if self.stream.touches("*"):
+            self.stream.take("*")
+        if self.stream.touches("["):
+            self.stream.option()
+        elif self.stream.peek() == "*":
+            self.report(token, "", r"the * after this \\ may print or not. Remove the space.")
 
     def space(self, token: Token) -> None:
         r"""Print a space of a given width as a blank, or as \quad if it may part two formulas."""
@@ -354,22 +397,27 @@ class _Reader:
         if character == "@":
             self.stream.sources[-1].at_is_letter = code == "11"
             return
-        doubt = _unfollowed(token)
         structural = token.text == r"\catcode" and code in ("0", "1", "2", "3", "14")
         if character in "\\{}$%" or structural:
-            self.report(token, token.text, "this change to how TeX reads cannot be followed.", True)
-            for name in (r"\begin", r"\[", "$"):
-                self.scopes.define(name, self.scopes.meaning(name)._replace(doubt=doubt))
+            self.give_up(token)
         else:
-            self.scopes.define(character, Builtin(character, doubt))
+            self.scopes.put_in_doubt(character, unfollowed(token))
+
+    def give_up(self, token: Token) -> None:
+        """Put all displays in doubt, from here to the group's end."""
+        self.report(token, token.text, "this change to how TeX reads cannot be followed.", True)
+        for name in (r"\begin", r"\[", "$"):
+            self.scopes.put_in_doubt(name, unfollowed(token))
 
     def expl3(self, token: Token) -> None:
         """Pass over code in LaTeX's programming language. What it defines is in doubt."""
         source = self.stream.sources[-1]
         start = source.position
         source.skip(r"\\ExplSyntaxOff|\Z")
-        for name in _SET_IN_EXPL3.findall(source.text, start, source.position):
-            self.scopes.define(name, self.scopes.meaning(name)._replace(doubt=_unfollowed(token)))
+        code = source.text[start : source.position]
+        named = ("\\" + word for word in re.findall(r"[\\{]([A-Za-z]+)(?![A-Za-z_:])", code))
+        for name in {*filter(self.scopes.authors, named), *_SET_IN_EXPL3.findall(code)}:
+            self.scopes.put_in_doubt(name, unfollowed(token))
 
     def new_short_verbatim(self, _: Token) -> None:
         character = spelled(self.stream.argument())[-1:]
@@ -385,5 +433,6 @@ class _Reader:
             self.stream.skip_verbatim(groups[-1].kind, token.place)
 
 
-def _unfollowed(token: Token) -> str:
-    return f"it depends on the {token.text} at {token.place}, which cannot be followed."
+def _in_a_formula(opening: Token) -> str:
+    r"""Cells, \left ... \right and much else in a formula are groups, which we do not follow."""
+    return f"it depends on a definition within the formula at {opening.place}."

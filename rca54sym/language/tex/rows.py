@@ -1,13 +1,12 @@
 """Cutting a display into formulas, and a formula into the sides of its chain.
 
-A display is first cut at every row end, column, wide space and comma outside brackets. The
-fragments that continue one another are then joined again.
+A display is first cut at every row end, column, wide space, comma and word such as "for" outside
+brackets. The fragments that continue one another are then joined again.
 """
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 from rca54sym.language.tex.layout import Printed
@@ -22,11 +21,14 @@ _IMPLIES = (
     r"\\(?:Rightarrow|Leftarrow|Leftrightarrow|Long(?:left|right|leftright)arrow|implies|iff)"
     r"(?![A-Za-z])"
 )
+_PROPERTY = r"\\text\{(?:even|odd)\}|\\(?:in|equiv)(?![A-Za-z])"
+_OPENING = r"(?:\\(?:left|[bB]igl?)\s*)?\("
 _BAR = r"(?:\||\\vert)\s*"
+_LEAD = r"\\text\{(?:for|if|at|when|provided|with|where)\}|\\forall(?![A-Za-z])"
 _STRUCTURE = re.compile(
-    r"(?P<separator>\\\\\*?(?:\[\s*-?[\d.]*\s*(?:[a-z]{2}|\\[a-z]+)\s*\])?|\\q?quad(?![A-Za-z])"
-    rf"|{_IMPLIES}"
-    r"|&|;|(?<!\d),|,(?!\d)|\\(?:text|mbox|textrm|mathrm)\s*\{\s*(?:and|[.,;])\s*\})"
+    rf"(?P<separator>\\\\|\\q?quad(?![A-Za-z])|{_IMPLIES}|{_LEAD}|(?<!=):(?!=)|\\colon(?![A-Za-z])"
+    r"|&|;|(?<!\d),|,(?!\d)|\\(?:text|mbox|textrm|mathrm)\s*\{\s*(?:and|[.,;])\s*\}"
+    rf"|(?:\\[,;: ]|~)(?=\s*{_OPENING}[^()]*(?:{_RELATION}|{_PROPERTY})))"
     rf"|(?P<relation>{_RELATION})"
     rf"|\(\s*L\s*{_BAR}(?:R\s*\))?|\(\s*R\s*{_BAR}|{_BAR}[LR]\s*\)"  # (L| and |R) are no brackets
     r"|(?P<open>[({\[]|\\(?:begin|left)(?![A-Za-z]))"
@@ -35,15 +37,25 @@ _STRUCTURE = re.compile(
     re.DOTALL,
 )
 _OPERATOR = r"[-+*/]|\\(?:times|cdot|pm|mp)(?![A-Za-z])"
-_SPACE = r"(?:\s|\\[,;:! ]|\{\})*"
+_SPACE = r"(?:[\s~]|\\[,;:! ]|\{\})*"
 _EMPTY = re.compile(rf"{_SPACE}(?:\.{_SPACE})?")
 _STARTS_WITH_RELATION = re.compile(rf"{_SPACE}(?:{_RELATION})")
+_HAS_PROPERTY = re.compile(_PROPERTY)
 _STARTS_WITH_OPERATOR = re.compile(rf"{_SPACE}(?:{_OPERATOR})")
-_STARTS_WITH_WORDS = re.compile(
-    rf"{_SPACE}\\(?:text|mbox|textrm|forall|mathrm\s*\{{\s*(?:for|if|at|where|with))"
+_STARTS_WITH_WORDS = re.compile(rf"{_SPACE}\\(?:text|mbox|textrm)(?![A-Za-z]|\{{(?:even|odd)\}})")
+_IN_BRACKETS = re.compile(
+    rf"{_SPACE}{_OPENING}(.*?)(?:\\(?:right|[bB]igr?)\s*)?\){_SPACE}(?:\.{_SPACE})?", re.DOTALL
 )
+_NAME = r"(?:\\[A-Za-z]+|[A-Za-z])(?:\s*_\s*(?:\w|\{[^{}]*\}))?"
+_LONE_NAME = re.compile(rf"{_SPACE}{_NAME}{_SPACE}")
+_LESS = r"(?:[<≤]|\\(?:le|leq|leqslant|lt)(?![A-Za-z]))"
+_GREATER = r"(?:[>≥]|\\(?:ge|geq|geqslant|gt)(?![A-Za-z]))"
+_BOUNDED_LISTS = [
+    re.compile(rf"{sign}(?:{_SPACE}{_NAME}{_SPACE},)+{_SPACE}{_NAME}{_SPACE}(?:{sign}|\.?\s*$)")
+    for sign in (_LESS, _GREATER)
+]
 _ENDS_OPEN = re.compile(
-    rf"(?:{_OPERATOR}|{_RELATION}|\\forall|\\text\s*\{{[^{{}}]*[a-z]\s*\}}){_SPACE}$"
+    rf"(?:{_OPERATOR}|{_RELATION}|\\text(?!\{{(?:even|odd)\}})\s*\{{[^{{}}]*[a-z]\s*\}}){_SPACE}$"
 )
 _SYSTEMS = (
     r"\s*\\left\s*\\\{((?:(?!\\left\s*\\\{).)*)\\right\s*\.[\s.,;]*",
@@ -60,6 +72,13 @@ _UPRIGHT = re.compile(
     r"([_^]\s*\{?\s*)?(?:\\(?:text|textrm|textnormal|mathrm|mbox)\s*\{?|\{\s*\\rm)"
     r"\s*([kmnstxzACPSTW]{1,3})\s*\}"
 )
+_TYPED_OTHERWISE = {
+    r"_\s*\d\d": "TeX lowers only the first digit of a subscript. Add braces.",
+    r"\^\s*(?:\{[-+]\}|[(\[])\s*[\w\\(]": "TeX raises one sign of this exponent. Add braces.",
+    r"(?<!\\)!\s*=": r"TeX prints != as a factorial and an equals sign. Write \neq.",
+    r"(?<![\\A-Za-z])xi(?![A-Za-z])": r"xi has two readings. Write \xi or x \cdot i.",
+    r"\\(?:cos|sin|ln|log)\s*\[\w\]\s*\(": "a package may print what is in [ ] as a power.",
+}
 _MAY_BE_NEW = "a part starts with a sign and has a relation, so it may be a new formula."
 _MAY_CONTINUE_ANY = "its row holds several formulas, and the next row may continue any of them."
 _IN_A_TERM = set("+-*/^_'|!.") | commands(
@@ -76,12 +95,17 @@ _NO_TERM = re.compile(r"(?<![A-Za-z\\])(?:[oO]|\\mathcal\s*\{O\})\s*(?:\\[A-Za-z
 
 
 class Found(NamedTuple):
-    """One formula of a display, or a condition. `problem` says why it must not be read."""
+    """One formula of a display, or a condition. `problem` says why it must not be read.
+
+    `lead` says what stands before it: "for" (also for "if", ∀ and the like), "where" (also for
+    "with"), "(" if it is in brackets of its own, "and", ":", "," or nothing but space.
+    """
 
     place: Place
     text: str
     problem: str | None
-    starts_row: bool
+    row: int
+    lead: str
 
 
 class Chain(NamedTuple):
@@ -97,10 +121,31 @@ class _Fragment:
     start: int
     text: str
     related: bool  # whether it holds a relation
+    has_property: bool  # such as "even"
 
     @property
     def end(self) -> int:
         return self.start + len(self.text)
+
+    @property
+    def starts_row(self) -> bool:
+        return "\\\\" in self.separator
+
+    @property
+    def lead(self) -> str:
+        if re.search("where|with", self.separator):
+            return "where"
+        if re.search(_LEAD, self.separator):
+            return "for"
+        return next((sign for sign in ("and", ":", ",") if sign in self.separator), "")
+
+    @property
+    def aside(self) -> re.Match[str] | None:
+        """Match a fragment that is a relation in brackets, such as (m > 0)."""
+        match = None if self.related else _IN_BRACKETS.fullmatch(self.text)
+        if match and any(part.related or part.has_property for part in _fragments(match[1])):
+            return match if _is_balanced(match[1]) else None
+        return None
 
 
 def formulas(display: Printed, single: bool) -> Iterator[Found]:
@@ -110,13 +155,31 @@ def formulas(display: Printed, single: bool) -> Iterator[Found]:
         if system := re.fullmatch(pattern, whole, re.DOTALL):
             whole = " " * system.start(1) + system[1]
     whole = _REPEATED_SIGN.sub(lambda sign: " " * len(sign[0]), whole)  # as in a - \\ - b
-    groups, unclear = _joined(_fragments(whole), single)
+    return _found(Printed(whole, display.places), single, row=0)
+
+
+def _found(display: Printed, single: bool, row: int) -> Iterator[Found]:
+    groups, unclear = _joined(_fragments(display.text), single)
     for k, group in enumerate(groups):
         first = group[0]
-        text = whole[first.start : group[-1].end]
+        row += first.starts_row
+        if len(group) == 1 and (aside := first.aside):
+            start, end = (first.start + offset for offset in aside.span(1))
+            head, *others = _found(
+                Printed(display.text[start:end], display.places[start:end]), False, row
+            )
+            leads = (head.lead, first.lead)
+            lead = next((lead for lead in leads if lead in ("for", "where")), "(")
+            yield head._replace(lead=lead, problem=unclear.get(k) or head.problem)
+            yield from (other._replace(lead=_in_aside(other.lead)) for other in others)
+            continue
+        text = display.text[first.start : group[-1].end]
         place = display.places[first.start + len(text) - len(text.lstrip())]
-        problem = unclear.get(k) or _misleading(text)
-        yield Found(place, text.strip(), problem, starts_row="\\\\" in first.separator)
+        yield Found(place, text.strip(), unclear.get(k) or _misleading(text), row, first.lead)
+
+
+def _in_aside(lead: str) -> str:
+    return lead if lead in ("for", "where") else "("
 
 
 def is_implication(display: Printed) -> bool:
@@ -124,31 +187,24 @@ def is_implication(display: Printed) -> bool:
     return re.search(_IMPLIES, display.text) is not None
 
 
-def pauses(text: str) -> list[tuple[int, int]]:
-    """Return each place where a formula may end and a remark begin, from the text's start on."""
-    fragments = _fragments(text)
-    found = [(before.end, after.start) for before, after in pairwise(fragments)]
-    for match in _outermost(text):
-        if _STARTS_WITH_WORDS.match(text, match.start()):
-            found.append((match.start(), match.start()))
-    return sorted([(0, 0), *found])
-
-
 def _misleading(text: str) -> str | None:
     """Return the reason why the page shows something else than the text seems to say."""
     for match in _UPRIGHT.finditer(text):
         if not match[1]:
             return f"an upright {match[2]} is a unit or a word, and not a name of ours."
-    if re.search(r"_\s*\d\d", text):
-        return "TeX lowers only the first digit of a subscript. Add braces."
-    if raised := re.search(r"\^\s*([-+(\[])\s*[\w\\(]", text):
-        return f"TeX raises only the {raised[1]} of this exponent. Add braces."
     for pattern, reason in _LABELS.items():
         if re.search(pattern, text):
             return f"{reason}, and not a power."
-    if re.search(r"(?<!\\)!\s*=", text):
-        return r"TeX prints != as a factorial and an equals sign. Write \neq."
-    return None
+    return next((why for sign, why in _TYPED_OTHERWISE.items() if re.search(sign, text)), None)
+
+
+def _is_balanced(text: str) -> bool:
+    depth = 0
+    for match in _STRUCTURE.finditer(text):
+        depth += (match.lastgroup == "open") - (match.lastgroup == "close")
+        if depth < 0:
+            return False
+    return depth == 0
 
 
 def _outermost(text: str) -> Iterator[re.Match[str]]:
@@ -163,22 +219,30 @@ def _outermost(text: str) -> Iterator[re.Match[str]]:
 
 def _fragments(text: str) -> list[_Fragment]:
     fragments = []
-    separator, start, related = "", 0, False
+    separator, start, related, has_property = "", 0, False, False
     for match in [*_outermost(text), None]:
         if match and match.lastgroup != "separator":
             related |= match.lastgroup == "relation"
+            has_property |= _HAS_PROPERTY.match(text, match.start()) is not None
             continue
         piece = text[start : match.start() if match else None]
         if _EMPTY.fullmatch(piece):
-            separator += "." * ("." in piece)
+            separator += "." * piece.count(".")
         else:
-            fragments.append(_Fragment(separator, start, piece, related))
+            fragments.append(_Fragment(separator, start, piece, related, has_property))
             separator = ""
         if match:
-            sign = ";" if re.match(_IMPLIES, match[0]) else match[0]
-            separator += "\\\\" if sign.startswith("\\\\") else sign
-            start, related = match.end(), False
+            separator += _in_short(match[0])
+            start, related, has_property = match.end(), False, False
     return fragments
+
+
+def _in_short(separator: str) -> str:
+    if re.match(_IMPLIES, separator):
+        return ";"
+    if separator in ("~", "\\ ", r"\,", r"\;", r"\:"):
+        return r"\quad"
+    return ":" if separator == r"\colon" else separator
 
 
 def _joined(
@@ -187,42 +251,72 @@ def _joined(
     """Return the fragments of each formula, and by number why the extent of some is unclear."""
     groups = [fragments[:1]] if fragments else []
     unclear = {}
-    has_relation = False
     first_in_row = 0
+    has_relation = False
     for k in range(1, len(fragments)):
         previous, fragment = fragments[k - 1], fragments[k]
-        has_relation |= previous.related
-        before = previous.text.rstrip()[-40:]
-        punctuated = bool(re.search("[,;.]|and", fragment.separator)) or before.endswith(".")
-        starts_row = "\\\\" in fragment.separator
-        if (
-            not (fragment.related or _is_left_side(fragments, k))
-            or _STARTS_WITH_RELATION.match(fragment.text)
-            or _STARTS_WITH_WORDS.match(fragment.text)
-            or _ENDS_OPEN.search(before)
-            or (not punctuated and (single or not has_relation))
-        ):
-            groups[-1].append(fragment)
-        elif not punctuated and fragment.related and _STARTS_WITH_OPERATOR.match(fragment.text):
-            groups[-1].append(fragment)
-            is_indented = starts_row and fragment.separator.strip("\\")
-            if not is_indented and fragment.separator.strip("&"):
-                unclear[len(groups) - 1] = _MAY_BE_NEW
-        else:
+        has_relation |= previous.related or previous.has_property or bool(previous.aside)
+        if _starts_anew(fragments, k, has_relation, single):
             groups.append([fragment])
             has_relation = False
-            first_in_row = len(groups) - 1 if starts_row else first_in_row
+            first_in_row = len(groups) - 1 if fragment.starts_row else first_in_row
             continue
-        in_columns = any("&" in part.separator for part in groups[first_in_row][1:])
-        if (
-            starts_row
-            and "&" in fragment.separator
-            and in_columns
-            and not _ENDS_OPEN.search(before)
-        ):
-            row = range(first_in_row, len(groups))
-            unclear.update(dict.fromkeys(row if len(row) > 1 else (), _MAY_CONTINUE_ANY))
+        is_open = _ENDS_OPEN.search(previous.text[-80:]) or not has_relation
+        is_signed = fragment.related and _STARTS_WITH_OPERATOR.match(fragment.text)
+        is_indented = fragment.starts_row and fragment.separator.strip("\\")
+        if is_signed and not (is_open or single or is_indented) and fragment.separator.strip("&"):
+            unclear[len(groups) - 1] = _MAY_BE_NEW
+        row = range(first_in_row, len(groups))
+        if fragment.starts_row and len(row) > 1 and not (is_open or single):
+            aligned = [j for j in row if any("&" in part.separator for part in groups[j][1:])]
+            if aligned != [row[-1]]:
+                unclear.update(dict.fromkeys(row, _MAY_CONTINUE_ANY))
+        groups[-1].append(fragment)
     return groups, unclear
+
+
+def _starts_anew(fragments: list[_Fragment], k: int, has_relation: bool, single: bool) -> bool:
+    """Return whether a fragment starts anew. `has_relation` tells of the formula so far."""
+    previous, fragment = fragments[k - 1], fragments[k]
+    before = previous.text[-80:].rstrip()
+    if fragment.lead in ("for", "where"):
+        return True
+    if _STARTS_WITH_RELATION.match(fragment.text) or _STARTS_WITH_WORDS.match(fragment.text):
+        return False
+    if _ENDS_OPEN.search(before) or _is_in_a_list(fragments, k):
+        return False
+    if fragment.aside or fragment.lead == ":":
+        return True
+    last = k  # of a list of names, as in m, n > 0
+    while _is_listed(fragments, last + 1):
+        last += 1
+    head = fragments[last]
+    if not (head.related or head.has_property or _is_left_side(fragments, last)):
+        return False
+    if re.search("[,;.]|and", fragment.separator) or before.endswith("."):
+        return True
+    if previous.lead == "for" and not has_relation and _LONE_NAME.fullmatch(previous.text):
+        return fragment.separator != "&"  # as after "for all m"
+    is_signed = fragment.related and _STARTS_WITH_OPERATOR.match(fragment.text)
+    return has_relation and not is_signed and not (single and fragment.starts_row)
+
+
+def _is_listed(fragments: list[_Fragment], k: int) -> bool:
+    """Return whether a fragment follows a lone name and a bare comma."""
+    follows_comma = k < len(fragments) and fragments[k].separator == ","
+    return follows_comma and _LONE_NAME.fullmatch(fragments[k - 1].text) is not None
+
+
+def _is_in_a_list(fragments: list[_Fragment], k: int) -> bool:
+    r"""Return whether a fragment goes on with a list of names, as in 0 \le a, b \le 1."""
+    if fragments[k].separator != ",":
+        return False
+    if _is_listed(fragments, k):
+        return True
+    before = fragments[k - 1].text[-80:]
+    text = before + "," + fragments[k].text[:80]
+    matches = (match for pattern in _BOUNDED_LISTS for match in pattern.finditer(text))
+    return any(match.start() < len(before) < match.end() for match in matches)
 
 
 def _is_left_side(fragments: list[_Fragment], k: int) -> bool:
@@ -257,7 +351,7 @@ def is_one_term(side: str) -> bool:
     """
     fragments = _fragments(side)
     for previous, fragment in zip(fragments, fragments[1:]):
-        if re.search("[,;.]|and", fragment.separator):
+        if fragment.lead or re.search("[;.]", fragment.separator):
             return False
         if not (_ENDS_OPEN.search(previous.text) or _STARTS_WITH_OPERATOR.match(fragment.text)):
             return False

@@ -83,6 +83,12 @@ class Stream:
         self.push(passed)
         return token.text if token else ""
 
+    def touches(self, text: str) -> bool:
+        """Return whether the very next token is `text`, with no space before it."""
+        token = self.next()
+        self.push([token] if token else [])
+        return token is not None and token.text == text
+
     def take(self, text: str) -> bool:
         """Pass over the next visible token if it is `text`."""
         return self.peek() == text and self.visible() is not None

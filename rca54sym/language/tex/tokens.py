@@ -109,6 +109,11 @@ def spelled(tokens: Iterable[Token]) -> str:
     return "".join(pieces).strip()
 
 
+def unfollowed(token: Token) -> str:
+    """Return the doubt that hangs over what a command may have changed."""
+    return f"it depends on the {token.text} at {token.place}, which cannot be followed."
+
+
 def doubted(tokens: Iterable[Token], doubt: str) -> list[Token]:
     """Return the tokens, marked as ones that TeX may not print."""
     return [Token(text, place._replace(doubt=doubt)) for text, place in tokens]
