@@ -23,6 +23,7 @@ _NO_NAME = re.compile(
     rf"{_NUMBER}|\\(?:[lg]eq?(?:slant)?|[lg]t|neq?|in|equiv|pmod|[lc]?dots)(?![A-Za-z])"
     r"|\\mathbb.*|\b(?:for|where|even|odd|or|mod)\b"
 )
+_RATIO = "it holds a colon, which may be a ratio."
 _MARKS = ("for", "where", "(")
 _EQUALS = ("=", ":=", "=:", r"\equiv", r"\coloneq", r"\coloneqq", r"\propto", "∝")
 _PARAMETER = r"(?:p_\{?\s*[lr]\s*\}?|\\xi|\\omega)"
@@ -117,8 +118,7 @@ def _sorted_out(
         )
         if part in claimed or not is_condition:
             if part.lead == ":" and isinstance(last, Piece):
-                problem = "it holds a colon, which may be a ratio."
-                last.found, part = (x._replace(problem=problem) for x in (last.found, part))
+                last.found, part = (x._replace(problem=_RATIO) for x in (last.found, part))
             is_aside = part.lead in ("where", "(")
             follows_aside = isinstance(last, Piece) and last.is_aside
             may_restrict = is_aside or is_condition or goes_on
