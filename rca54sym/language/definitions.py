@@ -322,14 +322,27 @@ def _self_contained(formula: Formula) -> Formula:
 
 
 def _refuse_applied_names(formula: Formula) -> None:
-    """Refuse ρ(t) in a manuscript, where it may well be a function of the author's."""
+    """Refuse ρ(t + 1) in a manuscript, where it may well be a function of the author's."""
+    defined = set(map(defined_name, formula.definitions))
     for tree in (formula.body, *formula.definitions):
         for node in tree.walk():
             for left, right in zip(node.parts, node.parts[1:]) if node.kind == "run" else ():
-                applied = right.marks[:1] == ["("] and right.bare.kind in ("name", "number")
-                known = formula.dialect.declares(left.name) or any(
-                    left.name == defined_name(definition) for definition in formula.definitions
-                )
-                if left.kind == "name" and applied and known:
-                    reason = f"{left}({right}) has two readings, a product or a function."
+                name = left.parts[0] if left.kind == "power" else left
+                brackets = right.parts[0] if right.kind == "power" else right
+                known = formula.dialect.declares(name.name) or name.name in defined
+                if name.kind == "name" and known and _may_be_an_argument(brackets, left):
+                    reason = (
+                        f"{name}({brackets}) has two readings, a product or a function. "
+                        rf"For the product, write {left} \cdot ({brackets})."
+                    )
                     raise FormulaError(reason, formula.text, left.position)
+
+
+def _may_be_an_argument(brackets: Node, before: Node) -> bool:
+    """That of ρ(t + 1) or ρ^2(t) may be one, but not that of ρ(1 - ρ), m(m + 1) or z^m(m + 1)."""
+    if brackets.kind != "group" or brackets.marks[0] not in ("(", "["):
+        return False
+    if brackets.bare.kind in ("name", "number"):
+        return True
+    variables = {"m", "n", "t", "x", "k", "nu", "s", "z", "exp", "i", "pi"} - {before.name}
+    return before.kind == "name" and names_in(brackets) <= variables
