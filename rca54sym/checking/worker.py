@@ -222,7 +222,8 @@ class _Worker:
     def __init__(self, module: str, is_fork: bool) -> None:
         self.process: subprocess.Popen[bytes] | None = None
         self.status: int | None = None  # as `Popen.returncode`
-        self.thread: threading.Thread | None = None
+        self.silent = threading.Event()  # no thread uses the pipes; `join` errs after Ctrl-C
+        self.thread_id: int | None = None
         self.log = _new_log()
         ours, theirs = os.pipe()
         self.lifeline = os.fdopen(ours, "rb")
@@ -310,16 +311,30 @@ class _Worker:
         """Use the pipes in a thread, since not every system can read one with a time limit."""
 
         def until_they_break() -> None:
-            with suppress(EOFError, OSError, pickle.UnpicklingError):
-                talk()
+            try:
+                with suppress(EOFError, OSError, pickle.UnpicklingError):
+                    talk()
+            finally:
+                self.silent.set()
 
         deadline = time.monotonic() + seconds
         thread = threading.Thread(target=until_they_break, daemon=True)
+        self.silent.clear()
         thread.start()
-        self.thread = thread
-        while thread.is_alive() and time.monotonic() < deadline:
-            thread.join(0.05)  # on Windows, Ctrl-C is noticed only between two waits
-        return not thread.is_alive()
+        self.thread_id = thread.native_id
+        while not self.silent.wait(0.05):  # on Windows, Ctrl-C is noticed only between two waits
+            if time.monotonic() > deadline:
+                return False
+        self._await_silence()
+        return True
+
+    def _await_silence(self) -> None:
+        """Linux counts our thread a moment past its end, and that would rule out the next fork."""
+        deadline = time.monotonic() + _GRACE
+        self.silent.wait(_GRACE)
+        while os.path.exists(f"/proc/self/task/{self.thread_id}") and time.monotonic() < deadline:
+            time.sleep(0)
+        self.thread_id = None
 
     def _cause_of_death(self) -> OutOfMemory | Crash:
         fate = self._fate()
@@ -372,13 +387,12 @@ class _Worker:
             with suppress(ChildProcessError, ProcessLookupError):
                 os.kill(self.pid, signal.SIGKILL)
                 os.waitpid(self.pid, 0)
-        if self.thread:
-            self.thread.join(_GRACE)
+        self._await_silence()
 
     def kill(self) -> None:
         """End the process, and close the pipes, unless a child of it keeps our thread in one."""
         self._stop()
-        if not (self.thread and self.thread.is_alive()):
+        if self.silent.is_set():
             self.close()
 
     def close(self) -> None:

@@ -153,6 +153,25 @@ def test_a_crash_is_reported_for_what_it_is(either_start, call, words):
     assert "memory" not in str(caught.value)
 
 
+def interrupt(pid):
+    os.kill(pid, signal.SIGINT)
+    time.sleep(600)
+
+
+@only_linux
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
+def test_ctrl_c_ends_the_job_and_the_next_one_runs(either_start):
+    first = worker.run(os.getpid, seconds=60)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            worker.run(interrupt, os.getpid(), seconds=60)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert not is_running(first)
+    assert worker.run(pow, 2, 3, seconds=60) == 8
+
+
 def test_a_worker_that_died_while_idle_is_replaced(either_start):
     os.kill(first := worker.run(os.getpid, seconds=60), signal.SIGTERM)
     while worker._idle[-1].is_alive():
