@@ -137,6 +137,11 @@ def test_a_sign_is_not_taken_from_another_code_page(tmp_path, start):
     assert status in ("refuted", "skipped")
 
 
+def test_a_sign_in_an_unknown_code_page_gets_the_remedy(tmp_path):
+    (tmp_path / "a.txt").write_bytes("rho ≤ 1  # garçon".encode("mac_roman"))
+    assert "Save the file as UTF-8" in check_file(tmp_path / "a.txt")[0].reason
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 def test_an_encoding_is_recognised(tmp_path, encoding):
     text = "% \\usepackage[applemac]{inputenc}\np_l² ± 1\n"

@@ -1,6 +1,7 @@
 """Cutting a formula into the tokens of `grammar.lark`. Every character is used, or is an error."""
 
 import re
+import unicodedata
 
 from lark import Token
 
@@ -97,6 +98,8 @@ class _Lexer(Scanner):
             assert symbol
             if self.operator(symbol[0]) or self.layout(symbol[0]):
                 return
+            if unicodedata.category(symbol[0][-1]) == "Co":  # see `files.read_text`
+                self.fail("this character is in an unknown encoding. Save the file as UTF-8.")
             if not _WORD.match(symbol[0].lstrip("\\")):
                 self.fail(
                     f"cannot read {symbol[0]!r} here. "
