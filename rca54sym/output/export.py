@@ -72,7 +72,7 @@ def export_latex(
         asked = [x for p in paragraphs if p.label in results.displays for x in p.asked]
         sections.append(("Derivations", _derivations(asked, subject, page)))
     if fragment:
-        return "\n".join(text for _, text in sections)
+        return page.comment() + "\n".join(text for _, text in sections)
     headed = [f"\\section*{{{title}}}\n{text}" for title, text in sections]
     return whole_document("\n".join([_OPENING % _title(subject), *headed]), page)
 

@@ -52,7 +52,7 @@ def to_latex(
     """
     page = Page(width, names)
     if (text := _running_text(obj, page)) is not None:
-        return whole_document(text, page) if document else text
+        return whole_document(text, page) if document else page.comment() + text
     if isinstance(obj, mpmath.mpf | mpmath.mpc):
         blocks = [_digits(obj, page)]
     else:
@@ -78,7 +78,7 @@ def whole_document(body: str, page: Page) -> str:
             f"\\ifdefined\\pdfpagewidth\\pdfpagewidth={page.points + 145:g}pt\\fi\n"
         )
         preamble = preamble.replace(r"\begin{document}", size + r"\begin{document}")
-    return f"{preamble}{body.rstrip()}\n\\end{{document}}\n"
+    return f"{preamble}{page.comment()}{body.rstrip()}\n\\end{{document}}\n"
 
 
 def _running_text(obj: Any, page: Page) -> str | None:

@@ -17,6 +17,7 @@ POINTS = {"onecolumn": 345.0, "twocolumn": 229.5}
 """The line of the class `article` at 10 pt. A column of REVTeX is a little wider."""
 
 NARROWEST, WIDEST = 180, 2000
+_PLAIN_NAME = re.compile(r"\\?[A-Za-z]+'*(?:_[A-Za-z0-9]|_\{[A-Za-z0-9]+\})?")
 _NUMBER = 2.9  # the room for an equation number, in em
 
 
@@ -37,6 +38,11 @@ class Page:
         """Return the LaTeX of the symbol with this name."""
         tex = escape.symbol(name)
         return self.names.get(tex, tex)
+
+    def comment(self) -> str:
+        """Return the line that tells `check --file` not to take the new names in our meaning."""
+        plain = [name for name in self.names.values() if _PLAIN_NAME.fullmatch(name)]
+        return f"% rca54sym: own {', '.join(plain)}\n" if plain else ""
 
     def distinct(self, names: Iterable[str]) -> dict[str, str]:
         r"""Return the LaTeX of symbols that stand together, so that no two look alike.
