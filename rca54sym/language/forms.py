@@ -17,6 +17,7 @@ _MISPLACED = {
     "->": "an arrow belongs in a limit, as in limit(e, m -> oo).",
     "Lambda": "Lambda belongs in RootSum(f, Lambda(x, g)).",
 }
+_ONE_PIECE = ("call", "fraction", "root", "matrix", "letter", "word", "mirrored")
 _WITHOUT_BRACKETS = ("log", "cos", "sin", "tr", "det")
 """The functions that print sets before a whole product, as in ln (1 - a)(1 - b)."""
 
@@ -39,6 +40,8 @@ class _Forms:
         self.text, self.dialect = text, dialect
         self.calculus = Calculus(self.fail, self.is_ours)
         self.operators: list[Node] = []  # tr, log and the like without brackets
+        # What may stand in braces before an exponent. A manuscript has lost its idle braces.
+        self.whole_bases = ("name", "number", *(() if dialect.manuscript else _ONE_PIECE))
 
     def fail(self, node: Node, reason: str) -> NoReturn:
         raise self.dialect.error(reason, self.text, node.position, [])
@@ -134,7 +137,8 @@ class _Forms:
 
     def _power(self, node: Node) -> Node:
         base, exponent = node.parts
-        self.refuse_unseen_braces(base, ("sum", "signed", "product", "run", "power"), node)
+        if base.kind == "group" and base.parts[0].kind not in self.whole_bases:
+            self.refuse_unseen_braces(base, node)
         self.refuse_power_of_function(base, node)
         if exponent.name == "T" and self.is_ours("T"):
             return _call("transpose", base)
@@ -154,7 +158,8 @@ class _Forms:
             if right.kind != "call" and id(right) not in bare:
                 self.refuse_longer_argument(left, "*", right)
         for part in node.parts:
-            self.refuse_unseen_braces(part, ("sum",), node)
+            if part.bare.kind == "sum":
+                self.refuse_unseen_braces(part, node)
         return self.calculus.run(node)
 
     def _product(self, node: Node) -> Node:
@@ -168,7 +173,8 @@ class _Forms:
             if mark == "/" and right.marks[:1] == ["("] and self.is_latex(part):
                 self.refuse_longer_argument(part, "/", right)
         for part in node.parts:
-            self.refuse_unseen_braces(part, ("sum",), node)
+            if part.bare.kind == "sum":
+                self.refuse_unseen_braces(part, node)
         return self.calculus.product(node)
 
     def is_latex(self, node: Node) -> bool:
@@ -203,12 +209,12 @@ class _Forms:
         if name != "det" and (argument.kind == "sum" or is_product):
             self.either(call, f"{name}(({argument})^({exponent}))", f"({call})^({exponent})")
 
-    def refuse_unseen_braces(self, part: Node, kinds: tuple[str, ...], whole: Node) -> None:
+    def refuse_unseen_braces(self, part: Node, whole: Node) -> None:
         r"""Refuse {\xi + 1}^2 in LaTeX, where braces group but do not print."""
         is_typed = part.kind == "group" and self.text.startswith("{", part.position)
         if not is_typed or not (self.dialect.manuscript or "\\" in self.text):
             return
-        if len(part.parts) == 1 and part.parts[0].kind in kinds:
+        if len(part.parts) == 1 and part.parts[0].kind != "group":
             self.fail(
                 part,
                 f"this has two readings, since braces do not print. Write {whole} with round "

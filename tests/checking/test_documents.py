@@ -316,6 +316,8 @@ def test_a_skipped_formula_has_its_true_reason(tmp_path, formula, reason, remedy
          "proved refuted"),
         (r"\[ p_l^2 < 1, \quad p_l \in [0, 1) \] \[ p_l^2 < 1, \quad p_l \in [0, 1] \]",
          "proved refuted"),
+        (r"\[ p_l^2 < 1 \quad \text{for all } p_l, p_r \in [0, 1] \]", "refuted"),
+        (r"\[ (-1)^n = 1 \quad \text{for even } m, n \ge 2 \]", "skipped"),
         (r"\[ |p_l - p_r| = p_l - p_r, \quad p_l > p_r \]", "proved"),
         (r"\[ D = p_l - p_r \] \[ |D| = D \quad (D > 0) \] \[ |D| = D, \quad D > 0 \]",
          "D:= proved skipped skipped"),
@@ -365,6 +367,7 @@ def test_a_condition_belongs_to_its_own_formula(tmp_path, text, wanted):
          "skipped skipped skipped"),
         ("% rca54sym: \\foo := p_l\n" r"\[ \foo = p_l \]", "proved"),
         (rf"{N} \[ N = \foo \] {MISUSE}", "N:= skipped skipped"),
+        (r"\[ {\sum_{t=0}^{2} 2}^t = 7 \] \[ {e^s}^2 = e^{2s} \]", "skipped skipped"),
         (r"\[ p_l \left< 2 \right> 1 \]", "skipped"),
     ],
 )  # fmt: skip

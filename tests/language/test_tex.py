@@ -223,6 +223,7 @@ def test_the_commands_of_packages(tmp_path, text, wanted):
         (r"\def\x{1} \ifpdf\begingroup\fi \def\x{2} \ifpdf\endgroup\fi \[\x\]", "?"),
         (r"\def\x{1} \begingroup\def\x{2}\ifpdf\endgroup\fi \[\x\]", "?"),
         (r"\def\x{1} \ifpdf\def\y{\def\x{2}}\else\def\y{a long text}\fi \y \[\x\]", "?"),
+        (r"\def\x{1}\def\y{\def\x{2}} {\aftergroup\y} \[\x\]", "?"),
         (r"\[1\\2\] \begin{align}1\\ *2\end{align}", "?|?"),
         (r"\begin{myeqn} 1=2 \end{myeqn}", "?"),
         (r"\beq \rho = \frac12 \eeq", "?"),

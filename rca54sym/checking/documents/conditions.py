@@ -173,7 +173,7 @@ def _may_own(items: list[Piece | _Condition], k: int, owner: Piece | None) -> li
     assert isinstance(condition, _Condition)
     before, after = _formulas(items[:k]), _formulas(items[k:])
     if owner is None or len(row) == 1:
-        others = before + after
+        others = before + [piece for piece in after if not piece.is_aside]
     elif any(owner is piece for piece in after):
         others = after
     else:
@@ -186,7 +186,7 @@ def _plain(text: str) -> str:
     """Return a condition without its layout."""
     text = re.sub(r"\\q?quad(?![A-Za-z])|\\cr(?![A-Za-z])|&", " ", respell(text)[0])
     text = re.sub(r"\.\s*\.\s*\.", r"\\dots", text)
-    return re.sub(r"^(?:all|any|each|every|that)\b", "", text.strip(" .,;")).strip()
+    return re.sub(r"^that\b", "", text.strip(" .,;")).strip()
 
 
 def _names(text: str) -> set[str]:

@@ -58,7 +58,8 @@ class Definitions:
             meaning = meaning._replace(doubt=doubt)
         if name:
             everywhere = r"\global" in self._prefixes or token.text in (r"\gdef", r"\xdef")
-            self._scopes.define(name, meaning, everywhere)
+            # One that an unknown command has taken may be made outside the present group.
+            self._scopes.define(name, meaning, everywhere or bool(token.place.doubt))
 
     def _prefix(self, token: Token | None) -> None:
         given = set()

@@ -133,9 +133,9 @@ class Scopes:
             self.groups[-1].saved.setdefault(name, self.meanings.get(name))
         self.meanings[name] = meaning
 
-    def put_in_doubt(self, name: str, doubt: str) -> None:
+    def put_in_doubt(self, name: str, doubt: str, everywhere: bool = False) -> None:
         """Keep the meaning of `name`, as one that TeX may not have."""
-        self.define(name, self.meaning(name)._replace(doubt=doubt))
+        self.define(name, self.meaning(name)._replace(doubt=doubt), everywhere)
 
     def open(
         self, kind: str, place: Place, doubt: str | None = None, leak: str | None = None

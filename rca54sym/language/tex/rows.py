@@ -24,7 +24,7 @@ _IMPLIES = (
 _PROPERTY = r"\\text\{(?:even|odd)\}|\\(?:in|equiv)(?![A-Za-z])"
 _OPENING = r"(?:\\(?:left|[bB]igl?)\s*)?\("
 _BAR = r"(?:\||\\vert)\s*"
-_LEAD = r"\\text\{(?:for|if|at|when|provided|with|where)\}|\\forall(?![A-Za-z])"
+_LEAD = r"\\text\{(?:for|if|at|when|provided|all|any|each|every|with|where)\}|\\forall(?![A-Za-z])"
 _STRUCTURE = re.compile(
     rf"(?P<separator>\\\\|\\q?quad(?![A-Za-z])|{_IMPLIES}|{_LEAD}|(?<!=):(?!=)|\\colon(?![A-Za-z])"
     r"|&|;|(?<!\d),|,(?!\d)|\\(?:text|mbox|textrm|mathrm)\s*\{\s*(?:and|[.,;])\s*\}"
@@ -47,7 +47,7 @@ _IN_BRACKETS = re.compile(
     rf"{_SPACE}{_OPENING}(.*?)(?:\\(?:right|[bB]igr?)\s*)?\){_SPACE}(?:\.{_SPACE})?", re.DOTALL
 )
 _NAME = r"(?:\\[A-Za-z]+|[A-Za-z])(?:\s*_\s*(?:\w|\{[^{}]*\}))?"
-_LONE_NAME = re.compile(rf"{_SPACE}{_NAME}{_SPACE}")
+_LONE_NAME = re.compile(rf"{_SPACE}(?:\\text\{{\w+\}}{_SPACE})*{_NAME}{_SPACE}")
 _LESS = r"(?:[<≤]|\\(?:le|leq|leqslant|lt)(?![A-Za-z]))"
 _GREATER = r"(?:[>≥]|\\(?:ge|geq|geqslant|gt)(?![A-Za-z]))"
 _BOUNDED_LISTS = [
@@ -73,6 +73,7 @@ _UPRIGHT = re.compile(
     r"\s*([kmnstxzACPSTW]{1,3})\s*\}"
 )
 _TYPED_OTHERWISE = {
+    rf"^\\text\{{(?:even|odd)\}}{_SPACE}{_NAME}{_SPACE},": "it is not clear which are even or odd.",
     r"_\s*\d\d": "TeX lowers only the first digit of a subscript. Add braces.",
     r"\^\s*(?:\{[-+]\}|[(\[])\s*[\w\\(]": "TeX raises one sign of this exponent. Add braces.",
     r"(?<!\\)!\s*=": r"TeX prints != as a factorial and an equals sign. Write \neq.",

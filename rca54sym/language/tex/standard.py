@@ -72,6 +72,8 @@ IN_TEXT = WORDS | commands(
     clearpage pagebreak smallskip medskip bigskip quad qquad dots ldots allowdisplaybreaks
     makebox fbox parbox resizebox scalebox includegraphics setlength addtolength setcounter
     addtocounter numberwithin definecolor linenomath endlinenomath onecolumngrid twocolumngrid
+    citealp citeauthor textcite parencite footnotetext subfloat textsuperscript textsubscript
+    multicolumn multirow cline toprule midrule bottomrule colrule botrule LaTeX S P
     """
 )
 """Commands of the running text that change no meaning, and whose arguments are plain groups."""

@@ -55,7 +55,7 @@ class Reach:
         is_first = not self._last.strip("*{ ")
         is_standard = is_first and name in IN_MATHEMATICS and name not in IN_TEXT
         if (self._scopes.authors(name) or is_standard) and not self._is_no_argument(name):
-            self._scopes.put_in_doubt(name, self._doubt)
+            self._scopes.put_in_doubt(name, self._doubt, everywhere=True)
 
     def _is_no_argument(self, name: str) -> bool:
         r"""Return whether a token opens or closes something, as \begin does, and the usual \be."""
