@@ -15,7 +15,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from rca54sym import symbols
-from rca54sym.checking.ranges import is_allowed, ranges_of
+from rca54sym.checking.state_range import is_allowed, ranges_of
 from rca54sym.errors import Undefined
 from rca54sym.exact.indices import is_index
 from rca54sym.language.arithmetic import Kind

@@ -12,7 +12,7 @@ from itertools import count, islice, product
 
 from rca54sym.checking.audit.landmarks import Landmarks
 from rca54sym.checking.audit.numbers.arithmetic import ZERO, Number
-from rca54sym.checking.ranges import ranges_of
+from rca54sym.checking.state_range import ranges_of
 from rca54sym.language.notation import is_bit
 from rca54sym.model.subject import Subject
 

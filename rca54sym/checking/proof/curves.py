@@ -8,7 +8,6 @@ from collections.abc import Iterator, Sequence
 
 import sympy
 
-from rca54sym.checking.proof.algebra.signs import Signs
 from rca54sym.checking.proof.cases import Case
 from rca54sym.errors import Undefined
 from rca54sym.exact.exponential import NormalForms, Powers, Quotient
@@ -17,6 +16,7 @@ from rca54sym.exact.polynomial import ZERO, Scalar
 from rca54sym.exact.tower import field_of, is_rational_function
 from rca54sym.numeric import numerics
 from rca54sym.symbolic.positivity import Point
+from rca54sym.symbolic.signs import Signs
 
 
 def curves_of(case: Case) -> list[sympy.Expr]:

@@ -12,7 +12,7 @@ import sympy
 
 from rca54sym import limits
 from rca54sym.checking.audit import confirmation, second_opinion
-from rca54sym.checking.proof import curves, refuting, repairs, scope
+from rca54sym.checking.proof import curves, refuting, repairs, wording
 from rca54sym.checking.proof.proving import Proof, prove
 from rca54sym.checking.proof.ratios import as_equation
 from rca54sym.checking.proof.refuting import Counterexample
@@ -97,8 +97,8 @@ def _proved(formula: Formula, vocabulary: Vocabulary, proofs: list[Proof]) -> Fi
     opinion = second_opinion(formula, vocabulary.subject, _hints(proofs))
     if opinion.doubt:
         return undecided(formula, opinion.doubt)
-    method = f"{scope.method(proofs)}; {opinion.note}"
-    undefined = dict.fromkeys(locus for proof in proofs for locus in scope.loci(proof))
+    method = f"{wording.method(proofs)}; {opinion.note}"
+    undefined = dict.fromkeys(locus for proof in proofs for locus in wording.loci(proof))
     verdict = Verdict("proved", str(formula), method, undefined=tuple(undefined))
     return Findings(verdict, tuple(proofs))
 
@@ -133,7 +133,7 @@ def _refuted(
         "refuted",
         str(formula),
         f"both sides worked out exactly at one point; {opinion.note}",
-        scope.counterexample(formula, claim, found),
+        wording.counterexample(formula, claim, found),
         tuple((name, to_language(value)) for name, value in values.items()),
         (to_language(found.left), to_language(found.right)),
     )
@@ -148,7 +148,7 @@ def _with_repair(formula: Formula, vocabulary: Vocabulary, found: Findings) -> F
     with suppress(TimeUp), limits.share_of_time(0.5):
         for change, changed in repairs.candidates(formula, claim, counterexample):
             if proofs := _proofs_of_repair(changed, vocabulary, claim, counterexample):
-                indices = scope.index_range(proofs)
+                indices = wording.index_range(proofs)
                 scope_words = f" for all {indices}" if indices else ""
                 repair = f"{change}; then it is proved{scope_words}: {changed}"
                 verdict = replace(found.verdict, repair=repair, corrected=str(changed))

@@ -10,7 +10,6 @@ import sympy
 
 from rca54sym import limits
 from rca54sym.checking.proof import curves
-from rca54sym.checking.proof.algebra import signs
 from rca54sym.checking.proof.cases import PEELS, Case, Cut, Fork, Order, Outside, first_cases
 from rca54sym.checking.proof.resolving import Resolved, in_exponentials, resolved
 from rca54sym.checking.statement import Statement
@@ -19,7 +18,7 @@ from rca54sym.exact.exponential import NormalForms, Split, rising
 from rca54sym.exact.tower import is_rational_function
 from rca54sym.numeric import numerics
 from rca54sym.numeric.intervals import holds
-from rca54sym.symbolic import elementary
+from rca54sym.symbolic import elementary, signs
 from rca54sym.symbolic.positivity import Point
 
 _SUSPECTS = 12  # values of the indices to try in each open case

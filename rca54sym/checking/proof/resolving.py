@@ -9,7 +9,6 @@ from sympy.core.function import AppliedUndef
 
 from rca54sym import limits
 from rca54sym.checking.proof.algebra import exponentials, radicals, sequences
-from rca54sym.checking.proof.algebra.signs import Signs
 from rca54sym.checking.proof.cases import Case, Cut, Fork, Outside, index_sign, integer_part
 from rca54sym.checking.statement import Statement
 from rca54sym.checking.vocabulary import WHOLE, Vocabulary, kinds_of
@@ -26,6 +25,7 @@ from rca54sym.printing.languages import to_language
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.cases import Everywhere, written_out
 from rca54sym.symbolic.positivity import Sign
+from rca54sym.symbolic.signs import Signs
 from rca54sym.symbolic.sums import OPERATIONS, Divergent
 
 _NO_VALUE = sympy.zoo, sympy.nan

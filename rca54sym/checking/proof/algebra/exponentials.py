@@ -14,12 +14,12 @@ import sympy
 
 from rca54sym import limits
 from rca54sym.checking.proof.algebra.radicals import signed_factors
-from rca54sym.checking.proof.algebra.signs import Signs
 from rca54sym.errors import OutOfReach
 from rca54sym.exact.field import rational
 from rca54sym.exact.kinds import Root
 from rca54sym.exact.tower import field_of, is_rational_function
 from rca54sym.symbolic import elementary
+from rca54sym.symbolic.signs import Signs
 from rca54sym.symbolic.sums import Ranges
 
 _ROUNDS = 4  # an exponential within an exponent needs one more round to find its q

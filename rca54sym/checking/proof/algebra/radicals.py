@@ -9,12 +9,12 @@ from itertools import zip_longest
 
 import sympy
 
-from rca54sym.checking.proof.algebra.signs import Signs
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field, as_fmpq, factorised
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.tower import field_of
 from rca54sym.symbolic.roots import PolyRoot
+from rca54sym.symbolic.signs import Signs
 from rca54sym.symbolic.sums import Ranges
 
 Factors = list[tuple[sympy.Expr, int]]

@@ -7,7 +7,7 @@ import sympy
 from rca54sym import symbols
 from rca54sym.checking.proof.proving import Proof
 from rca54sym.checking.proof.refuting import Counterexample
-from rca54sym.checking.ranges import described
+from rca54sym.checking.state_range import described
 from rca54sym.checking.statement import Statement
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.errors import LimitError
