@@ -17,6 +17,10 @@ class Undefined(ValueError):
     """An expression has no value at the point asked for."""
 
 
+class Absent(Undefined):
+    """The state has no such quantity, as the vacuum has no waiting time."""
+
+
 class FormulaError(ValueError):
     """A formula cannot be read. `reason` is one line; the message adds a caret under `position`."""
 
@@ -30,6 +34,10 @@ class FormulaError(ValueError):
         start = max(0, self.position - 50)
         excerpt = "".join(c if c.isprintable() else " " for c in self.text[start : start + 74])
         return f"{self.reason}\n  {excerpt}\n  {' ' * (self.position - start)}^"
+
+
+class NoValue(FormulaError):
+    """A formula has no value, at least for the present values of its bits and parameters."""
 
 
 class DimensionExceeded(LimitError):

@@ -3,7 +3,10 @@
 from collections.abc import Collection, Mapping
 
 import sympy
+from sympy.core.function import AppliedUndef
 
+from rca54sym.errors import FormulaError
+from rca54sym.exact.kinds import Recurrence
 from rca54sym.language import notation
 from rca54sym.language.dialect import Dialect
 from rca54sym.language.meaning import CONSTANTS, FUNCTION_NAMES
@@ -11,10 +14,21 @@ from rca54sym.language.parser import parse
 from rca54sym.language.syntax import Formula, Node
 from rca54sym.model.quantities import QUANTITIES
 from rca54sym.printing.languages import to_language
-
-VARIABLES = ("m", "n", "t", "x", "k", "nu", "s", "z")
+from rca54sym.symbols import FIRST_VALUES, VARIABLES
 
 _RELATIONS = {"==": "="}
+_ASSUMPTIONS = {  # those that imply others come first
+    "even": "{} even",
+    "odd": "{} odd",
+    "integer": "{} integer",
+    "zero": "{} = 0",
+    "positive": "{} > 0",
+    "negative": "{} < 0",
+    "nonnegative": "{} >= 0",
+    "nonpositive": "{} <= 0",
+    "nonzero": "{} != 0",
+    "real": "{} real",
+}
 
 
 def read(
@@ -32,11 +46,51 @@ def read(
     >>> print(read("⟨l| T = λ ⟨l|"))
     <l|*T = lambda*<l|
     """
+    own: list[str] = []
     if isinstance(formula, sympy.Basic | sympy.MatrixBase):
-        names = sorted(symbol.name for symbol in formula.free_symbols)
-        symbols = [*symbols, *(name for name in names if not _is_value(name))]
-        formula = _as_text(formula)
-    return parse(formula, _dialect(manuscript, symbols), defined)
+        free = sorted(formula.free_symbols, key=sympy.default_sort_key)
+        own = [x.name for x in free if not _is_value(x.name) and x.name not in symbols]
+        stated = [text for x in free if x.name not in symbols for text in _assumed(x, formula)]
+        stated += [text for x in free if x.name in symbols for text in _signs_of(x)]
+        is_relation = isinstance(formula, sympy.core.relational.Relational)
+        formula = _as_text(formula) + (
+            f" for {', '.join(stated)}" if stated and is_relation else ""
+        )
+    return parse(formula, _dialect(manuscript, symbols, own), defined)
+
+
+def _assumed(x: sympy.Symbol, relation: sympy.Basic) -> list[str]:
+    """Return the assumptions on a symbol as conditions."""
+    if x.assumptions0 == {"commutative": True}:
+        return []
+    known = sympy.Dummy(**{fact: True for fact in _ASSUMPTIONS if x.assumptions0.get(fact)})
+    if not x.is_real or known.assumptions0 != x.assumptions0:
+        raise FormulaError(
+            f"the assumptions on {x.name} cannot be checked. A symbol may be real or an integer, "
+            "even or odd, and may have a sign."
+        )
+    if _is_value(x.name) and x.name not in VARIABLES:
+        return _signs_of(x)
+    is_whole = x.is_integer or (x.name in FIRST_VALUES and _counts(x, relation))
+    facts = [
+        "integer" if is_whole else "real",
+        *(f for f in ("even", "odd") if x.assumptions0.get(f)),
+    ]
+    return [*(_ASSUMPTIONS[fact].format(to_language(x)) for fact in facts), *_signs_of(x)]
+
+
+def _signs_of(x: sympy.Symbol) -> list[str]:
+    """Return the strongest thing that is assumed of a symbol's sign, if there is any."""
+    signs = "zero", "positive", "negative", "nonnegative", "nonpositive", "nonzero"
+    assumed = [fact for fact in signs if x.assumptions0.get(fact)]
+    return [_ASSUMPTIONS[fact].format(to_language(x)) for fact in assumed[:1]]
+
+
+def _counts(x: sympy.Symbol, relation: sympy.Basic) -> bool:
+    """Whether a symbol stands where only a whole number can: in a time, or a bound of a sum."""
+    places = [limit for total in relation.atoms(sympy.Sum) for limit in total.limits]
+    places += [term.args[0] for term in relation.atoms(Recurrence)]
+    return any(place.has(x) for place in (*places, *relation.atoms(AppliedUndef)))
 
 
 def is_ours(name: str) -> bool:
@@ -50,7 +104,10 @@ def is_ours(name: str) -> bool:
     return _dialect().declares(name) or notation.is_notation(name) or name in fixed
 
 
-def _dialect(manuscript: bool = False, symbols: Collection[str] = ()) -> Dialect:
+def _dialect(
+    manuscript: bool = False, parameters: Collection[str] = (), own: Collection[str] = ()
+) -> Dialect:
+    symbols = (*parameters, *own)
     values = [quantity.name for quantity in QUANTITIES if quantity.takes(0)]
     functions = [quantity.name for quantity in QUANTITIES if quantity.arguments]
     # A symbol p_l of a state is our p_l, or stands in its place.
@@ -58,7 +115,8 @@ def _dialect(manuscript: bool = False, symbols: Collection[str] = ()) -> Dialect
         dict.fromkeys([*values, *VARIABLES, *CONSTANTS, *symbols]),
         dict.fromkeys(name for name in (*FUNCTION_NAMES, *functions) if name not in symbols),
         manuscript,
-        symbols=tuple(symbols),
+        symbols=symbols,
+        parameters=tuple(parameters),
         quantities=(*values, *functions),
     )
 

@@ -6,10 +6,8 @@ import sympy
 
 from rca54sym import symbols
 from rca54sym.checking.vocabulary import StateMeaning, Vocabulary, vocabulary_of
-from rca54sym.language import notation
 from rca54sym.language.definitions import closed
 from rca54sym.language.syntax import Formula, Node
-from rca54sym.model import quantities
 from rca54sym.model.inputs import shown
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.subject import Subject
@@ -22,8 +20,13 @@ _SPECTRAL = {"xi": symbols.xi, "omega": symbols.omega}
 def restricted(formula: Formula, vocabulary: Vocabulary) -> tuple[Formula, Vocabulary]:
     """Return the formula without its `where`, and the names of the state that this leaves."""
     formula = closed(formula)
+    return replace(formula, definitions=[]), names_where(formula, vocabulary)
+
+
+def names_where(formula: Formula, vocabulary: Vocabulary) -> Vocabulary:
+    """Return the names of the state that is left by the `where` of a closed formula."""
     if not formula.definitions:
-        return formula, vocabulary
+        return vocabulary
     meaning = vocabulary.meaning(formula)
     settings = [
         (side.bare, chain.parts[-1]) for chain in formula.definitions for side in chain.parts[:-1]
@@ -41,25 +44,7 @@ def restricted(formula: Formula, vocabulary: Vocabulary) -> tuple[Formula, Vocab
         else:
             values = _values(settings, meaning, set(vocabulary.subject.parameters))
             subject = vocabulary.subject.at(values)
-    return replace(formula, definitions=[]), vocabulary_of(subject.state, tuple(values.items()))
-
-
-def with_settings_as_conditions(formula: Formula) -> Formula | None:
-    """Turn `where rho = 1/2` into `for rho = 1/2`, if the formula has no rho for it to define."""
-    trees = [formula.body, *formula.conditions, *(d.parts[-1] for d in formula.definitions)]
-    used = {part.name for tree in trees for part in tree.walk()}
-    used |= {half for name in used for half in notation.halves(name) or ()}
-    restricting = [d.parts[0].name for d in closed(formula).definitions]
-    settings = []
-    for definition in formula.definitions:
-        name = definition.parts[0].name
-        is_ours = quantities.find(name) or (name.startswith("q_") and name[2:].isdigit())
-        if is_ours and name not in used and name not in restricting:
-            settings.append(definition)
-    if not settings:
-        return None
-    others = [definition for definition in formula.definitions if definition not in settings]
-    return replace(formula, conditions=[*formula.conditions, *settings], definitions=others)
+    return vocabulary_of(subject.state, tuple(values.items()))
 
 
 def _values(

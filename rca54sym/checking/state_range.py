@@ -4,15 +4,17 @@ A proof covers the `Ranges`, a box that holds every point where the weights of t
 positive. A counterexample must lie at such a point itself.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 
 import sympy
 
+from rca54sym.exact.tower import is_rational_function
 from rca54sym.model.states.chain_state import ChainState
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.subject import Subject
 from rca54sym.numeric import numerics
+from rca54sym.symbolic.signs import sign_of
 from rca54sym.symbolic.sums import Ranges
 
 _LETTERS = 6  # the length of the words that test a time state whose entries have either sign
@@ -75,10 +77,34 @@ def is_allowed(subject: Subject, point: Mapping[sympy.Symbol, sympy.Expr]) -> bo
     return all(not q.free_symbols and numerics.sign(q) >= 0 for q in probabilities)
 
 
-def described(symbols: Sequence[sympy.Symbol], ranges: Ranges) -> list[str]:
-    """Return the ranges of some symbols in words, such as "0 < p_l, p_r < 1"."""
-    groups: dict[str, list[str]] = {"0 < {} < 1": [], "{} > 0": [], "all real {}": []}
-    unit, positive, real = groups.values()
-    for x in symbols:
-        (unit if x in ranges.unit else positive if x in ranges.positive else real).append(x.name)
-    return [words.format(", ".join(names)) for words, names in groups.items() if names]
+def intervals_of(subject: Subject) -> dict[sympy.Symbol, tuple[sympy.Expr, sympy.Expr]]:
+    """Return the ends of each symbol's range: those of the box, or closer ones as for 1 − 2a."""
+    unit, positive = ranges_of(subject)
+    found = {}
+    for x in subject.parameters:
+        lows = [sympy.S.Zero if x in (*unit, *positive) else -sympy.oo]
+        highs = [sympy.S.One if x in unit else sympy.oo]
+        for weight in _probabilities(subject):
+            slope, constant = weight.coeff(x), weight.coeff(x, 0)
+            if slope.is_Rational and constant.is_Rational and weight == slope * x + constant:
+                (lows if slope > 0 else highs).append(-constant / slope)
+        found[x] = max(lows), min(highs)
+    return found
+
+
+def further_weights(subject: Subject) -> list[sympy.Expr]:
+    """Return the weights, such as 1 − a − b, that are not positive throughout those ranges."""
+    ranges, found = ranges_of(subject), []
+    for weight in filter(is_rational_function, _probabilities(subject)):
+        is_an_end = len(weight.free_symbols) == 1 and weight.diff(*weight.free_symbols).is_Rational
+        if not is_an_end and sign_of(weight, ranges).value != 1:
+            found.append(weight)
+    return found
+
+
+def _probabilities(subject: Subject) -> list[sympy.Expr]:
+    """Return the weights that are chances. Those of a time state may have either sign."""
+    state = subject.state
+    if isinstance(state, Equilibrium):
+        return [p for p in (state.p_l, state.p_r, 1 - state.p_l, 1 - state.p_r) if p.free_symbols]
+    return weights_of(subject) if isinstance(state, ChainState) else []

@@ -1,35 +1,39 @@
-"""A relation between two scalar expressions, with the range on which it is claimed."""
+"""A claim as relations between two numbers: one for each link, entry, choice of bits and edge."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
+from typing import NamedTuple
 
 import sympy
 from sympy.core.function import AppliedUndef
 
-from rca54sym import symbols
+from rca54sym.checking.claim import Claim
+from rca54sym.checking.domain import Domain, Sort, Variable
 from rca54sym.checking.matrices.components import Component, Components, components, is_scalar
-from rca54sym.checking.restriction import restricted
-from rca54sym.checking.vocabulary import StateMeaning, Values, Vocabulary, vocabulary_of
-from rca54sym.errors import LimitError, OutOfReach
+from rca54sym.checking.vocabulary import StateMeaning, Values, Vocabulary
+from rca54sym.errors import LimitError, NoValue, OutOfReach, Undefined
 from rca54sym.language.arithmetic import Kind, Need
 from rca54sym.language.meaning import has_paired_name, has_two_signs
-from rca54sym.language.syntax import Formula, Node
+from rca54sym.language.syntax import Node
+from rca54sym.symbolic import elementary
+from rca54sym.symbolic.positivity import Point
 
 _OF_A_FIXED_STATE = ("C_inf",)
 
 
 @dataclass(frozen=True)
 class Statement:
-    """`left relation right`, wherever the `conditions` hold and the `needs` are met.
+    """`left relation right`, wherever the `needs` are met in a part of `domain`.
 
+    `conditions` are those of the domain, with the meaning that the names have in this part.
     It comes from link number `link` of its formula, read with the `upper` or the lower sign for ±.
     If that link is about matrices or bits, `label` says which `entry` and which `bits` this is,
     and `undefined` lists the bits at which the link has no value. For ∝ the right side has been
     multiplied by `ratio`, which was read off where that side is `pivot`. On an `edge` of their
-    ranges, these parameters have these values.
+    ranges, these parameters have these values. `term_needs` are what a sum needs of its terms.
     """
 
+    domain: Domain
     vocabulary: Vocabulary
     left: sympy.Expr
     relation: str
@@ -45,6 +49,7 @@ class Statement:
     ratio: sympy.Expr | None = None
     pivot: sympy.Expr = sympy.S.One
     edge: Values = ()
+    term_needs: tuple[Need, ...] = ()
 
     @cached_property
     def _whole(self) -> sympy.Tuple:
@@ -62,7 +67,7 @@ class Statement:
     def indices(self) -> list[sympy.Symbol]:
         """The symbols in it that stand for whole numbers."""
         free = self._whole.free_symbols
-        return [index for index in self.vocabulary.indices if index in free]
+        return [index for index in self.domain.indices if index in free]
 
     @cached_property
     def parameters(self) -> list[sympy.Symbol]:
@@ -73,10 +78,9 @@ class Statement:
         return sorted(free.difference(self.indices), key=lambda x: (x not in own, x.name))
 
     @property
-    def given(self) -> dict[str, sympy.Expr]:
+    def given(self) -> Point:
         """The values of the bits, and of the parameters that lie on an edge."""
-        bits = {name: sympy.Integer(bit) for name, bit in self.bits}
-        return bits | {x.name: end for x, end in self.edge}
+        return {sympy.Symbol(name): sympy.Integer(bit) for name, bit in self.bits} | dict(self.edge)
 
     @property
     def operations(self) -> list[sympy.Expr]:
@@ -89,93 +93,99 @@ class Statement:
         return [need.expr for need in self.needs if need.kind is Kind.NONZERO]
 
 
-def statements(formula: Formula, vocabulary: Vocabulary) -> list[Statement]:
-    """Return each link of a chain of relations, twice if it holds Λ₂,₃.
+class Parts(NamedTuple):
+    """The statements of a claim, and the edges of its domain on which a side has no value."""
+
+    statements: list[Statement]
+    void_edges: list[tuple[int, Values]]  # each with the number of the link
+
+
+def parts_of(claim: Claim) -> Parts:
+    """Return each link of a chain of relations, twice if it holds Λ₂,₃, inside and on each edge.
 
     A link with matrices or bits gives a statement for each entry and each value of the bits.
     """
-    formula, vocabulary = restricted(formula, vocabulary)
-    inside = _statements(formula, vocabulary)
-    return inside + [s for edge in _edges(inside) for s in _on_edge(formula, vocabulary, edge)]
+    chain, meaning = claim.chain, claim.domain.names.meaning(claim.formula)
+    if chain.kind != "chain":
+        if is_scalar(claim.formula):
+            meaning.value(chain)
+        reason = "there is nothing to check, as this has no = or <. For its value, use `eval`."
+        meaning.fail(chain, reason)
+    if has_two_signs(chain) and not has_paired_name(chain):
+        reason = "this +- has two readings, 'both' and 'either'. Check each sign on its own."
+        meaning.fail(chain, reason)
+    links = range(len(chain.marks))
+    parts = Parts([], [])
+    for upper in (True, False) if has_paired_name(chain) else (True,):
+        for link in links:
+            parts.statements.extend(_statements(claim, link, upper, ()))
+        for edge, link in ((edge, link) for edge in claim.domain.edges for link in links):
+            try:
+                parts.statements.extend(_statements(claim, link, upper, edge))
+            except (NoValue, Undefined):
+                parts.void_edges.append((link, edge))
+            except LimitError:
+                raise
+            except ValueError as error:
+                reason = getattr(error, "reason", str(error)).split(". ")[0].rstrip(".")
+                raise OutOfReach(f"the domain takes in {place(edge)}, and there {reason}") from None
+    return parts
 
 
-def _edges(inside: list[Statement]) -> list[Values]:
-    """Return the edges of the parameters' ranges that a condition such as p_l ≥ 0 takes in."""
-    unit, positive = inside[0].vocabulary.ranges
-    tests = sympy.Tuple(*(condition for s in inside for condition in s.conditions))
-    gaps = [test.lhs - test.rhs for test in tests.atoms(sympy.Le, sympy.Ge, sympy.Eq)]
-    choices = []
-    for x in (*unit, *positive):
-        ends = sympy.Tuple(0, 1) if x in unit else sympy.Tuple(0)
-        met = [e for e in ends if any(g.has(x) and g.xreplace({x: e}).expand() == 0 for g in gaps)]
-        choices.append([(), *(((x, end),) for end in met)])
-    return [sum(choice, ()) for choice in product(*choices)][1:]
+def place(edge: Values) -> str:
+    """Return an edge or a corner in the formula language."""
+    return " and ".join(f"{x} = {end}" for x, end in edge)
 
 
-def _on_edge(formula: Formula, vocabulary: Vocabulary, edge: Values) -> list[Statement]:
-    try:
-        state = vocabulary.subject.at(dict(edge)).state
-        found = _statements(formula, vocabulary_of(state, (*vocabulary.fixed, *edge)))
-    except LimitError:
-        raise
-    except ValueError as error:
-        place = ", ".join(f"{x} = {end}" for x, end in edge)
-        reason = str(error).splitlines()[0].split(". ")[0].rstrip(".")
-        raise OutOfReach(f"the conditions take in {place}, and there {reason}") from None
-    return [replace(statement, edge=edge) for statement in found]
-
-
-def _statements(formula: Formula, vocabulary: Vocabulary) -> list[Statement]:
-    body, meaning = formula.body.bare, vocabulary.meaning(formula)
-    if not is_scalar(formula):
-        parts = components(formula, vocabulary.subject, meaning.value)
-    elif body.kind == "chain":
-        pairs = (Node("chain", [mark], body.parts[k : k + 2]) for k, mark in enumerate(body.marks))
-        parts = Components(
-            Component({}, None, link, replace(formula, body=pair))
-            for link, pair in enumerate(pairs)
-        )
+def _statements(claim: Claim, link: int, upper: bool, edge: Values) -> list[Statement]:
+    chain, domain = claim.chain, claim.domain
+    pair = Node("chain", [chain.marks[link]], chain.parts[link : link + 2])
+    formula, names = replace(claim.formula, body=pair), domain.names.on(edge)
+    if is_scalar(formula):
+        parts = Components([Component({}, None, formula)])
     else:
-        meaning.value(body)
-        meaning.fail(
-            body, "there is nothing to check, as this has no = or <. For its value, use `eval`."
-        )
-    paired = has_paired_name(body)
-    if has_two_signs(body) and not paired:
-        meaning.fail(
-            body, "this +- has two readings, 'both' and 'either'. Check each sign on its own."
-        )
-    return [
-        _statement(part, vocabulary.meaning(part.formula, upper=upper), parts.undefined)
-        for upper in ((True, False) if paired else (True,))
-        for part in parts
-    ]
+        scalar = names.meaning(formula).value
+        parts = components(formula, names.subject, scalar, domain.first_values)
+    found = (_statement(domain, part, names.meaning(part.formula, upper=upper)) for part in parts)
+    return [replace(one, link=link, edge=edge, undefined=parts.undefined) for one in found]
 
 
-def _statement(part: Component, meaning: StateMeaning, undefined: tuple[str, ...]) -> Statement:
+def _statement(domain: Domain, part: Component, meaning: StateMeaning) -> Statement:
     body = part.formula.body.bare
+    conditions = [meaning.stated(tree) for tree in part.formula.conditions]
     left, right = map(meaning.value, body.parts)
-    conditions = [_condition(meaning, node) for node in part.formula.conditions]
-    if meaning.first_t:
-        conditions.append(sympy.Ge(symbols.t, meaning.first_t, evaluate=False))
+    needs = list(dict.fromkeys(meaning.needs))
     return Statement(
+        domain,
         meaning.vocabulary,
         left,
         str(body.marks[0]),
         right,
         tuple(condition for condition in conditions if condition is not sympy.true),
-        tuple(dict.fromkeys(meaning.needs)),
-        link=part.link,
+        tuple(need for need in needs if not need.over),
         upper=meaning.upper,
         label=part.label,
         bits=tuple(part.bits.items()),
         entry=part.entry,
-        undefined=undefined,
+        term_needs=tuple(need for need in needs if need.over),
     )
 
 
-def _condition(meaning: StateMeaning, node: Node) -> sympy.Basic:
-    """Return what stands after `for`."""
-    if node.bare.kind == "name" and meaning.value(node).is_Symbol:
-        return sympy.true  # "for all m"
-    return meaning.condition(node)
+def of_terms(statement: Statement, need: Need) -> Statement:
+    """Return the statement that every term of a sum has what it needs. Its index is free there."""
+    one, zero = sympy.S.One, sympy.S.Zero
+    value = need.expr
+    if need.kind is Kind.TRUE:
+        value = elementary.cases([(one, need.expr), (zero, sympy.true)])
+    elif need.kind is Kind.FINITE:
+        value = sympy.Add(one, need.expr, -need.expr, evaluate=False)
+    for condition, holds in reversed(need.path):
+        taken, otherwise = (value, one) if holds else (one, value)
+        value = elementary.cases([(taken, condition), (otherwise, sympy.true)])
+    variables, conditions = list(statement.domain.variables), list(statement.conditions)
+    for j, first, last in need.over:
+        variables.append(Variable(j, Sort.WHOLE))
+        ends = [(j, ">=", first), (j, "<=", last)]
+        conditions += [elementary.related(*end) for end in ends if end[2].is_finite is not False]
+    domain = replace(statement.domain, variables=tuple(variables))
+    return Statement(domain, statement.vocabulary, value, "!=", zero, tuple(conditions), ())

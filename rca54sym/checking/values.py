@@ -11,7 +11,7 @@ from rca54sym.checking.decide import seconds_of
 from rca54sym.checking.matrices.components import entries, is_scalar
 from rca54sym.checking.reading import read
 from rca54sym.checking.restriction import restricted
-from rca54sym.checking.vocabulary import INDICES, Vocabulary, kinds_of, quantity_of
+from rca54sym.checking.vocabulary import Vocabulary, kinds_of, quantity_of
 from rca54sym.errors import LimitError, Undefined
 from rca54sym.exact.tower import field_of
 from rca54sym.language.meaning import real_arguments
@@ -26,6 +26,7 @@ from rca54sym.numeric import numerics
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.cases import Piecewise
 from rca54sym.symbolic.sums import OPERATIONS, Ranges, has_open_root, stated_condition, work_out
+from rca54sym.symbols import INDICES
 
 _FAR = 500  # from this time on, digits come from the closed form
 _PARAMETERS = symbols.p_l, symbols.p_r, symbols.xi, symbols.omega

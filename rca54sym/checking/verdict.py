@@ -11,6 +11,10 @@ from rca54sym.printing.table import hanging, html_table, latex_entries
 class Verdict:
     """`status` is "proved", "refuted" or "undecided"; in a file also "skipped" or "error".
 
+    `domain` is the range on which the formula was claimed, as conditions of the formula language.
+    A proof covers all of it but what `undefined` lists. It is `confirmed` if the second opinion
+    has borne the verdict out by a route of its own.
+
     `method` says how it was decided, and `reason` why it was not. A refutation has its
     `counterexample` in words, and in parts as `point` and `sides`. `repair` tells of a nearby
     formula, `corrected`, that was proved. `undefined` lists where a side has no value. The formula
@@ -38,6 +42,8 @@ class Verdict:
     note: str | None = None
     remedy: str | None = None
     unopened: bool = False
+    domain: str | None = None
+    confirmed: bool = False
     crashed: bool = False  # whether an "error" is a fault of ours, and not of the file
 
     def as_json(self) -> dict[str, Any]:
@@ -48,6 +54,7 @@ class Verdict:
         details = [
             ("read as", self.read_as),
             ("defines", self.defines),
+            ("domain", self.domain),
             ("reason" if self.reason else "method", self.reason or self.method),
             ("counterexample", self.counterexample),
             ("repair", self.repair),

@@ -14,12 +14,12 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
-from rca54sym import symbols
-from rca54sym.checking.state_range import is_allowed, ranges_of
-from rca54sym.errors import Undefined
+from rca54sym.checking import state_range
+from rca54sym.errors import LimitError, Undefined
 from rca54sym.exact.indices import is_index
 from rca54sym.language.arithmetic import Kind
 from rca54sym.language.meaning import Meaning
+from rca54sym.language.notation import COORDINATES
 from rca54sym.language.sizes import Sized, sized
 from rca54sym.language.syntax import Formula, Node
 from rca54sym.model import quantities
@@ -29,14 +29,10 @@ from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.subject import AnyState, Subject
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.roots import plain_roots
-from rca54sym.symbolic.sums import NotRecurrent, Ranges, Worked, work_out
+from rca54sym.symbolic.sums import OPERATIONS, NotRecurrent, Ranges, Worked, work_out
+from rca54sym.symbols import INDICES, REALS, omega, xi
 
-INDICES = symbols.m, symbols.n, symbols.t, symbols.x
-"""The symbols for whole numbers. They run from 0 on, but the site x over all integers."""
-
-REALS = symbols.k, symbols.nu, symbols.s, symbols.z
 WHOLE = Argument.TIME, Argument.TIMES, Argument.SITE
-_COORDINATES = "p_l", "p_r", "xi", "omega"
 _SPECTRAL = {"xi": "omega", "omega": "xi"}
 
 
@@ -46,7 +42,7 @@ Values = tuple[tuple[sympy.Symbol, sympy.Expr], ...]
 def vocabulary_of(state: AnyState | None, fixed: Values = ()) -> Vocabulary:
     """Return the meaning of the names. A state that is symbolic in ξ, ω is the general one."""
     state = Subject.of(state).state
-    general = state == Equilibrium(xi=symbols.xi, omega=symbols.omega)
+    general = state == Equilibrium(xi=xi, omega=omega)
     return _kept(Equilibrium() if general else state, fixed)
 
 
@@ -70,7 +66,7 @@ class Vocabulary:
         self.subject, self.fixed = Subject.of(state), fixed
         self.term = lru_cache(maxsize=256)(self._term)
         self._outcome = lru_cache(maxsize=64)(self._worked)
-        self._allows = lru_cache(maxsize=512)(lambda values: is_allowed(self.subject, dict(values)))
+        self._allows = lru_cache(maxsize=512)(self._is_allowed)
         self._at = lru_cache(maxsize=256)(self._made_at)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -89,7 +85,17 @@ class Vocabulary:
     @cached_property
     def ranges(self) -> Ranges:
         """The values that the state's symbols may take."""
-        return ranges_of(self.subject)
+        return state_range.ranges_of(self.subject)
+
+    @cached_property
+    def intervals(self) -> dict[sympy.Symbol, tuple[sympy.Expr, sympy.Expr]]:
+        """The ends of the range of each of the state's symbols."""
+        return state_range.intervals_of(self.subject)
+
+    @cached_property
+    def further_weights(self) -> list[sympy.Expr]:
+        """What else must be positive for the state to exist."""
+        return state_range.further_weights(self.subject)
 
     def meaning(
         self, formula: Formula, calls: list[AppliedUndef] | None = None, *, upper: bool = True
@@ -99,7 +105,7 @@ class Vocabulary:
 
     def lookup(self, name: str) -> sympy.Expr | None:
         """Return the value of a name, or None if it is not one of ours."""
-        if not (name in _COORDINATES and isinstance(self.subject.state, Equilibrium)):
+        if not (name in COORDINATES and isinstance(self.subject.state, Equilibrium)):
             for symbol, value in self.fixed:
                 if symbol.name == name:
                     return value
@@ -118,7 +124,23 @@ class Vocabulary:
 
     def allows(self, point: Mapping[sympy.Symbol, sympy.Expr]) -> bool:
         """Whether the state is one of probabilities at a point."""
-        return self._allows(tuple(pair for pair in point.items() if pair[0] not in self.indices))
+        return self._allows(tuple((x, point[x]) for x in self.subject.parameters if x in point))
+
+    def _is_allowed(self, values: Values) -> bool:
+        return state_range.is_allowed(self.subject, dict(values))
+
+    def on(self, edge: Values) -> Vocabulary:
+        """Return the names on an edge of the state's range, where the state is made anew."""
+        if not edge:
+            return self
+        try:
+            state = self.subject.at(dict(edge)).state
+        except LimitError:
+            raise
+        except ValueError as error:
+            raise Undefined(str(error)) from None
+        fixed = [(x, elementary.substituted(value, dict(edge))) for x, value in self.fixed]
+        return vocabulary_of(state, (*fixed, *edge))
 
     def _made_at(self, values: Values) -> Vocabulary:
         return Vocabulary(self.subject.at(dict(values)).state)
@@ -170,20 +192,18 @@ def _kinds(quantity: Quantity, count: int) -> tuple[Argument, ...]:
 
 
 class StateMeaning(Meaning):
-    """Builds expressions with the names of a state.
-
-    `first_t` is where the time t starts: at 1 once it stands in p_E or p_P, outside all cases.
-    """
+    """Builds expressions with the names of a state."""
 
     def __init__(
         self, formula: Formula, vocabulary: Vocabulary, calls: list[AppliedUndef], *, upper: bool
     ) -> None:
         super().__init__(formula, self._lookup, upper=upper)
         self.vocabulary, self.calls = vocabulary, calls
-        self.first_t = 0
 
     def _lookup(self, name: str) -> sympy.Expr | None:
         """A further symbol of a sympy relation is any real number."""
+        if name in self.formula.dialect.sorts:
+            return sympy.Symbol(name)
         found = self.vocabulary.lookup(name)
         if found is None and name in self.formula.dialect.symbols:
             return sympy.Symbol(name)
@@ -220,22 +240,25 @@ class StateMeaning(Meaning):
         if not self.is_whole(value):
             what = "a site" if kind is Argument.SITE else "a time"
             raise ValueError(f"{what} is a whole number, or a sum such as 2m + 1.")
-        value, first = sympy.expand(value), sympy.Integer(quantity.first_time)
+        value = sympy.expand(value)
+        is_summed = value.has(*self.bound.values())  # then p_E(0) counts as 0
+        first = sympy.Integer(0 if is_summed else quantity.first_time)
         if kind is not Argument.SITE:
             if value.is_Integer and value < first:
                 raise ValueError(f"{quantity.name} starts at time {first}. Use a later time.")
             self.need(Kind.TRUE, elementary.related(value, ">=", first))
-            if value.has(symbols.t) and not self.path and not self.bound:
-                self.first_t = max(self.first_t, quantity.first_time)
         return value
 
     def is_whole(self, value: sympy.Expr) -> bool:
-        known = all(x.is_Dummy or x in self.vocabulary.indices for x in value.free_symbols)
+        known = all(x.is_Dummy or self._is_index(x) for x in value.free_symbols)
         return known and not value.has(sympy.Function) and is_index(value)
+
+    def _is_index(self, x: sympy.Expr | None) -> bool:
+        return isinstance(x, sympy.Symbol) and self.formula.dialect.is_whole(x.name)
 
     def build_summation(self, node: Node) -> Sized:
         name = node.parts[1]
-        if name.name in (*_COORDINATES, *self.vocabulary.symbols):
+        if name.name in (*COORDINATES, *self.vocabulary.symbols):
             self.fail(name, f"{name} is a parameter of the state. Sum over another letter.")
         return super().build_summation(node)
 
@@ -265,7 +288,7 @@ class StateMeaning(Meaning):
     def limit_variable(self, node: Node) -> sympy.Symbol:
         """An index or a new name gets a symbol of its own, which no case of a proof touches."""
         name = str(node.marks[0])
-        if name in self.bound or self.lookup(name) in (None, *self.vocabulary.indices):
+        if name in self.bound or (found := self.lookup(name)) is None or self._is_index(found):
             return sympy.Dummy(name)
         return self.varied(node)
 
@@ -273,6 +296,8 @@ class StateMeaning(Meaning):
         """In the parameters a, b, the derivative by ξ at fixed ω is ∂(body, ω)/∂(ξ, ω)."""
         parameters, other = self.vocabulary.subject.parameters, _SPECTRAL.get(name.marks[0])
         varied = self.value(name)
+        if self._is_index(varied):
+            return self._by_index(body, name, order)
         if varied.is_Symbol or other is None or len(parameters) != 2:
             return super().derivative(body, name, order)
         (a, b), fixed = parameters, self.lookup(other)
@@ -285,3 +310,13 @@ class StateMeaning(Meaning):
             by_a, by_b = (sympy.Derivative(body, x, evaluate=False) for x in (a, b))
             body = (by_a * fixed.diff(b) - by_b * fixed.diff(a)) / jacobian
         return body
+
+    def _by_index(self, body: sympy.Expr, name: Node, order: int) -> sympy.Expr:
+        """Differentiate a function that is known between the whole numbers too, such as x²."""
+        index, between = self.value(name), sympy.Dummy()
+        of_index = (part for part in body.atoms(sympy.Function, *OPERATIONS) if part.has(index))
+        if not all(isinstance(part, elementary.SMOOTH) for part in of_index):
+            reason = f"{name} is a whole number here, so this has no derivative by {name}."
+            self.fail(name, f"{reason} Take a difference, or declare it: 'for {name} real'.")
+        slope = sympy.Derivative(body.xreplace({index: between}), (between, order), evaluate=False)
+        return self.vocabulary.worked(slope).value.xreplace({between: index})

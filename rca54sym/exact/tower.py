@@ -6,6 +6,7 @@ The relation of each holds only later generators.
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import combinations
 from math import isqrt, prod
 
@@ -13,6 +14,7 @@ import sympy
 from flint import fmpq, fmpz_poly
 
 from rca54sym import limits
+from rca54sym.errors import OutOfReach
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field
 from rca54sym.exact.kinds import Root
@@ -226,4 +228,9 @@ def _primitive_element(
     plain = [sympy.CRootOf(g.poly, g.index) if isinstance(g, sympy.CRootOf) else g for g in numbers]
     if len(plain) == 1:
         return sympy.minimal_polynomial(plain[0], x, polys=True), [1], [[sympy.QQ(1), sympy.QQ(0)]]
-    return sympy.primitive_element(plain, x, ex=True, polys=True)
+    for order in (1, -1):  # sympy's choice of weights can fail, and depends on the order
+        with suppress(sympy.NotInvertible):
+            found = sympy.primitive_element(plain[::order], x, ex=True, polys=True)
+            minimal, weights, written = found
+            return minimal, weights[::order], written[::order]
+    raise OutOfReach("no field was found that holds these algebraic numbers. Use fewer of them.")

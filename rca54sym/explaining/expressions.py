@@ -12,7 +12,7 @@ import sympy
 from rca54sym import symbols
 from rca54sym.checking import values
 from rca54sym.checking.reading import read
-from rca54sym.checking.vocabulary import INDICES, REALS, Vocabulary
+from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.explaining import parameters, quantities, words
 from rca54sym.explaining.quantities import Asked
 from rca54sym.explaining.writing import Section, literal
@@ -23,6 +23,7 @@ from rca54sym.model.observables.steps import PRINTED_ROWS
 from rca54sym.model.quantities import Argument, find
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.record import Draft
+from rca54sym.symbols import INDICES, REALS
 
 _MOST_PARTS = 4
 _OF_W = {"W", "S", "T", "P", "xi", "omega", "chi", "tr", "det", "transpose", "z"}

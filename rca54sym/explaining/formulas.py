@@ -10,19 +10,23 @@ from itertools import islice
 
 import sympy
 
+from rca54sym.checking.claim import Claim
 from rca54sym.checking.matrices.survey import assignments
+from rca54sym.checking.proof import wording
 from rca54sym.checking.proof.findings import Findings, examined
 from rca54sym.checking.proof.proving import Proof
 from rca54sym.checking.proof.routes import routes
+from rca54sym.checking.statement import place
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.explaining import expressions
 from rca54sym.explaining.expressions import clauses, result_of, value_of, value_step
 from rca54sym.explaining.signs import plainly_positive
 from rca54sym.explaining.writing import Section, literal, text_of
-from rca54sym.language.definitions import closed, substituted
+from rca54sym.language.definitions import substituted
 from rca54sym.language.meaning import has_paired_name
 from rca54sym.language.syntax import Formula, Node, branch, leaf
 from rca54sym.record import Draft, Step
+from rca54sym.symbols import FIRST_VALUES
 
 _MOST_CASES = 8
 
@@ -38,20 +42,23 @@ def sections(
     verdict = findings.verdict
     if verdict.status == "undecided":
         return verdict.status, [[Step(f"It is undecided: {verdict.reason}.")]]
+    assert findings.claim
     refuted = verdict.status == "refuted"
-    parts = expressions.parts(formula, vocabulary, summary=refuted)
+    parts = expressions.parts(findings.claim.typed, vocabulary, summary=refuted)
     if refuted:
-        return verdict.status, [*parts, list(_refutation(formula, findings))]
-    return verdict.status, [*parts, list(_proof(formula, vocabulary, findings, alone))]
+        return verdict.status, [*parts, list(_refutation(findings.claim, findings))]
+    return verdict.status, [*parts, list(_proof(findings.claim, vocabulary, findings, alone))]
 
 
 def _proof(
-    formula: Formula, vocabulary: Vocabulary, findings: Findings, alone: bool
+    claim: Claim, vocabulary: Vocabulary, findings: Findings, alone: bool
 ) -> Iterator[Draft | Step]:
-    plain = closed(formula)
-    chain = plain.body.bare
-    for link, relation in enumerate(chain.marks if not has_paired_name(chain) else []):
-        pair = replace(plain, body=Node("chain", [relation], chain.parts[link : link + 2]))
+    chain, domain = claim.chain, claim.domain
+    # The values in these steps are worked out for indices from 0 on, and inside the state's range.
+    is_usual = all(first >= FIRST_VALUES.get(x, 0) for x, first in domain.first_values.items())
+    is_usual = is_usual and not (domain.edges or has_paired_name(chain))
+    for link, relation in enumerate(chain.marks if is_usual else []):
+        pair = replace(claim.formula, body=Node("chain", [relation], chain.parts[link : link + 2]))
         proofs = [proof for proof in findings.proofs if proof.statement.link == link]
         if any(proof.statement.bits for proof in proofs):
             yield from _for_all_bits(pair, vocabulary) if relation == "==" else ()
@@ -60,16 +67,16 @@ def _proof(
             yield from _powers(proofs)
         elif relation != "∝":
             yield from _difference(pair, vocabulary, proofs)
-    verdict = findings.verdict
-    method = verdict.method.rpartition("; ")[0].replace("**", "^")
-    if any(proof.statement.relation != "==" for proof in findings.proofs):
-        method = method.partition(", as ")[0]
-    loci = [locus.replace("**", "^") for locus in verdict.undefined]
+    if domain.edges:
+        edges = ", ".join(f"`{place(edge)}`" for edge in domain.edges)
+        yield Step(f"The state is made anew, and the sides are compared, at {edges}.")
+    loci = [locus.replace("**", "^") for locus in findings.verdict.undefined]
     undefined = " or ".join(f"`{locus}`" if " = " in locus else locus for locus in loci)
     if undefined and alone:
         yield Step(f"A side has no value at {undefined}, so nothing is claimed there.")
-    scope = method if method.startswith(("for ", "in ")) else f"since {method}"
-    yield Step(f"This proves the formula, {scope}.", str(formula))
+    method = wording.method(findings.proofs, with_certificates=False).replace("**", "^")
+    scope = f" {wording.scope(claim)}".rstrip().replace("**", "^")
+    yield Step(f"This proves the formula{scope}, since {method}.", str(claim))
 
 
 def _both_sides(text: str, pair: Formula, vocabulary: Vocabulary) -> Iterator[Draft]:
@@ -156,7 +163,7 @@ def _difference(
     except ValueError:  # the sides have values only within the conditions
         return
     value = result_of(step)
-    if plain := plainly_positive(value, vocabulary.ranges.unit):
+    if plain := plainly_positive(value, proofs[0].statement.domain.box.unit):
         text = (
             "Inside the range, each parameter and one minus it are positive. So no term is "
             "negative in this form of the difference."
@@ -171,26 +178,25 @@ def _difference(
         yield Step(f"For the sign, note that {reason.replace('**', '^')}.")
 
 
-def _refutation(formula: Formula, findings: Findings) -> Iterator[Draft | Step]:
-    verdict, claim, found = findings.verdict, findings.refuted, findings.counterexample
-    assert claim and found
-    plain = closed(formula)
-    chain = plain.body.bare
-    place = [f"{name} = {value}".replace("**", "^") for name, value in verdict.point]
+def _refutation(claim: Claim, findings: Findings) -> Iterator[Draft | Step]:
+    verdict, statement, found = findings.verdict, findings.refuted, findings.counterexample
+    assert statement and found
+    plain, chain = claim.formula, claim.chain
+    point = [f"{name} = {value}".replace("**", "^") for name, value in verdict.point]
     yield Step(
-        f"Try {', '.join(f'`{part}`' for part in place)}." if place else "Compare the sides."
+        f"Try {', '.join(f'`{part}`' for part in point)}." if point else "Compare the sides."
     )
-    settings = [*map(str, plain.definitions), *place]
+    settings = [*map(str, plain.definitions), *point]
     where = f" where {', '.join(settings)}" if settings else ""
     names = "The left side is", "The right side is"
-    for text, side, value in zip(names, chain.parts[claim.link :], (found.left, found.right)):
-        if claim.entry or has_paired_name(chain) or chain.marks[claim.link] == "∝":
-            entry = f" in the entry {claim.entry}" if claim.entry else ""
+    for text, side, value in zip(names, chain.parts[statement.link :], (found.left, found.right)):
+        if statement.entry or has_paired_name(chain) or chain.marks[statement.link] == "∝":
+            entry = f" in the entry {statement.entry}" if statement.entry else ""
             yield Draft(f"{text} `$value`{entry}.", None, {"value": value})
         elif str(side) == text_of(value):
             yield Draft(f"{text} `$value`.", None, {"value": value})
         else:
             yield Draft(text, f"{literal(side)} = $value{literal(where)}", {"value": value})
-    yield Step(f"So `{formula}` is false.")
-    if verdict.repair and verdict.corrected:
-        yield Step(f"To repair it, {verdict.repair.partition('; then')[0]}.", verdict.corrected)
+    yield Step(f"So `{claim}` is false.")
+    if findings.repair:
+        yield Step(f"To repair it, {findings.repair.change}.", verdict.corrected)

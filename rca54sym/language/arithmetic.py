@@ -16,7 +16,7 @@ from typing import NamedTuple, NoReturn
 import sympy
 
 from rca54sym import limits
-from rca54sym.errors import FormulaError, LimitError
+from rca54sym.errors import FormulaError, LimitError, NoValue, Undefined
 from rca54sym.language import notation
 from rca54sym.language.sizes import Sized, read_number, require_power, require_small, sized
 from rca54sym.language.syntax import Formula, Node
@@ -45,12 +45,20 @@ class Turn(NamedTuple):
 
 
 class Need(NamedTuple):
-    """What a formula needs in order to have a value. It binds only where `path` is taken."""
+    """What a formula needs in order to have a value. It binds only where `path` is taken.
+
+    Within sums, it is needed of every term. `over` has each sum's variable, and its two bounds.
+    """
 
     kind: Kind
     expr: sympy.Basic
     path: tuple[Turn, ...] = ()
     typed: str = ""
+    over: tuple[tuple[sympy.Symbol, sympy.Expr, sympy.Expr], ...] = ()
+
+    def holds_symbol(self, x: sympy.Symbol) -> bool:
+        ends = (end for _, *bounds in self.over for end in bounds)
+        return bool(sympy.Tuple(self.expr, *(turn.condition for turn in self.path), *ends).has(x))
 
 
 class Arithmetic:
@@ -68,7 +76,8 @@ class Arithmetic:
     @property
     def divisors(self) -> list[sympy.Expr]:
         """What was divided by, outside all cases."""
-        return [need.expr for need in self.needs if need.kind is Kind.NONZERO and not need.path]
+        everywhere = (need for need in self.needs if not (need.path or need.over))
+        return [need.expr for need in everywhere if need.kind is Kind.NONZERO]
 
     def need(self, kind: Kind, expr: sympy.Basic, node: Node | None = None) -> None:
         """Note what the part that is being built needs in order to have a value."""
@@ -81,6 +90,11 @@ class Arithmetic:
         """Raise an error that points at a node."""
         raise FormulaError(reason, self.formula.text, node.position)
 
+    def lacks_value(self, node: Node, reason: str) -> NoReturn:
+        """Raise the error for a part with no value. Outside all cases, the whole has none."""
+        in_a_case = any(turn.condition != sympy.S(turn.holds) for turn in self.path)
+        raise (FormulaError if in_a_case else NoValue)(reason, self.formula.text, node.position)
+
     @contextmanager
     def blaming(self, node: Node) -> Iterator[None]:
         """Let an error about a bad value point at a node."""
@@ -88,6 +102,8 @@ class Arithmetic:
             yield
         except (FormulaError, LimitError):
             raise
+        except Undefined as error:
+            self.lacks_value(node, str(error))
         except ValueError as error:
             self.fail(node, str(error))
 
@@ -106,7 +122,8 @@ class Arithmetic:
             )
         found: Sized = builder(node)
         if found.expr in (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
-            self.fail(node, "this has no finite value: it divides by zero or takes its logarithm.")
+            reason = "this has no finite value: it divides by zero or takes its logarithm."
+            self.lacks_value(node, reason)
         return sized(found.expr) if found.expr.is_Atom else found
 
     def build_number(self, node: Node) -> Sized:
@@ -192,14 +209,14 @@ class Arithmetic:
         degree, bits = require_power(base, exponent)
         if exponent.is_Rational and exponent.p < 0:
             if base.expr == 0:
-                self.fail(node, "this divides by zero. Check the base of the power.")
+                self.lacks_value(node, "this divides by zero. Check the base of the power.")
             self.need(Kind.NONZERO, base.expr)
         return Sized(elementary.power(base.expr, exponent), degree, bits)
 
     def _reciprocal(self, node: Node) -> Sized:
         divisor = self.build(node)
         if divisor.expr == 0:
-            self.fail(node, "this divides by zero. Check the denominator.")
+            self.lacks_value(node, "this divides by zero. Check the denominator.")
         self.need(Kind.NONZERO, divisor.expr, node)
         return divisor._replace(expr=1 / divisor.expr)
 

@@ -12,6 +12,7 @@ from typing import NamedTuple, NoReturn
 from rca54sym import limits
 from rca54sym.errors import FormulaError, LimitError
 from rca54sym.language import notation
+from rca54sym.language.dialect import Dialect
 from rca54sym.language.syntax import Formula, Node, branch, leaf
 
 _COORDINATES = ({"p_l", "p_r"}, {"xi", "omega"})
@@ -29,6 +30,13 @@ class _Definition(NamedTuple):
 def defined_name(definition: Node) -> str:
     """Return the name on the left of a definition."""
     return str(definition.parts[0].bare.marks[0])
+
+
+def defining(head: Node, value: Node, dialect: Dialect, *, insists: bool) -> Node:
+    """Return a part of `where`. It keeps a := that tells a new ρ from a value for our own."""
+    is_ours = head.name in dialect.quantities or head.name.startswith("q_")
+    mark = ":=" if insists and is_ours and not dialect.is_parameter(head.name) else "=="
+    return branch("chain", [mark], [head, value])
 
 
 def declared(definitions: Iterable[Node]) -> tuple[list[str], list[str]]:
@@ -68,7 +76,7 @@ def bound_by(node: Node) -> tuple[str, int]:
     if node.kind in ("summation", "limit"):
         return node.parts[1].name, 2
     if node.kind == "root_sum" or (node.kind == "call" and node.marks[0] in ("CRootOf", "maxroot")):
-        return "x", 2
+        return str(node.marks[1]) if node.marks[1:] else "x", 2  # a second mark renames it
     return "", 0
 
 
@@ -78,12 +86,13 @@ def substituted(node: Node, values: Mapping[str, Node]) -> Node:
         return values.get(node.name, node)
     variable, count = bound_by(node)
     inner = {name: value for name, value in values.items() if name != variable}
-    if variable and inner and node.kind in ("summation", "limit"):
-        taken = set().union(*map(names_in, inner.values()))
-        if variable in taken:
-            taken |= names_in(node.parts[0])
-            fresh = next(f"j_{k}" for k in range(len(taken) + 1) if f"j_{k}" not in taken)
-            inner[variable] = leaf("name", fresh, node.position)
+    taken = set().union(*map(names_in, inner.values())) if variable else set()
+    if variable in taken:
+        taken |= {part.name for part in node.walk()}
+        fresh = next(f"j_{k}" for k in range(len(taken) + 1) if f"j_{k}" not in taken)
+        inner[variable] = leaf("name", fresh, node.position)
+        if node.kind not in ("summation", "limit"):
+            node = branch(node.kind, [str(node.marks[0] if node.marks else ""), fresh], node.parts)
     parts = [substituted(part, inner if k < count else values) for k, part in enumerate(node.parts)]
     return node.with_parts(parts) if parts else node
 
@@ -102,7 +111,8 @@ def with_earlier(formula: Formula, earlier: list[Node]) -> Formula:
     for name in pending:
         for giver in (givers.pop(key, None) for key in (name, *(notation.halves(name) or ()))):
             if giver is not None and id(giver) not in needed:
-                needed[id(giver)] = branch("chain", ["=="], list(map(_at_start, giver.parts)))
+                head, value = map(_at_start, giver.parts)
+                needed[id(giver)] = defining(head, value, formula.dialect, insists=True)
                 pending += sorted(_names_used(replace(formula, body=giver, definitions=[])))
     return replace(formula, definitions=[*formula.definitions, *needed.values()])
 

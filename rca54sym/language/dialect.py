@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 
 from lark import Token
 
 from rca54sym.errors import FormulaError
-from rca54sym.language.notation import LETTERS, WORDS, is_notation
+from rca54sym.language.notation import COORDINATES, LETTERS, WORDS, is_notation
+from rca54sym.symbols import FIRST_VALUES, VARIABLES
 
 _MAKES_NAMES = re.compile(r"where|:=|sum|lim|∑", re.IGNORECASE)
 _HINTS = {
@@ -25,9 +26,10 @@ class Dialect:
     """The names that a formula may use. With `names` None, any word is a symbol of the user's.
 
     A name in `names` wins over the fixed notation, such as S or W_0. `symbols` are those of the
-    names that are the state's or the user's own, and `defined` those that have a definition.
-    `quantities` are the names and functions whose value depends on the state. In a `manuscript`,
-    forms that TeX would set differently from how we read them are refused.
+    names that are the state's `parameters` or the user's own, and `defined` those that have a
+    definition. `quantities` are the names and functions whose value depends on the state. In a
+    `manuscript`, forms that TeX would set differently from how we read them are refused. `sorts`
+    has "real" or "integer" for each variable that the formula declares.
     """
 
     names: Collection[str] | None
@@ -36,6 +38,31 @@ class Dialect:
     symbols: Collection[str] = ()
     quantities: Collection[str] = ()
     defined: Collection[str] = ()
+    parameters: Collection[str] = ()
+    sorts: Mapping[str, str] = field(default_factory=dict)
+
+    def is_whole(self, name: str) -> bool:
+        """Return whether a name is that of a variable which runs over whole numbers."""
+        if name in self.sorts:
+            return self.sorts[name] == "integer"
+        return name in FIRST_VALUES and name not in self.symbols
+
+    def is_parameter(self, name: str) -> bool:
+        """Return whether a name is that of a parameter of the state."""
+        return name in self.parameters or (name in COORDINATES and name in self.quantities)
+
+    def with_variables(self, sorts: Mapping[str, str]) -> Dialect:
+        """Return the dialect with the variables that a formula declares. They win over ours."""
+        if self.names is None or not sorts:
+            return self
+        own = [name for name in sorts if name not in VARIABLES and name not in self.symbols]
+        return replace(
+            self,
+            names=dict.fromkeys([*self.names, *own]),
+            functions=dict.fromkeys(name for name in self.functions if name not in own),
+            symbols=(*self.symbols, *own),
+            sorts=dict(sorts),
+        )
 
     def declares(self, name: str) -> bool:
         """Return whether this is one of the names or functions."""

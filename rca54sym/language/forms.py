@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from rca54sym.language import notation
 from rca54sym.language.calculus import Calculus
-from rca54sym.language.definitions import names_in
+from rca54sym.language.definitions import defining, names_in
 from rca54sym.language.dialect import Dialect
 from rca54sym.language.syntax import Node, branch, leaf
 
@@ -29,7 +29,9 @@ def tidied(trees: list[Node], text: str, dialect: Dialect) -> list[Node]:
     clauses = [forms.where(node) if node.kind == "definitions" else node for node in clauses]
     trees = [forms.body(body), *clauses]
     for tree in trees:
-        forms.refuse_leftovers(tree)
+        pieces = [side for part in tree.parts for side in part.parts]  # `where` may keep its :=
+        for piece in pieces if tree.kind == "definitions" else [tree]:
+            forms.refuse_leftovers(piece)
     return trees
 
 
@@ -76,13 +78,11 @@ class _Forms:
     def where(self, clause: Node) -> Node:
         """Return the definitions after 'where', each as one name, =, and a value."""
         found = []
-        for listed in clause.parts:
-            for node in listed.parts if listed.kind == "both" else [listed]:
-                if node.kind != "chain" or not set(map(str, node.marks)) <= {"==", ":="}:
-                    self.fail(node, "'where' must be followed by definitions such as a = 1 - p_l.")
-                for head in node.parts[:-1]:
-                    self.check_head(head)
-                    found.append(branch("chain", ["=="], [head.bare, node.parts[-1]]))
+        for node in clause.parts:
+            for head in node.parts[:-1]:
+                self.check_head(head)
+                insists = ":=" in node.marks
+                found.append(defining(head.bare, node.parts[-1], self.dialect, insists=insists))
         return clause.with_parts(found)
 
     def check_head(self, head: Node) -> None:

@@ -7,15 +7,15 @@ derivatives are built as they stand; `symbolic/sums` works them out.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import sympy
 
 from rca54sym import limits, symbols
-from rca54sym.errors import FormulaError
+from rca54sym.errors import FormulaError, NoValue
 from rca54sym.language import notation
-from rca54sym.language.arithmetic import CONSTANTS, INFINITIES, Arithmetic, Kind, Turn
-from rca54sym.language.definitions import closed
+from rca54sym.language.arithmetic import CONSTANTS, INFINITIES, Arithmetic, Kind, Need, Turn
+from rca54sym.language.definitions import bound_by, closed
 from rca54sym.language.dialect import Dialect
 from rca54sym.language.parser import parse
 from rca54sym.language.sizes import Sized, sized
@@ -39,6 +39,7 @@ _FUNCTIONS = {  # each with its number of arguments, or None for any
 _ROOTS = ("CRootOf", "maxroot", "PolyRoot")
 FUNCTION_NAMES = (*_FUNCTIONS, "sqrt", "Piecewise", "Eq", *_ROOTS, "RecurrenceTerm")
 _X = symbols.x
+_LISTED_TERMS = 12
 
 
 def read_expression(text: str, names: Mapping[str, sympy.Expr] | None = None) -> sympy.Expr:
@@ -133,16 +134,37 @@ class Meaning(Arithmetic):
             condition = self.condition(test)
             passed = self.path
             self.path = (*passed, Turn(condition, True))
-            values.append(sized(sympy.oo) if _is_infinity(value) else self.build(value))
+            is_passed_over = condition is sympy.false or sympy.true in conditions
+            values.append(self._case(value, is_passed_over=is_passed_over))
             conditions.append(condition)
             self.path = (*passed, Turn(condition, False))
         if sympy.true not in conditions:
             self.need(Kind.TRUE, sympy.false)
         self.path = outer
         if all(condition is sympy.false for condition in conditions):
-            self.fail(cases[0].parts[1], "none of these cases applies. Add one for 'otherwise'.")
+            reason = "none of these cases applies. Add one for 'otherwise'."
+            self.lacks_value(cases[0].parts[1], reason)
         expr = elementary.cases(zip((value.expr for value in values), conditions))
         return Sized(expr, max(v.degree for v in values), max(v.bits for v in values))
+
+    def _case(self, value: Node, *, is_passed_over: bool) -> Sized:
+        """Return the value of one case. One that is never taken is read, but need not have one."""
+        if _is_infinity(value):
+            return sized(sympy.oo)
+        if not is_passed_over:
+            return self.build(value)
+        path, known, self.path = self.path, len(self.needs), ()
+        with suppress(NoValue):
+            self.build(value)
+        self.path, self.needs = path, self.needs[:known]
+        return sized(sympy.S.Zero)
+
+    def stated(self, node: Node) -> sympy.Basic:
+        """Return what stands after `for`. A name alone says nothing, as in "for all m"."""
+        if node.name and node.name != "True":
+            self.value(node)
+            return sympy.true
+        return self.condition(node)
 
     def condition(self, node: Node) -> sympy.Basic:
         """Return a node as a sympy condition."""
@@ -178,19 +200,17 @@ class Meaning(Arithmetic):
     # Sums, limits and derivatives
 
     @contextmanager
-    def binding(self, name: str, variable: sympy.Symbol) -> Iterator[None]:
-        """Let a name stand for a variable. What the body needs of it is not needed outside."""
-        outer, known = self.bound, len(self.needs)
+    def binding(self, name: str, variable: sympy.Symbol) -> Iterator[list[Need]]:
+        """Let a name stand for a variable. The list gets what the body needs of that variable."""
+        outer, known, inner = self.bound, len(self.needs), list[Need]()
         self.bound = {**outer, name: variable}
         try:
-            yield
+            yield inner
         finally:
             self.bound = outer
-        self.needs[known:] = [
-            need
-            for need in self.needs[known:]
-            if not sympy.Tuple(need.expr, *(turn.condition for turn in need.path)).has(variable)
-        ]
+        needs = [part for need in self.needs[known:] for part in _by_factors(need, variable)]
+        self.needs[known:] = [need for need in needs if not need.holds_symbol(variable)]
+        inner += [need for need in needs if need.holds_symbol(variable)]
 
     def varied(self, node: Node) -> sympy.Symbol:
         """Return the symbol that a limit or a derivative varies."""
@@ -225,9 +245,12 @@ class Meaning(Arithmetic):
         index, outer = sympy.Dummy(str(name.marks[0])), self.path
         if not (first.is_infinite or last.is_infinite):
             self.path = (*outer, Turn(elementary.related(first, "<=", last), True))
-        with self.binding(index.name, index):
+        with self.binding(index.name, index) as needs:
             body = self.value(term)
         self.path = outer
+        for need in needs:
+            if not (need.kind is Kind.FINITE and body.has(need.expr)):  # else the sum needs it
+                self.needs += _of_each_term(need, index, first, last)
         return self._operation(unevaluated_sum(body, (index, first, last)))
 
     def is_whole(self, value: sympy.Expr) -> bool:
@@ -258,16 +281,17 @@ class Meaning(Arithmetic):
 
     # Roots of polynomials, and recurrences
 
-    def _in_x(self, node: Node) -> sympy.Expr:
-        """Return the value of a node in which x is the variable of a polynomial."""
-        with self.binding("x", _X):
+    def _in_x(self, node: Node, name: str, x: sympy.Symbol) -> sympy.Expr:
+        """Return the value of a node in which `name` is the variable x of a polynomial."""
+        with self.binding(name, x):
             return self.value(node)
 
-    def _polynomial(self, node: Node) -> sympy.Poly:
-        expr = self._in_x(node)
-        if not expr.has(_X) or not expr.is_polynomial(_X):
+    def _polynomial(self, node: Node, name: str) -> sympy.Poly:
+        x = _X if name == _X.name else sympy.Dummy(name)
+        expr = self._in_x(node, name, x)
+        if not expr.has(x) or not expr.is_polynomial(x):
             self.fail(node, "a polynomial in x is needed here.")
-        return self._with_roots(node, expr, _X)
+        return self._with_roots(node, expr, x)
 
     def _with_roots(
         self, node: Node, terms: sympy.Expr | list[sympy.Expr], x: sympy.Symbol
@@ -288,8 +312,10 @@ class Meaning(Arithmetic):
         equation = node.parts[0].bare
         if equation.kind != "chain" or equation.marks != ["=="] or str(equation.parts[1]) != "0":
             self.fail(node, "a sum over roots is written as one over f(x) = 0.")
-        f = self._polynomial(equation.parts[0])
-        return sized(RootSum(f.as_expr(), sympy.Lambda(_X, self._in_x(node.parts[1])), _X))
+        name, _ = bound_by(node)
+        f = self._polynomial(equation.parts[0], name)
+        summand = sympy.Lambda(f.gen, self._in_x(node.parts[1], name, f.gen))
+        return sized(RootSum(f.as_expr(), summand, f.gen))
 
     def _recurrence_term(self, node: Node) -> sympy.Expr:
         index, *lists = self.arguments(node, 3)
@@ -303,10 +329,11 @@ class Meaning(Arithmetic):
 
     def _algebraic(self, node: Node, name: str) -> sympy.Expr:
         if name == "maxroot":
-            return PolyRoot(0, *self._polynomial(self.arguments(node, 1)[0]).all_coeffs())
+            f = self._polynomial(self.arguments(node, 1)[0], bound_by(node)[0])
+            return PolyRoot(0, *f.all_coeffs())
         if name == "CRootOf":
             polynomial, number = self.arguments(node, 2)
-            f, index = self._polynomial(polynomial), self.value(number)
+            f, index = self._polynomial(polynomial, bound_by(node)[0]), self.value(number)
         else:
             index, *coefficients = map(self.value, self.arguments(node))
             f = self._with_roots(node, coefficients or [sympy.S.Zero], sympy.Dummy())
@@ -318,6 +345,26 @@ class Meaning(Arithmetic):
         if not all(c.is_Rational for c in f.all_coeffs()):
             self.fail(node, "CRootOf needs rational coefficients. Use maxroot or PolyRoot.")
         return sympy.CRootOf(f, int(index))
+
+
+def _by_factors(need: Need, variable: sympy.Symbol) -> list[Need]:
+    """Take a divisor such as z^j (j + 1) apart, into z and j + 1."""
+    if need.kind is not Kind.NONZERO or not need.expr.has(variable):
+        return [need]
+    bases = (factor.as_base_exp()[0] for factor in sympy.Mul.make_args(need.expr))
+    return [need._replace(expr=x, typed="") for x in bases if not (x.is_Rational or x is sympy.E)]
+
+
+def _of_each_term(need: Need, j: sympy.Symbol, first: sympy.Expr, last: sympy.Expr) -> list[Need]:
+    """Return what a sum needs of its terms. For a short sum, that is a list of plain needs."""
+    if need.over or not (first.is_Integer and last.is_Integer and last - first < _LISTED_TERMS):
+        return [need._replace(over=((j, first, last), *need.over))]
+    found = []
+    for value in ({j: sympy.Integer(k)} for k in range(first, last + 1)):
+        path = [Turn(elementary.substituted(test, value), holds) for test, holds in need.path]
+        if not any(turn.condition == sympy.S(not turn.holds) for turn in path):
+            found.append(Need(need.kind, elementary.substituted(need.expr, value), tuple(path)))
+    return [need for need in found if need.expr is not sympy.true]
 
 
 def _is_infinity(node: Node) -> bool:

@@ -8,6 +8,9 @@ STACKS = ("Wvec", "Wvec'", "Avec", "Avec'")
 MATRICES = ("S", "T", "P", "P_L", "P_R", "Tcal", *BRAS, *KETS, *STACKS)
 """The paper's matrices and vectors. |l> is <l| transposed, and Wvec is W_0 stacked on W_1."""
 
+COORDINATES = ("p_l", "p_r", "xi", "omega")
+"""The parameters of the paper's state."""
+
 LETTERS = ("W", "W'", "A", "A'")
 WORDS = ("q", "p", "p'")
 MATRIX_FUNCTIONS = ("tr", "det", "transpose", "inverse")

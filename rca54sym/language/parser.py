@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from importlib.resources import files
+from itertools import filterfalse
 from typing import Any
 
 from lark import Lark, Token, UnexpectedToken
@@ -10,10 +11,10 @@ from lark.lexer import Lexer
 
 from rca54sym import limits
 from rca54sym.errors import FormulaError
-from rca54sym.language import definitions, forms
+from rca54sym.language import clauses, definitions, forms
 from rca54sym.language.dialect import Dialect
 from rca54sym.language.lexing.lexer import tokenize
-from rca54sym.language.lexing.names import defined_in
+from rca54sym.language.lexing.names import declared_in, defined_in
 from rca54sym.language.lexing.spelling import respell
 from rca54sym.language.syntax import Formula, Node
 
@@ -33,19 +34,72 @@ def parse(text: str, dialect: Dialect, defined: Mapping[str, Node] | None = None
     earlier = list((defined or {}).values())
     spelled = respell(text)
     full = dialect.extended(*definitions.declared(earlier)).extended(*defined_in(spelled[0]))
-    tokens = tokenize(text, spelled, full)
+    own = [name for name in declared_in(spelled[0]) if not dialect.is_parameter(name)]
+    tokens = tokenize(text, spelled, full.with_variables(dict.fromkeys(own, "real")))
     if not tokens:
         raise FormulaError("the formula is empty. Type one, such as 'C(0) = rho (1 - rho)'.")
     try:
         tree = _parser().parse(tokens)
     except UnexpectedToken as error:
         raise _syntax_error(text, tokens, error.token, full) from None
-    body, *clauses = forms.tidied(tree, text, full)
-    formula = Formula(text, dialect, body, [], [])
-    for clause in clauses:
-        listed = formula.conditions if clause.kind == "conditions" else formula.definitions
-        listed += clause.parts
-    return definitions.with_earlier(formula, earlier)
+    return definitions.with_earlier(_formula(tree, text, full), earlier)
+
+
+def _formula(trees: list[Node], text: str, dialect: Dialect) -> Formula:
+    """Sort what follows `for` and `where` into declarations, conditions and definitions."""
+    body, *typed = trees
+    likelier: list[Node] = []
+    other: list[Node] = []
+    given: list[Node] = []
+    for clause in typed:
+        first, second = clauses.written_out(clause.parts, text, dialect)
+        if clause.kind == "definitions":
+            given += filter(clauses.is_definition, clauses.items(first))
+            first, second = (
+                list(filterfalse(clauses.is_definition, clauses.items(nodes)))
+                for nodes in (first, second)
+            )
+        likelier += first
+        other += second
+    dialect = dialect.with_variables(_sorts(likelier, text, dialect))
+    lists = [Node("conditions", [], _undeclared(nodes)) for nodes in (likelier, other)]
+    if list(map(id, likelier)) == list(map(id, other)):
+        del lists[1]
+    body, where, *readings = forms.tidied(
+        [body, Node("definitions", [], given), *lists], text, dialect
+    )
+    formula = Formula(text, dialect, body, readings[0].parts, where.parts)
+    if str(readings[0]) != str(readings[-1]):
+        formula.other_conditions = readings[-1].parts
+    return formula
+
+
+def _sorts(conditions: list[Node], text: str, dialect: Dialect) -> dict[str, str]:
+    """Return "real" or "integer" for each name that is declared. A parameter is real anyway."""
+    sorts: dict[str, str] = {}
+    for node in clauses.items(conditions):
+        if node.kind != "declaration":
+            continue
+        name, sort = node.parts[0].name, str(node.marks[0])
+        if not name or name in dialect.defined:
+            reason = f"only a variable can be declared {sort}, as in 'for a {sort}'."
+            raise FormulaError(reason, text, node.position)
+        if not dialect.is_parameter(name):
+            sorts[name] = sort if sorts.get(name, sort) == sort else "integer"
+        elif sort != "real":
+            reason = f"{name} is a parameter of the state. Give its values, as in '{name} = 1'."
+            raise FormulaError(reason, text, node.position)
+    return sorts
+
+
+def _undeclared(conditions: list[Node]) -> list[Node]:
+    """Return the conditions without the declarations among them."""
+    kept = []
+    for condition in conditions:
+        parts = clauses.items([condition])
+        others = [part for part in parts if part.kind != "declaration"]
+        kept += [condition] if len(others) == len(parts) else others
+    return kept
 
 
 def _syntax_error(text: str, tokens: list[Token], token: Token, dialect: Dialect) -> FormulaError:

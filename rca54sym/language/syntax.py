@@ -23,6 +23,7 @@ Arithmetic and relations:
     chain       == != < <= > >= ∝ the sides                   a = b <= c, a propto b
     congruence                    left, right, modulus        t even; in conditions only
     both, either                  conditions                  a and b, a or b
+    declaration real, integer     a name                      j integer; after `for` only
 
 Sums, limits and derivatives. The variable is a `name`, and infinity is the name `oo`. A sum or
 limit binds its variable, which may be any name. A sum over a bit runs from 0 to 1.
@@ -69,6 +70,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from importlib import import_module
+from itertools import pairwise
 
 import sympy
 from lark import Token
@@ -158,20 +160,45 @@ def branch(kind: str, marks: Iterable[str], parts: list[Node]) -> Node:
 
 @dataclass
 class Formula:
-    """A chain of relations or an expression, with its `for` conditions and `where` definitions."""
+    """A chain of relations or an expression, with its `for` conditions and `where` definitions.
+
+    The variables that it declares are in `dialect.sorts`. If a comma between its conditions has
+    two readings, `other_conditions` holds the less likely one.
+    """
 
     text: str
     dialect: Dialect
     body: Node
     conditions: list[Node]
     definitions: list[Node]
+    other_conditions: list[Node] | None = None
 
     def __str__(self) -> str:
         text = str(self.body)
-        for word, nodes in (("for", self.conditions), ("where", self.definitions)):
-            if nodes:
-                text += f" {word} {_listed(nodes)}"
+        stated = [f"{_name(name)} {sort}" for name, sort in self.dialect.sorts.items()]
+        if self.conditions:
+            stated.append(conditions_in_words(self.conditions))
+        if stated:
+            text += f" for {', '.join(stated)}"
+        if self.definitions:
+            text += f" where {_listed(self.definitions)}"
         return text
+
+
+def continues(first: Node, second: Node) -> bool:
+    """Whether two conditions side by side look like one, as 0 < a and b < 1 do."""
+    if not (first.kind == second.kind == "chain" and first.parts[-1].name and second.parts[0].name):
+        return False
+    marks = set(map(str, [*first.marks, *second.marks]))
+    return marks <= {"<", "<="} or marks <= {">", ">="}
+
+
+def conditions_in_words(conditions: list[Node]) -> str:
+    """Return conditions with commas between them, or `and` where a comma would make a list."""
+    text = str(conditions[0])
+    for before, condition in pairwise(conditions):
+        text += f" and {condition}" if continues(before, condition) else f", {condition}"
+    return text
 
 
 def _show(node: Node) -> str:
@@ -212,6 +239,8 @@ def _show(node: Node) -> str:
     if kind in ("both", "either"):
         word = " and " if kind == "both" else " or "
         return word.join(_wrapped(part, _RELATION) for part in parts)
+    if kind == "declaration":
+        return f"{parts[0]} {marks[0]}"
     if kind == "definition":
         return f"{parts[0]} := {parts[1]}"
     if kind == "derivative" and str(parts[2]) == "1":

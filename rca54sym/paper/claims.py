@@ -4,16 +4,16 @@ A claim is a function of the `Setting`. It requires each step of its argument, t
 returns what it has shown.
 """
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple
 
 import sympy
 
-from rca54sym.checking.proof.findings import examined
+from rca54sym.checking.domain import Sort
+from rca54sym.checking.proof import gaps, wording
+from rca54sym.checking.proof.findings import Findings, examined
 from rca54sym.checking.reading import read
-from rca54sym.checking.verdict import Verdict
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Element, as_fmpq
 from rca54sym.exact.polynomial import Scalar
@@ -198,9 +198,9 @@ def require_positive(functions: Iterable[Scalar], what: str) -> None:
             require(as_fmpq(function) > 0, f"{what} is not positive")
 
 
-def _verdict(setting: Setting, text: str) -> Verdict:
-    """Return what `check` says of a formula, its second opinion included."""
-    return examined(read(text), setting.vocabulary).verdict
+def _findings(setting: Setting, text: str) -> Findings:
+    """Return what `check` finds for a formula, its second opinion included."""
+    return examined(read(text), setting.vocabulary)
 
 
 def printed_formula(setting: Setting, text: str) -> Outcome:
@@ -208,12 +208,16 @@ def printed_formula(setting: Setting, text: str) -> Outcome:
 
     A wrong sign or factor could as well be ours, so those fail.
     """
-    verdict = _verdict(setting, text)
-    if verdict.status == "proved":
-        method = re.sub(r"^for | and all p_l, p_r", "", verdict.method)  # the claim has its scope
-        return proved(method, _undefined(setting, verdict))
+    findings = _findings(setting, text)
+    verdict = findings.verdict
+    if findings.claim and findings.proofs:
+        indices = ", ".join(
+            str(x) or f"{x.symbol} integer" for x in findings.claim.domain.of_sort(Sort.WHOLE)
+        )
+        method = ": ".join(filter(None, [indices, wording.method(findings.proofs)]))
+        return proved(f"{method}; {findings.opinion}", _undefined(setting, findings))
     repair, corrected, found = verdict.repair, verdict.corrected, verdict.counterexample
-    if not (repair and repair.startswith("put ") and corrected and found):
+    if not (findings.repair and findings.repair.is_a_shift and repair and corrected and found):
         method = f"{verdict.status}: {verdict.reason or repair or 'no correction was found'}"
         return Outcome("failed", method, printed=verdict.read_as, counterexample=found)
 
@@ -223,17 +227,17 @@ def printed_formula(setting: Setting, text: str) -> Outcome:
     tell("The paper prints `$printed`, which is false.", printed=verdict.read_as)
     tell("At `$place` its right side is", f"{right} = $right where $place", **for_place)
     tell("But its left side is", f"{left} = $left where $place", **for_place)
-    tell(f"To repair it, {repair.partition(';')[0]}.")
+    tell(f"To repair it, {findings.repair.change}.")
     outcome = erratum(repair.removesuffix(f": {corrected}"), verdict.read_as, corrected, found)
     if any(name not in ("m", "n", "t") for name, _ in verdict.point):  # it has parameters
-        return outcome.excluding(_undefined(setting, _verdict(setting, corrected)))
+        return outcome.excluding(_undefined(setting, _findings(setting, corrected)))
     return outcome
 
 
-def _undefined(setting: Setting, verdict: Verdict) -> list[str]:
+def _undefined(setting: Setting, findings: Findings) -> list[str]:
     """Return where a side has no value, with sides and corners of the square by name."""
     loci = []
-    for locus in verdict.undefined:
+    for locus in gaps.listed(findings.proofs, closed=True):
         try:
             divisor = exact(locus.removesuffix(" = 0"), "a divisor", {"p_l": p_l, "p_r": p_r})
             rational = divisor.free_symbols <= {p_l, p_r}

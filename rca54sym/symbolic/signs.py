@@ -23,6 +23,12 @@ from rca54sym.symbolic.sums import Ranges
 UNKNOWN = Sign(None)
 
 
+def sign_of(expr: sympy.Expr, ranges: Ranges, indices: Sequence[sympy.Symbol] = ()) -> Sign:
+    """Return the sign of an expression within the ranges, as the indices run over 0, 1, 2, …"""
+    field = field_of([expr])
+    return Signs(field, ranges, indices).of(field(expr))
+
+
 def product(a: Sign, b: Sign) -> Sign:
     """Return the sign of a product."""
     value = None if a.value is None or b.value is None else a.value * b.value
@@ -126,8 +132,7 @@ class Signs:
             return None
         if not isinstance(generator, sympy.exp):
             return 2 * u - 1
-        field = field_of([argument])
-        sign = Signs(field, self.ranges, self.indices).of(field(argument))
+        sign = sign_of(argument, self.ranges, self.indices)
         if sign.value and sign.strict:
             return u if sign.value < 0 else 1 / u
         return u / (1 - u)
@@ -147,7 +152,10 @@ class Signs:
             known = (g for g, u in names.items() if g.is_Symbol and u in point)
             points.append({g: sympy.sympify(charts[g]).xreplace(point) for g in known})
         changed = [f"{g} = {chart}" for g, chart in charts.items() if chart != g]
-        steps = (f"{', '.join(changed)}, where each u lies between 0 and 1", *found.certificate)
+        steps = (
+            f"we may put {', '.join(changed)}, with each u between 0 and 1",
+            *found.certificate,
+        )
         steps = tuple(step.replace("_u_", "u_") for step in steps)
         # A cosine reaches the ends of its range, where only continuity is left.
         closed = any(isinstance(g, sympy.cos | sympy.sin) for g in generators)
@@ -201,7 +209,7 @@ def _of_number(number: sympy.Expr) -> Sign:
         value = numerics.sign(number)
     except Undefined:
         return UNKNOWN
-    return Sign(value, bool(value), (), ("the sign of a number, by interval arithmetic",))
+    return Sign(value, bool(value), (), ("interval arithmetic gives the sign of a number",))
 
 
 def _composed(f: MPoly, values: list[Scalar]) -> Scalar:

@@ -143,7 +143,7 @@ def test_the_verdict_says_where_a_side_is_undefined():
         == 1
     )
     shifted = check("C(2m - 2) = corr(0, 2m - 2) - rho^2")
-    assert "m >= 1" in shifted.method and shifted.undefined == ("2*m - 2 < 0",)
+    assert shifted.domain.startswith("m >= 0") and shifted.undefined == ("2*m - 2 < 0",)
 
 
 @pytest.mark.parametrize(

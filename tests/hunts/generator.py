@@ -61,7 +61,8 @@ LEAVES = {
     """),
     "P": patterns("""
         @U @D 1/3 ; p_l @D p_r ; p_l + p_r @D 1 ; -1 < z < 1 ; s @D @N ; 0 <= nu <= pi
-        0 <= @U <= 1
+        0 <= @U <= 1 ; 0 <= p_l, p_r <= 1 ; p_l, p_r @D 1/2 ; 0 <= @U <= 1, p_r = p_l
+        m, n @D @K ; @J >= -@O ; |@J| <= @O ; x real ; @J integer ; -@O <= m, t < @K
         rho @D 1/2 ; p_l^2 = p_r ; (p_l + p_r - p_l p_r)^2 @D 4 p_l p_r ; @B @D @B
     """),
     "R": patterns("@N ; @U ; @U ; @U ; @J ; xi ; rho ; 1 - @U ; p_l - p_r ; lambda ; t_E"),
@@ -221,8 +222,10 @@ class Generator:
         if chance() < 0.2 and " where " not in text:
             clause = self.fill(choose(CLAUSES[:7] if state != "general" else CLAUSES), 0)
             text += f" {clause}"
-        # On an edge of the square, a mean or a limit may be other than inside.
-        inside = state != "edge" and not re.search(r"p_r = 0|p_l = 1$|0 <= p_", text)
+        # On an edge of the square, a mean or a limit may be other than inside. The laws are
+        # also for times from 0 on.
+        inside = state != "edge" and not re.search(r"p_r = 0|p_l = 1$|0 <= p_|p_r [<>]", text)
+        inside = inside and not re.search(r"real|integer|>= -|\| <=| -\d <= m", text)
         return Draw(text, state, true and inside)
 
     def fill(self, pattern, depth):

@@ -62,8 +62,8 @@ def test_a_slip_of_the_prover_gives_no_verdict_and_is_noticed(text, doubt, here,
 
 
 def test_a_crash_and_an_overrun_are_noticed(here, monkeypatch):
-    draw, statements = Draw("1 = 1", "general", True), findings.statements
-    monkeypatch.setattr(findings, "statements", lambda *given: 1 / 0)
+    draw, parts_of = Draw("1 = 1", "general", True), findings.parts_of
+    monkeypatch.setattr(findings, "parts_of", lambda *given: 1 / 0)
     assert judged(draw, 60)[0] == "crashed"
-    monkeypatch.setattr(findings, "statements", lambda *x: time.sleep(0.1) or statements(*x))
+    monkeypatch.setattr(findings, "parts_of", lambda *x: time.sleep(0.1) or parts_of(*x))
     assert "time limit" in judged(draw, 0.01, late=0.01)[1]

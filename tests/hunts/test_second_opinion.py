@@ -8,12 +8,14 @@ import oracle
 import pytest
 import sympy
 
-from rca54sym import Equilibrium, TimeState, soliton_gas
+from rca54sym import Equilibrium, TimeState, p_l, p_r, soliton_gas
 from rca54sym.checking.audit import confirmation, second_opinion, spacetime
 from rca54sym.checking.audit.numbers.arithmetic import upper_size, working
 from rca54sym.checking.audit.observables import ROUTES
 from rca54sym.checking.audit.places import PaperPlace
+from rca54sym.checking.claim import readings
 from rca54sym.checking.reading import read
+from rca54sym.checking.vocabulary import vocabulary_of
 from rca54sym.model.quantities import QUANTITIES, Argument, Quantity
 from rca54sym.model.subject import Subject
 from rca54sym.printing.languages import to_language
@@ -21,10 +23,13 @@ from rca54sym.printing.languages import to_language
 RECURRENCE = "-(p_l + p_r - p_l p_r) C(2m-2) - p_l p_r C(2m-4)"
 
 
+def claim(text, state=None):
+    vocabulary = vocabulary_of(state)
+    return readings(read(text, symbols=vocabulary.symbols), vocabulary)[0]
+
+
 def opinion(text, state=None):
-    subject = Subject.of(state)
-    own = [] if isinstance(subject.state, Equilibrium) else map(str, subject.parameters)
-    return second_opinion(read(text, symbols=list(own)), subject)
+    return second_opinion(claim(text, state))
 
 
 @pytest.mark.parametrize(
@@ -151,15 +156,15 @@ def test_a_formula_that_is_defined_nowhere_is_doubted(text):
 
 def test_symbols_go_over_their_whole_range():
     a, b = sympy.symbols("a b")
-    assert second_opinion(read(sympy.Eq(abs(a), a)), Subject.of(None)).disagrees
+    assert opinion(sympy.Eq(abs(a), a)).disagrees
     state = Equilibrium(p_l=a, p_r=sympy.exp(-b))
     assert opinion("a^2 < a", state).points and opinion("b^2 < b", state).disagrees
 
 
 def test_hints_lead_to_a_narrow_condition():
     def hinted(text):
-        hint = {"p_l": sympy.sqrt(2) / 2, "p_r": sympy.S.Half}
-        return second_opinion(read(text), Subject.of(None), [hint])
+        hint = {p_l: sympy.sqrt(2) / 2, p_r: sympy.S.Half}
+        return second_opinion(claim(text), [hint])
 
     assert hinted("p_l^(2m) = p_r^m for p_l^2 = p_r").points > 3
     assert "m = 2" in hinted("p_l^(2m) = p_r^(m^2) + (m - 1) m for p_l^2 = p_r").doubt
@@ -167,8 +172,8 @@ def test_hints_lead_to_a_narrow_condition():
 
 def test_a_counterexample_is_confirmed_only_if_it_is_one():
     def confirm(text, sides=(), **point):
-        point = {name: sympy.S(value) for name, value in point.items()}
-        return confirmation(read(text), Subject.of(None), point, sides=sympy.S(sides))
+        point = {sympy.Symbol(name): sympy.S(value) for name, value in point.items()}
+        return confirmation(claim(text), point, sides=sympy.S(sides))
 
     wrong, point = "q_{01} = p_r/(1 + p_l + p_r)", {"p_l": "1/2", "p_r": "1/3"}
     assert confirm(wrong, ("3/11", "2/11"), **point).points == 1

@@ -37,6 +37,7 @@ from rca54sym.checking.audit.numbers.matrices import (
 from rca54sym.checking.audit.numbers.polynomials import Polynomial
 from rca54sym.checking.audit.places import Repeat
 from rca54sym.errors import OutOfReach, Undefined
+from rca54sym.language.definitions import bound_by
 from rca54sym.language.notation import MATRIX_FUNCTIONS, halves
 from rca54sym.language.syntax import Node
 from rca54sym.model.quantities import Argument, Quantity, find
@@ -160,7 +161,7 @@ class Evaluator(Names):
         if name == "Piecewise":
             return self._on_cases(node.parts[0])
         if name in ("CRootOf", "maxroot", "PolyRoot", "RecurrenceTerm"):
-            return self._algebraic(name, nodes)
+            return self._algebraic(name, nodes, bound_by(node)[0])
         if name in MATRIX_FUNCTIONS:
             matrix = as_matrix(self.value(nodes[0]))
             if name in ("transpose", "inverse"):
@@ -168,6 +169,9 @@ class Evaluator(Names):
             return matrix.trace() if name == "tr" else matrix.determinant()
         if name in ("f", "f'"):
             return observables.conditional(self.place, self._bits(nodes), int(name == "f"))
+        if name == "delta":
+            left, right = map(self.number, nodes)
+            return Fraction(settled(related(left, "==", right)))
         if name in functions.FUNCTIONS:
             return functions.FUNCTIONS[name](*map(self.number, nodes))
         quantity = find(name, len(nodes))
@@ -178,22 +182,25 @@ class Evaluator(Names):
 
     # Roots of polynomials
 
-    def _polynomial(self, node: Node) -> list[Number]:
-        found: Any = self.binding({"x": Polynomial([ONE, ZERO])}).value(node)
+    def _polynomial(self, node: Node, x: str) -> list[Number]:
+        found: Any = self.binding({x: Polynomial([ONE, ZERO])}).value(node)
         f = polynomials.coefficients_of(found)
         while len(f) > 1 and f[0] == 0:
             f = f[1:]
         return f
 
     def _on_root_sum(self, node: Node) -> Value:
-        roots = polynomials.roots(self._polynomial(node.parts[0].bare.parts[0]))
-        return total([self.binding({"x": root}).number(node.parts[1]) for root in roots])
+        x, _ = bound_by(node)
+        roots = polynomials.roots(self._polynomial(node.parts[0].bare.parts[0], x))
+        return total([self.binding({x: root}).number(node.parts[1]) for root in roots])
 
-    def _algebraic(self, name: str, nodes: list[Node]) -> Number:
+    def _algebraic(self, name: str, nodes: list[Node], x: str) -> Number:
         if name == "maxroot":
-            return polynomials.falling_root(self._polynomial(nodes[0]), 0)
+            return polynomials.falling_root(self._polynomial(nodes[0], x), 0)
         if name == "CRootOf":
-            return polynomials.rising_root(self._polynomial(nodes[0]), whole(self.number(nodes[1])))
+            return polynomials.rising_root(
+                self._polynomial(nodes[0], x), whole(self.number(nodes[1]))
+            )
         index = whole(self.number(nodes[0]))
         if name == "PolyRoot":
             return polynomials.falling_root([self.number(node) for node in nodes[1:]], index)

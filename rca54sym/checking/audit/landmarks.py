@@ -17,7 +17,7 @@ _CLOSE = Fraction(1, 1009)
 
 
 class Landmarks:
-    """The `names` of a formula, the `symbols` that it declares, and the `integers` in it."""
+    """The `names` of a formula, and the `integers` in it."""
 
     def __init__(self, formula: Formula, setting: Setting) -> None:
         trees = [formula.body, *formula.conditions, *formula.definitions]
@@ -25,11 +25,7 @@ class Landmarks:
         self._conditions = formula.conditions
         self._evaluator = Evaluator(setting, {}, [])
         self._values: dict[str, Fraction | None] = {}
-        self.symbols = formula.dialect.symbols
         self.names = {node.name for node in self._nodes}
-        for node in self._nodes:
-            if node.kind in ("site", "gate"):
-                self.names.update(f"s_{site}" for site in node.parts[node.kind == "gate" :])
         constants = [value for tree in trees for value in self._constants(tree)]
         self.integers = {abs(k) for value in constants for k in value.as_integer_ratio()}
 

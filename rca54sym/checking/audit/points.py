@@ -10,18 +10,16 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import count, islice, product
 
+import sympy
+
 from rca54sym.checking.audit.landmarks import Landmarks
 from rca54sym.checking.audit.numbers.arithmetic import ZERO, Number
-from rca54sym.checking.state_range import ranges_of
-from rca54sym.language.notation import is_bit
-from rca54sym.model.subject import Subject
+from rca54sym.checking.claim import Claim
+from rca54sym.checking.domain import Sort, Variable
 
 Point = dict[str, Number]
 Steps = tuple[int, ...]
-"""For each index, how many values on from 0 it is. A site x goes through 0, 1, −1, 2, −2, …"""
-
-INDICES = "m", "n", "t", "x"
-REALS = "k", "nu", "s", "z"
+"""For each index, how many values on from its first it is: see `Variable.nth`."""
 
 # Sums converge fast at the first place. Λ₂,₃ are complex there, real at the next two, and equal at
 # the last one.
@@ -42,71 +40,79 @@ class Survey:
     """Leads `attempt`, which says whether the formula is defined at a point, through the points."""
 
     def __init__(
-        self, landmarks: Landmarks, subject: Subject, attempt: Callable[[Point], bool]
+        self, claim: Claim, landmarks: Landmarks, attempt: Callable[[Point], bool]
     ) -> None:
-        ranges = ranges_of(subject)
-        self._unit = {x.name for x in ranges.unit}
-        self._positive = {x.name for x in ranges.positive}
-        self._parameters = list(dict.fromkeys([*map(str, subject.parameters), *landmarks.symbols]))
-        names = landmarks.names.difference(self._parameters)
-        self._indices = [name for name in INDICES if name in names]
-        self._bits = sorted(filter(is_bit, names))
+        domain = claim.domain
+        self._indices = domain.of_sort(Sort.WHOLE)
+        self._bits = [bit.symbol.name for bit in domain.of_sort(Sort.BIT)]
+        self._reals = {real.symbol.name: real for real in domain.of_sort(Sort.REAL)}
+        self._parameters = [x.name for x in claim.subject.parameters]
         self._typed, self._attempt = landmarks.integers, attempt
         self._random, self._turns = random.Random(54), count()
+        self._places: dict[int, Point] = {}
         self._kinks = {
             name: values
-            for name in dict.fromkeys([*self._parameters, *REALS])
+            for name in self._reals
             if (values := [x for x in landmarks.near_kinks(name) if self._may_be(name, x)])
         }
 
     def _may_be(self, name: str, value: Fraction) -> bool:
-        if name in self._unit:
-            return 0 < value < 1
-        return value > 0 or name not in self._positive
+        return self._reals[name].holds(sympy.Rational(value))
 
-    def run(self) -> None:
+    def run(self, *, briefly: bool = False) -> None:
         """Try all points, those first that are likeliest to show a slip."""
         zero = (0,) * len(self._indices)
+        if briefly:
+            self._rising_from(zero)
+            return
         first = self._rising_from(zero) or self._far_out() or self._elsewhere()
         if first is None:
             return
         for place in range(1, len(_SHARES)):
             self._attempt(self.point(first, place))
         typed = sorted(number + shift for number in self._typed for shift in (-1, 0, 1))
-        for k, name in enumerate(self._indices):
-            marks = [first[k] + 13, first[k], first[k] + 1, *typed[:12], *typed[-9:]]
+        for k, index in enumerate(self._indices):
+            marks = [first[k] + 13, first[k], first[k] + 1]
+            marks += _steps_to(index, [*typed[:12], *typed[-9:]])
             for mark in dict.fromkeys(marks):
                 steps = [step + self._random.randrange(5) for step in first]
-                steps[k] = abs(mark) * (2 if name == "x" else 1)
+                steps[k] = mark
                 self._attempt(self.point(tuple(steps), next(self._turns) % 2))
-        for name, values in self._kinks.items():
-            for value in values:
-                self._attempt(self.point(first, 0) | {name: value})
-        for name in REALS:
-            if self._may_be(name, ZERO):
-                self._attempt(self.point(first, 0) | {name: ZERO})
+        for name, real in self._reals.items():
+            ends = [_fraction(end.value) for end in (real.low, real.high) if end.closed]
+            for value in (*self._kinks.get(name, ()), *ends, ZERO):
+                if self._may_be(name, value):
+                    self._attempt(self.point(first, 0) | {name: value})
 
     def point(self, steps: Steps, place: int, bits: Steps | None = None) -> Point:
         """Return the point with these indices at a place. Bits that are not given are drawn."""
+        if place not in self._places:
+            self._places[place] = self._place(place)
+        point = dict(self._places[place])
+        for index, step in zip(self._indices, steps):
+            point[index.symbol.name] = _fraction(index.nth(step))
+        point.update(zip(self._bits, map(Fraction, bits or self._drawn_bits())))
+        return point
+
+    def _place(self, place: int) -> Point:
+        """Return values for the real variables, and for all that the state may be made from."""
         point: Point = {}
-        for k, name in enumerate(REALS):
-            point[name] = (3 - 2 * k) * (_share(place + k, k % 2) - Fraction(1, 3))
         for k, name in enumerate(("xi", "omega")):
             point[name] = _share(place, k) / (1 - _share(place, k))
         for k, name in enumerate(self._parameters):
-            share = _share(place + k // 2, k % 2)
-            if name in self._unit:
-                point[name] = share
+            point[name] = _share(place + k // 2, k % 2)
+        others = [name for name in self._reals if name not in self._parameters]
+        for name, real in self._reals.items():
+            if name in self._parameters:
+                k = self._parameters.index(name)
+                point[name] = _within(real, _share(place + k // 2, k % 2))
             else:
-                point[name] = share / (1 - share) if name in self._positive else 3 * share - 1
+                k = others.index(name) + 1
+                point[name] = _within(real, _share(place + k, k % 2))
         if place >= len(_SHARES):
             dice = random.Random(place)
             for name, values in self._kinks.items():
                 point[name] = dice.choice([point[name], *values])
-        for name, step in zip(self._indices, steps):
-            signed = (step + 1) // 2 if step % 2 else -step // 2
-            point[name] = Fraction(signed if name == "x" else step)
-        point.update(zip(self._bits, map(Fraction, bits or self._drawn_bits())))
         return point
 
     def starts(self) -> Iterator[Point]:
@@ -169,9 +175,29 @@ class Survey:
         return None
 
 
-def is_discrete(name: str) -> bool:
-    """Whether a name is that of an index or of a bit."""
-    return name in INDICES or is_bit(name)
+def _fraction(number: sympy.Rational) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
+
+
+def _steps_to(index: Variable, numbers: list[int]) -> list[int]:
+    """Return the steps at which an index takes these numbers, or their negatives."""
+    if index.low.closed or index.high.closed:
+        direction, start = int(index.nth(1) - index.nth(0)), int(index.nth(0))
+        steps = (direction * (sign * k - start) for k in numbers for sign in (1, -1))
+        return [step for step in steps if step >= 0]
+    return [step for k in numbers for step in (2 * abs(k), max(2 * abs(k) - 1, 0))]
+
+
+def _within(real: Variable, share: Fraction) -> Fraction:
+    """Return a value in the range of a variable, for a share between 0 and 1."""
+    low, high = real.low.value, real.high.value
+    if low.is_finite and high.is_finite:
+        is_held = low < share < high and high - low <= 1  # the places are chosen with care
+        return share if is_held else _fraction(low) + _fraction(high - low) * share
+    if low.is_finite or high.is_finite:
+        distance = share / (1 - share)
+        return _fraction(low) + distance if low.is_finite else _fraction(high) - distance
+    return 3 * share - Fraction(4, 3)
 
 
 def _share(place: int, k: int) -> Fraction:

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from enum import Enum
+from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import sympy
@@ -21,13 +24,14 @@ from rca54sym.checking.audit.numbers.arithmetic import (
     working,
 )
 from rca54sym.checking.audit.numbers.calculus import Diverges
-from rca54sym.checking.audit.numbers.expressions import related, value_of
+from rca54sym.checking.audit.numbers.expressions import related, settled, value_of
 from rca54sym.checking.audit.numbers.matrices import alike
 from rca54sym.checking.audit.places import PaperPlace
-from rca54sym.checking.audit.points import REALS, Point, Survey, is_discrete
+from rca54sym.checking.audit.points import Point, Survey
+from rca54sym.checking.claim import Claim
+from rca54sym.checking.domain import Sort, Variable
 from rca54sym.errors import LimitError, OutOfReach, TimeUp, Undefined
-from rca54sym.language.syntax import Formula, Node
-from rca54sym.model.quantities import find
+from rca54sym.language.syntax import Node
 
 _PRECISIONS = 256, 1024, 4096  # bits; a later one is used where rounding hid the answer
 _MOST = 120_000  # operations for one point
@@ -42,7 +46,8 @@ class Result(Enum):
     HOLDS = "certainly true"
     TIED = "the sides agree as far as they can be worked out"
     FAILS = "certainly false, or a sum or a limit does not exist"
-    UNDEFINED = "a side has no value, or a condition is not met"
+    OUTSIDE = "the point is not in the domain"
+    UNDEFINED = "a side has no value"
     UNKNOWN = "it cannot be worked out"
     OTHER_SIDES = "the values are not those claimed"
 
@@ -50,6 +55,7 @@ class Result(Enum):
 class Outcome(NamedTuple):
     result: Result
     words: str
+    where: str = ""
 
 
 class _Done(Exception):
@@ -64,31 +70,38 @@ class Trial:
 
     def __init__(
         self,
-        formula: Formula,
+        claim: Claim,
         setting: Setting,
         link: int,
         upper: bool,
         sides: Sequence[sympy.Expr] = (),
     ) -> None:
-        self.formula, self.setting, self.upper = formula, setting, upper
+        formula, self.domain = claim.formula, claim.domain
+        self.setting, self.upper = setting, upper
+        self.discrete = {v.symbol.name for v in self.domain.variables if v.sort is not Sort.REAL}
         self.claimed, self._is_counterexample = sides, False
         self._given: Mapping[str, sympy.Expr] = {}  # these coordinates replace those of each point
         self.relation = str(formula.body.bare.marks[link])
         self.sides = formula.body.bare.parts[link : link + 2]
         self.outcomes: list[Outcome] = []
         self.agreed = self._spent = 0
-        self._survey = Survey(Landmarks(formula, setting), setting.subject, self._attempt)
+        self._survey = Survey(claim, Landmarks(formula, setting), self._attempt)
         self._seen: dict[tuple[str, ...], dict[tuple[Number, ...], bool]] = {}
         self._ratios: dict[tuple[object, ...], tuple[Number, Number]] = {}
 
     def first(self, result: Result) -> Outcome | None:
         return next((outcome for outcome in self.outcomes if outcome.result is result), None)
 
-    def survey(self, given: Mapping[str, sympy.Expr]) -> None:
+    def survey(self, given: Mapping[str, sympy.Expr], *, briefly: bool = False) -> None:
         """Try point after point, with these coordinates in place of their own."""
         self._given, self._seen = given, {}
+        spent, agreed = self._spent, self.agreed
+        if briefly:  # on a budget of its own
+            self._spent = self.agreed = 0
         with suppress(_Done):
-            self._survey.run()
+            self._survey.run(briefly=briefly)
+        if briefly:
+            self._spent, self.agreed = spent, agreed + self.agreed
 
     def at_counterexample(self, point: Mapping[str, sympy.Expr]) -> Outcome:
         """Try one point, at which a tie is not taken for agreement.
@@ -112,7 +125,7 @@ class Trial:
         self.outcomes.append(outcome)
         self.agreed += outcome.result in (Result.HOLDS, Result.TIED)
         names = tuple(sorted((point.keys() & read) - self._given.keys()))
-        defined = outcome.result is not Result.UNDEFINED
+        defined = outcome.result not in (Result.OUTSIDE, Result.UNDEFINED)
         self._seen.setdefault(names, {})[tuple(point[name] for name in names)] = defined
         return defined
 
@@ -130,12 +143,13 @@ class Trial:
                 except TimeUp:
                     raise
                 except Diverges as error:
-                    # Where a real variable is 0, this is a pole, at which nothing is claimed.
-                    is_pole = any(point[name] == 0 for name in REALS if name in read)
-                    result = Result.UNDEFINED if is_pole else Result.FAILS
-                    outcome, final = Outcome(result, f"{_at(point, read)}: {error}"), True
+                    outcome, final = Outcome(Result.FAILS, f"{_at(point, read)}: {error}"), True
+                    if self._may_be_a_pole(point, read):
+                        outcome = outcome._replace(result=Result.OUTSIDE)
                 except Undefined as error:
-                    outcome = Outcome(Result.UNDEFINED, str(error))
+                    # A number too near to zero does not show that there is no value.
+                    result = Result.OUTSIDE if isinstance(error, NearZero) else Result.UNDEFINED
+                    outcome = Outcome(result, str(error), _at(self._with_given(point), read))
                     final = not isinstance(error, NearZero) or len(self.outcomes) > 2
                 except LimitError as error:
                     outcome = Outcome(Result.UNKNOWN, str(error).rstrip("."))
@@ -147,20 +161,55 @@ class Trial:
                 break
         return outcome
 
-    def _compared(self, point: Point, read: list[str]) -> Outcome:
+    def _may_be_a_pole(self, point: Point, read: list[str]) -> bool:
+        """Whether a real variable that is no parameter is 0. A limit may have a pole there."""
+        others = {
+            v.symbol for v in self.domain.of_sort(Sort.REAL)
+        } - self.domain.names.intervals.keys()
+        return any(x.name in read and point[x.name] == 0 for x in others)
+
+    def _with_given(self, point: Point) -> Point:
         point = dict(point)
         for name, value in self._given.items():
             point[name] = value_of(sympy.sympify(value, strict=True), point.__getitem__)
         if "p_l" in self._given and self.setting.where.keys() & {"xi", "omega"}:
             p = point["p_l"]  # the prover takes `where xi = omega` as p_r = p_l
             point["xi"] = point["omega"] = PaperPlace({"p_l": p, "p_r": p}).xi
+        return point
+
+    def _is_inside(self, evaluator: Evaluator) -> bool:
+        """Whether the point is in the domain, by our own arithmetic."""
+        try:
+            evaluator.require_state()
+            if not all(self._is_within(evaluator, variable) for variable in self._bounded):
+                return False
+            return all(self._is_met(evaluator, one.tree) for one in self.domain.conditions)
+        except NearZero:
+            raise
+        except Undefined:
+            return False
+
+    @cached_property
+    def _bounded(self) -> list[Variable]:
+        """The variables that the points of a survey may carry out of their range."""
+        return [v for v in self.domain.variables if v.sort is not Sort.BIT and str(v)]
+
+    def _is_within(self, evaluator: Evaluator, variable: Variable) -> bool:
+        # Looking at a bound is no reason to try other values of a variable.
+        value = replace(evaluator, read=[]).named(variable.symbol.name)
+        for relation, (end, closed) in ((">", variable.low), ("<", variable.high)):
+            if not end.is_finite:
+                continue
+            if not settled(related(value, relation + "=" * closed, Fraction(end.p, end.q))):
+                evaluator.named(variable.symbol.name)
+                return False
+        return True
+
+    def _compared(self, point: Point, read: list[str]) -> Outcome:
+        point = self._with_given(point)
         evaluator = Evaluator(self.setting, point, read, upper=self.upper)
-        evaluator.require_state()
-        if any(map(_starts_at_one, self.sides)) and point["t"] == 0:
-            read.append("t")
-            raise Undefined("t starts at 1")
-        if not all(self._is_met(evaluator, node) for node in self.formula.conditions):
-            raise Undefined("the conditions do not hold")
+        if not self._is_inside(evaluator):
+            return Outcome(Result.OUTSIDE, "the conditions do not hold")
         matrices = alike(*map(evaluator.value, self.sides))
         lefts, rights = ([a for row in matrix.rows for a in row] for matrix in matrices)
         if len(lefts) != len(rights):
@@ -208,7 +257,7 @@ class Trial:
         self, pairs: list[tuple[Number, Number]], point: Point
     ) -> list[tuple[Number, Number]]:
         """Turn a ∝ b into a·b₀ = a₀·b, where a₀, b₀ were seen first at the same parameters."""
-        key = tuple(shown(value) for name, value in point.items() if not is_discrete(name))
+        key = tuple(shown(value) for name, value in point.items() if name not in self.discrete)
         for pair in pairs:
             if any(is_zero(value) is False for value in pair):
                 self._ratios.setdefault(key, pair)
@@ -227,14 +276,3 @@ def _result(left: Number, relation: str, right: Number) -> Result:
 def _at(point: Point, read: list[str]) -> str:
     coordinates = [f"{name} = {shown(point[name])}" for name in sorted(point.keys() & read)]
     return "at " + ", ".join(coordinates) if coordinates else "at every point"
-
-
-def _starts_at_one(node: Node) -> bool:
-    """Whether t stands in a distribution such as p_E, and not within cases, a sum or a limit."""
-    name = node.marks[0] if node.kind == "call" else ""
-    if node.kind in ("cases", "summation", "limit") or name == "Piecewise":
-        return False
-    quantity = find(name, len(node.parts[0].parts)) if name else None
-    if quantity and quantity.first_time:
-        return any(part.name == "t" for part in node.walk())
-    return any(map(_starts_at_one, node.parts))

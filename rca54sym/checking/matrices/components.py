@@ -1,6 +1,6 @@
 """A formula with matrices and bits as a list of formulas about numbers."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
@@ -10,24 +10,24 @@ import sympy
 from rca54sym.checking.matrices import algebra
 from rca54sym.checking.matrices.entries import Block, Placeholders, fingerprint, joined
 from rca54sym.checking.matrices.reduction import as_number, reduced
-from rca54sym.checking.matrices.scope import NoValue, Scope
+from rca54sym.checking.matrices.scope import Scope
 from rca54sym.checking.matrices.survey import assignments, holds_notation
-from rca54sym.errors import FormulaError, OutOfReach
+from rca54sym.errors import FormulaError, NoValue, OutOfReach
 from rca54sym.language.syntax import Formula, Node, branch
 from rca54sym.model.subject import Subject
+from rca54sym.symbols import FIRST_VALUES
 
 _NO_BITS = "no values of the bits meet the conditions. Check them."
 
 
 class Component(NamedTuple):
-    """One statement about numbers, with one relation: link number `link` of a chain.
+    """One statement about numbers, with one relation.
 
     It is for these values of the `bits`, and for this `entry`, counted from 1. Site k has bit s_k.
     """
 
     bits: dict[str, int]
     entry: tuple[int, int] | None
-    link: int
     formula: Formula
 
     @property
@@ -49,31 +49,29 @@ def is_scalar(formula: Formula) -> bool:
 
 
 def components(
-    formula: Formula, subject: Subject, scalar: Callable[[Node], sympy.Expr]
+    formula: Formula,
+    subject: Subject,
+    scalar: Callable[[Node], sympy.Expr],
+    first_values: Mapping[str, float],
 ) -> Components:
-    """Return statements about numbers that together say what a formula says.
+    """Return statements about numbers that together say what one relation says.
 
     Its definitions must have been put in. `scalar` gives the value of a number in `subject`.
     """
-    scope, chain = Scope(formula, subject, scalar, Placeholders(closed=False)), formula.body.bare
-    if chain.kind != "chain":
-        reason = "there is nothing to check, as this has no = or <. For its value, use `eval`."
-        scope.fail(chain, reason)
-    found = Components()
+    scope = Scope(formula, subject, scalar, Placeholders(closed=False), first_values)
+    pair = formula.body.bare
+    parts: list[Component] = []
     undefined: dict[str, None] = {}
-    for link, relation in enumerate(chain.marks):
-        pair = Node("chain", [relation], chain.parts[link : link + 2])
-        parts: list[Component] = []
-        failure = FormulaError(_NO_BITS)
-        for bits in assignments(formula, pair):
-            try:
-                parts += _at_bits(scope.with_numbers(bits), pair, link)
-            except NoValue as error:
-                failure = FormulaError(*error.args)
-                undefined[_listed(bits)] = None
-        if not parts:
-            raise failure
-        found += _distinct(_with_one_ratio(scope, parts) if relation == "∝" else parts)
+    failure = FormulaError(_NO_BITS)
+    for bits in assignments(formula, pair):
+        try:
+            parts += _at_bits(scope.with_numbers(bits), pair)
+        except NoValue as error:
+            failure = error
+            undefined[_listed(bits)] = None
+    if not parts:
+        raise failure
+    found = Components(_distinct(_with_one_ratio(scope, parts) if "∝" in pair.marks else parts))
     found.undefined = tuple(undefined)
     return found
 
@@ -82,7 +80,8 @@ def entries(
     formula: Formula, subject: Subject, scalar: Callable[[Node], sympy.Expr]
 ) -> Formula | list[list[Formula]]:
     """Return an expression as one about numbers, or a matrix as rows of such expressions."""
-    scope, body = Scope(formula, subject, scalar, Placeholders(closed=True)), formula.body
+    firsts = {x: float(v) for x, v in FIRST_VALUES.items() if x not in formula.dialect.sorts}
+    scope, body = Scope(formula, subject, scalar, Placeholders(closed=True), firsts), formula.body
     if body.bare.kind == "chain":
         scope.fail(body, "this is a relation, not a value. To decide it, use `check`.")
     try:
@@ -95,6 +94,19 @@ def entries(
         return replace(formula, body=value)
     rows, columns = map(range, value.matrix.shape)
     return [[replace(formula, body=scope.entry(value, i, j, body)) for j in columns] for i in rows]
+
+
+def conditions_at(
+    formula: Formula,
+    subject: Subject,
+    scalar: Callable[[Node], sympy.Expr],
+    bits: Mapping[str, int],
+) -> list[Node] | None:
+    """Return the conditions as ones about numbers, or None if these bits break one."""
+    if is_scalar(formula):
+        return formula.conditions
+    scope = Scope(formula, subject, scalar, Placeholders(closed=False), {}, bits)
+    return _conditions_left(scope)
 
 
 def _at_given_bits(scope: Scope) -> Scope:
@@ -130,7 +142,7 @@ def _conditions_left(scope: Scope) -> list[Node] | None:
     return conditions
 
 
-def _at_bits(scope: Scope, pair: Node, link: int) -> list[Component]:
+def _at_bits(scope: Scope, pair: Node) -> list[Component]:
     """Return a statement for each entry, or none if these bits do not meet the conditions."""
     conditions = _conditions_left(scope)
     if conditions is None:
@@ -138,7 +150,7 @@ def _at_bits(scope: Scope, pair: Node, link: int) -> list[Component]:
 
     def component(entry: tuple[int, int] | None, sides: list[Node]) -> Component:
         formula = replace(scope.formula, body=pair.with_parts(sides), conditions=conditions)
-        return Component(dict(scope.numbers), entry, link, formula)
+        return Component(dict(scope.numbers), entry, formula)
 
     values = [reduced(scope, side) for side in pair.parts]
     numbers = [value for value in values if isinstance(value, Node)]

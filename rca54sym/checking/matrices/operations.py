@@ -5,7 +5,8 @@ from sympy import ImmutableMatrix
 
 from rca54sym.checking.matrices import algebra
 from rca54sym.checking.matrices.entries import Block, joined
-from rca54sym.checking.matrices.scope import NoValue, Scope, Value, cases, number
+from rca54sym.checking.matrices.scope import Scope, Value, cases, number
+from rca54sym.errors import NoValue
 from rca54sym.language.definitions import names_in
 from rca54sym.language.syntax import Node, branch, leaf
 

@@ -11,9 +11,9 @@ from itertools import product
 from rca54sym import limits
 from rca54sym.checking.matrices import algebra, named, operations, words
 from rca54sym.checking.matrices.entries import Block, joined
-from rca54sym.checking.matrices.scope import NoValue, Scope, Value, cases, number
+from rca54sym.checking.matrices.scope import Scope, Value, cases, number
 from rca54sym.checking.matrices.survey import FUNCTIONS, flattened, holds_notation
-from rca54sym.errors import FormulaError
+from rca54sym.errors import FormulaError, NoValue
 from rca54sym.language import notation
 from rca54sym.language.calculus import selects
 from rca54sym.language.definitions import bound_by, names_in

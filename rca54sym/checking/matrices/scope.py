@@ -14,7 +14,7 @@ from sympy import ImmutableMatrix
 
 from rca54sym.checking.matrices import algebra
 from rca54sym.checking.matrices.entries import Block, Placeholders, joined
-from rca54sym.errors import FormulaError, LimitError
+from rca54sym.errors import FormulaError, LimitError, NoValue, Undefined
 from rca54sym.exact.tower import is_algebraic, is_rational_function
 from rca54sym.language import notation
 from rca54sym.language.definitions import names_in
@@ -24,13 +24,8 @@ from rca54sym.model.subject import Subject
 Value = Node | Block
 """A number, as a tree that holds no matrix and no bit, or a matrix that is larger than 1×1."""
 
-_FIRST_VALUES = {"m": 0.0, "n": 0.0, "t": 0.0, "x": -math.inf}
 _ARITHMETIC = ("number", "name", "group", "sum", "signed", "product", "run")
 _MAY_DIVIDE = ("fraction", "power", "root", "computed")
-
-
-class NoValue(FormulaError):
-    """A formula divides by zero, at least for the present values of its bits."""
 
 
 @dataclass(frozen=True)
@@ -38,13 +33,15 @@ class Scope:
     """`scalar` gives the value of a number in the state `subject`.
 
     `numbers` has the values of the bits, and of the variables of sums that are written out.
-    `bound` has the least value of each other variable that an enclosing sum or limit binds.
+    `bound` has the least value of each other variable that an enclosing sum or limit binds, and
+    `first_values` that of each index.
     """
 
     formula: Formula
     subject: Subject
     scalar: Callable[[Node], sympy.Expr]
     placeholders: Placeholders
+    first_values: Mapping[str, float]
     numbers: Mapping[str, int] = field(default_factory=dict)
     bound: Mapping[str, float] = field(default_factory=dict)
 
@@ -70,12 +67,11 @@ class Scope:
         except (FormulaError, LimitError):
             raise
         except ValueError as error:
-            self.fail(node, str(error))
+            self.fail(node, str(error), NoValue if isinstance(error, Undefined) else FormulaError)
 
     def is_index(self, name: str) -> bool:
         """Return whether a name runs over whole numbers, or is bound."""
-        is_ours = name in _FIRST_VALUES and name not in self.formula.dialect.symbols
-        return is_ours or name in self.bound
+        return self.formula.dialect.is_whole(name) or name in self.bound
 
     def known(self, node: Node) -> sympy.Expr | None:
         """Return the value of a number, unless that depends on a bound variable or on a sign ±."""
@@ -111,7 +107,7 @@ class Scope:
         if node.kind == "number":
             return float(min(self.scalar(node), 10**9))
         if node.kind == "name" and self.is_index(node.name):
-            return {**_FIRST_VALUES, **self.bound}[node.name]
+            return {**self.first_values, **self.bound}.get(node.name, -math.inf)
         if node.kind == "call" and node.marks[0] == "floor":
             return 0.0 if self.least(node.parts[0]) >= 0 else -math.inf
         if node.kind == "sum":

@@ -3,5 +3,6 @@
 In reading order: `findings` leads a formula through it all. `ratios` turns ∝ into =, `cases` cuts
 the ranges into cases, `resolving` writes a statement as sums of powers in one case, and `proving`
 compares them, with the help of `curves` and `algebra`. `refuting` tries points and `repairs` nearby
-formulas. `wording` words the outcome, and `routes` tells how it was reached.
+formulas. `gaps` finds what a proof leaves out, `wording` words the outcome, and `routes` tells how
+it was reached.
 """

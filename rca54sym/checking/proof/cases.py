@@ -6,11 +6,13 @@ the case is replaced by its parts. A condition on the parameters raises `Cut` or
 """
 
 from dataclasses import dataclass, field, replace
+from itertools import product
 from math import lcm
 
 import sympy
 
-from rca54sym import limits, symbols
+from rca54sym import limits
+from rca54sym.checking.domain import Domain
 from rca54sym.errors import OutOfReach
 from rca54sym.exact.exponential import Split
 from rca54sym.exact.indices import is_index, least
@@ -23,7 +25,11 @@ PEELS = 4  # first values that are split off before an inequality is given up
 
 
 class Outside(Exception):
-    """The statement says nothing in this case. A `reason` tells why a side has no value."""
+    """The case is no part of the domain."""
+
+
+class Void(Outside):
+    """A side has no value in this case. A `reason` tells why, unless a divisor is zero."""
 
     def __init__(self, reason: str | None = None) -> None:
         super().__init__(reason)
@@ -59,8 +65,8 @@ class Case:
     """What stands for each index, and the `signs` that some expressions are taken to have.
 
     A parameter whose range was cut has a chart, such as 1/2 + v/2, in a new symbol with one of the
-    `ranges`. It is `pinned` if it lies on a cut. In a `literal` case, closed forms are taken with
-    all the cases that they print.
+    `ranges`. `pins` counts the cuts on which the case lies. In a `literal` case, closed forms are
+    taken with all the cases that they print.
     """
 
     forms: dict[sympy.Symbol, sympy.Expr]
@@ -68,7 +74,7 @@ class Case:
     signs: dict[sympy.Expr, int] = field(default_factory=dict)
     charts: dict[sympy.Symbol, sympy.Expr] = field(default_factory=dict)
     peels: int = 0
-    pinned: bool = False
+    pins: int = 0
     literal: bool = False
 
     @property
@@ -76,6 +82,11 @@ class Case:
         """The indices that still run over 0, 1, 2, …"""
         free = {index for form in self.forms.values() for index in form.free_symbols}
         return [index for index in self.forms if index in free]
+
+    @property
+    def equations(self) -> int:
+        """How many equations in the parameters hold in it. With one, it is a curve of a square."""
+        return self.pins + list(self.signs.values()).count(0)
 
     def put(self, values: dict[sympy.Symbol, sympy.Expr], peels: int = 0) -> "Case":
         """Return the part of the case in which the running indices have these forms."""
@@ -108,8 +119,8 @@ class Case:
         for chart, ranges in ((value, self.ranges), below, above):
             charts = {y: old.xreplace({x: chart}) for y, old in self.charts.items()} | {x: chart}
             signs = {expr: sign for expr, sign in self.signs.items() if not expr.has(x)}
-            pinned = self.pinned or chart is value
-            parts.append(replace(self, ranges=ranges, signs=signs, charts=charts, pinned=pinned))
+            pins = self.pins + (chart is value)
+            parts.append(replace(self, ranges=ranges, signs=signs, charts=charts, pins=pins))
         return parts
 
     def located(self, point: Point) -> Point:
@@ -124,10 +135,10 @@ class Case:
         return [self.put({index: value}, peels=1) for value in (sympy.S.Zero, index + 1)]
 
 
-def first_cases(indices: list[sympy.Symbol], ranges: Ranges) -> list[Case]:
-    """Return the whole range of the indices. The site x is taken from 0 up, and from −1 down."""
-    whole = Case({index: index for index in indices}, ranges)
-    return [whole.put({symbols.x: -1 - symbols.x}), whole] if symbols.x in indices else [whole]
+def first_cases(indices: list[sympy.Symbol], domain: Domain) -> list[Case]:
+    """Return the whole range of the indices. One with no end is taken from 0 up, and −1 down."""
+    choices = product(*(domain.variable(index).forms[::-1] for index in indices))
+    return [Case(dict(zip(indices, forms)), domain.box) for forms in choices]
 
 
 def index_sign(difference: sympy.Expr, relation: str = "==") -> int:

@@ -1,6 +1,6 @@
 """From a formula to its verdict, with the record of how that was reached.
 
-Each statement of the formula is tried at one point, then proved, and failing that searched for a
+Each statement of the claim is tried at one point, then proved, and failing that searched for a
 counterexample. No proof and no counterexample is given out before the second opinion has seen it.
 """
 
@@ -8,16 +8,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-import sympy
-
 from rca54sym import limits
 from rca54sym.checking.audit import confirmation, second_opinion
-from rca54sym.checking.proof import curves, refuting, repairs, wording
+from rca54sym.checking.claim import Claim, readings
+from rca54sym.checking.proof import curves, gaps, refuting, repairs, wording
 from rca54sym.checking.proof.proving import Proof, prove
 from rca54sym.checking.proof.ratios import as_equation
 from rca54sym.checking.proof.refuting import Counterexample
-from rca54sym.checking.restriction import with_settings_as_conditions
-from rca54sym.checking.statement import Statement, statements
+from rca54sym.checking.statement import Parts, Statement, parts_of, place
 from rca54sym.checking.verdict import Verdict
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.errors import FormulaError, LimitError, OutOfReach, TimeUp
@@ -27,6 +25,7 @@ from rca54sym.printing.languages import to_language
 from rca54sym.symbolic.positivity import Point
 
 _HINTS = 6
+_NO_POINT = "the domain has no point. Check its conditions"
 _NO_VALUE = (
     "there is no point at which the conditions hold and both sides are known to have a value"
 )
@@ -37,9 +36,12 @@ class Findings:
     """A verdict, with the `proofs` of all statements, or with the one that has a counterexample."""
 
     verdict: Verdict
+    claim: Claim | None = None
     proofs: tuple[Proof, ...] = ()
     refuted: Statement | None = None
     counterexample: Counterexample | None = None
+    repair: repairs.Repair | None = None
+    opinion: str = ""
 
 
 def examined(
@@ -50,125 +52,176 @@ def examined(
     """Decide a formula in this process. `early` gets a refutation before its repair is sought."""
     with real_arguments():
         try:
-            claims = statements(formula, vocabulary)
+            claim, *others = readings(formula, vocabulary)
         except (TimeUp, OutOfReach) as error:
             return undecided(formula, str(error))
-        try:
-            found = _decided(formula, vocabulary, claims)
-        except LimitError as error:
-            return undecided(formula, str(error))
-        except ValueError as error:  # a quantity has no meaning in this state
-            raise FormulaError(str(error)) from None
-        except RecursionError:
-            return undecided(formula, "the formula is nested too deeply to work with")
-        if found.refuted and (narrowed := with_settings_as_conditions(formula)):
-            return examined(narrowed, vocabulary, early)
+        found = decided(claim)
+        for other in others if found.verdict.status != "undecided" else ():
+            if contradiction := _contradicted(found, other):
+                return contradiction
         early(found.verdict)
-        return _with_repair(formula, vocabulary, found)
+        return _with_repair(claim, vocabulary, found)
 
 
-def undecided(formula: Formula, reason: str) -> Findings:
-    """Return the findings on a formula that was neither proved nor refuted."""
-    return Findings(Verdict("undecided", str(formula), reason, reason=reason))
+def undecided(claim: Claim | Formula, reason: str) -> Findings:
+    """Return the findings on what was neither proved nor refuted."""
+    verdict = Verdict("undecided", str(claim), reason, reason=reason)
+    if isinstance(claim, Formula):
+        return Findings(verdict)
+    return Findings(replace(verdict, domain=str(claim.domain)), claim)
 
 
-def _decided(formula: Formula, vocabulary: Vocabulary, claims: list[Statement]) -> Findings:
+def decided(claim: Claim) -> Findings:
+    """Prove a claim, or refute it."""
+    try:
+        parts = parts_of(claim)
+    except (TimeUp, OutOfReach) as error:
+        return undecided(claim, str(error))
+    if claim.domain.is_empty:
+        return undecided(claim, _NO_POINT)
+    try:
+        return _searched(claim, parts)
+    except LimitError as error:
+        return undecided(claim, str(error))
+    except ValueError as error:  # a quantity has no meaning in this state
+        raise FormulaError(str(error)) from None
+    except RecursionError:
+        return undecided(claim, "the formula is nested too deeply to work with")
+
+
+def _contradicted(found: Findings, other: Claim) -> Findings | None:
+    """Return "undecided" if another reading of the text has the opposite verdict."""
+    with suppress(ValueError), limits.share_of_time(0.5):
+        first, second = found.verdict, decided(other).verdict
+        if second.status not in (first.status, "undecided"):
+            assert found.claim
+            reason = (
+                f"it has two readings. Write '{found.claim.spelled_out}', which is {first.status}, "
+                f"or '{other.spelled_out}', which is {second.status}"
+            )
+            return undecided(found.claim.typed, reason)
+    return None
+
+
+def _searched(claim: Claim, parts: Parts) -> Findings:
     proofs = []
-    for claim in map(as_equation, claims):
-        if found := refuting.at_first_point(claim):
-            return _refuted(formula, vocabulary, claim, found)
+    for statement in map(as_equation, parts.statements):
+        if found := refuting.at_first_point(statement):
+            return _refuted(claim, statement, found)
         with limits.share_of_time(0.8):  # the rest is for finding a counterexample
-            proofs.append(Proof(claim, attempt := prove(claim)))
-        if attempt.doubt and (found := refuting.search(claim, attempt)):
-            return _refuted(formula, vocabulary, claim, found)
-    return _proved(formula, vocabulary, proofs)
+            proofs.append(Proof(statement, attempt := prove(statement)))
+        if attempt.doubt and (found := refuting.search(statement, attempt)):
+            return _refuted(claim, statement, found)
+    return _proved(claim, parts, proofs)
 
 
-def _proved(formula: Formula, vocabulary: Vocabulary, proofs: list[Proof]) -> Findings:
-    """Return "proved", unless a case is open, nothing has a value or the second opinion objects."""
-    for claim, attempt in proofs:
-        if attempt.doubt:
-            which = f"for {claim.label}, " if claim.label else ""
-            doubt = which + attempt.doubt.rstrip(".")
-            return undecided(formula, f"{doubt}. No counterexample was found, which proves nothing")
-    links = {(claim.link, claim.upper) for claim, _ in proofs}
-    if links != {(claim.link, claim.upper) for claim, attempt in proofs if attempt.has_value}:
-        return undecided(formula, _NO_VALUE)
-    opinion = second_opinion(formula, vocabulary.subject, _hints(proofs))
+def _proved(claim: Claim, parts: Parts, proofs: list[Proof]) -> Findings:
+    """Return "proved", unless a case is open, too much has no value, or numbers say otherwise."""
+    if doubt := _doubt(parts, proofs):
+        return undecided(claim, doubt)
+    undefined = gaps.listed(proofs, list(dict.fromkeys(edge for _, edge in parts.void_edges)))
+    opinion = second_opinion(claim, _hints(proofs), is_total=not undefined)
     if opinion.doubt:
-        return undecided(formula, opinion.doubt)
-    method = f"{wording.method(proofs)}; {opinion.note}"
-    undefined = dict.fromkeys(locus for proof in proofs for locus in wording.loci(proof))
-    verdict = Verdict("proved", str(formula), method, undefined=tuple(undefined))
-    return Findings(verdict, tuple(proofs))
+        return undecided(claim, opinion.doubt)
+    method = ": ".join(filter(None, [wording.scope(claim), wording.method(proofs)]))
+    verdict = Verdict(
+        "proved",
+        str(claim),
+        f"{method}; {opinion.note}",
+        undefined=undefined,
+        domain=str(claim.domain),
+        confirmed=opinion.confirmed,
+    )
+    return Findings(verdict, claim, tuple(proofs), opinion=opinion.note)
 
 
-def _hints(proofs: list[Proof]) -> list[dict[str, sympy.Expr]]:
+def _doubt(parts: Parts, proofs: list[Proof]) -> str | None:
+    """Return why these attempts are no proof of the whole claim."""
+    for statement, attempt in proofs:
+        if attempt.doubt:
+            where = ", ".join(filter(None, [place(statement.edge), statement.label]))
+            doubt = (f"for {where}, " if where else "") + attempt.doubt.rstrip(".")
+            return f"{doubt}. No counterexample was found, which proves nothing"
+    for link, upper in dict.fromkeys((one.link, one.upper) for one in parts.statements):
+        own = [p for p in proofs if (p.statement.link, p.statement.upper) == (link, upper)]
+        if not any(proof.attempt.has_value for proof in own):
+            return _NO_VALUE
+        if gap := gaps.too_wide(own, [edge for k, edge in parts.void_edges if k == link]):
+            return (
+                f"a side has no value on too much of the domain ({gap}). "
+                "State the range that you mean after 'for'"
+            )
+    return None
+
+
+def _hints(proofs: list[Proof]) -> list[Point]:
     """Return a point in each part that conditions have cut off, which others may well miss."""
     points: list[Point] = []
-    for claim, attempt in proofs:
+    for statement, attempt in proofs:
         for case in (settled.case for settled in attempt.settled):
-            for point in curves.points_of(case)[:2] or [{}] * bool(claim.edge):
-                points += [] if (whole := dict(claim.edge) | point) in points else [whole]
-    return [{x.name: v for x, v in p.items() if not x.is_Dummy} for p in points[:_HINTS]]
+            for point in curves.points_of(case)[:2]:
+                whole = {x: value for x, value in point.items() if not x.is_Dummy}
+                if (whole := dict(statement.edge) | whole) not in points:
+                    points.append(whole)
+    return points[:_HINTS]
 
 
-def _refuted(
-    formula: Formula, vocabulary: Vocabulary, claim: Statement, found: Counterexample
-) -> Findings:
+def _refuted(claim: Claim, statement: Statement, found: Counterexample) -> Findings:
     """Return "refuted", unless the second opinion objects."""
-    values = claim.given | {x.name: value for x, value in found.point.items()}
-    is_ratio = formula.body.bare.marks[claim.link] == "∝"
+    point = statement.given | found.point
+    is_ratio = claim.chain.marks[statement.link] == "∝"
     opinion = confirmation(
-        formula,
-        vocabulary.subject,
-        values,
-        link=claim.link,
-        upper=claim.upper,
+        claim,
+        point,
+        link=statement.link,
+        upper=statement.upper,
         sides=() if is_ratio else (found.left, found.right),
     )
     if opinion.doubt:
-        return undecided(formula, opinion.doubt)
+        return undecided(claim, opinion.doubt)
     verdict = Verdict(
         "refuted",
-        str(formula),
+        str(claim),
         f"both sides worked out exactly at one point; {opinion.note}",
-        wording.counterexample(formula, claim, found),
-        tuple((name, to_language(value)) for name, value in values.items()),
+        wording.counterexample(claim, statement, found),
+        tuple((x.name, to_language(value)) for x, value in point.items()),
         (to_language(found.left), to_language(found.right)),
+        domain=str(claim.domain),
+        confirmed=opinion.confirmed,
     )
-    return Findings(verdict, refuted=claim, counterexample=found)
+    return Findings(verdict, claim, refuted=statement, counterexample=found)
 
 
-def _with_repair(formula: Formula, vocabulary: Vocabulary, found: Findings) -> Findings:
+def _with_repair(claim: Claim, vocabulary: Vocabulary, found: Findings) -> Findings:
     """Add the first small change to a refuted equation that is proved to make it true."""
-    claim, counterexample = found.refuted, found.counterexample
-    if not (claim and counterexample and formula.body.bare.marks[claim.link] == "=="):
+    statement, counterexample = found.refuted, found.counterexample
+    if not (statement and counterexample and claim.chain.marks[statement.link] == "=="):
         return found
     with suppress(TimeUp), limits.share_of_time(0.5):
-        for change, changed in repairs.candidates(formula, claim, counterexample):
-            if proofs := _proofs_of_repair(changed, vocabulary, claim, counterexample):
-                indices = wording.index_range(proofs)
-                scope_words = f" for all {indices}" if indices else ""
-                repair = f"{change}; then it is proved{scope_words}: {changed}"
-                verdict = replace(found.verdict, repair=repair, corrected=str(changed))
-                return replace(found, verdict=verdict)
+        for repair in repairs.candidates(claim.typed, statement, counterexample):
+            if proved := _proof_of_repair(repair.formula, vocabulary, statement, counterexample):
+                but = f" except where {' or '.join(proved.undefined)}" if proved.undefined else ""
+                words = f"{repair.change}; then it is proved{but}: {repair.formula}"
+                verdict = replace(found.verdict, repair=words, corrected=str(repair.formula))
+                return replace(found, verdict=verdict, repair=repair)
     return found
 
 
-def _proofs_of_repair(
-    changed: Formula, vocabulary: Vocabulary, claim: Statement, found: Counterexample
-) -> tuple[Proof, ...]:
-    """Return the proofs of a changed formula, if it holds at the counterexample and is proved."""
+def _proof_of_repair(
+    changed: Formula, vocabulary: Vocabulary, refuted: Statement, found: Counterexample
+) -> Verdict | None:
+    """Return the verdict on a changed formula, if it holds at the counterexample and is proved."""
     try:
-        claims = list(map(as_equation, statements(changed, vocabulary)))
-        same_link = [
-            c for c in claims if (c.link, c.upper, c.edge) == (claim.link, claim.upper, claim.edge)
-        ]
-        if not all(refuting.holds_at(c, found.point) for c in same_link):
-            return ()
-        return _proved(changed, vocabulary, [Proof(c, prove(c)) for c in claims]).proofs
+        claim = readings(changed, vocabulary)[0]
+        parts = parts_of(claim)
+        statements = list(map(as_equation, parts.statements))
+        for one in statements:
+            is_twin = (one.link, one.upper, one.edge) == (refuted.link, refuted.upper, refuted.edge)
+            if is_twin and not refuting.holds_at(one, found.point):
+                return None
+        verdict = _proved(claim, parts, [Proof(one, prove(one)) for one in statements]).verdict
     except TimeUp:
         raise
     except (ValueError, RecursionError):  # it has no value, or is past a limit
-        return ()
+        return None
+    return verdict if verdict.status == "proved" else None

@@ -3,25 +3,29 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import combinations, islice
 from typing import NamedTuple
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from rca54sym import limits
 from rca54sym.checking.proof import curves
-from rca54sym.checking.proof.cases import PEELS, Case, Cut, Fork, Order, Outside, first_cases
+from rca54sym.checking.proof.cases import PEELS, Case, Cut, Fork, Order, Outside, Void, first_cases
 from rca54sym.checking.proof.resolving import Resolved, in_exponentials, resolved
-from rca54sym.checking.statement import Statement
-from rca54sym.errors import LimitError, OutOfReach, TimeUp, Undefined
+from rca54sym.checking.statement import Statement, of_terms, place
+from rca54sym.errors import Absent, LimitError, OutOfReach, TimeUp, Undefined
 from rca54sym.exact.exponential import NormalForms, Split, rising
+from rca54sym.exact.kinds import Recurrence
 from rca54sym.exact.tower import is_rational_function
+from rca54sym.language.arithmetic import Kind
 from rca54sym.numeric import numerics
 from rca54sym.numeric.intervals import holds
 from rca54sym.symbolic import elementary, signs
 from rca54sym.symbolic.positivity import Point
 
 _SUSPECTS = 12  # values of the indices to try in each open case
+_ORDERS = range(2, 13)  # of the roots of unity that are looked for
 _BY_EXPONENTIALS = "written in exponentials, both sides have the same normal form"
 
 
@@ -37,13 +41,13 @@ class Settled(NamedTuple):
 class Attempt:
     """What was found. The statement is proved if there is no `doubt`, and it `has_value`.
 
-    `excluded` says where a side has no value. The statement may be false at the values of the
-    indices in `suspects`, and at the values of the parameters in `points`.
+    In the cases that are `void` a side has no value, each for its reason. The statement may be
+    false at the indices in `suspects`, and at the parameters in `points`.
     """
 
     settled: list[Settled] = field(default_factory=list)
     has_value: bool = False
-    excluded: list[str] = field(default_factory=list)
+    void: list[tuple[Case, str | None]] = field(default_factory=list)
     doubt: str | None = None
     suspects: list[Point] = field(default_factory=list)
     points: list[Point] = field(default_factory=list)
@@ -67,32 +71,42 @@ class Proof(NamedTuple):
 
 def prove(statement: Statement) -> Attempt:
     """Go through all the cases of a statement."""
-    attempt, pending = Attempt(), first_cases(statement.indices, statement.vocabulary.ranges)
+    attempt, pending = Attempt(), first_cases(statement.indices, statement.domain)
     while pending:
         case = pending.pop()
         try:
             limits.tick()
             pending += _settle(statement, case, attempt)
-        except (Split, Order, Fork, Cut) as need:
-            pending += case.parts(need)
-        except Outside as outside:
-            attempt.excluded += [outside.reason] if outside.reason else []
+        except (Split, Order, Fork, Cut) as question:
+            pending += case.parts(question)
+        except Void as void:
+            attempt.void.append((case, void.reason))
+        except Outside:
+            pass
         except TimeUp as error:
             for unsettled in (case, *pending[:3]):
                 attempt.give_up(unsettled, str(error), _usual_suspects(statement, unsettled))
             break
+        except Absent:
+            if not statement.edge:
+                raise
+            attempt.void.append((case, place(statement.edge)))
         except (LimitError, Undefined) as error:
             attempt.give_up(case, str(error), _usual_suspects(statement, case))
         except ValueError as error:
             if not statement.edge:
                 raise
-            attempt.give_up(case, f"on an edge that the conditions take in, {error}", ())
+            attempt.give_up(case, str(error), ())
         except ZeroDivisionError:
-            if case.pinned and not case.literal:
+            if case.pins and not case.literal:
                 pending.append(replace(case, literal=True))
                 continue
             reason = "it divides by something that may be zero"
             attempt.give_up(case, reason, _usual_suspects(statement, case))
+    for need in statement.term_needs if not attempt.doubt else ():
+        of_all_terms = prove(of_terms(statement, need))
+        if of_all_terms.doubt or (need.kind is not Kind.NONZERO and of_all_terms.void):
+            attempt.doubt = "a sum in it is not shown to have a value in each of its terms"
     return attempt
 
 
@@ -113,8 +127,9 @@ def _settle(statement: Statement, case: Case, attempt: Attempt) -> list[Case]:
     compared = _Comparison(case, sides)
     certificate = compared.identity() if relation == "==" else compared.sign(relation, attempt)
     if certificate is None and relation == "==" and _by_exponentials(statement, case, sides):
-        sides.premises.inside, certificate = True, (_BY_EXPONENTIALS,)
+        certificate = (_BY_EXPONENTIALS,)
     if certificate is not None:
+        compared.require_few_zeros()
         attempt.settled.append(Settled(case, sides, certificate))
         attempt.has_value = attempt.has_value or _has_value(case, sides)
     elif relation != "==" and case.running and case.peels < PEELS:
@@ -146,9 +161,29 @@ class _Comparison:
         parts = [sides.left, sides.right, *sides.divisors, *curves.curves_of(case)]
         self.case, self.sides, self.forms = case, sides, NormalForms(parts, case.running)
         if not all(self.forms(divisor).top for divisor in sides.divisors):
-            raise Outside
+            raise Void
         self.left = self.forms(sides.left)
         self.difference = self.forms.difference(self.left, self.forms(sides.right))
+
+    def require_few_zeros(self) -> None:
+        """Refuse a divisor that may be zero in a whole region, or at infinitely many times.
+
+        An analytic function that is not zero vanishes on curves at most. A sum of powers does so
+        at finitely many times, unless the ratio of two bases is a root of unity (Skolem, Mahler
+        and Lech). Then the index is split by its residues.
+        """
+        running = self.case.running
+        for divisor in self.sides.divisors:
+            for first, second in combinations(self.forms(divisor).top, 2):
+                for index, a, b in zip(running, first, second):
+                    order = next((k for k in _ORDERS if a != b and a**k == b**k), None)
+                    if order:
+                        raise Split(index, order)
+            stepwise = [f for f in divisor.atoms(*elementary.CHOOSING) if f.free_symbols]
+            waving = divisor.atoms(sympy.cos, sympy.sin, AppliedUndef, Recurrence)
+            is_irregular = stepwise or any(f.has(*running) for f in waving)
+            if is_irregular and not signs.sign_of(divisor, self.case.ranges, running).strict:
+                raise OutOfReach(f"it divides by {divisor}, which may be zero in many places")
 
     def identity(self) -> tuple[str, ...] | None:
         """Return a certificate that the sides are equal, or None."""
@@ -175,7 +210,8 @@ class _Comparison:
         if relation != "!=" and not all(map(finder.is_real, scalars)):
             return None
         charts = [f"{x} = {chart}" for x, chart in case.charts.items() if not x.is_Dummy]
-        steps = [f"with {', '.join(charts)}"] * bool(charts) + list(sign.certificate)
+        steps = [f"the range is covered by {', '.join(charts)}"] if charts else []
+        steps += sign.certificate
         return tuple(step.replace("_v_", "v_") for step in steps)
 
 
@@ -183,10 +219,10 @@ def _settle_numbers(statement: Statement, settled: Settled, attempt: Attempt) ->
     case, sides, _ = settled
     try:
         if any(numerics.vanishes(divisor, {}) for divisor in sides.divisors):
-            raise Outside
+            raise Void
         true = elementary.compare(sides.left, statement.relation, sides.right, {})
     except Undefined:
-        raise Outside("values at which a side is not a real number") from None
+        raise Void("values at which a side is not a real number") from None
     if true:
         attempt.settled.append(settled)
         attempt.has_value = True

@@ -27,8 +27,8 @@ def as_equation(statement: Statement) -> Statement:
     conditions = [c for c in statement.conditions if c.free_symbols <= set(statement.indices)]
     of_indices = replace(statement, conditions=tuple(conditions))
     for values in rising(len(statement.indices), _LATEST):
-        forms = dict(zip(statement.indices, map(sympy.Integer, values)))
-        case = Case(forms, statement.vocabulary.ranges)
+        forms = {x: statement.domain.variable(x).nth(k) for x, k in zip(statement.indices, values)}
+        case = Case(forms, statement.domain.box)
         try:
             sides = resolved(of_indices, case)
             field = field_of([sides.left, sides.right, *sides.divisors])

@@ -1,7 +1,4 @@
-"""Looking for the simplest counterexample, by working out both sides at one point after another.
-
-No closed form of a call is used: the state is made anew at the point, and its matrices multiplied.
-"""
+"""Looking for the simplest counterexample, by working out both sides at one point after another."""
 
 from collections.abc import Iterator
 from itertools import islice, product
@@ -9,20 +6,18 @@ from math import gcd
 from typing import NamedTuple
 
 import sympy
-from sympy.core.function import AppliedUndef
 
 from rca54sym import limits
+from rca54sym.checking.at_point import AtPoint
 from rca54sym.checking.proof.proving import Attempt
 from rca54sym.checking.statement import Statement
-from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.errors import TimeUp, Undefined
 from rca54sym.exact.exponential import rising
-from rca54sym.exact.kinds import Recurrence
 from rca54sym.language.arithmetic import Kind
 from rca54sym.numeric import numerics
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.positivity import Point
-from rca54sym.symbolic.sums import OPERATIONS, Ranges
+from rca54sym.symbolic.sums import Ranges
 
 
 def _numbers(text: str) -> list[sympy.Rational]:
@@ -74,8 +69,8 @@ def holds_at(statement: Statement, point: Point) -> bool:
 
 
 def _first_point(statement: Statement) -> Point:
-    indices = dict.fromkeys(statement.indices, sympy.S.Zero)
-    return indices | dict.fromkeys(statement.parameters, sympy.S.Half)
+    free = *statement.indices, *statement.parameters
+    return {x: statement.domain.variable(x).middle for x in free}
 
 
 def counterexample_at(statement: Statement, point: Point) -> Counterexample | None:
@@ -84,6 +79,8 @@ def counterexample_at(statement: Statement, point: Point) -> Counterexample | No
     try:
         left, right = sides_at(statement, point)
         if elementary.compare(left, statement.relation, right, point):
+            return None
+        if not statement.domain.contains(statement.given | point):
             return None
         left, right = (numerics.exact_value(side, point) for side in (left, right))
     except TimeUp:
@@ -96,13 +93,11 @@ def counterexample_at(statement: Statement, point: Point) -> Counterexample | No
 def sides_at(statement: Statement, point: Point) -> tuple[sympy.Expr, sympy.Expr]:
     """Return the two sides at a point. Raise `Undefined` if the statement says nothing there."""
     value = AtPoint(statement.vocabulary, point, statement.indices)
-    if not all(map(value.is_true, statement.conditions)):
-        raise Undefined("the point is outside the stated range")
-    if not statement.vocabulary.allows(point):
-        raise Undefined("a weight of the state is not positive")
+    if not (all(map(value.is_true, statement.conditions)) and statement.vocabulary.allows(point)):
+        raise Undefined("the point is outside the domain")
     if numerics.vanishes(value(statement.pivot), point, elementary.BITS):
         raise Undefined("the first ratio has no value")
-    for kind, expr, path, _ in statement.needs:
+    for kind, expr, path, *_ in statement.needs:
         if any(value.is_true(turn.condition) != turn.holds for turn in path):
             continue
         if kind is Kind.TRUE and not value.is_true(expr):
@@ -114,66 +109,13 @@ def sides_at(statement: Statement, point: Point) -> tuple[sympy.Expr, sympy.Expr
     return value(statement.left), value(statement.right)
 
 
-class AtPoint:
-    """Puts in the indices, works out calls and sums, and makes every choice as at `point`.
-
-    The other symbols stay, so that an enclosure can be had without sympy's arithmetic on numbers.
-    """
-
-    def __init__(self, vocabulary: Vocabulary, point: Point, indices: list[sympy.Symbol]) -> None:
-        self.vocabulary, self.point = vocabulary, point
-        self.indices = {index: point[index] for index in indices}
-        self.memo: dict[sympy.Expr, sympy.Expr] = {}
-
-    def __call__(self, expr: sympy.Expr) -> sympy.Expr:
-        if expr not in self.memo:
-            limits.tick()
-            self.memo[expr] = self._value(expr)
-        if self.memo[expr] in (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
-            raise Undefined("a side is infinite")
-        return self.memo[expr]
-
-    def is_true(self, condition: sympy.Basic) -> bool:
-        """Return whether a condition holds at the point."""
-        if isinstance(condition, sympy.And | sympy.Or):
-            joined = all if isinstance(condition, sympy.And) else any
-            return joined(map(self.is_true, condition.args))
-        if condition in (sympy.true, sympy.false):
-            return bool(condition)
-        if not condition.is_Relational:
-            raise Undefined("a condition is not a relation")
-        left, right = self(condition.lhs), self(condition.rhs)
-        return elementary.compare(left, condition.rel_op, right, self.point)
-
-    def _value(self, expr: sympy.Expr) -> sympy.Expr:
-        if expr.is_Atom or isinstance(expr, sympy.CRootOf):
-            return self.indices.get(expr, expr)
-        if isinstance(expr, sympy.Piecewise):
-            taken = (value for value, condition in expr.args if self.is_true(condition))
-            return self(next(taken, sympy.nan))
-        if isinstance(expr, OPERATIONS):
-            worked = self.vocabulary.worked(elementary.substituted(expr, self.indices))
-            return self(worked.value) if self.is_true(worked.condition) else sympy.nan
-        if isinstance(expr, sympy.RootSum):
-            return elementary.substituted(expr, self.indices)
-        parts = [self(part) for part in expr.args]
-        if isinstance(expr, AppliedUndef):
-            return self(self.vocabulary.at(self.point).term(expr.func(*parts)))
-        if isinstance(expr, Recurrence) and not (parts[0].is_Integer and parts[0] >= 0):
-            return sympy.nan
-        if isinstance(expr, elementary.CHOOSING):
-            return elementary.applied(expr.func, parts, self.point)
-        if parts == list(expr.args):
-            return expr
-        if expr.is_Pow and parts[1].is_Integer and abs(parts[1]) > limits.DEGREE:
-            return sympy.Pow(*parts, evaluate=False)
-        return elementary.rebuilt(expr, parts)
-
-
 def _points(statement: Statement, attempt: Attempt, *, thorough: bool) -> Iterator[Point]:
     """Yield values for the parameters: simple ones, those that the proof suggests, and others."""
-    free, ranges = statement.parameters, statement.vocabulary.ranges
-    suggested = [tuple(point.get(x, sympy.S.Half) for x in free) for point in attempt.points]
+    free, ranges = statement.parameters, statement.domain.box
+    middle = _first_point(statement)
+    points = [*attempt.points, *islice(statement.domain.points(), _SIMPLE_POINTS)]
+    points = [point for point in points if not statement.domain.rim & point.items()]
+    suggested = list(dict.fromkeys(tuple((middle | point)[x] for x in free) for point in points))
     suggested.sort(key=lambda values: sum(not value.is_Rational for value in values))
     rounded: list[tuple[sympy.Expr, ...]] = []
     for denominator, values in product(_DENOMINATORS, suggested[:4]):

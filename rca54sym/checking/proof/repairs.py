@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, product
+from typing import NamedTuple
 
 import sympy
 
@@ -17,29 +18,41 @@ from rca54sym.printing.languages import to_language
 _MIRROR = {"p_l": "p_r", "p_r": "p_l", "xi": "omega", "omega": "xi"}
 
 
-def candidates(
-    formula: Formula, statement: Statement, found: Counterexample
-) -> Iterator[tuple[str, Formula]]:
-    """Yield (what was changed, the changed formula), the right side first."""
+class Repair(NamedTuple):
+    """A changed `formula`, the `change` in words, and whether that `is_a_shift` of an index."""
+
+    formula: Formula
+    change: str
+    is_a_shift: bool
+
+
+def candidates(formula: Formula, statement: Statement, found: Counterexample) -> Iterator[Repair]:
+    """Yield the changes to try, the right side first."""
     body = formula.body.bare
     for side, where in ((1, "on the right"), (0, "on the left")):
         place = statement.link + side
-        changes = _renamings(body.parts[place], statement)
-        for change, node in chain(
-            changes, _multiples(body.parts[place], statement, found) if side else ()
-        ):
+        typed = body.parts[place]
+        shifts = list(_shifts(typed, statement))
+        multiples = _multiples(typed, statement, found) if side else ()
+        for change, node in chain(shifts, _mirror_image(typed, statement), multiples):
             parts = [node if k == place else part for k, part in enumerate(body.parts)]
             if str(node) != str(body.parts[statement.link + 1 - side]):
-                yield f"{change} {where}", replace(formula, body=body.with_parts(parts))
+                changed = replace(formula, body=body.with_parts(parts))
+                yield Repair(changed, f"{change} {where}", change in dict(shifts))
 
 
-def _renamings(node: Node, statement: Statement) -> Iterator[tuple[str, Node]]:
-    """Yield a side with an index shifted, or with left and right exchanged."""
+def _shifts(node: Node, statement: Statement) -> Iterator[tuple[str, Node]]:
+    """Yield a side with an index shifted."""
     names = {part.name for part in node.walk()}
     for index in (x.name for x in statement.indices if x.name in names):
         for step, sign in product("12", "-+"):
             shifted = branch("sum", sign, [leaf("name", index), leaf("number", step)])
             yield f"put {shifted} for {index}", substituted(node, {index: shifted})
+
+
+def _mirror_image(node: Node, statement: Statement) -> Iterator[tuple[str, Node]]:
+    """Yield a side with left and right exchanged."""
+    names = {part.name for part in node.walk()}
     varied = {part.parts[1].name for part in node.walk() if part.kind in ("limit", "derivative")}
     narrowed = statement.edge or sympy.Tuple(*statement.conditions).has(*statement.parameters)
     if names & _MIRROR.keys() and not (narrowed or varied & _MIRROR.keys()):

@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from rca54sym import limits
 from rca54sym.checking.proof.algebra import exponentials, radicals, sequences
-from rca54sym.checking.proof.cases import Case, Cut, Fork, Outside, index_sign, integer_part
+from rca54sym.checking.proof.cases import Case, Cut, Fork, Outside, Void, index_sign, integer_part
 from rca54sym.checking.statement import Statement
 from rca54sym.checking.vocabulary import WHOLE, Vocabulary, kinds_of
 from rca54sym.errors import OutOfReach
@@ -25,7 +25,7 @@ from rca54sym.printing.languages import to_language
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.cases import Everywhere, written_out
 from rca54sym.symbolic.positivity import Sign
-from rca54sym.symbolic.signs import Signs
+from rca54sym.symbolic.signs import sign_of
 from rca54sym.symbolic.sums import OPERATIONS, Divergent
 
 _NO_VALUE = sympy.zoo, sympy.nan
@@ -39,12 +39,11 @@ class _NoSumOfPowers(OutOfReach):
 class Premises:
     """What the resolved form rests on.
 
-    `bases` belong to powers whose exponent is negative somewhere. `inside` says that the ranges
-    of the parameters were used, and `converges` that an infinite sum or a limit was shown to exist.
+    `bases` belong to powers whose exponent is negative somewhere. `converges` says that an infinite
+    sum or a limit was shown to exist.
     """
 
     bases: set[sympy.Expr] = field(default_factory=set)
-    inside: bool = False
     converges: bool = False
 
 
@@ -60,23 +59,23 @@ class Resolved:
 
 def resolved(statement: Statement, case: Case) -> Resolved:
     """Return a statement in one case. Raise `Outside` if it says nothing there."""
-    resolve = _Resolver(case, statement.vocabulary, Premises(inside=bool(case.charts)))
-    if not all(map(resolve.is_true, statement.conditions)):
+    resolve = _Resolver(case, statement.vocabulary, Premises())
+    if not resolve.joined(statement.conditions, decisive=False):
         raise Outside
     divisors = []
     # Where a plain divisor is zero, no sum or limit need exist.
     needs = sorted(statement.needs, key=lambda need: need.expr.has(*OPERATIONS))
-    for kind, expr, path, _ in needs:
+    for kind, expr, path, *_ in needs:
         if any(resolve.is_true(turn.condition) != turn.holds for turn in path):
             continue
         if kind is Kind.NONZERO:
             divisors.append(resolve(expr))
             if resolve.is_zero(divisors[-1]):
-                raise Outside
+                raise Void
         elif kind is Kind.FINITE:
             resolve(expr)
         elif not resolve.is_true(expr):
-            raise Outside(f"{expr.lhs} < {expr.rhs}" if expr.args else "none of the cases")
+            raise Void(f"{expr.lhs} < {expr.rhs}" if expr.args else "none of the cases")
     return Resolved(resolve(statement.left), resolve(statement.right), divisors, resolve.premises)
 
 
@@ -106,15 +105,15 @@ class _Resolver:
         if expr not in self.memo:
             limits.tick()
             self.memo[expr] = self._resolve(expr)
-        if self.memo[expr] in _NO_VALUE and (self.case.pinned or self.case.literal):
+        if self.memo[expr] in _NO_VALUE and (self.case.pins or self.case.literal):
             raise ZeroDivisionError  # the pole may be a closed form's alone
         if self.memo[expr] in (*_NO_VALUE, sympy.oo, -sympy.oo):
-            raise Outside("a case or a power that is infinite")
+            raise Void("a case or a power that is infinite")
         return self.memo[expr]
 
     def is_zero(self, expr: sympy.Expr) -> bool:
         """Whether pinning a parameter has made an expression zero, plainly or not."""
-        return expr == 0 or (self.case.pinned and not field_of([expr])(expr))
+        return expr == 0 or (self.case.pins > 0 and not field_of([expr])(expr))
 
     def _closed_form(self, form: sympy.Expr) -> sympy.Expr:
         """Resolve a closed form that was made for this case."""
@@ -152,15 +151,14 @@ class _Resolver:
 
     def _sign(self, expr: sympy.Expr) -> Sign:
         """Return the sign of an expression on the ranges of the parameters."""
-        field = field_of([expr])
-        return Signs(field, self.case.ranges).of(field(expr))
+        return sign_of(expr, self.case.ranges)
 
     # Conditions
 
     def is_true(self, condition: sympy.Basic) -> bool:
         """Return whether a condition holds throughout the case."""
         if isinstance(condition, sympy.And | sympy.Or):
-            return self._joined(condition.args, decisive=isinstance(condition, sympy.Or))
+            return self.joined(condition.args, decisive=isinstance(condition, sympy.Or))
         if condition in (sympy.true, sympy.false):
             return bool(condition)
         if not condition.is_Relational:
@@ -174,7 +172,7 @@ class _Resolver:
             raise OutOfReach("a condition in it mixes the indices with the parameters")
         return holds(relation, index_sign(left - right, relation))
 
-    def _joined(self, conditions: tuple[sympy.Basic, ...], *, decisive: bool) -> bool:
+    def joined(self, conditions: tuple[sympy.Basic, ...], *, decisive: bool) -> bool:
         """One part with the decisive outcome is enough, even if another has no meaning."""
         failure = None
         for condition in conditions:
@@ -191,6 +189,8 @@ class _Resolver:
         scale, shape = _scale_and_shape(difference)
         if not shape.free_symbols:
             return elementary.compare(scale * shape, relation, sympy.S.Zero, {})
+        if relation in ("==", "!=") and shape.is_Pow and shape.exp.is_positive:
+            return self._holds_in_parameters(shape.base, relation)  # √D is zero where D is
         direction = 1 if scale > 0 else -1
         if shape in self.case.signs:
             return holds(relation, direction * self.case.signs[shape])
@@ -198,7 +198,6 @@ class _Resolver:
         if sign.value is not None:
             outcome = holds(relation, direction * sign.value)
             if sign.strict or outcome == holds(relation, 0):
-                self.premises.inside = True
                 return outcome
         self._cut_at_zero(shape)
         raise Fork(shape)
@@ -233,7 +232,7 @@ class _Resolver:
                 return expr.args[-1].expr
             if self.is_true(pair.cond):
                 return pair.expr
-        raise Outside("none of the cases")
+        raise Void("none of the cases")
 
     # Sequences
 
@@ -260,7 +259,7 @@ class _Resolver:
         if weights.free_symbols & self.running:
             raise OutOfReach("the weights of a recurrence must not depend on the indices")
         if index_sign(index, ">=") < 0:
-            raise Outside("a negative index of a recurrence")
+            raise Void("a negative index of a recurrence")
         if first.free_symbols & self.running:  # the term is linear in the first ones
             units = (sympy.Tuple(*row) for row in sympy.eye(len(first)).tolist())
             terms = (self._recurrence(index, weights, unit) for unit in units)
@@ -286,7 +285,6 @@ class _Resolver:
         if not self._is_implied(worked.condition):
             condition = to_language(worked.condition)
             raise OutOfReach(f"a sum or a limit in it is shown to exist only where {condition}")
-        self.premises.inside |= worked.everywhere is not sympy.true
         self.premises.converges |= bool(expr.has(sympy.Limit, sympy.oo, -sympy.oo))
         return self._closed_form(worked.value)
 
@@ -318,7 +316,6 @@ class _Resolver:
             return sympy.Mul(self._radical(base, constant), base**rest, evaluate=rest == 0)
         is_cubic = exponent.is_Rational and exponent.q == 3 and self._in_parameters(base)
         if is_cubic and (root := radicals.cube_root(base, self.case.ranges)) is not None:
-            self.premises.inside = True
             return root**exponent.p
         return elementary.power(base, exponent)
 
@@ -331,14 +328,11 @@ class _Resolver:
     def _radical(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         """Take factors of one sign out from under a root, so that equal radicals look equal."""
         scale, factors, rest = radicals.signed_factors(base, self.case.ranges)
-        self.premises.inside |= bool(factors)
         outside = (factor ** (power * exponent) for factor, power in factors)
         return sympy.Mul(*outside, scale**exponent, rest**exponent)
 
     def _root(self, index: int, coefficients: Sequence[sympy.Expr]) -> sympy.Expr:
-        root = radicals.root_of(index, list(coefficients), self.case.ranges)
-        self.premises.inside |= not isinstance(root, Root)
-        return root
+        return radicals.root_of(index, list(coefficients), self.case.ranges)
 
     def _choice(self, expr: sympy.Expr, parts: list[sympy.Expr]) -> sympy.Expr | None:
         """Return the value of floor, mod, max or abs, if the case settles it."""
@@ -368,7 +362,6 @@ class _Resolver:
         sign = self._sign(expr).value
         if sign is None:
             self._cut_at_zero(expr)
-        self.premises.inside |= sign is not None
         return sign
 
 

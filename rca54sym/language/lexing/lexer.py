@@ -122,6 +122,8 @@ class _Lexer(Scanner):
             self.emit("NUMBER", str(int(word == "odd")))
             self.emit("_PMOD", word)
             self.emit_group("NUMBER", "2")
+        elif word in ("real", "integer") and self.last() == "NAME" and self.dialect.is_free(word):
+            self.emit("SORT", word)
         elif not (word == "all" and declared and self.last() == "_FOR"):
             return False
         self.at = match.end()

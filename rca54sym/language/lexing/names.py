@@ -22,6 +22,11 @@ _HEAD = re.compile(
     rf"{_LAYOUT}\(?{_NAME}\)?\s*([(\[][^()\[\]]*[)\]])?{_LAYOUT}(:=|\\coloneqq|=)", re.ASCII
 )
 _CLAUSE = re.compile(r"(?<![A-Za-z\\])(?:where|for|and)(?![A-Za-z])|[][(){},;]")
+_DECLARED = re.compile(
+    rf"(?:\b(?:for|where|all|and)\b|\\forall|,)\s*(?!(?:all|and)\b)"
+    rf"(?P<names>(?:{_NAME}\s*,\s*){{0,50}}{_NAME})\s+(?:real|integer)\b",
+    re.ASCII,
+)
 _ARGUMENTS = re.compile(r"\s*\(\s*\\?([a-z_{}\s]{2,12}),\s*\\?([a-z_{}\s]{2,12})\)")
 
 _BY_A_BIT = re.compile(r"\s*_(?=\s*\{\s*(?:(?:1\s*-\s*)?[sb]\s*_|\\?chi))")
@@ -100,6 +105,14 @@ def defined_in(text: str) -> tuple[list[str], list[str]]:
         name = _ALIASES.get(_joined(head), _joined(head))
         (functions if head[6] else names).extend([name, *(notation.halves(name) or ())])
     return names, functions
+
+
+def declared_in(text: str) -> list[str]:
+    """Return the names that a respelled formula may declare, as in "for a, b real"."""
+    names: list[str] = []
+    for listed in _DECLARED.finditer(text) if "real" in text or "integer" in text else ():
+        names += map(_joined, _WHOLE.finditer(listed["names"]))
+    return [_ALIASES.get(name, name) for name in names]
 
 
 def read_name(scanner: Scanner) -> None:

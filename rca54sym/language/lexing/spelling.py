@@ -139,6 +139,10 @@ _RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
         lambda m: rf"\sum_{{{m[1]}=0}}^{{1}}",
     ),
     (r"([sb]_\{?[0-9]+\}?)\s*\\?in\s*\\?\{\s*0\s*,\s*1\s*\\?\}", lambda m: m[1]),
+    (
+        r"\\in\s*\\mathbb\s*(?:\{\s*([RZ])\s*\}|([RZ]))",
+        lambda m: " real " if "R" in m.groups() else " integer ",
+    ),
     (r"(?<=oo),\s*dir\s*=\s*'[-+]'", lambda m: ""),  # as sympy prints a limit at infinity
     (r"(?<=[(\[])\s*([\"'])([01]+)\1", lambda m: m[2]),
     (rf"{_FONT}\s*\{{([A-Za-z0-9_ ]*)\}}", lambda m: f" {m[1]} "),

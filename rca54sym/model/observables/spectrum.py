@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import sympy
 from flint import fmpq, fmpz_poly
 
+from rca54sym.errors import Absent
 from rca54sym.exact import polynomial
 from rca54sym.exact.polynomial import ZERO, Polynomial
 from rca54sym.exact.sequence import LinearSequence
@@ -23,7 +24,7 @@ def power_spectrum(process: Process, nu: sympy.Expr) -> sympy.Expr:
     covariance = History(process).covariance([0, 1])
     # No root lies outside the unit circle. One on it brings its inverse into the same factor.
     if any(f[0] and polynomial.monic(f[::-1]) == f for f, _ in covariance.recurrence):
-        raise ValueError(
+        raise Absent(
             "the correlations of this state never decay, so its spectrum has delta peaks and is "
             "not a function. Use `autocorrelation`."
         )

@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rca54sym import limits
+from rca54sym.errors import Absent
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton, Word
 from rca54sym.exact.linear import Label
@@ -59,7 +60,7 @@ def first_passage(process: Process, word: Word) -> Waiting:
     )
     automaton = process.automaton
     if not automaton.weight(word) and not automaton.later().weight(word):
-        raise ValueError(
+        raise Absent(
             f"the word {''.join(map(str, word))} never occurs in this state, "
             "so it has no waiting time."
         )
@@ -94,7 +95,7 @@ def _gap_lengths(process: Process, start: str, ones: int) -> Waiting:
     for _ in range(ones):
         lengths = replace(lengths, start=linear.apply(lengths.start, lengths.step))
     if not lengths.total:
-        raise ValueError(
+        raise Absent(
             "waiting times do not exist in this state: no occupied letter ever follows an empty "
             "one, as in the vacuum p_l = p_r = 0."
         )

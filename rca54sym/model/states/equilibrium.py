@@ -14,7 +14,7 @@ import sympy
 from sympy import ImmutableMatrix
 
 from rca54sym import symbols
-from rca54sym.errors import LimitError
+from rca54sym.errors import Absent, LimitError
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton, automaton_of
 from rca54sym.exact.field import Field
@@ -245,7 +245,7 @@ class Equilibrium(SpaceState, InSpaceAndTime):
     def _finite(self, expr: sympy.Expr) -> sympy.Expr:
         """Return at this state an expression in p_l, p_r that has a pole where either is 1."""
         if 1 in (self.p_l, self.p_r):
-            raise ValueError(
+            raise Absent(
                 "xi or omega is infinite at p_l = 1 or p_r = 1, so W, T and lambda do not exist "
                 "there. Probabilities and the time state do."
             )

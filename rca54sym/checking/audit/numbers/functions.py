@@ -33,7 +33,6 @@ from rca54sym.checking.audit.numbers.arithmetic import (
     spend,
     tamed,
     upper_size,
-    whole,
 )
 from rca54sym.errors import OutOfReach, Undefined
 
@@ -239,7 +238,6 @@ FUNCTIONS: dict[str, Callable[..., Number]] = {
     "arg": arg,
     "chi": chi,
     "cos": cos,
-    "delta": lambda a, b: Fraction(whole(a) == whole(b)),
     "exp": exp,
     "floor": floor,
     "log": log,
