@@ -287,6 +287,13 @@ def as_range(clause: str) -> str:
     return "for " + clause.partition(" ")[2]
 
 
+def is_a_bound(text: str) -> bool:
+    """Return whether a text bounds a name or a list of names, as 0 < a, b < 1 does."""
+    text = _plain(text)
+    has_names = any(re.fullmatch(_NAMES, side) for side in rows.chain(text).sides)
+    return has_names and _is_an_inequality(text)
+
+
 def may_be_one(text: str) -> bool:
     """Return whether a text that cannot be read looks like a condition on its neighbours."""
     return bool(_IN_WORDS.search(text) or _SETS_A_VALUE.match(text))

@@ -14,6 +14,7 @@ from rca54sym.language.meaning import CONSTANTS, FUNCTION_NAMES
 from rca54sym.language.syntax import Formula, Node
 
 COORDINATES = ("p_l", "p_r", "xi", "omega")
+_LETTERS = ("e", "exp"), ("T", "transpose")  # e^x and x^T lose their letter as they are read
 _WORD = re.compile(r"q_[0-9]+")
 
 
@@ -44,7 +45,10 @@ class Judge:
 
     def unknown(self, formula: Formula) -> list[str]:
         """Return the names in a formula that are neither ours nor defined."""
-        return sorted(name for name in _undefined(formula) if not self.is_known(name))
+        names = _undefined(formula)
+        names |= {letter for letter, read_as in _LETTERS if read_as in names and letter in self.own}
+        names -= set(map(defined_name, formula.definitions))
+        return sorted(name for name in names if not self.is_known(name))
 
     def decide(self, formula: Formula) -> Verdict:
         """Return the verdict. A refutation lists the names that were taken in our meaning."""

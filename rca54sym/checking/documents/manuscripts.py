@@ -165,7 +165,8 @@ class _Manuscript:
         except ValueError as error:
             skipped = self.skipped(entry, text, error)
         chain = rows.chain(text)
-        if len(chain.sides) > 2:
+        is_a_bound = entry.is_remark and conditions.is_a_bound(text)
+        if len(chain.sides) > 2 and not is_a_bound:
             readable = [self.can_read(entry, side) for side in chain.sides]
             if shorter := reasons.shortened(chain, readable):
                 try:
@@ -173,7 +174,7 @@ class _Manuscript:
                 except ValueError:
                     return skipped
                 return _noted(verdict, reasons.left_out(readable))
-        entry.is_condition |= entry.may_restrict or conditions.may_be_one(text)
+        entry.is_condition |= entry.may_restrict or is_a_bound or conditions.may_be_one(text)
         return skipped
 
     def read(self, entry: Entry, text: str) -> Formula:

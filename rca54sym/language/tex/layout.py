@@ -167,7 +167,7 @@ def _rewrite(texts: list[str], braces: _Braces, end: int) -> None:
     if braces.is_argument or end == braces.start + 1 or contents == [","]:
         return
     following = next((text for text in texts[end + 1 : end + 9] if text != " "), "")
-    if following in ("^", "_") and following in contents and contents[-1] not in _CLOSERS:
+    if following == "^" and "^" in contents and contents[-1] not in _CLOSERS:
         return  # {a^2 b}^2 has two readings, which the parser will name
     if contents and contents[0] in _FONT_SWITCHES and all(map(str.isalpha, contents[1:])):
         return

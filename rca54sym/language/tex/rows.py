@@ -73,7 +73,7 @@ _UPRIGHT = re.compile(
     r"\s*([kmnstxzACPSTW]{1,3})\s*\}"
 )
 _TYPED_OTHERWISE = {
-    rf"^\\text\{{(?:even|odd)\}}{_SPACE}{_NAME}{_SPACE},": "it is not clear which are even or odd.",
+    rf"^\s*\\text\{{(?:even|odd)\}}\s*{_NAME}\s*,": "it is not clear which are even or odd.",
     r"_\s*\d\d": "TeX lowers only the first digit of a subscript. Add braces.",
     r"\^\s*(?:\{[-+]\}|[(\[])\s*[\w\\(]": "TeX raises one sign of this exponent. Add braces.",
     r"(?<!\\)!\s*=": r"TeX prints != as a factorial and an equals sign. Write \neq.",
@@ -303,17 +303,19 @@ def _starts_anew(fragments: list[_Fragment], k: int, has_relation: bool, single:
 
 
 def _is_listed(fragments: list[_Fragment], k: int) -> bool:
-    """Return whether a fragment follows a lone name and a bare comma."""
-    follows_comma = k < len(fragments) and fragments[k].separator == ","
-    return follows_comma and _LONE_NAME.fullmatch(fragments[k - 1].text) is not None
+    """Return whether a fragment follows a lone name and a comma."""
+    if k == len(fragments) or not _LONE_NAME.fullmatch(fragments[k - 1].text):
+        return False
+    separator = fragments[k].separator
+    return separator == "," or (separator.startswith(",") and fragments[k - 1].lead == "for")
 
 
 def _is_in_a_list(fragments: list[_Fragment], k: int) -> bool:
     r"""Return whether a fragment goes on with a list of names, as in 0 \le a, b \le 1."""
-    if fragments[k].separator != ",":
-        return False
     if _is_listed(fragments, k):
         return True
+    if fragments[k].separator != ",":
+        return False
     before = fragments[k - 1].text[-80:]
     text = before + "," + fragments[k].text[:80]
     matches = (match for pattern in _BOUNDED_LISTS for match in pattern.finditer(text))
