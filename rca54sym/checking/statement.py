@@ -56,7 +56,7 @@ class Statement:
         """Every expression that the statement holds."""
         turns = [turn.condition for need in self.needs for turn in need.path]
         needed = [need.expr for need in self.needs]
-        return sympy.Tuple(self.left, self.right, *self.conditions, *needed, *turns)
+        return sympy.Tuple(self.left, self.right, self.pivot, *self.conditions, *needed, *turns)
 
     @cached_property
     def calls(self) -> set[AppliedUndef]:

@@ -66,6 +66,7 @@ def test_what_is_stated_wins(text, point):
             ("p_l = 0 and p_r = 0",),
         ),
         ("sum((t + z)/(t + z), t, 0, 1) = 2", "z real", ("z = 0", "z + 1 = 0")),
+        ("0^m >= 0 for m >= -1", "m >= -1", ("m = -1",)),
         ("sum((t + 1)/(t + 1), t, 0, m) = m + 1", "m >= 0", ()),
     ],
 )

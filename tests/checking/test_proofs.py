@@ -180,6 +180,11 @@ def test_a_ratio_is_not_refuted_where_it_happens_to_be_constant():
     assert oracle.covariance(oracle.paper(point["p_l"], point["p_r"]), 1, 4) != 0
 
 
+def test_a_ratio_of_zero_keeps_the_symbols_of_its_right_side():
+    step = [[["1 - a", 0], ["1/2", 0]], [[0, "a"], [0, "1/2"]]]
+    assert status("A'_{s_1} - 1/2 propto A'_1", TimeState(step, step)) == "refuted"
+
+
 def test_a_sympy_relation_is_decided():
     rho = Equilibrium().density
     assert status(sympy.Eq(rho * (1 + p_l + p_r), p_l + p_r, evaluate=False)) == "proved"

@@ -8,6 +8,7 @@ the case is replaced by its parts. A condition on the parameters raises `Cut` or
 from dataclasses import dataclass, field, replace
 from itertools import product
 from math import lcm
+from typing import NamedTuple
 
 import sympy
 
@@ -28,12 +29,19 @@ class Outside(Exception):
     """The case is no part of the domain."""
 
 
+class Lack(NamedTuple):
+    """Why a side has no value: in `words`, which may be a condition such as t < 1."""
+
+    words: str
+    is_a_condition: bool = False
+
+
 class Void(Outside):
     """A side has no value in this case. A `reason` tells why, unless a divisor is zero."""
 
-    def __init__(self, reason: str | None = None) -> None:
-        super().__init__(reason)
-        self.reason = reason
+    def __init__(self, words: str = "", *, is_a_condition: bool = False) -> None:
+        super().__init__(words)
+        self.reason = Lack(words, is_a_condition) if words else None
 
 
 class Order(Exception):

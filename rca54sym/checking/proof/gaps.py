@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import sympy
 
-from rca54sym.checking.proof.cases import Case
+from rca54sym.checking.proof.cases import Case, Lack
 from rca54sym.checking.proof.proving import Proof
 from rca54sym.checking.statement import Statement, place
 from rca54sym.checking.vocabulary import Values, Vocabulary
@@ -49,7 +49,7 @@ def too_wide(proofs: Sequence[Proof], void_edges: Sequence[Values]) -> str | Non
             is_one_term = bool(case.forms) and not size.running and case.forms not in terms
             is_as_large = size.running >= most_running and size.equations <= fewest_equations
             if is_as_large and not is_one_term:
-                return reason or "a divisor is zero"
+                return reason.words if reason else "a divisor is zero"
     return None
 
 
@@ -74,7 +74,7 @@ def _within_another(corner: Values, edges: Sequence[Values]) -> bool:
 def _places(proof: Proof, closed: bool) -> Iterator[str]:
     statement, attempt = proof
     yield from statement.undefined
-    yield from sorted({reason for _, reason in attempt.void if reason})
+    yield from sorted({_named(case, reason) for case, reason in attempt.void if reason})
     if not (attempt.settled or attempt.void):  # it is no part of the domain
         return
     if statement.label and not attempt.has_value:
@@ -96,6 +96,18 @@ def _places(proof: Proof, closed: bool) -> Iterator[str]:
             yield from (f"{factor} = 0" for factor in factors)
     if any(reason is None for _, reason in attempt.void) and not attempt.settled and statement.edge:
         yield place(statement.edge)
+
+
+def _named(case: Case, reason: Lack) -> str:
+    """Return the condition under which a side has no value, or else the case in which."""
+    fixed = [(x, form) for x, form in case.forms.items() if form.is_Integer]
+    fixed += [
+        (x, chart)
+        for x, chart in case.charts.items()
+        if not (x.is_Dummy or chart.atoms(sympy.Dummy))
+    ]
+    fixed += [(expr, sympy.S.Zero) for expr, sign in case.signs.items() if not sign]
+    return reason.words if reason.is_a_condition or not fixed else place(tuple(fixed))
 
 
 def _eigenvalue_name(divisor: sympy.Expr, vocabulary: Vocabulary) -> str | None:

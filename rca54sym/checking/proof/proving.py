@@ -11,7 +11,17 @@ from sympy.core.function import AppliedUndef
 
 from rca54sym import limits
 from rca54sym.checking.proof import curves
-from rca54sym.checking.proof.cases import PEELS, Case, Cut, Fork, Order, Outside, Void, first_cases
+from rca54sym.checking.proof.cases import (
+    PEELS,
+    Case,
+    Cut,
+    Fork,
+    Lack,
+    Order,
+    Outside,
+    Void,
+    first_cases,
+)
 from rca54sym.checking.proof.resolving import Resolved, in_exponentials, resolved
 from rca54sym.checking.statement import Statement, of_terms, place
 from rca54sym.errors import Absent, LimitError, OutOfReach, TimeUp, Undefined
@@ -47,7 +57,7 @@ class Attempt:
 
     settled: list[Settled] = field(default_factory=list)
     has_value: bool = False
-    void: list[tuple[Case, str | None]] = field(default_factory=list)
+    void: list[tuple[Case, Lack | None]] = field(default_factory=list)
     doubt: str | None = None
     suspects: list[Point] = field(default_factory=list)
     points: list[Point] = field(default_factory=list)
@@ -90,7 +100,7 @@ def prove(statement: Statement) -> Attempt:
         except Absent:
             if not statement.edge:
                 raise
-            attempt.void.append((case, place(statement.edge)))
+            attempt.void.append((case, Lack(place(statement.edge), is_a_condition=True)))
         except (LimitError, Undefined) as error:
             attempt.give_up(case, str(error), _usual_suspects(statement, case))
         except ValueError as error:

@@ -75,7 +75,9 @@ def resolved(statement: Statement, case: Case) -> Resolved:
         elif kind is Kind.FINITE:
             resolve(expr)
         elif not resolve.is_true(expr):
-            raise Void(f"{expr.lhs} < {expr.rhs}" if expr.args else "none of the cases")
+            if not expr.args:
+                raise Void("none of the cases")
+            raise Void(f"{expr.lhs} < {expr.rhs}", is_a_condition=True)
     return Resolved(resolve(statement.left), resolve(statement.right), divisors, resolve.premises)
 
 
