@@ -51,6 +51,7 @@ class Evaluator(Names):
 
     upper: bool = True
     step_bits: int = _STEP_BITS
+    reach: int = 1
 
     def value(self, node: Node) -> Value:
         """Return the number or the matrix that a node stands for."""
@@ -238,11 +239,13 @@ class Evaluator(Names):
         return found
 
     def _on_limit(self, node: Node) -> Value:
+        # An inner limit is taken first, so it has to go much further than this one.
+        inner = replace(self, reach=3 * self.reach)
         if direction := self._infinity(node.parts[2]):
-            return calculus.limit(lambda n: self._at(node, Fraction(direction * n)))
+            return calculus.limit(lambda n: inner._at(node, Fraction(direction * n)), self.reach)
         target = self.number(node.parts[2])
         side = -1 if target == 1 and node.parts[1].name in ("p_l", "p_r") else 1
-        return calculus.limit(lambda n: self._at(node, target + Fraction(side, n)))
+        return calculus.limit(lambda n: inner._at(node, target + Fraction(side, n)), self.reach)
 
     def _on_derivative(self, node: Node) -> Value:
         centre, order = self.number(node.parts[1]), whole(self.number(node.parts[2]))

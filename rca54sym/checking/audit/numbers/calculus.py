@@ -95,13 +95,14 @@ def _require_falling(term: Function) -> None:
         raise Diverges("a sum does not converge")
 
 
-def limit(term: Function) -> Value:
+def limit(term: Function, reach: int = 1) -> Value:
     """Return the limit of term(n) as n grows, from its values near n = 2³⁰ and n = 2⁴⁰.
 
-    It diverges if these lie as far apart at the second place as at the first.
+    It diverges if these lie as far apart at the second place as at the first. `reach` multiplies
+    both exponents.
     """
     spreads, values = [], []
-    for scale in (2**30, 2**40):
+    for scale in (2 ** (30 * reach), 2 ** (40 * reach)):
         places = [*range(scale, scale + _NEIGHBOURS), 2 * scale]
         values.append([term(n) for n in places])
         spreads.append([_minus(value, values[-1][0]) for value in values[-1]])
