@@ -14,6 +14,7 @@ from rca54sym.language.parser import parse
 from rca54sym.language.syntax import Formula, Node
 from rca54sym.model.quantities import QUANTITIES
 from rca54sym.printing.languages import to_language
+from rca54sym.symbolic.sums import with_stated_ranges
 from rca54sym.symbols import FIRST_VALUES, VARIABLES
 
 _RELATIONS = {"==": "="}
@@ -143,4 +144,4 @@ def _as_text(expr: sympy.Basic) -> str:
                 f"{function} is a function class of your own, and its meaning is not known here. "
                 "Write out its value, or give the formula as text and define it with 'where'."
             )
-    return to_language(expr)
+    return to_language(with_stated_ranges(expr))

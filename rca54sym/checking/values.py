@@ -25,7 +25,16 @@ from rca54sym.model.subject import AnyState, Subject
 from rca54sym.numeric import numerics
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.cases import Piecewise
-from rca54sym.symbolic.sums import OPERATIONS, Ranges, has_open_root, stated_condition, work_out
+from rca54sym.symbolic.ranged import ranged
+from rca54sym.symbolic.sums import (
+    OPERATIONS,
+    Ranges,
+    counted_symbols,
+    has_open_root,
+    stated_condition,
+    with_stated_ranges,
+    work_out,
+)
 from rca54sym.symbols import INDICES
 
 _FAR = 500  # from this time on, digits come from the closed form
@@ -82,7 +91,8 @@ def closed_form(
     subject, seconds = Subject.of(state), seconds_of(timeout)
     if isinstance(formula, str):
         parsed = read(formula, symbols=[x.name for x in subject.parameters])
-        return worker.run(exact_value, parsed, state, seconds=seconds)
+        value = worker.run(exact_value, parsed, state, seconds=seconds)
+        return _in_range(value, {symbols.m, symbols.n, symbols.t} - set(subject.parameters))
     if not isinstance(formula, sympy.Expr) or formula.is_Matrix:
         raise TypeError(
             f"formula must be text or a sympy expression, but is {shown(formula)}. "
@@ -95,13 +105,23 @@ def closed_form(
 def _of_expression(formula: sympy.Expr, state: AnyState | None) -> sympy.Expr:
     subject = Subject.of(state)
     expr = formula.xreplace({x: exact(x, "a number") for x in formula.atoms(sympy.Float)})
+    counts = counted_symbols(expr)
+    expr = with_stated_ranges(expr)
     if state is not None:
         expr = _in_state(expr, subject)
     for call in expr.atoms(AppliedUndef):
         if not quantities.find(call.name, len(call.args)):
             raise ValueError(f"{shown(call)} is not a quantity that we know. Put in its value.")
     vocabulary = Vocabulary(subject.state)
-    return _value(_worked_out(expr, [], vocabulary), vocabulary)
+    return _in_range(_value(_worked_out(expr, [], vocabulary), vocabulary), counts)
+
+
+def _in_range(value: Any, counts: set[sympy.Symbol]) -> Any:
+    """Let a closed form have no value where one of these symbols is not among 0, 1, 2, …."""
+    if isinstance(value, sympy.MatrixBase):
+        return value.applyfunc(lambda entry: _in_range(entry, counts))
+    counts = counts & value.free_symbols
+    return value if not counts or value.is_rational_function(*counts) else ranged(value, counts)
 
 
 def exact_value(formula: Formula, state: AnyState | None) -> sympy.Expr | sympy.ImmutableMatrix:

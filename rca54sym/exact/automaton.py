@@ -21,7 +21,9 @@ from rca54sym.exact import linear
 from rca54sym.exact.field import Field
 from rca54sym.exact.linear import Basis, Label, Matrix, Vector
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
+from rca54sym.progress import progress
 
+_LONG_WORD = 100
 Word = tuple[int, ...]
 Pair = tuple[Label, Label]
 Memory = TypeVar("Memory", bound=Label)
@@ -101,7 +103,9 @@ class Automaton:
     def weight(self, word: Sequence[int]) -> Scalar:
         """Return the weight of a word."""
         vector = self.starts[0]
-        for position, letter in enumerate(word):
+        for position, letter in enumerate(
+            progress(word, "letters") if len(word) > _LONG_WORD else word
+        ):
             vector = linear.apply(vector, self.steps[position % self.period][letter])
         return linear.dot(vector, self.finals[len(word) % self.period])
 

@@ -8,11 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import sympy
 from sympy import ImmutableMatrix
 
+from rca54sym import limits
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import automaton_of
 from rca54sym.exact.field import Field
@@ -33,6 +35,8 @@ from rca54sym.model.observables import correlations, counting, decay, entropy, s
 from rca54sym.model.observables.distribution import Distribution, Recipe
 from rca54sym.model.process import Process
 from rca54sym.printing.display import Displayed, Equation
+from rca54sym.progress import progress
+from rca54sym.symbolic.ranged import ranged
 
 Matrices = tuple[ImmutableMatrix, ...]
 
@@ -234,9 +238,12 @@ class TimeState(Immutable, Displayed):
         """
         if not isinstance(times, Iterable) or isinstance(times, str):
             raise TypeError(f"times must be a sequence such as (0, 2, 5), but is {shown(times)}.")
-        moments = [self.process.time(time) for time in times]
+        times = list(islice(times, limits.WORD_LETTERS + 1))
+        limits.require(len(times), limits.WORD_LETTERS, "The number of times", "Use fewer.")
+        moments = [self.process.time(time) for time in progress(times, "times")]
         pairs = _as_observables(observables, len(moments))
-        return correlations.correlator(self.process, moments, pairs, connected)
+        value = correlations.correlator(self.process, moments, pairs, connected)
+        return ranged(value, sympy.Tuple(*moments).free_symbols)
 
     def power_spectrum(self, nu: Parameter) -> sympy.Expr:
         """Return Σ C̄(t) e^(−iνt) over all integers t, a rational function of cos ν.

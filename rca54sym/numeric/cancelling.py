@@ -29,7 +29,7 @@ def normal_form(expr: sympy.Expr, enclose: Enclosure) -> sympy.Expr:
     substitution = _Substitution(enclose)
     exact = substitution(expr)
     if exact.has(sympy.log):
-        exact = sympy.expand_log(exact, factor=True)
+        exact = sympy.expand_log(exact)
     return substitution.restore(_reduced(exact))
 
 
@@ -99,7 +99,7 @@ class _Substitution:
         """Write out a short sum."""
         *inner, (index, first, last) = part.limits
         start, stop = (self.enclose.whole(end, "Each bound of a sum") for end in (first, last + 1))
-        if not 0 <= stop - start <= limits.SUM_TERMS:
+        if stop - start > limits.SUM_TERMS:
             return part.subs(self.enclose.values)
         summand = sympy.Sum(part.function, *inner) if inner else part.function
         outer, terms = self.enclose, []

@@ -30,6 +30,7 @@ from rca54sym.numeric.balls import (
     working_bits,
 )
 from rca54sym.numeric.isolation import Roots, sympy_root
+from rca54sym.progress import progress
 
 Values = Mapping[sympy.Symbol, sympy.Expr]
 EXACT_BITS = 100_000  # a rational power longer than this is enclosed rather than worked out
@@ -52,6 +53,15 @@ def holds(relation: str, sign: int) -> bool:
 def difference(a: sympy.Expr, b: sympy.Expr | int) -> sympy.Expr:
     """Return a − b, without letting sympy take a and b apart."""
     return sympy.Add(a, sympy.Mul(-1, b, evaluate=False), evaluate=False)
+
+
+def require_forwards(span: int) -> None:
+    """Refuse a sympy `Sum` whose upper bound less its lower one gives it two meanings."""
+    if span < -1:
+        raise LimitError(
+            "The upper bound of a Sum lies below its lower one. In a formula such a sum is 0, but "
+            "for sympy it is minus the terms between the bounds. Exchange them, or leave it out."
+        )
 
 
 class Shortcut:
@@ -196,6 +206,8 @@ class Enclosure:
         return self._function(type(expr).__name__, *expr.args)
 
     def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> Value:
+        if base is sympy.zoo:  # sympy writes 0^(−j) so
+            return self._power(sympy.S.Zero, -exponent)
         k, x = self(exponent), self(base)
         if not (isinstance(k, fmpq) and k.q == 1 and 0 <= k < 2**60):
             x = self.settled(base)
@@ -274,23 +286,24 @@ class Enclosure:
         raise LimitError(f"cannot evaluate {name}. Rewrite it with powers, exp, log, cos and sin.")
 
     def _sum(self, summand: sympy.Expr, ranges: Sequence[sympy.Tuple]) -> Value:
-        """Add the terms one by one. As in sympy, a sum from a to b < a is minus that between."""
+        """Add the terms one by one."""
         *inner_ranges, (index, first, last) = ranges
         start, stop = (self.whole(end, "Each bound of a sum") for end in (first, last + 1))
+        require_forwards(stop - 1 - start)
         remedy = "Use a shorter sum, or its closed form."
-        limits.require(abs(stop - start), limits.ADDED_TERMS, "The number of terms", remedy)
+        limits.require(stop - start, limits.ADDED_TERMS, "The number of terms", remedy)
         bound = {variable for variable, _, _ in ranges}
         fixed = dict.fromkeys(_parts_without(summand, bound), self)
         total: Value = fmpq(0)
-        for k in range(min(start, stop), max(start, stop)):
+        for k in progress(range(start, stop), "terms"):
             limits.require(next(self.added), limits.ADDED_TERMS, "The number of terms", remedy)
             term = self._inner({**self.values, index: sympy.Integer(k)}, fixed)
-            if abs(stop - start) > _SHORT_SUM:
+            if stop - start > _SHORT_SUM:
                 term.exact_bits = working_bits()
             total += term._sum(summand, inner_ranges) if inner_ranges else term(summand)
             if isinstance(total, fmpq) and total.height_bits() > EXACT_BITS:
                 total = ball(total)
-        return total if start <= stop else -total
+        return total
 
     def _inner(self, values: Values, borrowed: Mapping[sympy.Expr, Enclosure]) -> Enclosure:
         """Return the enclosure for one term of a sum."""

@@ -7,7 +7,7 @@ such a case by its recurrence, which is right beside the curve too, and mark it 
 A result can then be seen in three ways: `written_out`, `by_recurrence` and `generic`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from importlib import import_module
 from typing import Any
@@ -17,8 +17,11 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.printing.precedence import precedence
 
 from rca54sym.exact.kinds import Recurrence
+from rca54sym.numeric.balls import Value
+from rca54sym.numeric.intervals import Enclosure, Shortcut
 from rca54sym.symbolic.contract import (
     Expanded,
+    Printed,
     Printer,
     by_powers,
     call,
@@ -29,6 +32,7 @@ from rca54sym.symbolic.contract import (
     listed,
 )
 from rca54sym.symbolic.free import free_field
+from rca54sym.symbolic.ranged import Carrier, Change, is_count, within
 from rca54sym.symbolic.recurrence import RecurrenceTerm, at_single_root, spread_of_roots
 
 Case = tuple[sympy.Expr, sympy.Basic]
@@ -41,7 +45,7 @@ class Everywhere(ExprCondPair):
     """A case whose value is right in all the cases after it, too."""
 
 
-class Piecewise(Expanded, sympy.Piecewise):
+class Piecewise(Expanded, Printed, sympy.Piecewise):
     """sympy's `Piecewise`, with derivatives, series and limits that are right on its borders.
 
     It has sympy's name because sympy's printers find their methods by the name of the class.
@@ -100,9 +104,8 @@ class Piecewise(Expanded, sympy.Piecewise):
         for case in self.args:
             crossed = any(x in test.free_symbols for test in case.cond.atoms(sympy.Eq))
             known = isinstance(case, Everywhere) or not crossed
-            cases.append(
-                case.func(case_derivative(case.expr, x) if known else sympy.nan, case.cond)
-            )
+            slope = within(case.expr, lambda e: case_derivative(e, x)) if known else sympy.nan
+            cases.append(case.func(slope, case.cond))
         return self.func(*cases)
 
     def _eval_nseries(self, x: sympy.Symbol, n: int, logx: Any, cdir: Any = 0) -> sympy.Expr:
@@ -142,13 +145,8 @@ class Piecewise(Expanded, sympy.Piecewise):
         """Show the short form in Jupyter. It builds on this class, so it is looked up late."""
         return str(import_module("rca54sym.model.short_form").short_form(self)._repr_latex_())
 
-    def _printed(self, printer: Printer, **options: Any) -> Any:
-        return printer._print(written_out(self), **options)
-
-    _sympystr = _latex = _pretty = _mathml_content = _mathml_presentation = _printed
-    _ccode = _cxxcode = _fcode = _rcode = _rust_code = _glsl = _javascript = _printed
-    _octave = _julia = _maple = _mcode = _printed
-    _jaxcode = _cupycode = _torchcode = _tensorflowcode = _numexprcode = _lambdacode = _printed
+    def _shown(self) -> sympy.Expr:
+        return written_out(self)
 
     def _pythoncode(self, printer: Printer) -> str:
         """Run the recurrence at all whole indices: it is real, and keeps its digits."""
@@ -210,6 +208,24 @@ class RootPair(Piecewise):
     def _eval_power(self, exponent: sympy.Expr) -> None:
         return None
 
+    def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr:
+        term = self._real_term(lambda part: part._subs(old, new))
+        return super()._eval_subs(old, new) if term is None else term
+
+    def _xreplace(self, rule: Mapping[sympy.Basic, Any]) -> tuple[sympy.Expr, bool]:
+        term = None if self in rule else self._real_term(lambda part: part.xreplace(rule))
+        return super()._xreplace(rule) if term is None else (term, True)
+
+    def _real_term(self, put: Change) -> sympy.Expr | None:
+        """Return the value by the recurrence, with no i in it, if the index becomes a number."""
+        indices = {power.exp for power in self.atoms(sympy.Pow) if power.exp.free_symbols}
+        if not (self.has(sympy.I) and any(is_count(put(index)) for index in indices)):
+            return None
+        term = self._as_recurrence()
+        if not (isinstance(term, RecurrenceTerm) and is_count(n := put(term.args[0]))):
+            return None
+        return RecurrenceTerm(sympy.Integer(int(n)), *map(put, term.args[1:]))
+
     def _eval_rewrite_as_tractable(self, *cases: Any, **hints: Any) -> sympy.Expr:
         return cases[0][0]
 
@@ -226,6 +242,11 @@ class RootPair(Piecewise):
         return self._choice(printer, cases)
 
     _numpycode = _mpmathcode = _pythoncode
+
+    def is_conjugate_pair(self) -> bool:
+        """Whether every i cancels in the recurrence, so that the sum is real at real symbols."""
+        term = self._as_recurrence()
+        return term is not None and not by_recurrence(term).has(sympy.I)
 
     def _as_recurrence(self) -> sympy.Expr | None:
         """Return the sum as a `RecurrenceTerm`, unless it has been changed beyond recognition."""
@@ -244,6 +265,41 @@ class RootPair(Piecewise):
                     back = {name: part for part, name in inner.items()}
                     return RecurrenceTerm(low.exp, weights, first).xreplace(back)
         return None
+
+
+class Sealed(Shortcut, Printed, sympy.Expr):
+    """`Sealed(value, condition, value, condition, …)` is a `Piecewise` that sympy does not see.
+
+    A `Sum` around it would pull the cases of an inner sum to the outside, and its index with them.
+    """
+
+    is_commutative = True
+
+    def __new__(cls, *parts: sympy.Basic) -> sympy.Expr:
+        made = sympy.Expr.__new__(cls, *map(sympy.sympify, parts))
+        return made if made.args[1].free_symbols else made.opened()
+
+    def opened(self) -> sympy.Expr:
+        """Return the `Piecewise`."""
+        return Piecewise(*zip(self.args[::2], self.args[1::2]))
+
+    _shown = opened
+
+    def enclosed(self, enclose: Enclosure) -> Value:
+        return enclose(self.opened())
+
+    def _eval_derivative(self, x: sympy.Symbol) -> sympy.Expr:
+        return sealed(self.opened().diff(x))
+
+    def _sympyrepr(self, printer: Printer) -> str:
+        return f"{imported(Sealed)}({', '.join(map(printer._print, self.args))})"
+
+
+def sealed(expr: sympy.Expr) -> sympy.Expr:
+    """Return `expr`, as `Sealed` if it has cases."""
+    if not isinstance(expr, sympy.Piecewise):
+        return expr
+    return Sealed(*(part for case in expr.args for part in case.args))
 
 
 def _sums_in_a_root(expr: sympy.Expr) -> set[sympy.Expr]:
@@ -332,10 +388,17 @@ def outermost(expr: sympy.Basic, kind: type | tuple[type, ...]) -> list[Any]:
 
 
 def _replace_cases(expr: sympy.Expr, rule: Callable[[sympy.Piecewise], sympy.Expr]) -> sympy.Expr:
-    found = outermost(expr, sympy.Piecewise)
-    if len(found) == 1 and found[0] is expr:
-        return rule(expr)
-    return expr.xreplace({cases: rule(cases) for cases in found}) if found else expr
+    """Apply the rule to the outermost cases, and leave out the ranges of closed forms."""
+    if isinstance(expr, Carrier):
+        return _replace_cases(expr.formula, rule)
+    if isinstance(expr, sympy.Sum):  # its constructor would pull the cases of inner sums outside
+        total = sympy.Expr.__new__(type(expr), _replace_cases(expr.function, rule), *expr.limits)
+        total.is_commutative = True
+        return total
+    if isinstance(expr, sympy.Piecewise | Sealed):
+        return rule(expr.opened() if isinstance(expr, Sealed) else expr)
+    found = outermost(expr, (sympy.Piecewise, Carrier, Sealed, sympy.Sum))
+    return expr.xreplace({part: _replace_cases(part, rule) for part in found}) if found else expr
 
 
 @lru_cache(maxsize=64, typed=True)

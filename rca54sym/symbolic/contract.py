@@ -80,9 +80,26 @@ class Expanded:
         if limitvar in self.free_symbols:
             raise no_series(
                 self,
-                "it has no power series at that point. For an index that grows, use `closed_form`",
+                "sympy finds no power series of it there. Give the `Limit` to `closed_form`",
             )
         return None
+
+
+class Printed:
+    """An object that sympy's printers write as a plainer one, which `_shown` gives."""
+
+    __slots__ = ()
+
+    def _shown(self) -> sympy.Expr:
+        raise NotImplementedError
+
+    def _printed(self, printer: Printer, **options: Any) -> Any:
+        return printer._print(self._shown(), **options)
+
+    _sympystr = _latex = _pretty = _mathml_content = _mathml_presentation = _printed
+    _ccode = _cxxcode = _fcode = _rcode = _rust_code = _glsl = _javascript = _printed
+    _octave = _julia = _maple = _mcode = _printed
+    _jaxcode = _cupycode = _torchcode = _tensorflowcode = _numexprcode = _lambdacode = _printed
 
 
 class Exact(Expanded):

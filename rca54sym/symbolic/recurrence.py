@@ -9,16 +9,18 @@ from math import comb
 from typing import Any
 
 import sympy
+from flint import fmpq
 
 from rca54sym.exact import linear, polynomial
-from rca54sym.exact.field import Field, size
-from rca54sym.exact.kinds import Recurrence
+from rca54sym.exact.field import Field, rational, size
+from rca54sym.exact.kinds import Recurrence, recurrence_term
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.sequence import expand, minimal_recurrence
+from rca54sym.numeric.intervals import EXACT_BITS
 from rca54sym.symbolic.contract import Exact, Printer, call, listed, no_series, taylor_coefficients
 from rca54sym.symbolic.free import free_field
 
-STEPWISE = 200  # `subs` works out a term up to this index; `evaluate` has no limit
+STEPWISE = 200  # `subs` works out a term up to this index, and a short rational one beyond
 _MOST_TERMS = 300  # with symbols in the weights, it does so while the result is no longer
 
 Series = Sequence[sympy.Expr]
@@ -41,7 +43,7 @@ class RecurrenceTerm(Exact, Recurrence):
         if all(a == 0 for a in first):
             return sympy.S.Zero
         if n.is_Integer:
-            return _stepped(int(n), weights, first) if 0 <= n <= STEPWISE else None
+            return _at_whole_index(int(n), weights, first) if n >= 0 else None
         if n.is_number or (len(weights) > 1 and weights.free_symbols):
             return None
         if weights.has(sympy.Float) or any(c != 0 for c in spread_of_roots(weights)):
@@ -116,11 +118,21 @@ def at_single_root(
     return total
 
 
+def _at_whole_index(n: int, weights: sympy.Tuple, first: sympy.Tuple) -> sympy.Expr | None:
+    """Return term n, or None if it is too long to write out."""
+    if not all(c.is_Rational for c in weights + first):
+        return _stepped(n, weights, first) if n <= STEPWISE else None
+    factors, terms = ([fmpq(c.p, c.q) for c in row] for row in (weights, first))
+    if n > STEPWISE and n * sum(c.height_bits() for c in factors) > EXACT_BITS:
+        return None
+    return rational(recurrence_term(n, factors, terms))
+
+
 def _stepped(n: int, weights: sympy.Tuple, first: sympy.Tuple) -> sympy.Expr | None:
     """Run the recurrence n times, or return None if the terms grow too long."""
     if n < len(first):
         return first[n]
-    if all(c.is_number for c in weights):
+    if all(c.is_number for c in weights) and not first.has(sympy.Piecewise):
         numbers = list(first)
         for _ in range(n):
             following = sympy.expand(sum(c * a for c, a in zip(weights, numbers)))

@@ -88,7 +88,8 @@ class RootSum(Exact, sympy.RootSum):
         if (term := self.as_recurrence()) is not None:
             return f"({printer._print(term)})"
         (x,) = self.fun.variables
-        name = sympy.Symbol(f"root_{len(self.atoms(sympy.RootSum))}")
+        taken = {symbol.name for symbol in self.free_symbols}
+        name = next(y for y in sympy.numbered_symbols("root_") if y.name not in taken)
         function = f"lambda {name}: {printer._print(self.fun.expr.xreplace({x: name}))}"
         return call(printer, "root_sum", function, listed(printer, self.poly.all_coeffs()))
 

@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 from flint import acb, fmpq, fmpq_poly
 
+from rca54sym import limits
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field
 from rca54sym.exact.kinds import Root
@@ -15,6 +16,7 @@ from rca54sym.numeric.isolation import DOMINANT
 from rca54sym.numeric.numerics import approximate, by_value, sign
 from rca54sym.symbolic.contract import Exact, Printer, call, listed, no_series, taylor_coefficients
 from rca54sym.symbolic.free import free_field
+from rca54sym.symbolic.ranged import bare
 from rca54sym.symbolic.recurrence import RecurrenceTerm as RecurrenceTerm
 from rca54sym.symbolic.root_sum import RootSum as RootSum
 
@@ -31,6 +33,13 @@ def discriminant(field: Field, quadratic: Polynomial) -> sympy.Expr:
 
 def square_root(d: sympy.Expr) -> sympy.Expr:
     """Return √d, with an explicit i if d is a negative number, of which numpy would make nan."""
+    if d.is_Rational:  # sympy looks for its square factors, and cannot be interrupted
+        limits.require(
+            max(abs(d.p), d.q).bit_length(),
+            limits.DISCRIMINANT_BITS,
+            "The number of bits under a square root",
+            "Leave the parameters as symbols, and give their values to `evaluate`.",
+        )
     return (
         sympy.I * sympy.sqrt(-d)
         if d.is_number and not d.has(sympy.I) and sign(d) < 0
@@ -162,7 +171,7 @@ def lambdifiable(expr: sympy.Expr) -> sympy.Expr:
 
 
 def plain_roots(expr: sympy.Expr) -> sympy.Expr:
-    """Undo `lambdifiable`, so that equal roots look equal."""
-    return expr.xreplace(
+    """Undo `lambdifiable`, so that equal roots look equal, and leave out ranges."""
+    return bare(expr).xreplace(
         {root: sympy.CRootOf._new(root.poly, root.index) for root in expr.atoms(ComplexRootOf)}
     )

@@ -321,6 +321,10 @@ def hunt(seed, shape, numbers, tally, seconds=20):
         except ValueError:
             tally["refused"] += 1
             continue
+        for index in result.free_symbols & set(sympy.symbols("m n t")):
+            tally["before time 0"] += 1
+            if result.subs(index, -1) is not sympy.nan:
+                wrong.append(f"hunt({seed}, {shape!r}, {numbers!r}), {name} has a value at -1")
         for point, direct in directs:
             given = {**{str(x): value for x, value in point.items()}, **values}
             given = {x: v for x, v in given.items() if x in map(str, result.free_symbols)}

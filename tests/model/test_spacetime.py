@@ -535,11 +535,3 @@ def test_a_time_state_is_told_to_give_its_source():
     saw = Equilibrium(p_l="1/3", p_r="2/7").time_state()
     with pytest.raises(ValueError, match="the state that it was derived from"):
         closed_form("C(2, 4)", saw)
-
-
-def test_a_sum_over_sites_is_refused_with_a_remedy_that_works():
-    site = sympy.Symbol("x", integer=True)
-    with pytest.raises(ValueError, match="as text") as refusal:
-        closed_form(sympy.Sum(USUAL.correlation(site, 2), (site, -2, 2)))
-    suggested = str(refusal.value).split('"')[1]
-    assert closed_form(suggested, USUAL) == sum(USUAL.correlation(x, 2) for x in range(-2, 3))

@@ -20,6 +20,7 @@ from rca54sym.model.process import Process
 from rca54sym.printing.display import Displayed, Equation
 from rca54sym.record import Draft
 from rca54sym.symbolic.closed_form import sequence_at
+from rca54sym.symbolic.ranged import ranged
 
 Recipe = tuple[Callable[..., Any], tuple[Any, ...]]
 _TITLES = {"E": "exchange time", "P": "persistence time"}
@@ -65,6 +66,7 @@ class Distribution(Immutable, Displayed):
         time = self._process.time(t)
         steps.note(self._process, self._pmf_steps(time))
         formula = self._process.function(sequence_at(self.sequence, time))
+        formula = ranged(formula, time.free_symbols)
         return special.with_cases(self._other_norms, lambda there: self._at(there).pmf(t), formula)
 
     def generating_function(self, z: Parameter) -> sympy.Expr:

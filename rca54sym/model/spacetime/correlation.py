@@ -6,22 +6,30 @@ C(x, t) = C(−x, −t − 1), which exchanges the two cells.
 
 from collections import deque
 from collections.abc import Sequence
+from typing import Any
 
 import sympy
 
 from rca54sym import limits, symbols
 from rca54sym.exact import linear, polynomial
+from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.indices import least
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.sequence import expand, minimal_recurrence
+from rca54sym.model.guarded import guarded_field
+from rca54sym.model.process import Process
 from rca54sym.model.spacetime import two_point
 from rca54sym.model.spacetime.binomial import Binomial
 from rca54sym.model.spacetime.coins import Coins, independent
 from rca54sym.model.spacetime.finite_sum import Coefficient, FiniteSum, Half, Mean, RecurrenceTerm
 from rca54sym.model.spacetime.series import Quotient
 from rca54sym.model.spacetime.tiling import Tiling, cell_time
+from rca54sym.numeric.balls import Value
+from rca54sym.numeric.intervals import Enclosure
 from rca54sym.symbolic.cases import by_parity, first_case
 from rca54sym.symbolic.closed_form import Indices, closed_form
+from rca54sym.symbolic.contract import Exact, Printer
+from rca54sym.symbolic.ranged import Carrier
 
 _NEAR = 500  # up to here, digits come from the exact value
 _DIGITS = "For digits, give C at a symbolic t to `evaluate` (or use --digits)."
@@ -29,9 +37,9 @@ _DIGITS = "For digits, give C at a symbolic t to `evaluate` (or use --digits)."
 
 def correlation(tiling: Tiling, x: sympy.Expr, t: sympy.Expr) -> sympy.Expr:
     """Return C(x, t) in the user's own parameters, at a time of either sign."""
-    if _is_natural(t):
+    if is_natural(t):
         return two_points(tiling, x, t)
-    if _is_natural(-t - 1):
+    if is_natural(-t - 1):
         return two_points(tiling, -x, -t - 1)
     time = sympy.Dummy("t", integer=True, nonnegative=True)
     forwards = two_points(tiling, x, time).xreplace({time: t})
@@ -91,7 +99,8 @@ def profile(tiling: Tiling, t: int) -> list[Scalar]:
 
 def _of_site(tiling: Tiling, x: int, heights: range) -> list[Scalar]:
     """Return C(x, x + 2h) for each of the heights, for any coins."""
-    _require_room_for_columns(tiling, x, x + 2 * heights[-1] if x else 0, "Use a smaller x.")
+    remedy = "Use a smaller x. For digits at a late time, give C at a symbolic t to `evaluate`."
+    _require_room_for_columns(tiling, x, x + 2 * heights[-1] if x else 0, remedy)
     (Z,) = deque(two_point.chances(tiling, x, heights), maxlen=1)
     return [tiling.covariance(Z[n]) for n in range(len(heights))]
 
@@ -102,7 +111,7 @@ def _require_room_for_columns(tiling: Tiling, x: int, t: int, remedy: str) -> No
     tiling.require_room(max(x, t), values if tiling.field.spare else values // 20, remedy)
 
 
-def _is_natural(index: sympy.Expr) -> bool:
+def is_natural(index: sympy.Expr) -> bool:
     """Whether an index is known never to be negative. Of our symbols, m, n and t run from 0."""
     ours = symbols.m, symbols.n, symbols.t
     if not all(s in ours or s.is_nonnegative for s in index.free_symbols):
@@ -112,10 +121,10 @@ def _is_natural(index: sympy.Expr) -> bool:
 
 
 def _at_any_site(tiling: Tiling, x: sympy.Expr, t: sympy.Expr) -> sympy.Expr:
-    if _is_natural(x):
+    if is_natural(x):
         return _to_the_right(tiling, x, t)
     to_the_left = _to_the_right(tiling.mirrored, -x, t)
-    if _is_natural(-x):
+    if is_natural(-x):
         return to_the_left
     return first_case([(to_the_left, sympy.Lt(x, 0))], _to_the_right(tiling, x, t))
 
@@ -195,7 +204,70 @@ def _summed_over_both(tiling: Tiling, x: sympy.Expr, h: sympy.Expr) -> sympy.Exp
     earlier = chance(tiling.left, x - j, i) * chance(tiling.right, j, i - j - h)  # for −j
     Z = FiniteSum(FiniteSum(later, (i, 0, x + j)), (j, 0, sympy.Max(h, 0)))
     Z += FiniteSum(FiniteSum(earlier, (i, 0, x - j)), (j, 1, x))
-    return field.to_sympy(tiling.zeros) * Z - field.to_sympy(tiling.zeros**2)
+    total = field.to_sympy(tiling.zeros) * Z - field.to_sympy(tiling.zeros**2)
+    return GasSum(total, x, h, _listed(tiling.left), _listed(tiling.right))
+
+
+class GasSum(Carrier):
+    """`GasSum(sum, x, h, left, right)` is the sum for C(x, x + 2h), with the laws of its coins.
+
+    It has about h² terms. Once x and h are numbers, the coins give its value far sooner.
+    """
+
+    def __new__(cls, *parts: Any) -> sympy.Expr:
+        return sympy.Expr.__new__(cls, *map(sympy.sympify, parts))
+
+    def enclosed(self, enclose: Enclosure) -> Value:
+        x, h = (enclose.whole(index, "Each of x and t") for index in self.args[1:3])
+        laws = [law.xreplace(enclose.values) for law in self.args[3:]]
+        return enclose(for_digits(_tiling_of(laws), x, x + 2 * h))
+
+    def doit(self, **hints: Any) -> sympy.Expr:
+        _, x, h, *laws = self.args
+        if not (x.is_Integer and h.is_Integer):
+            return self
+        if self.has(sympy.Float):
+            return self.formula.doit(**hints)
+        return two_points(_tiling_of(laws), x, x + 2 * h)
+
+    def _eval_evalf(self, prec: int) -> sympy.Expr | None:
+        return Exact._eval_evalf(self, prec)
+
+    def _eval_derivative(self, symbol: sympy.Symbol) -> sympy.Expr:
+        return self.formula.diff(symbol)
+
+    def _pythoncode(self, printer: Printer) -> str:
+        return f"({printer._print(self.formula)})"
+
+    _numpycode = _mpmathcode = _pythoncode
+
+
+def _listed(coins: Coins) -> sympy.Tuple:
+    """Return the start, the two matrices and the end of a law, each as rows (i, j, entry)."""
+    place = {state: k for k, state in enumerate(coins.states)}
+    first = coins.states[0]
+    tables = [{first: coins.start}, *coins.matrices, {first: coins.final}]
+    rows = [
+        [(place[a], place[b], coins.field.to_sympy(c)) for a in table for b, c in table[a].items()]
+        for table in tables
+    ]
+    return sympy.Tuple(*map(tuple, rows))
+
+
+def _tiling_of(laws: Sequence[sympy.Tuple]) -> Tiling:
+    """Undo `_listed` for the two sides."""
+    field = guarded_field(c for law in laws for table in law for _, _, c in table)
+    sides = []
+    for law in laws:
+        states: set[linear.Label] = {
+            int(k) for table in law for *places, _ in table for k in places
+        }
+        start, stay, rise, final = (
+            {a: linear.collect((int(j), field(c)) for i, j, c in table if i == a) for a in states}
+            for table in law
+        )
+        sides.append(Automaton([start[0]], [[stay, rise]], [final[0]]))
+    return Tiling(Process(field, sides[0]), *sides)
 
 
 def _index(name: str, tiling: Tiling, x: sympy.Expr, h: sympy.Expr) -> sympy.Symbol:

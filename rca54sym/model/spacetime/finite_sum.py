@@ -8,7 +8,8 @@ sum, which `numeric/tails.py` encloses.
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ import sympy
 from flint import acb, fmpq
 
 from rca54sym import limits
+from rca54sym.errors import Undefined
 from rca54sym.exact import linear
 from rca54sym.exact.kinds import recurrence_term
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial
@@ -30,9 +32,10 @@ from rca54sym.numeric.numerics import approximate
 from rca54sym.numeric.tails import FEW, binomial, power, tail
 from rca54sym.progress import progress
 from rca54sym.symbolic import recurrence
-from rca54sym.symbolic.cases import Piecewise
+from rca54sym.symbolic.cases import Piecewise, Sealed, sealed
 from rca54sym.symbolic.contract import Exact, Printer, listed
 from rca54sym.symbolic.free import free_field
+from rca54sym.symbolic.ranged import is_count
 
 _SHORT = 100  # so few terms are simply added, which keeps a rational result exact
 _FLOAT_BITS = 53
@@ -74,7 +77,7 @@ class Mean(NamedTuple):
 
     def as_sum(self, j: sympy.Symbol) -> FiniteSum:
         """Return the sum, with the index j."""
-        summand = sympy.binomial(self.count, j) * self.weight(j) * self.c(self.height - j)
+        summand = sympy.binomial(self.count, j) * self.weight(j) * sealed(self.c(self.height - j))
         return FiniteSum(summand, (j, 0, self.count))
 
 
@@ -90,10 +93,35 @@ class FiniteSum(Shortcut, Exact, sympy.Sum):
         made.is_commutative = True
         return made
 
+    def _eval_subs(self, old: sympy.Basic, new: sympy.Basic) -> sympy.Expr:
+        if not old.free_symbols <= self.free_symbols:
+            return self
+        own = self._apart_from(new.free_symbols)
+        ((j, *ends),) = own.limits
+        return FiniteSum(own.function._subs(old, new), (j, *(end._subs(old, new) for end in ends)))
+
+    def _xreplace(self, rule: Mapping[sympy.Basic, Any]) -> tuple[sympy.Expr, bool]:
+        """The index may get a new name, but never a value, nor the name of another symbol."""
+        (j,) = self.variables
+        others = {old: new for old, new in rule.items() if old != j}
+        arriving = sympy.Tuple(*(new for old, new in others.items() if old in self.free_symbols))
+        taken = self.free_symbols | arriving.free_symbols
+        name = rule.get(j, j)
+        if self in rule or (isinstance(name, sympy.Symbol) and name not in taken):
+            return super()._xreplace(rule)
+        return sympy.Basic._xreplace(self._apart_from(taken), others)[0], True
+
+    def _apart_from(self, symbols: set[sympy.Symbol]) -> FiniteSum:
+        """Return the same sum, with an index that is none of these symbols."""
+        (j,) = self.variables
+        return self.xreplace({j: sympy.Dummy(j.name)}) if j in symbols else self
+
     def as_mean(self) -> Mean | None:
         """Take the summand apart, unless it has been changed beyond recognition."""
         ((j, first, count),) = self.limits
-        factors = list(sympy.Mul.make_args(self.function))
+        factors = [
+            f.opened() if isinstance(f, Sealed) else f for f in sympy.Mul.make_args(self.function)
+        ]
         cases = next((f for f in factors if isinstance(f, Piecewise) and len(f.args) == 2), None)
         if first != 0 or cases is None or sympy.binomial(count, j) not in factors:
             return None
@@ -216,10 +244,12 @@ def in_floats(precise: bool, shape: tuple[int, int, int], numbers: Sequence[Any]
 
         (count, height), powers = take(2), [take(3) for _ in range(shape[0])]
         ahead, behind = ((take(order), take(order)) for order in shape[1:])
-        if count < 0:  # numpy works out every case, also one that does not apply
-            return float("nan")
-        total = Mean(count, height, powers, ahead, behind).as_sum(sympy.Dummy("j"))
-        value = approximate(total, {}, bits)
+        # numpy works out a case for the whole array, also for elements to which it does not apply.
+        value = mpmath.nan
+        if is_count(count) and height.is_Integer:
+            total = Mean(count, height, powers, ahead, behind).as_sum(sympy.Dummy("j"))
+            with suppress(Undefined):
+                value = approximate(total, {}, bits)
         return value if precise else float(value)
 
     bits = mpmath.mp.prec if precise else _FLOAT_BITS

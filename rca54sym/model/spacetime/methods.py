@@ -19,6 +19,7 @@ from rca54sym.model.spacetime.points import Cell, cumulant, moment
 from rca54sym.model.spacetime.tiling import Tiling, cell_time
 from rca54sym.numeric import numerics
 from rca54sym.symbolic.closed_form import closed_form
+from rca54sym.symbolic.ranged import ranged
 from rca54sym.symbolic.roots import lambdifiable
 
 
@@ -75,7 +76,9 @@ class InSpaceAndTime:
         """
         site, time = self._index(x, "x"), self._index(t, "t")
         record.note(steps.of_correlation(self.tiling, site, time))
-        return correlation.correlation(self.tiling, site, time)
+        indices = site.free_symbols | time.free_symbols
+        counts = set(filter(correlation.is_natural, indices))
+        return ranged(correlation.correlation(self.tiling, site, time), counts, indices - counts)
 
     def profile(self, t: int) -> dict[int, sympy.Expr]:
         """Return {x: C(x, t)} for all x from −|t| to |t|.
@@ -167,7 +170,8 @@ class InSpaceAndTime:
         if time.is_Integer:
             return process.to_sympy(term((int(time),)))
         recurrence = field.factor(series.characteristic)
-        return process.function(closed_form(field, term, [time], recurrence))
+        value = process.function(closed_form(field, term, [time], recurrence))
+        return ranged(value, time.free_symbols)
 
     @cached_property
     def sum_rule(self) -> SumRule:

@@ -1,5 +1,6 @@
 """Sums, limits and derivatives of sequences, through the recurrences that they obey."""
 
+from rca54sym.symbolic.sums.bounds import counted_symbols, with_stated_ranges
 from rca54sym.symbolic.sums.nodes import unevaluated_sum
 from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Ranges, Worked, stated_condition
 from rca54sym.symbolic.sums.working import OPERATIONS, has_open_root, work_out
@@ -13,5 +14,7 @@ __all__ = [
     "unevaluated_sum",
     "has_open_root",
     "stated_condition",
+    "counted_symbols",
+    "with_stated_ranges",
     "work_out",
 ]

@@ -69,6 +69,8 @@ def rebuilt(expr: sympy.Basic, change: Callable[[sympy.Basic], sympy.Basic]) -> 
         return expr.func(*args, evaluate=False)
     if isinstance(expr, sympy.Derivative):
         return sympy.Derivative(*args, evaluate=False)
+    if isinstance(expr, sympy.Sum):
+        return unevaluated_sum(*args)
     return expr.func(*args)
 
 
@@ -208,6 +210,7 @@ class StandardForm:
     def _sum(
         self, body: sympy.Expr, k: sympy.Symbol, low: sympy.Expr, high: sympy.Expr
     ) -> sympy.Expr:
+        low, high = (end.doit() if end.is_number else end for end in (low, high))
         _check_range(k, low, high)
         if low == -sympy.oo:
             middle = -sympy.S.One if high == sympy.oo else high

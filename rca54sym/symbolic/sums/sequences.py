@@ -297,17 +297,20 @@ class Sequences:
 
     def _case(self, expr: sympy.Piecewise, position: Position) -> Scalar:
         """Return the value of the last case, having shown that the others only rewrite it."""
-        special = []
+        special: list[tuple[sympy.Expr, sympy.Basic]] = []
         for value, condition in expr.args:
             left = at_position(condition, position, self.stand_ins)
             if left is sympy.true:
                 break
-            if left is not sympy.false:
+            if left is not sympy.false and all(left != earlier for _, earlier in special):
                 special.append((value, left))
         else:
             if special:
                 raise CasesDiffer(special[0][1])
-            raise Undefined("none of the cases of the summand applies. Add one for 'otherwise'.")
+            raise Undefined(
+                "a term has no value: none of its cases applies, or it is a closed form at a time "
+                'before 0. Change the bounds, or give text such as "sum(C(1, t), t, -1, 1)".'
+            )
         if expr in self._merged or not special:
             return self.term(value, position)
         try:
@@ -329,8 +332,7 @@ class Sequences:
         n, f = self._whole(index, position), self._characteristic(weights)
         if n < 0:
             raise NotRecurrent(
-                "the index of a sequence in the summand becomes negative. Start the sum later, "
-                'or give a sum over sites as text, such as "sum(C(x, 2), x, -2, 2)".'
+                "the index of a sequence in the summand becomes negative. Start the sum later."
             )
         terms = [self.term(a, position) for a in first]
         if n > _STEPWISE:

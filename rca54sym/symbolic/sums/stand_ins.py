@@ -47,7 +47,7 @@ class StandIns:
         self._units = self._common_units(expressions)
 
     def __call__(self, expr: sympy.Basic) -> sympy.Basic:
-        return rewritten(plain_roots(expr), self._rule)
+        return rewritten(expr, self._rule)
 
     def restored(self, expr: sympy.Basic) -> sympy.Basic:
         """Return an expression in the user's own terms."""
@@ -98,6 +98,8 @@ class StandIns:
     def _rule(self, part: sympy.Basic) -> sympy.Basic | None:
         if part is sympy.I:
             return IMAGINARY_UNIT
+        if isinstance(part, sympy.CRootOf):
+            return plain_roots(part)
         if isinstance(part, Partial):
             return Partial(self(part.args[0]), *part.args[1:])
         if isinstance(part, Term):
@@ -106,7 +108,7 @@ class StandIns:
             return self(part.rewrite(sympy.exp))
         if not isinstance(part, sympy.Expr) or part.is_Add or part.is_Mul:
             return None
-        if isinstance(part, Series | Slope | sympy.Piecewise | sympy.CRootOf):
+        if isinstance(part, Series | Slope | sympy.Piecewise):
             return None
         base, argument = _base_and_argument(part)
         if base is _ANGLE and not self._moves(argument):
