@@ -14,7 +14,7 @@ import sympy
 from support import DEGENERATE, POINTS, RANDOM, agrees, saw_at
 from sympy import Derivative, Limit, Piecewise, Rational, Sum, oo
 
-from rca54sym import Equilibrium, LimitError, evaluate, m, n, nu, omega, p_l, p_r, t, xi, z
+from rca54sym import Equilibrium, LimitError, check, evaluate, m, n, nu, omega, p_l, p_r, t, xi, z
 from rca54sym import soliton_gas as gas
 from rca54sym.checking.reading import read
 from rca54sym.checking.values import closed_form, evaluated
@@ -269,3 +269,47 @@ def test_refusals(expr, error, words):
 
 def test_a_formula_without_sums_converges_everywhere():
     assert evaluated(read("t_E"), None) == (closed_form("t_E"), sympy.true)
+
+
+@pytest.mark.parametrize(
+    "ratio", [(-1) ** n / n, sympy.I**n / n, (n + (-1) ** n) / (2 * n + 1), sympy.Mod(n, 3) / n]
+)
+def test_an_oscillation_that_a_power_of_the_index_outgrows(ratio):
+    far = complex(ratio.subs(n, 10**9))
+    assert complex(closed_form(Limit(ratio, n, oo))) == pytest.approx(far, abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("formula", "error"),
+    [
+        ("limit((-1)^n n/(n + 1), n, oo)", Divergent),
+        ("limit((-2)^n/n, n, oo)", Divergent),
+        ("limit(cos(n)/n, n, oo)", NotRecurrent),  # it is 0, so it must not be called divergent
+        ("sum(z^x, x, -oo, oo)", Divergent),
+        ("sum((p_l z)^x 2^abs(x), x, -oo, oo)", Divergent),
+        ("sum(z^n, n, 0, oo) + sum(z^(-n), n, 0, oo)", Divergent),
+    ],
+)
+def test_what_converges_nowhere_has_no_value(formula, error):
+    with pytest.raises(error):
+        closed_form(formula)
+
+
+def test_a_sum_over_all_sites_that_converges_in_a_ring():
+    terms = sum(1.5**site / 2 ** abs(site) for site in range(-200, 200))
+    assert evaluate(closed_form("sum(z^x/2^abs(x), x, -oo, oo)"), z="3/2") == pytest.approx(terms)
+
+
+def test_a_sum_that_runs_backwards_is_zero_or_refused():
+    assert closed_form("sum(m, m, 5, 2)") == 0 and check("sum(m, m, 5, 2) = 0").status == "proved"
+    assert closed_form(Sum(m, (m, 5, 4))) == evaluate(Sum(m, (m, 5, 4))) == 0  # as in sympy
+    for route in (closed_form, evaluate, lambda e: check(sympy.Eq(e, 0, evaluate=False))):
+        with pytest.raises(LimitError, match="below its lower"):
+            route(Sum(m, (m, 5, 2)))
+
+
+def test_limits_within_limits_are_taken_from_the_inside():
+    assert check("limit(limit(p_l^m, m, oo), p_l, 1) = 0").status == "proved"
+    assert check("limit(limit(p_l^m, p_l, 1), m, oo) = 1").status == "proved"
+    assert check("limit(limit(p_l^m, m, oo), p_l, 1) = 1").status == "refuted"
+    assert evaluate(closed_form("limit(limit(C(2m), m, oo), p_l, 1)"), p_r="1/3") == 0

@@ -19,7 +19,7 @@ from rca54sym.exact.tower import field_of
 from rca54sym.numeric import numerics
 from rca54sym.symbolic.positivity import bernstein_signs, sign_on_cube
 from rca54sym.symbolic.roots import PolyRoot
-from rca54sym.symbolic.sums.outcome import Ranges, Worked
+from rca54sym.symbolic.sums.outcome import NotRecurrent, Ranges, Worked
 from rca54sym.symbolic.sums.recurrences import Roots
 from rca54sym.symbolic.sums.stand_ins import IMAGINARY_UNIT, StandIns
 
@@ -54,6 +54,26 @@ class Conditions:
         if all(map(self._is_real, radicals)):
             return self._real_roots_inside(f)
         return self._largest_root_inside(f)
+
+    def stays_bounded(self, f: Polynomial) -> bool:
+        """Whether no root of the monic f has a modulus above 1. It must hold no symbols."""
+        if (
+            not all(map(self._is_radical, self._generators(f)))
+            or self._largest_root(f).free_symbols
+        ):
+            raise NotRecurrent(
+                "we cannot tell whether a power of the index outgrows the numerator of the limit. "
+                "Give numbers for the symbols, and rational multiples of pi for the angles."
+            )
+        return numerics.compare_moduli(self._largest_root(f), sympy.S.One) <= 0
+
+    def exclude_each_other(self, f: Polynomial, g: Polynomial) -> bool:
+        """Whether the roots of f and g are seen never to lie inside together, as z and 1/z.
+
+        If they did, so would the product of every root of f with every root of g.
+        """
+        product_of_all = f[0] ** (len(g) - 1) * g[0] ** (len(f) - 1)
+        return self.dies_out([-product_of_all, ONE]).condition is sympy.false
 
     def nonzero(self, x: Scalar) -> Worked:
         """Return the condition that x is not zero."""
@@ -104,9 +124,12 @@ class Conditions:
             return self._largest_root_inside(f)
         return found
 
-    def _largest_root_inside(self, f: Polynomial) -> Worked:
+    def _largest_root(self, f: Polynomial) -> sympy.Expr:
         falling = [self._written(c, set()) for c in reversed(f)]
-        root = -falling[1] if len(f) == 2 else PolyRoot(-1, *falling)
+        return -falling[1] if len(f) == 2 else PolyRoot(-1, *falling)
+
+    def _largest_root_inside(self, f: Polynomial) -> Worked:
+        root = self._largest_root(f)
         if not root.free_symbols:
             return ALWAYS if numerics.sign(1 - sympy.Abs(root, evaluate=False)) > 0 else NEVER
         test = sympy.Lt(sympy.Abs(root, evaluate=False), 1, evaluate=False)

@@ -1,13 +1,15 @@
 """What goes into the working out of a sum, and what can come of it."""
 
 from dataclasses import dataclass
-from itertools import product
+from itertools import pairwise, product
+from math import prod
 from typing import NamedTuple
 
 import sympy
 from flint import fmpq, fmpq_poly
 
 from rca54sym.errors import LimitError, Undefined
+from rca54sym.exact.field import rational
 from rca54sym.exact.tower import field_of, is_rational_function
 from rca54sym.numeric import numerics
 from rca54sym.symbolic.positivity import sign_on_cube
@@ -54,6 +56,31 @@ def stated_condition(worked: Worked, ranges: Ranges) -> sympy.Basic:
     tests = [test for test in sympy.And.make_args(worked.everywhere) if test not in plain]
     needed = sympy.And(*(test for test in tests if not _holds_off_corners(test, ranges)))
     return _as_radius(needed)
+
+
+def is_never_met(condition: sympy.Basic) -> bool:
+    """Whether its strict inequalities in one real number, such as |z|, contradict each other."""
+    margins: dict[sympy.Expr, list[fmpq_poly]] = {}
+    for test in sympy.And.make_args(condition):
+        f = (test.gts - test.lts).as_poly() if isinstance(test, sympy.Lt | sympy.Gt) else None
+        if f is not None and f.is_univariate and (f.domain.is_QQ or f.domain.is_ZZ):
+            rising = [fmpq(c.p, c.q) for c in reversed(f.all_coeffs())]
+            margins.setdefault(f.gen, []).append(fmpq_poly(rising))
+    for variable, own in margins.items():
+        # No margin changes its sign between two neighbouring roots, so one point there decides.
+        roots = real_roots(prod(own, start=fmpq_poly([0, 1])))
+        ends = [roots[0] - 2, *roots, roots[-1] + 2]
+        points = [(a + b) / 2 for a, b in pairwise(ends)]
+        if isinstance(variable, sympy.Abs):
+            points = [point for point in points if numerics.sign(point) > 0]
+        signs = ([numerics.sign(_at(f, point)) for f in own] for point in points)
+        if not any(min(row) > 0 for row in signs):
+            return True
+    return False
+
+
+def _at(f: fmpq_poly, x: sympy.Expr) -> sympy.Expr:
+    return sympy.Add(*(rational(c) * x**k for k, c in enumerate(f.coeffs())))
 
 
 def _is_reciprocal(factor: sympy.Expr) -> bool:

@@ -7,6 +7,7 @@ other closed form, with the condition under which it converges (`convergence`).
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import sympy
 from sympy.core.function import AppliedUndef
@@ -51,12 +52,15 @@ class Reading:
 
     def convergence(self) -> Worked:
         """Return the condition that every infinite sum converges."""
-        found = ALWAYS
+        found, doubtful = ALWAYS, []
         for series in sympy.Tuple(*self.parts).atoms(Series):
             for f, _ in self.sequences.present(*series.args):
-                if f[0]:
-                    found = found.given(self.conditions.dies_out(f))
-        if found.condition is sympy.false:
+                own = self.conditions.dies_out(f) if f[0] else ALWAYS
+                found = found.given(own)
+                if own.condition is not sympy.true:
+                    doubtful.append(f)
+        clashes = (self.conditions.exclude_each_other(f, g) for f, g in combinations(doubtful, 2))
+        if found.condition is sympy.false or any(clashes):
             raise Divergent(DIVERGES)
         return found
 

@@ -68,7 +68,12 @@ def of_quotient(
     below = _in_real_roots(sequences, below)
     root, found = _leading_root(conditions, below)
     (height, rest_above), (depth, rest_below) = _split(above, root), _split(below, root)
-    found = found.given(_smaller(conditions, rest_above, root))
+    for f, power in rest_above:
+        smaller = _smaller(conditions, [(f, power)], root)
+        # Against kᵈ, a lower power of k dies out even if its root is as large, as in (−1)ᵏ/k.
+        if smaller.condition is sympy.false and power < depth and height <= depth:
+            smaller = ALWAYS if conditions.stays_bounded(_scaled(f, root)) else smaller
+        found = found.given(smaller)
     if height > depth or found.condition is sympy.false:
         raise Divergent(_NO_LIMIT)
     killer = expand([*rest_above, *rest_below, ([-root, ONE], depth - 1)])
@@ -125,9 +130,13 @@ def _smaller(conditions: Conditions, factors: Factors, root: Scalar) -> Worked:
     found = ALWAYS
     for f, _ in factors:
         if f[0]:
-            scaled: Polynomial = [c * root ** (n + 1 - len(f)) for n, c in enumerate(f)]
-            found = found.given(conditions.dies_out(scaled))
+            found = found.given(conditions.dies_out(_scaled(f, root)))
     return found
+
+
+def _scaled(f: Polynomial, root: Scalar) -> Polynomial:
+    """Return the polynomial whose roots are those of f, divided by `root`."""
+    return [c * root ** (n + 1 - len(f)) for n, c in enumerate(f)]
 
 
 def at_point(

@@ -21,7 +21,7 @@ from rca54sym.symbolic.sums.nodes import (
     substituted,
     unevaluated_sum,
 )
-from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Ranges, Worked
+from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Ranges, Worked, is_never_met
 from rca54sym.symbolic.sums.recurrences import CONSTANT
 from rca54sym.symbolic.sums.solving import INDEX_NAMES, Reading, Solver, first_value
 
@@ -43,7 +43,12 @@ def work_out(
     """
     what = "The depth of sums and limits within each other"
     limits.require(_depth(expr), limits.SUM_DEPTH, what, "Work out the inner ones first.")
-    return _Worker(ranges, term).each(expr, OPERATIONS)
+    found = _Worker(ranges, term).each(expr, OPERATIONS)
+    if is_never_met(found.condition):
+        raise Divergent(
+            "wherever one of its sums or limits converges, another diverges. Take each by itself."
+        )
+    return found
 
 
 def _depth(expr: sympy.Basic) -> int:
@@ -83,7 +88,8 @@ class _Worker(Solver):
 
     def _without_limits(self, expr: sympy.Expr) -> Worked:
         inner = self.each(expr, (sympy.Limit,))
-        if not inner.everywhere.free_symbols <= expr.free_symbols:
+        outside = {*expr.free_symbols, *self.ranges.unit, *self.ranges.positive}
+        if not inner.everywhere.free_symbols <= outside:
             raise NotRecurrent("where a limit exists depends on the index of a sum around it.")
         return inner
 
