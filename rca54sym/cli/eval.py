@@ -55,7 +55,8 @@ def _exact(
 
         text = to_latex(value, width)
     else:
-        value = value.xreplace({root: root.in_radicals() for root in value.atoms(Eigenvalue)})
+        if style != "python":  # whose printer takes the real part of the radicals
+            value = value.xreplace({root: root.in_radicals() for root in value.atoms(Eigenvalue)})
         text = to_language(value, "text" if style == "json" else style)
     if converges is sympy.true:
         return {"value": text}

@@ -20,6 +20,7 @@ from rca54sym.exact.sequence import Factors
 from rca54sym.model.guarded import StandIns, guarded_field
 from rca54sym.model.inputs import Parameter, as_time
 from rca54sym.symbolic.roots import lambdifiable
+from rca54sym.symbolic.steady import steady
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +82,7 @@ class Process:
 
     def to_sympy(self, x: Scalar) -> sympy.Expr:
         """Return an element of the field in the user's own parameters."""
-        return self.restored(self.field.to_sympy(x))
+        return steady(self.restored(self.field.to_sympy(x)))
 
     def function(
         self, expr: sympy.Expr, values: Mapping[sympy.Symbol, sympy.Expr] | None = None
@@ -92,7 +93,7 @@ class Process:
         """
         values = {**dict(self.stand_ins), **(values or {})}
         expr = expr.xreplace(values) if values else expr
-        return lambdifiable(expr) if self.field.relations or self.stand_ins else expr
+        return steady(lambdifiable(expr) if self.field.relations or self.stand_ins else expr)
 
     def quotient(self, top: Polynomial, bottom: Polynomial, z: sympy.Expr) -> sympy.Expr:
         """Return top(z)/bottom(z)."""

@@ -7,19 +7,25 @@ numpy is used only if the caller has loaded it, as `lambdify` does unless it is 
 import cmath
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
+from math import prod
 from typing import Any
 
 import mpmath
 import sympy
+from flint import acb, fmpz_poly
 
 from rca54sym.errors import Undefined
 from rca54sym.exact import kinds
+from rca54sym.numeric.balls import Value, ball, precision
+from rca54sym.numeric.intervals import Enclosure
 from rca54sym.numeric.isolation import DOMINANT
-from rca54sym.numeric.numerics import approximate
+from rca54sym.numeric.numerics import approximate, digits_of
+from rca54sym.progress import progress
 
 Number = Any  # a number of Python, numpy or mpmath, or an array of them
 Lazy = Callable[[], Number]
+Wide = Callable[..., Any]  # code for mpmath, which takes the modules that it names and a point
 _FLOAT_BITS = 53
 _CLOSE = 1e-2  # floats neither order nor resolve roots this close, in units of the largest
 
@@ -41,6 +47,60 @@ def cases(precise: bool, pairs: Sequence[tuple[Lazy, Lazy]]) -> Number:
             elif holds:
                 return _real_if_possible(_or_else(value, result))
     return _real_if_possible(result)
+
+
+def long_polynomial(
+    precise: bool, terms: dict[tuple[int, ...], int], variables: Wide, arguments: Sequence[Number]
+) -> Number:
+    """Return a polynomial, from {exponents: coefficient}, with as many bits as its terms cancel."""
+    rows: dict[tuple[int, ...], dict[int, int]] = {}
+    for powers, c in terms.items():
+        rows.setdefault(powers[:-1], {})[powers[-1]] = c
+    # For each product of the other variables, a polynomial in the last one.
+    lines = {
+        powers: fmpz_poly([row.get(k, 0) for k in range(max(row) + 1)])
+        for powers, row in rows.items()
+    }
+    bits = _bits(precise)
+    variable_bits = 4 * bits + 2 * sum(map(abs, terms.values())).bit_length()
+
+    def one(*point: Number) -> Number:
+        with precision(variable_bits), mpmath.workprec(variable_bits):
+            values = [_exact(x) for x in _or_else(lambda: _call(variables, point), [mpmath.nan])]
+        if sympy.nan in values:
+            return _as_asked(precise, mpmath.nan)
+
+        def attempt(enclose: Enclosure) -> Value:
+            *others, last = (ball(enclose(x)) for x in values)
+            return sum((f(last) * prod(map(pow, others, ks)) for ks, f in lines.items()), acb(0))
+
+        return _as_asked(precise, digits_of(attempt, bits))
+
+    return _elementwise(precise, one, arguments)
+
+
+def without_overflow(precise: bool, plain: Lazy, wide: Wide, arguments: Sequence[Number]) -> Number:
+    """Return `plain()`, or where that leaves the range of floats, the same code in mpmath."""
+    numpy = sys.modules.get("numpy")
+    strict = numpy.errstate(over="raise", under="raise") if numpy else nullcontext()
+    with suppress(OverflowError, FloatingPointError, ValueError), strict:  # the last is log(0)
+        return plain()
+    return _elementwise(precise, lambda *point: _as_asked(precise, _call(wide, point)), arguments)
+
+
+def _call(wide: Wide, point: Sequence[Number]) -> Any:
+    return wide(mpmath, sys.modules["rca54sym"], *map(mpmath.mpmathify, point))
+
+
+def _elementwise(precise: bool, one: Callable[..., Number], arguments: Sequence[Number]) -> Number:
+    """Apply a slow function of numbers to numbers or arrays."""
+    numpy = None if precise else sys.modules.get("numpy")
+    if not numpy:
+        return one(*arguments)
+    points = numpy.broadcast_arrays(*arguments)
+    rows = zip(*(column.ravel().tolist() for column in points))
+    values = [one(*row) for row in progress(rows, "points", points[0].size)]
+    return numpy.array(values).reshape(points[0].shape)[()]
 
 
 def polynomial_root(precise: bool, index: int, coefficients: Sequence[Number]) -> Number:
@@ -112,7 +172,7 @@ def _terms_by_squaring(
 ) -> Number:
     """Return aₙ = Σ uₖaₖ for an array of n, where Σ uₖxᵏ is xⁿ modulo x^d − Σ cₖxᵏ."""
     whole = numpy.isfinite(n) & (n == numpy.floor(n))
-    steps = numpy.where(whole, numpy.maximum(n, 0), 0).astype(numpy.int64)
+    steps = numpy.where(whole, numpy.maximum(n, 0), 0)
     order = len(weights)
     power: list[Number] = [1.0]
     for place in reversed(range(int(steps.max(initial=1)).bit_length())):
@@ -120,7 +180,7 @@ def _terms_by_squaring(
         for i, a in enumerate(power):
             for j, b in enumerate(power):
                 square[i + j] = square[i + j] + a * b
-        bit = (steps >> place) & 1
+        bit = steps // 2.0**place % 2 if steps.dtype.kind == "f" else (steps >> place) & 1
         power = [numpy.where(bit, lower, same) for lower, same in zip([0.0, *square], square)]
         while len(power) > order:
             lead = power.pop()
@@ -185,9 +245,17 @@ def _exact(number: Number) -> sympy.Expr:
 
 def _digits(precise: bool, expr: sympy.Expr) -> Number:
     try:
-        value = approximate(expr, {}, mpmath.mp.prec if precise else _FLOAT_BITS)
+        return _as_asked(precise, approximate(expr, {}, _bits(precise)))
     except Undefined:
-        value = mpmath.nan
+        return _as_asked(precise, mpmath.nan)
+
+
+def _bits(precise: bool) -> int:
+    return int(mpmath.mp.prec) if precise else _FLOAT_BITS
+
+
+def _as_asked(precise: bool, value: Number) -> Number:
+    """Round a number of mpmath to its precision, or to a float."""
     if precise:
         return +value
     return complex(value) if value.imag else float(value)

@@ -54,6 +54,11 @@ def approximate(expr: sympy.Expr, values: Values, bits: int) -> Any:
     return _refine(attempt, values, bits + 64)
 
 
+def digits_of(attempt: Callable[[Enclosure], Value], bits: int) -> Any:
+    """Repeat a computation in balls until it has so many correct bits, or is exactly zero."""
+    return _refine(lambda enclose: _rounded(attempt(enclose), bits), {}, 4 * bits)
+
+
 def sign(
     expr: sympy.Expr, values: Values | None = None, extra_bits: int = limits.EXTRA_BITS
 ) -> int:

@@ -10,12 +10,14 @@ from flint import fmpz
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
+from rca54sym import symbols
 from rca54sym.numeric.isolation import DOMINANT
 from rca54sym.numeric.numerics import approximate
-from rca54sym.symbolic.cases import written_out
+from rca54sym.symbolic.cases import RootPair, outermost, written_out
 from rca54sym.symbolic.recurrence import RecurrenceTerm
 from rca54sym.symbolic.root_sum import RootSum
 from rca54sym.symbolic.roots import PolyRoot
+from rca54sym.symbolic.steady import cancelling_terms
 
 _PYTHON_DIGITS = 4000  # Python refuses decimal literals of more than 4,300 digits
 
@@ -50,6 +52,12 @@ def matrix_of(rows: Sequence[Sequence[str]], style: str) -> str:
     left, right = "{}" if style == "mathematica" else "[]"
     text = left + ", ".join(left + ", ".join(row) + right for row in rows) + right
     return f"Matrix({text})" if style in ("text", "json") else text
+
+
+class RealPart(sympy.Expr):
+    """A real number whose formula passes through complex ones. sympy's `re` would take it apart."""
+
+    is_commutative = True
 
 
 class _Text(StrPrinter):
@@ -204,6 +212,21 @@ class _Python(_Code):
     def _print_Pow(self, expr: sympy.Pow, rational: bool = False) -> str:
         return str(super()._print_Pow(expr, rational=True))
 
+    def _print_Add(self, expr: sympy.Add, order: str | None = None) -> str:
+        """Add a long polynomial in fractions. The last factor makes a float of it, if one came."""
+        if not (found := cancelling_terms(expr)):
+            return super()._print_Add(expr, order)
+        variables, terms = found
+        table = (f"({self._print(sympy.Integer(c))}, {powers})" for powers, c in terms.items())
+        product = "*".join(f"_x[{k}]**_k[{k}]" for k in range(len(variables)))
+        exactly = f"lambda *_x: sum(_c*{product} for _c, _k in [{', '.join(table)}])"
+        values = self.stringify(variables, ", ")
+        fractions = f"*map(__import__('fractions').Fraction, [{values}])"
+        return f"({exactly})({fractions})*sum([{values}])**0"
+
+    def _print_RealPart(self, expr: RealPart) -> str:
+        return f"({self._print(expr.args[0])}).real"
+
     def _print_Mod(self, expr: sympy.Mod) -> str:
         return "({} % {})".format(*(self.parenthesize(arg, PRECEDENCE["Mul"]) for arg in expr.args))
 
@@ -236,6 +259,8 @@ class _Python(_Code):
         return f"({self._print(term)})"
 
     def _print_ComplexRootOf(self, expr: sympy.Expr) -> str:
+        if expr.free_symbols and hasattr(expr, "in_radicals"):
+            return self._print_RealPart(RealPart(expr.in_radicals()))
         if expr.free_symbols:
             raise ValueError(
                 "Python has no way to write this root. Use --pl and --pr, or another format."
@@ -344,4 +369,17 @@ def to_language(expr: sympy.Basic, language: str = "text") -> str:
     ['sqrt(p_l)/3', 'p_l**(1/2)/3', 'Sqrt[pl]/3']
     """
     printers = {"text": _Text, "short": _Short, "python": _Python, "mathematica": _Mathematica}
+    if language == "python":
+        expr = _with_real_parts(expr)
     return str(printers[language]().doprint(written_out(expr)))
+
+
+def _with_real_parts(expr: sympy.Basic) -> sympy.Basic:
+    """Drop the imaginary part that rounding gives to a real sum over two complex roots."""
+    ours = {symbols.p_l, symbols.p_r, symbols.xi, symbols.omega, *symbols.INDICES}
+    pairs = [
+        pair
+        for pair in outermost(expr, RootPair)
+        if pair.has(sympy.I) and pair.free_symbols <= ours and pair.is_conjugate_pair()
+    ]
+    return expr.xreplace({pair: RealPart(pair) for pair in pairs})

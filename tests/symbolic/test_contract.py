@@ -163,7 +163,7 @@ def test_printers_agree_or_refuse(name):
     expr = sample(name).expr
     assert all(printer(expr) for printer in (str, sympy.latex, sympy.pretty))
     assert to_language(expr, "mathematica").count("_") == 0
-    if name in ("PolyRoot", "Eigenvalue"):
+    if name == "PolyRoot":
         with pytest.raises(ValueError, match="Python has no way"):
             to_language(expr, "python")
     else:

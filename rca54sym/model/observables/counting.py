@@ -25,6 +25,7 @@ from rca54sym.model.process import Process
 from rca54sym.progress import progress
 from rca54sym.record import Draft, Terms
 from rca54sym.symbolic.roots import PolyRoot, roots_of
+from rca54sym.symbolic.steady import log
 
 TILT = sympy.Dummy("tilt")
 
@@ -100,7 +101,7 @@ def _half_logarithm(field: Field, f: Polynomial) -> sympy.Expr:
     """Return ½ ln Λ. All terms of ⟨y^count⟩ are positive, so Λ is the largest real root of f."""
     degree = len(f) - 1
     if degree > 2 and not any(f[1:-1]):
-        return sympy.log(field.to_sympy(-f[0])) / (2 * degree)
+        return log(field.to_sympy(-f[0])) / (2 * degree)
     factors = [factor for factor, _ in field.factor(f)]
     if degree > 1 and len(factors) == degree:
         root = sympy.Max(*(roots_of(field, factor)[0] for factor in factors))
@@ -108,7 +109,7 @@ def _half_logarithm(field: Field, f: Polynomial) -> sympy.Expr:
         root = roots_of(field, f)[-1]
     else:
         root = PolyRoot(0, *(field.to_sympy(c) for c in reversed(f)))
-    return sympy.log(root) / 2
+    return log(root) / 2
 
 
 def cumulant_rate(process: Process, k: int) -> sympy.Expr:

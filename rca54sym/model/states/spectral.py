@@ -160,6 +160,7 @@ class Eigenvalue(PolyRoot):
     def polynomial(cls, *args: sympy.Expr) -> tuple[int, Sequence[sympy.Expr]]:
         return 0, [c.xreplace(dict(zip((xi, omega), args))) for c in spectrum().cubic]
 
+    @sympy.cacheit
     def in_radicals(self) -> sympy.Expr:
         """Return Cardano's form, for languages with no other. It passes through complex numbers."""
         _, b, c, d = self.coefficients
