@@ -17,7 +17,7 @@ except ImportError:
     ) from None
 
 from rca54sym.files import PathLike, write_whole
-from rca54sym.model.subject import AnyState
+from rca54sym.model.state import State
 from rca54sym.output.axes import SIZE, Axes
 from rca54sym.output.figures import (
     autocorrelation,
@@ -56,7 +56,7 @@ _FIGURES: dict[str, Callable[..., Axes]] = {
 _NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
-def save(kind: str, path: PathLike, state: AnyState | None = None, seed: int = 0) -> None:
+def save(kind: str, path: PathLike, state: State | None = None, seed: int = 0) -> None:
     """Draw a figure by its name on the command line, and write it whole as PDF, SVG or PNG."""
     ending = os.path.splitext(path)[1][1:].lower()
     if kind not in _FIGURES:

@@ -12,20 +12,20 @@ from rca54sym.language import notation
 from rca54sym.language.definitions import closed, defined_name, names_in
 from rca54sym.language.syntax import Formula, Node, branch
 from rca54sym.model import quantities
-from rca54sym.model.subject import Subject
+from rca54sym.model.state import State
 from rca54sym.symbolic.signs import sign_of
 
 
 @dataclass(frozen=True)
 class Claim:
-    """A chain of relations that is said to hold throughout a `domain`, in the state `subject`.
+    """A chain of relations that is said to hold throughout a `domain`, in the state `state`.
 
     `typed` is the formula as it was read. In `formula` its definitions have been put in, and what
     is left after its `where` sets parameters of the state.
     """
 
     typed: Formula
-    subject: Subject
+    state: State
     domain: Domain
 
     @property
@@ -54,7 +54,7 @@ class Claim:
 def claim_of(typed: Formula, vocabulary: Vocabulary) -> Claim:
     """Return the claim that a formula makes, just as it stands."""
     formula = closed(typed)
-    return Claim(typed, vocabulary.subject, domain_of(formula, names_where(formula, vocabulary)))
+    return Claim(typed, vocabulary.state, domain_of(formula, names_where(formula, vocabulary)))
 
 
 def readings(formula: Formula, vocabulary: Vocabulary) -> list[Claim]:
@@ -108,7 +108,7 @@ def _picks_some_states(formula: Formula, vocabulary: Vocabulary) -> bool:
         plain, names = restricted(formula, vocabulary)
         ours, theirs = map(names.meaning(plain).value, plain.conditions[-1].parts)
         gap = ours - theirs
-        if not gap.free_symbols or not gap.free_symbols <= set(names.subject.parameters):
+        if not gap.free_symbols or not gap.free_symbols <= set(names.state.parameters):
             return False
         sign = sign_of(gap, names.ranges)
     except LimitError:

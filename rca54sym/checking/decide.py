@@ -12,13 +12,13 @@ from rca54sym.checking.verdict import Verdict
 from rca54sym.checking.vocabulary import Vocabulary, vocabulary_of
 from rca54sym.errors import TimeUp
 from rca54sym.language.syntax import Formula
-from rca54sym.model.subject import AnyState
+from rca54sym.model.state import State
 
 _QUICKLY_READ = 10_000  # characters; the reading of a longer text counts towards the time limit
 
 
 def check(
-    text: str | sympy.Basic, *, state: AnyState | None = None, timeout: float = limits.SECONDS
+    text: str | sympy.Basic, *, state: State | None = None, timeout: float = limits.SECONDS
 ) -> Verdict:
     """Decide a formula for all parameters and indices, or at the parameters of `state`.
 

@@ -216,7 +216,7 @@ class Domain:
         try:
             names = self.names.on(edge)
             meaning = names.meaning(self.formula)
-            trees = conditions_at(self.formula, names.subject, meaning.value, given)
+            trees = conditions_at(self.formula, names.state, meaning.value, given)
             value = AtPoint(names, point, self.indices)
             is_met = trees is not None and all(map(value.is_true, map(meaning.stated, trees)))
             return is_met and names.allows(point)
@@ -271,7 +271,7 @@ class Domain:
                 if name in dialect.sorts or starts_nowhere or not bounds:
                     parts.append(f"{leaf('name', name)} {variable.sort.value}")
                 parts.append(bounds)
-        if any(variable.symbol in self.names.subject.parameters for variable in self.variables):
+        if any(variable.symbol in self.names.state.parameters for variable in self.variables):
             parts += [f"{to_language(weight)} > 0" for weight in self.names.further_weights]
         trees = [condition.tree for condition in self.conditions if not condition.is_a_bound]
         if trees or self.formula.definitions:

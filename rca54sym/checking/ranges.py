@@ -105,7 +105,7 @@ def _first_time(node: Node) -> int:
 
 def _parameters_in(used: set[str], formula: Formula, names: Vocabulary) -> list[sympy.Symbol]:
     """Return the parameters that are named, or all if anything else of the state is."""
-    dialect, parameters = formula.dialect, names.subject.parameters
+    dialect, parameters = formula.dialect, names.state.parameters
     of_state = {*dialect.quantities, *notation.MATRICES, *notation.LETTERS, *notation.WORDS}
     own = set(dialect.symbols).difference(dialect.parameters)
     of_state = {*of_state, *dialect.parameters, "f", "f'"} - _OF_NO_STATE - own

@@ -9,8 +9,8 @@ from rca54sym.checking.vocabulary import StateMeaning, Vocabulary, vocabulary_of
 from rca54sym.language.definitions import closed
 from rca54sym.language.syntax import Formula, Node
 from rca54sym.model.inputs import shown
+from rca54sym.model.state import State
 from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.model.subject import Subject
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.sums import OPERATIONS
 
@@ -33,18 +33,18 @@ def names_where(formula: Formula, vocabulary: Vocabulary) -> Vocabulary:
     ]
     names = {str(name) for name, _ in settings}
     with meaning.blaming(formula.definitions[0]):
-        if names & _SPECTRAL.keys() and vocabulary.subject.state == Equilibrium():
+        if names & _SPECTRAL.keys() and vocabulary.state == Equilibrium():
             if not names <= _SPECTRAL.keys():
                 raise ValueError(
                     "set either p_l and p_r, or xi and omega, as each pair fixes the other."
                 )
             meaning.bound = dict(_SPECTRAL)
             values = _values(settings, meaning, set(_SPECTRAL.values()))
-            subject = _spectral(values)
+            state = _spectral(values)
         else:
-            values = _values(settings, meaning, set(vocabulary.subject.parameters))
-            subject = vocabulary.subject.at(values)
-    return vocabulary_of(subject.state, tuple(values.items()))
+            values = _values(settings, meaning, set(vocabulary.state.parameters))
+            state = vocabulary.state.at(values)
+    return vocabulary_of(state, tuple(values.items()))
 
 
 def _values(
@@ -67,9 +67,9 @@ def _values(
     return values
 
 
-def _spectral(values: dict[sympy.Symbol, sympy.Expr]) -> Subject:
+def _spectral(values: dict[sympy.Symbol, sympy.Expr]) -> State:
     """Return the state with these values of ξ and ω. By symmetry, ξ = ω is p_l = p_r."""
     xi, omega = (values.get(x, x) for x in _SPECTRAL.values())
     if xi == omega and xi.is_Symbol:
-        return Subject(Equilibrium(p_l=symbols.p_l, p_r=symbols.p_l))
-    return Subject(Equilibrium(xi=xi, omega=omega))
+        return Equilibrium(p_l=symbols.p_l, p_r=symbols.p_l)
+    return Equilibrium(xi=xi, omega=omega)

@@ -72,7 +72,7 @@ class Statement:
     @cached_property
     def parameters(self) -> list[sympy.Symbol]:
         """The other symbols that it depends on, directly or through a call."""
-        free, own = set(self._whole.free_symbols), self.vocabulary.subject.parameters
+        free, own = set(self._whole.free_symbols), self.vocabulary.state.parameters
         if any(call.name not in _OF_A_FIXED_STATE for call in self.calls):
             free |= set(own)
         return sorted(free.difference(self.indices), key=lambda x: (x not in own, x.name))
@@ -145,7 +145,7 @@ def _statements(claim: Claim, link: int, upper: bool, edge: Values) -> list[Stat
         parts = Components([Component({}, None, formula)])
     else:
         scalar = names.meaning(formula).value
-        parts = components(formula, names.subject, scalar, domain.first_values)
+        parts = components(formula, names.state, scalar, domain.first_values)
     found = (_statement(domain, part, names.meaning(part.formula, upper=upper)) for part in parts)
     return [replace(one, link=link, edge=edge, undefined=parts.undefined) for one in found]
 

@@ -19,9 +19,9 @@ from rca54sym.language.syntax import Formula
 from rca54sym.model import quantities
 from rca54sym.model.digits import evaluate
 from rca54sym.model.inputs import exact, shown
-from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.model.state import State, of_the_paper
+from rca54sym.model.states.equilibrium import Equilibrium, as_state
 from rca54sym.model.states.spectral import Eigenvalue
-from rca54sym.model.subject import AnyState, Subject
 from rca54sym.numeric import numerics
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.cases import Piecewise
@@ -74,7 +74,7 @@ class _Built(NamedTuple):
 
 def closed_form(
     formula: str | sympy.Expr,
-    state: AnyState | None = None,
+    state: State | None = None,
     *,
     timeout: float = limits.VALUE_SECONDS,
 ) -> sympy.Expr | sympy.ImmutableMatrix:
@@ -88,11 +88,11 @@ def closed_form(
     >>> closed_form(sympy.Sum(C, (symbols.m, 0, sympy.oo)))
     (p_l*p_r + p_l + p_r)/(p_l + p_r + 1)**3
     """
-    subject, seconds = Subject.of(state), seconds_of(timeout)
+    parameters, seconds = as_state(state).parameters, seconds_of(timeout)
     if isinstance(formula, str):
-        parsed = read(formula, symbols=[x.name for x in subject.parameters])
+        parsed = read(formula, symbols=[x.name for x in parameters])
         value = worker.run(exact_value, parsed, state, seconds=seconds)
-        return _in_range(value, {symbols.m, symbols.n, symbols.t} - set(subject.parameters))
+        return _in_range(value, {symbols.m, symbols.n, symbols.t} - set(parameters))
     if not isinstance(formula, sympy.Expr) or formula.is_Matrix:
         raise TypeError(
             f"formula must be text or a sympy expression, but is {shown(formula)}. "
@@ -102,17 +102,16 @@ def closed_form(
 
 
 @real_arguments()
-def _of_expression(formula: sympy.Expr, state: AnyState | None) -> sympy.Expr:
-    subject = Subject.of(state)
+def _of_expression(formula: sympy.Expr, state: State | None) -> sympy.Expr:
     expr = formula.xreplace({x: exact(x, "a number") for x in formula.atoms(sympy.Float)})
     counts = counted_symbols(expr)
     expr = with_stated_ranges(expr)
     if state is not None:
-        expr = _in_state(expr, subject)
+        expr = _in_state(expr, state)
     for call in expr.atoms(AppliedUndef):
         if not quantities.find(call.name, len(call.args)):
             raise ValueError(f"{shown(call)} is not a quantity that we know. Put in its value.")
-    vocabulary = Vocabulary(subject.state)
+    vocabulary = Vocabulary(state)
     return _in_range(_value(_worked_out(expr, [], vocabulary), vocabulary), counts)
 
 
@@ -124,13 +123,13 @@ def _in_range(value: Any, counts: set[sympy.Symbol]) -> Any:
     return value if not counts or value.is_rational_function(*counts) else ranged(value, counts)
 
 
-def exact_value(formula: Formula, state: AnyState | None) -> sympy.Expr | sympy.ImmutableMatrix:
+def exact_value(formula: Formula, state: State | None) -> sympy.Expr | sympy.ImmutableMatrix:
     """Return a closed form, an exact number, or a matrix of them."""
     return evaluated(formula, state).value
 
 
 @real_arguments()
-def evaluated(formula: Formula, state: AnyState | None) -> Evaluated:
+def evaluated(formula: Formula, state: State | None) -> Evaluated:
     """Return the exact value, and where it converges."""
     rows, vocabulary = _entries(formula, state)
     values = [[_value(built, vocabulary) for built in row] for row in rows]
@@ -139,19 +138,19 @@ def evaluated(formula: Formula, state: AnyState | None) -> Evaluated:
 
 
 @real_arguments()
-def digits_of(formula: Formula, state: AnyState | None, digits: int) -> Any:
+def digits_of(formula: Formula, state: State | None, digits: int) -> Any:
     """Return an mpmath number, or for a matrix a list of rows of them."""
     rows, vocabulary = _entries(formula, state)
     numbers = [[_digits(built, vocabulary, digits) for built in row] for row in rows]
     return numbers[0][0] if _is_lone(rows) else numbers
 
 
-def _entries(formula: Formula, state: AnyState | None) -> tuple[list[list[_Built]], Vocabulary]:
+def _entries(formula: Formula, state: State | None) -> tuple[list[list[_Built]], Vocabulary]:
     """Return the formula as the rows of a matrix, and the names of the state that it is about."""
     formula, vocabulary = restricted(formula, Vocabulary(state))
     found: Formula | list[list[Formula]] = formula
     if not is_scalar(formula):
-        found = entries(formula, vocabulary.subject, vocabulary.meaning(formula).value)
+        found = entries(formula, vocabulary.state, vocabulary.meaning(formula).value)
     rows = [[found]] if isinstance(found, Formula) else found
     return [[_built(entry, vocabulary) for entry in row] for row in rows], vocabulary
 
@@ -179,17 +178,17 @@ def _digits(built: _Built, vocabulary: Vocabulary, digits: int) -> Any:
 
 def _ranges(vocabulary: Vocabulary) -> Ranges:
     """Return the ranges of the state's symbols, and of ours where it does not use their names."""
-    own, (unit, positive) = set(vocabulary.subject.parameters), vocabulary.ranges
+    own, (unit, positive) = set(vocabulary.state.parameters), vocabulary.ranges
     unit += tuple(x for x in (symbols.p_l, symbols.p_r) if x not in own)
     positive += tuple(x for x in (symbols.xi, symbols.omega) if x not in own)
     return Ranges(unit, positive)
 
 
-def _in_state(expr: sympy.Expr, subject: Subject) -> sympy.Expr:
+def _in_state(expr: sympy.Expr, state: State) -> sympy.Expr:
     """Give p_l, p_r, ξ and ω the values that they have in the state."""
     values = {}
-    for x in (x for x in _PARAMETERS if expr.has(x) and x not in subject.parameters):
-        values[x] = getattr(subject.equilibrium(x.name), x.name)
+    for x in (x for x in _PARAMETERS if expr.has(x) and x not in state.parameters):
+        values[x] = getattr(of_the_paper(state, x.name), x.name)
         if x in _varied(expr):
             raise ValueError(f"{x} cannot vary, since the state fixes it. Leave it a symbol there.")
     put_in = expr.subs(values, simultaneous=True)
@@ -210,7 +209,7 @@ def _worked_out(expr: sympy.Expr, divisors: list[sympy.Expr], vocabulary: Vocabu
     if not parts.has(*OPERATIONS):
         return _Built(expr, divisors)
     back, ranges = {}, _ranges(vocabulary)
-    if spectral := _spectral_state(parts, vocabulary.subject):
+    if spectral := _spectral_state(parts, vocabulary.state):
         paper = Equilibrium()
         there = {spectral.eigenvalue: paper.eigenvalue}
         there |= {spectral.xi: paper.xi, spectral.omega: paper.omega}
@@ -229,17 +228,16 @@ def _worked_out(expr: sympy.Expr, divisors: list[sympy.Expr], vocabulary: Vocabu
     )
 
 
-def _spectral_state(expr: sympy.Basic, subject: Subject) -> Equilibrium | None:
+def _spectral_state(expr: sympy.Basic, state: State) -> Equilibrium | None:
     """Return the state in two symbols ξ, ω, if `expr` can be written in its p_l, p_r instead.
 
     There λ is rational, and the signs that decide convergence can be proved.
     """
     eigenvalues = expr.atoms(Eigenvalue)
     if expr.has(AppliedUndef):
-        state = subject.state
-        if not (isinstance(state, Equilibrium) and state.p_l.has(Eigenvalue)):
+        if not (state.paper and state.paper.p_l.has(Eigenvalue)):
             return None
-        eigenvalues |= state.p_l.atoms(Eigenvalue)
+        eigenvalues |= state.paper.p_l.atoms(Eigenvalue)
     if len(eigenvalues) != 1 or expr.has(symbols.p_l, symbols.p_r):
         return None
     xi, omega = eigenvalues.pop().args
@@ -283,7 +281,7 @@ def _for_digits(
     """Return a form of a call that can be enclosed without working out the exact number."""
     far = quantity_of(call).far
     if far and all(argument.is_Integer for argument in call.args):
-        return far(vocabulary.subject, *call.args)
+        return far(vocabulary.state, *call.args)
     return vocabulary.term(call.func(*_with_open_gaps(call, gaps)))
 
 

@@ -25,8 +25,8 @@ from rca54sym.language.syntax import Formula, Node
 from rca54sym.model import quantities
 from rca54sym.model.inputs import as_word
 from rca54sym.model.quantities import Argument, Quantity
-from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.model.subject import AnyState, Subject
+from rca54sym.model.state import State
+from rca54sym.model.states.equilibrium import Equilibrium, as_state
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.roots import plain_roots
 from rca54sym.symbolic.sums import OPERATIONS, NotRecurrent, Ranges, Worked, work_out
@@ -39,20 +39,20 @@ _SPECTRAL = {"xi": "omega", "omega": "xi"}
 Values = tuple[tuple[sympy.Symbol, sympy.Expr], ...]
 
 
-def vocabulary_of(state: AnyState | None, fixed: Values = ()) -> Vocabulary:
+def vocabulary_of(state: State | None, fixed: Values = ()) -> Vocabulary:
     """Return the meaning of the names. A state that is symbolic in ξ, ω is the general one."""
-    state = Subject.of(state).state
+    state = as_state(state)
     general = state == Equilibrium(xi=xi, omega=omega)
     return _kept(Equilibrium() if general else state, fixed)
 
 
-def _kept(state: AnyState, fixed: Values) -> Vocabulary:
+def _kept(state: State, fixed: Values) -> Vocabulary:
     """What one formula has worked out serves the next, as long as the names keep their meaning."""
     return _shared(state, fixed) if quantities.is_as_released() else Vocabulary(state, fixed)
 
 
 @lru_cache(maxsize=8)
-def _shared(state: AnyState, fixed: Values) -> Vocabulary:
+def _shared(state: State, fixed: Values) -> Vocabulary:
     return Vocabulary(state, fixed)
 
 
@@ -62,20 +62,20 @@ class Vocabulary:
     `fixed` has the values that a `where` gave to symbols, which the state no longer holds.
     """
 
-    def __init__(self, state: AnyState | None, fixed: Values = ()) -> None:
-        self.subject, self.fixed = Subject.of(state), fixed
+    def __init__(self, state: State | None, fixed: Values = ()) -> None:
+        self.state, self.fixed = as_state(state), fixed
         self.term = lru_cache(maxsize=256)(self._term)
         self._outcome = lru_cache(maxsize=64)(self._worked)
         self._allows = lru_cache(maxsize=512)(self._is_allowed)
         self._at = lru_cache(maxsize=256)(self._made_at)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _kept, (self.subject.state, self.fixed)
+        return _kept, (self.state, self.fixed)
 
     @cached_property
     def symbols(self) -> list[str]:
         """The names of the state's own symbols. They win over ours."""
-        return [x.name for x in self.subject.parameters]
+        return [x.name for x in self.state.parameters]
 
     @cached_property
     def indices(self) -> list[sympy.Symbol]:
@@ -85,17 +85,17 @@ class Vocabulary:
     @cached_property
     def ranges(self) -> Ranges:
         """The values that the state's symbols may take."""
-        return state_range.ranges_of(self.subject)
+        return state_range.ranges_of(self.state)
 
     @cached_property
     def intervals(self) -> dict[sympy.Symbol, tuple[sympy.Expr, sympy.Expr]]:
         """The ends of the range of each of the state's symbols."""
-        return state_range.intervals_of(self.subject)
+        return state_range.intervals_of(self.state)
 
     @cached_property
     def further_weights(self) -> list[sympy.Expr]:
         """What else must be positive for the state to exist."""
-        return state_range.further_weights(self.subject)
+        return state_range.further_weights(self.state)
 
     def meaning(
         self, formula: Formula, calls: list[AppliedUndef] | None = None, *, upper: bool = True
@@ -105,36 +105,36 @@ class Vocabulary:
 
     def lookup(self, name: str) -> sympy.Expr | None:
         """Return the value of a name, or None if it is not one of ours."""
-        if not (name in COORDINATES and isinstance(self.subject.state, Equilibrium)):
+        if not (name in COORDINATES and self.state.paper):
             for symbol, value in self.fixed:
                 if symbol.name == name:
                     return value
-            for symbol in (*self.subject.parameters, *INDICES, *REALS):
+            for symbol in (*self.state.parameters, *INDICES, *REALS):
                 if symbol.name == name:
                     return symbol
         if name.startswith("q_") and name[2:].isdigit():
-            return plain_roots(self.subject.saw.probability(name[2:]))
+            return plain_roots(self.state.saw.probability(name[2:]))
         quantity = quantities.find(name)
-        return plain_roots(quantity.compute(self.subject)) if quantity else None
+        return plain_roots(quantity.compute(self.state)) if quantity else None
 
     def at(self, point: Mapping[sympy.Symbol, sympy.Expr]) -> Vocabulary:
         """Return the meaning of the names once some of the state's symbols have values."""
-        values = tuple((x, point[x]) for x in self.subject.parameters if x in point)
+        values = tuple((x, point[x]) for x in self.state.parameters if x in point)
         return self._at(values) if values else self
 
     def allows(self, point: Mapping[sympy.Symbol, sympy.Expr]) -> bool:
         """Whether the state is one of probabilities at a point."""
-        return self._allows(tuple((x, point[x]) for x in self.subject.parameters if x in point))
+        return self._allows(tuple((x, point[x]) for x in self.state.parameters if x in point))
 
     def _is_allowed(self, values: Values) -> bool:
-        return state_range.is_allowed(self.subject, dict(values))
+        return state_range.is_allowed(self.state, dict(values))
 
     def on(self, edge: Values) -> Vocabulary:
         """Return the names on an edge of the state's range, where the state is made anew."""
         if not edge:
             return self
         try:
-            state = self.subject.at(dict(edge)).state
+            state = self.state.at(dict(edge))
         except LimitError:
             raise
         except ValueError as error:
@@ -143,7 +143,7 @@ class Vocabulary:
         return vocabulary_of(state, (*fixed, *edge))
 
     def _made_at(self, values: Values) -> Vocabulary:
-        return Vocabulary(self.subject.at(dict(values)).state)
+        return Vocabulary(self.state.at(dict(values)))
 
     def _term(self, call: AppliedUndef) -> sympy.Expr:
         """Return the value of a call, or its closed form."""
@@ -155,7 +155,7 @@ class Vocabulary:
         words, others = iter(call.name.split(":")[1:]), iter(call.xreplace(natural).args)
         kinds = _kinds(quantity, len(call.args) + call.name.count(":"))
         arguments = [next(words if kind is Argument.WORD else others) for kind in kinds]
-        value = plain_roots(quantity.compute(self.subject, *arguments))
+        value = plain_roots(quantity.compute(self.state, *arguments))
         return value.xreplace({own: k for k, own in natural.items()})
 
     def worked(self, operation: sympy.Expr) -> Worked:
@@ -221,7 +221,7 @@ class StateMeaning(Meaning):
         with self.blaming(node):
             arguments = [self._argument(quantity, *pair) for pair in zip(kinds, parts)]
             if not set(kinds) & set(WHOLE):
-                return sized(plain_roots(quantity.compute(self.vocabulary.subject, *arguments)))
+                return sized(plain_roots(quantity.compute(self.vocabulary.state, *arguments)))
         words = [word for word in arguments if isinstance(word, str)]
         others = [other for other in arguments if not isinstance(other, str)]
         self.calls.append(sympy.Function(":".join([name, *words]))(*others))
@@ -273,10 +273,10 @@ class StateMeaning(Meaning):
 
     def varied(self, node: Node) -> sympy.Symbol:
         symbol = super().varied(node)
-        state, tied = self.vocabulary.subject.state, dict(self.vocabulary.fixed)
-        if isinstance(state, Equilibrium) and node.name != symbol.name:
-            tied |= {sympy.Symbol(node.name): symbol} if state.p_l == state.p_r else {}
-        if symbol in self.vocabulary.subject.parameters:
+        state, tied = self.vocabulary.state, dict(self.vocabulary.fixed)
+        if state.paper and node.name != symbol.name:
+            tied |= {sympy.Symbol(node.name): symbol} if state.paper.p_l == state.paper.p_r else {}
+        if symbol in self.vocabulary.state.parameters:
             for other in (other for other, value in tied.items() if value.free_symbols):
                 self.fail(
                     node,
@@ -294,7 +294,7 @@ class StateMeaning(Meaning):
 
     def derivative(self, body: sympy.Expr, name: Node, order: int) -> sympy.Expr:
         """In the parameters a, b, the derivative by ξ at fixed ω is ∂(body, ω)/∂(ξ, ω)."""
-        parameters, other = self.vocabulary.subject.parameters, _SPECTRAL.get(name.marks[0])
+        parameters, other = self.vocabulary.state.parameters, _SPECTRAL.get(name.marks[0])
         varied = self.value(name)
         if self._is_index(varied):
             return self._by_index(body, name, order)

@@ -19,10 +19,10 @@ def run(options: Namespace) -> int:
     """Derive the time state, or check the certificate that is given as the state, and print it."""
     require_apart(options.output, options.state)
     state, rule = given_state(options), rule_of(options)
-    if isinstance(state, TimeState):
-        return _found(state, options)
+    if state.space is None:
+        return _found(state.saw, options)
     try:
-        saw = derive_time_state(rule, state, options.max_dimension)
+        saw = derive_time_state(rule, state.space, options.max_dimension)
     except DimensionExceeded as error:
         reason, bound = str(error), error.lower_bound
     else:

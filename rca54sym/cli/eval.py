@@ -12,8 +12,9 @@ from rca54sym.checking.reading import read
 from rca54sym.cli.options import print_json, state_of, typed
 from rca54sym.language.syntax import Formula
 from rca54sym.model.short_form import short_form
+from rca54sym.model.state import State
+from rca54sym.model.states.equilibrium import as_state
 from rca54sym.model.states.spectral import Eigenvalue
-from rca54sym.model.subject import AnyState, Subject
 from rca54sym.printing.languages import decimal, matrix_of, to_language
 
 
@@ -22,7 +23,7 @@ def run(options: Namespace) -> int:
     if options.width is not None and style != "latex":
         raise ValueError("--width is the width of LaTeX. Give it with --format latex.")
     state = state_of(options)
-    formula = read(typed(options.formula), symbols=[x.name for x in Subject.of(state).parameters])
+    formula = read(typed(options.formula), symbols=[x.name for x in as_state(state).parameters])
     seconds = options.timeout
     if options.digits is None:
         fields = worker.run(_exact, formula, state, style, options.width, seconds=seconds)
@@ -37,16 +38,14 @@ def run(options: Namespace) -> int:
     return 0
 
 
-def _digits(formula: Formula, state: AnyState, style: str, digits: int) -> dict[str, str]:
+def _digits(formula: Formula, state: State, style: str, digits: int) -> dict[str, str]:
     found = values.digits_of(formula, state, digits)
     if not isinstance(found, list):
         return {"value": decimal(found, digits, style)}
     return {"value": matrix_of([[decimal(x, digits, style) for x in row] for row in found], style)}
 
 
-def _exact(
-    formula: Formula, state: AnyState, style: str, width: str | float | None
-) -> dict[str, str]:
+def _exact(formula: Formula, state: State, style: str, width: str | float | None) -> dict[str, str]:
     value, converges = values.evaluated(formula, state)
     if style == "short":
         return {"value": str(short_form(_only_where(value, converges)))}

@@ -15,30 +15,30 @@ from rca54sym.model.derivation.certificate import Certificate
 from rca54sym.model.derivation.derive import derive_time_state
 from rca54sym.model.dynamics import Rule
 from rca54sym.model.inputs import exact
+from rca54sym.model.state import State
 from rca54sym.model.states.chain_state import ChainState
 from rca54sym.model.states.definitions import RULE
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.states.soliton_gas import soliton_gas
-from rca54sym.model.subject import AnyState
 from rca54sym.model.time_state import TimeState
 
 _PARAMETERS = {"pl": "p_l", "pr": "p_r", "xi": "xi", "omega": "omega"}
 _MATRICES = {"uniform": [[[1]], [[1]]], "hard-core": [[[1, 0], [1, 0]], [[0, 1], [0, 0]]]}
 
 
-def state_of(options: Namespace) -> AnyState:
+def state_of(options: Namespace) -> State:
     """Return the state that a command is asked about.
 
     A state of the whole chain evolves under Rule 54. Under another rule, or from a certificate,
     the result is the time state.
     """
     state, rule = given_state(options), rule_of(options)
-    if rule == RULE or isinstance(state, TimeState):
+    if rule == RULE or state.space is None:
         return state
-    return derive_time_state(rule, state, limits.MAX_DIMENSION)
+    return derive_time_state(rule, state.space, limits.MAX_DIMENSION)
 
 
-def given_state(options: Namespace) -> AnyState:
+def given_state(options: Namespace) -> State:
     """Return what --state and its parameters name, before any rule acts on it."""
     name = options.state
     if name != "equilibrium" and _has_any(options, *_PARAMETERS):

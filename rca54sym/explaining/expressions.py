@@ -76,7 +76,7 @@ def value_step(text: str, formula: Formula, node: Node, vocabulary: Vocabulary) 
 
 def value_of(formula: Formula, node: Node, vocabulary: Vocabulary) -> sympy.Expr:
     """Return the value of a node. What is made of W alone is shortest in ξ and ω."""
-    state, part = vocabulary.subject.state, replace(formula, body=node, conditions=[])
+    state, part = vocabulary.state, replace(formula, body=node, conditions=[])
     names = {name for name in names_in(part) if not notation.is_bit(name)}
     if state == Equilibrium() and names & {"W", "T"} and names <= _OF_W:
         state = Equilibrium(xi=symbols.xi, omega=symbols.omega)
@@ -97,7 +97,7 @@ def _asked(node: Node, formula: Formula, vocabulary: Vocabulary) -> Asked | None
     """Return the quantity that a node is, if it is one."""
     if node.kind not in ("name", "call"):
         return None
-    is_ours = node.name in parameters.NAMES and isinstance(vocabulary.subject.state, Equilibrium)
+    is_ours = node.name in parameters.NAMES and vocabulary.state.paper
     if node.marks[0] in vocabulary.symbols and not is_ours:
         return None
     given = node.parts[0].parts if node.parts else []
@@ -160,7 +160,7 @@ def _other_part(node: Node, formula: Formula, vocabulary: Vocabulary) -> Section
     try:
         if node.kind in _OPERATIONS:
             return [value_step(_OPERATIONS[node.kind], formula, node, vocabulary)]
-        if definition := words.definition(node, vocabulary.subject):
+        if definition := words.definition(node, vocabulary.state):
             return [definition, value_step("Multiplied out,", formula, node, vocabulary)]
         if node.kind == "word" or (node.kind == "name" and node.name.startswith("q_")):
             text = "The product of the matrices of this word is"

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Iterator
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple, cast
 
 import sympy
@@ -14,9 +14,8 @@ from rca54sym.explaining.sequences import Arguments, Call, Recurrences
 from rca54sym.explaining.writing import Section
 from rca54sym.model.observables.steps import Noted
 from rca54sym.model.quantities import Argument, Quantity
+from rca54sym.model.state import State
 from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.model.subject import Subject
-from rca54sym.model.time_state import TimeState
 from rca54sym.printing.languages import to_language
 from rca54sym.record import Draft, Step
 from rca54sym.symbolic.working import Solved
@@ -36,28 +35,25 @@ class Asked(NamedTuple):
         return self.quantity.name + (f"({', '.join(written)})" if written else "")
 
 
-class _Afresh(Subject):
-    """A state that remembers no result, and so takes every step again."""
-
-    @cached_property
-    def saw(self) -> TimeState:
-        return copy.copy(Subject(self.state).saw)
+def _afresh(state: State) -> State:
+    """Return a copy of a state that remembers no result, and so takes every step again."""
+    return copy.copy(state)
 
 
 def section(asked: Asked, vocabulary: Vocabulary, summary: bool = False) -> Section:
     """Return the steps to a quantity's value, or as a `summary` only the key ones."""
-    quantity, state = asked.quantity, vocabulary.subject.state
+    quantity, state = asked.quantity, vocabulary.state
     opening: Section = []
-    if isinstance(state, Equilibrium) and quantity.name not in parameters.NAMES:
-        opening = list(_stand_ins(state))
-    subject = _Afresh(Equilibrium() if opening else state)
+    if state.paper and quantity.name not in parameters.NAMES:
+        opening = list(_stand_ins(state.paper))
+    state = Equilibrium() if opening else _afresh(state)
     with record.recording() as notes:
-        result = quantity.compute(subject, *asked.words, *asked.arguments)
-        if isinstance(subject.state, Equilibrium):
-            _of_the_chain(quantity.name, subject.state, subject)
+        result = quantity.compute(state, *asked.words, *asked.arguments)
+        if state.paper:
+            _of_the_chain(quantity.name, state.paper)
     solved = [entry for entry in notes if isinstance(entry, Solved)]
-    recurrences = Recurrences(_call(asked, subject), asked.arguments, [] if summary else solved)
-    steps: Section = [*_noted(notes, subject), *recurrences.drafts()]
+    recurrences = Recurrences(_call(asked, state), asked.arguments, [] if summary else solved)
+    steps: Section = [*_noted(notes, state), *recurrences.drafts()]
     if summary:
         steps = [step for step in steps if isinstance(step, Draft) and step.key]
     conclusion = _conclusion(asked, result)
@@ -82,25 +78,25 @@ def _stand_ins(state: Equilibrium) -> Iterator[Draft]:
             yield Draft(text if name == "p_l" else "and", f"{name} = $value", {"value": value})
 
 
-def _of_the_chain(name: str, state: Equilibrium, subject: Subject) -> None:
+def _of_the_chain(name: str, state: Equilibrium) -> None:
     """Note the steps for what the paper's state knows without its time state."""
     if name in parameters.NAMES:
         record.note(parameters.drafts(name, state))
     elif name == "rho":
-        subject.saw.cumulant_rate(1)
+        state.saw.cumulant_rate(1)
 
 
-def _noted(notes: list[object], subject: Subject) -> Iterator[Draft | Step]:
+def _noted(notes: list[object], state: State) -> Iterator[Draft | Step]:
     """Yield the steps of the record, without those that were taken in other states."""
     with record.recording():
         for entry in notes:
             if isinstance(entry, Noted):
-                yield from entry.drafts if entry.process is subject.saw.process else ()
+                yield from entry.drafts if entry.process is state.saw.process else ()
             elif not isinstance(entry, Solved):
                 yield from cast(Iterable[Draft | Step], entry)
 
 
-def _call(asked: Asked, subject: Subject) -> Call:
+def _call(asked: Asked, state: State) -> Call:
     quantity = asked.quantity
 
     @cache
@@ -108,6 +104,6 @@ def _call(asked: Asked, subject: Subject) -> Call:
         are_times = Argument.SITE not in quantity.arguments
         if min(arguments if are_times else arguments[-1:]) < quantity.first_time:
             return None
-        return quantity.compute(subject, *asked.words, *arguments)
+        return quantity.compute(state, *asked.words, *arguments)
 
-    return Call(asked.name, value, lambda expr: subject.saw.process.restored(expr))
+    return Call(asked.name, value, lambda expr: state.saw.process.restored(expr))

@@ -15,14 +15,14 @@ from rca54sym.language.definitions import defined_name
 from rca54sym.language.meaning import real_arguments
 from rca54sym.language.syntax import Formula
 from rca54sym.model.inputs import shown
+from rca54sym.model.state import State
 from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.model.subject import AnyState
 from rca54sym.record import Step
 
 
 def explain(
     what: str | int | sympy.Basic,
-    state: AnyState | None = None,
+    state: State | None = None,
     *,
     timeout: float = limits.VALUE_SECONDS,
 ) -> Derivation:
@@ -42,7 +42,7 @@ def explain(
         )
     vocabulary, seconds = vocabulary_of(state), seconds_of(timeout)
     if isinstance(what, str) and claims.is_claim(what, vocabulary):
-        if vocabulary.subject.state != Equilibrium():
+        if vocabulary.state != Equilibrium():
             raise ValueError(
                 "a claim of the paper is about all of its states, so give no state or parameters."
             )

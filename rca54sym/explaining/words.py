@@ -1,14 +1,13 @@
 """The probability of a word, in time or in space, written as the product that defines it."""
 
 from rca54sym.language.syntax import Node
-from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.model.subject import Subject
+from rca54sym.model.state import State
 from rca54sym.record import Draft
 
 _LONGEST = 12
 
 
-def definition(node: Node, subject: Subject) -> Draft | None:
+def definition(node: Node, state: State) -> Draft | None:
     """Return the step that defines q_{0110}, p_{0110} or f(0, 0, 0, 1), if `node` is one."""
     name, word = _word(node)
     if not 0 < len(word) <= _LONGEST or word.strip("01"):
@@ -19,8 +18,7 @@ def definition(node: Node, subject: Subject) -> Draft | None:
     if name == ("f'" if len(word) % 2 else "f") and len(word) > 1:
         text = "This is the chance of the last bit, given the others."
         return Draft(text, f"{node}*q_{{{word[:-1]}}} = q_{{{word}}}")
-    state = subject.state
-    if name == "p" and isinstance(state, Equilibrium) and 1 not in (state.p_l, state.p_r):
+    if name == "p" and state.paper and 1 not in (state.paper.p_l, state.paper.p_r):
         cells, rest = (len(word) + 1) // 2, " (W'_0 + W'_1)" * (len(word) % 2)
         text = "On a long ring, the other sites leave only the leading eigenvectors of `T`."
         return Draft(text, f"{node} = <l|{_product('W', word)}{rest}|r>/(lambda^{cells} <l|r>)")

@@ -14,7 +14,6 @@ from rca54sym.checking.reading import is_ours
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.explaining.ranges import by_parity, conditions_of
 from rca54sym.model.short_form import ShortForm, short_forms
-from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.printing.languages import to_language
 from rca54sym.record import Draft, Step, Terms
 
@@ -161,7 +160,7 @@ class _Writer:
 
     def _is_known(self, name: sympy.Expr, form: ShortForm) -> bool:
         """Whether a short form's name is one that `check` knows, and has that meaning."""
-        if not isinstance(self.vocabulary.subject.state, Equilibrium):
+        if not self.vocabulary.state.paper:
             return False
         if name.name in ("lambda", "p_l", "p_r"):
             return True

@@ -13,10 +13,9 @@ import sympy
 
 from rca54sym import record, symbols
 from rca54sym.model.spacetime.correlation import for_digits
-from rca54sym.model.spacetime.methods import InSpaceAndTime
 from rca54sym.model.spacetime.steps import of_peak
+from rca54sym.model.state import State, of_the_paper, tiled
 from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.model.subject import Subject
 from rca54sym.record import Step
 
 
@@ -35,11 +34,11 @@ class Argument(Enum):
 class Quantity:
     """A named result.
 
-    `compute(subject, *arguments)` returns it as a sympy expression. A word arrives as a string
+    `compute(state, *arguments)` returns it as a sympy expression. A word arrives as a string
     and every other argument as a sympy object. In `latex`, #1 and #2 stand for the arguments.
     `meaning` completes the sentence "This is …". No time may be earlier than `first_time`.
     `export` prints the quantity in its section `part`, at each tuple of arguments in `exported`.
-    `far(subject, *integers)`, if there is one, gives the value in a form that `evaluate` can take
+    `far(state, *integers)`, if there is one, gives the value in a form that `evaluate` can take
     where the exact number would be too long.
     """
 
@@ -63,30 +62,28 @@ class Quantity:
 def find(name: str, count: int = 0) -> Quantity | None:
     """Return the quantity of this name that takes `count` arguments, if there is one.
 
-    >>> find("C", 1).compute(Subject.of(None), sympy.Integer(0))
+    >>> find("C", 1).compute(Equilibrium(), sympy.Integer(0))
     (p_l + p_r)/(p_l + p_r + 1)**2
     """
     return next((q for q in QUANTITIES if q.name == name and q.takes(count)), None)
 
 
-def _density(subject: Subject) -> sympy.Expr:
+def _density(state: State) -> sympy.Expr:
     """Return ρ, the long-run share of ones."""
-    if isinstance(subject.state, Equilibrium):
-        return subject.state.density
-    return subject.saw.cumulant_rate(1)
+    return state.paper.density if state.paper else state.saw.cumulant_rate(1)
 
 
-def _eigenvalue(k: int, subject: Subject) -> sympy.Expr:
+def _eigenvalue(k: int, state: State) -> sympy.Expr:
     """Return Λ_k. Among more than three eigenvalues no order holds for all parameters."""
-    if not k <= subject.saw.dimension <= 3:
+    if not k <= state.saw.dimension <= 3:
         raise ValueError(
-            f"Lambda_{k} has no meaning in a time state of dimension {subject.saw.dimension}. "
+            f"Lambda_{k} has no meaning in a time state of dimension {state.saw.dimension}. "
             "Use decay_rate, or `eigenvalues` in Python."
         )
-    return subject.saw.eigenvalues[k - 1]
+    return state.saw.eigenvalues[k - 1]
 
 
-def _at_maximum_entropy(_: Subject, t: sympy.Expr) -> sympy.Expr:
+def _at_maximum_entropy(_: State, t: sympy.Expr) -> sympy.Expr:
     text = (
         "The time state with `p_l = p_r = 1/2` gives this sequence as a product of matrices, "
         "as for `C(t)`."
@@ -95,25 +92,14 @@ def _at_maximum_entropy(_: Subject, t: sympy.Expr) -> sympy.Expr:
     return Equilibrium(xi=1, omega=1).time_state().autocorrelation(t)
 
 
-def tiled(subject: Subject, name: str) -> InSpaceAndTime:
-    """Return the state, which must be one that is solved in space and time."""
-    state = subject.in_space(name)
-    if not isinstance(state, InSpaceAndTime):
-        raise ValueError(
-            f"{name} is known in the paper's state and in the soliton gas, but not in this state. "
-            "For two points in any state of the chain, use `space_time_correlator` in Python."
-        )
-    return state
-
-
 def _peak_entry(letter: str, field: str, meaning: str, side: str) -> Quantity:
     """Return the entry for one number of one sound peak."""
     name = f"{letter}_{side[0]}"
 
-    def compute(subject: Subject) -> sympy.Expr:
-        state = tiled(subject, name)
-        record.note(of_peak(state.tiling, side[0]))
-        return getattr(getattr(state.sound_modes, side), field)
+    def compute(state: State) -> sympy.Expr:
+        solved = tiled(state, name)
+        record.note(of_peak(solved.tiling, side[0]))
+        return getattr(getattr(solved.sound_modes, side), field)
 
     return Quantity(
         name, name, f"the {meaning} of the sound peak that moves {side}", compute, part="spacetime"
@@ -127,31 +113,31 @@ QUANTITIES = [
         "p_l",
         "p_l",
         "the probability of a left mover",
-        lambda subject: subject.equilibrium("p_l").p_l,
+        lambda state: of_the_paper(state, "p_l").p_l,
     ),
     Quantity(
         "p_r",
         "p_r",
         "the probability of a right mover",
-        lambda subject: subject.equilibrium("p_r").p_r,
+        lambda state: of_the_paper(state, "p_r").p_r,
     ),
     Quantity(
         "xi",
         r"\xi",
         "the first spectral parameter",
-        lambda subject: subject.equilibrium("xi").xi,
+        lambda state: of_the_paper(state, "xi").xi,
     ),
     Quantity(
         "omega",
         r"\omega",
         "the second spectral parameter",
-        lambda subject: subject.equilibrium("omega").omega,
+        lambda state: of_the_paper(state, "omega").omega,
     ),
     Quantity(
         "lambda",
         r"\lambda",
         "the leading eigenvalue of the transfer matrix in space",
-        lambda subject: subject.equilibrium("lambda").eigenvalue,
+        lambda state: of_the_paper(state, "lambda").eigenvalue,
     ),
     Quantity("rho", r"\rho", "the density of ones", _density),
     Quantity(
@@ -170,7 +156,7 @@ QUANTITIES = [
         "C",
         "C(#1)",
         "the autocorrelation",
-        lambda subject, t: subject.saw.autocorrelation(t),
+        lambda state, t: state.saw.autocorrelation(t),
         _TIME,
         part="autocorrelation",
         exported=((2 * symbols.m,), (2 * symbols.m + 1,)),
@@ -186,21 +172,21 @@ QUANTITIES = [
         "corr",
         r"\operatorname{corr}(#1)",
         "the probability of a one at each of the times",
-        lambda subject, *times: subject.saw.correlator(times),
+        lambda state, *times: state.saw.correlator(times),
         (Argument.TIMES,),
     ),
     Quantity(
         "decay_rate",
         r"\gamma",
         "the rate at which the autocorrelation decays",
-        lambda subject: subject.saw.decay_rate,
+        lambda state: state.saw.decay_rate,
         part="decay",
     ),
     Quantity(
         "spectrum",
         "S(#1)",
         "the power spectrum",
-        lambda subject, nu: subject.saw.power_spectrum(nu),
+        lambda state, nu: state.saw.power_spectrum(nu),
         _REAL,
         part="spectrum",
         exported=((symbols.nu,),),
@@ -209,7 +195,7 @@ QUANTITIES = [
         "p_E",
         r"p_{\mathrm{E}}(#1)",
         "the distribution of the exchange time",
-        lambda subject, t: subject.saw.exchange_time.pmf(t),
+        lambda state, t: state.saw.exchange_time.pmf(t),
         _TIME,
         first_time=1,
         part="waiting-times",
@@ -219,14 +205,14 @@ QUANTITIES = [
         "t_E",
         r"\langle t_{\mathrm{E}} \rangle",
         "the mean exchange time",
-        lambda subject: subject.saw.exchange_time.mean,
+        lambda state: state.saw.exchange_time.mean,
         part="waiting-times",
     ),
     Quantity(
         "p_P",
         r"p_{\mathrm{P}}(#1)",
         "the distribution of the persistence time",
-        lambda subject, t: subject.saw.persistence_time.pmf(t),
+        lambda state, t: state.saw.persistence_time.pmf(t),
         _TIME,
         first_time=1,
         part="waiting-times",
@@ -236,21 +222,21 @@ QUANTITIES = [
         "t_P",
         r"\langle t_{\mathrm{P}} \rangle",
         "the mean persistence time",
-        lambda subject: subject.saw.persistence_time.mean,
+        lambda state: state.saw.persistence_time.mean,
         part="waiting-times",
     ),
     Quantity(
         "wait",
         r"p_{\mathrm{#1}}(#2)",
         "the distribution of the time at which the word is first complete",
-        lambda subject, word, t: subject.saw.waiting_time(word).pmf(t),
+        lambda state, word, t: state.saw.waiting_time(word).pmf(t),
         (Argument.WORD, Argument.TIME),
     ),
     Quantity(
         "cumulant",
         r"\kappa_{#1}",
         "a cumulant of the number of ones, per time step",
-        lambda subject, k: subject.saw.cumulant_rate(k),
+        lambda state, k: state.saw.cumulant_rate(k),
         (Argument.ORDER,),
         part="counting",
         exported=((1,), (2,), (3,)),
@@ -259,7 +245,7 @@ QUANTITIES = [
         "scgf",
         r"\theta(#1)",
         "the generating function of the cumulants of the number of ones, per time step",
-        lambda subject, s: subject.saw.scgf(s),
+        lambda state, s: state.saw.scgf(s),
         _REAL,
         part="counting",
         exported=((symbols.s,),),
@@ -268,24 +254,24 @@ QUANTITIES = [
         "entropy",
         "h",
         "the entropy per time step, in nats",
-        lambda subject: subject.saw.entropy_rate,
+        lambda state: state.saw.entropy_rate,
         part="entropy",
     ),
     Quantity(
         "C",
         "C(#1, #2)",
         "the correlation in space and time",
-        lambda subject, x, t: tiled(subject, "C(x, t)").correlation(x, t),
+        lambda state, x, t: tiled(state, "C(x, t)").correlation(x, t),
         (Argument.SITE, Argument.SITE),
         part="spacetime",
         exported=((1, 2 * symbols.m + 1), (symbols.n, symbols.n + 2 * symbols.m)),
-        far=lambda subject, x, t: for_digits(tiled(subject, "C(x, t)").tiling, int(x), int(t)),
+        far=lambda state, x, t: for_digits(tiled(state, "C(x, t)").tiling, int(x), int(t)),
     ),
     Quantity(
         "S",
         "S(#1, #2)",
         "the structure factor",
-        lambda subject, k, nu: tiled(subject, "S(k, nu)").structure_factor(k, nu),
+        lambda state, k, nu: tiled(state, "S(k, nu)").structure_factor(k, nu),
         (Argument.REAL, Argument.REAL),
         part="spacetime",
         exported=((symbols.k, symbols.nu),),
@@ -303,7 +289,7 @@ QUANTITIES = [
         "M",
         "M(#1)",
         "the total of the correlations at one time, over every second site",
-        lambda subject, t: tiled(subject, "M(t)").total_correlation(t),
+        lambda state, t: tiled(state, "M(t)").total_correlation(t),
         _TIME,
         part="spacetime",
         exported=((0,),),

@@ -9,14 +9,29 @@ import sympy
 from rca54sym.exact import walk
 from rca54sym.model.dynamics import Change, Rule, changed_word
 from rca54sym.model.guarded import require_nonzero
-from rca54sym.model.immutable import Immutable
 from rca54sym.model.inputs import WordLike, as_word
 from rca54sym.model.process import Process
-from rca54sym.printing.display import Displayed
+from rca54sym.model.state import State
+from rca54sym.model.time_state import TimeState
 
 
-class SpaceState(Immutable, Displayed):
+class SpaceState(State):
     """A probability for each configuration of the infinite chain, at time 0."""
+
+    caption = "The matrices of the odd and the even sites, and the vectors at the two ends"
+    """Says in LaTeX what its equations are."""
+
+    @property
+    def space(self) -> SpaceState:
+        return self
+
+    def time_state(self) -> TimeState:
+        """Return what one place sees in time."""
+        raise NotImplementedError
+
+    @cached_property
+    def saw(self) -> TimeState:
+        return self.time_state()
 
     @cached_property
     def process(self) -> Process:

@@ -6,7 +6,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -20,7 +20,6 @@ from rca54sym.exact.automaton import automaton_of
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE
 from rca54sym.model.guarded import StandIns, guarded_field
-from rca54sym.model.immutable import Immutable
 from rca54sym.model.inputs import (
     Parameter,
     WordLike,
@@ -34,14 +33,15 @@ from rca54sym.model.inputs import (
 from rca54sym.model.observables import correlations, counting, decay, entropy, spectrum, words
 from rca54sym.model.observables.distribution import Distribution, Recipe
 from rca54sym.model.process import Process
-from rca54sym.printing.display import Displayed, Equation
+from rca54sym.model.state import State, Substitution
+from rca54sym.printing.display import Equation
 from rca54sym.progress import progress
 from rca54sym.symbolic.ranged import ranged
 
 Matrices = tuple[ImmutableMatrix, ...]
 
 
-class TimeState(Immutable, Displayed):
+class TimeState(State):
     """The distribution q(b₀b₁b₂…) = (L| A[b₀] A′[b₁] A[b₂] ⋯ |R), Eq. (37), in any dimension.
 
     It usually comes from `Equilibrium.time_state` or `derive_time_state`. Without `left` and
@@ -51,6 +51,8 @@ class TimeState(Immutable, Displayed):
     >>> TimeState(coin, coin).probability("011")
     4/27
     """
+
+    weights_are_chances = False  # in another basis, the same state has entries of either sign
 
     def __init__(self, A: Any, A_prime: Any, left: Any = None, right: Any = None) -> None:
         even, odd = as_square_pairs(A=A, A_prime=A_prime)
@@ -125,6 +127,31 @@ class TimeState(Immutable, Displayed):
         even = [(f"A_{b}", matrix) for b, matrix in enumerate(self.A)]
         odd = [(f"A'_{b}", matrix) for b, matrix in enumerate(self.A_prime)]
         return [*even, *odd, ("(L|", self.left), ("|R)", self.right)]
+
+    @property
+    def saw(self) -> TimeState:
+        return self
+
+    @property
+    def rule(self) -> int | None:
+        return self.certificate.rule if self.certificate else None
+
+    @property
+    def weights(self) -> list[sympy.Expr]:
+        return [weight for matrix in (*self.A, *self.A_prime) for weight in matrix.values()]
+
+    @cached_property
+    def parameters(self) -> tuple[sympy.Symbol, ...]:
+        parts = sympy.Tuple(*self.weights, self.left, self.right)
+        return tuple(sorted(parts.free_symbols, key=str))
+
+    def _made_with(self, put: Substitution) -> TimeState:
+        even, odd = list(map(put, self.A)), list(map(put, self.A_prime))
+        return TimeState(even, odd, put(self.left), put(self.right))
+
+    def description(self, number: Callable[[sympy.Expr], str]) -> str:
+        rule = f", Rule {self.rule}" if self.rule is not None else ""
+        return f"time state of dimension {self.dimension}{rule}"
 
     # The matrices
 

@@ -3,17 +3,15 @@
 Nothing is drawn over the data: a legend stands below the axes, and a colour bar beside them.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy
 import sympy
 
 from rca54sym.model.digits import evaluate
-from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.model.states.soliton_gas import SolitonGas
-from rca54sym.model.subject import AnyState, Subject
-from rca54sym.model.time_state import TimeState
+from rca54sym.model.state import State
+from rca54sym.model.states.equilibrium import Equilibrium, as_state
 
 Axes = Any
 """Those of matplotlib."""
@@ -22,7 +20,6 @@ SIZE = 5.2, 3.9
 MARK = "#d55e00"  # a mid grey in print
 
 _BELOW_AXES = 30  # the room for the ticks and the label, in points
-_LISTED_HAZARDS = 3
 
 
 def new_axes(ax: Axes) -> Axes:
@@ -34,25 +31,25 @@ def new_axes(ax: Axes) -> Axes:
     return pyplot.subplots(figsize=SIZE, layout="constrained")[1]
 
 
-def subject_of(state: AnyState | None) -> Subject:
+def figure_state(state: State | None) -> State:
     """Return the state of a figure. Axes in its place are a common slip."""
-    if not isinstance(state, AnyState | None):
+    if not isinstance(state, State | None):
         raise TypeError(
             "state must be an Equilibrium, a ChainState or a TimeState, "
             f"but is a {type(state).__name__}. Give axes as ax=."
         )
-    return Subject.of(state)
+    return as_state(state)
 
 
-def numeric_subject(state: AnyState | None, p_l: str, p_r: str) -> Subject:
+def numeric_state(state: State | None, p_l: str, p_r: str) -> State:
     """Return a state without symbols. By default it is the paper's, at these p_l and p_r."""
-    subject = subject_of(Equilibrium(p_l=p_l, p_r=p_r) if state is None else state)
-    if subject.parameters:
-        is_papers = isinstance(subject.state, Equilibrium)
+    state = figure_state(Equilibrium(p_l=p_l, p_r=p_r) if state is None else state)
+    if state.parameters:
+        is_papers = state.paper is not None
         remedy = "as in p_l=0.3, p_r=0.2" if is_papers else "but this state has symbols"
-        held = "" if is_papers else ": " + ", ".join(map(str, subject.parameters))
+        held = "" if is_papers else ": " + ", ".join(map(str, state.parameters))
         raise ValueError(f"a figure needs numbers for the parameters, {remedy}{held}.")
-    return subject
+    return state
 
 
 def as_function(expr: sympy.Expr, *variables: sympy.Symbol) -> Callable[..., Any]:
@@ -66,31 +63,18 @@ def as_function(expr: sympy.Expr, *variables: sympy.Symbol) -> Callable[..., Any
     return quiet
 
 
-def description(subject: Subject) -> str:
+def title_of(state: State) -> str:
     """Return a state in a few words."""
-    state = subject.state
-    if isinstance(state, Equilibrium):
-        return f"$p_l = {_number(state.p_l)}$, $p_r = {_number(state.p_r)}$"
-    if isinstance(state, SolitonGas) and not subject.parameters:
-        return "soliton gas: left {}; right {}".format(*map(_hazards, state.hazards))
-    if isinstance(state, TimeState):
-        rule = f", Rule {state.certificate.rule}" if state.certificate else ""
-        return f"time state of dimension {state.dimension}{rule}"
-    return "soliton gas" if isinstance(state, SolitonGas) else "state of the chain, Rule 54"
+    return state.description(_number)
 
 
 def _number(x: sympy.Expr) -> str:
     return str(x) if x.is_Rational and x.q < 1000 else f"{float(evaluate(x)):.4g}"
 
 
-def _hazards(hazards: Sequence[sympy.Expr]) -> str:
-    listed = ", ".join(map(_number, hazards[:_LISTED_HAZARDS]))
-    return listed + ", …" * (len(hazards) > _LISTED_HAZARDS)
-
-
-def titled(ax: Axes, subject: Subject) -> Axes:
+def titled(ax: Axes, state: State) -> Axes:
     """Name the state above the axes, and add the legend."""
-    ax.set_title(description(subject), fontsize="medium")
+    ax.set_title(title_of(state), fontsize="medium")
     return with_legend(ax)
 
 

@@ -15,12 +15,9 @@ import sympy
 from rca54sym import symbols
 from rca54sym.model import quantities
 from rca54sym.model.quantities import Argument, Quantity
-from rca54sym.model.spacetime.methods import InSpaceAndTime
+from rca54sym.model.state import State
 from rca54sym.model.states.boundary import BoundaryDrivenChain
 from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.model.states.soliton_gas import SolitonGas
-from rca54sym.model.subject import Subject
-from rca54sym.model.time_state import TimeState
 from rca54sym.printing import escape
 from rca54sym.printing.display import Equation
 from rca54sym.printing.document import to_latex
@@ -52,11 +49,6 @@ _WORDING = {  # the labels that users refer to, and sentences that say more than
     "C(x, t)": ("spacetime", "At any site and time"),
     "scgf(s)": ("scgf", "Their generating function"),
 }
-_MATRICES = "The matrices of the odd and the even sites, and the vectors at the two ends"
-_HAZARDS = (
-    "The chance $h_a$ of a left or a right mover, $a$ empty slots after the last one. "
-    "The last value of each side holds from then on"
-)
 _EIGENVALUE = sympy.Symbol("Lambda")
 _INDICES = Argument.TIME, Argument.TIMES, Argument.SITE
 
@@ -82,34 +74,32 @@ class Part(NamedTuple):
     paragraphs: list[Paragraph]
 
 
-def parts_of(subject: Subject) -> dict[str, Part]:
+def parts_of(state: State) -> dict[str, Part]:
     """Return the parts that a state has, by the names that `only` takes."""
-    parts = {"parameters": Part("Parameters", [_parameters(subject)])}
-    state = subject.state
-    if isinstance(state, Equilibrium):
-        parts["equilibrium"] = Part("The equilibrium state", list(_equilibrium(state)))
-        parts["boundary"] = Part("Boundary driving", [_boundary(state)])
-    elif not isinstance(state, TimeState):
-        sentence = _HAZARDS if isinstance(state, SolitonGas) else _MATRICES
-        matrices = Paragraph("w", sentence, state.shown_equations, shortened=False)
+    parts = {"parameters": Part("Parameters", [_parameters(state)])}
+    if state.paper:
+        parts["equilibrium"] = Part("The equilibrium state", list(_equilibrium(state.paper)))
+        parts["boundary"] = Part("Boundary driving", [_boundary(state.paper)])
+    elif state.space:
+        matrices = Paragraph("w", state.space.caption, state.space.shown_equations, shortened=False)
         parts["equilibrium"] = Part("The state in space", [matrices])
-    parts["time-state"] = Part("The time state", list(_time_state(subject)))
-    parts["eigenvalues"] = Part("Eigenvalues", [_eigenvalues(subject)])
+    parts["time-state"] = Part("The time state", list(_time_state(state)))
+    parts["eigenvalues"] = Part("Eigenvalues", [_eigenvalues(state)])
     for quantity in quantities.QUANTITIES:
-        lacking = quantity.part == "spacetime" and not isinstance(state, InSpaceAndTime)
+        lacking = quantity.part == "spacetime" and not state.is_tiled
         if quantity.part and not lacking:
             title = _TITLES.get(quantity.part, quantity.part.replace("-", " ").capitalize())
             part = parts.setdefault(quantity.part, Part(prose(title), []))
-            part.paragraphs.extend(_of_quantity(subject, quantity))
+            part.paragraphs.extend(_of_quantity(state, quantity))
     return parts
 
 
-def _parameters(subject: Subject) -> Paragraph:
-    if isinstance(subject.state, Equilibrium):
+def _parameters(state: State) -> Paragraph:
+    if state.paper:
         sentence = r"The parameters, the density $\rho$ and the leading eigenvalue $\lambda$"
-        return Paragraph("parameters", sentence, subject.state.shown_equations, shortened=False)
+        return Paragraph("parameters", sentence, state.shown_equations, shortened=False)
     return Paragraph(
-        "parameters", "The density of ones", lambda: [(r"\rho", subject.saw.cumulant_rate(1))]
+        "parameters", "The density of ones", lambda: [(r"\rho", state.saw.cumulant_rate(1))]
     )
 
 
@@ -138,27 +128,27 @@ def _boundary(state: Equilibrium) -> Paragraph:
     )
 
 
-def _time_state(subject: Subject) -> Iterator[Paragraph]:
+def _time_state(state: State) -> Iterator[Paragraph]:
     sentence = (
         r"A word $b_0 b_1 \ldots$ has the probability $(L| A_{b_0} A'_{b_1} \cdots |R)$, with"
     )
-    yield Paragraph("time-state", sentence, lambda: subject.saw.shown_equations(), False)
+    yield Paragraph("time-state", sentence, lambda: state.saw.shown_equations(), False)
     yield Paragraph(
         "time-transfer",
         r"Their transfer matrix, $(A_0 + A_1)(A'_0 + A'_1)$",
-        lambda: [(r"\mathcal{T}", subject.saw.transfer_matrix)],
+        lambda: [(r"\mathcal{T}", state.saw.transfer_matrix)],
         shortened=False,
     )
 
 
-def _eigenvalues(subject: Subject) -> Paragraph:
+def _eigenvalues(state: State) -> Paragraph:
     """Roots that have no simpler form are given by the equation that they solve."""
 
     def equations() -> list[Equation]:
-        others = subject.saw.eigenvalues[1:]
+        others = state.saw.eigenvalues[1:]
         if not others:
             raise ValueError("the transfer matrix is the number 1.")
-        polynomials = [_polynomial_of(x, _free(_EIGENVALUE, subject)) for x in others]
+        polynomials = [_polynomial_of(x, _free(_EIGENVALUE, state)) for x in others]
         counts = Counter(f for f in polynomials if f is not None)
         whole = {f: n // f.degree() for f, n in counts.items() if n % f.degree() == 0}
         explicit = [x for x, f in zip(others, polynomials) if f not in whole]
@@ -166,7 +156,7 @@ def _eigenvalues(subject: Subject) -> Paragraph:
         return rows + [("0", _written(f) ** power) for f, power in whole.items()]
 
     sentence = r"The eigenvalues $\Lambda$ of $\mathcal{T}$ other than $\Lambda_1 = 1$"
-    is_papers = isinstance(subject.state, Equilibrium)
+    is_papers = state.paper is not None
     return Paragraph("eigenvalues", sentence, equations, is_papers, ["Lambda_2"] * is_papers)
 
 
@@ -180,7 +170,7 @@ def _polynomial_of(root: sympy.Expr, x: sympy.Symbol) -> sympy.Poly | None:
     return sympy.Poly(list(root.coefficients), x) if isinstance(root, PolyRoot) else None
 
 
-def _of_quantity(subject: Subject, quantity: Quantity) -> Iterator[Paragraph]:
+def _of_quantity(state: State, quantity: Quantity) -> Iterator[Paragraph]:
     """Each closed form in an index has a paragraph of its own. Other values share one."""
     calls = [[sympy.sympify(x) if isinstance(x, int) else x for x in c] for c in quantity.exported]
     separate = any(kind in _INDICES for kind in quantity.arguments)
@@ -189,24 +179,24 @@ def _of_quantity(subject: Subject, quantity: Quantity) -> Iterator[Paragraph]:
         label = re.sub("[^A-Za-z0-9]", "-", quantity.name) + f"-{number}" * (len(groups) > 1)
         sentence = prose(quantity.meaning[0].upper() + quantity.meaning[1:])
         label, sentence = _WORDING.get(_typed(quantity, group[0]), (label, sentence))
-        sentence = _with_free_variables(sentence, subject)
+        sentence = _with_free_variables(sentence, state)
         asked = [_typed(quantity, call) for call in group]
-        equations = partial(_values, subject, quantity, group)
+        equations = partial(_values, state, quantity, group)
         yield Paragraph(label, sentence, equations, asked=asked)
     if quantity.name == "decay_rate":
         sentence = r"At even times it oscillates as $\cos(\nu_0 t + \phi)$, with"
-        sentence = _with_free_variables(sentence, subject)
+        sentence = _with_free_variables(sentence, state)
         yield Paragraph(
-            "frequency", sentence, lambda: [(r"\nu_0", subject.saw.oscillation_frequency)]
+            "frequency", sentence, lambda: [(r"\nu_0", state.saw.oscillation_frequency)]
         )
     if quantity.name in ("t_E", "t_P"):
-        yield _moments(subject, "exchange" if quantity.name == "t_E" else "persistence")
+        yield _moments(state, "exchange" if quantity.name == "t_E" else "persistence")
 
 
-def _with_free_variables(sentence: str, subject: Subject) -> str:
+def _with_free_variables(sentence: str, state: State) -> str:
     """Give the variables of a sentence the primes that they have in its formula."""
     for x in (symbols.m, symbols.t, symbols.nu):
-        if primes := _free(x, subject).name.removeprefix(x.name):
+        if primes := _free(x, state).name.removeprefix(x.name):
             ours = re.escape(escape.symbol(x.name))
             sentence = re.sub(rf"(?<=[$ (]){ours}\b", rf"\g<0>{primes}", sentence)
     return sentence
@@ -218,15 +208,15 @@ def _typed(quantity: Quantity, arguments: Sequence[sympy.Expr | str]) -> str:
 
 
 def _values(
-    subject: Subject, quantity: Quantity, calls: Sequence[Sequence[sympy.Expr | str]]
+    state: State, quantity: Quantity, calls: Sequence[Sequence[sympy.Expr | str]]
 ) -> list[Equation]:
     equations = []
     for call in calls:
-        arguments = [x if isinstance(x, str) else _argument(x, subject, quantity) for x in call]
+        arguments = [x if isinstance(x, str) else _argument(x, state, quantity) for x in call]
         left = quantity.latex
         for place, x in enumerate(arguments, 1):
             left = left.replace(f"#{place}", x if isinstance(x, str) else _as_argument(x))
-        equations.append((left, quantity.compute(subject, *arguments)))
+        equations.append((left, quantity.compute(state, *arguments)))
     return equations
 
 
@@ -238,24 +228,24 @@ def _as_argument(x: sympy.Expr) -> str:
     return _as_argument(rest) + "+" * bool(constant > 0) + to_latex(constant)
 
 
-def _argument(x: sympy.Expr, subject: Subject, quantity: Quantity) -> sympy.Expr:
+def _argument(x: sympy.Expr, state: State, quantity: Quantity) -> sympy.Expr:
     """Rename variables that the state has as parameters. Leave out times before the first."""
-    x = x.xreplace({variable: _free(variable, subject) for variable in x.free_symbols})
+    x = x.xreplace({variable: _free(variable, state) for variable in x.free_symbols})
     return sympy.Symbol(x.name, positive=True) if x.is_Symbol and quantity.first_time else x
 
 
-def _free(variable: sympy.Symbol, subject: Subject) -> sympy.Symbol:
+def _free(variable: sympy.Symbol, state: State) -> sympy.Symbol:
     """Return the variable, with primes if the state has a parameter of its name."""
-    name, taken = variable.name, {escape.symbol(x.name) for x in subject.parameters}
+    name, taken = variable.name, {escape.symbol(x.name) for x in state.parameters}
     while escape.symbol(name) in taken:
         name += "'"
     return sympy.Symbol(name)
 
 
-def _moments(subject: Subject, name: str) -> Paragraph:
+def _moments(state: State, name: str) -> Paragraph:
     def equations() -> list[Equation]:
-        times = subject.saw.exchange_time if name == "exchange" else subject.saw.persistence_time
-        time, z = rf"t_{{\mathrm{{{name[0].upper()}}}}}", _free(symbols.z, subject)
+        times = state.saw.exchange_time if name == "exchange" else state.saw.persistence_time
+        time, z = rf"t_{{\mathrm{{{name[0].upper()}}}}}", _free(symbols.z, state)
         return [
             (rf"\operatorname{{Var}} {time}", times.variance),
             (rf"\langle {escape.symbol(z.name)}^{{{time}}} \rangle", times.generating_function(z)),

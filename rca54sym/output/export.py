@@ -9,9 +9,8 @@ from functools import cached_property
 from rca54sym.checking.reading import read
 from rca54sym.explaining import explain
 from rca54sym.model.quantities import QUANTITIES
-from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.model.subject import AnyState, Subject
-from rca54sym.model.time_state import TimeState
+from rca54sym.model.state import State
+from rca54sym.model.states.equilibrium import as_state
 from rca54sym.output.contents import OF_PAPER, Part, parts_of
 from rca54sym.output.results import Results, left_out, remark
 from rca54sym.paper.claims import Claim
@@ -36,7 +35,7 @@ Of several cases, the first that holds applies.
 
 
 def export_latex(
-    state: AnyState | None = None,
+    state: State | None = None,
     *,
     only: Sequence[str] | None = None,
     fragment: bool = False,
@@ -57,12 +56,12 @@ def export_latex(
     \Lambda_3 &= -\frac{11 - \mathrm{i} \sqrt{47}}{42} \notag
     \end{align}
     """
-    subject, page = Subject.of(state), Page(width, names)
-    parts = parts_of(subject)
-    chosen = _chosen(only, parts, subject)
+    state, page = as_state(state), Page(width, names)
+    parts = parts_of(state)
+    chosen = _chosen(only, parts, state)
     parts = {name: part for name, part in parts.items() if name in chosen}
     paragraphs = [paragraph for part in parts.values() for paragraph in part.paragraphs]
-    results = Results(paragraphs, subject, page)
+    results = Results(paragraphs, state, page)
     sections = [(part.title, results.text(part.paragraphs)) for part in parts.values()]
     paper = _Paper(Page(width))
     for name, title in _ABOUT_THE_PAPER.items():
@@ -70,42 +69,41 @@ def export_latex(
             sections.append((title, paper.claims() if name == "claims" else paper.errata()))
     if derivations:
         asked = [x for p in paragraphs if p.label in results.displays for x in p.asked]
-        sections.append(("Derivations", _derivations(asked, subject, page)))
+        sections.append(("Derivations", _derivations(asked, state, page)))
     if fragment:
         return page.comment() + "\n".join(text for _, text in sections)
     headed = [f"\\section*{{{title}}}\n{text}" for title, text in sections]
-    return whole_document("\n".join([_OPENING % _title(subject), *headed]), page)
+    return whole_document("\n".join([_OPENING % _title(state), *headed]), page)
 
 
-def _chosen(only: Sequence[str] | None, parts: dict[str, Part], subject: Subject) -> list[str]:
+def _chosen(only: Sequence[str] | None, parts: dict[str, Part], state: State) -> list[str]:
     """The paper's claims come unasked only with the paper's state."""
     offered = [*parts, *_ABOUT_THE_PAPER]
     if only is None:
-        return offered if isinstance(subject.state, Equilibrium) else list(parts)
+        return offered if state.paper else list(parts)
     chosen = [only] if isinstance(only, str) else list(only)
     for name in chosen:
         if name not in offered:
-            elsewhere = name in parts_of(Subject.of(None))
+            elsewhere = name in parts_of(as_state(None))
             fault = "this state has" if elsewhere else "there is"
             raise ValueError(f"{fault} no result {name!r}. Choose among {', '.join(offered)}.")
     return chosen
 
 
-def _title(subject: Subject) -> str:
+def _title(state: State) -> str:
     """A time state may come from any rule, or from none."""
-    certificate = getattr(subject.state, "certificate", None)
-    if certificate is None and isinstance(subject.state, TimeState):
+    if state.rule is None:
         return "Exact multi-time correlations"
-    return f"Rule {certificate.rule if certificate else 54}: exact multi-time correlations"
+    return f"Rule {state.rule}: exact multi-time correlations"
 
 
-def _derivations(asked: Sequence[str], subject: Subject, page: Page) -> str:
+def _derivations(asked: Sequence[str], state: State, page: Page) -> str:
     if not asked:
         return "\\noindent None of these parts has a result to derive.\n"
     texts = ["\\noindent Each derivation stands alone, and defines the names that it uses.\n"]
     for formula in asked:
         try:
-            texts.append(explain(formula, subject.state).latex_on(page))
+            texts.append(explain(formula, state).latex_on(page))
         except ValueError as error:
             texts.append(remark(f"The derivation of {prose(formula)} is {left_out(error)}."))
     return "\n".join(texts)

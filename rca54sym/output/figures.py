@@ -12,19 +12,18 @@ from matplotlib.ticker import MaxNLocator
 from rca54sym import limits
 from rca54sym.model.digits import evaluate
 from rca54sym.model.inputs import as_count
+from rca54sym.model.state import State, in_space
 from rca54sym.model.states import simulation
-from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.model.subject import AnyState, Subject
-from rca54sym.model.time_state import TimeState
+from rca54sym.model.states.equilibrium import Equilibrium, as_state
 from rca54sym.output.axes import (
     MARK,
     Axes,
     as_function,
     colour_bar,
-    description,
+    figure_state,
     new_axes,
-    numeric_subject,
-    subject_of,
+    numeric_state,
+    title_of,
     titled,
     with_legend,
 )
@@ -36,7 +35,7 @@ _RATIO_LEVELS = 1, 1.01, 1.05, 1.1, 1.15, 1.2, 1.25, 1.3, 4 / 3
 
 
 def spacetime(
-    state: AnyState | None = None,
+    state: State | None = None,
     ax: Axes = None,
     *,
     sites: int = 48,
@@ -44,8 +43,8 @@ def spacetime(
     seed: int = 0,
 ) -> Axes:
     """Draw one run on the zig-zag lattice, with the saw outlined."""
-    subject = numeric_subject(state, "1/6", "1/10")
-    chain = subject.in_space("the figure of a run")
+    state = numeric_state(state, "1/6", "1/10")
+    chain = in_space(state, "the figure of a run")
     reach = as_count(sites, "sites", 2) // 2 - 1
     size = (sites + as_count(steps, "steps", 1)) * steps
     limits.require(size, limits.WORD_LETTERS, "The size of the run", "Draw less.")
@@ -61,7 +60,7 @@ def spacetime(
     ax.plot([], [], "D", color=MARK, fillstyle="none", markeredgewidth=1.6, label="the saw $b_t$")
     ax.set(xlim=(-reach - 1, reach + 2), ylim=(-1, steps + 1), aspect="equal")
     ax.set(xlabel="site $x$", ylabel="time $t$")
-    return titled(ax, subject)
+    return titled(ax, state)
 
 
 def _diamonds(places: Sequence[tuple[int, int]], **style: Any) -> PolyCollection:
@@ -70,7 +69,7 @@ def _diamonds(places: Sequence[tuple[int, int]], **style: Any) -> PolyCollection
 
 
 def autocorrelation(
-    state: AnyState | None = None,
+    state: State | None = None,
     ax: Axes = None,
     *,
     steps: int = 20,
@@ -81,32 +80,32 @@ def autocorrelation(
 
     A time state has no chain to run, so it gets the exact values alone.
     """
-    subject = numeric_subject(state, "3/4", "1/2")
+    state = numeric_state(state, "3/4", "1/2")
     cells = as_count(steps, "steps", 1) * as_count(samples, "samples", 2)
     limits.require(cells, limits.WORD_LETTERS, "Steps times samples", "Use fewer.")
     times = range(steps + 1)
-    exact = _floats(subject.saw.autocorrelation, times)
+    exact = _floats(state.saw.autocorrelation, times)
 
     ax = new_axes(ax)
     ax.axhline(0, color="0.8", linewidth=0.8)
     circles = {"color": "0.55", "markerfacecolor": "white", "markersize": 8, "linewidth": 1}
     ax.plot(times, exact, "o-", label="exact", **circles)
-    if not isinstance(subject.state, TimeState):
-        mean, error = simulation.autocorrelation(subject.state, steps, samples, seed)
+    if state.space:
+        mean, error = simulation.autocorrelation(state.space, steps, samples, seed)
         dots = {"color": "black", "markersize": 3, "capsize": 2, "elinewidth": 0.8, "zorder": 3}
         label = rf"{samples:,} runs, $\pm 2$ standard errors"
         ax.errorbar(times, mean, 2 * error, fmt=".", label=label, **dots)
     ax.set(xlabel="time $t$", ylabel="$C(t)$")
     ax.xaxis.get_major_locator().set_params(integer=True)
-    return titled(ax, subject)
+    return titled(ax, state)
 
 
-def waiting_times(state: AnyState | None = None, ax: Axes = None, *, steps: int = 14) -> Axes:
+def waiting_times(state: State | None = None, ax: Axes = None, *, steps: int = 14) -> Axes:
     """Draw the distributions of the exchange time and the persistence time."""
-    subject = numeric_subject(state, "1/2", "1/10")
+    state = numeric_state(state, "1/2", "1/10")
     times = range(1, as_count(steps, "steps", 1) + 1)
-    exchange = _floats(subject.saw.exchange_time.pmf, times)
-    persistence = _floats(subject.saw.persistence_time.pmf, times)
+    exchange = _floats(state.saw.exchange_time.pmf, times)
+    persistence = _floats(state.saw.persistence_time.pmf, times)
 
     ax = new_axes(ax)
     ax.plot(times, exchange, "o-", color="black", linewidth=1, label=r"exchange, $p_\mathrm{E}(t)$")
@@ -115,34 +114,34 @@ def waiting_times(state: AnyState | None = None, ax: Axes = None, *, steps: int 
     ax.set_yscale("log", nonpositive="mask")
     ax.set(xlabel="time $t$", ylabel="probability")
     ax.xaxis.get_major_locator().set_params(integer=True)
-    return titled(ax, subject)
+    return titled(ax, state)
 
 
 def _floats(function: Callable[[int], sympy.Expr], times: range) -> list[float]:
     return [float(evaluate(function(t))) for t in times]
 
 
-def spectrum(state: AnyState | None = None, ax: Axes = None) -> Axes:
+def spectrum(state: State | None = None, ax: Axes = None) -> Axes:
     """Draw the power spectrum between 0 and π."""
-    subject = numeric_subject(state, "3/4", "1/2")
+    state = numeric_state(state, "3/4", "1/2")
     angles = numpy.linspace(0, numpy.pi, 600)
-    power = as_function(subject.saw.power_spectrum(nu), nu)(angles)
+    power = as_function(state.saw.power_spectrum(nu), nu)(angles)
 
     ax = new_axes(ax)
     ax.plot(angles, power, color="black")
     ticks = "$0$", r"$\pi/4$", r"$\pi/2$", r"$3\pi/4$", r"$\pi$"
     ax.set_xticks(numpy.linspace(0, numpy.pi, len(ticks)), ticks)
     ax.set(xlabel=r"frequency $\nu$", ylabel=r"$S(\nu)$", xlim=(0, numpy.pi), ylim=(0, None))
-    return titled(ax, subject)
+    return titled(ax, state)
 
 
-def decay(state: AnyState | None = None, ax: Axes = None) -> Axes:
+def decay(state: State | None = None, ax: Axes = None) -> Axes:
     """Draw the decay rate over the square, with the curve Λ₂ = Λ₃.
 
     An `Equilibrium` is marked as a point. Another state needs two symbols, which span the square.
     """
     square = _Square.of(state, "the decay rate")
-    saw = square.subject.saw
+    saw = square.state.saw
     ax = square.draw(ax, saw.decay_rate, _DECAY_LEVELS, r"decay rate $\gamma$", "max")
     if square.is_papers:
         curve = square.values(saw.degenerate_curve.lhs)
@@ -151,13 +150,13 @@ def decay(state: AnyState | None = None, ax: Axes = None) -> Axes:
     return square.finished(ax)
 
 
-def ratio(state: AnyState | None = None, ax: Axes = None) -> Axes:
+def ratio(state: State | None = None, ax: Axes = None) -> Axes:
     """Draw ⟨t_E⟩/⟨t_P⟩ over the square.
 
     An `Equilibrium` is marked as a point. Another state needs two symbols, which span the square.
     """
     square = _Square.of(state, "the ratio")
-    saw = square.subject.saw
+    saw = square.state.saw
     quotient = saw.exchange_time.mean / saw.persistence_time.mean
     label = r"$\langle t_\mathrm{E} \rangle / \langle t_\mathrm{P} \rangle$"
     ax = square.draw(ax, quotient, _RATIO_LEVELS, label, "neither")
@@ -169,26 +168,26 @@ def ratio(state: AnyState | None = None, ax: Axes = None) -> Axes:
 class _Square(NamedTuple):
     """A state whose two symbols run from 0 to 1, and perhaps a point to mark."""
 
-    subject: Subject
-    marked: Subject | None
+    state: State
+    marked: State | None
 
     @classmethod
-    def of(cls, state: AnyState | None, what: str) -> "_Square":
-        subject = subject_of(state)
-        if isinstance(subject.state, Equilibrium):
-            general = subject.state == Equilibrium()
-            return cls(Subject.of(None), None if general else numeric_subject(state, "0", "0"))
-        if len(subject.parameters) != 2:
+    def of(cls, state: State | None, what: str) -> "_Square":
+        state = figure_state(state)
+        if state.paper:
+            general = state == Equilibrium()
+            return cls(as_state(None), None if general else numeric_state(state, "0", "0"))
+        if len(state.parameters) != 2:
             raise ValueError(
                 f"{what} is drawn over two parameters, but this state has "
-                f"{len(subject.parameters) or 'no'} symbol{'s' * (len(subject.parameters) != 1)}. "
+                f"{len(state.parameters) or 'no'} symbol{'s' * (len(state.parameters) != 1)}. "
                 "Give it two, as in a gas with the hazards a on the left and b on the right."
             )
-        return cls(subject, None)
+        return cls(state, None)
 
     @property
     def is_papers(self) -> bool:
-        return isinstance(self.subject.state, Equilibrium)
+        return self.state.paper is not None
 
     @property
     def grid(self) -> Any:
@@ -197,7 +196,7 @@ class _Square(NamedTuple):
         return numpy.meshgrid(*[numpy.linspace(edge, 1 - edge, points)] * 2)
 
     def values(self, expr: sympy.Expr) -> Any:
-        return as_function(expr, *self.subject.parameters)(*self.grid)
+        return as_function(expr, *self.state.parameters)(*self.grid)
 
     def draw(
         self, ax: Axes, expr: sympy.Expr, levels: Sequence[float], label: str, extend: str
@@ -214,17 +213,17 @@ class _Square(NamedTuple):
         filled = ax.contourf(*self.grid, values, levels, colors=greys, extend=extend)
         ax.contour(*self.grid, values, levels[1:], colors="0.3", linewidths=0.3)
         colour_bar(ax, filled, label, format="%.3g", ticks=levels)
-        first, second = map(_label, self.subject.parameters)
+        first, second = map(_label, self.state.parameters)
         ax.set(xlabel=first, ylabel=second, aspect="equal", xlim=(0, 1), ylim=(0, 1))
         return ax
 
     def finished(self, ax: Axes) -> Axes:
         if self.marked is not None:
-            state = self.marked.equilibrium("p_l")
+            state = self.marked.paper
             point = [float(evaluate(p)) for p in (state.p_l, state.p_r)]
             dot = {"color": MARK, "markeredgecolor": "black", "clip_on": False, "zorder": 3}
-            ax.plot(*point, "o", label=description(self.marked), **dot)
-        return with_legend(ax) if self.is_papers else titled(ax, self.subject)
+            ax.plot(*point, "o", label=title_of(state), **dot)
+        return with_legend(ax) if self.is_papers else titled(ax, self.state)
 
 
 def _levels(values: Any) -> list[float]:

@@ -11,7 +11,7 @@ import sympy
 
 from rca54sym.errors import LimitError
 from rca54sym.model.short_form import short_forms
-from rca54sym.model.subject import Subject
+from rca54sym.model.state import State
 from rca54sym.output.contents import Paragraph
 from rca54sym.printing import escape, markup
 from rca54sym.printing.document import unfolded
@@ -52,7 +52,7 @@ class Results:
     `displays` has the equations of each label, and `reasons` tells why the others have none.
     """
 
-    def __init__(self, paragraphs: Sequence[Paragraph], subject: Subject, page: Page) -> None:
+    def __init__(self, paragraphs: Sequence[Paragraph], state: State, page: Page) -> None:
         self.page = page
         self.displays: dict[str, Display] = {}
         self.reasons: dict[str, str] = {}
@@ -66,7 +66,7 @@ class Results:
             has_root = sympy.Tuple(*display.expressions()).has(PolyRoot, sympy.CRootOf)
             if paragraph.shortened or has_root:
                 to_shorten.append(paragraph.label)
-        self._shorten(to_shorten, sympy.Tuple(*_RESERVED, *subject.parameters))
+        self._shorten(to_shorten, sympy.Tuple(*_RESERVED, *state.parameters))
         everything = [x for display in self.displays.values() for x in display.expressions()]
         self._alphabet = Alphabet(page, everything)
         self._homes: dict[str, str] = {}  # the label of the display that defines each name

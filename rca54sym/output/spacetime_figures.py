@@ -10,18 +10,17 @@ from numpy import ndarray
 from rca54sym import limits
 from rca54sym.model.digits import evaluate
 from rca54sym.model.inputs import as_count
-from rca54sym.model.quantities import tiled
 from rca54sym.model.space_state import SpaceState
 from rca54sym.model.spacetime.methods import InSpaceAndTime, SoundMode
+from rca54sym.model.state import State, in_space, tiled
 from rca54sym.model.states import simulation
-from rca54sym.model.subject import AnyState
 from rca54sym.output.axes import (
     MARK,
     Axes,
     as_function,
     colour_bar,
     new_axes,
-    numeric_subject,
+    numeric_state,
     titled,
 )
 from rca54sym.progress import progress
@@ -37,7 +36,7 @@ _DECADES = 5  # the range of the colours
 
 
 def profile(
-    state: AnyState | None = None,
+    state: State | None = None,
     ax: Axes = None,
     *,
     steps: int = 60,
@@ -48,12 +47,12 @@ def profile(
 
     Only the cells of that time are shown: the sites with x + t even.
     """
-    subject = numeric_subject(state, *_USUAL)
-    solved, t = tiled(subject, "a profile"), as_count(steps, "steps", 1)
+    state = numeric_state(state, *_USUAL)
+    solved, t = tiled(state, "a profile"), as_count(steps, "steps", 1)
     bits = as_count(samples, "samples", 2) * (t + 1) * 2 * (t + _ORIGINS)
     limits.require(bits, _MOST_BITS, "The size of the simulation", "Use fewer steps or samples.")
     sites, exact = numpy.arange(-t, t + 1, 2), _floats(solved, t)[::2]
-    mean, error = _simulated(subject.in_space("a profile"), t, samples, seed)
+    mean, error = _simulated(in_space(state, "a profile"), t, samples, seed)
 
     ax = new_axes(ax)
     ax.axhline(0, color="0.8", linewidth=0.8)
@@ -66,7 +65,7 @@ def profile(
     dots = {"color": "black", "markersize": 2, "elinewidth": 0.7, "zorder": 3}
     ax.errorbar(sites, mean, 2 * error, fmt=".", label=r"runs, $\pm 2$ standard errors", **dots)
     ax.set(xlabel="site $x$", ylabel=f"$C(x, {t})$")
-    return titled(ax, subject)
+    return titled(ax, state)
 
 
 def _floats(state: InSpaceAndTime, t: int) -> ndarray:
@@ -96,10 +95,10 @@ def _simulated(state: SpaceState, t: int, samples: int, seed: int) -> tuple[ndar
     return of_runs.mean(axis=1), of_runs.std(axis=1, ddof=1) / numpy.sqrt(samples)
 
 
-def light_cone(state: AnyState | None = None, ax: Axes = None, *, steps: int = 60) -> Axes:
+def light_cone(state: State | None = None, ax: Axes = None, *, steps: int = 60) -> Axes:
     """Draw C(x, t) for |x| ≤ t ≤ `steps`, with the paths of the two peaks."""
-    subject = numeric_subject(state, *_USUAL)
-    solved, last = tiled(subject, "the light cone"), as_count(steps, "steps", 1)
+    state = numeric_state(state, *_USUAL)
+    solved, last = tiled(state, "the light cone"), as_count(steps, "steps", 1)
     limits.require(last, _LONGEST_CONE, "The number of steps", "Draw fewer.")
     values = numpy.full((last + 1, 2 * last + 1), numpy.nan)
     for t in progress(range(last + 1), "times"):
@@ -113,16 +112,16 @@ def light_cone(state: AnyState | None = None, ax: Axes = None, *, steps: int = 6
     _paths(ax, solved, lambda velocity: ([0, velocity * last], [0, last]), "black", "$x = vt$")
     ax.set(xlabel="site $x$", ylabel="time $t$")
     colour_bar(ax, image, "$C(x, t)$")
-    return titled(ax, subject)
+    return titled(ax, state)
 
 
-def structure_factor(state: AnyState | None = None, ax: Axes = None) -> Axes:
+def structure_factor(state: State | None = None, ax: Axes = None) -> Axes:
     """Draw S(k, ν) on a logarithmic scale, with the slopes of the two peaks.
 
     It repeats under (k, ν) → (k + π, ν + π), and is even under (k, ν) → (−k, −ν).
     """
-    subject = numeric_subject(state, *_USUAL)
-    solved = tiled(subject, "the structure factor")
+    state = numeric_state(state, *_USUAL)
+    solved = tiled(state, "the structure factor")
     function = solved.structure_factor(k, nu)
     if function == 0 or function.has(sympy.DiracDelta):
         raise ValueError(
@@ -146,7 +145,7 @@ def structure_factor(state: AnyState | None = None, ax: Axes = None) -> Axes:
     ax.set_yticks(numpy.linspace(0, numpy.pi, 3), ticks[2:])
     ax.set(xlabel="wave number $k$", ylabel=r"frequency $\nu$")
     colour_bar(ax, image, r"$S(k, \nu)$", extend="both")
-    return titled(ax, subject)
+    return titled(ax, state)
 
 
 def _paths(

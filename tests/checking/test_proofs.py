@@ -211,8 +211,8 @@ def test_p_l_has_no_meaning_in_a_gas():
 
 
 def test_a_new_entry_of_the_table_needs_no_more_code():
-    def twice(subject, t):
-        return 2 * subject.saw.autocorrelation(t)
+    def twice(state, t):
+        return 2 * state.saw.autocorrelation(t)
 
     entry = quantities.Quantity("twice", "", "", twice, (quantities.Argument.TIME,))
     quantities.QUANTITIES.append(entry)

@@ -274,7 +274,7 @@ def test_without_a_process_the_job_runs_here(monkeypatch):
 
 def test_a_quantity_that_the_program_adds_is_known_to_the_job(either_start):
     assert worker.run(os.getpid, seconds=60) != os.getpid()
-    QUANTITIES.append(Quantity("novelty", "n", "new", lambda subject: 1))
+    QUANTITIES.append(Quantity("novelty", "n", "new", lambda state: 1))
     try:
         assert worker.run(last_name, seconds=60) == "novelty"
     finally:
@@ -285,8 +285,8 @@ def test_a_quantity_that_is_replaced_gets_new_verdicts(either_start):
     """The entry stays the same, as when a notebook runs the cell of its helper again."""
     factors = [1]
 
-    def compute(subject, t):
-        return factors[-1] * subject.saw.autocorrelation(t)
+    def compute(state, t):
+        return factors[-1] * state.saw.autocorrelation(t)
 
     QUANTITIES.append(Quantity("foo", "f(#1)", "a multiple of C", compute, (Argument.TIME,)))
     try:

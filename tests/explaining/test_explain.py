@@ -185,8 +185,8 @@ def test_each_corrupted_step_is_refuted(what, state, tmp_path):
 
 
 def test_a_new_observable_is_explained_with_no_more_work(tmp_path):
-    def shifted(subject, time):
-        return sequence_at(subject.saw.exchange_time.sequence.scaled(3), time)
+    def shifted(state, time):
+        return sequence_at(state.saw.exchange_time.sequence.scaled(3), time)
 
     entry = Quantity("thrice", "h(#1)", "three times p_E", shifted, (Argument.TIME,), first_time=1)
     QUANTITIES.append(entry)

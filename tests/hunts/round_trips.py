@@ -34,7 +34,7 @@ from rca54sym import (
 from rca54sym.checking import worker
 from rca54sym.checking.reading import read
 from rca54sym.model.quantities import QUANTITIES, Argument
-from rca54sym.model.subject import Subject
+from rca54sym.model.states.equilibrium import as_state
 from rca54sym.output.contents import parts_of
 from rca54sym.paper.report import all_ids
 from rca54sym.printing.page import Page
@@ -119,7 +119,7 @@ def draw_expression(rng):
 
 
 def exported(rng, state, width, names):
-    parts = list(parts_of(Subject.of(state)))
+    parts = list(parts_of(as_state(state)))
     only = rng.sample(parts, rng.randint(1, min(3, len(parts))))
     if state == Equilibrium() and rng.random() < 0.3:
         only.append("errata")

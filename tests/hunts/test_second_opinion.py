@@ -17,7 +17,7 @@ from rca54sym.checking.claim import readings
 from rca54sym.checking.reading import read
 from rca54sym.checking.vocabulary import vocabulary_of
 from rca54sym.model.quantities import QUANTITIES, Argument, Quantity
-from rca54sym.model.subject import Subject
+from rca54sym.model.states.equilibrium import as_state
 from rca54sym.printing.languages import to_language
 
 RECURRENCE = "-(p_l + p_r - p_l p_r) C(2m-2) - p_l p_r C(2m-4)"
@@ -205,7 +205,7 @@ def test_each_quantity_has_the_value_that_the_package_computes(quantity, state):
     values = texts[:1] if Argument.WORD in quantity.arguments else []
     values += [sympy.S(x) for text in texts[len(values) :] for x in text.split(",")]
     try:
-        value = to_language(quantity.compute(Subject.of(state), *values))
+        value = to_language(quantity.compute(as_state(state), *values))
     except ValueError:
         assert isinstance(state, TimeState)  # a name that only the paper's state has
         return
@@ -241,8 +241,8 @@ def test_the_note_tells_which_routes_were_independent():
 
 
 def test_a_new_entry_of_the_table_is_borrowed_and_the_note_says_so():
-    def compute(subject, s):
-        return subject.saw.exchange_time.variance * s
+    def compute(state, s):
+        return state.saw.exchange_time.variance * s
 
     QUANTITIES.append(Quantity("spread", "v", "a variance", compute, (Argument.REAL,)))
     try:

@@ -11,7 +11,6 @@ import sympy
 
 from rca54sym import ChainState, Equilibrium, LimitError, derive_time_state, p_l, p_r, soliton_gas
 from rca54sym.model.states import simulation
-from rca54sym.model.subject import Subject
 
 LEFT = ["1/5", "1/3", "3/4", "1/7", "2/9", "4/5", "1/2", "3/8"]
 RIGHT = ["2/7", "3/5", "1/2", "5/6", "1/11", "2/3", "1/4", "5/9"]
@@ -97,7 +96,7 @@ def test_it_is_the_plain_state_with_its_matrices():
     assert gas != soliton_gas([a, "1/3"], ["2/7", "1/3"])
     assert pickle.loads(pickle.dumps(gas)).hazards == gas.hazards
     assert eval(repr(gas), {"soliton_gas": soliton_gas}) == gas
-    assert Subject(gas).at({a: sympy.S.Half}).state.hazards[0][0] == sympy.S.Half
+    assert gas.at({a: sympy.S.Half}).hazards[0][0] == sympy.S.Half
 
 
 def test_too_many_hazards_are_refused_at_once():

@@ -55,7 +55,7 @@ def test_the_whole_document_fits(tmp_path, monkeypatch, width):
 @pytest.mark.parametrize("name", STATES)
 def test_any_state_fits_a_column(tmp_path, name):
     state = STATES[name]()
-    only = OF_THE_STATE if isinstance(state, Equilibrium) else None
+    only = OF_THE_STATE if state.paper else None
     text = export_latex(state, only=only, width="twocolumn")
     assert compile_latex(text, tmp_path) == []
     assert "rca54:autocorrelation-even" in text and "claims of the paper" not in text
@@ -84,8 +84,8 @@ def test_the_printed_short_form_is_proved_and_a_changed_one_is_not():
 
 
 def test_a_new_quantity_appears_with_no_more_code(monkeypatch):
-    def hole(subject):
-        return subject.saw.probability("00")
+    def hole(state):
+        return state.saw.probability("00")
 
     new = quantities.Quantity("hole", r"\eta", "the chance of two zeros", hole, part="holes")
     monkeypatch.setattr(quantities, "QUANTITIES", [*quantities.QUANTITIES, new])

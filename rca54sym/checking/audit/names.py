@@ -19,8 +19,7 @@ from rca54sym.errors import OutOfReach, Undefined
 from rca54sym.language.notation import MATRICES
 from rca54sym.language.syntax import Node
 from rca54sym.model.quantities import Quantity, find
-from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.model.subject import Subject
+from rca54sym.model.state import State
 
 _PARTNER = {"p_l": "p_r", "p_r": "p_l", "xi": "omega", "omega": "xi"}
 _Self = TypeVar("_Self", bound="Names")
@@ -33,7 +32,7 @@ class Setting:
     A quantity joins `routed` when it is worked out by our own route, and `borrowed` when it is not.
     """
 
-    subject: Subject
+    state: State
     where: Mapping[str, Node]
     places: dict[Any, Place] = field(default_factory=dict)
     routed: set[Quantity] = field(default_factory=set)
@@ -103,7 +102,7 @@ class Names(ABC):
 
     @property
     def _is_the_papers(self) -> bool:
-        return isinstance(self.setting.subject.state, Equilibrium)
+        return self.setting.state.paper is not None
 
     @property
     def _pair(self) -> tuple[str, str]:
@@ -114,7 +113,7 @@ class Names(ABC):
     @property
     def place(self) -> Place:
         """The state at this point, with its parameters as `where` and `bound` set them."""
-        names = self._pair if self._is_the_papers else map(str, self.setting.subject.parameters)
+        names = self._pair if self._is_the_papers else map(str, self.setting.state.parameters)
         return self._place_at({name: self.named(name) for name in names})
 
     def _coordinate(self, name: str) -> Any:
@@ -123,7 +122,7 @@ class Names(ABC):
             return self._defined(name)
         if name in ("xi", "omega"):
             return self._from_point(name)
-        return value_of(getattr(self.setting.subject.state, name), self._symbol_of_state)
+        return value_of(getattr(self.setting.state, name), self._symbol_of_state)
 
     def _symbol_of_state(self, name: str) -> Any:
         return self._from_point(name) if name in _PARTNER else self.named(name)
@@ -132,7 +131,7 @@ class Names(ABC):
         key, places = (precision(), *values.items()), self.setting.places
         if key not in places:
             papers = self._is_the_papers
-            places[key] = PaperPlace(values) if papers else Place(self.setting.subject, values)
+            places[key] = PaperPlace(values) if papers else Place(self.setting.state, values)
         return places[key]
 
     def computed(self, quantity: Quantity, arguments: tuple[Any, ...]) -> Number:

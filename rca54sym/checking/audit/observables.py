@@ -62,7 +62,7 @@ def borrowed(place: Place, quantity: Quantity, arguments: tuple[Any, ...]) -> Nu
     values, point, given = dict(place.values), {}, []
     if isinstance(place, PaperPlace):
         values = {"p_l": place.p_l, "p_r": place.mirrored.p_l}
-    for symbol in place.subject.parameters:
+    for symbol in place.state.parameters:
         if isinstance(value := values[symbol.name], Fraction):
             point[symbol] = sympy.Rational(value)
     for k, argument in enumerate(arguments):
@@ -72,9 +72,9 @@ def borrowed(place: Place, quantity: Quantity, arguments: tuple[Any, ...]) -> Nu
             given.append(sympy.Symbol(f"argument {k}"))
             values[f"argument {k}"] = argument
     try:
-        if "subject" not in place.memory:
-            place.memory["subject"] = place.subject.at(point)
-        result = quantity.compute(place.memory["subject"], *given)
+        if "state" not in place.memory:
+            place.memory["state"] = place.state.at(point)
+        result = quantity.compute(place.memory["state"], *given)
     except LimitError:
         raise
     except ValueError as error:

@@ -18,8 +18,7 @@ from rca54sym.checking.audit.trial import Outcome, Result, Trial
 from rca54sym.checking.claim import Claim
 from rca54sym.language.meaning import has_two_signs
 from rca54sym.language.syntax import Node
-from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.model.subject import Subject
+from rca54sym.model.states.equilibrium import Equilibrium, as_state
 from rca54sym.symbolic.positivity import Point
 
 _SAYS_NOTHING = Result.OUTSIDE, Result.UNDEFINED
@@ -129,11 +128,11 @@ def _borrowing(setting: Setting) -> str:
 
 
 def _setting(claim: Claim) -> Setting:
-    subject = claim.subject
-    if subject.state == Equilibrium(xi=symbols.xi, omega=symbols.omega):
-        subject = Subject.of(None)
+    state = claim.state
+    if state == Equilibrium(xi=symbols.xi, omega=symbols.omega):
+        state = as_state(None)
     where: dict[str, Node] = {}
     for definition in claim.formula.definitions:
         *names, value = definition.parts
         where.update({name.name: value for name in names})
-    return Setting(subject, where)
+    return Setting(state, where)

@@ -30,9 +30,9 @@ from rca54sym.checking.audit.numbers.functions import chi
 from rca54sym.checking.audit.numbers.matrices import Matrix
 from rca54sym.checking.audit.numbers.polynomials import falling_root
 from rca54sym.errors import OutOfReach, Undefined
+from rca54sym.model.state import State
 from rca54sym.model.states import definitions
-from rca54sym.model.states.chain_state import ChainState
-from rca54sym.model.subject import Subject
+from rca54sym.model.states.equilibrium import as_state
 
 EITHER = 2
 """The letter that stands for 0 or 1."""
@@ -94,8 +94,8 @@ class Chain:
 class Place:
     """A state whose parameters have these `values`. `memory` keeps what is worked out for it."""
 
-    def __init__(self, subject: Subject, values: dict[str, Number]) -> None:
-        self.subject, self.values = subject, values
+    def __init__(self, state: State, values: dict[str, Number]) -> None:
+        self.state, self.values = state, values
         self.memory: dict[Any, Any] = {}
 
     def _chain(self, first: Any, second: Any, left: Any, right: Any) -> Chain:
@@ -108,9 +108,9 @@ class Place:
     @cached_property
     def saw(self) -> Chain:
         """The words in time."""
-        if isinstance(self.subject.state, ChainState):
+        if self.state.space:
             _ = self.space
-        saw = self.subject.saw
+        saw = self.state.saw
         chain = self._chain(saw.A, saw.A_prime, saw.left, saw.right)
         for word in product((0, 1), repeat=3):
             if sign(real(chain.chance(word))) == -1:
@@ -120,8 +120,8 @@ class Place:
     @cached_property
     def space(self) -> Chain:
         """The words in space, from an odd site on."""
-        state = self.subject.state
-        if not isinstance(state, ChainState):
+        state = self.state.space
+        if state is None:
             raise OutOfReach("the state says nothing about space")
         chain = self._chain(state.odd, state.even, state.left, state.right)
         weights = [a for step in chain.steps for M in step[:EITHER] for row in M.rows for a in row]
@@ -173,7 +173,7 @@ class PaperPlace(Place):
     """The paper's state, with `values` for p_l and p_r, or else for xi and omega."""
 
     def __init__(self, values: dict[str, Number]) -> None:
-        super().__init__(Subject.of(None), values)
+        super().__init__(as_state(None), values)
         for name, value in values.items():
             if sign(real(value)) == -1 or (name.startswith("p") and sign(real(value - 1)) == 1):
                 raise Undefined(f"{name} is out of its range")

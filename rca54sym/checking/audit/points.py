@@ -46,7 +46,7 @@ class Survey:
         self._indices = domain.of_sort(Sort.WHOLE)
         self._bits = [bit.symbol.name for bit in domain.of_sort(Sort.BIT)]
         self._reals = {real.symbol.name: real for real in domain.of_sort(Sort.REAL)}
-        self._parameters = [x.name for x in claim.subject.parameters]
+        self._parameters = [x.name for x in claim.state.parameters]
         self._typed, self._attempt = landmarks.integers, attempt
         self._random, self._turns = random.Random(54), count()
         self._places: dict[int, Point] = {}

@@ -12,13 +12,13 @@ from rca54sym.checking.documents.manuscripts import check_manuscript
 from rca54sym.checking.documents.names import own_names
 from rca54sym.checking.verdict import Verdict
 from rca54sym.files import PathLike
-from rca54sym.model.subject import AnyState
+from rca54sym.model.state import State
 
 
 def check_file(
     path: PathLike,
     *,
-    state: AnyState | None = None,
+    state: State | None = None,
     timeout: float = limits.SECONDS,
     own: str | Iterable[str] = (),
 ) -> list[Verdict]:

@@ -14,7 +14,7 @@ from rca54sym.checking.matrices.scope import Scope
 from rca54sym.checking.matrices.survey import assignments, holds_notation
 from rca54sym.errors import FormulaError, NoValue, OutOfReach
 from rca54sym.language.syntax import Formula, Node, branch
-from rca54sym.model.subject import Subject
+from rca54sym.model.state import State
 from rca54sym.symbols import FIRST_VALUES
 
 _NO_BITS = "no values of the bits meet the conditions. Check them."
@@ -50,15 +50,15 @@ def is_scalar(formula: Formula) -> bool:
 
 def components(
     formula: Formula,
-    subject: Subject,
+    state: State,
     scalar: Callable[[Node], sympy.Expr],
     first_values: Mapping[str, float],
 ) -> Components:
     """Return statements about numbers that together say what one relation says.
 
-    Its definitions must have been put in. `scalar` gives the value of a number in `subject`.
+    Its definitions must have been put in. `scalar` gives the value of a number in `state`.
     """
-    scope = Scope(formula, subject, scalar, Placeholders(closed=False), first_values)
+    scope = Scope(formula, state, scalar, Placeholders(closed=False), first_values)
     pair = formula.body.bare
     parts: list[Component] = []
     undefined: dict[str, None] = {}
@@ -77,11 +77,11 @@ def components(
 
 
 def entries(
-    formula: Formula, subject: Subject, scalar: Callable[[Node], sympy.Expr]
+    formula: Formula, state: State, scalar: Callable[[Node], sympy.Expr]
 ) -> Formula | list[list[Formula]]:
     """Return an expression as one about numbers, or a matrix as rows of such expressions."""
     firsts = {x: float(v) for x, v in FIRST_VALUES.items() if x not in formula.dialect.sorts}
-    scope, body = Scope(formula, subject, scalar, Placeholders(closed=True), firsts), formula.body
+    scope, body = Scope(formula, state, scalar, Placeholders(closed=True), firsts), formula.body
     if body.bare.kind == "chain":
         scope.fail(body, "this is a relation, not a value. To decide it, use `check`.")
     try:
@@ -98,14 +98,14 @@ def entries(
 
 def conditions_at(
     formula: Formula,
-    subject: Subject,
+    state: State,
     scalar: Callable[[Node], sympy.Expr],
     bits: Mapping[str, int],
 ) -> list[Node] | None:
     """Return the conditions as ones about numbers, or None if these bits break one."""
     if is_scalar(formula):
         return formula.conditions
-    scope = Scope(formula, subject, scalar, Placeholders(closed=False), {}, bits)
+    scope = Scope(formula, state, scalar, Placeholders(closed=False), {}, bits)
     return _conditions_left(scope)
 
 

@@ -64,18 +64,18 @@ def _name(scope: Scope, node: Node) -> Value:
     if node.name in scope.numbers:
         return branch("group", "{", [number(scope.numbers[node.name], node)])
     if node.name in notation.MATRICES and node.name not in scope.formula.dialect.symbols:
-        return scope.value(Block(named.matrix(node.name, scope.subject)), node)
+        return scope.value(Block(named.matrix(node.name, scope.state)), node)
     return node
 
 
 def _letter(scope: Scope, node: Node) -> Value:
     script = node.parts[0]
     bit = scope.numbers[f"s_{script}"] if node.kind == "site" else _bit(scope, script)
-    return scope.value(Block(named.letter(str(node.marks[0]), bit, scope.subject)), node)
+    return scope.value(Block(named.letter(str(node.marks[0]), bit, scope.state)), node)
 
 
 def _mirrored(scope: Scope, node: Node) -> Value:
-    return reduced(scope.in_state(named.mirrored(str(node), scope.subject)), node.parts[0])
+    return reduced(scope.in_state(named.mirrored(str(node), scope.state)), node.parts[0])
 
 
 def _matrix(scope: Scope, node: Node) -> Value:
@@ -144,7 +144,7 @@ def _power(scope: Scope, node: Node) -> Value:
 def _gated(scope: Scope, gate: Node, factors: list[tuple[str, Node]]) -> Value:
     """Return (G X)(s) = Σ_b G[s, b] X(b), where X is the product of the `factors`."""
     name, *sites = map(str, gate.parts)
-    matrix, bits = named.matrix(name, scope.subject), [f"s_{site}" for site in sites]
+    matrix, bits = named.matrix(name, scope.state), [f"s_{site}" for site in sites]
     count = matrix.rows.bit_length() - 1
     if not len(set(bits)) == len(bits) == count:
         scope.fail(gate, f"{name.replace('_', '^')} acts on {count} different sites. Name them.")
@@ -185,7 +185,7 @@ def _call(scope: Scope, node: Node) -> Value:
     bits = [_bit(scope, argument) for argument in arguments]
     if name == "chi":
         return branch("group", "{", [number(Rule(RULE).chi(*bits), node)])
-    saw = scope.subject.saw
+    saw = scope.state.saw
     chance = saw.f(*bits) if name == "f" else saw.f_prime(*bits)
     return scope.placeholders.node(plain_roots(chance), (), node.position)
 

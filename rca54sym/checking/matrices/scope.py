@@ -19,7 +19,7 @@ from rca54sym.exact.tower import is_algebraic, is_rational_function
 from rca54sym.language import notation
 from rca54sym.language.definitions import names_in
 from rca54sym.language.syntax import Formula, Node, branch, leaf
-from rca54sym.model.subject import Subject
+from rca54sym.model.state import State
 
 Value = Node | Block
 """A number, as a tree that holds no matrix and no bit, or a matrix that is larger than 1×1."""
@@ -30,7 +30,7 @@ _MAY_DIVIDE = ("fraction", "power", "root", "computed")
 
 @dataclass(frozen=True)
 class Scope:
-    """`scalar` gives the value of a number in the state `subject`.
+    """`scalar` gives the value of a number in the state `state`.
 
     `numbers` has the values of the bits, and of the variables of sums that are written out.
     `bound` has the least value of each other variable that an enclosing sum or limit binds, and
@@ -38,7 +38,7 @@ class Scope:
     """
 
     formula: Formula
-    subject: Subject
+    state: State
     scalar: Callable[[Node], sympy.Expr]
     placeholders: Placeholders
     first_values: Mapping[str, float]
@@ -53,8 +53,8 @@ class Scope:
         numbers = {name: value for name, value in self.numbers.items() if name != variable}
         return replace(self, numbers=numbers, bound={**self.bound, variable: least})
 
-    def in_state(self, subject: Subject) -> Scope:
-        return replace(self, subject=subject)
+    def in_state(self, state: State) -> Scope:
+        return replace(self, state=state)
 
     def fail(self, node: Node, reason: str, error: type[FormulaError] = FormulaError) -> NoReturn:
         raise error(reason, self.formula.text, node.position)

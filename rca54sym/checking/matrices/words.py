@@ -19,6 +19,7 @@ from rca54sym.exact.linear import Vector
 from rca54sym.exact.polynomial import ZERO
 from rca54sym.language.syntax import Node, branch
 from rca54sym.model.process import Process
+from rca54sym.model.state import in_space
 from rca54sym.symbolic.roots import plain_roots
 
 
@@ -34,7 +35,7 @@ Letter = int | Repeat
 
 def probability(scope: Scope, name: str, letters: list[Letter], at: Node) -> Node:
     """Return q of Eq. (37), or p or p′ of Eq. (23), as `name` says."""
-    state = scope.subject.saw if name == "q" else scope.subject.in_space(name)
+    state = scope.state.saw if name == "q" else in_space(scope.state, name)
     repeats = [letter for letter in letters if isinstance(letter, Repeat)]
     what = "The number of repeats with a symbolic count, in one word,"
     limits.require(len(repeats), limits.REPEATS, what, "Give numbers for some.")

@@ -14,7 +14,6 @@ from rca54sym.checking.proof.proving import Proof
 from rca54sym.checking.statement import Statement, place
 from rca54sym.checking.vocabulary import Values, Vocabulary
 from rca54sym.exact.tower import is_rational_function
-from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.printing.languages import to_language
 
 _LONG = 100  # characters; a long divisor is shown as it was typed, and not by its factors
@@ -111,7 +110,7 @@ def _named(case: Case, reason: Lack) -> str:
 
 
 def _eigenvalue_name(divisor: sympy.Expr, vocabulary: Vocabulary) -> str | None:
-    if isinstance(vocabulary.subject.state, Equilibrium) and not is_rational_function(divisor):
+    if vocabulary.state.paper and not is_rational_function(divisor):
         for name in ("Lambda_2", "Lambda_3"):
             if divisor == vocabulary.lookup(name):
                 return name

@@ -15,8 +15,8 @@ from rca54sym.printing.languages import to_language
 def scope(claim: Claim) -> str:
     """Return the domain and the state of a claim, as in "for m >= 0"."""
     words = [f"for {claim.domain}"] if str(claim.domain) else []
-    if claim.subject.state != Equilibrium():
-        words.append(f"in {claim.subject.state!r}")
+    if claim.state != Equilibrium():
+        words.append(f"in {claim.state!r}")
     return " ".join(words)
 
 

@@ -56,6 +56,8 @@ class SumRule(NamedTuple):
 class InSpaceAndTime:
     """The methods of a state whose runs are a `tiling`: the paper's, and the soliton gas."""
 
+    is_tiled = True
+
     @cached_property
     def tiling(self) -> Tiling:
         """The form that the package computes with in space and time."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import sympy
@@ -20,6 +20,7 @@ from rca54sym.model.immutable import Recipe
 from rca54sym.model.inputs import as_square_pairs
 from rca54sym.model.process import Process
 from rca54sym.model.space_state import SpaceState
+from rca54sym.model.state import Substitution
 from rca54sym.model.states import definitions
 from rca54sym.model.states.perron import NO_LEADER, allowed_points, leading_eigenvalue, period_of
 from rca54sym.model.time_state import TimeState
@@ -111,6 +112,16 @@ class ChainState(SpaceState):
         for name, pair in (("odd", self.odd), ("even", self.even)):
             equations += [(rf"M^{{\text{{{name}}}}}_{bit}", pair[bit]) for bit in (0, 1)]
         return [*equations, (r"\langle l|", self.left), (r"|r\rangle", self.right)]
+
+    @property
+    def weights(self) -> list[sympy.Expr]:
+        return _weights(self.odd, self.even)
+
+    def _made_with(self, put: Substitution) -> ChainState:
+        return ChainState(list(map(put, self.odd)), list(map(put, self.even)))
+
+    def description(self, number: Callable[[sympy.Expr], str]) -> str:
+        return f"state of the chain, Rule {self.rule}"
 
     @property
     def odd(self) -> Matrices:

@@ -7,6 +7,8 @@ mover. λ is the root of a cubic in ξ, ω, but everything is rational in p_l, p
 in those, and their values are put in at the end.
 """
 
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -30,6 +32,7 @@ from rca54sym.model.space_state import SpaceState
 from rca54sym.model.spacetime.coins import independent
 from rca54sym.model.spacetime.methods import InSpaceAndTime
 from rca54sym.model.spacetime.tiling import Tiling
+from rca54sym.model.state import State, Substitution
 from rca54sym.model.states import definitions, spectral
 from rca54sym.model.states.definitions import Pair
 from rca54sym.model.time_state import TimeState
@@ -44,7 +47,7 @@ class _Coordinates(NamedTuple):
     stand_ins: StandIns = ()
 
 
-class Equilibrium(SpaceState, InSpaceAndTime):
+class Equilibrium(InSpaceAndTime, SpaceState):
     """The state with mover probabilities `p_l`, `p_r`, or with spectral parameters `xi`, `omega`.
 
     With no arguments it is symbolic in p_l, p_r.
@@ -87,6 +90,24 @@ class Equilibrium(SpaceState, InSpaceAndTime):
             needs_quotes = value.is_number and not value.is_Integer
             arguments.append(f"{name}={repr(shown(value)) if needs_quotes else shown(value)}")
         return f"Equilibrium({', '.join(arguments)})"
+
+    @property
+    def paper(self) -> "Equilibrium":
+        return self
+
+    @property
+    def weights(self) -> list[sympy.Expr]:
+        weights = [self.p_l, self.p_r, 1 - self.p_l, 1 - self.p_r]
+        if not all(map(is_rational_function, weights)):  # then ξ and ω say more of the symbols
+            with suppress(Absent):
+                weights += [self.xi, self.omega]
+        return weights
+
+    def _made_with(self, put: Substitution) -> "Equilibrium":
+        return Equilibrium(p_l=put(self.p_l), p_r=put(self.p_r))
+
+    def description(self, number: Callable[[sympy.Expr], str]) -> str:
+        return f"$p_l = {number(self.p_l)}$, $p_r = {number(self.p_r)}$"
 
     @cached_property
     def p_l(self) -> sympy.Expr:
@@ -255,6 +276,15 @@ class Equilibrium(SpaceState, InSpaceAndTime):
         """Return at this state an expression in ξ, ω and λ."""
         values = {symbols.xi: self.xi, symbols.omega: self.omega, spectral.LAMBDA: self.eigenvalue}
         return _reduced(expr.xreplace(values))
+
+
+def as_state(state: State | None) -> State:
+    """Return an optional `state` argument. The default is the paper's state, in p_l and p_r."""
+    if not isinstance(state, State | None):
+        raise TypeError(
+            f"state must be an Equilibrium, a ChainState or a TimeState, but is {shown(state)}."
+        )
+    return state or Equilibrium()
 
 
 def or_general(state: Equilibrium | None) -> Equilibrium:

@@ -8,7 +8,7 @@ belong together, and that the time state has the dimension k_l k_r + k_l + k_r.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import product
 from math import prod
@@ -31,12 +31,14 @@ from rca54sym.model.inputs import Parameter, exact, in_range, shown
 from rca54sym.model.process import Process
 from rca54sym.model.spacetime.methods import InSpaceAndTime
 from rca54sym.model.spacetime.tiling import Tiling
+from rca54sym.model.state import Substitution
 from rca54sym.model.states.chain_state import ChainState, Matrices
 from rca54sym.model.states.renewal import Renewal
 from rca54sym.model.time_state import TimeState
 from rca54sym.printing.display import Equation
 
 LEFT, RIGHT = 0, 1
+_LISTED_HAZARDS = 3
 
 Counters = tuple[int, int]
 """The numbers of empty slots since the last left mover, and since the last right mover."""
@@ -106,8 +108,13 @@ def soliton_gas(left: Iterable[Parameter], right: Iterable[Parameter]) -> Solito
     return SolitonGas(left, right)
 
 
-class SolitonGas(ChainState, InSpaceAndTime):
+class SolitonGas(InSpaceAndTime, ChainState):
     """The `ChainState` that `soliton_gas` returns. It keeps its hazards."""
+
+    caption = (
+        "The chance $h_a$ of a left or a right mover, $a$ empty slots after the last one. "
+        "The last value of each side holds from then on"
+    )
 
     def __init__(self, left: Iterable[Parameter], right: Iterable[Parameter]) -> None:
         left, right = _as_hazards(left, "left"), _as_hazards(right, "right")
@@ -131,6 +138,23 @@ class SolitonGas(ChainState, InSpaceAndTime):
         for name, hazards in zip("lr", self._hazards):
             equations += [(f"h^{{{name}}}_{{{a}}}", hazard) for a, hazard in enumerate(hazards)]
         return equations
+
+    @property
+    def weights(self) -> list[sympy.Expr]:
+        return [weight for side in self.hazards for h in side for weight in (h, 1 - h)]
+
+    def _made_with(self, put: Substitution) -> SolitonGas:
+        left, right = self.hazards
+        return SolitonGas(map(put, left), map(put, right))
+
+    def description(self, number: Callable[[sympy.Expr], str]) -> str:
+        if self.parameters:
+            return "soliton gas"
+        sides = []
+        for hazards in self.hazards:
+            listed = [number(hazard) for hazard in hazards[:_LISTED_HAZARDS]]
+            sides.append(", ".join([*listed, "…"] if hazards[_LISTED_HAZARDS:] else listed))
+        return "soliton gas: left {}; right {}".format(*sides)
 
     @property
     def hazards(self) -> tuple[tuple[sympy.Expr, ...], tuple[sympy.Expr, ...]]:

@@ -1,0 +1,115 @@
+"""What `state=` takes: all that `check`, `eval`, `explain`, `export` and a figure ask of it.
+
+A new kind of state is a subclass of `State`, in one file. Nothing here takes it to be stationary.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+import sympy
+
+from rca54sym.errors import Undefined
+from rca54sym.model.immutable import Immutable
+from rca54sym.printing.display import Displayed
+
+_Self = TypeVar("_Self", bound="State")
+
+Substitution = Callable[[Any], Any]
+"""Puts values for parameters into an expression or a matrix."""
+
+
+class State(Immutable, Displayed):
+    """A probability distribution: of configurations in space, or of the bits seen in time.
+
+    A subclass gives `weights`, `_made_with`, `saw` and `description`. The rest has defaults.
+    """
+
+    weights_are_chances = True
+    """Whether the state exists just where its `weights` are not negative."""
+
+    is_tiled = False
+    """Whether it is solved in all of space and time, and so has `correlation` and the like."""
+
+    @property
+    def weights(self) -> Sequence[sympy.Expr]:
+        """The expressions that define the state, such as the entries of its matrices."""
+        raise NotImplementedError
+
+    def _made_with(self: _Self, put: Substitution) -> _Self:
+        """Return a state of the same kind, made anew after `put` has changed what defines it."""
+        raise NotImplementedError
+
+    @property
+    def saw(self) -> Any:
+        """The `TimeState` that one place sees."""
+        raise NotImplementedError
+
+    def description(self, number: Callable[[sympy.Expr], str]) -> str:
+        """Return the state in a few words, for the title of a figure. `number` writes a number."""
+        raise NotImplementedError
+
+    @property
+    def rule(self) -> int | None:
+        """The number of the rule under which it evolves, if that is known."""
+        return 54
+
+    @property
+    def space(self) -> Any:
+        """The `SpaceState` of the whole chain, or None if the state describes one place."""
+        return None
+
+    @property
+    def paper(self) -> Any:
+        """The state as an `Equilibrium`, which has p_l, ξ, W and so on, or None if it is none."""
+        return None
+
+    @cached_property
+    def parameters(self) -> tuple[sympy.Symbol, ...]:
+        """The symbols that the state holds, in alphabetical order."""
+        return tuple(sorted({x for weight in self.weights for x in weight.free_symbols}, key=str))
+
+    def at(self: _Self, point: Mapping[sympy.Symbol, sympy.Expr]) -> _Self:
+        """Return the state with values for some parameters, made anew from what defines it."""
+        values = {x: value for x, value in point.items() if x in self.parameters}
+
+        def put(expr: sympy.Basic) -> sympy.Basic:
+            result = expr.xreplace(values)
+            if result.has(sympy.nan, sympy.zoo):
+                raise Undefined("the state has a pole at these parameters. Choose other values.")
+            return result
+
+        return self._made_with(put) if values else self
+
+
+def of_the_paper(state: State, name: str) -> Any:
+    """Return a state as the `Equilibrium` that it must be for `name` to mean anything."""
+    if state.paper is None:
+        own = ", ".join(map(str, state.parameters))
+        raise ValueError(
+            f"{name} belongs to the paper's equilibrium state, and has no meaning in this one. "
+            + (f"The symbols of this state are {own}." if own else "Leave it out.")
+        )
+    return state.paper
+
+
+def in_space(state: State, name: str) -> Any:
+    """Return the state of the whole chain, without which `name` means nothing."""
+    if state.space is None:
+        raise ValueError(
+            f"{name} needs a state of the whole chain, but a time state describes one place. "
+            "Give the state that it was derived from."
+        )
+    return state.space
+
+
+def tiled(state: State, name: str) -> Any:
+    """Return a state that is solved in space and time, as it must be for `name` to be known."""
+    if not in_space(state, name).is_tiled:
+        raise ValueError(
+            f"{name} is known in the paper's state and in the soliton gas, but not in this state. "
+            "For two points in any state of the chain, use `space_time_correlator` in Python."
+        )
+    return state.space
