@@ -321,6 +321,15 @@ def test_a_skipped_formula_has_its_true_reason(tmp_path, formula, reason, remedy
         (r"\[ p_l^2 < 1 \quad \text{for } p_l, \quad p_r \in [0, 1] \]", "refuted"),
         (r"\[ \rho = q_0, \quad 0 < a < 1 \]", "skipped skipped"),
         (r"\[ p_l p_r < 1, \quad 0 < {p_l, p}_r < 1 \]", "proved"),
+        (r"\[ 0^m + 0^n = 0, \quad m, n \ge 1 \] \[ 2^m < 9, \quad 0 \le m, \quad n \le 3 \]",
+         "proved refuted"),
+        (r"\[ \rho < \frac23, \qquad 0 \le p_l, p_r \le 1 \]", "refuted"),
+        (r"\[ \lim_{t\to\infty} C(t) = 0, \qquad 0 \le p_l, p_r \le 1 \]", "undecided"),
+        (r"\[ t p_E(t + 1) > 0, \quad t \ge 0 \]", "refuted"),
+        (r"\[ 2^m \ge 1, \quad m \in \mathbb{Z} \] \[ t^2 \ge t \quad (t \text{ real}) \]",
+         "refuted refuted"),
+        (r"\[ s_1^2 s_2 = s_1 s_2, \quad s_1, s_2 \in \{0, 1\} \]", "proved"),
+        (r"\[ x^3 + t > t \quad \forall x, t \ge 1 \]", "skipped"),
         (r"\[ (-1)^n = 1 \quad \text{for even } m, n \ge 2 \]", "skipped"),
         (r"\[ |p_l - p_r| = p_l - p_r, \quad p_l > p_r \]", "proved"),
         (r"\[ D = p_l - p_r \] \[ |D| = D \quad (D > 0) \] \[ |D| = D, \quad D > 0 \]",
@@ -436,6 +445,16 @@ def test_the_report_puts_what_is_wrong_first(tmp_path, capsys):
     ]
     assert sorted(parts, key=report.index) == parts
     assert main(["check", "--file", str(tmp_path / "a.tex"), "--own", "q"]) == 0
+
+
+def test_the_report_says_what_a_proof_leaves_out(tmp_path, capsys):
+    (tmp_path / "a.tex").write_text(
+        "\\[ 0^m = 0, \\quad m \\ge 1 \\]\n\\[ \\frac{p_l^2 - p_r^2}{p_l - p_r} = p_l + p_r \\]"
+    )
+    assert main(["check", "--file", str(tmp_path / "a.tex")]) == 0
+    report = capsys.readouterr().out
+    assert "  for m >= 1: a.tex, line 1\n" in report
+    assert "  a.tex, line 2: undefined, and so not proved, at p_l - p_r = 0.\n" in report
 
 
 def test_a_manuscript_with_a_missing_part_does_not_exit_0(tmp_path, capsys):

@@ -18,10 +18,10 @@ _NAMES = rf"{_NAME}(?:\s*,\s*{_NAME})*"
 _NUMBER = r"(?:\\[td]?frac\s*\{\d+\}\s*\{\d+\}|\\(?:pi|infty)(?![A-Za-z])|\d+(?:\.\d+)?)"
 _TERM = rf"(?:{_NUMBER}\s*)?(?:\|\s*{_NAME}\s*\||{_NAME}|{_NUMBER})(?:\s*/\s*\d+)?"
 _LINEAR = re.compile(rf"-?\s*{_TERM}(?:\s*[-+,]\s*{_TERM})*")
-_PROPERTY = r"even|odd|\\in\b.*|\\equiv.*mod.*|=\s*-?\d+\s*,.*"
+_PROPERTY = r"even|odd|real|integer|\\in\b.*|\\equiv.*mod.*|=\s*-?\d+\s*,.*"
 _NO_NAME = re.compile(
     rf"{_NUMBER}|\\(?:[lg]eq?(?:slant)?|[lg]t|neq?|in|equiv|pmod|[lc]?dots)(?![A-Za-z])"
-    r"|\\mathbb.*|\b(?:for|where|even|odd|or|mod)\b"
+    r"|\\mathbb.*|\b(?:for|all|where|even|odd|real|integer|or|mod)\b"
 )
 _RATIO = "it holds a colon, which may be a ratio."
 _MARKS = ("for", "where", "(")
@@ -33,13 +33,7 @@ _NAMES_A_VALUE = re.compile(
 )
 _IN_WORDS = re.compile(r"(?<![_^{])\\(?:text|mbox|textrm)\s*\{[^{}]*[A-Za-z]{2}")
 _SETS_A_VALUE = re.compile(rf"(?:{_PARAMETER}|[mnt])\s*=")
-_DEFAULT_SETS = {
-    r"\\mathbb\s*\{N\}\s*_\s*(?:0|\{0\})": "[mnt]",
-    r"\\mathbb\s*\{Z\}": "x",
-    r"\\mathbb\s*\{R\}": r"[ksz]|\\nu",
-    r"\\\{\s*0\s*,\s*1\s*\\\}": r"[sb]_\{?\d+\}?",
-}
-"""The sets over which these variables run anyway."""
+_BITS = re.compile(r"(?:[sb]_\{?\d+\}?[\s,]*)+")  # all that `respell` leaves of s_1 in {0, 1}
 
 IsVariable = Callable[[str], bool]
 """Says whether the LaTeX of a name is that of a variable or a parameter."""
@@ -125,7 +119,7 @@ def _sorted_out(
             may_restrict |= after_word and _is_an_inequality(text)
             items.append(Piece(part, [], [], may_restrict, is_aside or follows_aside))
             continue
-        clauses, doubtful = _clauses(text, is_variable)
+        clauses, doubtful = _clauses(text, is_variable, part.lead == "for")
         if isinstance(last, _Condition) and (in_same_row or goes_on):
             problem = last.found.problem or part.problem
             if part.lead == "and" and re.search(r"\bor\b", " ".join([*last.clauses, text])):
@@ -204,6 +198,8 @@ def _is_a_range(text: str, is_variable: IsVariable) -> bool:
     r"""Return whether a text only says where variables lie: m, n > 0, t even, m = 1, 2, \ldots."""
     if match := re.fullmatch(rf"({_NAMES})\s*(?:{_PROPERTY})", text):
         return all(map(is_variable, _names(match[1])))
+    if _BITS.fullmatch(text):
+        return True
     names = _names(text)
     is_linear = all(map(_LINEAR.fullmatch, rows.chain(text).sides))
     return _is_an_inequality(text) and is_linear and bool(names) and all(map(is_variable, names))
@@ -221,33 +217,32 @@ def _is_a_setting(text: str, is_variable: IsVariable) -> bool:
     return bool(names) and all(map(is_variable, names)) and not is_new_use
 
 
-def _clauses(text: str, is_variable: IsVariable) -> tuple[list[str], list[str]]:
-    """Return a condition in the formula language, and what else it may state."""
+def _clauses(text: str, is_variable: IsVariable, is_for_all: bool) -> tuple[list[str], list[str]]:
+    """Return a condition in the formula language, and what else it may state.
+
+    After "for all", the x of `x, t > 0` may be no part of a list.
+    """
     match = re.fullmatch(rf"({_NAMES})\s*(.*)", text, re.DOTALL)
     names = [name.strip() for name in match[1].split(",")] if match else []
     rest = match[2] if match else text
     if names and not rest and all(map(is_variable, names)):  # "for all m"
         return [], []
-    if re.fullmatch(r"\\in\s*\\mathbb\s*\{N\}", rest) and set(names) <= set("mnt"):
-        return [], [rf"for {name} \ge 1" for name in names]
-    for pattern, variables in _DEFAULT_SETS.items():
-        are_those = all(re.fullmatch(variables, name) for name in names)
-        if are_those and re.fullmatch(rf"\\in\s*{pattern}", rest):
-            return [], []
+    if set(names) <= set("mnt") and re.fullmatch(r"\\in\s*\\mathbb\s*\{N\}(?:_0|_\{0\})?", rest):
+        from_zero = [rf"for {name} \ge 0" for name in names]
+        from_one = [rf"for {name} \ge 1" for name in names]
+        return (from_zero, []) if "0" in rest else ([], from_one)
     may_be_whole = "dots" not in rest or set(names) <= set("mntxk")
     if names and may_be_whole and (forms := _of_one_name(rest)):
         clauses = [f"for {form.replace('#', name + ' ')}" for name in names for form in forms]
     elif _SETS_A_PARAMETER.match(text):
         clauses = [f"where {text}"]
     else:
-        clauses = [f"for {text}"]
+        clauses = [f"for all {text}" if is_for_all and len(names) > 1 else f"for {text}"]
     return [" ".join(re.sub(r"<\s*\+?\\infty\s*$", "", clause).split()) for clause in clauses], []
 
 
 def _of_one_name(text: str) -> list[str]:
-    r"""Return what `even`, `\in [0, 1)` or `= 1, 3, \ldots` says of a name, for which # stands."""
-    if text in ("even", "odd"):
-        return [f"# {text}"]
+    r"""Return what `\in [0, 1)` or `= 1, 3, \ldots` says of a name, for which # stands."""
     if match := re.fullmatch(r"\\in\s*([(\[])([^,]+),([^,]+)([)\]])", text):
         lower, upper = ("<" if end in "()" else r"\le" for end in (match[1], match[4]))
         return [f"{match[2]} {lower} # {upper} {match[3]}"]

@@ -204,10 +204,11 @@ class _Manuscript:
                 return _to_define(unread("skipped", str(formula), reason), name)
         verdict = self.judge.decide(formula)
         if verdict.status == "proved":
-            is_whole = "x" in names_in(formula) and self.judge.is_variable("x")
-            return _noted(verdict, "x is taken to be a whole number.") if is_whole else verdict
+            return verdict
         is_remark = entry.is_remark and _is_constraint(formula)
-        if _is_condition(formula) or is_remark:
+        # An inequality that has a range of its own is a claim.
+        has_a_range = entry.conditions and "==" not in formula.body.bare.marks
+        if (_is_condition(formula) or is_remark) and (entry.may_restrict or not has_a_range):
             entry.is_condition = True
             reason = "this sets a value or a range, and claims nothing."
             return unread("skipped", verdict.read_as, reason)

@@ -44,17 +44,33 @@ def _on_manuscript(verdicts: list[Verdict], main: str) -> str:
 
     proved = [verdict for verdict in verdicts if verdict.status == "proved"]
     if proved:
-        lines = [hanging("proved: ", _places(proved, main), indent=4)]
-        for verdict in proved:
-            if verdict.note:
-                lines.append(hanging(f"  {_places([verdict], main)}: ", verdict.note, indent=4))
-        blocks.append("\n".join(lines))
+        blocks.append(_with_ranges(proved, main))
     skipped = [v for v in verdicts if v.status == "skipped" and not v.unopened]
     if skipped:
         blocks.append(_by_reason(skipped, main))
     if proved or skipped:
         blocks.append(counts)  # scripts read the counts from the last line
     return "\n\n".join(blocks)
+
+
+def _with_ranges(proved: list[Verdict], main: str) -> str:
+    """Return the places of the proofs, the domain of each, and what each leaves out."""
+    lines = [hanging("proved: ", _places(proved, main), indent=4)]
+    groups: dict[str, list[Verdict]] = {}
+    for verdict in proved:
+        if verdict.domain:
+            groups.setdefault(verdict.domain, []).append(verdict)
+    for domain, group in groups.items():
+        lines.append(hanging("  for ", f"{domain}: {_places(group, main)}", indent=4))
+    for verdict in proved:
+        remarks = [verdict.note] if verdict.note else []
+        if verdict.undefined:
+            remarks.append(f"undefined, and so not proved, at {'; '.join(verdict.undefined)}.")
+        if not verdict.confirmed:
+            remarks.append("the second opinion could not try it.")
+        for remark in remarks:
+            lines.append(hanging(f"  {_places([verdict], main)}: ", remark, indent=4))
+    return "\n".join(lines)
 
 
 def _by_reason(skipped: list[Verdict], main: str) -> str:

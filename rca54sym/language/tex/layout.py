@@ -12,7 +12,9 @@ from rca54sym.language.tex.tokens import Place, Token, is_word
 _FONT_SWITCHES = standard.commands("rm bf it sf tt cal")
 _SIGNS = set("+-*=<>,;") | standard.commands("pm mp times cdot")
 _CLOSERS = {")", "]", "|", r"\}"} | standard.commands("rangle rfloor rvert vert")
-_OF_A_CONDITION = re.compile(r"\$|\\\(|\b(?:for|if|at|when|with|where|and|even|odd|provided)\b")
+_OF_A_CONDITION = re.compile(
+    r"\$|\\\(|\b(?:for|if|at|when|provided|with|where|and|even|odd|real|integer)\b"
+)
 _COMMAND = re.compile(r"\\begin\{([^{}]*)\}|\\end\{[^{}]*\}|(\\[A-Za-z@]+)|\\.")
 _BLANKS = {r"\,": 1.7, r"\:": 2.2, r"\;": 2.8, "\\ ": 3.3, "~": 3.3, r"\enspace": 5, r"\enskip": 5}
 _UNITS = {"pt": 1, "bp": 1, "px": 1, "mu": 0.56, "mm": 2.85, "ex": 4.3, "em": 10, "cm": 28.5}
@@ -85,7 +87,7 @@ def _word_by_word(tokens: list[Token]) -> list[Token]:
             end = _end_of_braces(tokens, k + 2)
         inside = tokens[k + 2 : end]
         if _OF_A_CONDITION.search("".join(token.text for token in inside)):
-            result += _words(inside)
+            result += [Token("{", tokens[k].place), *_words(inside), Token("}", tokens[k].place)]
         else:
             result += tokens[k : end + 1]
         k = end + 1
@@ -164,9 +166,10 @@ def _rewrite(texts: list[str], braces: _Braces, end: int) -> None:
         texts[braces.start] = "{" * braces.is_argument + r"\frac{"
         texts[end] = "}" * braces.is_argument + "}"
         return
-    if braces.is_argument or end == braces.start + 1 or contents == [","]:
-        return
     following = next((text for text in texts[end + 1 : end + 9] if text != " "), "")
+    is_decimal_comma = contents == [","] and following.isdigit()
+    if braces.is_argument or is_decimal_comma or (not contents and following in ("^", "_")):
+        return
     if following == "^" and "^" in contents and contents[-1] not in _CLOSERS:
         return  # {a^2 b}^2 has two readings, which the parser will name
     if contents and contents[0] in _FONT_SWITCHES and all(map(str.isalpha, contents[1:])):

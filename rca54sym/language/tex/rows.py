@@ -21,7 +21,7 @@ _IMPLIES = (
     r"\\(?:Rightarrow|Leftarrow|Leftrightarrow|Long(?:left|right|leftright)arrow|implies|iff)"
     r"(?![A-Za-z])"
 )
-_PROPERTY = r"\\text\{(?:even|odd)\}|\\(?:in|equiv)(?![A-Za-z])"
+_PROPERTY = r"\\text\{(?:even|odd|real|integer)\}|\\(?:in|equiv)(?![A-Za-z])"
 _OPENING = r"(?:\\(?:left|[bB]igl?)\s*)?\("
 _BAR = r"(?:\||\\vert)\s*"
 _LEAD = r"\\text\{(?:for|if|at|when|provided|all|any|each|every|with|where)\}|\\forall(?![A-Za-z])"
@@ -55,7 +55,7 @@ _BOUNDED_LISTS = [
     for sign in (_LESS, _GREATER)
 ]
 _ENDS_OPEN = re.compile(
-    rf"(?:{_OPERATOR}|{_RELATION}|\\text(?!\{{(?:even|odd)\}})\s*\{{[^{{}}]*[a-z]\s*\}}){_SPACE}$"
+    rf"(?:{_OPERATOR}|{_RELATION}|(?!{_PROPERTY})\\text\s*\{{[^{{}}]*[a-z]\s*\}}){_SPACE}$"
 )
 _SYSTEMS = (
     r"\s*\\left\s*\\\{((?:(?!\\left\s*\\\{).)*)\\right\s*\.[\s.,;]*",
