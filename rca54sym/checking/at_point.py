@@ -6,7 +6,7 @@ from sympy.core.function import AppliedUndef
 from rca54sym import limits
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.errors import Undefined
-from rca54sym.exact.kinds import Recurrence
+from rca54sym.exact.kinds import TermOfRecurrence
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.positivity import Point
 from rca54sym.symbolic.sums import OPERATIONS
@@ -57,7 +57,7 @@ class AtPoint:
         parts = [self(part) for part in expr.args]
         if isinstance(expr, AppliedUndef):
             return self(self.vocabulary.at(self.point).term(expr.func(*parts)))
-        if isinstance(expr, Recurrence) and not (parts[0].is_Integer and parts[0] >= 0):
+        if isinstance(expr, TermOfRecurrence) and not (parts[0].is_Integer and parts[0] >= 0):
             return sympy.nan
         if isinstance(expr, elementary.CHOOSING):
             return elementary.applied(expr.func, parts, self.point)

@@ -6,7 +6,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from rca54sym.errors import FormulaError
-from rca54sym.exact.kinds import Recurrence
+from rca54sym.exact.kinds import TermOfRecurrence
 from rca54sym.language import notation
 from rca54sym.language.dialect import Dialect
 from rca54sym.language.meaning import CONSTANTS, FUNCTION_NAMES
@@ -90,7 +90,7 @@ def _signs_of(x: sympy.Symbol) -> list[str]:
 def _counts(x: sympy.Symbol, relation: sympy.Basic) -> bool:
     """Whether a symbol stands where only a whole number can: in a time, or a bound of a sum."""
     places = [limit for total in relation.atoms(sympy.Sum) for limit in total.limits]
-    places += [term.args[0] for term in relation.atoms(Recurrence)]
+    places += [term.args[0] for term in relation.atoms(TermOfRecurrence)]
     return any(place.has(x) for place in (*places, *relation.atoms(AppliedUndef)))
 
 

@@ -1,10 +1,6 @@
 """Symbolic indices: polynomials with integer coefficients in symbols that run over 0, 1, 2, …"""
 
-from collections.abc import Callable, Sequence
-
 import sympy
-
-Branch = tuple[sympy.Expr, sympy.Basic]
 
 
 def is_index(expr: sympy.Expr) -> bool:
@@ -38,31 +34,3 @@ def may_equal(index: sympy.Expr, k: int) -> sympy.Basic:
     if not target.is_Integer or (lowest is not None and target < lowest):
         return sympy.false
     return sympy.Eq(rest, target, evaluate=False)
-
-
-def first_case(cases: Sequence[Branch], otherwise: sympy.Expr) -> sympy.Expr:
-    """Return the value of the first case that holds."""
-    if not cases:
-        return otherwise
-    last = otherwise.args if isinstance(otherwise, sympy.Piecewise) else [(otherwise, True)]
-    return sympy.Piecewise(*cases, *last)
-
-
-def by_parity(
-    indices: Sequence[sympy.Expr],
-    form: Callable[[tuple[int, ...], Sequence[sympy.Expr]], sympy.Expr],
-    parities: tuple[int, ...] = (),
-) -> sympy.Expr:
-    """Write each index as 2h + r, and return form(all r, all h), in cases if r is unknown."""
-    if len(parities) == len(indices):
-        return form(
-            parities, [sympy.expand((index - r) / 2) for index, r in zip(indices, parities)]
-        )
-    index = sympy.expand(indices[len(parities)])
-    constant, rest = index.as_coeff_Add()
-    if rest.is_even or rest.is_odd or all(c % 2 == 0 for c in rest.as_coefficients_dict().values()):
-        return by_parity(indices, form, (*parities, (int(constant) + bool(rest.is_odd)) % 2))
-    even, odd = (by_parity(indices, form, (*parities, r)) for r in (0, 1))
-    return first_case(
-        [(even, sympy.Eq(sympy.Mod(index, 2, evaluate=False), 0, evaluate=False))], odd
-    )

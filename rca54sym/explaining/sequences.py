@@ -12,7 +12,7 @@ from typing import NamedTuple
 import sympy
 
 from rca54sym.exact.polynomial import Polynomial, Scalar
-from rca54sym.exact.sequence import expand
+from rca54sym.exact.powers import expand
 from rca54sym.model.observables import steps
 from rca54sym.record import Draft
 from rca54sym.symbolic.roots import discriminant

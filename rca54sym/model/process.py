@@ -16,7 +16,7 @@ from rca54sym.exact import linear, polynomial
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import Polynomial, Scalar
-from rca54sym.exact.sequence import Factors
+from rca54sym.exact.powers import Factors
 from rca54sym.model.guarded import StandIns, guarded_field
 from rca54sym.model.inputs import Parameter, as_time
 from rca54sym.symbolic.roots import lambdifiable

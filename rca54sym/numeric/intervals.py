@@ -17,7 +17,8 @@ from flint import acb, arb, fmpq, fmpq_poly
 
 from rca54sym import limits
 from rca54sym.errors import LimitError, Undefined
-from rca54sym.exact.kinds import Recurrence, Root, recurrence_term
+from rca54sym.exact.kinds import Root, TermOfRecurrence
+from rca54sym.exact.recurrence import recurrence_term
 from rca54sym.numeric import functions
 from rca54sym.numeric.algebraic import NoPolynomial
 from rca54sym.numeric.balls import (
@@ -195,7 +196,7 @@ class Enclosure:
             return self._roots(expr.coefficients).numbered(expr.index)
         if isinstance(expr, sympy.RootSum):
             return self._root_sum(expr)
-        if isinstance(expr, Recurrence):
+        if isinstance(expr, TermOfRecurrence):
             return self._recurrence_term(*expr.args)
         if expr.is_Float:
             return self(sympy.Rational(expr))

@@ -16,7 +16,7 @@ import sympy
 from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.printing.precedence import precedence
 
-from rca54sym.exact.kinds import Recurrence
+from rca54sym.exact.kinds import TermOfRecurrence
 from rca54sym.numeric.balls import Value
 from rca54sym.numeric.intervals import Enclosure, Shortcut
 from rca54sym.symbolic.contract import (
@@ -59,7 +59,7 @@ class Piecewise(Expanded, Printed, sympy.Piecewise):
             value, condition = pair.args
             if condition is sympy.false or any(condition == other.cond for other in kept):
                 continue
-            worked_out = isinstance(pair, Everywhere) and not value.has(Recurrence)
+            worked_out = isinstance(pair, Everywhere) and not value.has(TermOfRecurrence)
             if condition is not sympy.true and not worked_out:
                 kept.append(pair)
                 continue
@@ -154,7 +154,7 @@ class Piecewise(Expanded, Printed, sympy.Piecewise):
         for case in self.args:
             value, condition = case.args
             if isinstance(case, Everywhere):
-                indices = {term.args[0] for term in value.atoms(Recurrence)}
+                indices = {term.args[0] for term in value.atoms(TermOfRecurrence)}
                 rest = sympy.Add(*(sympy.Mod(n, 1, evaluate=False) for n in indices))
                 condition = sympy.Eq(rest, 0, evaluate=False)
             cases.append((value, condition))
@@ -416,7 +416,9 @@ def _with_equal_roots(value: sympy.Expr, locus: sympy.Expr) -> sympy.Expr:
     """Write out each recurrence whose roots are all equal where `locus` vanishes."""
 
     def merged(term: sympy.Basic) -> bool:
-        return isinstance(term, Recurrence) and _vanish_on(locus, spread_of_roots(term.args[1]))
+        return isinstance(term, TermOfRecurrence) and _vanish_on(
+            locus, spread_of_roots(term.args[1])
+        )
 
     return value.replace(merged, lambda term: at_single_root(*term.args))
 

@@ -18,7 +18,9 @@ from rca54sym import limits, record
 from rca54sym.exact.field import Element, Field
 from rca54sym.exact.indices import may_equal
 from rca54sym.exact.polynomial import ONE, Polynomial, Scalar
-from rca54sym.exact.sequence import Factors, LinearSequence, expand
+from rca54sym.exact.powers import Factors, expand
+from rca54sym.exact.recurrence import Recurrence
+from rca54sym.exact.sequence import LinearSequence
 from rca54sym.numeric.numerics import sign
 from rca54sym.symbolic.cases import Case, Everywhere, RootPair, by_parity, first_case
 from rca54sym.symbolic.free import in_powers
@@ -43,6 +45,12 @@ def sequence_at(sequence: LinearSequence, index: sympy.Expr) -> sympy.Expr:
         return closed_form(half.field, lambda point: half.early(point[0]), halves, half.recurrence)
 
     return by_parity([index], form)
+
+
+def solved(field: Field, recurrence: Recurrence, index: sympy.Expr) -> sympy.Expr:
+    """Return the closed form of a recurrence at a symbolic index."""
+    factors = field.factor(recurrence.characteristic)
+    return closed_form(field, lambda point: recurrence.early(point[0]), [index], factors)
 
 
 def closed_form(

@@ -13,9 +13,10 @@ from flint import fmpq
 
 from rca54sym.exact import linear, polynomial
 from rca54sym.exact.field import Field, rational, size
-from rca54sym.exact.kinds import Recurrence, recurrence_term
+from rca54sym.exact.kinds import TermOfRecurrence
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.sequence import expand, minimal_recurrence
+from rca54sym.exact.powers import expand, minimal_recurrence
+from rca54sym.exact.recurrence import Recurrence, recurrence_term
 from rca54sym.numeric.intervals import EXACT_BITS
 from rca54sym.symbolic.contract import Exact, Printer, call, listed, no_series, taylor_coefficients
 from rca54sym.symbolic.free import free_field
@@ -27,7 +28,7 @@ Series = Sequence[sympy.Expr]
 """The first coefficients of a power series."""
 
 
-class RecurrenceTerm(Exact, Recurrence):
+class RecurrenceTerm(Exact, TermOfRecurrence):
     """`RecurrenceTerm(n, (c₀, …), (a₀, …))` is aₙ, where a_{k+d} = c₀a_k + … + c_{d−1}a_{k+d−1}.
 
     >>> RecurrenceTerm(10, (1, 1), (0, 1))
@@ -86,6 +87,19 @@ class RecurrenceTerm(Exact, Recurrence):
         return sympy.Add(*(c * x**k for k, c in enumerate(terms))) + sympy.Order(x**count, x)
 
 
+def in_field(
+    field: Field, weights: Sequence[sympy.Expr], first: Sequence[sympy.Expr]
+) -> Recurrence:
+    """Return the sequence that the arguments of a `RecurrenceTerm` give."""
+    return Recurrence.with_weights(list(map(field, weights)), list(map(field, first)))
+
+
+def as_term(field: Field, recurrence: Recurrence, n: sympy.Expr) -> sympy.Expr:
+    """Return term n of a sequence as a `RecurrenceTerm`."""
+    rows = recurrence.weights, recurrence.first
+    return RecurrenceTerm(n, *(sympy.Tuple(*map(field.to_sympy, row)) for row in rows))
+
+
 def spread_of_roots(weights: Sequence[sympy.Expr]) -> list[sympy.Expr]:
     """Return the coefficients of χ(y) − (y − Λ)ᵈ, which all vanish where the roots are all equal.
 
@@ -139,12 +153,10 @@ def _stepped(n: int, weights: sympy.Tuple, first: sympy.Tuple) -> sympy.Expr | N
             numbers = [*numbers[1:], following]
         return numbers[0]
     field = free_field(weights + first)
-    factors, terms = [field(c) for c in weights], [field(a) for a in first]
-    while len(terms) <= n:
-        terms.append(sum((c * a for c, a in zip(factors, terms[-len(factors) :])), ZERO))
-        if size(terms[-1])[0] > _MOST_TERMS:
-            return None
-    return field.to_sympy(terms[n])
+    sequence = in_field(field, weights, first)
+    if any(size(sequence.early(k))[0] > _MOST_TERMS for k in range(len(first), n + 1)):
+        return None
+    return field.to_sympy(sequence.early(n))
 
 
 def _power_series(term: RecurrenceTerm, c: sympy.Expr, x: sympy.Symbol, count: int) -> Series:
@@ -183,6 +195,5 @@ def _shortest(
 ) -> sympy.Expr:
     """Return term n of a sequence that obeys `factors`, by the shortest recurrence among them."""
     needed = minimal_recurrence(factors, lambda k: linear.collect([(0, terms[k])]))
-    weights = [field.to_sympy(-c) for c in expand(needed)[:-1]]
-    first = [field.to_sympy(a) for a in terms[: len(weights)]]
-    return RecurrenceTerm(n, sympy.Tuple(*weights), sympy.Tuple(*first))
+    f = expand(needed)
+    return as_term(field, Recurrence(f, terms[: len(f) - 1]), n)

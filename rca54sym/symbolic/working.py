@@ -24,29 +24,11 @@ import sympy
 from rca54sym.exact import linear, polynomial
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.sequence import Factors, LinearSequence, expand, minimal_recurrence
-from rca54sym.symbolic.free import in_powers
-from rca54sym.symbolic.roots import roots_of
+from rca54sym.exact.powers import Factors, expand, minimal_recurrence
 
 Indices = tuple[int, ...]
 Term = Callable[[Indices], Scalar]
 _MOST_PAIRS = 2  # each pair of roots with symbols doubles the number of cases
-
-
-class Mode(NamedTuple):
-    """The sequence n^power Σ amplitude(x) xⁿ, summed over the roots x of `factor`."""
-
-    factor: Polynomial
-    power: int
-    amplitude: Polynomial
-
-
-class Part(NamedTuple):
-    """The sequence amplitude · n^power · rootⁿ."""
-
-    root: sympy.Expr
-    power: int
-    amplitude: sympy.Expr
 
 
 class Working:
@@ -110,12 +92,6 @@ class Working:
         return [pole for pole in denominators(list(self.weights.values())) if pole not in inherent]
 
     @property
-    def recurrence(self) -> Factors:
-        """With one index: the characteristic polynomial of the shortest recurrence."""
-        (factors,) = self.recurrences
-        return factors
-
-    @property
     def start(self) -> int:
         """With one index: the first n at which the sum over the roots holds."""
         (start,) = self.starts
@@ -125,32 +101,6 @@ class Working:
     def first_terms(self) -> list[Scalar]:
         """With one index: a₀, a₁, …, as many as the recurrence needs."""
         return [self.term((n,)) for n in range(self.start + self.orders[0])]
-
-    @cached_property
-    def modes(self) -> list[Mode]:
-        """With one index: the modes that add up to the term at `start` + n."""
-        (factors,) = self.factors
-        weights = iter(self.weights.values())
-        found = []
-        for factor, multiplicity in factors:
-            for power in range(multiplicity):
-                amplitude = [next(weights) for _ in factor[1:]]
-                if factor in self.pairs:
-                    # At either root x of x² + bx + c, 1/(x − the other) = (2x + b)/(b² − 4c).
-                    (c, b, _), (even, odd) = factor, amplitude
-                    slope = odd / (b * b - 4 * c)
-                    amplitude = [even + b * slope, 2 * slope]
-                if any(amplitude):
-                    found.append(Mode(factor, power, polynomial.trim(amplitude)))
-        return found
-
-    def roots_and_amplitudes(self) -> list[Part]:
-        """With one index: return the modes root by root, in sympy."""
-        return [
-            Part(root, mode.power, in_powers(self.field, mode.amplitude, root))
-            for mode in self.modes
-            for root in roots_of(self.field, mode.factor)
-        ]
 
     def _solve(self, values: dict[Indices, Scalar], axis: int) -> dict[Indices, Scalar]:
         """Replace the values along `axis` by their coordinates in the basic sequences."""
@@ -184,8 +134,3 @@ class Solved(NamedTuple):
 
     working: Working
     indices: tuple[sympy.Expr, ...]
-
-
-def working_of(sequence: LinearSequence) -> Working:
-    """Return the working of n ↦ v·Mⁿ·w."""
-    return Working(sequence.field, lambda point: sequence.early(point[0]), 1, sequence.recurrence)

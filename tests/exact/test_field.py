@@ -6,7 +6,7 @@ from sympy import I, Rational, sqrt
 
 from rca54sym import TimeState
 from rca54sym.exact import polynomial
-from rca54sym.exact.sequence import expand
+from rca54sym.exact.powers import expand
 from rca54sym.exact.tower import field_of
 from rca54sym.symbolic.roots import PolyRoot
 

@@ -11,7 +11,6 @@ from rca54sym.exact import linear
 from rca54sym.exact.sequence import LinearSequence
 from rca54sym.exact.tower import field_of
 from rca54sym.symbolic.closed_form import sequence_at
-from rca54sym.symbolic.working import working_of
 
 a, b, n, x = sympy.symbols("a b n x")
 RECURRENCES = {
@@ -86,14 +85,3 @@ def test_squaring_agrees_with_stepping(name):
 def test_roots_beyond_radicals_give_an_exact_sum():
     sequence, _ = sequence_and_terms(x**5 - x - 1, 5)
     assert sequence_at(sequence, 2 * n).has(sympy.RootSum)
-
-
-@pytest.mark.parametrize("name", RECURRENCES)
-def test_the_working_adds_up_to_the_terms(name):
-    sequence, terms = sequence_and_terms(RECURRENCES[name], 9)
-    working = working_of(sequence)
-    first = [sequence.field.to_sympy(term) for term in working.first_terms]
-    assert first == terms[: len(first)]
-    k = 8 - working.start
-    total = sum(p.amplitude * k**p.power * p.root**k for p in working.roots_and_amplitudes())
-    assert agrees(total, terms[8].subs({a: 3, b: 5}), a=3, b=5)

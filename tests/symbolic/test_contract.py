@@ -201,9 +201,9 @@ def test_only_the_outermost_closed_form_notes_its_working():
     with record.recording() as notes:
         waiting.pmf(2 * m)
     ((working, indices),) = [note for note in notes if isinstance(note, Solved)]
-    ((root, _, amplitude),) = working.roots_and_amplitudes()
     assert indices == (m,) and working.start == 2
-    assert amplitude * root**3 == waiting.pmf(2 * (working.start + 3))
+    terms = [working.field.to_sympy(term) for term in working.first_terms]
+    assert terms == [waiting.pmf(2 * k) for k in range(3)]
 
 
 @pytest.mark.parametrize("times", [(0, t), (0, 2 * m, 2 * m + 2 * n + 1)])

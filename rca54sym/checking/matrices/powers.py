@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import sympy
 
-from rca54sym.exact import linear, sequence
 from rca54sym.exact.field import Field
-from rca54sym.exact.polynomial import ZERO, Polynomial
+from rca54sym.exact.recurrence import Recurrence
 from rca54sym.exact.tower import field_of
-from rca54sym.symbolic.closed_form import closed_form
-from rca54sym.symbolic.roots import RecurrenceTerm, plain_roots
+from rca54sym.symbolic.closed_form import solved
+from rca54sym.symbolic.recurrence import as_term
+from rca54sym.symbolic.roots import plain_roots
 
 
 class Recurrent(NamedTuple):
@@ -39,37 +39,16 @@ class Recurrent(NamedTuple):
 def value_of(term: Recurrent, closed: bool) -> sympy.Expr:
     """Return the term as a `closed` form, or else as a `RecurrenceTerm`, which needs no cases."""
     field = field_of([*term.characteristic, *term.first])
-    f, first = list(map(field, term.characteristic)), list(map(field, term.first))
-    forwards = _term(field, f, first, term.index, closed)
-    if not (term.two_sided and f[0]):
+    sequence = Recurrence(list(map(field, term.characteristic)), list(map(field, term.first)))
+    forwards = _term(field, sequence, term.index, closed)
+    if not (term.two_sided and sequence.characteristic[0]):
         return forwards
-    # Read backwards, the terms obey the reversed recurrence.
-    reversed_f = [c / f[0] for c in reversed(f)]
-    earlier = _continued(reversed_f, first[::-1], 2 * len(first) - 1)[len(first) - 1 :]
-    backwards = _term(field, reversed_f, earlier, -term.index, closed)
+    backwards = _term(field, sequence.backwards(), -term.index, closed)
     ahead = sympy.Ge(term.index, 0, evaluate=bool(term.index.is_Integer))
     return sympy.Piecewise((forwards, ahead), (backwards, True))
 
 
-def _term(
-    field: Field, f: Polynomial, first: Polynomial, index: sympy.Expr, closed: bool
-) -> sympy.Expr:
-    terms = _continued(f, first, 3 * len(first))
-    factors = sequence.minimal_recurrence(
-        field.factor(f), lambda n: linear.collect([(0, terms[n])])
-    )
+def _term(field: Field, sequence: Recurrence, index: sympy.Expr, closed: bool) -> sympy.Expr:
     if closed and not index.is_Integer:
-        return plain_roots(closed_form(field, lambda point: terms[point[0]], [index], factors))
-    least = sequence.expand(factors)[:-1]
-    if not least:
-        return sympy.S.Zero
-    weights = sympy.Tuple(*(field.to_sympy(-c) for c in least))
-    return RecurrenceTerm(index, weights, sympy.Tuple(*map(field.to_sympy, terms[: len(least)])))
-
-
-def _continued(f: Polynomial, first: Polynomial, count: int) -> Polynomial:
-    """Return the first `count` terms of the sequence with the monic characteristic polynomial f."""
-    terms, order = list(first), len(first)
-    while len(terms) < count:
-        terms.append(-sum((c * a for c, a in zip(f, terms[-order:])), ZERO))
-    return terms
+        return plain_roots(solved(field, sequence, index))
+    return as_term(field, sequence.shortest(field), index)

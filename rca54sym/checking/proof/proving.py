@@ -26,7 +26,7 @@ from rca54sym.checking.proof.resolving import Resolved, in_exponentials, resolve
 from rca54sym.checking.statement import Statement, of_terms, place
 from rca54sym.errors import Absent, LimitError, OutOfReach, TimeUp, Undefined
 from rca54sym.exact.exponential import NormalForms, Split, rising
-from rca54sym.exact.kinds import Recurrence
+from rca54sym.exact.kinds import TermOfRecurrence
 from rca54sym.exact.tower import is_rational_function
 from rca54sym.language.arithmetic import Kind
 from rca54sym.numeric import numerics
@@ -190,7 +190,7 @@ class _Comparison:
                     if order:
                         raise Split(index, order)
             stepwise = [f for f in divisor.atoms(*elementary.CHOOSING) if f.free_symbols]
-            waving = divisor.atoms(sympy.cos, sympy.sin, AppliedUndef, Recurrence)
+            waving = divisor.atoms(sympy.cos, sympy.sin, AppliedUndef, TermOfRecurrence)
             is_irregular = stepwise or any(f.has(*running) for f in waving)
             if is_irregular and not signs.sign_of(divisor, self.case.ranges, running).strict:
                 raise OutOfReach(f"it divides by {divisor}, which may be zero in many places")

@@ -16,7 +16,7 @@ from rca54sym.errors import OutOfReach
 from rca54sym.exact.exponential import Split
 from rca54sym.exact.field import factorised
 from rca54sym.exact.indices import is_index, least
-from rca54sym.exact.kinds import Recurrence, Root
+from rca54sym.exact.kinds import Root, TermOfRecurrence
 from rca54sym.exact.tower import field_of, is_rational_function
 from rca54sym.language.arithmetic import Kind
 from rca54sym.model.quantities import Argument
@@ -135,7 +135,7 @@ class _Resolver:
         parts = [self(part) for part in expr.args]
         if isinstance(expr, AppliedUndef):
             return self._call(expr.func(*map(sympy.expand, parts)))
-        if isinstance(expr, Recurrence):
+        if isinstance(expr, TermOfRecurrence):
             return self._recurrence(*parts)
         if isinstance(expr, Root):
             return self._root(*expr.polynomial(*parts))

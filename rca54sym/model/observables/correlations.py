@@ -19,7 +19,7 @@ from rca54sym import limits, symbols
 from rca54sym.exact.field import Field
 from rca54sym.exact.indices import least
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
-from rca54sym.exact.sequence import CLOSED_FORM_REMEDY, Factors
+from rca54sym.exact.powers import CLOSED_FORM_REMEDY, Factors
 from rca54sym.exact.tower import is_rational_function
 from rca54sym.model.observables import steps
 from rca54sym.model.observables.history import History, Observable, Reading

@@ -18,7 +18,8 @@ from rca54sym.exact import linear, polynomial
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.sequence import LinearSequence, expand
+from rca54sym.exact.powers import expand
+from rca54sym.exact.sequence import LinearSequence
 from rca54sym.model.observables import special, steps
 from rca54sym.model.observables.special import Finding
 from rca54sym.model.process import Process

@@ -13,7 +13,7 @@ from rca54sym.errors import Undefined
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.sequence import expand
+from rca54sym.exact.powers import expand
 from rca54sym.model.observables import special, steps
 from rca54sym.model.observables.history import History
 from rca54sym.model.observables.special import Domain, Finding

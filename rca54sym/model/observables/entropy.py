@@ -15,7 +15,7 @@ import sympy
 from rca54sym.exact import linear, polynomial
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
-from rca54sym.exact.sequence import annihilator, expand, minimal_recurrence, orbit
+from rca54sym.exact.powers import annihilator, expand, minimal_recurrence, orbit
 from rca54sym.exact.walk import Walk
 from rca54sym.model.observables import steps
 from rca54sym.model.process import Process

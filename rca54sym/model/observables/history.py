@@ -12,7 +12,8 @@ from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.linear import Label, Vector
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
-from rca54sym.exact.sequence import LinearSequence, advance
+from rca54sym.exact.powers import advance
+from rca54sym.exact.sequence import LinearSequence
 from rca54sym.model.process import Process
 
 

@@ -22,7 +22,8 @@ import sympy
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field, MPoly, factorised
 from rca54sym.exact.polynomial import ZERO, Polynomial, Scalar
-from rca54sym.exact.sequence import LinearSequence, expand
+from rca54sym.exact.powers import expand
+from rca54sym.exact.sequence import LinearSequence
 from rca54sym.model.process import Process
 from rca54sym.symbolic.cases import first_case
 from rca54sym.symbolic.positivity import sign_on_cube

@@ -12,7 +12,8 @@ import sympy
 from rca54sym import record
 from rca54sym.exact import linear
 from rca54sym.exact.polynomial import ONE, Polynomial, Scalar
-from rca54sym.exact.sequence import Factors, LinearSequence, expand
+from rca54sym.exact.powers import Factors, expand
+from rca54sym.exact.sequence import LinearSequence
 from rca54sym.model.process import Process
 from rca54sym.record import Draft, Terms
 

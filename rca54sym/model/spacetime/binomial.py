@@ -23,7 +23,7 @@ from flint import fmpz
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.model.spacetime.series import Quotient
+from rca54sym.exact.recurrence import GeneratingFunction
 from rca54sym.model.spacetime.tiling import Tiling
 from rca54sym.progress import progress
 
@@ -35,24 +35,24 @@ class Binomial:
         self.tiling, self.field, self.coins = tiling, tiling.field, tiling.left
 
     @cached_property
-    def ahead(self) -> Quotient:
+    def ahead(self) -> GeneratingFunction:
         """c(0), c(1), …, from Σ z(n) yⁿ = 1/(1 − y a b)."""
         both = polynomial.multiply(self.coins.one_toss, self.tiling.right.one_toss)
         return self._centred([ONE], [ONE, *(-c for c in both)])
 
     @cached_property
-    def behind(self) -> Quotient:
+    def behind(self) -> GeneratingFunction:
         """c(−1), c(−2), …. In u = 1/y their z add up to φ/(1 − φ), where φ = u b(u)/a(1/u)."""
         a, b = self.coins.one_toss, self.tiling.right.one_toss
         above = [*[ZERO] * len(a), *b]  # φ = above/(a reversed)
         return self._centred(above[1:], polynomial.add(a[::-1], above, -ONE))
 
-    def _centred(self, top: Polynomial, bottom: Polynomial) -> Quotient:
+    def _centred(self, top: Polynomial, bottom: Polynomial) -> GeneratingFunction:
         """Go from the z to the c. Taking off 1/N² from each removes the pole at 1."""
         pole, zeros = [ONE, -ONE], self.tiling.zeros
         rest = polynomial.divide(bottom, pole)[0]
         top = polynomial.divide(polynomial.add(top, rest, -zeros), pole)[0]
-        return Quotient([c * zeros / rest[0] for c in top], [c / rest[0] for c in rest])
+        return GeneratingFunction([c * zeros / rest[0] for c in top], [c / rest[0] for c in rest])
 
     def correlation(self, x: int, h: int) -> Scalar:
         """Return C(x, x + 2h), for x ≥ 0 and x + 2h ≥ 0."""
@@ -73,7 +73,9 @@ class Binomial:
         # We count in a `unit` that makes all numbers whole, so that no step has to cancel.
         per_site, (p, q) = self._whole([self.coins.mean, ONE - self.coins.mean])
         unit = (per_site * self._whole(self.tiling.right.one_toss)[0]) ** h * self.tiling.zeros**2
-        window = [c / unit for c in islice(self.ahead.terms(self.field, h), max(order, 1))]
+        window = [
+            c / unit for c in islice(self.ahead.recurrence.terms(self.field, h), max(order, 1))
+        ]
         per_Q, Q = self._whole(Q)
         per_P, P = self._whole(P)
         scale = per_P / per_Q / unit
@@ -121,10 +123,10 @@ def _dot(f: Polynomial, values: list[Scalar]) -> Scalar:
 
 
 def falling(
-    field: Field, ahead: Quotient, behind: Quotient, h: int, count: int
+    field: Field, ahead: GeneratingFunction, behind: GeneratingFunction, h: int, count: int
 ) -> Iterator[Scalar]:
     """Yield c(h), c(h − 1), …, of which `count` are wanted."""
     if h >= 0:
         lowest = max(h - count + 1, 0)
-        yield from reversed(list(islice(ahead.terms(field, lowest), h - lowest + 1)))
-    yield from behind.terms(field, max(-h - 1, 0))
+        yield from reversed(list(islice(ahead.recurrence.terms(field, lowest), h - lowest + 1)))
+    yield from behind.recurrence.terms(field, max(-h - 1, 0))

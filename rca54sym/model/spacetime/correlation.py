@@ -15,14 +15,14 @@ from rca54sym.exact import linear, polynomial
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.indices import least
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
-from rca54sym.exact.sequence import expand, minimal_recurrence
+from rca54sym.exact.powers import expand, minimal_recurrence
+from rca54sym.exact.recurrence import GeneratingFunction
 from rca54sym.model.guarded import guarded_field
 from rca54sym.model.process import Process
 from rca54sym.model.spacetime import two_point
 from rca54sym.model.spacetime.binomial import Binomial
 from rca54sym.model.spacetime.coins import Coins, independent
 from rca54sym.model.spacetime.finite_sum import Coefficient, FiniteSum, Half, Mean, RecurrenceTerm
-from rca54sym.model.spacetime.series import Quotient
 from rca54sym.model.spacetime.tiling import Tiling, cell_time
 from rca54sym.numeric.balls import Value
 from rca54sym.numeric.intervals import Enclosure
@@ -138,21 +138,21 @@ def _to_the_right(tiling: Tiling, x: sympy.Expr, t: sympy.Expr) -> sympy.Expr:
     return (_summed if tiling.is_independent else _summed_over_both)(tiling, x, _height(x, t))
 
 
-def _late(tiling: Tiling, x: int) -> Quotient:
+def _late(tiling: Tiling, x: int) -> GeneratingFunction:
     """Return C(x, x + 2h) for h = x, x + 1, …, with its shortest recurrence."""
     factors = tiling.field.factor(polynomial.multiply(two_point.recurrence(tiling), [-ONE, ONE]))
     order = len(expand(factors)) - 1
     values = _of_site(tiling, x, range(x, x + order))
     shortest = expand(minimal_recurrence(factors, lambda n: linear.collect([(0, values[n])])))
-    return Quotient.of(shortest[::-1], values[: len(shortest) - 1])
+    return GeneratingFunction.of(shortest[::-1], values[: len(shortest) - 1])
 
 
 def _closed(tiling: Tiling, x: int, t: sympy.Expr) -> sympy.Expr:
     """Return the closed form in t. The site's cell number n has the height n − ⌊x/2⌋."""
     values = _of_site(tiling, x, range(-(x // 2), x)) if x else []
     late = _late(tiling, x)
-    recurrence = [*[ZERO] * len(values), *late.characteristic]
-    later = late.terms(tiling.field, 0)
+    recurrence = [*[ZERO] * len(values), *late.recurrence.characteristic]
+    later = late.recurrence.terms(tiling.field, 0)
 
     def term(point: Indices) -> Scalar:
         while len(values) <= point[0]:
@@ -276,6 +276,9 @@ def _index(name: str, tiling: Tiling, x: sympy.Expr, h: sympy.Expr) -> sympy.Sym
     return sympy.Dummy(name) if name in taken else sympy.Symbol(name)
 
 
-def _written(tiling: Tiling, half: Quotient) -> Half:
-    weights, first = ([*map(tiling.field.to_sympy, row)] for row in (half.weights, half.first))
+def _written(tiling: Tiling, half: GeneratingFunction) -> Half:
+    weights, first = (
+        [*map(tiling.field.to_sympy, row)]
+        for row in (half.recurrence.weights, half.recurrence.first)
+    )
     return weights, first

@@ -20,11 +20,10 @@ from flint import acb, fmpq
 from rca54sym import limits
 from rca54sym.errors import Undefined
 from rca54sym.exact import linear
-from rca54sym.exact.kinds import recurrence_term
-from rca54sym.exact.polynomial import ONE, ZERO, Polynomial
+from rca54sym.exact.polynomial import ZERO, Polynomial
+from rca54sym.exact.recurrence import recurrence_term
 from rca54sym.exact.tower import field_of
 from rca54sym.model.spacetime.binomial import falling
-from rca54sym.model.spacetime.series import Quotient
 from rca54sym.numeric import functions
 from rca54sym.numeric.balls import Value, ball, proved_real, proved_zero
 from rca54sym.numeric.intervals import Enclosure, Shortcut
@@ -36,6 +35,7 @@ from rca54sym.symbolic.cases import Piecewise, Sealed, sealed
 from rca54sym.symbolic.contract import Exact, Printer, listed
 from rca54sym.symbolic.free import free_field
 from rca54sym.symbolic.ranged import is_count
+from rca54sym.symbolic.recurrence import in_field
 
 _SHORT = 100  # so few terms are simply added, which keeps a rational result exact
 _FLOAT_BITS = 53
@@ -266,8 +266,7 @@ def _exactly(mean: Mean) -> sympy.Expr:
     entries = sympy.Tuple(*weights, *sympy.flatten([mean.ahead, mean.behind]))
     field = (free_field if entries.free_symbols else field_of)(entries)
     ahead, behind = (
-        Quotient.of([ONE, *(-field(w) for w in reversed(rule))], [field(a) for a in first])
-        for rule, first in (mean.ahead, mean.behind)
+        in_field(field, *half).generating_function for half in (mean.ahead, mean.behind)
     )
     terms = zip(
         progress(weights, "terms"), falling(field, ahead, behind, int(mean.height), count + 1)

@@ -18,7 +18,7 @@ from rca54sym.model.spacetime import correlation, steps, structure, sum_rule
 from rca54sym.model.spacetime.points import Cell, cumulant, moment
 from rca54sym.model.spacetime.tiling import Tiling, cell_time
 from rca54sym.numeric import numerics
-from rca54sym.symbolic.closed_form import closed_form
+from rca54sym.symbolic.closed_form import solved
 from rca54sym.symbolic.ranged import ranged
 from rca54sym.symbolic.roots import lambdifiable
 
@@ -162,17 +162,12 @@ class InSpaceAndTime:
         >>> [Equilibrium(p_l="1/2", p_r="1/2").total_correlation(t) for t in range(3)]
         [1/4, 0, -1/8]
         """
-        process, series = self.tiling.process, sum_rule.total(self.tiling)
+        process, sequence = self.tiling.process, sum_rule.total(self.tiling).recurrence
         field, time = process.field, process.time(t)
         record.note(steps.of_total(self.tiling))
-
-        def term(point: tuple[int, ...]) -> Scalar:
-            return next(series.terms(field, point[0]))
-
         if time.is_Integer:
-            return process.to_sympy(term((int(time),)))
-        recurrence = field.factor(series.characteristic)
-        value = process.function(closed_form(field, term, [time], recurrence))
+            return process.to_sympy(sequence.term(field, int(time)))
+        value = process.function(solved(field, sequence, time))
         return ranged(value, time.free_symbols)
 
     @cached_property
@@ -184,7 +179,7 @@ class InSpaceAndTime:
         SumRule(static=1/4, peaks=1/32, background=7/32)
         """
         tiling, process = self.tiling, self.tiling.process
-        background = sum_rule.background(tiling).first[0]
+        background = sum_rule.background(tiling).recurrence.first[0]
         static = sum_rule.static(process.field, process.automaton)
         return SumRule(*map(process.to_sympy, (static, sum_rule.weights(tiling), background)))
 

@@ -7,11 +7,11 @@ import sympy
 
 from rca54sym import limits, record
 from rca54sym.exact.polynomial import ONE, Scalar
+from rca54sym.exact.recurrence import GeneratingFunction
 from rca54sym.model.observables.steps import terms, value
 from rca54sym.model.spacetime import correlation, structure, sum_rule
 from rca54sym.model.spacetime.binomial import Binomial, falling
 from rca54sym.model.spacetime.coins import Terms
-from rca54sym.model.spacetime.series import Quotient
 from rca54sym.model.spacetime.tiling import Tiling, cell_time
 from rca54sym.record import Draft
 
@@ -176,7 +176,7 @@ def of_total(tiling: Tiling) -> Iterator[Draft]:
         "The rest is the convolution of the two sequences, each even in n, times 1 − ρ. At the "
         "time 0 that is the sum rule, since the left side is a sum of static correlations.",
         "M(0) = w_l + w_r + $rest",
-        {"rest": tiling.process.to_sympy(sum_rule.background(tiling).first[0])},
+        {"rest": tiling.process.to_sympy(sum_rule.background(tiling).recurrence.first[0])},
     )
 
 
@@ -219,7 +219,7 @@ def _defined(tiling: Tiling, text: str, name: str, x: Scalar) -> Draft:
     return Draft(text, f"{name} := $value", {"value": tiling.process.to_sympy(x)})
 
 
-def _parts(tiling: Tiling, quotient: Quotient) -> dict[str, record.Terms]:
+def _parts(tiling: Tiling, quotient: GeneratingFunction) -> dict[str, record.Terms]:
     top, bottom = (terms(tiling.process, f, rising=True) for f in quotient)
     return {"top": top, "bottom": bottom}
 

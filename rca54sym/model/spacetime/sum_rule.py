@@ -16,9 +16,9 @@ from rca54sym.exact import linear, polynomial
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
+from rca54sym.exact.recurrence import GeneratingFunction
 from rca54sym.exact.sequence import LinearSequence
 from rca54sym.model.spacetime.coins import Coins
-from rca54sym.model.spacetime.series import Quotient
 from rca54sym.model.spacetime.structure import Factor, Waves, right_peak
 from rca54sym.model.spacetime.tiling import Tiling
 
@@ -41,24 +41,24 @@ def weights(tiling: Tiling) -> Scalar:
     return right_peak(tiling).weight + right_peak(tiling.mirrored).weight
 
 
-def total(tiling: Tiling) -> Quotient:
+def total(tiling: Tiling) -> GeneratingFunction:
     """Return M(0), M(1), …."""
     rest = background(tiling)
     top = polynomial.add(polynomial.multiply(rest.top, _POLE), rest.bottom, weights(tiling))
-    return Quotient(top, polynomial.multiply(rest.bottom, _POLE))
+    return GeneratingFunction(top, polynomial.multiply(rest.bottom, _POLE))
 
 
-def background(tiling: Tiling) -> Quotient:
+def background(tiling: Tiling) -> GeneratingFunction:
     """Return Σₙ g_l(n) g_r(t − n)/N for t = 0, 1, …, in the parts n < 0, 0 ≤ n ≤ t and n > t."""
     left, right = passages(tiling.left), passages(tiling.right)
-    count = left.order + right.order
+    count = left.recurrence.order + right.recurrence.order
     g_l, g_r = (polynomial.series(g.top, g.bottom, count) for g in (left, right))
     parts = _beyond(left, right, count), polynomial.multiply(g_l, g_r), _beyond(right, left, count)
     first = [sum(terms, ZERO) * tiling.zeros for terms in zip(*parts)]
-    return Quotient.of(polynomial.multiply(left.bottom, right.bottom), first)
+    return GeneratingFunction.of(polynomial.multiply(left.bottom, right.bottom), first)
 
 
-def passages(coins: Coins) -> Quotient:
+def passages(coins: Coins) -> GeneratingFunction:
     """Return g(0), g(1), …. It is G at k = 0, in z = e^(−iν), without its pole at z = 1."""
     factor = Factor(coins)
     top, bottom = _at_rest(factor.top), polynomial.divide(_at_rest(factor.bottom), _POLE)[0]
@@ -66,7 +66,7 @@ def passages(coins: Coins) -> Quotient:
     top = polynomial.divide(polynomial.add(top, bottom, -mean), _POLE)[0]
     common = polynomial.gcd(bottom, top)
     top, bottom = (polynomial.divide(f, common)[0] for f in (top, bottom))
-    return Quotient([c / bottom[0] for c in top], [c / bottom[0] for c in bottom])
+    return GeneratingFunction([c / bottom[0] for c in top], [c / bottom[0] for c in bottom])
 
 
 def _at_rest(waves: Waves) -> Polynomial:
@@ -76,7 +76,7 @@ def _at_rest(waves: Waves) -> Polynomial:
     return polynomial.trim(f)
 
 
-def _beyond(f: Quotient, g: Quotient, count: int) -> list[Scalar]:
+def _beyond(f: GeneratingFunction, g: GeneratingFunction, count: int) -> list[Scalar]:
     """Return Σ_{m ≥ 1} f(m) g(t + m), for each t below `count`.
 
     With the shift E, this is (F(E) − f(0)) g for the quotient F = top/bottom. Since g has a
@@ -84,14 +84,14 @@ def _beyond(f: Quotient, g: Quotient, count: int) -> list[Scalar]:
     """
 
     def reduced(p: Polynomial) -> linear.Vector:
-        return linear.collect(enumerate(polynomial.divide(p, g.characteristic)[1]))
+        return linear.collect(enumerate(polynomial.divide(p, g.recurrence.characteristic)[1]))
 
-    multiples = linear.Basis(reduced([ZERO] * k + f.bottom) for k in range(g.order))
-    if len(multiples) < g.order:
+    multiples = linear.Basis(reduced([ZERO] * k + f.bottom) for k in range(g.recurrence.order))
+    if len(multiples) < g.recurrence.order:
         raise ValueError(
             "the correlations of this state never decay along the chain, so they have no sum. "
             "Use `correlation`."
         )
-    shifts = multiples.express(reduced(polynomial.add(f.top, f.bottom, -f.first[0])))
-    terms = polynomial.series(g.top, g.bottom, count + g.order)
+    shifts = multiples.express(reduced(polynomial.add(f.top, f.bottom, -f.recurrence.first[0])))
+    terms = polynomial.series(g.top, g.bottom, count + g.recurrence.order)
     return [linear.dot(shifts, dict(enumerate(terms[t:]))) for t in range(count)]

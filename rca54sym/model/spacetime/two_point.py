@@ -21,7 +21,7 @@ from itertools import islice, product
 from rca54sym.exact import linear
 from rca54sym.exact.linear import Label, Matrix, Vector
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial
-from rca54sym.exact.sequence import advance, annihilator, expand, minimal_recurrence
+from rca54sym.exact.powers import advance, annihilator, expand, minimal_recurrence
 from rca54sym.model.spacetime.coins import Coins
 from rca54sym.model.spacetime.series import Series, series_of
 from rca54sym.model.spacetime.tiling import Tiling

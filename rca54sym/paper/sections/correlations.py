@@ -7,7 +7,8 @@ import sympy
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.polynomial import ONE, Scalar
-from rca54sym.exact.sequence import LinearSequence, expand
+from rca54sym.exact.powers import expand
+from rca54sym.exact.sequence import LinearSequence
 from rca54sym.model.observables.history import History
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.paper.claims import (

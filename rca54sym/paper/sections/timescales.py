@@ -8,7 +8,8 @@ import sympy
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton, Word
 from rca54sym.exact.polynomial import Scalar
-from rca54sym.exact.sequence import LinearSequence, expand
+from rca54sym.exact.powers import expand
+from rca54sym.exact.sequence import LinearSequence
 from rca54sym.model.observables.distribution import Distribution
 from rca54sym.paper.claims import (
     SQUARE,

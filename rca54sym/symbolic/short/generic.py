@@ -6,13 +6,12 @@ import sympy
 
 from rca54sym import symbols
 from rca54sym.errors import LimitError
-from rca54sym.exact.kinds import Recurrence
-from rca54sym.exact.polynomial import ONE, ZERO, Scalar
+from rca54sym.exact.kinds import TermOfRecurrence
 from rca54sym.exact.tower import field_of
 from rca54sym.symbolic.cases import Case, Everywhere, by_recurrence, outermost
-from rca54sym.symbolic.closed_form import closed_form
+from rca54sym.symbolic.closed_form import solved
 from rca54sym.symbolic.free import tidy
-from rca54sym.symbolic.working import Indices
+from rca54sym.symbolic.recurrence import in_field
 
 _TIMES = symbols.m, symbols.n, symbols.t
 _NEVER_NEGATIVE = symbols.p_l, symbols.p_r, symbols.xi, symbols.omega
@@ -21,16 +20,16 @@ _NEVER_NEGATIVE = symbols.p_l, symbols.p_r, symbols.xi, symbols.omega
 def indices_of(expr: sympy.Basic) -> set[sympy.Symbol]:
     """Return the symbols that count steps: those that stand in exponents, or that are whole."""
     found = {x for x in expr.free_symbols if x.is_integer}
-    for part in expr.atoms(sympy.Pow, sympy.Mod, Recurrence):
+    for part in expr.atoms(sympy.Pow, sympy.Mod, TermOfRecurrence):
         found |= part.args[1 if part.is_Pow else 0].free_symbols
     # A parameter may stand in an exponent too, as in p = 2^(−β). But then the roots hold it.
     roots = [p.base for p in expr.atoms(sympy.Pow) if not p.exp.is_Integer]
-    roots += [part.args[1] for part in expr.atoms(Recurrence)]
+    roots += [part.args[1] for part in expr.atoms(TermOfRecurrence)]
     roots += [part.args[0] for part in expr.atoms(sympy.RootSum)]
     parameters = {x for x in sympy.Tuple(*roots).free_symbols if x not in _TIMES}
     # A state may call its own symbol m, n or t. Then it is raised to a time, and is none itself.
     raised = [p.base for p in expr.atoms(sympy.Pow) if p.exp.free_symbols]
-    raised += [part.args[1] for part in expr.atoms(Recurrence)]
+    raised += [part.args[1] for part in expr.atoms(TermOfRecurrence)]
     parameters |= sympy.Tuple(*raised).free_symbols - found
     found -= parameters
     # A time may also stand in conditions alone, as in "1/4 for t = 0, else 0".
@@ -56,7 +55,7 @@ class Generic:
     def __call__(self, expr: sympy.Basic) -> sympy.Basic:
         if any(map(_is_clumsy, expr.atoms(sympy.Pow))):
             expr = by_recurrence(expr)  # it is far shorter when solved anew
-        parts = outermost(expr, (sympy.Piecewise, Recurrence))
+        parts = outermost(expr, (sympy.Piecewise, TermOfRecurrence))
         return expr.xreplace({part: self._generic(part) for part in parts})
 
     def require_finite(self, expr: sympy.Basic) -> None:
@@ -67,7 +66,7 @@ class Generic:
                 self._exclude(sympy.Eq(power.base, 0, evaluate=False))
 
     def _generic(self, part: sympy.Expr) -> sympy.Expr:
-        if isinstance(part, Recurrence):
+        if isinstance(part, TermOfRecurrence):
             return part if part.args[0].is_number else self._solved(part)
         kept: list[Case] = []
         after_mark = False
@@ -92,7 +91,7 @@ class Generic:
                 kept.append((self(value), condition))
         return sympy.Piecewise(*kept, evaluate=False)
 
-    def _solved(self, recurrence: Recurrence) -> sympy.Expr:
+    def _solved(self, recurrence: TermOfRecurrence) -> sympy.Expr:
         """Return a term of a recurrence as a sum over its roots."""
         n, weights, first = recurrence.args
         first = [self(a) for a in first]
@@ -102,17 +101,9 @@ class Generic:
             field = field_of([*weights, *first])
         except LimitError:
             return recurrence
-        factors, terms = [field(c) for c in weights], [field(a) for a in first]
-
-        def term(point: Indices) -> Scalar:
-            while len(terms) <= point[0]:
-                terms.append(sum((c * a for c, a in zip(factors, terms[-len(factors) :])), ZERO))
-            return terms[point[0]]
-
-        characteristic = field.factor([*(-c for c in factors), ONE])
-        solved = closed_form(field, term, [n], characteristic)
-        cases = outermost(solved, sympy.Piecewise)
-        return solved.xreplace({part: self._generic(part) for part in cases})
+        form = solved(field, in_field(field, weights, first), n)
+        cases = outermost(form, sympy.Piecewise)
+        return form.xreplace({part: self._generic(part) for part in cases})
 
     def _exclude(self, condition: sympy.Basic) -> None:
         if not isinstance(condition, sympy.Eq):

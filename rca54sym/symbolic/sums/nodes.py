@@ -10,7 +10,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from rca54sym.exact import polynomial
-from rca54sym.exact.kinds import Recurrence
+from rca54sym.exact.kinds import TermOfRecurrence
 from rca54sym.exact.tower import field_of
 from rca54sym.symbolic.cases import by_recurrence
 from rca54sym.symbolic.sums.outcome import NotRecurrent
@@ -37,7 +37,7 @@ class Slope(sympy.Expr):
     is_commutative, is_number = True, False
 
 
-class Term(Recurrence):
+class Term(TermOfRecurrence):
     """A `RecurrenceTerm` that sympy leaves alone."""
 
     is_commutative = True
@@ -116,7 +116,7 @@ def with_plain_terms(expr: sympy.Expr) -> sympy.Expr:
         if isinstance(part, sympy.Piecewise):
             cases = [(with_plain_terms(value), test) for value, test in _on_one_level(part)]
             return sympy.Piecewise(*cases, evaluate=False)
-        if isinstance(part, Recurrence):
+        if isinstance(part, TermOfRecurrence):
             return Term(*map(with_plain_terms, part.args))
         return _over_roots(part) if isinstance(part, sympy.RootSum) else None
 
@@ -237,7 +237,7 @@ class StandardForm:
 def _falls(body: sympy.Expr, k: sympy.Symbol, n: sympy.Symbol) -> bool:
     """Whether a time or a bound in the summand is a difference such as n − k."""
     times = [time for call in body.atoms(AppliedUndef) for time in call.args]
-    times += [term.args[0] for term in body.atoms(Recurrence)]
+    times += [term.args[0] for term in body.atoms(TermOfRecurrence)]
     times += [test.lhs - test.rhs for test in body.atoms(sympy.core.relational.Relational)]
     times += [high - low for total in body.atoms(sympy.Sum) for _, low, high in total.limits]
     return any((e.coeff(k) * e.coeff(n)).is_negative for e in map(sympy.expand, times))

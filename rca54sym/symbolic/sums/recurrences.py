@@ -12,10 +12,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from rca54sym import limits
-from rca54sym.exact import linear, polynomial
+from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.sequence import Factors, advance, expand
+from rca54sym.exact.powers import Factors
 
 Factor = tuple[Scalar, ...]
 X: Factor = (ZERO, ONE)  # each root at zero stands for one first term that follows no rule
@@ -135,23 +135,6 @@ def each(field: Field, f: Polynomial, power: int) -> Roots:
     """Return the distinct roots of f, each with the multiplicity `power`."""
     limits.tick()
     return Roots(dict.fromkeys(Roots.of(field, f).powers, power))
-
-
-def far_term(field: Field, f: Polynomial, first: Polynomial, n: int) -> Scalar:
-    """Return term n of the sequence with the characteristic polynomial f and these first terms."""
-    order = len(f) - 1
-    companion: linear.Matrix = {
-        k: linear.collect([(order - 1, -f[k]), *([(k - 1, ONE)] if k else [])])
-        for k in range(order)
-    }
-    vector, denominator = advance(field, linear.collect(enumerate(first)), companion, n)
-    return vector.get(0, ZERO) / denominator
-
-
-def generating_function(factors: Factors, first: Polynomial) -> tuple[Polynomial, Polynomial]:
-    """Return N and D with Σ aₖxᵏ = N(x)/D(x), from the recurrence and the first terms."""
-    bottom = expand(factors)[::-1]
-    return polynomial.trim(polynomial.multiply(bottom, first)[: len(bottom) - 1]), bottom
 
 
 def _from_power_sums(sums: Polynomial) -> Polynomial:

@@ -19,7 +19,8 @@ from rca54sym.errors import Undefined
 from rca54sym.exact import linear, polynomial
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.sequence import Factors, expand, minimal_recurrence
+from rca54sym.exact.powers import Factors, expand, minimal_recurrence
+from rca54sym.exact.recurrence import Recurrence
 from rca54sym.exact.tower import field_of
 from rca54sym.symbolic.sums import recurrences
 from rca54sym.symbolic.sums.cases import CasesDiffer, agree_where, at_position
@@ -211,7 +212,7 @@ class Sequences:
         lines = [[self.term(expr, {**rest, axis: n}) for n in range(order)] for rest in others]
         if not any(self._has_radical(a) for line in lines for a in line):
             return factors
-        tops = [recurrences.generating_function(factors, line)[0] for line in lines]
+        tops = [Recurrence(expand(factors), line).generating_function.top for line in lines]
         pieces = [(f, power) for f, power in factors if not f[0]]
         for f, power in known[axis].lasting:
             whole = expand([(f, power)])
@@ -334,19 +335,14 @@ class Sequences:
             raise NotRecurrent(
                 "the index of a sequence in the summand becomes negative. Start the sum later."
             )
-        terms = [self.term(a, position) for a in first]
-        if n > _STEPWISE:
-            return recurrences.far_term(self.field, f, terms, n)
-        for _ in range(n + 1 - len(terms)):
-            terms.append(-sum((c * a for c, a in zip(f, terms[1 - len(f) :])), ZERO))
-        return terms[n]
+        return Recurrence(f, [self.term(a, position) for a in first]).term(self.field, n)
 
     def _series(self, expr: Series, position: Position) -> Scalar:
         """Return the generating function at 1. Whether the sum converges is asked elsewhere."""
         body, k = expr.args
         roots = self.shortest(body).get(k, CONSTANT)
         first = [self.term(body, {**position, k: n}) for n in range(roots.order)]
-        top, bottom = recurrences.generating_function(roots.factors, first)
+        top, bottom = Recurrence(expand(roots.factors), first).generating_function
         if top and not sum(bottom, ZERO):
             raise Divergent(DIVERGES)
         return sum(top, ZERO) / sum(bottom, ZERO) if top else ZERO
@@ -362,7 +358,7 @@ class Sequences:
         if n <= max(_STEPWISE, roots.order):
             return total(n)
         first = [total(i) for i in range(roots.order)]
-        return recurrences.far_term(self.field, expand(roots.factors), first, n)
+        return Recurrence(expand(roots.factors), first).term(self.field, n)
 
     def _slope(self, value: Scalar, x: sympy.Symbol) -> Scalar:
         """Return ∂(N/D)/∂x by the chain rule over the generators of the field."""

@@ -12,7 +12,7 @@ from rca54sym.errors import LimitError, Undefined
 from rca54sym.exact import polynomial
 from rca54sym.exact.kinds import Root
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.sequence import Factors, expand
+from rca54sym.exact.powers import Factors, expand
 from rca54sym.exact.tower import field_of, is_rational_function
 from rca54sym.numeric import numerics
 from rca54sym.symbolic.roots import discriminant

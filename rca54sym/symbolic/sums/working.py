@@ -8,9 +8,9 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from rca54sym import limits
-from rca54sym.exact.kinds import Recurrence, Root
+from rca54sym.exact.kinds import Root, TermOfRecurrence
 from rca54sym.exact.polynomial import Scalar
-from rca54sym.exact.sequence import expand
+from rca54sym.exact.powers import expand
 from rca54sym.symbolic.cases import Piecewise
 from rca54sym.symbolic.sums import tending
 from rca54sym.symbolic.sums.growth import Position
@@ -129,7 +129,7 @@ class _Worker(Solver):
             for limit in total.limits
             for bound in limit[1:]
         ]
-        times += [term.args[0] for term in body.atoms(Recurrence)]
+        times += [term.args[0] for term in body.atoms(TermOfRecurrence)]
         return bool(x.name in INDEX_NAMES or x.is_integer or sympy.Tuple(*times).has(x))
 
     def _at_late_times(self, body: sympy.Expr, x: sympy.Symbol) -> Worked:

@@ -8,17 +8,17 @@ Modulo f of degree d,
 so each such sum is a polynomial in the uⱼ(m). The normal form treats these as further symbols.
 """
 
-from functools import cache, lru_cache, reduce
+from functools import lru_cache, reduce
 
 import sympy
 
 from rca54sym import limits
 from rca54sym.errors import LimitError, OutOfReach
 from rca54sym.exact import polynomial
-from rca54sym.exact.kinds import recurrence_term
-from rca54sym.exact.polynomial import ONE, ZERO, Scalar
+from rca54sym.exact.polynomial import ONE
 from rca54sym.exact.tower import field_of
-from rca54sym.symbolic.closed_form import closed_form
+from rca54sym.symbolic import closed_form
+from rca54sym.symbolic.recurrence import in_field
 from rca54sym.symbolic.roots import PolyRoot, RecurrenceTerm, plain_roots
 
 Laurent = dict[int, sympy.Expr]
@@ -28,29 +28,19 @@ Laurent = dict[int, sympy.Expr]
 def term_of(n: int, weights: sympy.Tuple, first: sympy.Tuple) -> sympy.Expr:
     """Return the value of `RecurrenceTerm(n, weights, first)`."""
     field = field_of([*weights, *first])
-    return field.to_sympy(recurrence_term(n, list(map(field, weights)), list(map(field, first))))
+    return field.to_sympy(in_field(field, weights, first).term(field, n))
 
 
 @lru_cache(maxsize=256)
 def solved(index: sympy.Expr, weights: sympy.Tuple, first: sympy.Tuple) -> sympy.Expr:
     """Return the closed form of `RecurrenceTerm(index, weights, first)`."""
     field = field_of([*weights, *first])
-    steps = [field(weight) for weight in weights]
-
-    @cache
-    def term(point: tuple[int, ...]) -> Scalar:
-        (n,), order = point, len(steps)
-        if n < order:
-            return field(first[n])
-        return sum((c * term((n - order + k,)) for k, c in enumerate(steps)), ZERO)
-
     try:
-        factors = field.factor([*(-c for c in steps), ONE])
+        return plain_roots(closed_form.solved(field, in_field(field, weights, first), index))
     except LimitError:
         raise
-    except ValueError as error:
+    except ValueError as error:  # the polynomial cannot be factored in this field
         raise OutOfReach(str(error)) from None
-    return plain_roots(closed_form(field, term, [index], factors))
 
 
 def over_roots(
