@@ -42,6 +42,15 @@ class _Run(NamedTuple):
     def after(self) -> list[Node]:
         return self.tail.parts[1:] if self.tail else []
 
+    @property
+    def is_circular(self) -> bool:
+        """Whether a bound holds one of the names, as in `1 <= m, n <= m`."""
+        names = {name.name for name in self.names}
+        return any(names & names_in(bound) for bound in (*self.before, *self.after))
+
+    def families(self, dialect: Dialect) -> set[str]:
+        return {_family(name.name, dialect) for name in self.names}
+
     def shared(self) -> list[Node]:
         """Return one condition for each name."""
         ends = [node for node in (self.lead, self.tail) if node]
@@ -65,6 +74,8 @@ def written_out(nodes: list[Node], text: str, dialect: Dialect) -> tuple[list[No
             readings, length = (nodes[:1], nodes[:1]), 1
         elif _is_surely_a_list(run, text, dialect):
             readings, length = (run.shared(), run.shared()), len(run.typed)
+        elif run.alone and len(run.families(dialect)) == 1 and not run.is_circular:
+            readings, length = (run.shared(), run.apart()), len(run.typed)  # "for all x, t >= 1"
         else:
             readings, length = (run.apart(), run.shared()), len(run.typed)
         likelier += readings[0]
@@ -99,14 +110,13 @@ def _starts_with_name(node: Node) -> bool:
 
 def _is_surely_a_list(run: _Run, text: str, dialect: Dialect) -> bool:
     """Whether nobody would take the commas to part conditions, as in `n <= m, t <= 5`."""
-    names = {name.name for name in run.names}
-    is_of_one_family = len({_family(name, dialect) for name in names}) == 1
-    if any(names & names_in(bound) for bound in (*run.before, *run.after)):
+    is_of_one_family = len(run.families(dialect)) == 1
+    if run.is_circular:
         return False
     if not run.alone:
         return is_of_one_family and not any(names_in(bound) - {"pi"} for bound in run.before)
-    if _FOR_ALL.search(text):  # as in "for all x, t >= 1"
-        return is_of_one_family and "x" not in names
+    if _FOR_ALL.search(text):  # x has another range than the times, and may be meant to keep it
+        return is_of_one_family and all(name.name != "x" for name in run.names)
     return True
 
 

@@ -46,7 +46,7 @@ _STARTS_WITH_WORDS = re.compile(rf"{_SPACE}\\(?:text|mbox|textrm)(?![A-Za-z]|\{{
 _IN_BRACKETS = re.compile(
     rf"{_SPACE}{_OPENING}(.*?)(?:\\(?:right|[bB]igr?)\s*)?\){_SPACE}(?:\.{_SPACE})?", re.DOTALL
 )
-_NAME = r"(?:\\[A-Za-z]+|[A-Za-z])(?:\s*_\s*(?:\w|\{[^{}]*\}))?"
+_NAME = r"(?:\\[A-Za-z]+|[A-Za-z])(?:\s*_\s*(?:\w|\{(?:[^{}]|\{[^{}]*\})*\}))?"
 _LONE_NAME = re.compile(rf"{_SPACE}(?:\\text\{{\w+\}}{_SPACE})*{_NAME}{_SPACE}")
 _LESS = r"(?:[<≤]|\\(?:le|leq|leqslant|lt)(?![A-Za-z]))"
 _GREATER = r"(?:[>≥]|\\(?:ge|geq|geqslant|gt)(?![A-Za-z]))"
