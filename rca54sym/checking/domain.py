@@ -14,18 +14,20 @@ from itertools import product
 from typing import NamedTuple
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from rca54sym.checking.at_point import AtPoint
 from rca54sym.checking.matrices.components import conditions_at
 from rca54sym.checking.vocabulary import Values, Vocabulary
-from rca54sym.errors import LimitError, Undefined
-from rca54sym.exact.field import MPoly, factorised, rational
-from rca54sym.exact.tower import field_of, is_rational_function
+from rca54sym.errors import Undefined
 from rca54sym.language.syntax import Formula, Node, conditions_in_words, leaf
 from rca54sym.printing.languages import to_language
 from rca54sym.symbolic import elementary
-from rca54sym.symbolic.positivity import Point, bernstein_signs
-from rca54sym.symbolic.sums import Ranges
+from rca54sym.symbolic.positivity import Point, Sign
+from rca54sym.symbolic.signs import Ranges, sign_of, vanishing_factors, zero_faces
+from rca54sym.symbolic.sums import OPERATIONS
+
+_LONG_FACTOR = 200  # operations; the zeros of a longer one are not looked for
 
 
 class Sort(Enum):
@@ -223,41 +225,37 @@ class Domain:
         except Undefined:
             return False
 
+    def sign(self, expr: sympy.Expr) -> Sign:
+        """Return the sign of an expression off the edges, as far as the ends alone show it."""
+        forms, (unit, positive) = {}, self.box
+        for variable in (v for v in self.variables if v.symbol in expr.free_symbols):
+            x, low = variable.symbol, variable.low
+            if variable.sort is Sort.WHOLE:  # one with no end is taken for any real number
+                forms[x] = variable.forms[0] if len(variable.forms) == 1 else sympy.Dummy()
+            elif x not in (*unit, *positive) and low.value.is_finite and not low.closed:
+                forms[x], positive = low.value + x, (*positive, x)
+        return sign_of(expr.xreplace(forms), Ranges(unit, positive), self.indices)
+
     def zeros(self, expr: sympy.Expr, *, closed: bool = False) -> list[sympy.Expr]:
         """Return the factors of an expression that may be zero off the edges, or also on them."""
-        try:
-            field = field_of([expr])
-            numerator = field.parts(field(expr))[0]
-        except (LimitError, ZeroDivisionError):
-            return [expr]
-        found = []
-        for f, _ in factorised(numerator)[1]:
-            used = {g for g, degree in zip(field.generators, f.degrees()) if degree}
-            factor = field.to_sympy(field.reduced(f)).as_coeff_Mul()[1]
-            if factor.is_number or self._is_never_zero(f, used, closed):
-                continue
-            if factor.is_Pow and factor.exp.is_Rational:
-                factor = factor.base
-            found.append(sympy.expand(factor) if is_rational_function(factor) else factor)
-        return found
 
-    def _is_never_zero(self, f: MPoly, used: set[sympy.Expr], closed: bool) -> bool:
-        """Whether it is plain that a polynomial in the generators `used` has no zero."""
-        if used <= set(self.box.unit):
-            signs = bernstein_signs(f)
-            if len(signs if closed else signs - {0}) == 1:
-                return True
-        if f.total_degree() == len(used) == 1 and not closed:
-            (x,), slope = used, f.leading_coefficient()
-            constant = f.coeffs()[1] if len(f) > 1 else 0 * slope
-            if x.is_Symbol and not self.variable(x).holds(rational(-constant / slope)):
-                return True
-        not_negative = {v.symbol for v in self.variables if v.low.value >= 0}
-        not_negative |= {
-            g for g in used if isinstance(g, sympy.exp) and is_rational_function(g.exp)
-        }
-        has_constant = not any(f.monoms()[-1])
-        return used <= not_negative and has_constant and min(f.coeffs()) > 0
+        def is_never_zero(factor: sympy.Expr) -> bool:
+            if factor.has(AppliedUndef, *OPERATIONS) or sympy.count_ops(factor) > _LONG_FACTOR:
+                return False
+            if closed and factor.has(*self.box.unit):
+                return zero_faces(factor, self.box) == []
+            return self._is_beyond_the_ends(factor) or self.sign(factor).strict
+
+        return vanishing_factors(expr, is_never_zero)
+
+    def _is_beyond_the_ends(self, factor: sympy.Expr) -> bool:
+        """Whether it is ax + b, with its zero outside the range of x."""
+        if len(factor.free_symbols) != 1:
+            return False
+        (x,) = factor.free_symbols
+        slope, constant = factor.coeff(x), factor.coeff(x, 0)
+        is_linear = slope.is_Rational and constant.is_Rational and factor == slope * x + constant
+        return bool(is_linear and not self.variable(x).holds(-constant / slope))
 
     def __str__(self) -> str:
         """Return it as conditions of the formula language, which read back as the same domain."""
@@ -285,5 +283,5 @@ def is_plain(test: sympy.Basic) -> bool:
         return all(map(is_plain, test.args))
     sides = [side.replace(sympy.Abs, sympy.Id) for side in test.args]
     return bool(test.is_Relational) and all(
-        side.is_polynomial() and not side.atoms(sympy.core.function.AppliedUndef) for side in sides
+        side.is_polynomial() and not side.atoms(AppliedUndef) for side in sides
     )

@@ -11,8 +11,7 @@ import sympy
 from rca54sym.exact.tower import is_rational_function
 from rca54sym.model.state import State
 from rca54sym.numeric import numerics
-from rca54sym.symbolic.signs import sign_of
-from rca54sym.symbolic.sums import Ranges
+from rca54sym.symbolic.signs import Ranges, sign_of
 
 _LETTERS = 6  # the length of the words that test a time state whose entries have either sign
 

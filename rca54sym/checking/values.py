@@ -26,9 +26,9 @@ from rca54sym.numeric import numerics
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.cases import Piecewise
 from rca54sym.symbolic.ranged import ranged
+from rca54sym.symbolic.signs import Ranges
 from rca54sym.symbolic.sums import (
     OPERATIONS,
-    Ranges,
     counted_symbols,
     has_open_root,
     stated_condition,

@@ -29,7 +29,8 @@ from rca54sym.model.state import State
 from rca54sym.model.states.equilibrium import Equilibrium, as_state
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.roots import plain_roots
-from rca54sym.symbolic.sums import OPERATIONS, NotRecurrent, Ranges, Worked, work_out
+from rca54sym.symbolic.signs import Ranges
+from rca54sym.symbolic.sums import OPERATIONS, NotRecurrent, Worked, work_out
 from rca54sym.symbols import INDICES, REALS, omega, xi
 
 WHOLE = Argument.TIME, Argument.TIMES, Argument.SITE

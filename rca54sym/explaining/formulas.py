@@ -20,11 +20,12 @@ from rca54sym.checking.statement import place
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.explaining import expressions
 from rca54sym.explaining.expressions import clauses, result_of, value_of, value_step
-from rca54sym.explaining.signs import plainly_positive
-from rca54sym.explaining.writing import Section, literal, text_of
+from rca54sym.explaining.writing import Section, literal
 from rca54sym.language.definitions import substituted
 from rca54sym.language.meaning import has_paired_name
 from rca54sym.language.syntax import Formula, Node, branch, leaf
+from rca54sym.printing.languages import as_formula
+from rca54sym.printing.plain_sign import plainly_positive
 from rca54sym.record import Draft, Step
 from rca54sym.symbols import FIRST_VALUES
 
@@ -90,7 +91,7 @@ def _both_sides(text: str, pair: Formula, vocabulary: Vocabulary) -> Iterator[Dr
         return
     if isinstance(value, sympy.MatrixBase) and max(value.shape) > _MOST_CASES:
         return
-    sides = [literal(side) for side in (left, right) if str(side) != text_of(value)]
+    sides = [literal(side) for side in (left, right) if str(side) != as_formula(value)]
     if str(left) == str(right):
         return
     if len(sides) == 2:
@@ -193,7 +194,7 @@ def _refutation(claim: Claim, findings: Findings) -> Iterator[Draft | Step]:
         if statement.entry or has_paired_name(chain) or chain.marks[statement.link] == "∝":
             entry = f" in the entry {statement.entry}" if statement.entry else ""
             yield Draft(f"{text} `$value`{entry}.", None, {"value": value})
-        elif str(side) == text_of(value):
+        elif str(side) == as_formula(value):
             yield Draft(f"{text} `$value`.", None, {"value": value})
         else:
             yield Draft(text, f"{literal(side)} = $value{literal(where)}", {"value": value})

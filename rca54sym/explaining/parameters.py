@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import sympy
 
-from rca54sym.explaining.writing import text_of
 from rca54sym.model.states import spectral
 from rca54sym.model.states.equilibrium import Equilibrium
+from rca54sym.printing.languages import as_formula
 from rca54sym.record import Draft
 
 NAMES = "p_l", "p_r", "xi", "omega", "lambda"
@@ -28,13 +28,13 @@ def drafts(name: str, state: Equilibrium) -> Iterator[Draft]:
     yield Draft(
         "Summing over the bits of two sites gives the transfer matrix "
         "`T = (W_0 + W_1) (W'_0 + W'_1)`.",
-        f"T = {text_of(spectrum.transfer_matrix)}",
+        f"T = {as_formula(spectrum.transfer_matrix)}",
     )
 
     def cubic(x: str) -> str:
         powers = [f"*{x}^2", f"*{x}", ""]
         return f"{x}^3" + "".join(
-            f" - ({text_of(sympy.factor(-c))}){power}"
+            f" - ({as_formula(sympy.factor(-c))}){power}"
             for c, power in zip(spectrum.cubic[1:], powers)
         )
 
@@ -51,4 +51,4 @@ def drafts(name: str, state: Equilibrium) -> Iterator[Draft]:
     for mover, value in (("p_l", spectrum.p_l), ("p_r", spectral.mirrored(spectrum.p_l))):
         side = "A left" if mover == "p_l" else "A right"
         text = f"{side} mover follows two empty sites with a chance that this eigenvector gives."
-        yield Draft(text, f"{mover} = {text_of(value)}")
+        yield Draft(text, f"{mover} = {as_formula(value)}")

@@ -14,7 +14,7 @@ from rca54sym.checking.reading import is_ours
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.explaining.ranges import by_parity, conditions_of
 from rca54sym.model.short_form import ShortForm, short_forms
-from rca54sym.printing.languages import to_language
+from rca54sym.printing.languages import as_formula
 from rca54sym.record import Draft, Step, Terms
 
 Section = list[Draft | Step]
@@ -31,14 +31,6 @@ _SENTENCES = {
     "polynomial": "The sum will run over the roots of",
     "part": "Abbreviate",
 }
-
-
-def text_of(expr: sympy.Basic) -> str:
-    """Return an expression in the language of `check`."""
-    if isinstance(expr, sympy.MatrixBase):
-        rows = (", ".join(map(text_of, row)) for row in expr.tolist())
-        return f"[[{'], ['.join(rows)}]]"
-    return to_language(expr, "short").replace("**", "^")
 
 
 def literal(text: object) -> str:
@@ -117,7 +109,7 @@ class _Writer:
                     factors = [Template(text).substitute(filling) for _, text in value]
                     filling[name] = _sum(list(zip(form.expr, factors)))
                 else:
-                    filling[name] = text_of(form.expr)
+                    filling[name] = as_formula(form.expr)
             yield from self._filled(draft, filling)
 
     def _filled(self, draft: Draft, filling: "_Filling") -> Iterator[Step]:
@@ -129,11 +121,11 @@ class _Writer:
         form = self.forms[_as_sympy(draft.values["result"])]
         implied, stated = conditions_of(form)
         if implied:
-            text = f"For `{' and '.join(map(text_of, implied))}`, {text[0].lower()}{text[1:]}"
+            text = f"For `{' and '.join(map(as_formula, implied))}`, {text[0].lower()}{text[1:]}"
         for value, indices in by_parity(form.expr):
-            filling["result"] = text_of(value)
+            filling["result"] = as_formula(value)
             formula = Template(draft.formula).substitute(filling)
-            yield Step(text, _within(formula, [*indices, *map(text_of, stated)]))
+            yield Step(text, _within(formula, [*indices, *map(as_formula, stated)]))
             text = "At the other parity,"
 
     def _definitions(self, form: ShortForm) -> Iterator[Step]:
@@ -143,7 +135,7 @@ class _Writer:
         last = ""
         while pending:
             line = pending.pop(0)
-            left, right = text_of(line.lhs), text_of(line.rhs)
+            left, right = as_formula(line.lhs), as_formula(line.rhs)
             for other in pending[:1]:
                 if both := _paired(line, other):
                     left, right = both
@@ -187,15 +179,17 @@ def _sum(terms: Terms) -> str:
     total = ""
     for c, factor in terms:
         c, below = sympy.fraction(c) if factor else (c, sympy.S.One)
-        written = text_of(c)
+        written = as_formula(c)
         if c.is_Add and (factor or written.startswith("-")):
             negative = all(term.could_extract_minus_sign() for term in c.args)
-            written = f"-({text_of(-c)})" if negative else f"({written})"
+            written = f"-({as_formula(-c)})" if negative else f"({written})"
         if factor:
             written = {"1": factor, "-1": f"-{factor}"}.get(written, f"{written}*{factor}")
         if below != 1:
             written += (
-                f"/{text_of(below)}" if below.is_Atom or below.is_Pow else f"/({text_of(below)})"
+                f"/{as_formula(below)}"
+                if below.is_Atom or below.is_Pow
+                else f"/({as_formula(below)})"
             )
         total += f" - {written[1:]}" if total and written[0] == "-" else f" + {written}"
     return total.removeprefix(" + ") or "0"
@@ -213,7 +207,7 @@ def _paired(first: sympy.Eq, second: sympy.Eq) -> tuple[str, str] | None:
     if not any(power.exp.as_numer_denom()[1] == 2 for power in odd.atoms(sympy.Pow)):
         return None
     sign, odd = ("∓", -odd) if odd.could_extract_minus_sign() else ("±", odd)
-    right = f"{text_of(even)} {sign} {text_of(odd)}"
+    right = f"{as_formula(even)} {sign} {as_formula(odd)}"
     if outer != 1:
         right = _sum([(outer, f"({right})")])
     return f"{letter}_{{{i},{j}}}", right

@@ -15,14 +15,13 @@ from rca54sym.checking.proof import gaps, wording
 from rca54sym.checking.proof.findings import Findings, examined
 from rca54sym.checking.reading import read
 from rca54sym.exact.automaton import Automaton
-from rca54sym.exact.field import Element, as_fmpq
 from rca54sym.exact.polynomial import Scalar
 from rca54sym.exact.tower import field_of
 from rca54sym.model.inputs import exact
-from rca54sym.paper.loci import MayVanish, zeros
+from rca54sym.paper.loci import CHANCES, MayVanish, as_sympy, zeros
 from rca54sym.paper.setting import Setting
 from rca54sym.paper.steps import digits, tell
-from rca54sym.symbolic.positivity import sign_on_cube
+from rca54sym.symbolic.signs import sign_of
 from rca54sym.symbols import p_l, p_r
 
 # The ranges of the parameters for which a claim is made.
@@ -191,11 +190,8 @@ def require_same_sequence(
 def require_positive(functions: Iterable[Scalar], what: str) -> None:
     """Fail the claim unless each rational function is positive inside the square."""
     for function in functions:
-        if isinstance(function, Element):
-            sign = sign_on_cube(function.field, function)
-            require(sign.value == 1 and sign.strict, f"{what} is not shown to be positive")
-        else:
-            require(as_fmpq(function) > 0, f"{what} is not positive")
+        sign = sign_of(as_sympy(function), CHANCES)
+        require(sign.value == 1 and sign.strict, f"{what} is not shown to be positive")
 
 
 def _findings(setting: Setting, text: str) -> Findings:

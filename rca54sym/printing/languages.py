@@ -383,3 +383,11 @@ def _with_real_parts(expr: sympy.Basic) -> sympy.Basic:
         if pair.has(sympy.I) and pair.free_symbols <= ours and pair.is_conjugate_pair()
     ]
     return expr.xreplace({pair: RealPart(pair) for pair in pairs})
+
+
+def as_formula(expr: sympy.Basic) -> str:
+    """Return an expression in the language of `check`."""
+    if isinstance(expr, sympy.MatrixBase):
+        rows = (", ".join(map(as_formula, row)) for row in expr.tolist())
+        return f"[[{'], ['.join(rows)}]]"
+    return to_language(expr, "short").replace("**", "^")

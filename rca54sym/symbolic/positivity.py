@@ -8,7 +8,7 @@ which the sign is constant, and one rational point of each cell is tried.
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count, pairwise, product
-from math import comb, prod
+from math import prod
 
 import sympy
 from flint import fmpq, fmpq_poly
@@ -17,6 +17,7 @@ from rca54sym import limits
 from rca54sym.exact.field import Field, MPoly, factorised, rational
 from rca54sym.exact.polynomial import Scalar
 from rca54sym.numeric import numerics
+from rca54sym.symbolic.bernstein import bernstein_signs
 from rca54sym.symbolic.roots import real_roots
 
 Point = dict[sympy.Expr, sympy.Expr]
@@ -89,32 +90,6 @@ def _name(field: Field, f: MPoly) -> sympy.Expr:
     if len(f) > 30 or max(c.height_bits() for c in f.coeffs()) > 200:
         return sympy.Symbol(f"(a factor of degree {f.total_degree()})")
     return field.to_sympy(field.reduced(f))
-
-
-def bernstein_signs(f: MPoly) -> set[int]:
-    """Return the signs of the Bernstein coefficients. Inside, f is a mean of them all."""
-    degrees = [int(d) for d in f.degrees()]
-    count = prod(d + 1 for d in degrees)
-    if count * max(degrees) > 10 * limits.PRODUCT_TERMS:
-        return {-1, 0, 1}
-    terms = _bernstein_terms(f)
-    return {(c > 0) - (c < 0) for c in terms.values()} | ({0} if len(terms) < count else set())
-
-
-def _bernstein_terms(f: MPoly) -> dict[tuple[int, ...], fmpq]:
-    """Put x = u/(1 + u) and clear denominators. This gives Bernstein's, times binomials."""
-    degrees = [int(d) for d in f.degrees()]
-    terms = {tuple(map(int, powers)): c for powers, c in f.terms()}
-    for axis, degree in enumerate(degrees):
-        spread: dict[tuple[int, ...], fmpq] = {}
-        for powers, c in terms.items():
-            limits.tick()
-            for k in range(powers[axis], degree + 1):
-                key = (*powers[:axis], k, *powers[axis + 1 :])
-                ways = comb(degree - powers[axis], k - powers[axis])
-                spread[key] = spread.get(key, 0) + c * ways
-        terms = spread
-    return terms
 
 
 def _axes(f: MPoly) -> list[int]:

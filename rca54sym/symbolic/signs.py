@@ -1,26 +1,37 @@
-"""The sign of a normal form, on the ranges of the parameters and at all values of the indices.
+"""The sign and the zeros of an expression, on the ranges of the parameters and at all indices.
 
 Indices, square roots and numbers such as π are removed one at a time. What is left is a rational
 function, which a change of variables puts on the unit cube for `positivity.sign_on_cube`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import permutations
+from itertools import permutations, product
 from math import prod
+from typing import NamedTuple
 
 import sympy
 
-from rca54sym.errors import Undefined
+from rca54sym.errors import LimitError, Undefined
 from rca54sym.exact.exponential import Powers, Split
-from rca54sym.exact.field import Element, Field, MPoly
+from rca54sym.exact.field import Element, Field, MPoly, factorised
 from rca54sym.exact.polynomial import ZERO, Scalar
 from rca54sym.exact.tower import field_of, is_rational_function
 from rca54sym.numeric import numerics
 from rca54sym.symbolic.positivity import Sign, sign_on_cube
-from rca54sym.symbolic.sums import Ranges
 
 UNKNOWN = Sign(None)
+_MOST_FACES = 3**5
+
+Face = tuple[tuple[sympy.Expr, sympy.Expr], ...]
+"""An edge or a corner of the ranges: some parameters, each at one of its ends."""
+
+
+class Ranges(NamedTuple):
+    """The parameters that lie strictly between 0 and 1, and those that are positive."""
+
+    unit: tuple[sympy.Expr, ...] = ()
+    positive: tuple[sympy.Expr, ...] = ()
 
 
 def sign_of(expr: sympy.Expr, ranges: Ranges, indices: Sequence[sympy.Symbol] = ()) -> Sign:
@@ -29,13 +40,64 @@ def sign_of(expr: sympy.Expr, ranges: Ranges, indices: Sequence[sympy.Symbol] = 
     return Signs(field, ranges, indices).of(field(expr))
 
 
-def product(a: Sign, b: Sign) -> Sign:
+def zero_faces(expr: sympy.Expr, ranges: Ranges) -> list[Face] | None:
+    """Return the edges and corners on which an expression is zero or infinite, largest first.
+
+    Everywhere else on the closed ranges it is proved to be neither. If that fails, return None.
+
+    >>> a, b = sympy.symbols("a b")
+    >>> zero_faces((a * (1 - b) + b * (1 - a)) / a, Ranges((a, b)))
+    [((a, 0),), ((a, 1), (b, 1))]
+    """
+    free = sorted(expr.free_symbols & {*ranges.unit, *ranges.positive}, key=str)
+    if 3 ** len(free) > _MOST_FACES:
+        return None
+    ends = [[None, sympy.S.Zero, *([sympy.S.One] if x in ranges.unit else [])] for x in free]
+    faces = [
+        tuple((x, end) for x, end in zip(free, at) if end is not None) for at in product(*ends)
+    ]
+    field, found = field_of([expr]), list[Face]()
+    parts = [field.to_sympy(field.reduced(part)) for part in field.parts(field(expr))]
+    for face in sorted(faces, key=lambda face: (len(face), [str(x) for x, _ in face])):
+        if any(set(larger) <= set(face) for larger in found):
+            continue
+        values = [part.xreplace(dict(face)) for part in parts]
+        if any(value.has(sympy.nan, sympy.zoo) for value in values):
+            return None
+        signs = [sign_of(value, ranges) for value in values]
+        if face and any(sign.value == 0 for sign in signs):
+            found.append(face)
+        elif not all(sign.strict for sign in signs):
+            return None
+    return found
+
+
+def vanishing_factors(
+    expr: sympy.Expr, is_never_zero: Callable[[sympy.Expr], bool]
+) -> list[sympy.Expr]:
+    """Return the irreducible factors of an expression's numerator that may be zero."""
+    try:
+        field = field_of([expr])
+        numerator = field.parts(field(expr))[0]
+    except (LimitError, ZeroDivisionError):
+        return [expr]
+    found = []
+    for f, _ in factorised(numerator)[1]:
+        factor = field.to_sympy(field.reduced(f)).as_coeff_Mul()[1]
+        if factor.is_Pow and factor.exp.is_Rational:
+            factor = factor.base
+        if not (factor.is_number or is_never_zero(factor)):
+            found.append(sympy.expand(factor) if is_rational_function(factor) else factor)
+    return found
+
+
+def of_product(a: Sign, b: Sign) -> Sign:
     """Return the sign of a product."""
     value = None if a.value is None or b.value is None else a.value * b.value
     return Sign(value, a.strict and b.strict, a.points + b.points, a.certificate + b.certificate)
 
 
-def total(signs: list[Sign]) -> Sign:
+def of_sum(signs: list[Sign]) -> Sign:
     """Return the sign of a sum, if its terms agree."""
     values = {sign.value for sign in signs} - {0}
     points = tuple(point for sign in signs for point in sign.points)
@@ -65,7 +127,7 @@ class Signs:
                 strict &= found.strict
             own = self.of(coefficient)
             terms.append(replace(own, strict=own.strict and strict))
-        agreed = total(terms)
+        agreed = of_sum(terms)
         if agreed.value is None and len(powers) == 2:
             return self._of_two_powers(powers) or agreed
         return agreed
@@ -74,7 +136,7 @@ class Signs:
         """With a ≥ b > 0, c·aᵐ + d·bᵐ = c(aᵐ − bᵐ) + (c + d)bᵐ has the sign of c and c + d."""
         for (a, c), (b, d) in permutations(powers.items()):
             if all(self.of(x - y).value in (0, 1) and self.of(y).strict for x, y in zip(a, b)):
-                found = total([replace(self.of(c), strict=False), self.of(c + d)])
+                found = of_sum([replace(self.of(c), strict=False), self.of(c + d)])
                 return found if found.value is not None else None
         return None
 
@@ -91,7 +153,7 @@ class Signs:
             return self._on_cube(x, generators)
         top, bottom = field.parts(x)
         if not bottom.is_one():
-            return product(self.of(field.reduced(top)), self.of(field.reduced(bottom)))
+            return of_product(self.of(field.reduced(top)), self.of(field.reduced(bottom)))
         return self._by_powers_of(others[0], field.coefficients(x, others[0]))
 
     def is_positive(self, x: Scalar) -> bool:
@@ -166,11 +228,11 @@ class Signs:
         generator = self.field.generators[place]
         if generator in self.indices:
             first, *later = map(self.of, coefficients)
-            return total([first, *(replace(sign, strict=False) for sign in later)])
+            return of_sum([first, *(replace(sign, strict=False) for sign in later)])
         if root := self._square_root(place):
             return self._with_root(coefficients[0], coefficients[1], *root)
         if generator.is_number and _of_number(generator).value == 1:
-            return total([self.of(c) for c in coefficients])
+            return of_sum([self.of(c) for c in coefficients])
         return UNKNOWN
 
     def _square_root(self, place: int) -> tuple[Scalar, int] | None:
@@ -193,7 +255,7 @@ class Signs:
     def _with_root(self, a: Scalar, b: Scalar, square: Scalar, root_sign: int) -> Sign:
         """Return the sign of a + b·g. If the terms disagree, that with the larger square wins."""
         first, second = self.of(a), self.of(b * root_sign)
-        agreed = total([first, second])
+        agreed = of_sum([first, second])
         if agreed.value is not None:
             return agreed
         larger = self.of(a * a - b * b * square)

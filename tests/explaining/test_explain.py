@@ -22,9 +22,9 @@ from rca54sym import (
     z,
 )
 from rca54sym.cli import main
-from rca54sym.explaining.signs import plainly_positive
 from rca54sym.model import quantities
 from rca54sym.model.quantities import QUANTITIES, Argument, Quantity
+from rca54sym.printing.plain_sign import plainly_positive
 from rca54sym.symbolic.closed_form import sequence_at
 
 MARKOV = [[["3/4", 0], ["1/2", 0]], [[0, "1/4"], [0, "1/2"]]]

@@ -19,7 +19,8 @@ from rca54sym import soliton_gas as gas
 from rca54sym.checking.reading import read
 from rca54sym.checking.values import closed_form, evaluated
 from rca54sym.errors import Undefined
-from rca54sym.symbolic.sums import Divergent, NotRecurrent, Ranges, work_out
+from rca54sym.symbolic.signs import Ranges
+from rca54sym.symbolic.sums import Divergent, NotRecurrent, work_out
 
 k, a = sympy.symbols("k a")
 C, p_E, p_P = sympy.symbols("C p_E p_P", cls=sympy.Function)

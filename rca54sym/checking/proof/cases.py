@@ -20,7 +20,7 @@ from rca54sym.exact.indices import is_index, least
 from rca54sym.numeric import numerics
 from rca54sym.numeric.intervals import holds
 from rca54sym.symbolic.positivity import Point
-from rca54sym.symbolic.sums import Ranges
+from rca54sym.symbolic.signs import Ranges
 
 PEELS = 4  # first values that are split off before an inequality is given up
 

@@ -209,7 +209,7 @@ class _Comparison:
             self.case,
             signs.Signs(self.forms.field, self.case.ranges, self.forms.indices),
         )
-        sign = signs.product(*map(finder.of_powers, self.difference))
+        sign = signs.of_product(*map(finder.of_powers, self.difference))
         attempt.points += map(case.located, sign.points)
         if sign.value is None:
             return None

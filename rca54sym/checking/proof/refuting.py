@@ -17,7 +17,7 @@ from rca54sym.language.arithmetic import Kind
 from rca54sym.numeric import numerics
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.positivity import Point
-from rca54sym.symbolic.sums import Ranges
+from rca54sym.symbolic.signs import Ranges
 
 
 def _numbers(text: str) -> list[sympy.Rational]:

@@ -26,7 +26,8 @@ from rca54sym.exact.powers import expand
 from rca54sym.exact.sequence import LinearSequence
 from rca54sym.model.process import Process
 from rca54sym.symbolic.cases import first_case
-from rca54sym.symbolic.positivity import sign_on_cube
+from rca54sym.symbolic.positivity import Sign
+from rca54sym.symbolic.signs import UNKNOWN, Ranges, Signs
 
 Doubt = list[Scalar]
 _SOLVED_SYMBOLS = 3  # a cube of more dimensions has too many faces to go through
@@ -150,17 +151,20 @@ class Domain:
 
     def sign(self, x: Scalar) -> int | None:
         """Return 1 if x is never negative, −1 if it is never positive, and None if not known."""
+        return self._sign(x).value
+
+    def _sign(self, x: Scalar) -> Sign:
         field = self.process.field
         if not all(_held(part) <= self.chances for part in field.parts(x)):
-            return None
-        return sign_on_cube(field, x).value
+            return UNKNOWN
+        return Signs(field, Ranges(tuple(field.generators[i] for i in self.chances))).of(x)
 
     def solutions(self, f: MPoly) -> list[tuple[int, MPoly]] | None:
         """Return equations "generator = value" that cover the zeros of an irreducible f."""
         field, held = self.process.field, _held(f)
         if not held & self.varying:
             return []
-        if held <= self.chances and sign_on_cube(field, field.reduced(f)).strict:
+        if self._sign(field.reduced(f)).strict:
             # It has no zero inside the cube, so its zeros lie on the sides.
             return [(i, field.ring.constant(side)) for i in sorted(held) for side in (0, 1)]
         for i in sorted(held & self.solvable):

@@ -12,9 +12,11 @@ from rca54sym.symbolic.cases import Case, Everywhere, by_recurrence, outermost
 from rca54sym.symbolic.closed_form import solved
 from rca54sym.symbolic.free import tidy
 from rca54sym.symbolic.recurrence import in_field
+from rca54sym.symbolic.signs import Ranges, zero_faces
 
 _TIMES = symbols.m, symbols.n, symbols.t
-_NEVER_NEGATIVE = symbols.p_l, symbols.p_r, symbols.xi, symbols.omega
+_OF_THE_PAPER = Ranges((symbols.p_l, symbols.p_r), (symbols.xi, symbols.omega))
+_LONG_FACTOR = 60  # operations; the zeros of a longer one are not looked for
 
 
 def indices_of(expr: sympy.Basic) -> set[sympy.Symbol]:
@@ -34,7 +36,7 @@ def indices_of(expr: sympy.Basic) -> set[sympy.Symbol]:
     found -= parameters
     # A time may also stand in conditions alone, as in "1/4 for t = 0, else 0".
     tested = {x for test in expr.atoms(sympy.Rel) for x in test.free_symbols}
-    for x in tested - found - parameters - set(_NEVER_NEGATIVE):
+    for x in tested - found - parameters - {*_OF_THE_PAPER.unit, *_OF_THE_PAPER.positive}:
         if x in _TIMES or not _stands_in_a_value(expr, x):
             found.add(x)
     return found
@@ -139,19 +141,11 @@ def _factors(expr: sympy.Expr) -> Iterator[sympy.Expr]:
 
 
 def _never_zero(expr: sympy.Expr) -> bool:
-    """Whether signs alone show it, as for 4 − p_l, 1 + p_l + p_r or 1 + exp(−β)."""
-    constant, rest = expr.as_coeff_Add()
-    slope, p = rest.as_coeff_Mul()
-    if p in (symbols.p_l, symbols.p_r):
-        return not 0 <= -constant / slope <= 1
+    """Whether it has no zero even on an edge, as 4 − p_l, 1 + p_l + p_r or 1 + exp(−β)."""
     if expr.has(sympy.I) or any(not isinstance(f, sympy.exp) for f in expr.atoms(sympy.Function)):
         return False
-    known = {
-        x: sympy.Dummy(nonnegative=True) if x in _NEVER_NEGATIVE else sympy.Dummy(real=True)
-        for x in expr.free_symbols
-    }
-    terms = [term.xreplace(known) for term in sympy.Add.make_args(expr)]
-    return all(term.is_nonnegative for term in terms) and any(term.is_positive for term in terms)
+    is_short = sympy.count_ops(expr) < _LONG_FACTOR
+    return is_short and zero_faces(expr, _OF_THE_PAPER) == []
 
 
 def _not_zero(expr: sympy.Expr) -> sympy.Basic:

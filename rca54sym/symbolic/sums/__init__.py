@@ -2,14 +2,13 @@
 
 from rca54sym.symbolic.sums.bounds import counted_symbols, with_stated_ranges
 from rca54sym.symbolic.sums.nodes import unevaluated_sum
-from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Ranges, Worked, stated_condition
+from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Worked, stated_condition
 from rca54sym.symbolic.sums.working import OPERATIONS, has_open_root, work_out
 
 __all__ = [
     "OPERATIONS",
     "Divergent",
     "NotRecurrent",
-    "Ranges",
     "Worked",
     "unevaluated_sum",
     "has_open_root",

@@ -4,22 +4,19 @@ The test of Schur and Cohn turns this into inequalities for the coefficients. Ea
 and a factor is dropped once its sign is proved on the whole range of the parameters.
 """
 
-from collections.abc import Callable
-from itertools import product
-from math import gcd, prod
+from math import gcd
 from typing import NamedTuple
 
 import sympy
 
-from rca54sym.errors import LimitError
+from rca54sym.errors import LimitError, TimeUp
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field, MPoly, as_fmpq, factorised
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.tower import field_of
 from rca54sym.numeric import numerics
-from rca54sym.symbolic.positivity import bernstein_signs, sign_on_cube
 from rca54sym.symbolic.roots import PolyRoot
-from rca54sym.symbolic.sums.outcome import NotRecurrent, Ranges, Worked
+from rca54sym.symbolic.signs import Ranges, sign_of, zero_faces
+from rca54sym.symbolic.sums.outcome import NotRecurrent, Worked
 from rca54sym.symbolic.sums.recurrences import Roots
 from rca54sym.symbolic.sums.stand_ins import IMAGINARY_UNIT, StandIns
 
@@ -29,7 +26,7 @@ _WRITTEN_OUT = 4  # beyond this degree, one bound on the largest root is the sho
 _TESTED = 8  # beyond this degree, the inequalities are too long to decide with symbols in them
 
 
-class _Sign(NamedTuple):
+class _KnownSign(NamedTuple):
     """The sign that a factor has inside the range, or 0 if it is not known to have one."""
 
     inside: int
@@ -111,7 +108,7 @@ class Conditions:
         spacing = gcd(*(k for k, c in enumerate(f) if c))
         f = f[::spacing]  # |x| < 1 exactly if |x²| < 1
         symbols = [g for g in self._generators(f) if self.stand_ins.restored(g).free_symbols]
-        moduli = {g for g in symbols if not self._cube(g, set()) and self._scales(f, g)}
+        moduli = {g for g in symbols if not self._is_positive(g) and self._scales(f, g)}
         unknown = [g for g in symbols if g not in moduli and not self._is_real(g)]
         if (unknown and len(f) == 2) or (symbols and len(f) - 1 > _TESTED):
             return self._largest_root_inside(f)
@@ -187,58 +184,26 @@ class Conditions:
             return sympy.Gt(self._written(1 - x / constant, moduli), 1, evaluate=False)
         return sympy.Gt(self._written(x, moduli), 0, evaluate=False)
 
-    def _sign(self, factor: MPoly, moduli: set[sympy.Expr]) -> _Sign:
-        """Map the range of each generator onto (0, 1), and ask for the sign on the cube."""
-        element = self.field.reduced(factor)
-        written = self._written(element, moduli)
-        if not written.free_symbols:
-            return _Sign(numerics.sign(written) if self._all_real(element) else 0, True)
-        maps = {g: self._cube(g, moduli) for g in self._generators([element])}
-        if not all(maps.values()):
-            return _Sign(0)
-        values = {
-            self.field.generators.index(g): put(sympy.Dummy()) for g, put in maps.items() if put
-        }
-        cube = field_of(values.values())
-        images = {index: cube(value) for index, value in values.items()}
-        mapped = ZERO
-        for powers, c in factor.terms():
-            mapped += prod((u ** int(powers[i]) for i, u in images.items()), start=ONE) * c
+    def _sign(self, factor: MPoly, moduli: set[sympy.Expr]) -> _KnownSign:
+        """Return the sign of a factor, in which each of the `moduli` is any number from 0 on."""
+        sizes = {g: sympy.Dummy() for g in sorted(moduli, key=str)}
+        expr = self.stand_ins.restored(
+            self.field.to_sympy(self.field.reduced(factor)).xreplace(sizes)
+        )
+        ranges = self.ranges._replace(positive=(*self.ranges.positive, *sizes.values()))
+        # The other symbols may be complex, unless they stand in an angle or a rate.
+        if not self._all_real(self.field.reduced(factor), moduli):
+            return _KnownSign(0)
         try:
-            found = sign_on_cube(cube, mapped)
+            found, faces = sign_of(expr, ranges), zero_faces(expr, ranges)
+            at_zero = sign_of(expr.xreplace(dict.fromkeys(sizes.values(), sympy.S.Zero)), ranges)
+        except TimeUp:
+            raise
         except LimitError:
-            return _Sign(0)
-        if not (found.value and found.strict):
-            return _Sign(0)
-        for generator in moduli & set(maps):  # a modulus may be zero
-            at_zero = self.field.parts(self._with(element, generator, 0))[0]
-            if not at_zero or self._sign(at_zero, moduli).inside != found.value:
-                return _Sign(0)
-        # With Bernstein coefficients of one sign, a zero on an edge implies one at a corner.
-        top = cube.parts(mapped)[0]
-        corners = product(*(_finite_ends(value) for value in values.values()))
-        axes = [cube.generators.index(*value.free_symbols) for value in values.values()]
-        closed = all(top.subs(dict(zip(axes, corner))) for corner in corners)
-        return _Sign(found.value, closed and len(bernstein_signs(top) - {0}) == 1)
-
-    def _cube(
-        self, generator: sympy.Expr, moduli: set[sympy.Expr]
-    ) -> Callable[[sympy.Expr], sympy.Expr] | None:
-        """Return a map from (0, 1) onto an interval in which the generator is known to lie."""
-        value = self.stand_ins.restored(generator)
-        if value in self.ranges.unit:
-            return lambda u: u
-        if not value.free_symbols:
-            if not self._is_real(generator) or numerics.sign(value) <= 0:
-                return None
-            side = numerics.sign(value - 1)
-            return {-1: lambda u: u, 1: lambda u: 1 / u}.get(side)
-        known = self._with_ranges(value)
-        if isinstance(known, sympy.exp) and known.args[0].is_negative:
-            return lambda u: u
-        if generator in moduli or known.is_positive:
-            return lambda u: u / (1 - u)
-        return None
+            return _KnownSign(0)
+        if not (found.value and found.strict and at_zero.strict):
+            return _KnownSign(0)
+        return _KnownSign(found.value, faces == [])
 
     # Generators
 
@@ -257,8 +222,11 @@ class Conditions:
     def _is_real(self, generator: sympy.Expr) -> bool:
         return bool(self._with_ranges(self.stand_ins.restored(generator)).is_real)
 
-    def _all_real(self, x: Scalar) -> bool:
-        return all(map(self._is_real, self._generators([x])))
+    def _is_positive(self, generator: sympy.Expr) -> bool:
+        return bool(self._with_ranges(self.stand_ins.restored(generator)).is_positive)
+
+    def _all_real(self, x: Scalar, moduli: set[sympy.Expr]) -> bool:
+        return all(g in moduli or self._is_real(g) for g in self._generators([x]))
 
     def _with_ranges(self, value: sympy.Expr) -> sympy.Expr:
         """Tell sympy the ranges, and that the symbols in angles and rates are real."""
@@ -280,12 +248,6 @@ class Conditions:
     def _written(self, x: Scalar, moduli: set[sympy.Expr]) -> sympy.Expr:
         expr = self.field.to_sympy(x).xreplace({g: self._modulus(g) for g in moduli})
         return self.stand_ins.restored(expr)
-
-
-def _finite_ends(image: sympy.Expr) -> list[int]:
-    """Return those of 0 and 1 at which a map of the interval between them is finite."""
-    (u,) = image.free_symbols
-    return [end for end in (0, 1) if image.subs(u, end).is_finite]
 
 
 def _schur_cohn(f: Polynomial) -> list[Scalar]:

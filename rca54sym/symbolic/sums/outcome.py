@@ -1,26 +1,18 @@
 """What goes into the working out of a sum, and what can come of it."""
 
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import pairwise
 from math import prod
-from typing import NamedTuple
 
 import sympy
 from flint import fmpq, fmpq_poly
 
 from rca54sym.errors import LimitError, Undefined
 from rca54sym.exact.field import rational
-from rca54sym.exact.tower import field_of, is_rational_function
+from rca54sym.exact.tower import is_rational_function
 from rca54sym.numeric import numerics
-from rca54sym.symbolic.positivity import sign_on_cube
 from rca54sym.symbolic.roots import real_roots
-
-
-class Ranges(NamedTuple):
-    """The parameters that lie strictly between 0 and 1, and those that are positive."""
-
-    unit: tuple[sympy.Expr, ...] = ()
-    positive: tuple[sympy.Expr, ...] = ()
+from rca54sym.symbolic.signs import Ranges, sign_of, zero_faces
 
 
 @dataclass(frozen=True)
@@ -104,24 +96,14 @@ def _as_radius(condition: sympy.Basic) -> sympy.Basic:
 
 def _holds_off_corners(test: sympy.Basic, ranges: Ranges) -> bool:
     """Whether an inequality in two probabilities is proved in their square and on its sides."""
-    if isinstance(test, sympy.Ne):
-        strict = (order(*test.args, evaluate=False) for order in (sympy.Lt, sympy.Gt))
-        return any(_holds_off_corners(inequality, ranges) for inequality in strict)
-    parameters = test.free_symbols
-    if not isinstance(test, sympy.Lt | sympy.Gt) or len(parameters) != 2:
+    is_of_two = len(test.free_symbols) == 2 and test.free_symbols <= set(ranges.unit)
+    if not (is_of_two and isinstance(test, sympy.Lt | sympy.Gt | sympy.Ne)):
         return False
-    margin = test.gts - test.lts
-    if not (
-        parameters <= set(ranges.unit) and is_rational_function(margin) and margin.is_polynomial()
-    ):
+    margin = test.lhs - test.rhs if isinstance(test, sympy.Ne) else test.gts - test.lts
+    faces = zero_faces(margin, ranges) if is_rational_function(margin) else None
+    if faces is None or any(len(face) < 2 for face in faces):
         return False
-    sides = [margin.xreplace({x: end}) for x, end in product(parameters, sympy.Tuple(0, 1))]
-    field = field_of([margin])
-    for part in (*sides, margin):
-        sign = sign_on_cube(field, field(part))
-        if not (sign.value == 1 and sign.strict):
-            return False
-    return True
+    return isinstance(test, sympy.Ne) or sign_of(margin, ranges).value == 1
 
 
 class Divergent(Undefined):

@@ -18,6 +18,7 @@ from rca54sym.errors import Undefined
 from rca54sym.exact.polynomial import Scalar
 from rca54sym.symbolic.cases import Piecewise, by_parity
 from rca54sym.symbolic.closed_form import closed_form
+from rca54sym.symbolic.signs import Ranges
 from rca54sym.symbolic.sums import recurrences
 from rca54sym.symbolic.sums.cases import CasesDiffer
 from rca54sym.symbolic.sums.convergence import ALWAYS, NEVER, Conditions
@@ -31,7 +32,7 @@ from rca54sym.symbolic.sums.nodes import (
     substituted,
     with_plain_terms,
 )
-from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Ranges, Worked
+from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Worked
 from rca54sym.symbolic.sums.recurrences import Roots
 from rca54sym.symbolic.sums.sequences import DIVERGES, RootNeeded, Sequences
 from rca54sym.symbolic.sums.stand_ins import StandIns

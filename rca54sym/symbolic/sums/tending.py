@@ -16,10 +16,11 @@ from rca54sym.exact.powers import Factors, expand
 from rca54sym.exact.tower import field_of, is_rational_function
 from rca54sym.numeric import numerics
 from rca54sym.symbolic.roots import discriminant
+from rca54sym.symbolic.signs import Ranges
 from rca54sym.symbolic.sums.convergence import ALWAYS, Conditions
 from rca54sym.symbolic.sums.growth import Position
 from rca54sym.symbolic.sums.nodes import rewritten
-from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Ranges, Worked
+from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Worked
 from rca54sym.symbolic.sums.sequences import Sequences
 from rca54sym.symbolic.sums.stand_ins import StandIns
 

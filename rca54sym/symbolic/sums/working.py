@@ -12,6 +12,7 @@ from rca54sym.exact.kinds import Root, TermOfRecurrence
 from rca54sym.exact.polynomial import Scalar
 from rca54sym.exact.powers import expand
 from rca54sym.symbolic.cases import Piecewise
+from rca54sym.symbolic.signs import Ranges
 from rca54sym.symbolic.sums import tending
 from rca54sym.symbolic.sums.growth import Position
 from rca54sym.symbolic.sums.nodes import (
@@ -21,7 +22,7 @@ from rca54sym.symbolic.sums.nodes import (
     substituted,
     unevaluated_sum,
 )
-from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Ranges, Worked, is_never_met
+from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Worked, is_never_met
 from rca54sym.symbolic.sums.recurrences import CONSTANT
 from rca54sym.symbolic.sums.solving import INDEX_NAMES, Reading, Solver, first_value
 

@@ -19,8 +19,7 @@ from rca54sym.exact.field import rational
 from rca54sym.exact.kinds import Root
 from rca54sym.exact.tower import field_of, is_rational_function
 from rca54sym.symbolic import elementary
-from rca54sym.symbolic.signs import Signs
-from rca54sym.symbolic.sums import Ranges
+from rca54sym.symbolic.signs import Ranges, Signs
 
 _ROUNDS = 4  # an exponential within an exponent needs one more round to find its q
 _TRIAL_DIVISORS = 10_000

@@ -14,8 +14,7 @@ from rca54sym.exact.field import Field, as_fmpq, factorised
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.tower import field_of
 from rca54sym.symbolic.roots import PolyRoot
-from rca54sym.symbolic.signs import Signs
-from rca54sym.symbolic.sums import Ranges
+from rca54sym.symbolic.signs import Ranges, Signs
 
 Factors = list[tuple[sympy.Expr, int]]
 
