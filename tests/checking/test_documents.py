@@ -329,7 +329,10 @@ def test_a_skipped_formula_has_its_true_reason(tmp_path, formula, reason, remedy
         (r"\[ 2^m \ge 1, \quad m \in \mathbb{Z} \] \[ t^2 \ge t \quad (t \text{ real}) \]",
          "refuted refuted"),
         (r"\[ s_1^2 s_2 = s_1 s_2, \quad s_1, s_2 \in \{0, 1\} \]", "proved"),
-        (r"\[ x^3 + t > t \quad \forall x, t \ge 1 \]", "skipped"),
+        (r"\[ x^3 + t > t \quad \forall x, t \ge 1 \]", "undecided"),
+        (r"\[ p_l^2 < 1, \quad 0 \le \overline{p_l} \le 1 \]", "skipped skipped"),
+        (r"\[ p_l^2 < 1, \quad 0 \le \mathop{p_l} \mathrel{\le} 1 \]", "refuted"),
+        (r"\[ p_l^2 < 1, \quad a > 0 \]", "proved skipped"),
         (r"\[ (-1)^n = 1 \quad \text{for even } m, n \ge 2 \]", "skipped"),
         (r"\[ |p_l - p_r| = p_l - p_r, \quad p_l > p_r \]", "proved"),
         (r"\[ D = p_l - p_r \] \[ |D| = D \quad (D > 0) \] \[ |D| = D, \quad D > 0 \]",
@@ -396,7 +399,7 @@ def test_what_counts_is_the_page(tmp_path, text, wanted):
         (r"\ln(1-p_l)^2 = 2\ln(1-p_l)", ["log((1 - p_l)^(2))", "(log(1 - p_l))^(2)"]),
         (r"\det(1 - S)(1 + S) = 0", ["det((1 - S)*(1 + S))", "(det(1 - S))*("]),
         (r"{\xi^2\omega}^2 = \xi^4\omega^2", ["(xi^2*omega)^2 with round", "xi^2*omega with none"]),
-        (r"\frac{1}{2e-1} = 5", [r"2 \cdot 10^{-1}", "2 e - 1"]),
+        (r"\frac{1}{2e-1} = 5", [r"2 \cdot 10^{-1}", "2 e^1 - 1"]),
     ],
 )
 def test_two_readings_get_no_verdict_and_both_spellings(tmp_path, text, spellings):

@@ -282,11 +282,14 @@ def as_range(clause: str) -> str:
     return "for " + clause.partition(" ")[2]
 
 
-def is_a_bound(text: str) -> bool:
-    """Return whether a text bounds a name or a list of names, as 0 < a, b < 1 does."""
-    text = _plain(text)
-    has_names = any(re.fullmatch(_NAMES, side) for side in rows.chain(text).sides)
-    return has_names and _is_an_inequality(text)
+def is_no_equation(text: str) -> bool:
+    """Return whether a text may be a range, however little of it can be read."""
+    return set(rows.chain(text).relations).isdisjoint(_EQUALS)
+
+
+def may_widen(text: str) -> bool:
+    """Return whether a text holds a letter of which it may state a range beyond the default."""
+    return bool({"p", r"\xi", r"\omega", *"mntxk"} & set(re.findall(r"\\[A-Za-z]+|[a-z]", text)))
 
 
 def may_be_one(text: str) -> bool:

@@ -40,6 +40,7 @@ class Entry:
     is_aside: bool = False  # whether it follows a "where" or "with"
     lead: str = ""
     is_remark: bool = False  # whether it follows another formula in its row
+    is_read: bool = False
     may_define: bool = False  # by ≡, which may also give one of our names a new meaning
 
     @property

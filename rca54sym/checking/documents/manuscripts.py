@@ -66,7 +66,10 @@ class _Manuscript:
             for entry in display:
                 is_clause = entry.lead == "where" and entry.definition  # of the formula before it
                 if entry.verdict and not (is_clause and entry.verdict.status == "skipped"):
-                    verdict = self.hedged(entry, self.agreed(entry, entry.verdict, display))
+                    try:
+                        verdict = self.hedged(entry, self.agreed(entry, entry.verdict, display))
+                    except Exception as error:
+                        verdict = crash_result(entry.text, error)
                     verdicts.append(replace(verdict, file=entry.place.file, line=entry.place.line))
         return verdicts
 
@@ -165,7 +168,7 @@ class _Manuscript:
         except ValueError as error:
             skipped = self.skipped(entry, text, error)
         chain = rows.chain(text)
-        is_a_bound = entry.is_remark and conditions.is_a_bound(text)
+        is_a_bound = entry.is_remark and conditions.is_no_equation(text)  # as 0 < a < 1 is
         if len(chain.sides) > 2 and not is_a_bound:
             readable = [self.can_read(entry, side) for side in chain.sides]
             if shorter := reasons.shortened(chain, readable):
@@ -174,7 +177,7 @@ class _Manuscript:
                 except ValueError:
                     return skipped
                 return _noted(verdict, reasons.left_out(readable))
-        entry.is_condition |= entry.may_restrict or is_a_bound or conditions.may_be_one(text)
+        entry.is_condition |= entry.may_restrict or conditions.may_be_one(text)
         return skipped
 
     def read(self, entry: Entry, text: str) -> Formula:
@@ -196,6 +199,7 @@ class _Manuscript:
     def decided(self, entry: Entry, formula: Formula) -> Verdict:
         if unknown := self.judge.unknown(formula):
             raise FormulaError(formula.dialect.unknown(unknown[0]))
+        entry.is_read = True
         entry.uses = names_in(formula) | set(map(defined_name, formula.definitions))
         for name in sorted(entry.uses & self.names.ambiguous.keys()):
             definition = self.names.definition(name, entry.number)
@@ -256,26 +260,32 @@ class _Manuscript:
         """Withhold a verdict that changes under a condition which may belong to the formula."""
         if verdict.status not in ("proved", "refuted"):
             return verdict
+        others = [other for other in display if other is not entry]
+        if any(_may_bound(other, entry, verdict) for other in others):
+            reason = "what stands beside it cannot be read, and may be a condition on it."
+            return unread("skipped", verdict.read_as, reason)
         possible = [clause for clause in entry.possible if self.names.bears_on(clause, entry.uses)]
         for clauses in _choices(possible):
             other = self.judged_under(entry, clauses)
             if other.status != verdict.status:
                 return _unclear(verdict, other, clauses)
-        neighbours = [other for other in display if other.is_condition and other is not entry]
-        if verdict.status == "refuted":  # a number that the formula uses is no condition on it
-            neighbours = [x for x in neighbours if not (x.definition and x.name in entry.uses)]
-            if any(neighbour.definition for neighbour in neighbours):
-                return _with_a_condition(verdict)
-        texts = [conditions.of_a_formula(x.text) for x in neighbours if not x.definition]
+        return self.agreed_with_formulas(entry, verdict, [x for x in others if x.is_condition])
+
+    def agreed_with_formulas(self, entry: Entry, verdict: Verdict, others: list[Entry]) -> Verdict:
+        """Withhold a verdict that changes if formulas such as p_l = p_r are meant as conditions."""
+        texts = [conditions.of_a_formula(other.text) for other in others if not other.definition]
         if verdict.status == "proved":  # only a value of a parameter can lie outside its range
-            texts = [text for text in texts if text.startswith("where")]
-        for clauses in _choices(texts):
-            other = self.judged_under(entry, clauses)
-            if other.status != verdict.status:
-                is_proved = verdict.status == "proved"
-                return (
-                    _unclear(verdict, other, clauses) if is_proved else _with_a_condition(verdict)
-                )
+            for clauses in _choices([text for text in texts if text.startswith("where")]):
+                if (other := self.judged_under(entry, clauses)).status != "proved":
+                    return _unclear(verdict, other, clauses)
+            return verdict
+        # A number that the formula uses, as c = 2, is no condition on it.
+        sets_a_name = any(other.definition and other.name not in entry.uses for other in others)
+        outcomes = (self.judged_under(entry, clauses).status for clauses in _choices(texts))
+        if sets_a_name or any(status != "refuted" for status in outcomes):
+            reason = "it is not true in general, but its display states a condition."
+            remedy = COMMENT + "where ..."
+            return replace(unread("skipped", verdict.read_as, reason), remedy=remedy)
         return verdict
 
     def judged_under(self, entry: Entry, clauses: list[str]) -> Verdict:
@@ -319,6 +329,14 @@ class _Manuscript:
         return replace(verdict, defines=entry.name if entry.definition else None)
 
 
+def _may_bound(other: Entry, entry: Entry, verdict: Verdict) -> bool:
+    """Return whether an entry that was not read may be a range that changes another's verdict."""
+    is_beside = other.is_remark or other.row == entry.row
+    if other.is_read or not is_beside or not conditions.is_no_equation(other.text):
+        return False
+    return verdict.status == "refuted" or conditions.may_widen(other.text)
+
+
 def _choices(clauses: list[str]) -> list[list[str]]:
     """Return the ways in which these conditions may apply: all together, and each of a few."""
     singly = [[clause] for clause in clauses] if 1 < len(clauses) <= 4 else []
@@ -331,11 +349,6 @@ def _unclear(verdict: Verdict, other: Verdict, clauses: list[str]) -> Verdict:
         f"it is not clear whether '{' '.join(clauses)[:200]}' belongs to it. "
         f"It {outcome} with that, and is {verdict.status} without."
     )
-    return replace(unread("skipped", verdict.read_as, reason), remedy=COMMENT + "where ...")
-
-
-def _with_a_condition(verdict: Verdict) -> Verdict:
-    reason = "it is not true in general, but its display states a condition."
     return replace(unread("skipped", verdict.read_as, reason), remedy=COMMENT + "where ...")
 
 

@@ -132,12 +132,12 @@ class _Lexer(Scanner):
     def number(self, digits: str) -> None:
         if digits.endswith(".") and self.table().endswith("cases"):
             digits = digits[:-1]
-        if power := re.fullmatch(r"(.*)([eE])([-+]?)(.*)", digits):
-            factor, letter, sign, exponent = power.groups()
+        if power := re.fullmatch(r"(.*)[eE]([-+]?)(.*)", digits):
+            factor, sign, exponent = power.groups()
             if self.dialect.manuscript or (sign and "\\" in self.source):
                 self.fail(
                     f"{digits} has two readings, since TeX has no such number. Write {factor} "
-                    rf"\cdot 10^{{{sign}{exponent}}} or {factor} {letter} {sign or '*'} {exponent}."
+                    rf"\cdot 10^{{{sign}{exponent}}} or {factor} e^1 {sign or '*'} {exponent}."
                 )
         if self.last() == "NUMBER" and self.last(2) != "CARET":
             self.fail("two numbers stand side by side. Join their digits, or put * between them.")

@@ -30,7 +30,7 @@ from rca54sym.language.tex.unknown import Reach
 _DISPLAY = "the display"
 _LEAVE = r"\leave environment"  # no file can hold this token
 _ONLY_IN_MATHEMATICS = standard.commands("frac sqrt sum rho lambda Lambda xi omega le leq ge geq")
-_TAKE_ONE_TOKEN = standard.commands("sqrt mathop mathbin mathrel overline")
+_TAKE_ONE_TOKEN = standard.commands("sqrt overline")
 _ONE_ROW = ("[", "$", "equation", "displaymath")
 _SET_IN_EXPL3 = re.compile(
     r"\\[A-Za-z_]*?(?:set|new|put|def|Command)[A-Za-z_:]*\s*\{?\s*(\\[A-Za-z]+)(?![A-Za-z_:])"

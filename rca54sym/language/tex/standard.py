@@ -37,7 +37,7 @@ WORDS = commands("text textrm textnormal textit textup textsf textbf mbox hbox")
 """The commands that set words within a formula."""
 
 _OF_LATEX = commands(
-    """sqrt pmod mathrm mathbf mathcal mathit mathsf mathtt mathop mathbin mathrel underbrace
+    """sqrt pmod mathrm mathbf mathcal mathit mathsf mathtt underbrace
     overbrace overline underline vec hat bar tilde dot ddot check breve widehat widetilde"""
 )
 _OF_PACKAGES = commands(
@@ -169,9 +169,10 @@ PRELUDE = r"""
 \DeclareDocumentCommand\IEEEyesnumber{s}{} \let\IEEEnonumber\IEEEyesnumber
 \let\IEEEyessubnumber\IEEEyesnumber \let\IEEEnosubnumber\IEEEyesnumber
 \def\IEEEeqnarraymulticol#1#2#3{#3} \let\IEEEeqnarraynumspace\empty
-\def\eqalign#1{{#1}} \let\displaylines\eqalign \let\lefteqn\@firstofone \let\mathord\@firstofone
+\def\eqalign#1{{#1}} \let\displaylines\eqalign \let\lefteqn\@firstofone
+\let\mathord\eqalign \let\mathop\eqalign \let\mathbin\eqalign \let\mathrel\eqalign
 \let\boxed\@firstofone \let\Aboxed\@firstofone \let\shoveleft\@firstofone
-\let\shoveright\@firstofone \let\hiderel\@firstofone \let\mathinner\@firstofone
+\let\shoveright\@firstofone \let\hiderel\@firstofone \let\mathinner\eqalign
 \DeclareDocumentCommand\smashoperator{om}{#2}
 \def\intertext#1{\cr} \let\shortintertext\intertext
 \DeclareDocumentCommand\condition{som}{\quad\text{for }#3}
