@@ -17,7 +17,9 @@ POINTS = {"onecolumn": 345.0, "twocolumn": 229.5}
 """The line of the class `article` at 10 pt. A column of REVTeX is a little wider."""
 
 NARROWEST, WIDEST = 180, 2000
-_PLAIN_NAME = re.compile(r"\\?[A-Za-z]+'*(?:_[A-Za-z0-9]|_\{[A-Za-z0-9]+\})?")
+_PLAIN_NAME = re.compile(
+    r"\\?[A-Za-z]+'*(?:_[A-Za-z0-9]|_\{[A-Za-z0-9]+\})?|\\(?:mathcal|mathbf|vec)\{[A-Z]\}"
+)
 _NUMBER = 2.9  # the room for an equation number, in em
 
 

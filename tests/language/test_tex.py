@@ -167,6 +167,7 @@ def test_random_programs_print_what_pdflatex_prints(tmp_path, count=150):
         (r"\def\x{1}\def\y{2}\csletcs{x}{y}\csedef{y}{\x 3} \[\x\y\]", "223"),
         (r"\MakeShortVerb{\|} |\[1\]| |%| \[2\]", "2"),
         (r"\documentclass{a}\def\x{1}{\def\x{2}}\title{a}\begin{document}\[\x\]", "1"),
+        (r"\def\ket#1{1} \usepackage{graphicx,hyperref} \[\ket2\]", "1"),
         (r"\providecommand{\rho}{1} \[\rho\]", r"\rho"),
         (r"\DeclarePairedDelimiter\x{(}{)} \[\x*{1}\x[\big]{2}\]", "(1)(2)"),
         (r"\[1\begin{tikzpicture}\ifpdf 2=3\fi\end{tikzpicture}\]", r"1\picture"),

@@ -70,7 +70,7 @@ def own_names(given: str | Iterable[str]) -> set[str]:
 def _spellings(text: str) -> set[str]:
     for form in (text, text + "(t)"):  # a function of ours is not read without its argument
         try:
-            node = read(form).body.bare
+            node = read(form, manuscript=True).body.bare
         except ValueError:
             continue
         if node.kind in ("name", "call", "letter", "site", "word"):
@@ -78,8 +78,8 @@ def _spellings(text: str) -> set[str]:
             halves = notation.halves(name) or ()
             paired = ["Lambda_2,3"] if name.startswith("Lambda_") else []
             return {name, *halves, *paired}
-    if re.fullmatch(r"\\?[A-Za-z]+'?", text):
-        return {text.lstrip("\\")}
+    if letters := re.fullmatch(r"\\?([A-Za-z]+'*)(?:_\w|_\{\w+\})?", text):
+        return {letters[1]}
     raise ValueError(f"{text!r} is not a name. Give the author's own names as in 'lambda, q'.")
 
 

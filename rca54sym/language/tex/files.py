@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rca54sym import limits
 from rca54sym.files import read_text
 from rca54sym.language.tex.expansion import Expander, Rule
-from rca54sym.language.tex.standard import IN_MATHEMATICS, KERNEL
+from rca54sym.language.tex.standard import IN_MATHEMATICS, KERNEL, PACKAGES
 from rca54sym.language.tex.stream import TooLong
 from rca54sym.language.tex.tokens import Source, Token, doubted, spelled, unfollowed
 
@@ -170,10 +170,10 @@ class Files:
         if name not in self._packages and self._find(name):
             self._packages.add(name)
             self._follow(token, name)
-            return
-        scopes = self._expander.scopes
-        for command in filter(scopes.authors, IN_MATHEMATICS - KERNEL):  # it may be the package's
-            scopes.put_in_doubt(command, unfollowed(token))
+        elif first.strip() not in PACKAGES and name not in self._packages:
+            scopes = self._expander.scopes
+            for command in filter(scopes.authors, IN_MATHEMATICS - KERNEL):  # it may bring its own
+                scopes.put_in_doubt(command, unfollowed(token))
 
     def _find(self, name: str) -> Path | None:
         for folder in (self._open[-1].folder, self._open[0].folder):

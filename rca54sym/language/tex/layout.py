@@ -7,7 +7,7 @@ import re
 from typing import NamedTuple
 
 from rca54sym.language.tex import standard
-from rca54sym.language.tex.tokens import Place, Token, is_word
+from rca54sym.language.tex.tokens import Place, Token, is_word, spelled
 
 _FONT_SWITCHES = standard.commands("rm bf it sf tt cal")
 _SIGNS = set("+-*=<>,;") | standard.commands("pm mp times cdot")
@@ -35,13 +35,11 @@ def printed(tokens: list[Token]) -> Printed:
     places: list[Place] = []
     last = before_last = " "
     gap = 0.0
-    for text, place in _without_idle_braces(_word_by_word(tokens)):
+    for text, place in _without_idle_braces(_word_by_word(_without_number(tokens))):
         if text != " ":
             gap = gap + _BLANKS[text] if text in _BLANKS else 0
         if text in _BLANKS and gap >= _WIDE:
             text = r"\quad"
-        if text in (r"\eqno", r"\leqno"):
-            break
         ends_a_script = before_last in ("^", "_") and last.isalnum() and text.isalpha()
         if last in ("^", "_") and text in _SIGNS:  # no operator, but a label
             text = "{" + text + "}"
@@ -73,6 +71,22 @@ def is_narrow(width: str) -> bool:
     if match and match[2] in _UNITS:
         return float(match[1]) * _UNITS[match[2]] < _WIDE
     return width.strip().startswith("-")
+
+
+def may_be_a_condition(label: list[Token]) -> bool:
+    """Return whether what stands in the place of an equation's number says more than that."""
+    return (
+        re.search(r"[<>=]|\\(?:[lg]eq?|neq?|in)\b|\b(?:for|if|even|odd)\b", spelled(label))
+        is not None
+    )
+
+
+def _without_number(tokens: list[Token]) -> list[Token]:
+    for k, (text, place) in enumerate(tokens):
+        if text in (r"\eqno", r"\leqno"):
+            label = [Token(r"\quad", place), *tokens[k + 1 :]]
+            return tokens[:k] + (label if may_be_a_condition(label) else [])
+    return tokens
 
 
 def _word_by_word(tokens: list[Token]) -> list[Token]:

@@ -13,7 +13,7 @@ from rca54sym.language.tex.conditionals import Conditionals
 from rca54sym.language.tex.defining import Definitions
 from rca54sym.language.tex.expansion import Expander, Rule
 from rca54sym.language.tex.files import Files
-from rca54sym.language.tex.layout import is_narrow
+from rca54sym.language.tex.layout import is_narrow, may_be_a_condition
 from rca54sym.language.tex.macros import Macro
 from rca54sym.language.tex.stream import TooLong
 from rca54sym.language.tex.tokens import (
@@ -87,6 +87,7 @@ class _Reader:
             **dict.fromkeys(("}", r"\endgroup", r"\)"), self.close_group),
             **dict.fromkeys(standard.ARGUMENTS, self.with_arguments),
             "\\\\": self.new_row,
+            r"\tag": self.tag,
             **dict.fromkeys(standard.commands("everydisplay everycr globaldefs"), self.give_up),
             **dict.fromkeys((r"\makeatletter", r"\makeatother"), self.at_sign),
             **dict.fromkeys((r"\catcode", r"\mathcode"), self.character_code),
@@ -368,6 +369,14 @@ class _Reader:
             self.stream.option()
         elif self.stream.peek() == "*":
             self.report(token, "", r"the * after this \\ may print or not. Remove the space.")
+
+    def tag(self, token: Token) -> None:
+        """Drop the label of an equation, unless it may be a condition."""
+        self.stream.take("*")
+        label = self.stream.argument()
+        if may_be_a_condition(label):
+            before, after = (tokenize(text, token.place) for text in (r"\quad(\text{", r"})\quad"))
+            self.stream.push([*before, *label, *after])
 
     def space(self, token: Token) -> None:
         r"""Print a space of a given width as a blank, or as \quad if it may part two formulas."""

@@ -86,6 +86,13 @@ ENVIRONMENTS = """
 """.split()  # noqa: SIM905
 """The environments that print what they hold, as it is."""
 
+PACKAGES = """
+    amssymb amsfonts amsthm hyperref cleveref url cite natbib biblatex graphicx graphics color
+    xcolor tikz pgfplots geometry babel inputenc fontenc microtype booktabs multirow dcolumn caption
+    subcaption subfig float enumitem ifthen etoolbox xspace comment lineno ulem soul todonotes
+""".split()  # noqa: SIM905
+"""Packages that replace no macro which an author has made for formulas."""
+
 TABLES = re.compile(r"d?cases|(?:[bBpvV]|small)?matrix|(?:sub)?array")
 """The environments that a display may hold, beside those that only align it."""
 
@@ -162,7 +169,7 @@ PRELUDE = r"""
 \let\textstyle\empty \let\scriptstyle\empty \let\scriptscriptstyle\empty
 \let\displaystyle\empty \let\qedhere\empty \let\mathstrut\empty \let\strut\empty \let\nobreak\empty
 \let\phantom\@gobble \let\hphantom\@gobble \let\vphantom\@gobble \let\noalign\@gobble
-\DeclareDocumentCommand\label{om}{} \DeclareDocumentCommand\tag{sm}{}
+\DeclareDocumentCommand\label{om}{}
 \DeclareDocumentCommand\vspace{sm}{}
 \DeclareDocumentCommand\displaybreak{o}{} \DeclareDocumentCommand\MoveEqLeft{o}{}
 \DeclareDocumentCommand\color{om}{} \DeclareDocumentCommand\textcolor{omm}{{#3}}
