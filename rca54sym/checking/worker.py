@@ -456,6 +456,7 @@ def _serve(module: str, descriptors: list[int]) -> NoReturn:
         with open(reading, "rb") as jobs, open(writing, "wb", closefd=False) as messages:
             with suppress(ImportError):
                 __import__(module)
+            gc.set_threshold(50_000)  # expressions hold no cycles, and the search for them is slow
             messages.write(_READY)
             messages.flush()
             size = _size()

@@ -14,7 +14,7 @@ from rca54sym.checking.audit.numbers import functions
 from rca54sym.checking.audit.numbers.arithmetic import I, Number, precision
 from rca54sym.checking.audit.numbers.expressions import value_of
 from rca54sym.checking.audit.numbers.matrices import Value
-from rca54sym.checking.audit.places import NoRoute, PaperPlace, Place
+from rca54sym.checking.audit.places import NoRoute, Place, paper_place
 from rca54sym.errors import OutOfReach, Undefined
 from rca54sym.language.notation import MATRICES
 from rca54sym.language.syntax import Node
@@ -131,7 +131,7 @@ class Names(ABC):
         key, places = (precision(), *values.items()), self.setting.places
         if key not in places:
             papers = self._is_the_papers
-            places[key] = PaperPlace(values) if papers else Place(self.setting.state, values)
+            places[key] = paper_place(values) if papers else Place(self.setting.state, values)
         return places[key]
 
     def computed(self, quantity: Quantity, arguments: tuple[Any, ...]) -> Number:

@@ -6,9 +6,10 @@ over. Of any other state, its matrices are.
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cached_property, reduce, wraps
+from functools import cached_property, lru_cache, reduce, wraps
 from itertools import product
 from operator import matmul
 from typing import Any, NamedTuple, TypeVar
@@ -21,6 +22,7 @@ from rca54sym.checking.audit.numbers.arithmetic import (
     ZERO,
     Number,
     is_zero,
+    precision,
     real,
     reciprocal,
     sign,
@@ -30,6 +32,7 @@ from rca54sym.checking.audit.numbers.functions import chi
 from rca54sym.checking.audit.numbers.matrices import Matrix
 from rca54sym.checking.audit.numbers.polynomials import falling_root
 from rca54sym.errors import OutOfReach, Undefined
+from rca54sym.model.quantities import is_as_released
 from rca54sym.model.state import State
 from rca54sym.model.states import definitions
 from rca54sym.model.states.equilibrium import as_state
@@ -38,6 +41,8 @@ EITHER = 2
 """The letter that stands for 0 or 1."""
 
 _Result = TypeVar("_Result")
+_W, _A = definitions.W(symbols.xi, symbols.omega), definitions.A(symbols.p_l)
+_XI = definitions.xi_of(symbols.p_l, symbols.p_r)
 
 
 class NoRoute(Exception):
@@ -198,14 +203,13 @@ class PaperPlace(Place):
         """The first spectral parameter."""
         if "xi" in self.values:
             return self.values["xi"]
-        return value_of(definitions.xi_of(symbols.p_l, symbols.p_r), self.values.__getitem__)
+        return value_of(_XI, self.values.__getitem__)
 
     @cached_property
     def W(self) -> list[Matrix]:
         """W₀ and W₁, Eq. (10)."""
         values = {"xi": self.xi, "omega": self.mirrored.xi}
-        pair = definitions.W(symbols.xi, symbols.omega)
-        return [matrix_value(matrix, values.__getitem__) for matrix in pair]
+        return [matrix_value(matrix, values.__getitem__) for matrix in _W]
 
     @cached_property
     def transfer(self) -> Matrix:
@@ -249,12 +253,30 @@ class PaperPlace(Place):
         pairs = []
         for p in (self.mirrored.p_l, self.p_l):
             lookup = {"p_l": p}.__getitem__
-            pairs.append([matrix_value(matrix, lookup) for matrix in definitions.A(symbols.p_l)])
+            pairs.append([matrix_value(matrix, lookup) for matrix in _A])
         even, odd = pairs
         ones = Matrix([[ONE] * 3])
         transfer = (even[0] + even[1]) @ (odd[0] + odd[1])
         system = Matrix.identity(3) - transfer + ones.transposed() @ ones
         return Chain(even, odd, ones @ system.inverse(), ones.transposed())
+
+
+def paper_place(values: dict[str, Number]) -> PaperPlace:
+    """Return the paper's state at these values. Most formulas are tried at the same fractions."""
+    if is_as_released() and all(isinstance(value, Fraction) for value in values.values()):
+        return _kept_place(tuple(values.items()), precision(), threading.get_ident())
+    return PaperPlace(values)
+
+
+@lru_cache(maxsize=128)
+def _kept_place(values: tuple[tuple[str, Number], ...], _bits: int, _thread: int) -> PaperPlace:
+    """A place fills its memory as it goes, so each precision and each thread has its own."""
+    return PaperPlace(dict(values))
+
+
+def forget_places() -> None:
+    """Call this when work was broken off: a sequence that a place keeps cannot go on after that."""
+    _kept_place.cache_clear()
 
 
 def remembered(function: Callable[..., _Result]) -> Callable[..., _Result]:

@@ -16,6 +16,7 @@ from rca54sym.checking.audit.evaluator import Evaluator
 from rca54sym.checking.audit.landmarks import Landmarks
 from rca54sym.checking.audit.names import Setting
 from rca54sym.checking.audit.numbers.arithmetic import (
+    HiddenByRounding,
     NearZero,
     Number,
     is_zero,
@@ -26,7 +27,7 @@ from rca54sym.checking.audit.numbers.arithmetic import (
 from rca54sym.checking.audit.numbers.calculus import Diverges
 from rca54sym.checking.audit.numbers.expressions import related, settled, value_of
 from rca54sym.checking.audit.numbers.matrices import alike
-from rca54sym.checking.audit.places import PaperPlace
+from rca54sym.checking.audit.places import PaperPlace, forget_places
 from rca54sym.checking.audit.points import Point, Survey
 from rca54sym.checking.claim import Claim
 from rca54sym.checking.domain import Sort, Variable
@@ -141,6 +142,7 @@ class Trial:
                         outcome.result is not Result.TIED or tie_is_enough
                     )
                 except TimeUp:
+                    forget_places()
                     raise
                 except Diverges as error:
                     outcome, final = Outcome(Result.FAILS, f"{_at(point, read)}: {error}"), True
@@ -152,8 +154,9 @@ class Trial:
                     outcome = Outcome(result, str(error), _at(self._with_given(point), read))
                     final = not isinstance(error, NearZero) or len(self.outcomes) > 2
                 except LimitError as error:
+                    forget_places()
                     outcome = Outcome(Result.UNKNOWN, str(error).rstrip("."))
-                    final = "rounding" not in outcome.words
+                    final = not isinstance(error, HiddenByRounding)
                 except (RecursionError, OverflowError):
                     outcome, final = Outcome(Result.UNKNOWN, "it is too large"), True
             self._spent += work.done * bits // _PRECISIONS[0]

@@ -31,6 +31,13 @@ class NearZero(Undefined):
     """A divisor cannot be told from zero."""
 
 
+class HiddenByRounding(OutOfReach):
+    """A higher precision may show `what`."""
+
+    def __init__(self, what: str) -> None:
+        super().__init__(f"rounding hides {what}")
+
+
 class Work:
     """The precision in use, and the count of operations so far, which may not pass `most`."""
 
@@ -240,14 +247,14 @@ def real(z: Number) -> Real:
     if sign(z.y):
         raise Undefined("a value is not real")
     if not is_negligible(z.y):
-        raise OutOfReach("rounding hides whether a value is real")
+        raise HiddenByRounding("whether a value is real")
     return z.x
 
 
 def whole(z: Number) -> int:
     """Return a number that has to be an integer."""
     if not isinstance(z, Fraction):
-        raise OutOfReach("rounding hides whether a value is a whole number")
+        raise HiddenByRounding("whether a value is a whole number")
     if z.denominator != 1:
         raise Undefined("a value is not a whole number")
     return z.numerator
@@ -261,7 +268,7 @@ def require_nonzero(z: Number) -> None:
     if zero is None and is_negligible(z):
         raise NearZero("it divides by what cannot be told from zero")
     if zero is None:
-        raise OutOfReach("rounding hides a divisor")
+        raise HiddenByRounding("a divisor")
 
 
 def reciprocal(z: Number) -> Number:

@@ -11,6 +11,7 @@ import sympy
 from rca54sym.checking.audit.numbers import functions, polynomials
 from rca54sym.checking.audit.numbers.arithmetic import (
     ONE,
+    HiddenByRounding,
     I,
     Number,
     is_zero,
@@ -41,7 +42,7 @@ def related(left: Number, relation: str, right: Number) -> bool | None:
 def settled(truth: bool | None) -> bool:
     """Return the truth of a condition, which has to be known."""
     if truth is None:
-        raise OutOfReach("rounding hides whether a condition holds")
+        raise HiddenByRounding("whether a condition holds")
     return truth
 
 

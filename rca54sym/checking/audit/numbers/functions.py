@@ -14,6 +14,7 @@ from rca54sym.checking.audit.numbers.arithmetic import (
     ZERO,
     Ball,
     Complex,
+    HiddenByRounding,
     I,
     Number,
     Real,
@@ -106,7 +107,7 @@ def arg(z: Number) -> Real:
     if sign(x) == 1:
         return angle
     if sign(y) is None:
-        raise OutOfReach("rounding hides on which side of a branch cut a value lies")
+        raise HiddenByRounding("on which side of a branch cut a value lies")
     return angle - pi() if sign(y) == -1 else angle + pi()
 
 
@@ -221,7 +222,7 @@ def maximum(*values: Number) -> Number:
 def bit(value: Number) -> int:
     """Return a number that has to be 0 or 1."""
     if not isinstance(value, Fraction):
-        raise OutOfReach("rounding hides a bit")
+        raise HiddenByRounding("a bit")
     if value not in (0, 1):
         raise Undefined("a bit is neither 0 nor 1")
     return int(value)

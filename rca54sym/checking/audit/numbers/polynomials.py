@@ -17,6 +17,7 @@ from rca54sym.checking.audit.numbers.arithmetic import (
     ZERO,
     Ball,
     Complex,
+    HiddenByRounding,
     Number,
     ball,
     blurred,
@@ -33,7 +34,7 @@ from rca54sym.checking.audit.numbers.arithmetic import (
 from rca54sym.checking.audit.numbers.functions import modulus, sqrt
 from rca54sym.errors import OutOfReach, Undefined
 
-_TANGLED = "rounding hides which root of a polynomial is meant"
+_TANGLED = "which root of a polynomial is meant"
 
 
 class Polynomial:
@@ -133,11 +134,11 @@ def _simple_roots(f: list[Number]) -> list[Number]:
         centre = complex_of(Ball(z.real), ZERO if on_axis else Ball(z.imag))
         steepness = value_at(slope, centre)
         if is_zero(steepness) is not False:
-            raise OutOfReach(_TANGLED)
+            raise HiddenByRounding(_TANGLED)
         radius = value_at(f, centre) * reciprocal(steepness) * Fraction(degree)
         discs.append(_recognised(f, blurred(centre, upper_size(radius))))
     if any(is_zero(a - b) is not False for a, b in combinations(discs, 2)):
-        raise OutOfReach(_TANGLED)
+        raise HiddenByRounding(_TANGLED)
     return discs
 
 
@@ -156,7 +157,7 @@ def _approximate_roots(f: list[Number]) -> list[Any]:
         for k, z in enumerate(found):
             spread = math.prod([z - other for other in found[:k] + found[k + 1 :]])
             if not spread:
-                raise OutOfReach(_TANGLED)
+                raise HiddenByRounding(_TANGLED)
             step = mp.polyval(coefficients, z) / spread
             found[k] = z - step
             settled = settled and mp.mag(step) < mp.mag(z) - precision() * 2 // 3
@@ -200,7 +201,7 @@ def falling_root(f: list[Number], index: int) -> Number:
         same = other is chosen or is_zero(other - chosen) is not False
         mirror = is_real and is_zero(other - complex_of(x, -y)) is not False
         if not (same or mirror or sign(lead(other) - lead(chosen))):
-            raise OutOfReach(_TANGLED)
+            raise HiddenByRounding(_TANGLED)
     return chosen
 
 
