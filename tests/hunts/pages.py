@@ -40,6 +40,7 @@ FORMULAS = {
     r"q_{1^m} = 0 + 0 \qquad (m \ge @)": ["2", "3", "1 + 2", "13"],
     r"(-1)^t + 1 = @ \quad \text{for } t \text{ even}": ["2", "0", "1 + 1"],
     r"p_l p_r + 1 < 2, \qquad 0 < p_l, p_r @ 1": ["<", r"\le"],
+    r"p_l^2 + 0 < 1 \quad \text{for } p_l, p_r @ 1": ["<", r"\le"],
     r"\rho N = p_l + p_r, \qquad N = @ + p_l + p_r": ["1", "2"],
     r"a_+ = 1, \quad a_- = @, \quad 2a_+ - a_- = 0 + 0": ["2", "a_+", "2a_+"],
     r"\sum_{t=0}^{@} 2^t - 1 = 6": ["2", "1 + 1", "3", "2 + 1"],

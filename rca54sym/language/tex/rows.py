@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from rca54sym.language.lexing.spelling import respell
 from rca54sym.language.tex.layout import Printed
 from rca54sym.language.tex.standard import GREEK, commands
 from rca54sym.language.tex.tokens import Place
@@ -46,10 +47,10 @@ _STARTS_WITH_WORDS = re.compile(rf"{_SPACE}\\(?:text|mbox|textrm)(?![A-Za-z]|\{{
 _IN_BRACKETS = re.compile(
     rf"{_SPACE}{_OPENING}(.*?)(?:\\(?:right|[bB]igr?)\s*)?\){_SPACE}(?:\.{_SPACE})?", re.DOTALL
 )
-_NAME = r"(?:\\[A-Za-z]+|[A-Za-z])(?:\s*_\s*(?:\w|\{(?:[^{}]|\{[^{}]*\})*\}))?"
+_NAME = r"(?:\\[A-Za-z]+|[A-Za-z])(?:\s*(?:\{\}\s*)?_\s*(?:\w|\{(?:[^{}]|\{[^{}]*\})*\}))?"
 _LONE_NAME = re.compile(rf"{_SPACE}(?:\\text\{{\w+\}}{_SPACE})*{_NAME}{_SPACE}")
-_LESS = r"(?:[<≤]|\\(?:le|leq|leqslant|lt)(?![A-Za-z]))"
-_GREATER = r"(?:[>≥]|\\(?:ge|geq|geqslant|gt)(?![A-Za-z]))"
+_LESS = r"(?:<=?|\\(?:le|leq|leqslant|lt)(?![A-Za-z]))"
+_GREATER = r"(?:>=?|\\(?:ge|geq|geqslant|gt)(?![A-Za-z]))"
 _BOUNDED_LISTS = [
     re.compile(rf"{sign}(?:{_SPACE}{_NAME}{_SPACE},)+{_SPACE}{_NAME}{_SPACE}(?:{sign}|\.?\s*$)")
     for sign in (_LESS, _GREATER)
@@ -296,7 +297,7 @@ def _starts_anew(fragments: list[_Fragment], k: int, has_relation: bool, single:
         return False
     if re.search("[,;.]|and", fragment.separator) or before.endswith("."):
         return True
-    if previous.lead == "for" and not has_relation and _LONE_NAME.fullmatch(previous.text):
+    if previous.lead == "for" and not has_relation and _is_lone_name(previous.text):
         return fragment.separator != "&"  # as after "for all m"
     is_signed = fragment.related and _STARTS_WITH_OPERATOR.match(fragment.text)
     return has_relation and not is_signed and not (single and fragment.starts_row)
@@ -304,10 +305,13 @@ def _starts_anew(fragments: list[_Fragment], k: int, has_relation: bool, single:
 
 def _is_listed(fragments: list[_Fragment], k: int) -> bool:
     """Return whether a fragment follows a lone name and a comma."""
-    if k == len(fragments) or not _LONE_NAME.fullmatch(fragments[k - 1].text):
-        return False
-    separator = fragments[k].separator
-    return separator == "," or (separator.startswith(",") and fragments[k - 1].lead == "for")
+    separator = fragments[k].separator if k < len(fragments) else ""
+    is_comma = separator == "," or (separator.startswith(",") and fragments[k - 1].lead == "for")
+    return is_comma and _is_lone_name(fragments[k - 1].text)
+
+
+def _is_lone_name(text: str) -> bool:
+    return any(_LONE_NAME.fullmatch(spelling) for spelling in (text, respell(text)[0]))
 
 
 def _is_in_a_list(fragments: list[_Fragment], k: int) -> bool:
@@ -316,8 +320,9 @@ def _is_in_a_list(fragments: list[_Fragment], k: int) -> bool:
         return True
     if fragments[k].separator != ",":
         return False
-    before = fragments[k - 1].text[-80:]
-    text = before + "," + fragments[k].text[:80]
+    before, after = (respell(fragment.text)[0] for fragment in fragments[k - 1 : k + 1])
+    before = before[-80:]
+    text = f"{before},{after[:80]}"
     matches = (match for pattern in _BOUNDED_LISTS for match in pattern.finditer(text))
     return any(match.start() < len(before) < match.end() for match in matches)
 
