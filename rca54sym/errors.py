@@ -21,6 +21,10 @@ class Absent(Undefined):
     """The state has no such quantity, as the vacuum has no waiting time."""
 
 
+class NegativeTime(ValueError):
+    """A time is negative, or may be."""
+
+
 class FormulaError(ValueError):
     """A formula cannot be read. `reason` is one line; the message adds a caret under `position`."""
 

@@ -7,6 +7,7 @@ from rca54sym import limits
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.errors import Undefined
 from rca54sym.exact.kinds import TermOfRecurrence
+from rca54sym.exact.rewriting import holds
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.positivity import Point
 from rca54sym.symbolic.sums import OPERATIONS
@@ -33,15 +34,11 @@ class AtPoint:
 
     def is_true(self, condition: sympy.Basic) -> bool:
         """Return whether a condition holds at the point."""
-        if isinstance(condition, sympy.And | sympy.Or):
-            joined = all if isinstance(condition, sympy.And) else any
-            return joined(map(self.is_true, condition.args))
-        if condition in (sympy.true, sympy.false):
-            return bool(condition)
-        if not condition.is_Relational:
-            raise Undefined("a condition is not a relation")
-        left, right = self(condition.lhs), self(condition.rhs)
-        return elementary.compare(left, condition.rel_op, right, self.point)
+        return holds(condition, self._compared)
+
+    def _compared(self, relation: sympy.Rel) -> bool:
+        left, right = self(relation.lhs), self(relation.rhs)
+        return elementary.compare(left, relation.rel_op, right, self.point)
 
     def _value(self, expr: sympy.Expr) -> sympy.Expr:
         if expr.is_Atom or isinstance(expr, sympy.CRootOf):

@@ -13,7 +13,7 @@ from rca54sym.checking.reading import read
 from rca54sym.checking.restriction import restricted
 from rca54sym.checking.vocabulary import Vocabulary, kinds_of, quantity_of
 from rca54sym.errors import LimitError, Undefined
-from rca54sym.exact.tower import field_of
+from rca54sym.exact.tower import cancelled
 from rca54sym.language.meaning import real_arguments
 from rca54sym.language.syntax import Formula
 from rca54sym.model import quantities
@@ -306,7 +306,6 @@ def _reduced(expr: sympy.Expr) -> sympy.Expr:
         return expr
     try:
         with limits.share_of_time(0.2):
-            field = field_of([expr])
-            return field.to_sympy(field(expr))
+            return cancelled(expr)
     except (LimitError, ZeroDivisionError):
         return expr

@@ -58,6 +58,17 @@ def field_of(expressions: Iterable[sympy.Expr]) -> Field:
     return field
 
 
+def cancelled(expr: sympy.Expr) -> sympy.Expr:
+    """Return an expression as one factored fraction in lowest terms.
+
+    >>> x = sympy.Symbol("x")
+    >>> cancelled((x**2 - 1) / (x - 1) + 1 / x)
+    (x**2 + x + 1)/x
+    """
+    field = field_of([expr])
+    return field.to_sympy(field(expr))
+
+
 def is_faithful(field: Field) -> bool:
     """Whether it is proved that each element which is not zero in the field is truly not zero.
 

@@ -13,6 +13,7 @@ import sympy
 
 from rca54sym import limits, symbols
 from rca54sym.errors import FormulaError, NoValue
+from rca54sym.exact.rewriting import unevaluated_sum
 from rca54sym.language import notation
 from rca54sym.language.arithmetic import CONSTANTS, INFINITIES, Arithmetic, Kind, Need, Turn
 from rca54sym.language.definitions import bound_by, closed
@@ -22,7 +23,6 @@ from rca54sym.language.sizes import Sized, sized
 from rca54sym.language.syntax import Node
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.roots import PolyRoot, RecurrenceTerm, RootSum
-from rca54sym.symbolic.sums import unevaluated_sum
 
 _FUNCTIONS = {  # each with its number of arguments, or None for any
     "exp": (sympy.exp, 1),

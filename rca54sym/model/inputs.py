@@ -11,7 +11,7 @@ from typing import Any, SupportsIndex
 import sympy
 
 from rca54sym import limits, symbols
-from rca54sym.errors import FormulaError, Undefined
+from rca54sym.errors import FormulaError, NegativeTime, Undefined
 from rca54sym.exact.automaton import Word
 from rca54sym.exact.indices import is_index, least
 from rca54sym.language.meaning import read_expression
@@ -138,7 +138,7 @@ def as_time(value: Parameter) -> sympy.Expr:
         doubt = (
             "is negative" if time.is_Integer else "can be negative, since its symbols run from 0"
         )
-        raise ValueError(
+        raise NegativeTime(
             f"the time {shown(time)} {doubt}. Times start at 0: shift them all by an even number."
         )
     return time

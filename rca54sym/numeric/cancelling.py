@@ -13,7 +13,7 @@ from flint import arb, fmpq
 from rca54sym import limits
 from rca54sym.errors import LimitError, TimeUp
 from rca54sym.exact.field import rational
-from rca54sym.exact.tower import field_of
+from rca54sym.exact.tower import cancelled
 from rca54sym.numeric.balls import ball, proved_real, proved_zero
 from rca54sym.numeric.functions import ANALYTIC
 from rca54sym.numeric.intervals import Enclosure, difference
@@ -35,8 +35,7 @@ def normal_form(expr: sympy.Expr, enclose: Enclosure) -> sympy.Expr:
 
 def _reduced(expr: sympy.Expr) -> sympy.Expr:
     try:
-        field = field_of([expr])
-        return field.to_sympy(field(expr))
+        return cancelled(expr)
     except TimeUp:
         raise
     except (LimitError, ArithmeticError):

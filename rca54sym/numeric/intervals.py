@@ -19,6 +19,7 @@ from rca54sym import limits
 from rca54sym.errors import LimitError, Undefined
 from rca54sym.exact.kinds import Root, TermOfRecurrence
 from rca54sym.exact.recurrence import recurrence_term
+from rca54sym.exact.rewriting import holds
 from rca54sym.numeric import functions
 from rca54sym.numeric.algebraic import NoPolynomial
 from rca54sym.numeric.balls import (
@@ -46,7 +47,7 @@ _CONSTANTS: dict[sympy.Expr, Callable[[], acb]] = {
 }
 
 
-def holds(relation: str, sign: int) -> bool:
+def sign_meets(relation: str, sign: int) -> bool:
     """Whether `a relation b` is true when a − b has this sign."""
     return sign in _SIGNS[relation]
 
@@ -151,30 +152,17 @@ class Enclosure:
     def branch(self, expr: sympy.Piecewise) -> sympy.Expr:
         """Return the case that applies."""
         for value, condition in expr.args:
-            if self._is_true(condition):
+            if holds(condition, self._is_true):
                 return value
         raise Undefined("none of the cases applies at this point")
 
-    def _is_true(self, condition: sympy.Basic) -> bool:
-        if isinstance(condition, sympy.And):
-            return all(map(self._is_true, condition.args))
-        if isinstance(condition, sympy.Or):
-            return any(map(self._is_true, condition.args))
-        if isinstance(condition, sympy.Not):
-            return not self._is_true(condition.args[0])
-        if isinstance(condition, sympy.ITE):
-            test, then, otherwise = condition.args
-            return self._is_true(then if self._is_true(test) else otherwise)
-        if condition in (sympy.true, sympy.false):
-            return bool(condition)
-        if not condition.is_Relational:
-            raise LimitError(f"cannot evaluate {type(condition).__name__}. Use =, <, And and Or.")
+    def _is_true(self, condition: sympy.Rel) -> bool:
         gap = difference(condition.lhs, condition.rhs)
         if condition.rel_op in ("==", "!="):
             return proved_zero(self.settled(gap)) == (condition.rel_op == "==")
         if condition.lhs.is_infinite or condition.rhs.is_infinite:
             return bool(condition.xreplace(self.values))
-        return holds(condition.rel_op, self.sign(gap))
+        return sign_meets(condition.rel_op, self.sign(gap))
 
     def _evaluate(self, expr: sympy.Expr) -> Value:
         if expr.is_Symbol:

@@ -16,10 +16,11 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from rca54sym import limits
 from rca54sym.errors import OutOfReach, Undefined
 from rca54sym.exact.exponential import bounded_power
+from rca54sym.exact.rewriting import as_written, rewrite
 from rca54sym.exact.tower import is_rational_function
 from rca54sym.numeric import numerics
-from rca54sym.numeric.intervals import holds
-from rca54sym.symbolic.sums import OPERATIONS, unevaluated_sum
+from rca54sym.numeric.intervals import sign_meets
+from rca54sym.symbolic.sums import OPERATIONS
 
 Point = Mapping[sympy.Symbol, sympy.Expr]
 
@@ -34,14 +35,14 @@ _HUGE = 2**200
 def compare(left: sympy.Expr, relation: str, right: sympy.Expr, point: Point) -> bool:
     """Decide a relation between two numbers exactly. Raise `Undefined` if it has no meaning."""
     if left.is_Rational and right.is_Rational:
-        return holds(relation, numerics.sign(left - right))
+        return sign_meets(relation, numerics.sign(left - right))
     if relation in ("==", "!="):
         for side in (left, right):
             numerics.interval(side, point)
         return numerics.vanishes(left - right, point, BITS) == (relation == "==")
     for side in (left, right):
         _require_real(side, point)
-    return holds(relation, numerics.sign(left - right, point, BITS))
+    return sign_meets(relation, numerics.sign(left - right, point, BITS))
 
 
 def related(left: sympy.Expr, relation: str, right: sympy.Expr) -> sympy.Basic:
@@ -115,28 +116,27 @@ def substituted(expr: sympy.Basic, values: Mapping[Any, sympy.Expr]) -> sympy.Ba
     >>> substituted(sympy.floor(sympy.log(m) / sympy.log(10)), {m: sympy.Integer(999999999)})
     8
     """
-    if expr in values:
-        return values[expr]
-    if expr.is_Atom or isinstance(expr, sympy.CRootOf):
-        return expr
-    if isinstance(expr, sympy.Piecewise):
-        return _substituted_cases(expr, values)
-    if isinstance(expr, sympy.RootSum):
-        return expr.xreplace({x: v for x, v in values.items() if x not in expr.fun.variables})
-    parts = [substituted(part, values) for part in expr.args]
-    return expr if all(new is old for new, old in zip(parts, expr.args)) else rebuilt(expr, parts)
+
+    def rule(part: sympy.Basic) -> sympy.Basic | None:
+        if part in values:
+            return values[part]
+        if isinstance(part, sympy.Piecewise):
+            return _substituted_cases(part, values)
+        if isinstance(part, sympy.RootSum):
+            return part.xreplace({x: v for x, v in values.items() if x not in part.fun.variables})
+        return None
+
+    return rewrite(expr, rule, rebuilt)
 
 
 def rebuilt(expr: sympy.Basic, parts: Sequence[Any]) -> sympy.Basic:
-    """Return an expression like `expr`, with other `parts`."""
+    """Return an expression like `expr` with other `parts`, and each choice made exactly."""
     if expr.is_Relational:
         return related(parts[0], expr.rel_op, parts[1])
     if expr.is_Pow:
         return power(*parts)
-    if isinstance(expr, sympy.Sum):
-        return unevaluated_sum(*parts)
-    if isinstance(expr, sympy.Derivative):
-        return sympy.Derivative(*parts, evaluate=False)
+    if isinstance(expr, sympy.Sum | sympy.Derivative):
+        return as_written(expr, parts)
     return applied(expr.func, parts)
 
 

@@ -152,9 +152,3 @@ def polynomial_of(matrix: ImmutableMatrix, coefficients: Sequence[sympy.Expr]) -
 def is_zero(expr: sympy.Expr) -> bool:
     """Return whether algebra alone makes an expression zero. If not, it may yet be zero."""
     return bool(expr == 0) if expr.is_Atom else not field_of([expr])(expr)
-
-
-def normal(expr: sympy.Expr) -> sympy.Expr:
-    """Return an expression as one fraction in lowest terms."""
-    field = field_of([expr])
-    return field.to_sympy(field(expr))

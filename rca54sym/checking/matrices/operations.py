@@ -7,6 +7,7 @@ from rca54sym.checking.matrices import algebra
 from rca54sym.checking.matrices.entries import Block, joined
 from rca54sym.checking.matrices.scope import Scope, Value, cases, number
 from rca54sym.errors import NoValue
+from rca54sym.exact.tower import cancelled
 from rca54sym.language.definitions import names_in
 from rca54sym.language.syntax import Node, branch, leaf
 
@@ -83,7 +84,7 @@ def determinant(scope: Scope, block: Block, at: Node) -> Node:
 
 def trace(scope: Scope, block: Block, at: Node) -> Node:
     algebra.require_square(block.matrix, "tr")
-    return _number(scope, algebra.normal(block.matrix.trace()), block, at)
+    return _number(scope, cancelled(block.matrix.trace()), block, at)
 
 
 def _number(scope: Scope, value: sympy.Expr, source: Block, at: Node) -> Node:

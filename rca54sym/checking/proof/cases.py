@@ -18,7 +18,7 @@ from rca54sym.errors import OutOfReach
 from rca54sym.exact.exponential import Split
 from rca54sym.exact.indices import is_index, least
 from rca54sym.numeric import numerics
-from rca54sym.numeric.intervals import holds
+from rca54sym.numeric.intervals import sign_meets
 from rca54sym.symbolic.positivity import Point
 from rca54sym.symbolic.signs import Ranges
 
@@ -161,7 +161,9 @@ def index_sign(difference: sympy.Expr, relation: str = "==") -> int:
             lowest = least(sign * difference)
             if lowest is None:
                 continue
-            if lowest > 0 or (lowest == 0 and holds(relation, sign) == holds(relation, 0)):
+            if lowest > 0 or (
+                lowest == 0 and sign_meets(relation, sign) == sign_meets(relation, 0)
+            ):
                 return sign
             raise Split(min(difference.free_symbols, key=str))
         terms = difference.as_coeff_Add()[1].as_coefficients_dict()

@@ -30,7 +30,7 @@ from rca54sym.exact.kinds import TermOfRecurrence
 from rca54sym.exact.tower import is_rational_function
 from rca54sym.language.arithmetic import Kind
 from rca54sym.numeric import numerics
-from rca54sym.numeric.intervals import holds
+from rca54sym.numeric.intervals import sign_meets
 from rca54sym.symbolic import elementary, signs
 from rca54sym.symbolic.positivity import Point
 
@@ -214,7 +214,7 @@ class _Comparison:
         if sign.value is None:
             return None
         possible = [sign.value] if sign.strict else [sign.value, 0]
-        if not all(holds(relation, value) for value in possible):
+        if not all(sign_meets(relation, value) for value in possible):
             return None
         scalars = (x for part in self.left for bases, c in part.items() for x in (*bases, c))
         if relation != "!=" and not all(map(finder.is_real, scalars)):

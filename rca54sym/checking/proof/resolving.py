@@ -17,10 +17,10 @@ from rca54sym.exact.exponential import Split
 from rca54sym.exact.field import factorised
 from rca54sym.exact.indices import is_index, least
 from rca54sym.exact.kinds import Root, TermOfRecurrence
-from rca54sym.exact.tower import field_of, is_rational_function
+from rca54sym.exact.tower import cancelled, field_of, is_rational_function
 from rca54sym.language.arithmetic import Kind
 from rca54sym.model.quantities import Argument
-from rca54sym.numeric.intervals import holds
+from rca54sym.numeric.intervals import sign_meets
 from rca54sym.printing.languages import to_language
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.cases import Everywhere, written_out
@@ -172,7 +172,7 @@ class _Resolver:
             return self._holds_in_parameters(left - right, relation)
         if not (left - right).free_symbols <= self.running:
             raise OutOfReach("a condition in it mixes the indices with the parameters")
-        return holds(relation, index_sign(left - right, relation))
+        return sign_meets(relation, index_sign(left - right, relation))
 
     def joined(self, conditions: tuple[sympy.Basic, ...], *, decisive: bool) -> bool:
         """One part with the decisive outcome is enough, even if another has no meaning."""
@@ -195,11 +195,11 @@ class _Resolver:
             return self._holds_in_parameters(shape.base, relation)  # √D is zero where D is
         direction = 1 if scale > 0 else -1
         if shape in self.case.signs:
-            return holds(relation, direction * self.case.signs[shape])
+            return sign_meets(relation, direction * self.case.signs[shape])
         sign = self._sign(shape)
         if sign.value is not None:
-            outcome = holds(relation, direction * sign.value)
-            if sign.strict or outcome == holds(relation, 0):
+            outcome = sign_meets(relation, direction * sign.value)
+            if sign.strict or outcome == sign_meets(relation, 0):
                 return outcome
         self._cut_at_zero(shape)
         raise Fork(shape)
@@ -369,8 +369,7 @@ class _Resolver:
 
 def _scale_and_shape(expr: sympy.Expr) -> tuple[sympy.Rational, sympy.Expr]:
     """Split off a rational factor, so that all multiples of an expression share their shape."""
-    field = field_of([expr])
-    scale, shape = field.to_sympy(field(expr)).as_content_primitive()
+    scale, shape = cancelled(expr).as_content_primitive()
     sign, shape = shape.as_coeff_Mul()
     if shape.is_Add and shape.could_extract_minus_sign():
         return -scale * sign, -shape

@@ -22,7 +22,7 @@ from rca54sym.exact.automaton import Automaton, automaton_of
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.sequence import LinearSequence
-from rca54sym.exact.tower import field_of, is_algebraic, is_rational_function
+from rca54sym.exact.tower import cancelled, field_of, is_algebraic, is_rational_function
 from rca54sym.model.dynamics import as_ring
 from rca54sym.model.guarded import StandIns, guarded_field
 from rca54sym.model.immutable import Recipe
@@ -327,8 +327,7 @@ def _reduced(expr: sympy.Expr) -> sympy.Expr:
     """Bring a rational function or an algebraic number to its normal form."""
     if expr.is_Atom or not (is_rational_function(expr) or _is_small_number_field((expr,))):
         return expr
-    field = field_of([expr])
-    return field.to_sympy(field(expr))
+    return cancelled(expr)
 
 
 def _trace(field: Field, chain: Automaton, bits: tuple[int, ...], sites: int) -> Scalar:

@@ -1,7 +1,6 @@
 """Sums, limits and derivatives of sequences, through the recurrences that they obey."""
 
 from rca54sym.symbolic.sums.bounds import counted_symbols, with_stated_ranges
-from rca54sym.symbolic.sums.nodes import unevaluated_sum
 from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Worked, stated_condition
 from rca54sym.symbolic.sums.working import OPERATIONS, has_open_root, work_out
 
@@ -10,7 +9,6 @@ __all__ = [
     "Divergent",
     "NotRecurrent",
     "Worked",
-    "unevaluated_sum",
     "has_open_root",
     "stated_condition",
     "counted_symbols",

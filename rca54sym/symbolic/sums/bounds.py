@@ -11,10 +11,11 @@ from sympy.core.function import AppliedUndef
 
 from rca54sym import symbols
 from rca54sym.exact.indices import is_index, least
+from rca54sym.exact.rewriting import rewrite, unevaluated_sum
 from rca54sym.numeric.intervals import require_forwards
 from rca54sym.symbolic.cases import Piecewise
 from rca54sym.symbolic.ranged import Ranged
-from rca54sym.symbolic.sums.nodes import outermost, rewritten, unevaluated_sum
+from rca54sym.symbolic.sums.nodes import last_variable
 
 Run = Sequence[sympy.Expr]
 """A variable, with its least and its greatest value."""
@@ -42,7 +43,7 @@ def with_stated_ranges(expr: sympy.Basic, runs: Sequence[Run] = ()) -> sympy.Bas
 
     def rule(part: sympy.Basic) -> sympy.Basic | None:
         if isinstance(part, sympy.Sum) and all(len(run) == 3 for run in part.limits):
-            body, (k, low, high) = outermost(part)
+            body, (k, low, high) = last_variable(part)
             if (high - low).is_Integer:
                 require_forwards(int(high - low))
             return unevaluated_sum(
@@ -58,7 +59,7 @@ def with_stated_ranges(expr: sympy.Basic, runs: Sequence[Run] = ()) -> sympy.Bas
         tests = [test for index in part.indices for test in _open_questions(index, runs)]
         return Piecewise((with_stated_ranges(part.formula, runs), sympy.And(*tests)))
 
-    return rewritten(expr, rule)
+    return rewrite(expr, rule)
 
 
 def _open_questions(index: sympy.Expr, runs: Sequence[Run]) -> list[sympy.Basic]:

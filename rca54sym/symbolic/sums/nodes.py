@@ -9,14 +9,13 @@ from collections.abc import Callable, Mapping
 import sympy
 from sympy.core.function import AppliedUndef
 
+from rca54sym.errors import NegativeTime
 from rca54sym.exact import polynomial
 from rca54sym.exact.kinds import TermOfRecurrence
+from rca54sym.exact.rewriting import rewrite, unevaluated_sum
 from rca54sym.exact.tower import field_of
 from rca54sym.symbolic.cases import by_recurrence
 from rca54sym.symbolic.sums.outcome import NotRecurrent
-
-Rule = Callable[[sympy.Basic], sympy.Basic | None]
-_LEFT_AS_WRITTEN = sympy.core.relational.Relational | sympy.Mod | sympy.floor | sympy.ceiling
 
 
 class Series(sympy.Expr):
@@ -43,43 +42,12 @@ class Term(TermOfRecurrence):
     is_commutative = True
 
 
-def rewritten(expr: sympy.Basic, rule: Rule) -> sympy.Basic:
-    """Replace the outermost parts for which `rule` has an answer. Cases are not simplified."""
-    seen: dict[sympy.Basic, sympy.Basic] = {}
-
-    def visit(part: sympy.Basic) -> sympy.Basic:
-        if part not in seen:
-            found = rule(part)
-            seen[part] = rebuilt(part, visit) if found is None else found
-        return seen[part]
-
-    return visit(expr)
-
-
-def rebuilt(expr: sympy.Basic, change: Callable[[sympy.Basic], sympy.Basic]) -> sympy.Basic:
-    """Apply `change` to each argument."""
-    if isinstance(expr, sympy.CRootOf):
-        return expr
-    args = tuple(change(part) for part in expr.args)
-    if all(new is old for new, old in zip(args, expr.args)):
-        return expr
-    if isinstance(expr, sympy.Piecewise):
-        return sympy.Piecewise(*args, evaluate=False)
-    if isinstance(expr, _LEFT_AS_WRITTEN | sympy.Max):
-        return expr.func(*args, evaluate=False)
-    if isinstance(expr, sympy.Derivative):
-        return sympy.Derivative(*args, evaluate=False)
-    if isinstance(expr, sympy.Sum):
-        return unevaluated_sum(*args)
-    return expr.func(*args)
-
-
 def substituted(expr: sympy.Basic, values: Mapping[sympy.Basic, sympy.Basic]) -> sympy.Basic:
     """Put in values for symbols, but not where a sum or a limit binds them."""
 
     def rule(part: sympy.Basic) -> sympy.Basic | None:
         if isinstance(part, sympy.Sum):
-            body, (k, low, high) = outermost(part)
+            body, (k, low, high) = last_variable(part)
             own = sympy.Dummy(k.name, **k.assumptions0)
             limit = (own, substituted(low, values), substituted(high, values))
             return unevaluated_sum(substituted(body, {**values, k: own}), limit)
@@ -90,20 +58,13 @@ def substituted(expr: sympy.Basic, values: Mapping[sympy.Basic, sympy.Basic]) ->
             return sympy.Limit(body, own, substituted(target, values), side)
         return values.get(part)
 
-    return rewritten(expr, rule)
+    return rewrite(expr, rule)
 
 
-def outermost(total: sympy.Sum) -> tuple[sympy.Expr, sympy.Tuple]:
+def last_variable(total: sympy.Sum) -> tuple[sympy.Expr, sympy.Tuple]:
     """Return the summand of the last of a sum's variables, and that variable with its bounds."""
     *inner, last = total.limits
     return unevaluated_sum(total.function, *inner) if inner else total.function, last
-
-
-def unevaluated_sum(body: sympy.Expr, *limits: tuple[sympy.Expr, ...]) -> sympy.Sum:
-    """Return a `Sum` without sympy's rearranging of the cases in it."""
-    total = sympy.Expr.__new__(sympy.Sum, body, *(sympy.Tuple(*limit) for limit in limits))
-    total.is_commutative = True
-    return total
 
 
 def with_plain_terms(expr: sympy.Expr) -> sympy.Expr:
@@ -120,7 +81,7 @@ def with_plain_terms(expr: sympy.Expr) -> sympy.Expr:
             return Term(*map(with_plain_terms, part.args))
         return _over_roots(part) if isinstance(part, sympy.RootSum) else None
 
-    return rewritten(by_recurrence(expr), rule)
+    return rewrite(by_recurrence(expr), rule)
 
 
 def _on_one_level(expr: sympy.Expr) -> list[tuple[sympy.Expr, sympy.Basic]]:
@@ -173,11 +134,11 @@ class StandardForm:
         self.bound: list[sympy.Symbol] = []
 
     def __call__(self, expr: sympy.Expr) -> sympy.Expr:
-        return rewritten(expr, self._rule)
+        return rewrite(expr, self._rule)
 
     def _rule(self, part: sympy.Basic) -> sympy.Basic | None:
         if isinstance(part, sympy.Sum):
-            body, limit = outermost(part)
+            body, limit = last_variable(part)
             return self._sum(body, *limit)
         if isinstance(part, sympy.Derivative):
             found = self(part.expr)
@@ -194,8 +155,8 @@ class StandardForm:
             call = part.func(*map(sympy.expand, part.args))
             try:
                 return with_plain_terms(self.term(call))
-            except ValueError as error:
-                if "negative" not in str(error) or not call.has(*self.bound):
+            except NegativeTime:
+                if not call.has(*self.bound):
                     raise
                 raise ValueError(
                     f"a time in {call.name} is negative for some terms of the sum. "

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import sympy
 
 from rca54sym.exact.kinds import Root
+from rca54sym.exact.rewriting import rewrite, with_parts_changed
 from rca54sym.exact.tower import is_algebraic
 from rca54sym.symbolic.roots import PolyRoot, plain_roots
 from rca54sym.symbolic.sums.growth import STEPPED
-from rca54sym.symbolic.sums.nodes import Partial, Series, Slope, Term, rebuilt, rewritten
+from rca54sym.symbolic.sums.nodes import Partial, Series, Slope, Term
 from rca54sym.symbolic.sums.outcome import NotRecurrent
 
 IMAGINARY_UNIT = PolyRoot(1, 1, 0, 1)  # as a root of x² + 1, i is not merged with other numbers
@@ -47,7 +48,7 @@ class StandIns:
         self._units = self._common_units(expressions)
 
     def __call__(self, expr: sympy.Basic) -> sympy.Basic:
-        return rewritten(expr, self._rule)
+        return rewrite(expr, self._rule)
 
     def restored(self, expr: sympy.Basic) -> sympy.Basic:
         """Return an expression in the user's own terms."""
@@ -122,7 +123,7 @@ class StandIns:
             return part
         repeated = argument.is_Integer and argument > 0
         if part.is_Pow and argument.is_Rational and (repeated or not self._moves(part)):
-            return rebuilt(part, self)
+            return with_parts_changed(part, self)
         if isinstance(part, STEPPED) and part.free_symbols and part.free_symbols <= self.indices:
             return part
         if part.free_symbols & self.bound or part.has(Slope):

@@ -13,13 +13,13 @@ from rca54sym.exact import polynomial
 from rca54sym.exact.kinds import Root
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.powers import Factors, expand
-from rca54sym.exact.tower import field_of, is_rational_function
+from rca54sym.exact.rewriting import rewrite
+from rca54sym.exact.tower import cancelled, field_of, is_rational_function
 from rca54sym.numeric import numerics
 from rca54sym.symbolic.roots import discriminant
 from rca54sym.symbolic.signs import Ranges
 from rca54sym.symbolic.sums.convergence import ALWAYS, Conditions
 from rca54sym.symbolic.sums.growth import Position
-from rca54sym.symbolic.sums.nodes import rewritten
 from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Worked
 from rca54sym.symbolic.sums.sequences import Sequences
 from rca54sym.symbolic.sums.stand_ins import StandIns
@@ -151,7 +151,7 @@ def at_point(
 
     def shortened(part: sympy.Basic) -> sympy.Basic | None:
         if isinstance(part, sympy.Derivative) and set(part.variables) == {x}:
-            return rewritten(part.expr, shortened).diff(x, part.derivative_count)
+            return rewrite(part.expr, shortened).diff(x, part.derivative_count)
         if part.is_Atom:
             return part
         if not isinstance(part, _ANALYTIC) or (part.is_Pow and not part.exp.is_Rational):
@@ -161,7 +161,7 @@ def at_point(
         return None
 
     try:
-        short = rewritten(body, shortened)
+        short = rewrite(body, shortened)
         value = _AtPoint({x: target} | {name: part for part, name in names.items()}, ranges)
         return (
             Worked(_reduced(value(short))).given(value.found).given(nonzero(value.centres, ranges))
@@ -339,9 +339,8 @@ def _not_smooth() -> NotRecurrent:
 
 
 def _reduced(expr: sympy.Expr) -> sympy.Expr:
-    field = field_of([expr])
     try:
-        return field.to_sympy(field(expr))
+        return cancelled(expr)
     except ZeroDivisionError:
         raise _not_smooth() from None
 

@@ -11,17 +11,12 @@ from rca54sym import limits
 from rca54sym.exact.kinds import Root, TermOfRecurrence
 from rca54sym.exact.polynomial import Scalar
 from rca54sym.exact.powers import expand
+from rca54sym.exact.rewriting import rewrite, unevaluated_sum
 from rca54sym.symbolic.cases import Piecewise
 from rca54sym.symbolic.signs import Ranges
 from rca54sym.symbolic.sums import tending
 from rca54sym.symbolic.sums.growth import Position
-from rca54sym.symbolic.sums.nodes import (
-    Term,
-    outermost,
-    rewritten,
-    substituted,
-    unevaluated_sum,
-)
+from rca54sym.symbolic.sums.nodes import Term, last_variable, substituted
 from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Worked, is_never_met
 from rca54sym.symbolic.sums.recurrences import CONSTANT
 from rca54sym.symbolic.sums.solving import INDEX_NAMES, Reading, Solver, first_value
@@ -70,7 +65,7 @@ class _Worker(Solver):
             found.append(self._limit(part) if isinstance(part, sympy.Limit) else self._plain(part))
             return found[-1].value
 
-        result = Worked(rewritten(expr, rule))
+        result = Worked(rewrite(expr, rule))
         for part in found:
             result = result.given(part)
         return result
@@ -170,7 +165,7 @@ class _Worker(Solver):
         approach, inner = tending.Approach(x, target, side), self._without_limits(body)
 
         found = self.solved([inner.value], _by_recurrence).given(inner)
-        recurrent = rewritten(found.value, lambda part: _on_the_way(approach, x, part))
+        recurrent = rewrite(found.value, lambda part: _on_the_way(approach, x, part))
         condition = approach.condition(found.condition)
         if condition is sympy.false:
             raise Divergent(
@@ -246,7 +241,7 @@ def _by_recurrence(reading: Reading) -> Worked:
 
 def _as_difference(total: sympy.Sum) -> tuple[sympy.Expr, sympy.Basic] | None:
     """Write a sum from m to n as that to n less that to m − 1, and say when it is empty instead."""
-    body, (k, low, high) = outermost(total)
+    body, (k, low, high) = last_variable(total)
     if low.is_infinite or high.is_infinite:
         return None
     rates = sympy.expand(high - low).as_coeff_Add()[1].as_coefficients_dict().values()

@@ -17,7 +17,7 @@ from rca54sym.checking.proof.algebra.radicals import signed_factors
 from rca54sym.errors import OutOfReach
 from rca54sym.exact.field import rational
 from rca54sym.exact.kinds import Root
-from rca54sym.exact.tower import field_of, is_rational_function
+from rca54sym.exact.tower import cancelled, field_of, is_rational_function
 from rca54sym.symbolic import elementary
 from rca54sym.symbolic.signs import Ranges, Signs
 
@@ -97,8 +97,7 @@ class _Rewriting:
         if not is_rational_function(x):
             if x.is_Mul and all(map(self._is_positive, x.args)):
                 return sympy.Add(*map(self._log, x.args))
-            field = field_of([inner := self(x)])
-            return sympy.log(field.to_sympy(field(inner)), evaluate=False)
+            return sympy.log(cancelled(self(x)), evaluate=False)
         if not self._is_positive(x):
             return sympy.log(x, evaluate=False)
         scale, factors, rest = signed_factors(x, self.ranges)
