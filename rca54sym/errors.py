@@ -40,6 +40,24 @@ class FormulaError(ValueError):
         return f"{self.reason}\n  {excerpt}\n  {' ' * (self.position - start)}^"
 
 
+class BadName(FormulaError):
+    """The trouble with a formula is the name `name`."""
+
+    def __init__(
+        self, reason: str, text: str = "", position: int | None = None, name: str = ""
+    ) -> None:
+        super().__init__(reason, text, position)
+        self.name = name
+
+
+class UnknownName(BadName):
+    """A name has no meaning."""
+
+
+class AppliedName(BadName):
+    """A name that is no function stands before brackets, as if it were one."""
+
+
 class NoValue(FormulaError):
     """A formula has no value, at least for the present values of its bits and parameters."""
 
@@ -57,6 +75,17 @@ class DimensionExceeded(LimitError):
 
 class Crash(RuntimeError):
     """The work broke off, and the input is not to blame."""
+
+
+def cause_of(error: ValueError) -> str:
+    """Return the first sentence of one of our errors, which leaves out the remedy.
+
+    >>> cause_of(LimitError("The degree is past the limit of 500. Use a lower one."))
+    'the degree is past the limit of 500'
+    """
+    sentence = str(error).split("\n")[0].split(". ")[0].rstrip(".")
+    is_a_word = sentence.split(" ")[0] in ("A", "An", "The", "This", "Each")
+    return sentence[0].lower() + sentence[1:] if is_a_word else sentence
 
 
 def fault_in_words(error: BaseException) -> str:

@@ -11,7 +11,7 @@ from rca54sym.checking.claim import Claim
 from rca54sym.checking.domain import Domain, Sort, Variable
 from rca54sym.checking.matrices.components import Component, Components, components, is_scalar
 from rca54sym.checking.vocabulary import StateMeaning, Values, Vocabulary
-from rca54sym.errors import LimitError, NoValue, OutOfReach, Undefined
+from rca54sym.errors import LimitError, NoValue, OutOfReach, Undefined, cause_of
 from rca54sym.language.arithmetic import Kind, Need
 from rca54sym.language.meaning import has_paired_name, has_two_signs
 from rca54sym.language.syntax import Node
@@ -127,8 +127,8 @@ def parts_of(claim: Claim) -> Parts:
             except LimitError:
                 raise
             except ValueError as error:
-                reason = getattr(error, "reason", str(error)).split(". ")[0].rstrip(".")
-                raise OutOfReach(f"the domain takes in {place(edge)}, and there {reason}") from None
+                reason = f"the domain takes in {place(edge)}, and there {cause_of(error)}"
+                raise OutOfReach(reason) from None
     return parts
 
 

@@ -102,10 +102,7 @@ def _equilibrium(options: Namespace) -> Equilibrium:
     for flag, name in _PARAMETERS.items():
         if (text := getattr(options, flag)) is not None:
             given[name] = _value(text, name)
-    try:
-        return Equilibrium(**given)
-    except ValueError as error:
-        raise ValueError(str(error).replace("xi= and omega=", "--xi and --omega")) from None
+    return Equilibrium(**given)
 
 
 def _gas(options: Namespace) -> ChainState:

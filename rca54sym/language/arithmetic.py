@@ -142,7 +142,7 @@ class Arithmetic:
         if name in INFINITIES:
             self.fail(node, "infinity can only be a bound of a sum or the target of a limit.")
         if name not in CONSTANTS:
-            self.fail(node, self.formula.dialect.unknown(name))
+            raise self.formula.dialect.unknown(name, self.formula.text, node.position)
         return sized(CONSTANTS[name])
 
     def build_pair(self, node: Node) -> Sized:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import NamedTuple, NoReturn
 
 from rca54sym import limits
-from rca54sym.errors import FormulaError, LimitError
+from rca54sym.errors import AppliedName, FormulaError, LimitError
 from rca54sym.language import notation
 from rca54sym.language.dialect import Dialect
 from rca54sym.language.syntax import Formula, Node, branch, leaf
@@ -345,7 +345,7 @@ def _refuse_applied_names(formula: Formula) -> None:
                         f"{name}({brackets}) has two readings, a product or a function. "
                         rf"For the product, write {left} \cdot ({brackets})."
                     )
-                    raise FormulaError(reason, formula.text, left.position)
+                    raise AppliedName(reason, formula.text, left.position, name.name)
 
 
 def _may_be_an_argument(brackets: Node, before: Node) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from lark import Token
 
-from rca54sym.errors import FormulaError
+from rca54sym.errors import FormulaError, UnknownName
 from rca54sym.language.notation import COORDINATES, LETTERS, WORDS, is_notation
 from rca54sym.symbols import FIRST_VALUES, VARIABLES
 
@@ -85,18 +85,26 @@ class Dialect:
             defined={*self.defined, *names, *functions},
         )
 
-    def unknown(self, name: str) -> str:
-        """Return the message for a name that is not declared."""
-        names = [known for known in self.names or () if known not in ("i", "pi")]
-        candidates = [*names, *self.functions] if len(name) > 1 else []
+    def unknown(self, name: str, text: str = "", position: int | None = None) -> UnknownName:
+        """Return the error for a name that is not declared, with the names nearest to it."""
+        name = name[:40]
         if self.quantities and name in _HINTS:
             hint = _HINTS[name]
-        elif close := difflib.get_close_matches(name[:40], candidates, n=1):
-            hint = f"Did you mean {close[0]}?"
+        elif nearest := self._nearest(name):
+            hint = f"Did you mean {' or '.join(nearest)}?"
+        elif self.quantities:
+            hint = f"To define it, add 'where {name} = ...'."
         else:
-            matrices = ", and the matrices W_0, A_0, S, T, P, Tcal" if self.quantities else ""
-            hint = f"The names are {', '.join(names)}{matrices}." if names else "Use a number."
-        return f"unknown name '{name[:40]}'. {hint}"
+            known = [known for known in self.names or () if known not in ("i", "pi")]
+            hint = f"The names are {', '.join(known)}." if known else "Use a number."
+        return UnknownName(f"unknown name '{name}'. {hint}", text, position, name)
+
+    def _nearest(self, name: str) -> list[str]:
+        """Return up to three names that differ in case, by a subscript, or by a slip."""
+        known = list(dict.fromkeys([*(self.names or ()), *self.functions]))
+        alike = [other for other in known if name.lower() in _stems(other)]
+        close = difflib.get_close_matches(name, known, n=2) if len(name) > 1 else []
+        return list(dict.fromkeys([*alike, *close]))[:3]
 
     def error(self, reason: str, text: str, position: int, before: list[Token]) -> FormulaError:
         """Return the error for a fault at `position`, or for an unknown name `before` it.
@@ -106,5 +114,9 @@ class Dialect:
         if not _MAKES_NAMES.search(text):
             for token in before:
                 if token.type == "NAME" and self.is_free(token) and not is_notation(token):
-                    return FormulaError(self.unknown(token), text, token.start_pos)
+                    return self.unknown(token, text, token.start_pos)
         return FormulaError(reason, text, position)
+
+
+def _stems(name: str) -> tuple[str, str]:
+    return name.lower(), name.partition("_")[0].lower()

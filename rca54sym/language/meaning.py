@@ -104,7 +104,7 @@ class Meaning(Arithmetic):
         if name == "Eq":
             self.fail(node, "Eq is a condition, not a value. Write a = b.")
         if name not in _FUNCTIONS:
-            self.fail(node, self.formula.dialect.unknown(name))
+            raise self.formula.dialect.unknown(name, self.formula.text, node.position)
         function, count = _FUNCTIONS[name]
         values = [self.value(part) for part in self.arguments(node, count)]
         if name in ("log", "arg"):

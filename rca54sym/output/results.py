@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 
 import sympy
 
-from rca54sym.errors import LimitError
+from rca54sym.errors import LimitError, cause_of
 from rca54sym.model.short_form import short_forms
 from rca54sym.model.state import State
 from rca54sym.output.contents import Paragraph
@@ -138,10 +138,9 @@ class Results:
 
 
 def left_out(error: ValueError) -> str:
-    """Return why a result is missing, from the first sentence of its error."""
+    """Return why a result is missing."""
     outcome = "left out" if isinstance(error, LimitError) else "not available"
-    reason = str(error).split(". ")[0].split("\n")[0].rstrip(".")
-    return f"{outcome}, since {prose(reason[:1].lower() + reason[1:])}"
+    return f"{outcome}, since {prose(cause_of(error))}"
 
 
 def remark(sentence: str) -> str:

@@ -59,7 +59,7 @@ class _List:
             raise FormulaError(f"{name} is defined by its earlier self. Choose a new name.")
         self.refuse_stale(formula)
         if unknown := self.judge.unknown(formula):
-            raise FormulaError(formula.dialect.unknown(unknown[0]))
+            raise formula.dialect.unknown(unknown[0])
         limits.require(
             len(self.defined) + 1, limits.DEFINITIONS, "The number of definitions", "Use fewer."
         )

@@ -21,7 +21,7 @@ from rca54sym.checking.documents.names import FREE_VARIABLES, Equation, Names
 from rca54sym.checking.matrices.components import is_scalar
 from rca54sym.checking.reading import VARIABLES
 from rca54sym.checking.verdict import Verdict
-from rca54sym.errors import FormulaError
+from rca54sym.errors import AppliedName, UnknownName
 from rca54sym.language.definitions import closed, defined_name, names_in
 from rca54sym.language.meaning import CONSTANTS
 from rca54sym.language.syntax import Formula, Node, leaf
@@ -31,8 +31,6 @@ from rca54sym.language.tex.tokens import Place
 from rca54sym.progress import progress
 
 _FREE = {*COORDINATES, "lambda", "rho", "Lambda_2", "Lambda_3", *VARIABLES}
-_UNKNOWN = re.compile(r"^unknown name '(\S+)'\.")
-_APPLIED = re.compile(r"(\w+)(?: is a matrix, not a function|\(.*\) has two readings)")
 _CAPITAL_I = re.compile(r"(?<![A-Za-z\\_{])I(?![A-Za-z_(])")
 
 
@@ -198,7 +196,7 @@ class _Manuscript:
 
     def decided(self, entry: Entry, formula: Formula) -> Verdict:
         if unknown := self.judge.unknown(formula):
-            raise FormulaError(formula.dialect.unknown(unknown[0]))
+            raise formula.dialect.unknown(unknown[0])
         entry.is_read = True
         entry.uses = names_in(formula) | set(map(defined_name, formula.definitions))
         for name in sorted(entry.uses & self.names.ambiguous.keys()):
@@ -235,7 +233,8 @@ class _Manuscript:
         try:
             unknown = self.judge.unknown(self.read(entry, text))
         except ValueError as unreadable:
-            unknown, error = _UNKNOWN.findall(str(unreadable)), unreadable
+            unknown = [unreadable.name] if isinstance(unreadable, UnknownName) else []
+            error = unreadable
         if unknown:
             foreign = set(unknown) - self.judge.own - self.names.unreadable.keys()
             commands = filter(None, (reasons.no_name(text, name) for name in sorted(foreign)))
@@ -244,8 +243,7 @@ class _Manuscript:
             return self.skipped_for_name(entry, unknown[0])
         reason = str(getattr(error, "reason", error or "it defines a name by itself."))
         verdict = unread("skipped", entry.text, reason)
-        applied = _APPLIED.match(reason)
-        return _to_own(verdict, applied[1]) if applied else verdict
+        return _to_own(verdict, error.name) if isinstance(error, AppliedName) else verdict
 
     def skipped_for_name(self, entry: Entry, name: str) -> Verdict:
         if name in self.names.unreadable:
@@ -281,12 +279,12 @@ class _Manuscript:
             return verdict
         # A number that the formula uses, as c = 2, is no condition on it.
         sets_a_name = any(other.definition and other.name not in entry.uses for other in others)
-        outcomes = (self.judged_under(entry, clauses).status for clauses in _choices(texts))
-        if sets_a_name or any(status != "refuted" for status in outcomes):
+        narrowed = [self.judged_under(entry, clauses) for clauses in _choices(texts)]
+        if sets_a_name or any(other.status != "refuted" for other in narrowed):
             reason = "it is not true in general, but its display states a condition."
             remedy = COMMENT + "where ..."
             return replace(unread("skipped", verdict.read_as, reason), remedy=remedy)
-        return verdict
+        return narrowed[0] if narrowed else verdict  # its counterexample meets them all
 
     def judged_under(self, entry: Entry, clauses: list[str]) -> Verdict:
         """Return the verdict on what an entry claims, under further conditions."""

@@ -5,6 +5,7 @@ from itertools import pairwise, product
 
 from rca54sym import limits
 from rca54sym.checking.matrices.scope import Scope, number
+from rca54sym.errors import AppliedName
 from rca54sym.language import notation
 from rca54sym.language.definitions import names_in, site_bits
 from rca54sym.language.syntax import Formula, Node
@@ -53,7 +54,8 @@ def _require_one_reading(scope: Scope, left: Node, right: Node) -> None:
     is_matrix = left.name in ("S", "T", "P") and holds_notation(left, scope.formula)
     if is_matrix and like_argument and not holds_notation(right, scope.formula):
         hint = " The power spectrum is spectrum(nu)." if left.name == "S" else ""
-        scope.fail(left, f"{left} is a matrix, not a function. Write * for a product.{hint}")
+        reason = f"{left} is a matrix, not a function. Write * for a product.{hint}"
+        raise AppliedName(reason, scope.formula.text, left.position, left.name)
     if left.kind == "number" and right.kind == "fraction" and not names_in(right):
         scope.scalar(Node("run", [], [left, right]))  # the meaning of numbers has the message
 

@@ -6,6 +6,7 @@ the subscript is itself a formula: W_{s_1}, q_{1 0^t 1}, P_{123}.
 
 import re
 
+from rca54sym.errors import UnknownName
 from rca54sym.language import notation
 from rca54sym.language.dialect import Dialect
 from rca54sym.language.lexing import words
@@ -246,7 +247,8 @@ def _read_letter(scanner: Scanner, name: str) -> None:
     scanner.argument()
     name += _primes(scanner)
     if name not in notation.LETTERS:
-        scanner.fail(f"unknown name '{name}'. The matrices are W, W', A and A'.")
+        reason = f"unknown name '{name}'. The matrices are W, W', A and A'."
+        raise UnknownName(reason, scanner.source, scanner.origins[scanner.start], name)
     if any(scanner.dialect.declares(f"{name}_{bit}") for bit in "01"):
         scanner.fail(
             f"this has two readings, as {name}_0 or {name}_1 is a name of yours. Rename it."

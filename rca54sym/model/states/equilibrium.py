@@ -304,7 +304,7 @@ def _as_parameter(given: Parameter, name: str) -> sympy.Expr:
         guarded_field([value])  # which refuses a denominator that is zero
     if name in ("xi", "omega"):
         return in_range(value, name)
-    return in_range(value, name, 1, "To give the spectral parameters, use xi= and omega=.")
+    return in_range(value, name, 1, "A spectral parameter is given as xi or omega.")
 
 
 @cache
