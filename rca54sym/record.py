@@ -5,11 +5,11 @@ a generator of steps is not even run, so noting costs nothing.
 
 >>> with recording() as notes:
 ...     note([Step("One and one make two.", "1 + 1 = 2")])
->>> notes
-[[Step(text='One and one make two.', formula='1 + 1 = 2')]]
+>>> notes[0].steps
+[Step(text='One and one make two.', formula='1 + 1 = 2')]
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
@@ -41,20 +41,37 @@ class Draft(NamedTuple):
     key: bool = False
 
 
-_notes: ContextVar[list[object] | None] = ContextVar("notes", default=None)
+class ByCheck(NamedTuple):
+    """A formula that `check` has proved. The steps of that proof will stand in its place."""
+
+    formula: str
 
 
-def note(entry: object) -> None:
-    """Add an iterable of steps to the record, or an object that `explain` has words for."""
+class Note(NamedTuple):
+    """The steps of one computation, and what they are `about`.
+
+    That tells the steps that were asked for from those of a part or a special case. It is a
+    `Process`, a closed form that was `Solved`, the argument of a claim, or else nothing.
+    """
+
+    steps: Iterable[Step | Draft | ByCheck]
+    about: object = None
+
+
+_notes: ContextVar[list[Note] | None] = ContextVar("notes", default=None)
+
+
+def note(steps: Iterable[Step | Draft | ByCheck] = (), *, about: object = None) -> None:
+    """Add steps to the record."""
     notes = _notes.get()
     if notes is not None:
-        notes.append(entry)
+        notes.append(Note(steps, about))
 
 
 @contextmanager
-def recording() -> Iterator[list[object]]:
+def recording() -> Iterator[list[Note]]:
     """Collect what is noted inside. None of it reaches an enclosing record."""
-    notes: list[object] = []
+    notes: list[Note] = []
     token = _notes.set(notes)
     try:
         yield notes

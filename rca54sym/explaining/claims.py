@@ -42,7 +42,7 @@ def derivation(key: str) -> Derivation:
             if isinstance(step, Step):
                 sections.append([step])
                 continue
-            formula = read(step)
+            formula = read(step.formula)
             theirs += map(defined_name, formula.definitions)
             sections += formulas.sections(formula, vocabulary, alone=False)[1]
     claims = [argument.claim for argument in arguments]

@@ -1,9 +1,9 @@
 """The derivation of one entry of `QUANTITIES`: compute it again, and listen to its record."""
 
 import copy
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import sympy
 
@@ -12,7 +12,6 @@ from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.explaining import parameters
 from rca54sym.explaining.sequences import Arguments, Call, Recurrences
 from rca54sym.explaining.writing import Section
-from rca54sym.model.observables.steps import Noted
 from rca54sym.model.quantities import Argument, Quantity
 from rca54sym.model.state import State
 from rca54sym.model.states.equilibrium import Equilibrium
@@ -51,7 +50,7 @@ def section(asked: Asked, vocabulary: Vocabulary, summary: bool = False) -> Sect
         result = quantity.compute(state, *asked.words, *asked.arguments)
         if state.paper:
             _of_the_chain(quantity.name, state.paper)
-    solved = [entry for entry in notes if isinstance(entry, Solved)]
+    solved = [note.about for note in notes if isinstance(note.about, Solved)]
     recurrences = Recurrences(_call(asked, state), asked.arguments, [] if summary else solved)
     steps: Section = [*_noted(notes, state), *recurrences.drafts()]
     if summary:
@@ -86,14 +85,12 @@ def _of_the_chain(name: str, state: Equilibrium) -> None:
         state.saw.cumulant_rate(1)
 
 
-def _noted(notes: list[object], state: State) -> Iterator[Draft | Step]:
+def _noted(notes: list[record.Note], state: State) -> Iterator[Draft | Step]:
     """Yield the steps of the record, without those that were taken in other states."""
     with record.recording():
-        for entry in notes:
-            if isinstance(entry, Noted):
-                yield from entry.drafts if entry.process is state.saw.process else ()
-            elif not isinstance(entry, Solved):
-                yield from cast(Iterable[Draft | Step], entry)
+        for steps, about in notes:
+            if about is None or about is state.saw.process:
+                yield from (step for step in steps if isinstance(step, Draft | Step))
 
 
 def _call(asked: Asked, state: State) -> Call:

@@ -24,7 +24,7 @@ from rca54sym.paper.steps import steps_in
 from rca54sym.printing.prose import prose
 from rca54sym.printing.table import hanging, html_table, latex_entries
 from rca54sym.progress import progress
-from rca54sym.record import Step
+from rca54sym.record import ByCheck, Step
 
 _SECTIONS = (
     dynamics.SECTION,
@@ -167,10 +167,10 @@ def verify(ids: str | int | Sequence[str | int] = ()) -> Report:
 
 
 class Argument(NamedTuple):
-    """A claim with its steps. A text among these is a formula whose own proof belongs there."""
+    """A claim with its steps."""
 
     claim: Claim
-    steps: list[Step | str]
+    steps: list[Step | ByCheck]
 
 
 def arguments(key: str | int) -> list[Argument]:

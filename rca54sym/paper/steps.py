@@ -9,9 +9,8 @@ asks, so `verify` spends no time on them.
 [Step(text='Square `1/2`.', formula='(1/2)^2 = 1/4')]
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from string import Template
-from typing import NamedTuple
 
 import sympy
 
@@ -21,40 +20,31 @@ from rca54sym.exact.linear import Matrix
 from rca54sym.exact.polynomial import ZERO, Scalar
 from rca54sym.model.states.spectral import LAMBDA, Eigenvalue
 from rca54sym.printing.languages import to_language
-from rca54sym.record import Step
+from rca54sym.record import ByCheck, Note, Step
 
-
-class _Told(NamedTuple):
-    text: str
-    formula: str | None
-    values: Mapping[str, object]
-
-
-class _Delegated(NamedTuple):
-    formula: str
+_ARGUMENT = "the argument of a claim"
 
 
 def tell(text: str, formula: str | None = None, /, **values: object) -> None:
     """Note a step. In both texts, $name stands for one of the `values`."""
-    record.note(_Told(text, formula, values))
+
+    def step() -> Iterator[Step]:
+        filling = {name: written(value) for name, value in values.items()}
+        filled = formula and Template(formula).substitute(filling)
+        yield Step(Template(text).substitute(filling), filled)
+
+    record.note(step(), about=_ARGUMENT)
 
 
 def delegate(formula: str) -> None:
-    """Note a formula that `check` has proved. The steps of that proof will stand in its place."""
-    record.note(_Delegated(" ".join(formula.split())))
+    """Note a formula that `check` has proved."""
+    record.note([ByCheck(" ".join(formula.split()))], about=_ARGUMENT)
 
 
-def steps_in(notes: Iterable[object]) -> list[Step | str]:
-    """Return the steps, and the delegated formulas, among the notes of a record."""
-    steps: list[Step | str] = []
-    for note in notes:
-        if isinstance(note, _Delegated):
-            steps.append(note.formula)
-        elif isinstance(note, _Told):
-            values = {name: written(value) for name, value in note.values.items()}
-            formula = note.formula and Template(note.formula).substitute(values)
-            steps.append(Step(Template(note.text).substitute(values), formula))
-    return steps
+def steps_in(notes: Iterable[Note]) -> list[Step | ByCheck]:
+    """Return the steps of a claim, without those of the quantities that it asked for."""
+    own = (step for note in notes if note.about == _ARGUMENT for step in note.steps)
+    return [step for step in own if isinstance(step, Step | ByCheck)]
 
 
 def written(value: object) -> str:

@@ -60,7 +60,7 @@ def closed_form(
     if not indices:
         return field.to_sympy(term(()))
     working = Working(field, term, len(indices), factors)
-    record.note(Solved(working, tuple(indices)))
+    record.note(about=Solved(working, tuple(indices)))
     return _written(working, indices, factors)
 
 

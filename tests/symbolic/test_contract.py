@@ -200,7 +200,7 @@ def test_only_the_outermost_closed_form_notes_its_working():
     waiting = Equilibrium(p_l="1/5", p_r="3/7").time_state().waiting_time("11")
     with record.recording() as notes:
         waiting.pmf(2 * m)
-    ((working, indices),) = [note for note in notes if isinstance(note, Solved)]
+    ((working, indices),) = [note.about for note in notes if isinstance(note.about, Solved)]
     assert indices == (m,) and working.start == 2
     terms = [working.field.to_sympy(term) for term in working.first_terms]
     assert terms == [waiting.pmf(2 * k) for k in range(3)]

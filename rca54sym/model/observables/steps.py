@@ -5,7 +5,6 @@ An observable says what it does by `note(process, drafts)`. Its formulas are in 
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 import sympy
 
@@ -22,16 +21,9 @@ PRINTED_ORDER = 12  # and so is a longer recurrence
 T = sympy.Symbol("$t")
 
 
-class Noted(NamedTuple):
-    """The steps of one computation. Those of another process belong to a special case."""
-
-    process: Process
-    drafts: Iterable[Draft]
-
-
 def note(process: Process, drafts: Iterable[Draft]) -> None:
     """Keep these steps for `explain`."""
-    record.note(Noted(process, drafts))
+    record.note(drafts, about=process)
 
 
 def terms(process: Process, f: Polynomial, variable: str = "$z", rising: bool = False) -> Terms:
