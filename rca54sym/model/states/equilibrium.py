@@ -304,7 +304,8 @@ def _as_parameter(given: Parameter, name: str) -> sympy.Expr:
         guarded_field([value])  # which refuses a denominator that is zero
     if name in ("xi", "omega"):
         return in_range(value, name)
-    return in_range(value, name, 1, "A spectral parameter is given as xi or omega.")
+    remedy = "For the spectral parameters use xi= and omega=, or in a command --xi and --omega."
+    return in_range(value, name, 1, remedy)
 
 
 @cache
