@@ -338,6 +338,8 @@ def test_a_skipped_formula_has_its_true_reason(tmp_path, formula, reason, remedy
          "proved proved refuted"),
         (r"\[ p_l^2 < 1, \quad 0 \le p_{\mathrm{l}}, p\!_r \le 1 \]", "refuted"),
         (r"\[ p_l^2 < 1, \quad p_\ell, p_r \le 1 \]", "refuted"),
+        (r"\[ p_l^2 < \text{$1 \text{ for }$} p_l, p_r \le 1 \]", "refuted"),
+        (r"\[ p_l^2 < 1 \ for \ p_l, p_r \le 1 \]", "skipped"),
         (r"\[ (-1)^n = 1 \quad \text{for even } m, n \ge 2 \]", "skipped"),
         (r"\[ |p_l - p_r| = p_l - p_r, \quad p_l > p_r \]", "proved"),
         (r"\[ D = p_l - p_r \] \[ |D| = D \quad (D > 0) \] \[ |D| = D, \quad D > 0 \]",

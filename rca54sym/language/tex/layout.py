@@ -10,6 +10,7 @@ from rca54sym.language.tex import standard
 from rca54sym.language.tex.tokens import Place, Token, is_word, spelled
 
 _FONT_SWITCHES = standard.commands("rm bf it sf tt cal")
+_SET_WORDS = standard.WORDS | standard.commands("mathrm mathit mathsf operatorname")
 _SIGNS = set("+-*=<>,;") | standard.commands("pm mp times cdot")
 _CLOSERS = {")", "]", "|", r"\}"} | standard.commands("rangle rfloor rvert vert")
 _OF_A_CONDITION = re.compile(
@@ -95,13 +96,13 @@ def _word_by_word(tokens: list[Token]) -> list[Token]:
     k = 0
     while k < len(tokens):
         opening = [token.text for token in tokens[k : k + 2]]
-        is_upright = opening[0] in standard.WORDS or opening[0] == r"\mathrm"
         end = k
-        if (is_upright and opening[1:] == ["{"]) or opening == ["{", r"\rm"]:
+        if (opening[0] in _SET_WORDS and opening[1:] == ["{"]) or opening == ["{", r"\rm"]:
             end = _end_of_braces(tokens, k + 2)
         inside = tokens[k + 2 : end]
         if _OF_A_CONDITION.search("".join(token.text for token in inside)):
-            result += [Token("{", tokens[k].place), *_words(inside), Token("}", tokens[k].place)]
+            words = _words(_word_by_word(inside))
+            result += [Token("{", tokens[k].place), *words, Token("}", tokens[k].place)]
         else:
             result += tokens[k : end + 1]
         k = end + 1

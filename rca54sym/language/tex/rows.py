@@ -74,6 +74,7 @@ _UPRIGHT = re.compile(
     r"\s*([kmnstxzACPSTW]{1,3})\s*\}"
 )
 _TYPED_OTHERWISE = {
+    r"(?<![\\A-Za-z{])(?:for|if|where)\b": r"TeX sets this word as a product. Put it in \text{ }.",
     rf"^\s*\\text\{{(?:even|odd)\}}\s*{_NAME}\s*,": "it is not clear which are even or odd.",
     r"_\s*\d\d": "TeX lowers only the first digit of a subscript. Add braces.",
     r"\^\s*(?:\{[-+]\}|[(\[])\s*[\w\\(]": "TeX raises one sign of this exponent. Add braces.",
