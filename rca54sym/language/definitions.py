@@ -334,25 +334,29 @@ def _self_contained(formula: Formula) -> Formula:
 def _refuse_applied_names(formula: Formula) -> None:
     """Refuse ρ(t + 1) in a manuscript, where it may well be a function of the author's."""
     defined = set(map(defined_name, formula.definitions))
+    variables = {"m", "n", "t", "x", "k", "nu", "s", "z", "exp", "i", "pi"}
+    variables |= {defined_name(d) for d in formula.definitions if d.parts[1].name in variables}
     for tree in (formula.body, *formula.definitions):
         for node in tree.walk():
             for left, right in zip(node.parts, node.parts[1:]) if node.kind == "run" else ():
                 name = left.parts[0] if left.kind == "power" else left
                 brackets = right.parts[0] if right.kind == "power" else right
                 known = formula.dialect.declares(name.name) or name.name in defined
-                if name.kind == "name" and known and _may_be_an_argument(brackets, left):
+                known |= notation.is_bit(name.name) or name.name.startswith("q_")
+                is_symbol = name.kind in ("word", "letter") or (name.kind == "name" and known)
+                if is_symbol and _may_be_an_argument(brackets, left, variables):
                     reason = (
                         f"{name}({brackets}) has two readings, a product or a function. "
                         rf"For the product, write {left} \cdot ({brackets})."
                     )
-                    raise AppliedName(reason, formula.text, left.position, name.name)
+                    owner = min(names_in(name.with_parts([])))
+                    raise AppliedName(reason, formula.text, left.position, owner)
 
 
-def _may_be_an_argument(brackets: Node, before: Node) -> bool:
+def _may_be_an_argument(brackets: Node, before: Node, variables: set[str]) -> bool:
     """That of ρ(t + 1) or ρ^2(t) may be one, but not that of ρ(1 - ρ), m(m + 1) or z^m(m + 1)."""
     if brackets.kind != "group" or brackets.marks[0] not in ("(", "["):
         return False
     if brackets.bare.kind in ("name", "number"):
         return True
-    variables = {"m", "n", "t", "x", "k", "nu", "s", "z", "exp", "i", "pi"} - {before.name}
-    return before.kind == "name" and names_in(brackets) <= variables
+    return before.kind != "power" and names_in(brackets) <= variables - {before.name}

@@ -182,7 +182,8 @@ class _Manuscript:
         defined = self.names.in_force(entry.number)
         text = conditions.restricted(text, entry.conditions)
         formula = self.judge.read(text, defined, manuscript=True)
-        if "i" not in defined and _CAPITAL_I.search(text) and not is_scalar(formula):
+        is_ours = "i" not in defined and self.judge.is_known("i")
+        if is_ours and _CAPITAL_I.search(text) and not is_scalar(formula):
             return self.judge.read(_CAPITAL_I.sub("{1}", text), defined, manuscript=True)
         return formula
 
