@@ -198,6 +198,7 @@ def _command(name: str) -> ModuleType:
         return import_module(f"rca54sym.cli.{name}")
     finally:
         gc.freeze()
+        gc.set_threshold(50_000)
         gc.enable()
 
 

@@ -1,7 +1,8 @@
 """What a claim is, and the few ways in which one is decided.
 
-A claim is a function of the `Setting`. It requires each step of its argument, tells that step, and
-returns what it has shown.
+A claim is a function of the `Setting`, and returns what it has shown. A printed formula that the
+language can say goes to `check` through `show`. For all else it `require`s each step of an
+argument of its own, and `tell`s that step.
 """
 
 from collections.abc import Callable, Iterable
@@ -17,10 +18,11 @@ from rca54sym.checking.reading import read
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.polynomial import Scalar
 from rca54sym.exact.tower import field_of
+from rca54sym.language.definitions import defined_name
 from rca54sym.model.inputs import exact
 from rca54sym.paper.loci import CHANCES, MayVanish, as_sympy, zeros
 from rca54sym.paper.setting import Setting
-from rca54sym.paper.steps import digits, tell
+from rca54sym.paper.steps import digits, filled, tell
 from rca54sym.symbolic.signs import sign_of
 from rca54sym.symbols import p_l, p_r
 
@@ -109,11 +111,45 @@ class Section:
 
 def decided(claim: Claim, test: Test, setting: Setting) -> Claim:
     """Run a test. If the model cannot even compute what it asks about, the claim has failed."""
+    setting.shown, setting.defined = [], {}
     try:
         outcome = test(setting)
+        if setting.shown and outcome.status == "proved":
+            outcome = outcome._replace(method=f"{outcome.method}; {_opinion(setting.shown)}")
     except (Disproved, ValueError, ArithmeticError, LookupError) as error:
         outcome = Outcome("failed", f"not established: {str(error) or type(error).__name__}")
     return replace(claim, equations=list(claim.equations), **outcome._asdict())
+
+
+def _opinion(shown: list[Findings]) -> str:
+    """Return what the second opinion says of the formulas of a claim."""
+    doubts = [found.opinion for found in shown if not found.verdict.confirmed]
+    return doubts[0] if doubts else "confirmed as typed"
+
+
+def show(setting: Setting, text: str, formula: str, /, **values: object) -> None:
+    """Require a formula, or take it as a definition, and `tell` it as a step."""
+    formula = filled(formula, **values)
+    if ":=" in formula:
+        definition = read(formula).body
+        setting.defined[defined_name(definition)] = definition
+    else:
+        require_formula(setting, formula)
+    tell(text, formula, **values)
+
+
+def require_formula(setting: Setting, formula: str) -> None:
+    """Fail the claim unless `check` proves a formula.
+
+    That proves it inside the square. Where its sides are continuous, it holds on the edges too, and
+    an identity of polynomials in ξ and ω holds for all of them.
+    """
+    findings = _findings(setting, formula)
+    verdict = findings.verdict
+    why = verdict.counterexample or verdict.reason
+    require(verdict.status == "proved", f"{formula} is {verdict.status}: {why}")
+    require(not verdict.undefined, f"{formula} has no value inside the square")
+    setting.shown.append(findings)
 
 
 def proved(method: str, excluded: Iterable[str] = ()) -> Outcome:
@@ -196,7 +232,10 @@ def require_positive(functions: Iterable[Scalar], what: str) -> None:
 
 def _findings(setting: Setting, text: str) -> Findings:
     """Return what `check` finds for a formula, its second opinion included."""
-    return examined(read(text), setting.vocabulary)
+    formula = read(text, defined=setting.defined)
+    if str(formula) not in setting.findings:
+        setting.findings[str(formula)] = examined(formula, setting.vocabulary)
+    return setting.findings[str(formula)]
 
 
 def printed_formula(setting: Setting, text: str) -> Outcome:
@@ -212,9 +251,10 @@ def printed_formula(setting: Setting, text: str) -> Outcome:
         )
         method = ": ".join(filter(None, [indices, wording.method(findings.proofs)]))
         return proved(f"{method}; {findings.opinion}", _undefined(setting, findings))
-    repair, corrected, found = verdict.repair, verdict.corrected, verdict.counterexample
-    if not (findings.repair and findings.repair.is_a_shift and repair and corrected and found):
-        method = f"{verdict.status}: {verdict.reason or repair or 'no correction was found'}"
+    repair, corrected, found = findings.repair, verdict.corrected, verdict.counterexample
+    if not (repair and repair.is_a_shift and corrected and found):
+        why = verdict.reason or verdict.repair or "no correction was found"
+        method = f"{verdict.status}: {why}"
         return Outcome("failed", method, printed=verdict.read_as, counterexample=found)
 
     place = ", ".join(f"{name} = {value}" for name, value in verdict.point)
@@ -223,9 +263,9 @@ def printed_formula(setting: Setting, text: str) -> Outcome:
     tell("The paper prints `$printed`, which is false.", printed=verdict.read_as)
     tell("At `$place` its right side is", f"{right} = $right where $place", **for_place)
     tell("But its left side is", f"{left} = $left where $place", **for_place)
-    tell(f"To repair it, {findings.repair.change}.")
-    outcome = erratum(repair.removesuffix(f": {corrected}"), verdict.read_as, corrected, found)
-    if any(name not in ("m", "n", "t") for name, _ in verdict.point):  # it has parameters
+    tell(f"To repair it, {repair.change}.")
+    outcome = erratum(f"{repair.change}; then it is proved", verdict.read_as, corrected, found)
+    if findings.refuted and findings.refuted.parameters:
         return outcome.excluding(_undefined(setting, _findings(setting, corrected)))
     return outcome
 

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import sympy
 
+from rca54sym.checking.proof.findings import Findings
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton, Word
@@ -13,6 +14,7 @@ from rca54sym.exact.field import Field
 from rca54sym.exact.linear import Matrix, Vector
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.tower import field_of
+from rca54sym.language.syntax import Node
 from rca54sym.model.dynamics import Rule
 from rca54sym.model.states import definitions
 from rca54sym.model.states.equilibrium import Equilibrium
@@ -120,7 +122,16 @@ class Frame:
 
 
 class Setting:
-    """Built anew for each run of `verify`, and only as far as its claims need."""
+    """Built anew for each run of `verify`, and only as far as its claims need.
+
+    `findings` keeps what `check` has found, by formula. `shown` are the findings that the present
+    claim rests on, and `defined` are its definitions.
+    """
+
+    def __init__(self) -> None:
+        self.findings: dict[str, Findings] = {}
+        self.shown: list[Findings] = []
+        self.defined: dict[str, Node] = {}
 
     @cached_property
     def rule(self) -> Rule:

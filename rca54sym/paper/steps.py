@@ -29,11 +29,15 @@ def tell(text: str, formula: str | None = None, /, **values: object) -> None:
     """Note a step. In both texts, $name stands for one of the `values`."""
 
     def step() -> Iterator[Step]:
-        filling = {name: written(value) for name, value in values.items()}
-        filled = formula and Template(formula).substitute(filling)
-        yield Step(Template(text).substitute(filling), filled)
+        yield Step(filled(text, **values), formula and filled(formula, **values))
 
     record.note(step(), about=_ARGUMENT)
+
+
+def filled(text: str, /, **values: object) -> str:
+    """Return a text with each of the `values` written in the place of its $name."""
+    used = {name: written(value) for name, value in values.items() if f"${name}" in text}
+    return Template(text).substitute(used)
 
 
 def delegate(formula: str) -> None:

@@ -6,6 +6,7 @@ function, which a change of variables puts on the unit cube for `positivity.sign
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import permutations, product
 from math import prod
 from typing import NamedTuple
@@ -36,6 +37,11 @@ class Ranges(NamedTuple):
 
 def sign_of(expr: sympy.Expr, ranges: Ranges, indices: Sequence[sympy.Symbol] = ()) -> Sign:
     """Return the sign of an expression within the ranges, as the indices run over 0, 1, 2, …"""
+    return _kept_sign(expr, ranges, tuple(indices))
+
+
+@lru_cache(maxsize=1024)
+def _kept_sign(expr: sympy.Expr, ranges: Ranges, indices: tuple[sympy.Symbol, ...]) -> Sign:
     field = field_of([expr])
     return Signs(field, ranges, indices).of(field(expr))
 

@@ -21,7 +21,7 @@ def steps(name):
 
 
 def formulas(name):
-    texts = [step if isinstance(step, str) else step.formula for step in steps(name)]
+    texts = [step.formula for step in steps(name)]
     return [text for text in texts if text]
 
 

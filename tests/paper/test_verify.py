@@ -194,8 +194,8 @@ MISPRINTS = [
     (counting, "NORMALISER", lambda old: old + p_r, "counting-formula"),
     (
         timescales,
-        "printed_drop",
-        lambda old: lambda exchange, mean: exchange * mean,
+        "RELATION",
+        lambda old: old.replace("/", "*"),
         "exchange-persistence-relation",
     ),
     (timescales, "EXCHANGE", lambda old: old.replace("t/2 - 1", "t/2"), "exchange-distribution"),

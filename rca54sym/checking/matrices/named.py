@@ -13,9 +13,27 @@ from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.symbolic.roots import plain_roots
 
 
-@lru_cache(maxsize=256)
 def letter(name: str, bit: int, state: State) -> ImmutableMatrix:
     """Return W, W′ of Eq. (10), or A, A′ of Eqs. (38) and (39), for one bit."""
+    return _kept(name, bit, state, id(state))
+
+
+def matrix(name: str, state: State) -> ImmutableMatrix:
+    """Return one of `notation.MATRICES`.
+
+    >>> matrix("|R)", Equilibrium()).T
+    Matrix([[1, 1, 1]])
+    """
+    return _kept(name, None, state, id(state))
+
+
+@lru_cache(maxsize=256)
+def _kept(name: str, bit: int | None, state: State, _identity: int) -> ImmutableMatrix:
+    """An equal state gets its own, since each run of `verify` starts from the definitions."""
+    return _matrix(name, state) if bit is None else _letter(name, bit, state)
+
+
+def _letter(name: str, bit: int, state: State) -> ImmutableMatrix:
     if name in ("A", "A'"):
         pair = state.saw.A if name == "A" else state.saw.A_prime
     else:
@@ -24,13 +42,7 @@ def letter(name: str, bit: int, state: State) -> ImmutableMatrix:
     return plain_roots(pair[bit])
 
 
-@lru_cache(maxsize=256)
-def matrix(name: str, state: State) -> ImmutableMatrix:
-    """Return one of `notation.MATRICES`.
-
-    >>> matrix("|R)", as_state(None)).T
-    Matrix([[1, 1, 1]])
-    """
+def _matrix(name: str, state: State) -> ImmutableMatrix:
     if name in STACKS:
         zero, one = (letter(name.replace("vec", ""), bit, state) for bit in (0, 1))
         return zero.col_join(one)

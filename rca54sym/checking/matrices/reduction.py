@@ -19,7 +19,7 @@ from rca54sym.language.calculus import selects
 from rca54sym.language.definitions import bound_by, names_in
 from rca54sym.language.syntax import Node, branch, leaf
 from rca54sym.model.dynamics import Rule, number_of
-from rca54sym.model.states.definitions import RULE
+from rca54sym.model.states import definitions
 from rca54sym.symbolic.roots import plain_roots
 
 
@@ -184,7 +184,7 @@ def _call(scope: Scope, node: Node) -> Value:
         return _cases(scope, cases([(number(1, node), equal), (number(0, node), otherwise)]))
     bits = [_bit(scope, argument) for argument in arguments]
     if name == "chi":
-        return branch("group", "{", [number(Rule(RULE).chi(*bits), node)])
+        return branch("group", "{", [number(Rule(definitions.RULE).chi(*bits), node)])
     saw = scope.state.saw
     chance = saw.f(*bits) if name == "f" else saw.f_prime(*bits)
     return scope.placeholders.node(plain_roots(chance), (), node.position)

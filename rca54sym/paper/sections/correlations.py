@@ -21,7 +21,7 @@ from rca54sym.paper.claims import (
     require_equal,
     require_equivalent,
     require_positive,
-    require_same_sequence,
+    show,
     tell_equivalence,
 )
 from rca54sym.paper.loci import plainly, zeros
@@ -102,29 +102,27 @@ def _tell_first_terms(even: LinearSequence) -> None:
     SQUARE,
 )
 def autocorrelation_matrix_form(setting: Setting) -> Outcome:
-    q, density = setting.q, setting.saw.probability("1")
-    require_equal(density**2, SQUARED_DENSITY, "the squared density")
-    require_equal(density, setting.state.density, "the density")
-    tell("The density is the probability of the letter 1.", "rho = (L|A_1|R) = $rho", rho=density)
+    density = setting.state.density
+    show(
+        setting,
+        "The density is the probability of the letter 1.",
+        "rho = (L|A_1|R) = $rho",
+        rho=density,
+    )
     tell(
         "By (42), with `corr` for the probability of a 1 at both times,",
         "C(2m) = corr(0, 2m) - rho^2",
     )
     tell("The sum over two letters in between is", "sum(A_{s_1} A'_{s_2}, s_1, s_2) = Tcal")
 
-    start = linear.apply(linear.apply(q.starts[0], q.steps[0][1]), q.either(1))
-    final = linear.apply(q.finals[1], linear.transpose(q.steps[0][1]))
-    printed = LinearSequence(setting.saw.process.field, start, q.transfer(), final)
-    ours = History(setting.saw.process).covariance([0]).halves[0]
-    squared = setting.value(SQUARED_DENSITY)
-    order = len(expand(printed.recurrence)) + len(expand(ours.recurrence)) - 1  # 1 for the constant
-    require_same_sequence(lambda k: ours.early(k + 1) + squared, printed.early, order, "m")
-    tell(
+    tell("Each further pair of letters gives one more such factor.")
+    show(
+        setting,
         "So (43) holds:",
         "C(2m) = (L|A_1 (A'_0 + A'_1) Tcal^(m - 1) A_1|R) - $squared for m >= 1",
         squared=SQUARED_DENSITY,
     )
-    return proved("all m >= 1: two linear recurrences that agree on as many terms as their orders")
+    return proved("all m >= 1: both sides obey one recurrence, and have the same first terms")
 
 
 @claim(
@@ -229,11 +227,7 @@ def autocorrelation_degenerate(setting: Setting) -> Outcome:
 
 @claim("subleading-eigenvalues", "4", "45", "Lambda_2 and Lambda_3 are as printed.", SQUARE)
 def subleading_eigenvalues(setting: Setting) -> Outcome:
-    saw, (sigma, product) = setting.saw, _quadratic(setting)
-    require(setting.value(SIGMA) == sigma, "the sum of the eigenvalues differs")
-    require(setting.value(RADICAND) == sigma**2 - 4 * product, "their difference differs")
-    printed = [-(SIGMA + sign * sympy.sqrt(RADICAND)) / 2 for sign in (1, -1)]
-    require_equal(saw.eigenvalues, [1, *printed], "the order of the eigenvalues")
+    saw, (_, product) = setting.saw, _quadratic(setting)
     tell(
         "Summing (38) over a letter at an even time gives", "A_0 + A_1 = $A", A=saw.A[0] + saw.A[1]
     )
@@ -250,7 +244,8 @@ def subleading_eigenvalues(setting: Setting) -> Outcome:
         "(Lambda_2 - Lambda_3)^2 = sigma^2 - 4 $product",
         product=product,
     )
-    tell(
+    show(
+        setting,
         "The sum and the difference give (45), where `Lambda_2` takes the upper sign.",
         "Lambda_{2,3} = -($sigma ± sqrt($radicand))/2",
         sigma=SIGMA,

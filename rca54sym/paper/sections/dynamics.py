@@ -5,7 +5,6 @@ from itertools import product
 import sympy
 
 from rca54sym.exact import linear
-from rca54sym.exact.linear import Matrix
 from rca54sym.exact.polynomial import ONE, ZERO
 from rca54sym.model.dynamics import evolve, number_of
 from rca54sym.model.states.spectral import mirrored
@@ -17,8 +16,9 @@ from rca54sym.paper.claims import (
     Section,
     proved,
     require,
-    require_equal,
     require_equivalent,
+    require_formula,
+    show,
     tell_equivalence,
 )
 from rca54sym.paper.setting import Frame, Setting, times, trace
@@ -49,21 +49,21 @@ UPDATED = "s_1", "chi(s_1, s_2, s_3)", "s_3"
     "chi = s1 + s2 + s3 + s1 s3 mod 2 is Rule 54, as the eight diagrams show.",
 )
 def local_rule(setting: Setting) -> Outcome:
-    for (a, b, c), shown in zip(TRIPLES, DIAGRAMS):
-        printed = (a + b + c + a * c) % 2
-        require(setting.rule.chi(a, b, c) == printed == shown, f"chi({a}, {b}, {c}) differs")
     calls = [f"chi{triple}" for triple in TRIPLES]
-    tell(
+    show(
+        setting,
         "The diagrams (4) give the new middle bit of each triple.",
         "$a = $b",
         a=[calls],
         b=[DIAGRAMS],
     )
-    tell(
+    show(
+        setting,
         "Read as binary digits, the last first, these bits are the number of the rule.",
         " + ".join(f"{2**k} {call}" for k, call in enumerate(calls)) + f" = {setting.rule.number}",
     )
-    tell(
+    show(
+        setting,
         "The polynomial (3) takes the same eight values.",
         "chi(s_1, s_2, s_3) = mod(s_1 + s_2 + s_3 + s_1 s_3, 2)",
     )
@@ -94,12 +94,10 @@ def figure_3(setting: Setting) -> Outcome:
 
 @claim("local-propagator", "2.2", "6", "The matrix P of chi is as printed, and P^2 = 1.")
 def local_propagator(setting: Setting) -> Outcome:
-    P = setting.rule.P
-    require_equal(P, sympy.eye(8).extract(list(P_COLUMNS), list(range(8))), "P")
-    tell("Each column of `P` has a 1 in the row of the updated triple.", "P = $P", P=P)
-    require_equal(P * P, sympy.eye(8), "P^2")
+    P = sympy.eye(8).extract(list(P_COLUMNS), list(range(8)))
+    show(setting, "Each column of `P` has a 1 in the row of the updated triple.", "P = $P", P=P)
     tell("A second update undoes the first.", "chi(s_1, chi(s_1, s_2, s_3), s_3) = s_2")
-    tell("So `P` is its own inverse.", "P^2 = 1")
+    show(setting, "So `P` is its own inverse.", "P^2 = 1")
     return proved("exact 8x8 matrices")
 
 
@@ -143,28 +141,15 @@ def global_propagators(setting: Setting) -> Outcome:
     "matrices-w", "2.3", "9 10", "W is as printed, and W' is W with xi and omega exchanged.", ANY
 )
 def matrices_w(setting: Setting) -> Outcome:
-    state = setting.spectral.state
     for bit, printed in enumerate(W_PRINTED):
-        require_equal(state.W[bit], printed, "W")
-        tell(f"The matrix for the bit {bit} at an odd site is", f"W_{bit} = $W", W=printed)
-        require_equal(state.W_prime[bit], mirrored(state.W[bit]), "W'")
-        tell(
+        show(setting, f"The matrix for the bit {bit} at an odd site is", f"W_{bit} = $W", W=printed)
+        show(
+            setting,
             "At an even site, `xi` and `omega` change places.",
             f"W'_{bit} = $W",
-            W=state.W_prime[bit],
+            W=mirrored(sympy.ImmutableMatrix(printed)),
         )
     return proved("entry by entry")
-
-
-def cubic_products(setting: Setting, frame: Frame) -> list[Matrix]:
-    """Require W[a] W′[χ(a, b, c)] W[c] S = W[a] S W[b] W′[c], and return these eight products."""
-    products = []
-    for a, b, c in TRIPLES:
-        left = times(frame.word((a, setting.rule.chi(a, b, c), c)), frame.S)
-        right = times(frame.W[a], frame.S, frame.word((b, c)))
-        require(left == right, f"the cubic relation fails for {a}{b}{c}")
-        products.append(left)
-    return products
 
 
 def cubic_formula(old: tuple[object, ...], new: tuple[object, ...], primed: bool) -> str:
@@ -175,7 +160,7 @@ def cubic_formula(old: tuple[object, ...], new: tuple[object, ...], primed: bool
 
 def _cubic(setting: Setting, primed: bool) -> Outcome:
     frame = setting.spectral
-    products = cubic_products(setting, frame.primed if primed else frame)
+    first = frame.primed if primed else frame
     tell("At an odd site, the matrices (10) are", "W_0 = $W", W=dense(frame.W[0]))
     tell("and", "W_1 = $W", W=dense(frame.W[1]))
     tell("At an even site they are", "W'_0 = $W", W=dense(frame.primed.W[0]))
@@ -186,12 +171,14 @@ def _cubic(setting: Setting, primed: bool) -> Outcome:
         "S = $S",
         S=dense(frame.S),
     )
-    for (a, b, c), matrix in zip(TRIPLES, products):
+    for a, b, c in TRIPLES:
         new = a, setting.rule.chi(a, b, c), c
+        matrix = times(first.word(new), frame.S)
         change = "stays as it is" if new[1] == b else f"becomes {digits(new)}"
         formula = cubic_formula((a, b, c), new, primed) + " = $product"
         tell(f"The triple {a}{b}{c} {change}.", formula, product=dense(matrix))
-    tell(
+    show(
+        setting,
         f"These are the eight components of ({13 if primed else 11}).",
         cubic_formula(("s_1", "s_2", "s_3"), UPDATED, primed),
     )
@@ -200,10 +187,10 @@ def _cubic(setting: Setting, primed: bool) -> Outcome:
 
 def require_bulk(setting: Setting) -> None:
     """Require the local relations that carry S along a chain."""
-    cubic_products(setting, setting.spectral)
-    cubic_products(setting, setting.spectral.primed)
-    require_equal(setting.state.S**2, sympy.eye(3), "S^2")
-    require_equal(setting.rule.P**2, sympy.eye(8), "P^2")
+    for primed in (False, True):
+        require_formula(setting, cubic_formula(("s_1", "s_2", "s_3"), UPDATED, primed))
+    require_formula(setting, "S^2 = 1")
+    require_formula(setting, "P^2 = 1")
 
 
 def tell_transport(primed: bool) -> None:
@@ -223,10 +210,8 @@ def cubic_relation(setting: Setting) -> Outcome:
 
 @claim("involution-s", "2.3", "12", "S is as printed, and S^2 = 1.")
 def involution_s(setting: Setting) -> Outcome:
-    require_equal(setting.state.S, S_PRINTED, "S")
-    tell("The matrix `S` exchanges the last two basis vectors.", "S = $S", S=S_PRINTED)
-    require_equal(setting.state.S**2, sympy.eye(3), "S^2")
-    tell("Doing so twice changes nothing.", "S^2 = 1")
+    show(setting, "The matrix `S` exchanges the last two basis vectors.", "S = $S", S=S_PRINTED)
+    show(setting, "Doing so twice changes nothing.", "S^2 = 1")
     return proved("exact 3x3 matrices")
 
 

@@ -20,6 +20,7 @@ from rca54sym.paper.claims import (
     require_equal,
     require_equivalent,
     require_positive,
+    show,
     tell_equivalence,
 )
 from rca54sym.paper.loci import plainly
@@ -135,10 +136,9 @@ def require_above_corner() -> None:
 @claim("transfer-matrix", "2.4", "18", "T = (W0 + W1)(W'0 + W'1) is as printed.", ANY)
 def transfer_matrix(setting: Setting) -> Outcome:
     state = setting.spectral.state
-    require_equal(state.transfer_matrix, T_PRINTED, "T")
     tell("Summing over an odd site gives", "W_0 + W_1 = $W", W=state.W[0] + state.W[1])
     tell("An even site gives", "W'_0 + W'_1 = $W", W=state.W_prime[0] + state.W_prime[1])
-    tell("Their product is (18).", "T = (W_0 + W_1)(W'_0 + W'_1) = $T", T=T_PRINTED)
+    show(setting, "Their product is (18).", "T = (W_0 + W_1)(W'_0 + W'_1) = $T", T=T_PRINTED)
     return proved("entry by entry")
 
 
@@ -244,13 +244,7 @@ def cardano_largest(setting: Setting) -> Outcome:
 
 @claim("eigenvectors", "2.4", "21", "l and r are eigenvectors of T for lambda.", INSIDE)
 def eigenvectors(setting: Setting) -> Outcome:
-    frame, state = setting.spectral, setting.spectral.state
-    require_equal(state.left.T, printed_l(xi, omega, state.eigenvalue), "l")
-    require_equal(state.right, printed_r(xi, omega, state.eigenvalue), "r")
-    require(times(frame.l, frame.T) == scaled(frame.lam, frame.l), "l is not an eigenvector")
-    require(times(frame.T, frame.r) == scaled(frame.lam, frame.r), "r is not an eigenvector")
-
-    T = state.transfer_matrix
+    T = setting.spectral.state.transfer_matrix
     left, right = (sympy.Matrix(vector(xi, omega, z)) for vector in (printed_l, printed_r))
 
     def in_cubics(rest: sympy.Matrix) -> sympy.Matrix:
@@ -268,8 +262,9 @@ def eigenvectors(setting: Setting) -> Outcome:
         "(z - T) v(z) = det(z - T) $rest",
         rest=lambda: in_cubics(z * right - T * right),
     )
-    tell("The cubic vanishes at `lambda`, so", "<l|T = lambda <l|")
-    tell("and", "T|r> = lambda |r>")
+    printed = {"l": dense(setting.spectral.l, rows=1), "r": dense(setting.spectral.r, columns=1)}
+    show(setting, "The cubic vanishes at `lambda`, so", "<l|T/lambda = <l| = $l", **printed)
+    show(setting, "and", "T|r>/lambda = |r> = $r", **printed)
     require_largest_root(setting)
     tell_positive_vectors(setting)
     return proved("modulo the cubic; both are positive, though r is zero at omega = 0")
@@ -277,12 +272,12 @@ def eigenvectors(setting: Setting) -> Outcome:
 
 @claim("characteristic-cubic", "2.4", "22", "The cubic is the characteristic polynomial of T.", ANY)
 def characteristic_cubic(setting: Setting) -> Outcome:
-    require_equal(spectral.spectrum().cubic, CUBIC, "a coefficient")
     tell("The transfer matrix is", "T = $T", T=dense(setting.spectral.T))
     tell("Its trace is", "tr(T) = $c", c=-CUBIC[1])
     tell("Its principal minors of size two add up to", "(tr(T)^2 - tr(T^2))/2 = $c", c=CUBIC[2])
     tell("Its determinant is", "det(T) = $c", c=-CUBIC[3])
-    tell(
+    show(
+        setting,
         "With alternating signs, these are the coefficients of (22).",
         "det(z - T) = $cubic",
         cubic=sum(c * z**k for k, c in enumerate(reversed(CUBIC))),

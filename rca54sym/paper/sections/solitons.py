@@ -6,10 +6,10 @@ from itertools import product
 
 import sympy
 
-from rca54sym.exact.polynomial import ZERO, Scalar
+from rca54sym.exact.polynomial import Scalar
 from rca54sym.model.states import definitions
 from rca54sym.model.states.spectral import LAMBDA
-from rca54sym.paper.claims import INSIDE, Outcome, Section, proved, require, require_positive
+from rca54sym.paper.claims import INSIDE, Outcome, Section, proved, require, require_positive, show
 from rca54sym.paper.loci import plainly
 from rca54sym.paper.sections.equilibrium import (
     has_positive_coefficients,
@@ -17,7 +17,7 @@ from rca54sym.paper.sections.equilibrium import (
     require_largest_root,
     tell_positive_vectors,
 )
-from rca54sym.paper.setting import Frame, Setting, scaled, times
+from rca54sym.paper.setting import Setting, scaled, times
 from rca54sym.paper.steps import alternating, bits, tell
 from rca54sym.symbols import omega, p_l, p_r, xi, z
 
@@ -130,17 +130,13 @@ def markov_backwards(setting: Setting) -> Outcome:
     return proved(_BY_INDUCTION.format("B.2"))
 
 
-def _require_ratios(
-    frame: Frame, name: str, ratios: dict[str, tuple[str, str]], mover: Scalar
-) -> None:
-    """Require that two words of four sites, divided by a pair, give the `mover`'s probability."""
+def _require_ratios(setting: Setting, name: str, ratios: dict[str, tuple[str, str]]) -> None:
+    """Require that two words of four sites, divided by a pair, give the probability `name`."""
     for given, words in ratios.items():
-        total = sum((frame.weight([*map(int, word)]) for word in words), ZERO)
-        expected = mover * frame.lam * frame.weight([*map(int, given)])
-        require(total == expected, f"p({' '.join(words)})/p({given}) differs")
         primed = name == "p_r"
         first, second, pair = (alternating("W", [*map(int, w)], primed) for w in (*words, given))
-        tell(
+        show(
+            setting,
             f"By (23), the probability of {words[0]} or {words[1]}, given the pair {given}, is",
             "$l($first + $second)$r/(lambda $l$pair$r) = $name",
             l="<l'|" if primed else "<l|",
@@ -153,9 +149,8 @@ def _require_ratios(
 
 
 def _require_printed(setting: Setting, name: str, printed: Printed) -> None:
-    frame = setting.spectral
-    require(frame.field(getattr(frame.state, name)) == frame.at(printed), f"{name} differs")
-    tell(
+    show(
+        setting,
         "With the vectors (21), and modulo the cubic (22), both ratios reduce to",
         f"{name} = $value",
         value=printed(xi, omega, LAMBDA),
@@ -170,13 +165,11 @@ def _require_printed(setting: Setting, name: str, printed: Printed) -> None:
     INSIDE,
 )
 def left_mover_probability(setting: Setting) -> Outcome:
-    frame = setting.spectral
-    ratios = {"00": ("0010", "0011"), "01": ("0100", "0101")}
-    _require_ratios(frame, "p_l", ratios, frame.at(printed_p_l))
+    _require_ratios(setting, "p_l", {"00": ("0010", "0011"), "01": ("0100", "0101")})
     _require_printed(setting, "p_l", printed_p_l)
     _require_probability(printed_p_l, "(26)")
     require_positive_words(setting)
-    return proved("modulo the cubic")
+    return proved("both sides have the same normal form")
 
 
 @claim(
@@ -188,13 +181,12 @@ def left_mover_probability(setting: Setting) -> Outcome:
 )
 def right_mover_probability(setting: Setting) -> Outcome:
     frame = setting.spectral
-    ratios = {"00": ("0100", "1100"), "10": ("0010", "1010")}
-    _require_ratios(frame.primed, "p_r", ratios, frame.at(printed_p_r))
+    _require_ratios(setting, "p_r", {"00": ("0100", "1100"), "10": ("0010", "1010")})
     _require_printed(setting, "p_r", printed_p_r)
     require(frame.at(printed_p_r) == frame.primed.at(printed_p_l), "p_r is not the mirror image")
     _require_probability(printed_p_r, "(27)")
     require_positive_words(setting)
-    return proved("modulo the cubic")
+    return proved("both sides have the same normal form")
 
 
 def _require_probability(printed: Printed, equation: str) -> None:

@@ -23,6 +23,7 @@ from rca54sym.paper.claims import (
     require,
     require_equal,
     require_equivalent,
+    show,
 )
 from rca54sym.paper.loci import zeros
 from rca54sym.paper.setting import Setting, scaled, times
@@ -281,19 +282,16 @@ def four_bit_memory(setting: Setting) -> Outcome:
     "forbidden-words", "3", "31", "010 and 111 never occur on the saw, at either parity.", SQUARE
 )
 def forbidden_words(setting: Setting) -> Outcome:
-    chi = setting.rule.chi
     for word in FORBIDDEN:
         old, beside, new = word
-        updates = {chi(*triple) for s in (0, 1) for triple in ((s, old, beside), (beside, old, s))}
-        require(new not in updates, f"chi allows {digits(word)}")
-        tell(
+        show(
+            setting,
             f"The word {digits(word)} needs a site {old}, beside a {beside}, to be {new} after its "
             "update. The rule says otherwise, whatever the other neighbour is.",
             f"chi(s_1, {old}, {beside}) = chi({beside}, {old}, s_2) = {1 - new}",
         )
-        for parity in (0, 1):
-            require(not _letters(setting, word, parity), f"{digits(word)} has a probability")
-        tell(
+        show(
+            setting,
             "The matrices agree: any product that holds this word is zero.",
             f"{alternating('A', word)} = {alternating('A', word, primed=True)} = 0",
         )
@@ -365,12 +363,15 @@ def product_form(setting: Setting) -> Outcome:
 
 @claim("matrices-a", "3", "37 38 39", "A is as printed, and A' is A with p_l for p_r.", SQUARE)
 def matrices_a(setting: Setting) -> Outcome:
-    saw = setting.saw
     for bit, printed in enumerate(A_PRINTED):
-        require_equal(saw.A[bit], printed, "A")
-        tell(f"The matrix for the letter {bit} at an even time is", f"A_{bit} = $A", A=printed)
-        require_equal(saw.A_prime[bit], mirrored(saw.A[bit]), "A'")
-        tell("At an odd time it holds `p_l`.", f"A'_{bit} = $A", A=saw.A_prime[bit])
+        show(
+            setting,
+            f"The matrix for the letter {bit} at an even time is",
+            f"A_{bit} = $A",
+            A=printed,
+        )
+        primed = mirrored(sympy.ImmutableMatrix(printed))
+        show(setting, "At an odd time it holds `p_l`.", f"A'_{bit} = $A", A=primed)
     return proved("entry by entry")
 
 
@@ -384,14 +385,18 @@ def matrices_a(setting: Setting) -> Outcome:
 def boundary_vectors(setting: Setting) -> Outcome:
     saw = setting.saw
     tell("The transfer matrix is", "Tcal = (A_0 + A_1)(A'_0 + A'_1) = $T", T=saw.transfer_matrix)
-    require_equal(saw.right, R_PRINTED, "R")
-    tell(
+    show(
+        setting,
         "Its rows add up to 1, which gives the right eigenvector.",
         "Tcal|R) = |R) = $R",
-        R=saw.right,
+        R=sympy.Matrix(R_PRINTED),
     )
-    require_equal(saw.left, L_PRINTED, "L")
-    tell("The left eigenvector whose entries add up to 1 is", "(L|Tcal = (L| = $L", L=L_PRINTED)
+    show(
+        setting,
+        "The left eigenvector whose entries add up to 1 is",
+        "(L|Tcal = (L| = $L",
+        L=L_PRINTED,
+    )
 
     cubic = linear.characteristic_polynomial(setting.q.transfer(), range(3))
     slope = sum((k * c for k, c in enumerate(cubic)), ZERO)
@@ -411,11 +416,13 @@ def boundary_vectors(setting: Setting) -> Outcome:
     SQUARE,
 )
 def normalisation(setting: Setting) -> Outcome:
-    R = sympy.Matrix(R_PRINTED)
-    for pair in (setting.saw.A, setting.saw.A_prime):
-        require_equal((pair[0] + pair[1]) * R, R, "(A0 + A1) R")
-    tell("The sum over a last letter at an even time removes it.", "(A_0 + A_1)|R) = |R)")
-    tell("So does that at an odd time.", "(A'_0 + A'_1)|R) = |R)")
-    require_equal(L_PRINTED * R, 1, "(L|R)")
-    tell("By induction on the length, the sum over all words is", "(L|R) = 1")
+    show(setting, "The sum over a last letter at an even time removes it.", "(A_0 + A_1)|R) = |R)")
+    show(setting, "So does that at an odd time.", "(A'_0 + A'_1)|R) = |R)")
+    show(
+        setting,
+        "By induction on the length, the sum over all words is",
+        "(L|R) = $L $R = 1",
+        L=L_PRINTED,
+        R=sympy.Matrix(R_PRINTED),
+    )
     return proved("every length, by induction: both sums of matrices fix R, and (L|R) = 1")

@@ -20,6 +20,7 @@ from rca54sym.paper.claims import (
     require,
     require_positive,
     require_same_sequence,
+    show,
 )
 from rca54sym.paper.loci import plainly, zeros
 from rca54sym.paper.setting import Setting
@@ -31,6 +32,7 @@ claim = SECTION.claim
 
 EXCHANGE_PREFIXES: list[Word] = [(1,), (0, 1), (1, 1)]  # Eq. (50): what stands before the zeros
 PERSISTENCE_PREFIXES: list[Word] = [(), (0,), (1,)]  # Eq. (51)
+RELATION = "p_P(t) - p_P(t + 1) = p_E(t)/t_E"  # Eq. (52)
 # Eq. (53)
 EXCHANGE = r"""p_E(t) = \begin{cases}
     (p_l^2 (1-p_r) + p_r^2 (1-p_l))/(p_l + p_r) * ((1-p_l)(1-p_r))^(t/2 - 1) & t even \\
@@ -41,11 +43,6 @@ PERSISTENCE = r"""p_P(t) = \begin{cases}
 EXCHANGE_MEAN = 2 / (p_l + p_r)  # Eq. (54)
 PERSISTENCE_MEAN = (4 - p_l - p_r) / (2 * (p_l + p_r - p_l * p_r))
 BOUNDS = sympy.Integer(1), sympy.Rational(4, 3)  # Eq. (55)
-
-
-def printed_drop(exchange: Scalar, mean: Scalar) -> Scalar:
-    """Return p_P(t) − p_P(t + 1) as Eq. (52) gives it, from p_E(t) and ⟨t_E⟩."""
-    return exchange / mean
 
 
 def _runs(setting: Setting, prefixes: list[Word]) -> LinearSequence:
@@ -129,7 +126,7 @@ def _printed_mean(setting: Setting, letter: str, printed: sympy.Expr) -> Outcome
         rest=partial(plainly, 1 - g),
     )
     mean = _require_mean(setting, letter, p)
-    require(mean == setting.value(printed), "the printed mean differs")
+    show(setting, "This is (54).", f"t_{letter} = $printed", printed=printed)
     return proved("the sum of two geometric series in (1 - p_l)(1 - p_r)", _poles(setting, mean))
 
 
@@ -182,8 +179,7 @@ def _of_waiting_times(setting: Setting, printed: str) -> Outcome:
 )
 def exchange_definition(setting: Setting) -> Outcome:
     outcome = _require_definition(setting, "p_E", setting.saw.exchange_time, EXCHANGE_PREFIXES)
-    require(setting.saw.probability("010") == 0, "010 occurs")
-    tell("The second word never occurs, as it starts with a forbidden one.", "q_{010} = 0")
+    show(setting, "The second word never occurs, as it starts with a forbidden one.", "q_{010} = 0")
     return outcome
 
 
@@ -194,15 +190,15 @@ def persistence_definition(setting: Setting) -> Outcome:
 
 @claim("exchange-persistence-relation", "5", "52", "p_P(t) - p_P(t+1) = p_E(t)/<t_E>.", SQUARE)
 def exchange_persistence_relation(setting: Setting) -> Outcome:
-    exchange, persistence = _require_geometric(setting)
+    exchange, _ = _require_geometric(setting)
     mean = _require_mean(setting, "E", exchange)
     for t, text in ((1, "At the first time,"), (2, "At the second,")):
-        drop = printed_drop(exchange(t), mean)
-        require(persistence(t) - persistence(t + 1) == drop, f"it fails at t = {t}")
+        drop = exchange(t) / mean
         tell(text, f"p_P({t}) - p_P({t + 1}) = p_E({t})/t_E = $drop", drop=partial(plainly, drop))
-    tell(
+    show(
+        setting,
         "Two more steps multiply both sides by `g`. So by induction,",
-        "p_P(t) - p_P(t + 1) = p_E(t)/t_E",
+        RELATION,
     )
     return proved(
         "all t >= 1: both sides obey one recurrence, and have the same first two terms",
@@ -298,7 +294,11 @@ def _require_bounds(setting: Setting) -> tuple[Scalar, Scalar]:
 @claim("ratio-bounds", "5", "55", "1 <= <t_E>/<t_P> <= 4/3.", SQUARE)
 def ratio_bounds(setting: Setting) -> Outcome:
     distances = _require_bounds(setting)
-    tell("Neither distance is negative, which is (55).", "{} <= t_E/t_P <= {}".format(*BOUNDS))
+    show(
+        setting,
+        "Neither distance is negative, which is (55).",
+        "{} <= t_E/t_P <= {}".format(*BOUNDS),
+    )
     return proved(
         "the distance to each bound is a ratio of positive terms, or (p_l - p_r)^2 times one",
         _poles(setting, *distances),
