@@ -20,6 +20,7 @@ NARROWEST, WIDEST = 180, 2000
 _PLAIN_NAME = re.compile(
     r"\\?[A-Za-z]+'*(?:_[A-Za-z0-9]|_\{[A-Za-z0-9]+\})?|\\(?:mathcal|mathbf|vec)\{[A-Z]\}"
 )
+_ALIKE = "with these names, {} and {} would both print as {}. Rename the other one too."
 _NUMBER = 2.9  # the room for an equation number, in em
 
 
@@ -35,11 +36,22 @@ class Page:
         self.points = _points(width)
         self.line = self.points / 10 - _NUMBER
         self.names = _renaming(names)
+        self._meanings: dict[str, str] = {}  # what each new name has stood for so far
 
     def symbol(self, name: str) -> str:
         """Return the LaTeX of the symbol with this name."""
         tex = escape.symbol(name)
         return self.names.get(tex, tex)
+
+    def printed(self, name: str) -> str:
+        """Return `symbol(name)` for the page itself, where no new name may mean two things."""
+        return self._new_name(escape.symbol(name))
+
+    def _new_name(self, old: str) -> str:
+        new = self.names.get(old, old)
+        if new in self.names.values() and self._meanings.setdefault(new, old) != old:
+            raise ValueError(_ALIKE.format(self._meanings[new], old, new))
+        return new
 
     def comment(self) -> str:
         """Return the line that tells `check --file` not to take the new names in our meaning."""
@@ -55,10 +67,8 @@ class Page:
         for name in sorted(set(names), key=lambda name: (len(name), name)):
             tex = self.symbol(name)
             if tex in owners and escape.symbol(name) != escape.symbol(owners[tex]):
-                raise ValueError(
-                    f"with these names, {owners[tex]} and {name} would both print as {tex}. "
-                    "Rename the other one too."
-                )
+                raise ValueError(_ALIKE.format(owners[tex], name, tex))
+            self.printed(name)
             owners[escape.as_text(name) if tex in owners else tex] = name
         return {name: tex for tex, name in owners.items()}
 
@@ -66,13 +76,14 @@ class Page:
         """Rename the symbols in a formula that we wrote ourselves, such as a left side."""
         if not self.names:
             return tex
+        self._new_name(tex)  # it may be one name, which is not renamed
         choices = "|".join(map(re.escape, sorted(self.names, key=len, reverse=True)))
         passed_over = r"\\(?:mathrm|text|operatorname)\{[^{}]*\}|_\w|\\[A-Za-z]+"
 
         def new_name(match: re.Match[str]) -> str:
             if not match[1]:
                 return match[0]
-            name = self.names[match[1]]
+            name = self._new_name(match[1])
             glued = tex[: match.start()][-1:].isalpha() or tex[match.end() :][:1] in ("^", "'")
             return f"{{{name}}}" if glued else name
 

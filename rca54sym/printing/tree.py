@@ -147,9 +147,9 @@ class Typist:
             return [self.page.renamed(known)]
         base, _, index = name.partition("_")
         if base == "sum" and index:  # an erratum's sum over all that an index can be
-            return [rf"\sum_{{{self.page.symbol(index)}}}"]
+            return [rf"\sum_{{{self.page.printed(index)}}}"]
         is_list = re.search(r"\w[-+,]\w", index)
-        return [self.page.symbol(f"{base}_{{{index}}}" if is_list else name)]
+        return [self.page.printed(f"{base}_{{{index}}}" if is_list else name)]
 
     _pair = _name
 
@@ -301,7 +301,7 @@ class Typist:
         elif re.fullmatch("[A-Za-z]{2,}", name) and name not in escape.GREEK:
             head = rf"\operatorname{{{name}}}"
         else:
-            head = self.page.symbol(name)
+            head = self.page.printed(name)
         return self._applied(head, arguments, room)
 
     def _applied(self, head: str, arguments: Sequence[Node], room: Room) -> Pieces:
@@ -402,7 +402,7 @@ class Typist:
 
     def _mirrored(self, node: Node, room: Room) -> Pieces:
         usual = arguments_of(node.parts[0].marks[0]) or ()
-        return [f"{self.flat(node.parts[0])}({', '.join(map(self.page.symbol, usual[::-1]))})"]
+        return [f"{self.flat(node.parts[0])}({', '.join(map(self.page.printed, usual[::-1]))})"]
 
     def _gate(self, node: Node, room: Room) -> Pieces:
         sites = list(map(self.flat, node.parts[1:]))

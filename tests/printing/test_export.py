@@ -120,3 +120,10 @@ def test_the_command_line_exports_any_state(tmp_path, capsys, flags):
     text = capsys.readouterr().out
     assert "Derivations" in text and "left out" not in text and "not available" not in text
     assert compile_latex(text, tmp_path) == []
+
+
+def test_a_new_name_may_not_be_that_of_something_else_on_the_page():
+    with pytest.raises(ValueError, match="would both print as T"):
+        export_latex(only=["equilibrium", "waiting-times"], names={"z": "T"})
+    text = export_latex(only=["waiting-times"], names={"z": "T"}, fragment=True)
+    assert text.startswith("% rca54sym: own T\n")

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import sympy
 from sympy.core.function import AppliedUndef
 
+from rca54sym.printing import escape
 from rca54sym.printing.page import Page
 from rca54sym.symbolic.roots import PolyRoot
 
@@ -66,7 +67,9 @@ class Alphabet:
 
     def is_free(self, name: str) -> bool:
         """Return whether nothing prints as this name would."""
-        return self.page.symbol(name) not in self._taken
+        tex = self.page.symbol(name)
+        is_for_another = tex == escape.symbol(name) and tex in self.page.names.values()
+        return tex not in self._taken and not is_for_another
 
     def name_for(self, expr: sympy.Basic, wish: str = "") -> str:
         """Return the name that an expression has had, or else a new one.
