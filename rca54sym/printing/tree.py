@@ -1,6 +1,7 @@
-"""A formula of our language as LaTeX, just as it was written.
+"""The typesetter: a syntax tree as LaTeX, whether it was typed or made from a sympy expression.
 
-It is set from its syntax tree, so terms and factors keep their order and nothing is worked out.
+Terms and factors keep their order, and nothing is worked out. Beside the kinds of `syntax.py` a
+tree may have leaves that are LaTeX already: `typeset`, or `loose` if a product needs it bracketed.
 A part that is too wide for its room is cut into pieces, outermost first, between which lines break.
 """
 
@@ -9,7 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from rca54sym.language.notation import BRAS, KETS, arguments_of
-from rca54sym.language.syntax import Formula, Node
+from rca54sym.language.syntax import Formula, Node, branch
 from rca54sym.printing import escape, markup
 from rca54sym.printing.markup import INDENT, NEW_LINE, TIMES, Pieces, enclosed, joined
 from rca54sym.printing.measure import fits, width
@@ -22,7 +23,7 @@ _LOGIC, _RELATION, _SUM, _PREFIX, _PRODUCT, _POWER, _ATOM = range(7)
 _BINDING = {
     **dict.fromkeys(("both", "either"), _LOGIC),
     **dict.fromkeys(("chain", "congruence", "definition"), _RELATION),
-    **dict.fromkeys(("sum", "signed"), _SUM),
+    **dict.fromkeys(("sum", "signed", "loose"), _SUM),
     **dict.fromkeys(("summation", "limit", "derivative", "root_sum"), _PREFIX),
     **dict.fromkeys(("product", "run", "fraction"), _PRODUCT),
     **dict.fromkeys(("power", "root"), _POWER),
@@ -39,10 +40,15 @@ _FUNCTIONS = {
     "log": r"\ln",
     "acos": r"\arccos",
 }
-_FENCES = {"abs": (r"\lvert ", r"\rvert "), "floor": (r"\lfloor ", r"\rfloor ")}
+_FENCES = {
+    "abs": (r"\lvert ", r"\rvert "),
+    "floor": (r"\lfloor ", r"\rfloor "),
+    "ceiling": (r"\lceil ", r"\rceil "),
+}
 _EXPONENTS = {"transpose": r"\mathsf{T}", "inverse": "-1"}
-_SIGN, _BRACKET = 1.4, 0.95  # the room that these take, in em
+SIGN, _BRACKET = 1.4, 0.95  # the room that these take, in em
 _LEAST = 5.0  # with less room than this, cutting further makes nothing better
+CASE_LINES = 5  # of a value that stands beside its condition
 _TALLEST = 16  # lines of cases or of a matrix, which no page break can divide
 
 
@@ -61,7 +67,7 @@ class Room(NamedTuple):
         """Return the room between something that opens the part and something that closes it."""
         return Room(self.first - before - after, self.later - after)
 
-    def anew(self, before: float = _SIGN) -> "Room":
+    def anew(self, before: float = SIGN) -> "Room":
         """Return the room of a part that may start a line, after its sign."""
         return Room(self.later - before, self.later)
 
@@ -134,6 +140,11 @@ class Typist:
 
     # Names and numbers
 
+    def _typeset(self, node: Node, room: Room) -> Pieces:
+        return [str(node.marks[0])]
+
+    _loose = _typeset
+
     def _number(self, node: Node, room: Room) -> Pieces:
         digits = str(node.marks[0])
         if digits.isdigit() and not room.holds(digits):
@@ -163,7 +174,7 @@ class Typist:
         marks = [_MARKS.get(mark, str(mark)) for mark in node.marks] or [":="]
         pieces = self.pieces(node.parts[0], room)
         for place, (mark, side) in enumerate(zip(marks, node.parts[1:])):
-            beside = room.within(width(pieces[0]) + _SIGN + 0.3)
+            beside = room.within(width(pieces[0]) + SIGN + 0.3)
             is_long = not room.anew().holds(self.flat(side)) and beside.first > 0.6 * room.first
             if place or len(pieces) > 1:
                 pieces += enclosed(f"{NEW_LINE}{mark} ", self.pieces(side, room.anew(1.7)))
@@ -267,7 +278,11 @@ class Typist:
         return self._operand(node, _PREFIX, room)
 
     def _power(self, node: Node, room: Room) -> Pieces:
-        return self._raised(node.parts[0], self.index(node.parts[1]), room)
+        base, exponent = node.parts[0].bare, self.index(node.parts[1])
+        name = base.marks[0] if base.kind == "call" else ""
+        if name in ("cos", "sin") and name not in self.own and exponent.isdigit():
+            return self._applied(rf"\{name}^{{{exponent}}}", base.parts[0].parts, room)
+        return self._raised(base, exponent, room)
 
     def _raised(self, base: Node, exponent: str, room: Room) -> Pieces:
         room = room.within(0, width(f"^{{{exponent}}}"))
@@ -294,6 +309,8 @@ class Typist:
             return self._quantity(self.page.renamed(template), arguments, room)
         if ours and len(arguments) == 1 and (special := self._special(name, arguments[0], room)):
             return special
+        if ours and name == "Eq" and len(arguments) == 2:
+            return self._chain(branch("chain", ["=="], arguments), room)
         if ours and name == "binomial" and len(arguments) == 2:
             return [r"\binom{{{}}}{{{}}}".format(*map(self.flat, arguments))]
         if ours and name in _FUNCTIONS:
@@ -348,16 +365,21 @@ class Typist:
         equation, term = node.parts
         head = rf"\sum_{{{self.index(equation)}}}"
         if fits(head, 0.6 * room.first):
-            return self._prefixed(head, term, room)
+            return enclosed(head + " ", self._in_brackets(term, room.within(width(head))))
         room = room.within(_BRACKET, _BRACKET)
         roots = enclosed(r"\text{ over } ", self.pieces(equation, room.anew(3)))
         return _bracketed(self._prefixed(r"\sum_x", term, room) + roots)
 
     def _cases(self, node: Node, room: Room) -> Pieces:
-        """Cases that would fill half a page are listed one after the other."""
+        """Try two columns, then one. Cases that would fill half a page are listed in a row."""
         branches = [case.bare.parts for case in node.parts]
         whole = markup.cases([(self.flat(value), self.flat(test)) for value, test in branches])
         if room.holds(whole):
+            return [whole]
+        conditions, space = self.beside_conditions([test for _, test in branches], room.first)
+        values = [self.cell(value, space) for value, _ in branches]
+        whole = markup.cases(list(zip(values, conditions)))
+        if room.holds(whole) and all(markup.height(value) <= CASE_LINES for value in values):
             return [whole]
         inner = Room.of(room.first - 1.5).within(0, 0.5)
         cut = [(self.pieces(v, inner), self.pieces(test, inner.anew())) for v, test in branches]
@@ -368,6 +390,15 @@ class Typist:
             word = r"\quad " if test == [_NAMES["True"]] else r"\quad \text{if } "
             pieces += enclosed(NEW_LINE * bool(pieces), value) + enclosed(word, test, ";")
         return markup.long_brackets([*pieces[:-1], pieces[-1][:-1]], r"\{", r"\}")
+
+    def beside_conditions(self, tests: Sequence[Node], line: float) -> tuple[list[str], float]:
+        """Return the right column of cases, and the room that it leaves for the values."""
+        conditions = [self.cell(test, 0.4 * line) for test in tests]
+        return conditions, line - max(map(width, conditions)) - 2.9
+
+    def cell(self, node: Node, line: float) -> str:
+        """Return a node as one block of lines, for a place in a matrix or among cases."""
+        return markup.stacked(markup.fill(self.pieces(node, Room.of(line)), line))
 
     # Matrices and words
 
@@ -381,7 +412,7 @@ class Typist:
         if room.holds(whole := markup.matrix(cells, small=True)):
             return [whole]
         share = (room.first - 1) / len(rows[0]) - 1
-        cells = [[self._cell(entry, share) for entry in row] for row in rows]
+        cells = [[self.cell(entry, share) for entry in row] for row in rows]
         if room.holds(whole := markup.matrix(cells)) and markup.height(whole) < _TALLEST:
             return [whole]
         pieces: Pieces = []
@@ -389,9 +420,6 @@ class Typist:
             listed = self._listed(row, room.anew(0).within(1.3, 1.8))
             pieces += enclosed(NEW_LINE * bool(pieces), markup.long_brackets(listed), ",")
         return markup.long_brackets([*pieces[:-1], pieces[-1].removesuffix(",")])
-
-    def _cell(self, entry: Node, line: float) -> str:
-        return markup.stacked(markup.fill(self.pieces(entry, Room.of(line)), line))
 
     def _letter(self, node: Node, room: Room) -> Pieces:
         base = str(node.marks[0])

@@ -10,23 +10,32 @@ from typing import NamedTuple
 
 import sympy
 
+from rca54sym.language.syntax import Node, branch, leaf
 from rca54sym.printing import markup
 from rca54sym.printing.expressions import shapes
-from rca54sym.printing.expressions.latex import Setter, relation_of
+from rca54sym.printing.expressions.arranging import (
+    Arranger,
+    added,
+    cases,
+    negated,
+    product,
+    typeset,
+)
 from rca54sym.printing.expressions.names import Alphabet, Names, Pair, paired_name
-from rca54sym.printing.languages import digits_of
 from rca54sym.printing.markup import FOR, INDENT, WHERE, Pieces, enclosed, fill
 from rca54sym.printing.measure import fits, width
 from rca54sym.printing.page import Page
+from rca54sym.printing.tree import CASE_LINES, SIGN, Room
 from rca54sym.symbolic.cases import written_out
+from rca54sym.symbolic.roots import PolyRoot
 
 Equation = tuple[str, sympy.Basic]
 """A left side in LaTeX, which may be empty, and its value."""
 
 Rows = list[str]
 
-_EQUALS, _SIGN, _WHERE = 1.4, 1.3, 3.7  # their widths in em
-_CASE_LINES, _CASE_ROOM = 5, 12
+_EQUALS, _WHERE = 1.4, 3.7  # their widths in em
+_CASE_ROOM = 12  # a value with less room beside its condition is not broken into lines
 _WIDE = 30  # from so many em on, a margin for the left sides can be afforded
 
 
@@ -62,7 +71,7 @@ def _with_left_side(equation: Equation, alphabet: Alphabet) -> Equation:
     """Rename the left side. An `Eq` has its own, if that is short."""
     left, value = alphabet.page.renamed(equation[0]), written_out(equation[1])
     if not left and isinstance(value, sympy.Eq):
-        left = Setter(Names(alphabet, [])).whole(value.lhs)
+        left = Arranger(Names(alphabet, [])).latex(value.lhs)
         return (left, value.rhs) if fits(left, 8) else ("", value)
     return left, value
 
@@ -71,7 +80,8 @@ class _Layout:
     """`margin` is the room left of the alignment. If it is 0, all rows start at the left."""
 
     def __init__(self, names: Names, line: float, equations: Sequence[Equation]) -> None:
-        self.names, self.setter, self.line = names, Setter(names), line
+        self.names, self.arranger, self.line = names, Arranger(names), line
+        self.typist = self.arranger.typist
         self.margin = max([_WHERE * (line >= _WIDE), *(width(left) for left, _ in equations)])
         if line < _WIDE or self.margin > 12:
             self.margin = 0
@@ -96,8 +106,9 @@ class _Layout:
     def add_condition(self, blocks: list[Rows], condition: sympy.Basic) -> None:
         """Set "for …" beside a single equation if there is room, and else below."""
         room = self.line - self.margin
-        pieces = self.setter.tests([condition], room - _WHERE - 3.5)
-        beside = r" \quad \text{for } " + " ".join(pieces)
+        tests = self.arranger.tests([condition], self.arranger.within(room - _WHERE - 3.5))
+        pieces = self.typist.pieces(tests, Room.of(room - _WHERE))
+        beside = r" \quad \text{for } " + markup.joined(pieces)
         if len(blocks) == 1 and fits(blocks[0][-1].partition("&")[2] + beside, room - 0.3):
             blocks[0][-1] += beside
         elif self.margin:
@@ -133,8 +144,8 @@ class _Layout:
         pending = list(given)
         while pending:
             name, value = pending.pop(0)
-            tex = self.setter.whole(name)
-            paired = pending and paired_name(tex, self.setter.whole(pending[0][0]))
+            tex = self.arranger.latex(name)
+            paired = pending and paired_name(tex, self.arranger.latex(pending[0][0]))
             if paired and (both := self._both_signs(value, pending[0][1])):
                 pending.pop(0)
                 yield paired, both
@@ -150,7 +161,7 @@ class _Layout:
 
     def _both_signs(self, first: sympy.Basic, second: sympy.Basic) -> str | None:
         """Write two values as one with ±, if their LaTeX differs in one sign only."""
-        upper, lower = (self.setter.whole(value).split(" ") for value in (first, second))
+        upper, lower = (self.arranger.latex(value).split(" ") for value in (first, second))
         places = [k for k, (a, b) in enumerate(zip(upper, lower)) if a != b]
         if len(upper) != len(lower) or len(places) != 1:
             return self._conjugates(first, second)
@@ -170,10 +181,12 @@ class _Layout:
         """Set (centre ∓ gap)/2 as Eq. (45) does."""
         flip = shapes.is_negative(shapes.terms_of(pair.centre)[0])
         room = self.line - self.margin - 9
-        centre = self.setter.inline(-pair.centre if flip else pair.centre, room)
-        sign = r"\pm" if flip else r"\mp"
-        top = f"{centre} {sign} {self.setter.inline(pair.gap, 3.5)}"
-        return "-" * flip + markup.fraction(top, "2")
+        centre = self.arranger.inline(-pair.centre if flip else pair.centre, room)
+        first, *others = centre.parts if centre.kind == "sum" else [centre]
+        signs = [*(centre.marks if others else ()), "±" if flip else "∓"]
+        top = branch("sum", signs, [first, *others, self.arranger.inline(pair.gap, 3.5)])
+        half = Node("fraction", [], [top, leaf("number", "2")])
+        return self.typist.flat(negated(half) if flip else half)
 
     def _rows(self, left: str, value: sympy.Basic, aligned: bool, spare: float = 0) -> Rows:
         """Set one equation. A value that does not fit beside its left side may stand below it."""
@@ -184,109 +197,97 @@ class _Layout:
             rows = _lines(enclosed("= ", self._pieces(value, room - _EQUALS)), room)
             return enclosed(left + " ", rows)
         beside, below = room - width(left) - _EQUALS, room - INDENT - _EQUALS - 0.3
-        stays = beside >= below or fits(self.setter.whole(value), beside)
+        stays = beside >= below or fits(self.arranger.latex(value), beside)
         if stays or (value.is_Add and beside > 0.6 * room):
             return _lines(enclosed(f"{left} = ", self._pieces(value, beside)), room)
         return _lines([left, *enclosed("= ", self._pieces(value, below))], room)
 
     def _pieces(self, expr: sympy.Basic, room: float) -> Pieces:
         """Cut an expression at the places where a line may break."""
+        return self.typist.pieces(self._broken(expr, room), Room.of(room))
+
+    def _broken(self, expr: sympy.Basic, room: float) -> Node:
+        """Return a tree that may take several lines. Parts that must not break may get names."""
+        arranger = self.arranger
         if isinstance(expr, sympy.Piecewise) and expr not in self.names:
             return self._cases(shapes.cases_of(expr), room)
-        whole = self.setter.whole(expr)
-        if fits(whole, room):
-            return [whole]
+        if fits(arranger.latex(expr), room) or expr.is_Integer:
+            return arranger.whole(expr)
         if isinstance(expr, sympy.MatrixBase):
             return self._matrix(expr, room)
-        if isinstance(expr, sympy.Tuple):
-            return self._listed("", expr.args, room)
-        if expr.is_Integer:
-            return markup.digit_groups(digits_of(expr.p), room)
         if expr.is_Add:
-            return self.setter.terms(expr, room - INDENT - _SIGN)
+            return arranger.terms(expr, arranger.within(room - INDENT - SIGN))
         if expr.is_Mul:
             return self._long_product(expr, room)
         if expr.is_Relational:
-            left, right = (self._pieces(side, room - INDENT - _EQUALS) for side in expr.args)
-            return left + enclosed(relation_of(expr) + " ", right)
-        if root := self.setter.root(expr, room - INDENT - _SIGN - 4):
-            return enclosed(root[0], markup.long_brackets(root[1], "(", ")"))
-        if expr.is_Function and len(expr.args) > 2:
-            return self._listed(whole[: whole.index("(")].removesuffix(r"\left"), expr.args, room)
-        return [self.setter.shrunk(expr, room)]
+            return arranger.top(expr, lambda side: self._broken(side, room - INDENT - 1.7))
+        is_root = isinstance(expr, sympy.CRootOf | PolyRoot)
+        if is_root or isinstance(expr, sympy.Tuple) or (expr.is_Function and len(expr.args) > 2):
+            return arranger.top(expr, lambda item: self._item(item, room - 7))
+        return arranger.shrunk(expr, room)
 
-    def _listed(self, head: str, items: Sequence[sympy.Basic], room: float) -> Pieces:
-        """Cut a list after its commas, and a list within it too."""
-        pieces: Pieces = []
-        for item in items:
-            space = room - 3 - (1 if pieces else width(head))
-            if isinstance(item, sympy.Tuple):
-                pieces += enclosed("", self._pieces(item, space), ",")
-            else:
-                pieces.append(self.setter.inline(item, space) + ",")
-        pieces[-1] = pieces[-1].removesuffix(",")
-        return enclosed(head, markup.long_brackets(pieces, "(", ")"))
+    def _item(self, item: sympy.Basic, room: float) -> Node:
+        """A list breaks after its commas, and so does a list within it."""
+        is_list = isinstance(item, sympy.Tuple)
+        return self._broken(item, room) if is_list else self.arranger.inline(item, room)
 
-    def _matrix(self, matrix: sympy.MatrixBase, room: float) -> Pieces:
+    def _matrix(self, matrix: sympy.MatrixBase, room: float) -> Node:
         """A matrix that cannot fit is a sum over the units E_{i,j} of its non-zero entries."""
         with self.names.trial() as trial:
-            shrunk = self.setter.shrunk(matrix, room)
-            if fits(shrunk, room):
+            shrunk = self.arranger.shrunk(matrix, room)
+            if fits(self.typist.flat(shrunk), room):
                 trial.kept = True
-                return [shrunk]
-        terms: Pieces = []
+                return shrunk
+        terms = []
         for (i, j), entry in sorted(matrix.todok().items()):
-            weight = "" if entry == 1 else self.setter.factor(entry, room - 8) + " "
-            terms.append(f"{'+ ' * bool(terms)}{weight}E_{{{i + 1},{j + 1}}}")
-        return terms or ["0"]
+            weight = [] if entry == 1 else [self.arranger.inline(entry, room - 8)]
+            terms.append(product([*weight, typeset(f"E_{{{i + 1},{j + 1}}}")]))
+        return added(terms or [leaf("number", "0")])
 
-    def _long_product(self, expr: sympy.Mul, room: float) -> Pieces:
-        """Set the widest sum in square brackets over several lines, after the other factors."""
-        coefficient, factors = self.setter.factors(expr)
+    def _long_product(self, expr: sympy.Mul, room: float) -> Node:
+        """Break the widest sum over several lines, after the other factors."""
+        arranger = self.arranger
+        coefficient, factors = arranger.factors(expr)
         sums = [factor for factor in factors if factor.is_Add and factor not in self.names]
-        longest = max(sums, key=lambda factor: len(self.setter.whole(factor)), default=None)
-        if longest is None or fits(self.setter.whole(longest), 0.6 * room):
-            return [self.setter.shrunk(expr, room)]
+        longest = max(sums, key=lambda factor: len(arranger.latex(factor)), default=None)
+        if longest is None or fits(arranger.latex(longest), 0.6 * room):
+            return arranger.shrunk(expr, room)
         rest = sympy.Mul(*(factor for factor in factors if factor is not longest))
-        if coefficient != 1:
-            rest = sympy.Mul(coefficient, *sympy.Mul.make_args(rest), evaluate=rest == 1)
-        front = self._in_front(rest, room - 2)
-        terms = markup.long_brackets(self.setter.terms(longest, room - INDENT - _SIGN - 0.7))
-        if front in ("", "-"):
-            return enclosed(front, terms)
-        return [front, *enclosed(markup.TIMES, terms)]
+        if abs(coefficient) != 1:
+            rest = sympy.Mul(abs(coefficient), *sympy.Mul.make_args(rest), evaluate=rest == 1)
+        front = [] if rest == 1 else [arranger.inline(rest, room - 3)]
+        size = product([*front, arranger.terms(longest, arranger.within(room - INDENT - SIGN - 1))])
+        return negated(size) if coefficient < 0 else size
 
-    def _in_front(self, factor: sympy.Expr, room: float) -> str:
-        if factor in (1, -1):
-            return "-" * (factor == -1)
-        return (self.setter.factor if factor.is_Add else self.setter.inline)(factor, room)
-
-    def _cases(self, found: shapes.Cases, room: float) -> Pieces:
+    def _cases(self, found: shapes.Cases, room: float) -> Node:
         """Beside its condition a value is broken into lines, or in little room gets names."""
+        arranger = self.arranger
         if found[0][1] == []:
-            return self._pieces(found[0][0], room)
+            return self._broken(found[0][0], room)
         values = [value for value, _ in found]
-        tests = [self.setter.tests(tests, max(0.3 * room, 6)) for _, tests in found]
-        conditions = [markup.stacked(fill(pieces, 0.4 * room)) for pieces in tests]
-        space = room - max(map(width, conditions)) - 2.9
-        front = ""
-        if not all(fits(self.setter.whole(value), space) for value in values):
+        tests = [arranger.tests(each, arranger.within(max(0.3 * room, 6))) for _, each in found]
+        _, space = self.typist.beside_conditions(tests, room)
+        front = []
+        if not all(fits(arranger.latex(value), space) for value in values):
             common = _shared_denominator(values)
             spare = min(0.4 * space, space - _CASE_ROOM)
-            if not common.is_Rational and spare > 0 and fits(self.setter.whole(common), spare):
-                values, front = [x / common for x in values], self.setter.whole(common) + " "
-        space -= width(front)
-        stacks = [markup.stacked(fill(self._cell(value, space), space)) for value in values]
-        return [front + markup.cases(list(zip(stacks, conditions)))]
+            if not common.is_Rational and spare > 0 and fits(arranger.latex(common), spare):
+                values, front = [x / common for x in values], [arranger.latex(common)]
+                _, space = self.typist.beside_conditions(tests, room - width(front[0]))
+        tree = cases([(self._cell(value, space), test) for value, test in zip(values, tests)])
+        if not front:
+            return tree
+        pieces = self.typist.pieces(tree, Room.of(room - width(front[0])))
+        return leaf("loose", markup.joined([*front, *pieces]))
 
-    def _cell(self, value: sympy.Expr, room: float) -> Pieces:
+    def _cell(self, value: sympy.Expr, room: float) -> Node:
         """No page can break within cases, so a value of many lines is named and set below."""
         if room < _CASE_ROOM:
-            return [self.setter.inline(value, room)]
+            return self.arranger.inline(value, room)
         with self.names.trial() as trial:
-            pieces = self._pieces(value, room)
-            trial.kept = len(fill(pieces, room)) <= _CASE_LINES
-        return pieces if trial.kept else [self.names.give(value)]
+            tree = self._broken(value, room)
+            trial.kept = markup.height(self.typist.cell(tree, room)) <= CASE_LINES
+        return tree if trial.kept else self.arranger.named(value)
 
 
 def _shared_denominator(values: Sequence[sympy.Expr]) -> sympy.Expr:
