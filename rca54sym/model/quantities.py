@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 from functools import partial
+from typing import NamedTuple
 
 import sympy
 
@@ -30,6 +31,13 @@ class Argument(Enum):
     WORD = "a word of bits, such as 0110"
 
 
+class Caption(NamedTuple):
+    """The label of an exported equation, and a sentence in LaTeX that leads up to it."""
+
+    label: str
+    sentence: str
+
+
 @dataclass(frozen=True)
 class Quantity:
     """A named result.
@@ -38,6 +46,7 @@ class Quantity:
     and every other argument as a sympy object. In `latex`, #1 and #2 stand for the arguments.
     `meaning` completes the sentence "This is …". No time may be earlier than `first_time`.
     `export` prints the quantity in its section `part`, at each tuple of arguments in `exported`.
+    There `captions` take the place of `meaning`, one for each equation.
     `far(state, *integers)`, if there is one, gives the value in a form that `evaluate` can take
     where the exact number would be too long.
     """
@@ -51,6 +60,7 @@ class Quantity:
     part: str | None = None
     exported: tuple[tuple[sympy.Expr | int, ...], ...] = ((),)
     far: Callable[..., sympy.Expr] | None = None
+    captions: tuple[Caption, ...] = ()
 
     def takes(self, count: int) -> bool:
         """Whether it can be called with so many arguments."""
@@ -160,6 +170,10 @@ QUANTITIES = [
         _TIME,
         part="autocorrelation",
         exported=((2 * symbols.m,), (2 * symbols.m + 1,)),
+        captions=(
+            Caption("autocorrelation-even", r"At even times, for $m \ge 0$"),
+            Caption("autocorrelation-odd", r"At odd times, for $m \ge 0$"),
+        ),
     ),
     Quantity(
         "C_inf",
@@ -181,6 +195,7 @@ QUANTITIES = [
         "the rate at which the autocorrelation decays",
         lambda state: state.saw.decay_rate,
         part="decay",
+        captions=(Caption("decay-rate", r"$C(t)$ falls off as $e^{-\gamma t}$, with"),),
     ),
     Quantity(
         "spectrum",
@@ -190,6 +205,13 @@ QUANTITIES = [
         _REAL,
         part="spectrum",
         exported=((symbols.nu,),),
+        captions=(
+            Caption(
+                "spectrum",
+                r"The sum of $\bar C(t) e^{-\mathrm{i} \nu t}$ over all $t$, "
+                r"with $\bar C$ averaged over both parities",
+            ),
+        ),
     ),
     Quantity(
         "p_E",
@@ -200,6 +222,7 @@ QUANTITIES = [
         first_time=1,
         part="waiting-times",
         exported=((symbols.t,),),
+        captions=(Caption("exchange", r"The distribution of the exchange time, for $t \ge 1$"),),
     ),
     Quantity(
         "t_E",
@@ -217,6 +240,9 @@ QUANTITIES = [
         first_time=1,
         part="waiting-times",
         exported=((symbols.t,),),
+        captions=(
+            Caption("persistence", r"The distribution of the persistence time, for $t \ge 1$"),
+        ),
     ),
     Quantity(
         "t_P",
@@ -240,6 +266,9 @@ QUANTITIES = [
         (Argument.ORDER,),
         part="counting",
         exported=((1,), (2,), (3,)),
+        captions=(
+            Caption("cumulants", "The first cumulants of the number of ones, per time step"),
+        ),
     ),
     Quantity(
         "scgf",
@@ -249,6 +278,7 @@ QUANTITIES = [
         _REAL,
         part="counting",
         exported=((symbols.s,),),
+        captions=(Caption("scgf", "Their generating function"),),
     ),
     Quantity(
         "entropy",

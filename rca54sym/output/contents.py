@@ -34,21 +34,6 @@ _TITLES = {
     "counting": "Counting statistics",
     "spacetime": "Space and time",
 }
-_WORDING = {  # the labels that users refer to, and sentences that say more than a `meaning`
-    "C(2*m)": ("autocorrelation-even", r"At even times, for $m \ge 0$"),
-    "C(2*m + 1)": ("autocorrelation-odd", r"At odd times, for $m \ge 0$"),
-    "decay_rate": ("decay-rate", r"$C(t)$ falls off as $e^{-\gamma t}$, with"),
-    "spectrum(nu)": (
-        "spectrum",
-        r"The sum of $\bar C(t) e^{-\mathrm{i} \nu t}$ over all $t$, "
-        r"with $\bar C$ averaged over both parities",
-    ),
-    "p_E(t)": ("exchange", r"The distribution of the exchange time, for $t \ge 1$"),
-    "p_P(t)": ("persistence", r"The distribution of the persistence time, for $t \ge 1$"),
-    "cumulant(1)": ("cumulants", "The first cumulants of the number of ones, per time step"),
-    "C(x, t)": ("spacetime", "At any site and time"),
-    "scgf(s)": ("scgf", "Their generating function"),
-}
 _EIGENVALUE = sympy.Symbol("Lambda")
 _INDICES = Argument.TIME, Argument.TIMES, Argument.SITE
 
@@ -176,9 +161,12 @@ def _of_quantity(state: State, quantity: Quantity) -> Iterator[Paragraph]:
     separate = any(kind in _INDICES for kind in quantity.arguments)
     groups = [[call] for call in calls] if separate else [calls]
     for number, group in enumerate(groups, 1):
-        label = re.sub("[^A-Za-z0-9]", "-", quantity.name) + f"-{number}" * (len(groups) > 1)
+        label = re.sub("[^A-Za-z0-9]", "-", quantity.name)
+        if len(groups) > 1:
+            label += f"-{number}"
         sentence = prose(quantity.meaning[0].upper() + quantity.meaning[1:])
-        label, sentence = _WORDING.get(_typed(quantity, group[0]), (label, sentence))
+        if number <= len(quantity.captions):
+            label, sentence = quantity.captions[number - 1]
         sentence = _with_free_variables(sentence, state)
         asked = [_typed(quantity, call) for call in group]
         equations = partial(_values, state, quantity, group)
