@@ -44,6 +44,10 @@ class End(NamedTuple):
     value: sympy.Expr
     closed: bool = False
 
+    def sign(self, strict: str) -> str:
+        """Return the sign < or > as it stands beside this end."""
+        return strict + "=" if self.closed else strict
+
 
 BELOW_ALL, ABOVE_ALL = End(-sympy.oo), End(sympy.oo)
 
@@ -62,7 +66,7 @@ class Variable:
         if self.sort is not Sort.REAL and not value.is_Integer:
             return False
         return all(
-            elementary.compare(value, relation + "=" * end.closed, end.value, {})
+            elementary.compare(value, end.sign(relation), end.value, {})
             for relation, end in ((">", self.low), ("<", self.high))
             if end.value.is_finite
         )
@@ -117,14 +121,14 @@ class Variable:
         return low + 1 if low.is_finite else high - 1
 
     def __str__(self) -> str:
-        name, (low, has_low), (high, has_high) = leaf("name", self.symbol.name), self.low, self.high
-        if low == high and not self.is_empty:
-            return f"{name} = {low}"
-        if low.is_finite and high.is_finite:
-            return f"{low} <{'=' * has_low} {name} <{'=' * has_high} {high}"
-        if low.is_finite:
-            return f"{name} >{'=' * has_low} {low}"
-        return f"{name} <{'=' * has_high} {high}" if high.is_finite else ""
+        name, low, high = leaf("name", self.symbol.name), self.low, self.high
+        if low.value == high.value and not self.is_empty:
+            return f"{name} = {low.value}"
+        if low.value.is_finite and high.value.is_finite:
+            return f"{low.value} {low.sign('<')} {name} {high.sign('<')} {high.value}"
+        if low.value.is_finite:
+            return f"{name} {low.sign('>')} {low.value}"
+        return f"{name} {high.sign('<')} {high.value}" if high.value.is_finite else ""
 
 
 class Condition(NamedTuple):

@@ -42,7 +42,7 @@ def by_parity(expr: sympy.Basic) -> list[tuple[sympy.Basic, list[str]]]:
             return [(expr, [])]
         while first > 1 and _case_at(expr, t, first - 2) == general:
             first -= 2
-        found.append((general, [f"{t} {word}"] + [f"{t} >= {first}"] * (first > 1)))
+        found.append((general, [f"{t} {word}"] + ([f"{t} >= {first}"] if first > 1 else [])))
     return found
 
 

@@ -142,7 +142,9 @@ def _eigenvalues(state: State) -> Paragraph:
 
     sentence = r"The eigenvalues $\Lambda$ of $\mathcal{T}$ other than $\Lambda_1 = 1$"
     is_papers = state.paper is not None
-    return Paragraph("eigenvalues", sentence, equations, is_papers, ["Lambda_2"] * is_papers)
+    return Paragraph(
+        "eigenvalues", sentence, equations, is_papers, ["Lambda_2"] if is_papers else []
+    )
 
 
 def _written(f: sympy.Poly) -> sympy.Expr:
@@ -213,7 +215,7 @@ def _as_argument(x: sympy.Expr) -> str:
     constant, rest = x.as_coeff_Add()
     if not constant or not rest:
         return to_latex(x).replace(" ", "") if constant else re.sub(r"(?<=\d) ", "", to_latex(x))
-    return _as_argument(rest) + "+" * bool(constant > 0) + to_latex(constant)
+    return _as_argument(rest) + ("+" if constant > 0 else "") + to_latex(constant)
 
 
 def _argument(x: sympy.Expr, state: State, quantity: Quantity) -> sympy.Expr:

@@ -28,6 +28,7 @@ from rca54sym.output.axes import (
     with_legend,
 )
 from rca54sym.printing import escape
+from rca54sym.printing.table import counted
 from rca54sym.symbols import nu
 
 _DECAY_LEVELS = 0, 0.1, 0.2, 0.3, 0.4, 0.6, 0.8, 1, 1.5
@@ -180,7 +181,7 @@ class _Square(NamedTuple):
         if len(state.parameters) != 2:
             raise ValueError(
                 f"{what} is drawn over two parameters, but this state has "
-                f"{len(state.parameters) or 'no'} symbol{'s' * (len(state.parameters) != 1)}. "
+                f"{counted(len(state.parameters), 'symbol')}. "
                 "Give it two, as in a gas with the hazards a on the left and b on the right."
             )
         return cls(state, None)

@@ -22,7 +22,7 @@ from rca54sym.paper.sections import (
 from rca54sym.paper.setting import Setting
 from rca54sym.paper.steps import steps_in
 from rca54sym.printing.prose import prose
-from rca54sym.printing.table import hanging, html_table, latex_entries
+from rca54sym.printing.table import counted, hanging, html_table, latex_entries
 from rca54sym.progress import progress
 from rca54sym.record import ByCheck, Step
 
@@ -65,7 +65,7 @@ class Report:
         counts = Counter(claim.status for claim in self)
         names = {"erratum": "erratum" if counts["erratum"] == 1 else "errata"}
         parts = ", ".join(f"{counts[status]} {names.get(status, status)}" for status in _STATUSES)
-        return f"{len(self)} claim{'s' * (len(self) != 1)}: {parts}"
+        return f"{counted(len(self), 'claim')}: {parts}"
 
     def __repr__(self) -> str:
         return f"<Report of {self.summary}>"
@@ -79,7 +79,7 @@ class Report:
         for claim in self:
             lines.append(f"{claim.status:<8} {_numbers(claim)} {claim.id}")
             lines.append(hanging(margin, claim.statement))
-            for name, text in [("section", claim.section)] * full + _details(claim):
+            for name, text in ([("section", claim.section)] if full else []) + _details(claim):
                 lines.append(hanging(f"{margin}{name}: ", text, 11))
         return "\n".join([*lines, "", self.summary])
 

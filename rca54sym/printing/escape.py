@@ -123,12 +123,12 @@ def _in_ascii(name: str) -> str:
     for char in name:
         new_place, plain = script_of(char) or ("", char)
         if new_place != place:
-            spelled += "}" * bool(place) + (new_place + "{") * bool(new_place)
+            spelled += ("}" if place else "") + (new_place + "{" if new_place else "")
         place = new_place
         if letter := greek_name(char):
             plain = f"\\{letter} "
         spelled += plain if plain.isascii() else (SIGNS | OTHERS).get(char, char) + " "
-    return spelled + "}" * bool(place)
+    return spelled + ("}" if place else "")
 
 
 class _Unreadable(Exception):
@@ -210,7 +210,7 @@ class _Name:
         while self.peek() != "}":
             item = self.letter(in_index=True) + self.indices()
             after_command = re.search(r"\\[A-Za-z]+$", tex) and item[0].isalpha()
-            tex += " " * bool(after_command) + item
+            tex += (" " if after_command else "") + item
         self.take()
         if not tex:
             raise _Unreadable

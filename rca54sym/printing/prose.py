@@ -58,7 +58,7 @@ def _formula(atoms: list[_Atom]) -> str:
     tex = atoms[0].tex
     for before, atom in zip(atoms, atoms[1:]):
         ends_in_command = re.search(r"\\[A-Za-z]+$", before.tex) and atom.tex[0].isalpha()
-        tex += " " * bool(before.end < atom.start or ends_in_command) + atom.tex
+        tex += (" " if before.end < atom.start or ends_in_command else "") + atom.tex
     return tex
 
 
@@ -112,7 +112,7 @@ def _scripts(scripts: str) -> str:
             found[item[0]] += "".join(_letters(index)).strip()
         else:
             place, plain = escape.script_of(item[0]) or ("_", item)
-            found[place] += plain + "," * item.endswith(",")
+            found[place] += plain + ("," if item.endswith(",") else "")
     indices = {
         place: place + (index if len(index) == 1 else f"{{{index}}}") if index else ""
         for place, index in found.items()
@@ -126,7 +126,7 @@ def _letters(index: str) -> Iterator[str]:
     """Yield the words and characters of an index, which may be Greek."""
     for word in re.findall(r"[A-Za-z]+|\S", index):
         tex = r"\infty" if word == "inf" else escape.SIGNS.get(word) or _base(word)
-        yield tex + " " * (tex[0] == "\\")
+        yield tex + (" " if tex[0] == "\\" else "")
 
 
 _LOW, _HIGH = "₀-₎ₐ-ₜᵢ-ᵥⱼ", "⁰ⁱ⁴-⁾ⁿ¹²³ʰʲʳʷʸˡˢˣᴬ-ᵛᶜᶠᶻ"

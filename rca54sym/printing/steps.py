@@ -69,7 +69,7 @@ def steps_in_markdown(
 ) -> str:
     """Return the same for Jupyter, whose MathJax sets the formulas."""
     writer = Writer(dialect, quantities, Page(450), _markdown_words)
-    paragraphs = [f"#### {writer.title(title)}"] * bool(title)
+    paragraphs = [f"#### {writer.title(title)}"] if title else []
     for number, step in enumerate(steps, 1):
         lines = writer.lines(step.formula)
         paragraphs.append(f"**{number}.** {writer.sentence(step.text)}")

@@ -15,7 +15,7 @@ def html_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
         marked = (f'<{tag} style="text-align:left">{html.escape(c)}</{tag}>' for c in cells)
         return f"<tr>{''.join(marked)}</tr>"
 
-    lines = [line(header, "th")] * bool(header) + [line(row, "td") for row in rows]
+    lines = ([line(header, "th")] if header else []) + [line(row, "td") for row in rows]
     return '<table class="tex2jax_ignore mathjax_ignore">\n' + "\n".join(lines) + "\n</table>"
 
 
@@ -39,3 +39,8 @@ def hanging(label: str, text: str, indent: int | None = None) -> str:
         break_long_words=False,
         break_on_hyphens=False,
     )
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 claim" or "2 claims"."""
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"

@@ -212,7 +212,7 @@ class Typist:
     def _signed(self, node: Node, room: Room) -> Pieces:
         sign = _MARKS.get(node.marks[0], str(node.marks[0]))
         term = self._factor(node.parts[0], room.within(0.8), last=True)
-        return enclosed(sign + " " * (len(sign) > 1), term)
+        return enclosed(sign + (" " if len(sign) > 1 else ""), term)
 
     # Products and powers
 
@@ -390,7 +390,7 @@ class Typist:
         pieces: Pieces = []
         for value, test in cut:
             word = r"\quad " if test == [_NAMES["True"]] else r"\quad \text{if } "
-            pieces += enclosed(NEW_LINE * bool(pieces), value) + enclosed(word, test, ";")
+            pieces += enclosed(NEW_LINE if pieces else "", value) + enclosed(word, test, ";")
         return markup.long_brackets([*pieces[:-1], pieces[-1][:-1]], r"\{", r"\}")
 
     def beside_conditions(self, tests: Sequence[Node], line: float) -> tuple[list[str], float]:
@@ -420,7 +420,7 @@ class Typist:
         pieces: Pieces = []
         for row in rows:
             listed = self._listed(row, room.anew(0).within(1.3, 1.8))
-            pieces += enclosed(NEW_LINE * bool(pieces), markup.long_brackets(listed), ",")
+            pieces += enclosed(NEW_LINE if pieces else "", markup.long_brackets(listed), ",")
         return markup.long_brackets([*pieces[:-1], pieces[-1].removesuffix(",")])
 
     def _letter(self, node: Node, room: Room) -> Pieces:

@@ -60,7 +60,8 @@ def sign_on_cube(field: Field, x: Scalar) -> Sign:
             if len(signs := bernstein_signs(factor) - {0}) == 1:
                 found = signs.pop()
                 sign *= found ** int(power)
-                steps += [f"{found * name} > 0 by its Bernstein coefficients"] * (len(factor) > 1)
+                if len(factor) > 1:
+                    steps.append(f"{found * name} > 0 by its Bernstein coefficients")
                 continue
             if power % 2:
                 odd *= factor

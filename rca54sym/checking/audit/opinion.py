@@ -19,6 +19,7 @@ from rca54sym.checking.claim import Claim
 from rca54sym.language.meaning import has_two_signs
 from rca54sym.language.syntax import Node
 from rca54sym.model.states.equilibrium import Equilibrium, as_state
+from rca54sym.printing.table import counted
 from rca54sym.symbolic.positivity import Point
 
 _SAYS_NOTHING = Result.OUTSIDE, Result.UNDEFINED
@@ -68,7 +69,7 @@ def second_opinion(claim: Claim, hints: Sequence[Point] = (), *, is_total: bool 
     if not weakest.agreed:
         obstacle = weakest.first(Result.UNKNOWN) or weakest.outcomes[0]
         return Opinion(f"not confirmed as typed, since {obstacle.words}")
-    points = f"{weakest.agreed} point{'s' * (weakest.agreed > 1)}"
+    points = counted(weakest.agreed, "point")
     return _agreement(f"confirmed as typed at {points}", weakest.agreed, setting)
 
 

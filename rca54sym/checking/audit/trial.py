@@ -200,11 +200,11 @@ class Trial:
     def _is_within(self, evaluator: Evaluator, variable: Variable) -> bool:
         # Looking at a bound is no reason to try other values of a variable.
         value = replace(evaluator, read=[]).named(variable.symbol.name)
-        for relation, (end, closed) in ((">", variable.low), ("<", variable.high)):
-            if not end.is_finite:
+        for relation, end in ((">", variable.low), ("<", variable.high)):
+            if not end.value.is_finite:
                 continue
-            if not settled(related(value, relation + "=" * closed, Fraction(end.p, end.q))):
-                evaluator.named(variable.symbol.name)
+            bound = Fraction(end.value.p, end.value.q)
+            if not settled(related(value, end.sign(relation), bound)):
                 return False
         return True
 

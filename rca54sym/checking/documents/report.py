@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from rca54sym.checking.documents import is_manuscript
 from rca54sym.checking.verdict import Verdict
-from rca54sym.printing.table import hanging
+from rca54sym.printing.table import counted, hanging
 
 
 def report(verdicts: list[Verdict], file: str) -> str:
@@ -23,7 +23,7 @@ def _summary(verdicts: list[Verdict]) -> str:
     statuses = ["proved", "refuted", "undecided"]
     statuses += [status for status in ("skipped", "error") if counts[status]]
     numbers = ", ".join(f"{counts[status]} {status}" for status in statuses)
-    return f"{len(verdicts)} formula{'s' * (len(verdicts) != 1)}: {numbers}"
+    return f"{counted(len(verdicts), 'formula')}: {numbers}"
 
 
 def _on_manuscript(verdicts: list[Verdict], main: str) -> str:
@@ -94,5 +94,6 @@ def _places(verdicts: Iterable[Verdict], main: str) -> str:
         lines.setdefault(file, {})[verdict.line] = None
     places = []
     for file, numbers in lines.items():
-        places.append(f"{file}, line{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}")
+        lines = "lines" if len(numbers) > 1 else "line"
+        places.append(f"{file}, {lines} {', '.join(map(str, numbers))}")
     return "; ".join(places)

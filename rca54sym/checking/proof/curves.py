@@ -85,4 +85,4 @@ def points_of(case: Case) -> list[Point]:
         except Undefined:
             return len(case.signs)
 
-    return list(map(case.located, sorted(points + [{}] * bool(case.charts), key=misses)))
+    return list(map(case.located, sorted(points + ([{}] if case.charts else []), key=misses)))

@@ -216,7 +216,9 @@ class _Resolver:
                     field.coefficients(field.reduced(factor), place),
                 )
                 slope, zero = field.to_sympy(a), field.to_sympy(-b / a)
-                margins = [zero] * (x in (*unit, *positive)) + [1 - zero] * (x in unit)
+                margins = [zero] if x in (*unit, *positive) else []
+                if x in unit:
+                    margins.append(1 - zero)
                 if all(s.value == 1 and s.strict for s in map(self._sign, [slope**2, *margins])):
                     raise Cut(x, zero)
 

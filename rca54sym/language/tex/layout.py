@@ -178,8 +178,8 @@ def _rewrite(texts: list[str], braces: _Braces, end: int) -> None:
     contents = [texts[k] for k in braces.contents]
     if contents.count(r"\over") == 1:
         texts[braces.contents[contents.index(r"\over")]] = "}{"
-        texts[braces.start] = "{" * braces.is_argument + r"\frac{"
-        texts[end] = "}" * braces.is_argument + "}"
+        texts[braces.start] = ("{" if braces.is_argument else "") + r"\frac{"
+        texts[end] = ("}" if braces.is_argument else "") + "}"
         return
     following = next((text for text in texts[end + 1 : end + 9] if text != " "), "")
     is_decimal_comma = contents == [","] and following.isdigit()

@@ -266,17 +266,18 @@ def _product(times: list[sympy.Expr]) -> tuple[str, list[str]]:
         return int(time.as_coeff_Add()[0] % 2)
 
     first, *later = sorted(set(times), key=_in_order)
-    factors = [summed[0]] * parity(first) + [occupied[parity(first)]]
+    factors = ([summed[0]] if parity(first) else []) + [occupied[parity(first)]]
     conditions = []
     for before, time in pairwise([first, *later]):
         if time - before != 1:
             # From an even time, one letter is summed over before the next whole 𝒯 begins.
-            head, tail = [summed[1]] * (1 - parity(before)), [summed[0]] * parity(time)
+            head, tail = [summed[1]] * (1 - parity(before)), [summed[0]] if parity(time) else []
             power = sympy.expand((time - before - 1 - len(head) - len(tail)) / 2)
             exponent = power if power.is_Atom else f"({power})"
             written = {0: [], 1: ["Tcal"]}.get(power, [f"Tcal^{exponent}"])
             factors += [*head, *written, *tail]
             positive, lowest = power.as_coeff_Add()[::-1]
-            conditions += [f"{positive} >= {-lowest}"] * bool(lowest < 0)
+            if lowest < 0:
+                conditions.append(f"{positive} >= {-lowest}")
         factors.append(occupied[parity(time)])
     return f"(L|{' '.join(factors)}|R)", conditions

@@ -196,7 +196,8 @@ def _tilted_steps(process: Process, f: Polynomial) -> Iterator[Draft]:
         for i, a in enumerate(_in_tilt(process.field, c)):
             z = {0: [], 1: ["$z"]}.get(j, [f"$z^{j}"])
             y = {0: [], 1: ["exp($s)"]}.get(i, [f"exp({i}*$s)"])
-            terms += [(process.to_sympy(a), "*".join(y + z))] * bool(a)
+            if a:
+                terms.append((process.to_sympy(a), "*".join(y + z)))
     yield Draft(
         "The roots that show in these means are those of", "$F($z, $s) := $terms", {"terms": terms}
     )

@@ -109,7 +109,11 @@ def _steps(
         yield Draft(
             f"After {word or 'no letter'}, the next letter is a toss of a coin.",
             f"q_{{{word}1}} = $chance",
-            {"chance": [(process.to_sympy(walk.step(node, 1)[0]), f"q_{{{word}}}" * bool(word))]},
+            {
+                "chance": [
+                    (process.to_sympy(walk.step(node, 1)[0]), f"q_{{{word}}}" if word else "")
+                ]
+            },
         )
     if len(uncertain) > _PRINTED_CHANCES:
         yield Draft(f"So it is after {len(uncertain) - _PRINTED_CHANCES} more of them.")

@@ -108,7 +108,8 @@ def recurrence(
     yield Draft(
         f"{reason}: that of its characteristic polynomial. Without the factors that this "
         "sequence does not need, it is",
-        f"{name(index + order * stride)} = $earlier" + f" for {index} >= {start}" * bool(start > 0),
+        f"{name(index + order * stride)} = $earlier"
+        + (f" for {index} >= {start}" if start > 0 else ""),
         {"earlier": earlier[::-1]},
     )
     if len(first) == 1:

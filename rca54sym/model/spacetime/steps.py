@@ -227,7 +227,7 @@ def _parts(tiling: Tiling, quotient: GeneratingFunction) -> dict[str, record.Ter
 def _in_w_and_y(tiling: Tiling, f: Terms) -> record.Terms:
     written = []
     for powers, c in sorted(f.items()):
-        factors = [x + f"^{n}" * (n > 1) for x, n in zip(("$w", "$y"), powers) if n]
+        factors = [x + (f"^{n}" if n > 1 else "") for x, n in zip(("$w", "$y"), powers) if n]
         written.append((tiling.process.to_sympy(c), "*".join(factors)))
     return written
 

@@ -48,7 +48,7 @@ class Exponent:
 
     def for_length(self, k: int) -> str:
         """Return the exponent of a word of k letters, with its sum written out."""
-        terms = ["s_1 (1 - s_2)"] * self.first
+        terms = ["s_1 (1 - s_2)"] if self.first else []
         terms += [self._counted(bits("s", j, j + 1)) for j in range(2 - self.start, k, 2)]
         if self.last is not None and (k + self.last) % 2:
             terms.append(f"(1 - s_{k - 1}) s_{k}")
@@ -56,7 +56,7 @@ class Exponent:
 
     def __str__(self) -> str:
         sites = ("s_{2j-1}", "s_{2j}") if self.start else ("s_{2j}", "s_{2j+1}")
-        terms = ["s_1 (1 - s_2)"] * self.first + [f"sum_j {self._counted(sites)}"]
+        terms = (["s_1 (1 - s_2)"] if self.first else []) + [f"sum_j {self._counted(sites)}"]
         if self.last is not None:
             terms.append(f"mod({'k + 1' if self.last else 'k'}, 2) (1 - s_{{k-1}}) s_k")
         return f"{self.name} = {' + '.join(terms)}"

@@ -53,7 +53,7 @@ def require_dependence(setting: Setting, *, left: bool, primed: bool) -> None:
         same = scaled(frame.weight(kept), long) == scaled(frame.weight(x + y), short)
         require(same, f"it fails for {x}, {y}")
 
-    prime, names = "'" * primed, bits("s", 1, 4)
+    prime, names = "'" if primed else "", bits("s", 1, 4)
     near = names[2:] if left else names[:2]
     vector = f"<l{prime}|$W" if left else f"$W|r{prime}>"
     factor = f"lambda (p{prime}_{{{' '.join(names)}}}/p{prime}_{{{' '.join(near)}}})"

@@ -77,10 +77,10 @@ class Alphabet:
         It shows the variables of sums on which it depends, as a₁(x) does.
         """
         if expr not in self.given:
-            name = self._first_free(chain([wish] * bool(wish), _numbered(self._letter)))
+            name = self._first_free(chain([wish] if wish else [], _numbered(self._letter)))
             self._taken.add(self.page.symbol(name))
             bound = sorted(self.symbol(x.name) for x in expr.free_symbols & self._bound)
-            self.given[expr] = self.page.symbol(name) + f"({', '.join(bound)})" * bool(bound)
+            self.given[expr] = self.page.symbol(name) + (f"({', '.join(bound)})" if bound else "")
         return self.given[expr]
 
     def take_back(self) -> None:
