@@ -69,7 +69,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from importlib import import_module
 from itertools import pairwise
 
 import sympy
@@ -316,9 +315,3 @@ def _wrapped(node: Node, binding: int) -> str:
 
 def _factor(node: Node) -> str:
     return _wrapped(node, _PRODUCT if node.kind == "run" else _POWER)
-
-
-def __getattr__(name: str) -> object:
-    if name != "parse":
-        raise AttributeError(name)
-    return import_module("rca54sym.language.parser").parse

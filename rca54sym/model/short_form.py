@@ -14,6 +14,7 @@ from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.states.spectral import LAMBDA, Eigenvalue
 from rca54sym.printing.display import Displayed
 from rca54sym.printing.languages import to_language
+from rca54sym.symbolic.cases import Piecewise
 from rca54sym.symbolic.roots import lambdifiable
 from rca54sym.symbolic.short.names import upright
 from rca54sym.symbolic.short.shorten import Short, shortened
@@ -227,3 +228,6 @@ def _needed(definitions: Definitions, expr: sympy.Basic) -> Definitions:
             wanted |= line.rhs.free_symbols
             needed.append(line)
     return needed[::-1]
+
+
+Piecewise.in_jupyter = short_form

@@ -9,8 +9,7 @@ A result can then be seen in three ways: `written_out`, `by_recurrence` and `gen
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
-from importlib import import_module
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy
 from sympy.functions.elementary.piecewise import ExprCondPair
@@ -50,6 +49,9 @@ class Piecewise(Expanded, Printed, sympy.Piecewise):
 
     It has sympy's name because sympy's printers find their methods by the name of the class.
     """
+
+    in_jupyter: ClassVar[Callable[[sympy.Expr], Any]] = staticmethod(lambda expr: written_out(expr))
+    """Gives what Jupyter shows. `model/short_form.py` puts the short form here."""
 
     def __new__(cls, *cases: Case, **options: Any) -> sympy.Expr:
         # sympy's own constructor would take the marks off the cases.
@@ -142,8 +144,7 @@ class Piecewise(Expanded, Printed, sympy.Piecewise):
         return f"{imported(type(self))}({', '.join(rows)})"
 
     def _repr_latex_(self) -> str:
-        """Show the short form in Jupyter. It builds on this class, so it is looked up late."""
-        return str(import_module("rca54sym.model.short_form").short_form(self)._repr_latex_())
+        return str(Piecewise.in_jupyter(self)._repr_latex_())
 
     def _shown(self) -> sympy.Expr:
         return written_out(self)
