@@ -160,6 +160,7 @@ class _Forms:
         for part in node.parts:
             if part.bare.kind == "sum":
                 self.refuse_unseen_braces(part, node)
+        self.refuse_escaped_root(node)
         return self.calculus.run(node)
 
     def _product(self, node: Node) -> Node:
@@ -175,7 +176,18 @@ class _Forms:
         for part in node.parts:
             if part.bare.kind == "sum":
                 self.refuse_unseen_braces(part, node)
+        self.refuse_escaped_root(node)
         return self.calculus.product(node)
+
+    def refuse_escaped_root(self, product: Node) -> None:
+        """Refuse Σ_{f(x) = 0} (a) x^m. The grammar ends the sum at the bracket."""
+        for place, part in enumerate(product.parts):
+            while part.kind in ("run", "signed"):
+                part = part.parts[-1]
+            part = part.parts[0] if part.kind == "power" else part
+            later = product.parts[place + 1 :]
+            if part.kind == "root_sum" and any("x" in names_in(factor) for factor in later):
+                self.fail(part, "this sum has two readings. Put all of its term in one bracket.")
 
     def is_latex(self, node: Node) -> bool:
         """Return whether a node is in a manuscript, or starts with a command."""

@@ -395,6 +395,8 @@ def test_a_condition_belongs_to_its_own_formula(tmp_path, text, wanted):
         ("% rca54sym: \\foo := p_l\n" r"\[ \foo = p_l \]", "proved"),
         (rf"{N} \[ N = \foo \] {MISUSE}", "N:= skipped skipped"),
         (r"\[ {\sum_{t=0}^{2} 2}^t = 7 \] \[ {e^s}^2 = e^{2s} \]", "skipped skipped"),
+        (r"\[ \sum_{x^2 - 2 = 0} (1 + x) x = 4 \] \[ \sum_{x^2 - 2 = 0} (x + x^2) = 4 \]",
+         "skipped proved"),
         (r"\[ p_l \left< 2 \right> 1 \]", "skipped"),
     ],
 )  # fmt: skip
