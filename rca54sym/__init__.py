@@ -14,11 +14,11 @@ moved.install()
 
 if TYPE_CHECKING:
     from rca54sym.checking.decide import check
-    from rca54sym.checking.documents import check_file
     from rca54sym.checking.values import closed_form
     from rca54sym.checking.verdict import Verdict
     from rca54sym.errors import DimensionExceeded, FormulaError, LimitError
     from rca54sym.explaining import Derivation, explain
+    from rca54sym.manuscript import check_file
     from rca54sym.model.derivation.certificate import Certificate
     from rca54sym.model.derivation.derive import derive_time_state, space_time_correlator
     from rca54sym.model.digits import evaluate
@@ -44,7 +44,7 @@ __all__ = [
 
 _MODULES = {
     "checking.decide": "check",
-    "checking.documents": "check_file",
+    "manuscript": "check_file",
     "checking.values": "closed_form",
     "checking.verdict": "Verdict",
     "errors": "DimensionExceeded FormulaError LimitError",

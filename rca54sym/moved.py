@@ -27,6 +27,7 @@ MOVED: dict[str, dict[str, str]] = {
     },
     "model.proof": {"Product": "model.derivation.proof:Product"},
     "model.spectral": {"Eigenvalue": "model.states.spectral:Eigenvalue"},
+    "symbolic.elementary": {"_Reciprocal": "symbolic.exact_choices:_Reciprocal"},
     "model.waiting_times": {"_named": "model.time_state:named_distribution"},
 }
 """{old module: {old name: "today's module:today's name"}}, all within the package."""

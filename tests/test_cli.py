@@ -14,10 +14,10 @@ from sympy.parsing.mathematica import parse_mathematica
 
 from rca54sym import __version__, files, progress
 from rca54sym.checking import worker
-from rca54sym.checking.documents import judge
 from rca54sym.cli import main
 from rca54sym.cli.quotes import unquoted
 from rca54sym.language.meaning import read_expression
+from rca54sym.manuscript import judge
 
 POINT = ["--pl", "1/3", "--pr", "2/7"]
 EXACT = saw_at(("1/3", "2/7"))
@@ -326,7 +326,7 @@ def test_a_quotation_is_read_with_a_warning_and_a_prime_without(run):
 
 def test_ctrl_c_ends_it_quietly(run, monkeypatch):
     monkeypatch.setattr(
-        "rca54sym.cli.verify.run",
+        "rca54sym.cli.verify_command.run",
         lambda _: signal.default_int_handler(signal.SIGINT, None),
     )
     assert run("verify") == (130, "", "")

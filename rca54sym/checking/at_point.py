@@ -8,7 +8,7 @@ from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.errors import Undefined
 from rca54sym.exact.kinds import TermOfRecurrence
 from rca54sym.exact.rewriting import holds
-from rca54sym.symbolic import elementary
+from rca54sym.symbolic import exact_choices
 from rca54sym.symbolic.positivity import Point
 from rca54sym.symbolic.sums import OPERATIONS
 
@@ -38,7 +38,7 @@ class AtPoint:
 
     def _compared(self, relation: sympy.Rel) -> bool:
         left, right = self(relation.lhs), self(relation.rhs)
-        return elementary.compare(left, relation.rel_op, right, self.point)
+        return exact_choices.compare(left, relation.rel_op, right, self.point)
 
     def _value(self, expr: sympy.Expr) -> sympy.Expr:
         if expr.is_Atom or isinstance(expr, sympy.CRootOf):
@@ -47,19 +47,19 @@ class AtPoint:
             taken = (value for value, condition in expr.args if self.is_true(condition))
             return self(next(taken, sympy.nan))
         if isinstance(expr, OPERATIONS):
-            worked = self.vocabulary.worked(elementary.substituted(expr, self.indices))
+            worked = self.vocabulary.worked(exact_choices.substituted(expr, self.indices))
             return self(worked.value) if self.is_true(worked.condition) else sympy.nan
         if isinstance(expr, sympy.RootSum):
-            return elementary.substituted(expr, self.indices)
+            return exact_choices.substituted(expr, self.indices)
         parts = [self(part) for part in expr.args]
         if isinstance(expr, AppliedUndef):
             return self(self.vocabulary.at(self.point).term(expr.func(*parts)))
         if isinstance(expr, TermOfRecurrence) and not (parts[0].is_Integer and parts[0] >= 0):
             return sympy.nan
-        if isinstance(expr, elementary.CHOOSING):
-            return elementary.applied(expr.func, parts, self.point)
+        if isinstance(expr, exact_choices.CHOOSING):
+            return exact_choices.applied(expr.func, parts, self.point)
         if parts == list(expr.args):
             return expr
         if expr.is_Pow and parts[1].is_Integer and abs(parts[1]) > limits.DEGREE:
             return sympy.Pow(*parts, evaluate=False)
-        return elementary.rebuilt(expr, parts)
+        return exact_choices.rebuilt(expr, parts)

@@ -9,7 +9,7 @@ from rca54sym.checking.restriction import names_where, restricted
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.errors import LimitError
 from rca54sym.language import notation
-from rca54sym.language.definitions import closed, defined_name, names_in
+from rca54sym.language.own_names import closed, defined_name, names_in
 from rca54sym.language.syntax import Formula, Node, branch
 from rca54sym.model import quantities
 from rca54sym.model.state import State

@@ -22,7 +22,7 @@ from rca54sym.checking.vocabulary import Values, Vocabulary
 from rca54sym.errors import Undefined
 from rca54sym.language.syntax import Formula, Node, conditions_in_words, leaf
 from rca54sym.printing.languages import to_language
-from rca54sym.symbolic import elementary
+from rca54sym.symbolic import exact_choices
 from rca54sym.symbolic.positivity import Point, Sign
 from rca54sym.symbolic.signs import Ranges, sign_of, vanishing_factors, zero_faces
 from rca54sym.symbolic.sums import OPERATIONS
@@ -66,7 +66,7 @@ class Variable:
         if self.sort is not Sort.REAL and not value.is_Integer:
             return False
         return all(
-            elementary.compare(value, end.sign(relation), end.value, {})
+            exact_choices.compare(value, end.sign(relation), end.value, {})
             for relation, end in ((">", self.low), ("<", self.high))
             if end.value.is_finite
         )
@@ -201,7 +201,7 @@ class Domain:
         tests = [test for _, test, _ in self.conditions if test is not None and is_plain(test)]
         for weight in self.names.further_weights:
             tests.append(sympy.Gt(sympy.Mul(*sympy.fraction(weight.together())), 0, evaluate=False))
-        return all(elementary.substituted(test, dict(edge)) is not sympy.false for test in tests)
+        return all(exact_choices.substituted(test, dict(edge)) is not sympy.false for test in tests)
 
     def points(self) -> Iterator[Point]:
         """Yield points to try first: each variable in its middle, and then at its closed ends."""

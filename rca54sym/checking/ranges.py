@@ -13,10 +13,10 @@ import sympy
 
 from rca54sym import symbols
 from rca54sym.checking.domain import Condition, Domain, End, Sort, Variable, is_plain
-from rca54sym.checking.matrices.survey import holds_notation
+from rca54sym.checking.matrices.tree_facts import holds_notation
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.language import clauses, notation
-from rca54sym.language.definitions import names_in, site_bits
+from rca54sym.language.own_names import names_in, site_bits
 from rca54sym.language.syntax import Formula, Node
 from rca54sym.model import quantities
 

@@ -6,12 +6,12 @@ import sympy
 
 from rca54sym import symbols
 from rca54sym.checking.vocabulary import StateMeaning, Vocabulary, vocabulary_of
-from rca54sym.language.definitions import closed
+from rca54sym.language.own_names import closed
 from rca54sym.language.syntax import Formula, Node
 from rca54sym.model.inputs import shown
 from rca54sym.model.state import State
 from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.symbolic import elementary
+from rca54sym.symbolic import exact_choices
 from rca54sym.symbolic.sums import OPERATIONS
 
 _SPECTRAL = {"xi": symbols.xi, "omega": symbols.omega}
@@ -53,7 +53,7 @@ def _values(
     """Return a value for each symbol that is set, in terms of those that stay open."""
     values: dict[sympy.Symbol, sympy.Expr] = {}
     for name, node in settings:
-        symbol, value = (elementary.substituted(meaning.value(n), values) for n in (name, node))
+        symbol, value = (exact_choices.substituted(meaning.value(n), values) for n in (name, node))
         if symbol == value:
             continue
         if symbol not in open_symbols:
@@ -62,7 +62,7 @@ def _values(
         if not value.free_symbols <= others or meaning.calls or value.has(*OPERATIONS):
             allowed = "".join(f", or a function of {x}" for x in sorted(others, key=str)[:1])
             meaning.fail(node, f"the value of {name} must be a number{allowed}.")
-        values = {x: elementary.substituted(v, {symbol: value}) for x, v in values.items()}
+        values = {x: exact_choices.substituted(v, {symbol: value}) for x, v in values.items()}
         values[symbol] = value
     return values
 

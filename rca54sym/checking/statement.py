@@ -15,7 +15,7 @@ from rca54sym.errors import LimitError, NoValue, OutOfReach, Undefined, cause_of
 from rca54sym.language.arithmetic import Kind, Need
 from rca54sym.language.meaning import has_paired_name, has_two_signs
 from rca54sym.language.syntax import Node
-from rca54sym.symbolic import elementary
+from rca54sym.symbolic import exact_choices
 from rca54sym.symbolic.positivity import Point
 
 _OF_A_FIXED_STATE = ("C_inf",)
@@ -176,16 +176,16 @@ def of_terms(statement: Statement, need: Need) -> Statement:
     one, zero = sympy.S.One, sympy.S.Zero
     value = need.expr
     if need.kind is Kind.TRUE:
-        value = elementary.cases([(one, need.expr), (zero, sympy.true)])
+        value = exact_choices.cases([(one, need.expr), (zero, sympy.true)])
     elif need.kind is Kind.FINITE:
         value = sympy.Add(one, need.expr, -need.expr, evaluate=False)
     for condition, holds in reversed(need.path):
         taken, otherwise = (value, one) if holds else (one, value)
-        value = elementary.cases([(taken, condition), (otherwise, sympy.true)])
+        value = exact_choices.cases([(taken, condition), (otherwise, sympy.true)])
     variables, conditions = list(statement.domain.variables), list(statement.conditions)
     for j, first, last in need.over:
         variables.append(Variable(j, Sort.WHOLE))
         ends = [(j, ">=", first), (j, "<=", last)]
-        conditions += [elementary.related(*end) for end in ends if end[2].is_finite is not False]
+        conditions += [exact_choices.related(*end) for end in ends if end[2].is_finite is not False]
     domain = replace(statement.domain, variables=tuple(variables))
     return Statement(domain, statement.vocabulary, value, "!=", zero, tuple(conditions), ())

@@ -23,7 +23,7 @@ from rca54sym.model.state import State, of_the_paper
 from rca54sym.model.states.equilibrium import Equilibrium, as_state
 from rca54sym.model.states.spectral import Eigenvalue
 from rca54sym.numeric import numerics
-from rca54sym.symbolic import elementary
+from rca54sym.symbolic import exact_choices
 from rca54sym.symbolic.cases import Piecewise
 from rca54sym.symbolic.ranged import ranged
 from rca54sym.symbolic.signs import Ranges
@@ -163,14 +163,14 @@ def _digits(built: _Built, vocabulary: Vocabulary, digits: int) -> Any:
     """Long times go into a closed form, so the exact value need not fit in memory."""
     gaps: dict[int, sympy.Symbol] = {}
     terms = {call: _for_digits(call, vocabulary, gaps) for call in built.calls}
-    expr = built.stated(elementary.substituted(built.value, terms))
+    expr = built.stated(exact_choices.substituted(built.value, terms))
     values = {x: sympy.Integer(half) for half, x in gaps.items()}
     if unknown := sorted(x.name for x in expr.free_symbols - set(values)):
         raise ValueError(
             f"digits need numbers for {', '.join(unknown)}. Give the state's "
             "parameters, as with --pl and --pr, and whole times."
         )
-    for divisor in (elementary.substituted(d, terms) for d in built.divisors):
+    for divisor in (exact_choices.substituted(d, terms) for d in built.divisors):
         if divisor.free_symbols <= set(values) and numerics.vanishes(divisor, values):
             raise Undefined(_DIVIDES_BY_ZERO)
     return evaluate(expr, digits, **{x.name: half for x, half in values.items()})
@@ -255,10 +255,10 @@ def _varied(expr: sympy.Basic) -> set[sympy.Symbol]:
 def _value(built: _Built, vocabulary: Vocabulary) -> sympy.Expr:
     """Put in the closed forms of the calls, and cancel."""
     terms = {call: vocabulary.term(call) for call in built.calls}
-    for divisor in (elementary.substituted(d, terms) for d in built.divisors):
+    for divisor in (exact_choices.substituted(d, terms) for d in built.divisors):
         if not divisor.has(*INDICES) and _reduced(divisor) == 0:
             raise Undefined(_DIVIDES_BY_ZERO)
-    expr = elementary.substituted(built.value, terms)
+    expr = exact_choices.substituted(built.value, terms)
     if not (built.value in terms or expr.has(*INDICES, sympy.Piecewise)):
         expr = _shortest(expr)
     return built.stated(expr)

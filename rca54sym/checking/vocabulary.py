@@ -27,7 +27,7 @@ from rca54sym.model.inputs import as_word
 from rca54sym.model.quantities import Argument, Quantity
 from rca54sym.model.state import State
 from rca54sym.model.states.equilibrium import Equilibrium, as_state
-from rca54sym.symbolic import elementary
+from rca54sym.symbolic import exact_choices
 from rca54sym.symbolic.roots import plain_roots
 from rca54sym.symbolic.signs import Ranges
 from rca54sym.symbolic.sums import OPERATIONS, NotRecurrent, Worked, work_out
@@ -140,7 +140,7 @@ class Vocabulary:
             raise
         except ValueError as error:
             raise Undefined(str(error)) from None
-        fixed = [(x, elementary.substituted(value, dict(edge))) for x, value in self.fixed]
+        fixed = [(x, exact_choices.substituted(value, dict(edge))) for x, value in self.fixed]
         return vocabulary_of(state, (*fixed, *edge))
 
     def _made_at(self, values: Values) -> Vocabulary:
@@ -247,7 +247,7 @@ class StateMeaning(Meaning):
         if kind is not Argument.SITE:
             if value.is_Integer and value < first:
                 raise ValueError(f"{quantity.name} starts at time {first}. Use a later time.")
-            self.need(Kind.TRUE, elementary.related(value, ">=", first))
+            self.need(Kind.TRUE, exact_choices.related(value, ">=", first))
         return value
 
     def is_whole(self, value: sympy.Expr) -> bool:
@@ -316,7 +316,7 @@ class StateMeaning(Meaning):
         """Differentiate a function that is known between the whole numbers too, such as x²."""
         index, between = self.value(name), sympy.Dummy()
         of_index = (part for part in body.atoms(sympy.Function, *OPERATIONS) if part.has(index))
-        if not all(isinstance(part, elementary.SMOOTH) for part in of_index):
+        if not all(isinstance(part, exact_choices.SMOOTH) for part in of_index):
             reason = f"{name} is a whole number here, so this has no derivative by {name}."
             self.fail(name, f"{reason} Take a difference, or declare it: 'for {name} real'.")
         slope = sympy.Derivative(body.xreplace({index: between}), (between, order), evaluate=False)

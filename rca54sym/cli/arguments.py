@@ -195,7 +195,7 @@ def _command(name: str) -> ModuleType:
     """
     gc.disable()
     try:
-        return import_module(f"rca54sym.cli.{name}")
+        return import_module(f"rca54sym.cli.{name}_command")
     finally:
         gc.freeze()
         gc.set_threshold(50_000)

@@ -35,7 +35,7 @@ class Field:
 
     Where a generator such as sin x hides relations, an element can be zero without looking so.
     A `guard` is then shown each element before it counts as true or is divided by, and raises an
-    error unless it can prove that the element is not zero. `model/guarded.py` makes such fields.
+    error unless it can prove that the element is not zero. See `model/nonzero_fields.py`.
     """
 
     def __init__(self, generators: Sequence[sympy.Expr]) -> None:

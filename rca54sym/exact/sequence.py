@@ -10,9 +10,9 @@ from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
 from rca54sym.exact.linear import Matrix, Vector
+from rca54sym.exact.linear_recurrence import GeneratingFunction, Recurrence
 from rca54sym.exact.polynomial import Scalar
 from rca54sym.exact.powers import Factors, advance, annihilator, expand, minimal_recurrence, orbit
-from rca54sym.exact.recurrence import GeneratingFunction, Recurrence
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 No result has a text of its own here. A computation notes its steps as it runs (`record.py`), and
 this folder puts them into words. Read in this order:
 
-1. `quantities.py` runs one quantity and collects its record, with `sequences.py` for a closed form
-   and `parameters.py` for the parameters of the paper's state;
-2. `expressions.py` finds the quantities in an expression;
-3. `formulas.py` adds the proof or the counterexample of a formula;
+1. `of_quantities.py` runs one quantity and collects its record, with `of_sequences.py` for a closed
+   form and `of_parameters.py` for the parameters of the paper's state;
+2. `of_expressions.py` finds the quantities in an expression;
+3. `of_formulas.py` adds the proof or the counterexample of a formula;
 4. `writing.py` chooses the names, and `derivation.py` shows the steps.
 """
 

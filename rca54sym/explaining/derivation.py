@@ -8,8 +8,8 @@ from typing import Any
 from rca54sym.checking.reading import read
 from rca54sym.language.dialect import Dialect
 from rca54sym.model.quantities import QUANTITIES
+from rca54sym.printing.appendix import steps_in_latex, steps_in_markdown
 from rca54sym.printing.page import Page
-from rca54sym.printing.steps import steps_in_latex, steps_in_markdown
 from rca54sym.printing.table import WIDTH, hanging
 from rca54sym.record import Step
 

@@ -8,11 +8,11 @@ from rca54sym.checking.decide import seconds_of
 from rca54sym.checking.reading import read
 from rca54sym.checking.vocabulary import Vocabulary, vocabulary_of
 from rca54sym.errors import TimeUp
-from rca54sym.explaining import claims, expressions, formulas, parameters
+from rca54sym.explaining import of_claims, of_expressions, of_formulas, of_parameters
 from rca54sym.explaining.derivation import Derivation
 from rca54sym.explaining.writing import written
-from rca54sym.language.definitions import defined_name
 from rca54sym.language.meaning import real_arguments
+from rca54sym.language.own_names import defined_name
 from rca54sym.language.syntax import Formula
 from rca54sym.model.inputs import shown
 from rca54sym.model.state import State
@@ -41,12 +41,12 @@ def explain(
             f"explain takes an expression, a formula or a claim's id, but got {shown(what)}."
         )
     vocabulary, seconds = vocabulary_of(state), seconds_of(timeout)
-    if isinstance(what, str) and claims.is_claim(what, vocabulary):
+    if isinstance(what, str) and of_claims.is_claim(what, vocabulary):
         if vocabulary.state != Equilibrium():
             raise ValueError(
                 "a claim of the paper is about all of its states, so give no state or parameters."
             )
-        return claims.derivation(what.strip())
+        return of_claims.derivation(what.strip())
     formula = read(what, symbols=vocabulary.symbols)
     if formula.body.bare.kind != "chain":
         return worker.run(_of_expression, formula, vocabulary, seconds=seconds)
@@ -59,13 +59,13 @@ def explain(
 
 @real_arguments()
 def _of_expression(formula: Formula, vocabulary: Vocabulary) -> Derivation:
-    steps = written(expressions.sections(formula, vocabulary), _own_names(formula), vocabulary)
+    steps = written(of_expressions.sections(formula, vocabulary), _own_names(formula), vocabulary)
     return Derivation(str(formula), steps, "derived", vocabulary.symbols)
 
 
 @real_arguments()
 def _of_formula(formula: Formula, vocabulary: Vocabulary) -> Derivation:
-    status, sections = formulas.sections(formula, vocabulary)
+    status, sections = of_formulas.sections(formula, vocabulary)
     steps = written(sections, _own_names(formula), vocabulary)
     return Derivation(str(formula), steps, status, vocabulary.symbols)
 
@@ -73,4 +73,4 @@ def _of_formula(formula: Formula, vocabulary: Vocabulary) -> Derivation:
 def _own_names(formula: Formula) -> list[str]:
     """Return the names that a formula defines. A parameter that it restricts is none."""
     names = map(defined_name, formula.definitions)
-    return [name for name in names if name not in parameters.NAMES]
+    return [name for name in names if name not in of_parameters.NAMES]

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from rca54sym.checking.reading import is_ours
 from rca54sym.checking.vocabulary import Vocabulary
-from rca54sym.explaining.ranges import by_parity, conditions_of
+from rca54sym.explaining.validity import by_parity, conditions_of
 from rca54sym.model.short_form import ShortForm, short_forms
 from rca54sym.printing.languages import as_formula
 from rca54sym.record import Draft, Step, Terms

@@ -20,7 +20,7 @@ from rca54sym.errors import FormulaError, LimitError, NoValue, Undefined
 from rca54sym.language import notation
 from rca54sym.language.sizes import Sized, read_number, require_power, require_small, sized
 from rca54sym.language.syntax import Formula, Node
-from rca54sym.symbolic import elementary
+from rca54sym.symbolic import exact_choices
 
 Lookup = Callable[[str], sympy.Expr | None]
 """Gives the value of a name, or None if it has none."""
@@ -211,7 +211,7 @@ class Arithmetic:
             if base.expr == 0:
                 self.lacks_value(node, "this divides by zero. Check the base of the power.")
             self.need(Kind.NONZERO, base.expr)
-        return Sized(elementary.power(base.expr, exponent), degree, bits)
+        return Sized(exact_choices.power(base.expr, exponent), degree, bits)
 
     def _reciprocal(self, node: Node) -> Sized:
         divisor = self.build(node)

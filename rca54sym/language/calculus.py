@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from rca54sym.language import notation
-from rca54sym.language.definitions import names_in
+from rca54sym.language.own_names import names_in
 from rca54sym.language.syntax import Node, branch, leaf
 
 _SUM = "write a sum as sum(e, t, 1, oo), or over bits as sum(e, s_1, s_2)."

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from rca54sym.errors import FormulaError
 from rca54sym.language import notation
-from rca54sym.language.definitions import names_in
 from rca54sym.language.dialect import Dialect
+from rca54sym.language.own_names import names_in
 from rca54sym.language.syntax import Node, continues
 
 _FOR_ALL = re.compile(r"\ball\b|\\forall|∀")

@@ -8,8 +8,8 @@ from typing import NoReturn
 
 from rca54sym.language import notation
 from rca54sym.language.calculus import Calculus
-from rca54sym.language.definitions import defining, names_in
 from rca54sym.language.dialect import Dialect
+from rca54sym.language.own_names import defining, names_in
 from rca54sym.language.syntax import Node, branch, leaf
 
 _MISPLACED = {
@@ -291,7 +291,7 @@ def _column(node: Node) -> Node:
 
 
 def _letters(node: Node) -> list[Node]:
-    """Return the letters of a word, of which `lexing/words.py` made lists and powers."""
+    """Return the letters of a word, of which `lexing/bit_words.py` made lists and powers."""
     if node.kind == "power":
         return [Node("repeat", [], [*_letters(node.parts[0]), node.parts[1].bare])]
     if node.kind != "group" or (node.marks == ["{"] and len(node.parts) == 1):

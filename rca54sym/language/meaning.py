@@ -16,12 +16,12 @@ from rca54sym.errors import FormulaError, NoValue
 from rca54sym.exact.rewriting import unevaluated_sum
 from rca54sym.language import notation
 from rca54sym.language.arithmetic import CONSTANTS, INFINITIES, Arithmetic, Kind, Need, Turn
-from rca54sym.language.definitions import bound_by, closed
 from rca54sym.language.dialect import Dialect
+from rca54sym.language.own_names import bound_by, closed
 from rca54sym.language.parser import parse
 from rca54sym.language.sizes import Sized, sized
 from rca54sym.language.syntax import Node
-from rca54sym.symbolic import elementary
+from rca54sym.symbolic import exact_choices
 from rca54sym.symbolic.roots import PolyRoot, RecurrenceTerm, RootSum
 
 _FUNCTIONS = {  # each with its number of arguments, or None for any
@@ -112,7 +112,7 @@ class Meaning(Arithmetic):
         if name == "mod" and not (values[1].is_Rational and values[1] > 0):
             self.fail(node, "the modulus must be a positive number.")
         with self.blaming(node):
-            return sized(elementary.applied(function, values))
+            return sized(exact_choices.applied(function, values))
 
     def build_computed(self, node: Node) -> Sized:
         """An entry of a matrix, or the like, that is a given function of the node's parts."""
@@ -144,7 +144,7 @@ class Meaning(Arithmetic):
         if all(condition is sympy.false for condition in conditions):
             reason = "none of these cases applies. Add one for 'otherwise'."
             self.lacks_value(cases[0].parts[1], reason)
-        expr = elementary.cases(zip((value.expr for value in values), conditions))
+        expr = exact_choices.cases(zip((value.expr for value in values), conditions))
         return Sized(expr, max(v.degree for v in values), max(v.bits for v in values))
 
     def _case(self, value: Node, *, is_passed_over: bool) -> Sized:
@@ -179,14 +179,14 @@ class Meaning(Arithmetic):
             left, right, modulus = map(self.value, node.parts)
             if not (modulus.is_Integer and modulus > 0 and right.is_Integer):
                 self.fail(node, "a congruence needs whole numbers on its right side.")
-            sides = [elementary.applied(sympy.Mod, [side, modulus]) for side in (left, right)]
+            sides = [exact_choices.applied(sympy.Mod, [side, modulus]) for side in (left, right)]
             relations = ["=="]
         elif node.kind == "chain" and "∝" not in node.marks:
             sides, relations = [self.value(part) for part in node.parts], list(map(str, node.marks))
         else:
             self.fail(node, "a condition is needed here, such as m >= 1.")
         with self.blaming(node):
-            return sympy.And(*map(elementary.related, sides, relations, sides[1:]))
+            return sympy.And(*map(exact_choices.related, sides, relations, sides[1:]))
 
     def _joined(self, parts: list[Node], *, both: bool) -> sympy.Basic:
         """A later part counts only where the earlier ones leave the matter open."""
@@ -244,7 +244,7 @@ class Meaning(Arithmetic):
                 self.fail(end, "a bound of a sum is a whole number, oo, or a sum such as 2m + 1.")
         index, outer = sympy.Dummy(str(name.marks[0])), self.path
         if not (first.is_infinite or last.is_infinite):
-            self.path = (*outer, Turn(elementary.related(first, "<=", last), True))
+            self.path = (*outer, Turn(exact_choices.related(first, "<=", last), True))
         with self.binding(index.name, index) as needs:
             body = self.value(term)
         self.path = outer
@@ -361,9 +361,9 @@ def _of_each_term(need: Need, j: sympy.Symbol, first: sympy.Expr, last: sympy.Ex
         return [need._replace(over=((j, first, last), *need.over))]
     found = []
     for value in ({j: sympy.Integer(k)} for k in range(first, last + 1)):
-        path = [Turn(elementary.substituted(test, value), holds) for test, holds in need.path]
+        path = [Turn(exact_choices.substituted(test, value), holds) for test, holds in need.path]
         if not any(turn.condition == sympy.S(not turn.holds) for turn in path):
-            found.append(Need(need.kind, elementary.substituted(need.expr, value), tuple(path)))
+            found.append(Need(need.kind, exact_choices.substituted(need.expr, value), tuple(path)))
     return [need for need in found if need.expr is not sympy.true]
 
 

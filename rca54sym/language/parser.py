@@ -11,10 +11,10 @@ from lark.lexer import Lexer
 
 from rca54sym import limits
 from rca54sym.errors import FormulaError
-from rca54sym.language import clauses, definitions, forms
+from rca54sym.language import clauses, forms, own_names
 from rca54sym.language.dialect import Dialect
+from rca54sym.language.lexing.identifiers import declared_in, defined_in
 from rca54sym.language.lexing.lexer import tokenize
-from rca54sym.language.lexing.names import declared_in, defined_in
 from rca54sym.language.lexing.spelling import respell
 from rca54sym.language.syntax import Formula, Node
 
@@ -33,7 +33,7 @@ def parse(text: str, dialect: Dialect, defined: Mapping[str, Node] | None = None
     limits.require(len(text), length, "The length of the formula", "Split it up.")
     earlier = list((defined or {}).values())
     spelled = respell(text)
-    full = dialect.extended(*definitions.declared(earlier)).extended(*defined_in(spelled[0]))
+    full = dialect.extended(*own_names.declared(earlier)).extended(*defined_in(spelled[0]))
     own = [name for name in declared_in(spelled[0]) if not dialect.is_parameter(name)]
     tokens = tokenize(text, spelled, full.with_variables(dict.fromkeys(own, "real")))
     if not tokens:
@@ -42,7 +42,7 @@ def parse(text: str, dialect: Dialect, defined: Mapping[str, Node] | None = None
         tree = _parser().parse(tokens)
     except UnexpectedToken as error:
         raise _syntax_error(text, tokens, error.token, full) from None
-    return definitions.with_earlier(_formula(tree, text, full), earlier)
+    return own_names.with_earlier(_formula(tree, text, full), earlier)
 
 
 def _formula(trees: list[Node], text: str, dialect: Dialect) -> Formula:

@@ -17,8 +17,8 @@ from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import Polynomial, Scalar
 from rca54sym.exact.powers import Factors
-from rca54sym.model.guarded import StandIns, guarded_field
 from rca54sym.model.inputs import Parameter, as_time
+from rca54sym.model.nonzero_fields import StandIns, guarded_field
 from rca54sym.symbolic.roots import lambdifiable
 from rca54sym.symbolic.steady import steady
 

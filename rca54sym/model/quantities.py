@@ -14,7 +14,7 @@ import sympy
 
 from rca54sym import record, symbols
 from rca54sym.model.spacetime.correlation import for_digits
-from rca54sym.model.spacetime.steps import of_peak
+from rca54sym.model.spacetime.tiling_steps import of_peak
 from rca54sym.model.state import State, of_the_paper, tiled
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.record import Step

@@ -16,7 +16,7 @@ from rca54sym.printing.display import Displayed
 from rca54sym.printing.languages import to_language
 from rca54sym.symbolic.cases import Piecewise
 from rca54sym.symbolic.roots import lambdifiable
-from rca54sym.symbolic.short.names import upright
+from rca54sym.symbolic.short.abbreviations import upright
 from rca54sym.symbolic.short.shorten import Short, shortened
 from rca54sym.symbols import p_l, p_r
 

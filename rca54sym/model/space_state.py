@@ -8,8 +8,8 @@ import sympy
 
 from rca54sym.exact import walk
 from rca54sym.model.dynamics import Change, Rule, changed_word
-from rca54sym.model.guarded import require_nonzero
 from rca54sym.model.inputs import WordLike, as_word
+from rca54sym.model.nonzero_fields import require_nonzero
 from rca54sym.model.process import Process
 from rca54sym.model.state import State
 from rca54sym.model.time_state import TimeState

@@ -19,7 +19,6 @@ from rca54sym.exact import linear
 from rca54sym.exact.automaton import automaton_of
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE
-from rca54sym.model.guarded import StandIns, guarded_field
 from rca54sym.model.inputs import (
     Parameter,
     WordLike,
@@ -30,6 +29,7 @@ from rca54sym.model.inputs import (
     exact,
     shown,
 )
+from rca54sym.model.nonzero_fields import StandIns, guarded_field
 from rca54sym.model.observables import correlations, counting, decay, entropy, spectrum, words
 from rca54sym.model.observables.distribution import Distribution, Recipe
 from rca54sym.model.process import Process

@@ -16,7 +16,7 @@ import sympy
 from flint import acb, fmpz_poly
 
 from rca54sym.errors import Undefined
-from rca54sym.exact import kinds, recurrence
+from rca54sym.exact import kinds, linear_recurrence
 from rca54sym.numeric.balls import Value, ball, precision
 from rca54sym.numeric.intervals import Enclosure
 from rca54sym.numeric.isolation import DOMINANT
@@ -164,7 +164,9 @@ def recurrence_term(
         return _digits(True, kinds.TermOfRecurrence(max(int(n), 0), *rows, evaluate=False))
     with numpy.errstate(all="ignore") if numpy else nullcontext():
         floats = [1.0 * c for c in weights]
-        return _real_if_possible(1.0 * recurrence.recurrence_term(max(int(n), 0), floats, initial))
+        return _real_if_possible(
+            1.0 * linear_recurrence.recurrence_term(max(int(n), 0), floats, initial)
+        )
 
 
 def _terms_by_squaring(

@@ -18,7 +18,7 @@ from flint import acb, arb, fmpq, fmpq_poly
 from rca54sym import limits
 from rca54sym.errors import LimitError, Undefined
 from rca54sym.exact.kinds import Root, TermOfRecurrence
-from rca54sym.exact.recurrence import recurrence_term
+from rca54sym.exact.linear_recurrence import recurrence_term
 from rca54sym.exact.rewriting import holds
 from rca54sym.numeric import functions
 from rca54sym.numeric.algebraic import NoPolynomial

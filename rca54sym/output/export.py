@@ -16,10 +16,10 @@ from rca54sym.output.results import Results, left_out, remark
 from rca54sym.paper.claims import Claim
 from rca54sym.paper.report import Report, verify
 from rca54sym.printing import markup
+from rca54sym.printing.appendix import Writer
 from rca54sym.printing.document import whole_document
 from rca54sym.printing.page import Page, Renaming, Width
 from rca54sym.printing.prose import prose
-from rca54sym.printing.steps import Writer
 
 _ABOUT_THE_PAPER = {"claims": "The claims of the paper", "errata": "Errata"}
 _OPENING = r"""\renewcommand{\theequation}{R\arabic{equation}}

@@ -15,9 +15,9 @@ from rca54sym.model.state import State
 from rca54sym.output.contents import Paragraph
 from rca54sym.printing import escape, markup
 from rca54sym.printing.document import unfolded
-from rca54sym.printing.expressions.layout import Display, blocks_of
-from rca54sym.printing.expressions.names import Alphabet
+from rca54sym.printing.layout import Display, blocks_of
 from rca54sym.printing.page import Page
+from rca54sym.printing.part_names import Alphabet
 from rca54sym.printing.prose import prose
 from rca54sym.symbolic.roots import PolyRoot
 

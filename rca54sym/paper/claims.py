@@ -18,11 +18,11 @@ from rca54sym.checking.reading import read
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.polynomial import Scalar
 from rca54sym.exact.tower import field_of
-from rca54sym.language.definitions import defined_name
+from rca54sym.language.own_names import defined_name
 from rca54sym.model.inputs import exact
-from rca54sym.paper.loci import CHANCES, MayVanish, as_sympy, zeros
+from rca54sym.paper.excluded_places import CHANCES, MayVanish, as_sympy, zeros
 from rca54sym.paper.setting import Setting
-from rca54sym.paper.steps import digits, filled, tell
+from rca54sym.paper.telling import digits, filled, tell
 from rca54sym.symbolic.signs import sign_of
 from rca54sym.symbols import p_l, p_r
 

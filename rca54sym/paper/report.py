@@ -7,35 +7,35 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from rca54sym import record
-from rca54sym.paper import spacetime
-from rca54sym.paper.claims import Claim, decided
-from rca54sym.paper.sections import (
+from rca54sym.paper import (
     appendices,
-    correlations,
-    counting,
-    dynamics,
-    equilibrium,
-    solitons,
-    time_state,
-    timescales,
+    beyond_the_paper,
+    sec2_dynamics,
+    sec2_equilibrium,
+    sec2_solitons,
+    sec3_time_state,
+    sec4_correlations,
+    sec5_counting,
+    sec5_timescales,
 )
+from rca54sym.paper.claims import Claim, decided
 from rca54sym.paper.setting import Setting
-from rca54sym.paper.steps import steps_in
+from rca54sym.paper.telling import steps_in
 from rca54sym.printing.prose import prose
 from rca54sym.printing.table import counted, hanging, html_table, latex_entries
 from rca54sym.progress import progress
 from rca54sym.record import ByCheck, Step
 
 _SECTIONS = (
-    dynamics.SECTION,
-    equilibrium.SECTION,
-    solitons.SECTION,
-    time_state.SECTION,
-    correlations.SECTION,
-    counting.SECTION,
-    timescales.SECTION,
+    sec2_dynamics.SECTION,
+    sec2_equilibrium.SECTION,
+    sec2_solitons.SECTION,
+    sec3_time_state.SECTION,
+    sec4_correlations.SECTION,
+    sec5_counting.SECTION,
+    sec5_timescales.SECTION,
     appendices.SECTION,
-    spacetime.SECTION,
+    beyond_the_paper.SECTION,
 )
 _ENTRIES = {claim.id: (claim, test) for section in _SECTIONS for claim, test in section.entries}
 _STATUSES = "proved", "checked", "erratum", "failed"

@@ -1,7 +1,7 @@
 """What lets our objects show as mathematics in Jupyter and in `sympy.latex`."""
 
 from rca54sym.printing.document import to_latex
-from rca54sym.printing.expressions.layout import Equation
+from rca54sym.printing.layout import Equation
 
 __all__ = ["Displayed", "Equation"]
 

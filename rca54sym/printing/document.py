@@ -9,8 +9,8 @@ import mpmath
 import sympy
 
 from rca54sym.printing import escape, markup
-from rca54sym.printing.expressions.layout import Display, Equation, Rows, blocks_of
 from rca54sym.printing.languages import decimal
+from rca54sym.printing.layout import Display, Equation, Rows, blocks_of
 from rca54sym.printing.measure import fits
 from rca54sym.printing.page import POINTS, Page, Renaming, Width
 

@@ -17,17 +17,17 @@ import sympy
 from rca54sym import limits, record
 from rca54sym.exact.field import Element, Field
 from rca54sym.exact.indices import may_equal
+from rca54sym.exact.linear_recurrence import Recurrence
 from rca54sym.exact.polynomial import ONE, Polynomial, Scalar
 from rca54sym.exact.powers import Factors, expand
-from rca54sym.exact.recurrence import Recurrence
 from rca54sym.exact.sequence import LinearSequence
 from rca54sym.numeric.numerics import sign
+from rca54sym.symbolic.amplitudes import Indices, Solved, Term, Working
 from rca54sym.symbolic.cases import Case, Everywhere, RootPair, by_parity, first_case
 from rca54sym.symbolic.free import in_powers
 from rca54sym.symbolic.recurrence import RecurrenceTerm
 from rca54sym.symbolic.root_sum import RootSum
 from rca54sym.symbolic.roots import discriminant, square_root
-from rca54sym.symbolic.working import Indices, Solved, Term, Working
 
 Gaps = list[sympy.Expr] | None
 """The difference of each pair of roots, or None to write the pairs by their recurrences."""

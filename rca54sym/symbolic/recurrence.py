@@ -14,9 +14,9 @@ from flint import fmpq
 from rca54sym.exact import linear, polynomial
 from rca54sym.exact.field import Field, rational, size
 from rca54sym.exact.kinds import TermOfRecurrence
+from rca54sym.exact.linear_recurrence import Recurrence, recurrence_term
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.powers import expand, minimal_recurrence
-from rca54sym.exact.recurrence import Recurrence, recurrence_term
 from rca54sym.numeric.intervals import EXACT_BITS
 from rca54sym.symbolic.contract import Exact, Printer, call, listed, no_series, taylor_coefficients
 from rca54sym.symbolic.free import free_field

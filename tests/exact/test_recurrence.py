@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from rca54sym import LimitError
 from rca54sym.exact import linear, polynomial
+from rca54sym.exact.linear_recurrence import Recurrence, recurrence_term
 from rca54sym.exact.powers import advance, expand, minimal_recurrence
-from rca54sym.exact.recurrence import Recurrence, recurrence_term
 from rca54sym.exact.sequence import LinearSequence
 from rca54sym.exact.tower import field_of
 

@@ -37,8 +37,8 @@ from rca54sym.model.quantities import QUANTITIES, Argument
 from rca54sym.model.states.equilibrium import as_state
 from rca54sym.output.contents import parts_of
 from rca54sym.paper.report import all_ids
+from rca54sym.printing.appendix import Writer
 from rca54sym.printing.page import Page
-from rca54sym.printing.steps import Writer
 
 SYMBOLS = ["p_l", "p_r", "p_l", "p_r", "xi", "omega", "lambda", "rho", "m", "t", "z", "Lambda_2"]
 FRESH_NAMES = patterns(

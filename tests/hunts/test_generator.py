@@ -11,7 +11,7 @@ from lark import Lark
 from rca54sym import FormulaError
 from rca54sym.checking.reading import read
 from rca54sym.language import forms, notation, parser
-from rca54sym.language.definitions import closed
+from rca54sym.language.own_names import closed
 from rca54sym.model.quantities import QUANTITIES, find
 
 GRAMMAR = files("rca54sym.language").joinpath("grammar.lark").read_text(encoding="utf-8")

@@ -7,7 +7,7 @@ import pytest
 from hunts import pages, round_trips
 
 from rca54sym.checking import worker
-from rca54sym.language.tex import layout
+from rca54sym.manuscript.tex import printed_page
 from rca54sym.printing import markup
 
 needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="no TeX")
@@ -28,7 +28,7 @@ def test_the_same_page_gives_the_same_verdict(tmp_path):
 
 @needs_tex
 def test_a_reader_for_which_braces_group_is_noticed(tmp_path, monkeypatch):
-    monkeypatch.setattr(layout, "_without_idle_braces", list)
+    monkeypatch.setattr(printed_page, "_without_idle_braces", list)
     monkeypatch.setattr(pages, "family", lambda *_: [r"\[4/{2/2} = 1\]", r"\[4/2/2 = 1\]"])
     assert len(pages.batch(0, 1, tmp_path, Counter())) == 1
 

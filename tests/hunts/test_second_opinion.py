@@ -9,8 +9,8 @@ import pytest
 import sympy
 
 from rca54sym import Equilibrium, TimeState, p_l, p_r, soliton_gas
-from rca54sym.checking.audit import confirmation, second_opinion, spacetime
-from rca54sym.checking.audit.numbers.arithmetic import upper_size, working
+from rca54sym.checking.audit import confirmation, light_cone, second_opinion
+from rca54sym.checking.audit.numbers.enclosed import upper_size, working
 from rca54sym.checking.audit.observables import ROUTES
 from rca54sym.checking.audit.places import PaperPlace
 from rca54sym.checking.claim import readings
@@ -226,10 +226,10 @@ def test_space_and_time_beyond_the_oracle():
     """The values are those of the lattice of zeros, which the second opinion does not know."""
     with working(256, 10**6):
         place = PaperPlace({"p_l": Fraction(1, 3), "p_r": Fraction(2, 7)})
-        assert spacetime.correlation(place, -7, 21) == Fraction(41580789809, 81650694406228668)
-        assert spacetime.correlation(place, -2, -4) == spacetime.correlation(place, 2, 4)
+        assert light_cone.correlation(place, -7, 21) == Fraction(41580789809, 81650694406228668)
+        assert light_cone.correlation(place, -2, -4) == light_cone.correlation(place, 2, 4)
         wanted = Fraction(3, 5), Fraction(567, 19652), Fraction(24, 125)
-        for found, value in zip(spacetime.peak(place, 1), wanted):
+        for found, value in zip(light_cone.peak(place, 1), wanted):
             assert upper_size(found - value) < -25
 
 

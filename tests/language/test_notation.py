@@ -8,7 +8,7 @@ import sympy
 from rca54sym import FormulaError, LimitError, m, p_l, p_r
 from rca54sym.checking import reading
 from rca54sym.checking.reading import is_ours, read
-from rca54sym.language.definitions import closed, defined_name, names_in
+from rca54sym.language.own_names import closed, defined_name, names_in
 from rca54sym.model.quantities import Argument, Quantity
 
 # The plain text that shows how a formula was read, then other spellings of it.

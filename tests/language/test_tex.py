@@ -11,9 +11,9 @@ import subprocess
 import pytest
 
 from rca54sym import limits
-from rca54sym.language.tex import rows
-from rca54sym.language.tex.layout import printed
-from rca54sym.language.tex.manuscript import Display, read_manuscript
+from rca54sym.manuscript.tex import rows
+from rca54sym.manuscript.tex.printed_page import printed
+from rca54sym.manuscript.tex.reader import Display, read_manuscript
 
 # Each case, and what its displays show, with | between two of them.
 PRINTED = [

@@ -24,7 +24,7 @@ from rca54sym import (
 )
 from rca54sym.errors import Undefined
 from rca54sym.exact.tower import field_of, is_faithful
-from rca54sym.model.guarded import guarded_field
+from rca54sym.model.nonzero_fields import guarded_field
 
 b, p = sympy.symbols("b p")
 ONE = sin(p) ** 2 + cos(p) ** 2

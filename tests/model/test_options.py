@@ -8,7 +8,7 @@ import sympy
 from support import DATA
 
 from rca54sym import ChainState, Equilibrium, derive_time_state, p_l, p_r, soliton_gas
-from rca54sym.cli import derive
+from rca54sym.cli import derive_command
 from rca54sym.cli.options import has_parameters, state_of
 from rca54sym.model.derivation.search import too_large
 from rca54sym.model.dynamics import Rule
@@ -89,5 +89,5 @@ def test_derive_does_not_write_over_its_state_file(tmp_path):
     path, text = tmp_path / "s.json", json.dumps({"odd": COIN, "even": COIN})
     path.write_text(text)
     with pytest.raises(ValueError, match="file that was read"):
-        derive.run(options(state=str(path), output=str(path)))
+        derive_command.run(options(state=str(path), output=str(path)))
     assert path.read_text() == text

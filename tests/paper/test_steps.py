@@ -9,7 +9,7 @@ import sympy
 from rca54sym import check, check_file, p_l, p_r
 from rca54sym.exact.tower import field_of
 from rca54sym.model.states import definitions
-from rca54sym.paper import loci
+from rca54sym.paper import excluded_places
 from rca54sym.paper.report import all_ids, arguments
 
 
@@ -75,7 +75,7 @@ def test_each_distance_to_a_bound_is_plainly_positive():
     ],
 )
 def test_plain_forms_keep_their_value(function):
-    plain = loci.plainly(field_of([p_l, p_r])(function))
+    plain = excluded_places.plainly(field_of([p_l, p_r])(function))
     assert check(f"{plain} = {function}").status == "proved"
 
 

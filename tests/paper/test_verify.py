@@ -22,16 +22,17 @@ from rca54sym import (
 from rca54sym.cli import main
 from rca54sym.exact.tower import field_of
 from rca54sym.model.states import definitions, spectral
-from rca54sym.paper import loci, setting
-from rca54sym.paper.sections import (
+from rca54sym.paper import (
     appendices,
-    correlations,
-    counting,
-    dynamics,
-    equilibrium,
-    solitons,
-    time_state,
-    timescales,
+    excluded_places,
+    sec2_dynamics,
+    sec2_equilibrium,
+    sec2_solitons,
+    sec3_time_state,
+    sec4_correlations,
+    sec5_counting,
+    sec5_timescales,
+    setting,
 )
 
 report = cache(verify)
@@ -64,10 +65,12 @@ def test_the_errata():
 
 
 def test_the_errata_are_not_marked_in_advance(monkeypatch):
-    n2, n3, n4, n5 = counting.EXPONENTS
-    monkeypatch.setattr(counting, "EXPONENTS", (n2, n3, replace(n4, last=0), replace(n5, last=1)))
+    n2, n3, n4, n5 = sec5_counting.EXPONENTS
     monkeypatch.setattr(
-        correlations, "MAX_ENTROPY", report()["max-entropy-autocorrelation"].corrected
+        sec5_counting, "EXPONENTS", (n2, n3, replace(n4, last=0), replace(n5, last=1))
+    )
+    monkeypatch.setattr(
+        sec4_correlations, "MAX_ENTROPY", report()["max-entropy-autocorrelation"].corrected
     )
     assert {
         claim.status for claim in verify(["counting-formula", "max-entropy-autocorrelation"])
@@ -151,17 +154,22 @@ def test_a_wrong_s_fails(monkeypatch):
 
 
 MISPRINTS = [
-    (dynamics, "FIGURE_3", lambda old: old[:-1] + "1", "figure-3"),
-    (equilibrium, "T_PRINTED", lambda old: old[::-1], "transfer-matrix"),
-    (equilibrium, "CUBIC", lambda old: (*old[:3], old[3] + xi), "characteristic-cubic"),
-    (equilibrium, "DELTA_RATIONAL", lambda old: old + omega, "cardano-root cardano-largest"),
+    (sec2_dynamics, "FIGURE_3", lambda old: old[:-1] + "1", "figure-3"),
+    (sec2_equilibrium, "T_PRINTED", lambda old: old[::-1], "transfer-matrix"),
+    (sec2_equilibrium, "CUBIC", lambda old: (*old[:3], old[3] + xi), "characteristic-cubic"),
+    (sec2_equilibrium, "DELTA_RATIONAL", lambda old: old + omega, "cardano-root cardano-largest"),
     (
-        solitons,
+        sec2_solitons,
         "printed_p_l",
         lambda old: lambda *a: old(*a) / 2,
         "left-mover-probability parametrisation",
     ),
-    (solitons, "printed_p_r", lambda old: solitons.printed_p_l, "right-mover-probability"),
+    (
+        sec2_solitons,
+        "printed_p_r",
+        lambda old: sec2_solitons.printed_p_l,
+        "right-mover-probability",
+    ),
     (
         setting,
         "printed_l",
@@ -169,53 +177,58 @@ MISPRINTS = [
         "eigenvectors thermodynamic-limit asymptotic-distributions",
     ),
     (
-        time_state,
+        sec3_time_state,
         "DETERMINED",
         lambda old: {**old, (0, 1, 1): 1},
         "determined-letters product-form",
     ),
-    (time_state, "FORBIDDEN", lambda old: (*old, (1, 0, 1)), "forbidden-words"),
-    (time_state, "L_PRINTED", lambda old: 2 * old, "boundary-vectors normalisation"),
-    (correlations, "SQUARED_DENSITY", lambda old: old + p_l, "autocorrelation-matrix-form"),
+    (sec3_time_state, "FORBIDDEN", lambda old: (*old, (1, 0, 1)), "forbidden-words"),
+    (sec3_time_state, "L_PRINTED", lambda old: 2 * old, "boundary-vectors normalisation"),
+    (sec4_correlations, "SQUARED_DENSITY", lambda old: old + p_l, "autocorrelation-matrix-form"),
     (
-        correlations,
+        sec4_correlations,
         "CLOSED_FORM",
         lambda old: old.replace("(m-1)", "m"),
         "autocorrelation-closed-form",
     ),
-    (correlations, "SIGMA", lambda old: -old, "subleading-eigenvalues"),
-    (correlations, "RADICAND", lambda old: old + p_l, "subleading-eigenvalues"),
+    (sec4_correlations, "SIGMA", lambda old: -old, "subleading-eigenvalues"),
+    (sec4_correlations, "RADICAND", lambda old: old + p_l, "subleading-eigenvalues"),
     (
-        correlations,
+        sec4_correlations,
         "MAX_ENTROPY",
         lambda old: old.replace("-3m", "-2m"),
         "max-entropy-autocorrelation",
     ),
-    (counting, "NORMALISER", lambda old: old + p_r, "counting-formula"),
+    (sec5_counting, "NORMALISER", lambda old: old + p_r, "counting-formula"),
     (
-        timescales,
+        sec5_timescales,
         "RELATION",
         lambda old: old.replace("/", "*"),
         "exchange-persistence-relation",
     ),
-    (timescales, "EXCHANGE", lambda old: old.replace("t/2 - 1", "t/2"), "exchange-distribution"),
     (
-        timescales,
+        sec5_timescales,
+        "EXCHANGE",
+        lambda old: old.replace("t/2 - 1", "t/2"),
+        "exchange-distribution",
+    ),
+    (
+        sec5_timescales,
         "PERSISTENCE",
         lambda old: old.replace("/2 *", "/3 *"),
         "persistence-distribution",
     ),
-    (timescales, "EXCHANGE_MEAN", lambda old: 3 * old / 2, "exchange-mean"),
-    (timescales, "BOUNDS", lambda old: (old[0], sympy.Rational(133, 100)), "ratio-bounds"),
-    (timescales, "BOUNDS", lambda old: (sympy.Rational(101, 100), old[1]), "ratio-bounds"),
-    (timescales, "BOUNDS", lambda old: (old[0], sympy.Integer(2)), "ratio-bounds-attained"),
-    (timescales, "EXCHANGE_PREFIXES", lambda old: old[:2], "exchange-definition"),
-    (timescales, "PERSISTENCE_PREFIXES", lambda old: old[:1], "persistence-definition"),
-    (dynamics, "S_PRINTED", lambda old: old[::-1], "involution-s"),
-    (time_state, "PASTS", lambda old: (old[0], *old[:2]), "time-state-definition"),
-    (time_state, "FREE", lambda old: old[:2], "four-bit-memory"),
+    (sec5_timescales, "EXCHANGE_MEAN", lambda old: 3 * old / 2, "exchange-mean"),
+    (sec5_timescales, "BOUNDS", lambda old: (old[0], sympy.Rational(133, 100)), "ratio-bounds"),
+    (sec5_timescales, "BOUNDS", lambda old: (sympy.Rational(101, 100), old[1]), "ratio-bounds"),
+    (sec5_timescales, "BOUNDS", lambda old: (old[0], sympy.Integer(2)), "ratio-bounds-attained"),
+    (sec5_timescales, "EXCHANGE_PREFIXES", lambda old: old[:2], "exchange-definition"),
+    (sec5_timescales, "PERSISTENCE_PREFIXES", lambda old: old[:1], "persistence-definition"),
+    (sec2_dynamics, "S_PRINTED", lambda old: old[::-1], "involution-s"),
+    (sec3_time_state, "PASTS", lambda old: (old[0], *old[:2]), "time-state-definition"),
+    (sec3_time_state, "FREE", lambda old: old[:2], "four-bit-memory"),
     (
-        correlations,
+        sec4_correlations,
         "degenerate_form",
         lambda old: lambda *a: old(*a) + m * (m - 1),
         "autocorrelation-degenerate",
@@ -294,14 +307,14 @@ def test_lambda_must_be_the_largest_root(monkeypatch):
 
 def test_the_parametrisation_must_land_inside_the_square(monkeypatch):
     """This multiple of the cubic changes no identity, but spoils the argument for the sign."""
-    printed = solitons.printed_p_l
+    printed = sec2_solitons.printed_p_l
 
     def spoilt(xi, omega, lam):
         product = xi * omega
         cubic = lam**3 - (1 + 3 * product) * lam**2 - product * (1 - product) ** 2
         return printed(xi, omega, lam) * (1 + cubic - (xi + omega + product - 3 * product**2) * lam)
 
-    monkeypatch.setattr(solitons, "printed_p_l", spoilt)
+    monkeypatch.setattr(sec2_solitons, "printed_p_l", spoilt)
     assert "between 0 and 1" in verify("parametrisation")[0].method
 
 
@@ -335,8 +348,8 @@ def test_every_view_shows_what_is_excluded():
 def test_a_divisor_that_vanishes_inside_the_square_is_not_passed_over():
     field = field_of([p_l, p_r])
     for divisor in (p_l - p_r, (p_l - p_r) ** 2, 1 / (2 * p_l - 1), p_l - p_l):
-        with pytest.raises(loci.MayVanish):
-            loci.zeros([field(divisor)])
+        with pytest.raises(excluded_places.MayVanish):
+            excluded_places.zeros([field(divisor)])
 
 
 def test_equation_numbers(capsys):

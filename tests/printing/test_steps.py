@@ -11,10 +11,10 @@ from rca54sym.checking.reading import read
 from rca54sym.language.meaning import read_expression
 from rca54sym.model.quantities import QUANTITIES
 from rca54sym.printing import markup
+from rca54sym.printing.appendix import Writer, steps_in_latex, steps_in_markdown
 from rca54sym.printing.document import whole_document
 from rca54sym.printing.page import Page
 from rca54sym.printing.prose import prose
-from rca54sym.printing.steps import Writer, steps_in_latex, steps_in_markdown
 from rca54sym.record import Step
 
 DIALECT = read("1").dialect

@@ -19,11 +19,11 @@ from rca54sym import Equilibrium, evaluate, m, n, omega, p_l, p_r, record, s, t,
 from rca54sym.errors import Undefined
 from rca54sym.model.states.spectral import Eigenvalue
 from rca54sym.printing.languages import to_language
+from rca54sym.symbolic.amplitudes import Solved
 from rca54sym.symbolic.cases import Piecewise, first_case
 from rca54sym.symbolic.recurrence import RecurrenceTerm
 from rca54sym.symbolic.root_sum import RootSum
 from rca54sym.symbolic.roots import PolyRoot, lambdifiable
-from rca54sym.symbolic.working import Solved
 
 q = Equilibrium().time_state()
 x = sympy.Symbol("x")

@@ -5,8 +5,8 @@ any of these steps can prove what is false. Nothing here takes those steps. It w
 tree with fractions, mpmath numbers and plain matrix products, so that the same slip would have to
 be made twice, in two different ways, before a wrong verdict gets out.
 
-In reading order: `numbers` is the mathematics; `places`, `observables` and `spacetime` give a
-state's numbers; `names` and `evaluator` give the value of a tree; `landmarks` and `points` say
+In reading order: `numbers` is the mathematics; `places`, `observables` and `light_cone` give a
+state's numbers; `lookup` and `evaluator` give the value of a tree; `landmarks` and `survey` say
 where to try it, `trial` tries it there, and `opinion` tells the outcome.
 """
 

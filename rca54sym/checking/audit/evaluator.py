@@ -13,9 +13,9 @@ from itertools import product
 from typing import Any
 
 from rca54sym.checking.audit import observables
-from rca54sym.checking.audit.names import Names
-from rca54sym.checking.audit.numbers import calculus, functions, polynomials
-from rca54sym.checking.audit.numbers.arithmetic import (
+from rca54sym.checking.audit.lookup import Names
+from rca54sym.checking.audit.numbers import estimates, polynomials, principal_values
+from rca54sym.checking.audit.numbers.enclosed import (
     ONE,
     ZERO,
     Number,
@@ -24,7 +24,6 @@ from rca54sym.checking.audit.numbers.arithmetic import (
     total,
     whole,
 )
-from rca54sym.checking.audit.numbers.expressions import related, settled
 from rca54sym.checking.audit.numbers.matrices import (
     Matrix,
     Value,
@@ -35,10 +34,11 @@ from rca54sym.checking.audit.numbers.matrices import (
     plain,
 )
 from rca54sym.checking.audit.numbers.polynomials import Polynomial
+from rca54sym.checking.audit.numbers.sympy_values import related, settled
 from rca54sym.checking.audit.places import Repeat
 from rca54sym.errors import OutOfReach, Undefined
-from rca54sym.language.definitions import bound_by
 from rca54sym.language.notation import MATRIX_FUNCTIONS, halves
+from rca54sym.language.own_names import bound_by
 from rca54sym.language.syntax import Node
 from rca54sym.model.quantities import Argument, Quantity, find
 
@@ -78,7 +78,7 @@ class Evaluator(Names):
             return (all if node.kind == "both" else any)(map(self.holds, node.parts))
         if node.kind == "congruence":
             left, right, modulus = map(self.number, node.parts)
-            return settled(related(functions.mod(left - right, modulus), "==", ZERO))
+            return settled(related(principal_values.mod(left - right, modulus), "==", ZERO))
         relations: list[Any] = node.marks
         if node.kind == "call":  # Eq(a, b)
             relations, node = ["=="], node.parts[0]
@@ -145,7 +145,9 @@ class Evaluator(Names):
         return _raised(self.value(node.parts[0]), self.number(node.parts[1]))
 
     def _on_root(self, node: Node) -> Value:
-        return functions.power(self.number(node.parts[1]), reciprocal(self.number(node.parts[0])))
+        return principal_values.power(
+            self.number(node.parts[1]), reciprocal(self.number(node.parts[0]))
+        )
 
     def _on_pair(self, node: Node) -> Value:
         return self.value(node.parts[0 if self.upper else 1])
@@ -173,8 +175,8 @@ class Evaluator(Names):
         if name == "delta":
             left, right = map(self.number, nodes)
             return Fraction(settled(related(left, "==", right)))
-        if name in functions.FUNCTIONS:
-            return functions.FUNCTIONS[name](*map(self.number, nodes))
+        if name in principal_values.FUNCTIONS:
+            return principal_values.FUNCTIONS[name](*map(self.number, nodes))
         quantity = find(name, len(nodes))
         if quantity is None:
             raise OutOfReach(f"it does not know the function {name}")
@@ -211,7 +213,7 @@ class Evaluator(Names):
         weights, first = (
             [self.number(x) for x in (row.parts if row.kind == "group" else [row])] for row in lists
         )
-        return Matrix([first]).times_power(calculus.companion(weights), index).rows[0][0]
+        return Matrix([first]).times_power(estimates.companion(weights), index).rows[0][0]
 
     # Sums, limits and derivatives
 
@@ -229,9 +231,9 @@ class Evaluator(Names):
         last = -1 if up else whole(self.number(node.parts[3]))
         found: Value = ZERO
         if up:
-            found = calculus.infinite_sum(lambda k: self._at(node, Fraction(first + k)))
+            found = estimates.infinite_sum(lambda k: self._at(node, Fraction(first + k)))
         if down:
-            found = add(found, calculus.infinite_sum(lambda k: self._at(node, Fraction(last - k))))
+            found = add(found, estimates.infinite_sum(lambda k: self._at(node, Fraction(last - k))))
         if not (up or down):
             spend(max(last - first, 0))
             for k in range(first, last + 1):
@@ -242,21 +244,21 @@ class Evaluator(Names):
         # An inner limit is taken first, so it has to go much further than this one.
         inner = replace(self, reach=3 * self.reach)
         if direction := self._infinity(node.parts[2]):
-            return calculus.limit(lambda n: inner._at(node, Fraction(direction * n)), self.reach)
+            return estimates.limit(lambda n: inner._at(node, Fraction(direction * n)), self.reach)
         target = self.number(node.parts[2])
         side = -1 if target == 1 and node.parts[1].name in ("p_l", "p_r") else 1
-        return calculus.limit(lambda n: inner._at(node, target + Fraction(side, n)), self.reach)
+        return estimates.limit(lambda n: inner._at(node, target + Fraction(side, n)), self.reach)
 
     def _on_derivative(self, node: Node) -> Value:
         centre, order = self.number(node.parts[1]), whole(self.number(node.parts[2]))
         # An inner derivative's error is divided by this one's step, so it takes a finer one.
         finer = replace(self, step_bits=self.step_bits * (order + 1))
-        return calculus.derivative(lambda h: finer._at(node, centre + h), order, self.step_bits)
+        return estimates.derivative(lambda h: finer._at(node, centre + h), order, self.step_bits)
 
     # Matrices and bits
 
     def _bits(self, nodes: list[Node]) -> list[int]:
-        return [functions.bit(self.number(node)) for node in nodes]
+        return [principal_values.bit(self.number(node)) for node in nodes]
 
     def _on_matrix(self, node: Node) -> Value:
         return from_blocks([[self.value(entry) for entry in row.parts] for row in node.parts])
@@ -265,7 +267,9 @@ class Evaluator(Names):
         return self.place.letter(node.marks[0], self._bits(node.parts)[0])
 
     def _on_site(self, node: Node) -> Value:
-        return self.place.letter(node.marks[0], functions.bit(self.named(f"s_{node.parts[0]}")))
+        return self.place.letter(
+            node.marks[0], principal_values.bit(self.named(f"s_{node.parts[0]}"))
+        )
 
     def _on_mirrored(self, node: Node) -> Value:
         return self.binding(self.place.paper.mirrored.values).value(node.parts[0])
@@ -273,7 +277,7 @@ class Evaluator(Names):
     def _gated(self, gate: Node, factors: list[tuple[str, Node]]) -> Value:
         """Return (G X)(s) = Σ_b G[s, b] X(b), where X is the product of `factors`."""
         sites = [f"s_{site}" for site in gate.parts[1:]]
-        now = "".join(str(functions.bit(self.named(site))) for site in sites)
+        now = "".join(str(principal_values.bit(self.named(site))) for site in sites)
         weights = as_matrix(self.value(gate.parts[0])).rows[int(now, 2)]
         found: Value = ZERO
         for weight, bits in zip(weights, product((ZERO, ONE), repeat=len(sites))):
@@ -312,4 +316,4 @@ def _raised(base: Any, exponent: Number) -> Any:
         return base.power(whole(exponent))
     if isinstance(base, Polynomial):
         return base ** whole(exponent)
-    return functions.power(base, exponent)
+    return principal_values.power(base, exponent)

@@ -4,8 +4,8 @@ from contextlib import suppress
 from fractions import Fraction
 
 from rca54sym.checking.audit.evaluator import Evaluator
-from rca54sym.checking.audit.names import Setting
-from rca54sym.checking.audit.numbers.arithmetic import Ball, length, working
+from rca54sym.checking.audit.lookup import Setting
+from rca54sym.checking.audit.numbers.enclosed import Ball, length, working
 from rca54sym.errors import OutOfReach, Undefined
 from rca54sym.language.syntax import Formula, Node
 

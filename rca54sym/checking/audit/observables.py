@@ -12,9 +12,9 @@ from typing import Any
 
 import sympy
 
-from rca54sym.checking.audit import spacetime
-from rca54sym.checking.audit.numbers import functions
-from rca54sym.checking.audit.numbers.arithmetic import (
+from rca54sym.checking.audit import light_cone
+from rca54sym.checking.audit.numbers import principal_values
+from rca54sym.checking.audit.numbers.enclosed import (
     HALF,
     ONE,
     ZERO,
@@ -30,10 +30,10 @@ from rca54sym.checking.audit.numbers.arithmetic import (
     total,
     upper_size,
 )
-from rca54sym.checking.audit.numbers.calculus import Recurrent
-from rca54sym.checking.audit.numbers.expressions import value_of
+from rca54sym.checking.audit.numbers.estimates import Recurrent
 from rca54sym.checking.audit.numbers.matrices import Matrix
 from rca54sym.checking.audit.numbers.polynomials import roots
+from rca54sym.checking.audit.numbers.sympy_values import value_of
 from rca54sym.checking.audit.places import (
     EITHER,
     Chain,
@@ -127,12 +127,14 @@ def _eigenvalue(place: Place, sign: int) -> Number:
     if not isinstance(place, PaperPlace):  # which of the two is Λ₂ is the package's own choice
         raise NoRoute
     half = (transfer.trace() - ONE) * HALF
-    return half + functions.sqrt(half * half - transfer.determinant()) * Fraction(sign)
+    return half + principal_values.sqrt(half * half - transfer.determinant()) * Fraction(sign)
 
 
 def _growth(sequence: Recurrent) -> Number:
     """Return the largest modulus among the roots of its recurrence."""
-    return functions.maximum(ZERO, *map(functions.modulus, roots(sequence.polynomial)))
+    return principal_values.maximum(
+        ZERO, *map(principal_values.modulus, roots(sequence.polynomial))
+    )
 
 
 @remembered
@@ -140,12 +142,12 @@ def _decay_rate(place: Place) -> Number:
     """Return γ, where the slower one of C(2m + 2) and C(2m + 1) falls off as e^(−2γm)."""
     C, size = _covariance(place, 0), place.saw.size
     halves = [Recurrent((C[t] for t in count(first, 2)), size) for first in (1, 2)]
-    return functions.log(functions.maximum(*map(_growth, halves))) * -HALF
+    return principal_values.log(principal_values.maximum(*map(_growth, halves))) * -HALF
 
 
 def _spectrum(place: Place, nu: Number) -> Number:
     """Return Σ C̄(t) e^(−iνt) over all integers t."""
-    z = functions.exp(I * real(nu))
+    z = principal_values.exp(I * real(nu))
     halves = [_covariance(place, phase) for phase in (0, 1)]
     return total([parts(C.generating(z))[0] - C[0] * HALF for C in halves])
 
@@ -192,7 +194,7 @@ def _first_passage(place: Place, word: str) -> Recurrent:
 
 def _scgf(place: Place, s: Number) -> Number:
     """Return half the logarithm of the growth of ⟨e^(s·count)⟩ over two letters."""
-    saw, tilt = place.saw, functions.exp(real(s))
+    saw, tilt = place.saw, principal_values.exp(real(s))
     even, odd = (zero + one * tilt for zero, one, _ in saw.steps)
     transfer = even @ odd
 
@@ -200,7 +202,7 @@ def _scgf(place: Place, s: Number) -> Number:
         return saw.left.times_power(transfer, n).dot(saw.right)
 
     growth = _settled_ratio(mean) or _growth(Recurrent(map(mean, count()), saw.size))
-    theta = functions.log(growth) * HALF
+    theta = principal_values.log(growth) * HALF
     return blurred(theta, -precision() / 2)  # a root whose weight rounding hides may be missed
 
 
@@ -268,7 +270,7 @@ def _word_entropy(saw: Chain, row: Matrix, length: int) -> Number:
     """Return −Σ q ln q over the words of this length that follow `row`."""
     words = product((0, 1), repeat=length)
     chances = [(row @ saw.block(word)).dot(saw.ends[length % 2]) for word in words]
-    return -total([q * functions.log(q) for q in chances if not is_zero(q)])
+    return -total([q * principal_values.log(q) for q in chances if not is_zero(q)])
 
 
 def _two_letters_on(saw: Chain, pasts: Pasts) -> Pasts:
@@ -313,14 +315,14 @@ ROUTES: dict[tuple[str, int], Callable[..., Number]] = {
     ("cumulant", 1): _cumulant,
     ("scgf", 1): _scgf,
     ("entropy", 0): _entropy,
-    ("C", 2): spacetime.correlation,
-    ("S", 2): spacetime.structure_factor,
-    ("M", 1): spacetime.total_at,
-    ("v_l", 0): lambda place: spacetime.peak(place, -1).velocity,
-    ("v_r", 0): lambda place: spacetime.peak(place, 1).velocity,
-    ("w_l", 0): lambda place: spacetime.peak(place, -1).weight,
-    ("w_r", 0): lambda place: spacetime.peak(place, 1).weight,
-    ("D_l", 0): lambda place: spacetime.peak(place, -1).variance_rate,
-    ("D_r", 0): lambda place: spacetime.peak(place, 1).variance_rate,
+    ("C", 2): light_cone.correlation,
+    ("S", 2): light_cone.structure_factor,
+    ("M", 1): light_cone.total_at,
+    ("v_l", 0): lambda place: light_cone.peak(place, -1).velocity,
+    ("v_r", 0): lambda place: light_cone.peak(place, 1).velocity,
+    ("w_l", 0): lambda place: light_cone.peak(place, -1).weight,
+    ("w_r", 0): lambda place: light_cone.peak(place, 1).weight,
+    ("D_l", 0): lambda place: light_cone.peak(place, -1).variance_rate,
+    ("D_r", 0): lambda place: light_cone.peak(place, 1).variance_rate,
 }
 """By the name of a `Quantity` and the length of its `arguments`."""

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import sympy
 
 from rca54sym import symbols
-from rca54sym.checking.audit.names import Setting
+from rca54sym.checking.audit.lookup import Setting
 from rca54sym.checking.audit.trial import Outcome, Result, Trial
 from rca54sym.checking.claim import Claim
 from rca54sym.language.meaning import has_two_signs

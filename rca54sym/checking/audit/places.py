@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, TypeVar
 import sympy
 
 from rca54sym import symbols
-from rca54sym.checking.audit.numbers.arithmetic import (
+from rca54sym.checking.audit.numbers.enclosed import (
     ONE,
     ZERO,
     Number,
@@ -27,10 +27,10 @@ from rca54sym.checking.audit.numbers.arithmetic import (
     reciprocal,
     sign,
 )
-from rca54sym.checking.audit.numbers.expressions import matrix_value, value_of
-from rca54sym.checking.audit.numbers.functions import chi
 from rca54sym.checking.audit.numbers.matrices import Matrix
 from rca54sym.checking.audit.numbers.polynomials import falling_root
+from rca54sym.checking.audit.numbers.principal_values import chi
+from rca54sym.checking.audit.numbers.sympy_values import matrix_value, value_of
 from rca54sym.errors import OutOfReach, Undefined
 from rca54sym.model.quantities import is_as_released
 from rca54sym.model.state import State

@@ -14,8 +14,8 @@ import sympy
 
 from rca54sym.checking.audit.evaluator import Evaluator
 from rca54sym.checking.audit.landmarks import Landmarks
-from rca54sym.checking.audit.names import Setting
-from rca54sym.checking.audit.numbers.arithmetic import (
+from rca54sym.checking.audit.lookup import Setting
+from rca54sym.checking.audit.numbers.enclosed import (
     HiddenByRounding,
     NearZero,
     Number,
@@ -24,11 +24,11 @@ from rca54sym.checking.audit.numbers.arithmetic import (
     upper_size,
     working,
 )
-from rca54sym.checking.audit.numbers.calculus import Diverges
-from rca54sym.checking.audit.numbers.expressions import related, settled, value_of
+from rca54sym.checking.audit.numbers.estimates import Diverges
 from rca54sym.checking.audit.numbers.matrices import alike
+from rca54sym.checking.audit.numbers.sympy_values import related, settled, value_of
 from rca54sym.checking.audit.places import PaperPlace, forget_places
-from rca54sym.checking.audit.points import Point, Survey
+from rca54sym.checking.audit.survey import Point, Survey
 from rca54sym.checking.claim import Claim
 from rca54sym.checking.domain import Sort, Variable
 from rca54sym.errors import LimitError, OutOfReach, TimeUp, Undefined

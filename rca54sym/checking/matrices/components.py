@@ -8,10 +8,10 @@ from typing import NamedTuple
 import sympy
 
 from rca54sym.checking.matrices import algebra
-from rca54sym.checking.matrices.entries import Block, Placeholders, fingerprint, joined
+from rca54sym.checking.matrices.placeholders import Block, Placeholders, fingerprint, joined
 from rca54sym.checking.matrices.reduction import as_number, reduced
 from rca54sym.checking.matrices.scope import Scope
-from rca54sym.checking.matrices.survey import assignments, holds_notation
+from rca54sym.checking.matrices.tree_facts import assignments, holds_notation
 from rca54sym.errors import FormulaError, NoValue, OutOfReach
 from rca54sym.language.syntax import Formula, Node, branch
 from rca54sym.model.state import State

@@ -4,11 +4,11 @@ import sympy
 from sympy import ImmutableMatrix
 
 from rca54sym.checking.matrices import algebra
-from rca54sym.checking.matrices.entries import Block, joined
+from rca54sym.checking.matrices.placeholders import Block, joined
 from rca54sym.checking.matrices.scope import Scope, Value, cases, number
 from rca54sym.errors import NoValue
 from rca54sym.exact.tower import cancelled
-from rca54sym.language.definitions import names_in
+from rca54sym.language.own_names import names_in
 from rca54sym.language.syntax import Node, branch, leaf
 
 _WHOLE = ("number", "name", "group", "sum", "signed", "product", "run")

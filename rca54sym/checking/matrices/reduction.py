@@ -9,14 +9,14 @@ from collections.abc import Callable
 from itertools import product
 
 from rca54sym import limits
-from rca54sym.checking.matrices import algebra, named, operations, words
-from rca54sym.checking.matrices.entries import Block, joined
+from rca54sym.checking.matrices import algebra, named, operations, repeated_words
+from rca54sym.checking.matrices.placeholders import Block, joined
 from rca54sym.checking.matrices.scope import Scope, Value, cases, number
-from rca54sym.checking.matrices.survey import FUNCTIONS, flattened, holds_notation
+from rca54sym.checking.matrices.tree_facts import FUNCTIONS, flattened, holds_notation
 from rca54sym.errors import FormulaError, NoValue
 from rca54sym.language import notation
 from rca54sym.language.calculus import selects
-from rca54sym.language.definitions import bound_by, names_in
+from rca54sym.language.own_names import bound_by, names_in
 from rca54sym.language.syntax import Node, branch, leaf
 from rca54sym.model.dynamics import Rule, number_of
 from rca54sym.model.states import definitions
@@ -213,9 +213,9 @@ def _bit(scope: Scope, node: Node) -> int:
     return int(value == 1)
 
 
-def _letters(scope: Scope, nodes: list[Node]) -> list[words.Letter]:
+def _letters(scope: Scope, nodes: list[Node]) -> list[repeated_words.Letter]:
     """Return the letters of a word. Repeats are written out, unless their count is symbolic."""
-    letters: list[words.Letter] = []
+    letters: list[repeated_words.Letter] = []
     for node in nodes:
         if node.kind != "repeat":
             letters.append(_bit(scope, node))
@@ -226,7 +226,7 @@ def _letters(scope: Scope, nodes: list[Node]) -> list[words.Letter]:
             bits = tuple(letter for letter in block if isinstance(letter, int))
             if len(bits) < len(block) or not bits:
                 scope.fail(node, "what is repeated here must have a fixed length. Write it out.")
-            letters.append(words.Repeat(bits, count))
+            letters.append(repeated_words.Repeat(bits, count))
             continue
         times = scope.known(count)
         if times is None or not times.is_Integer or times < 0:
@@ -240,7 +240,7 @@ def _letters(scope: Scope, nodes: list[Node]) -> list[words.Letter]:
 
 
 def _word(scope: Scope, node: Node) -> Value:
-    return words.probability(scope, str(node.marks[0]), _letters(scope, node.parts), node)
+    return repeated_words.probability(scope, str(node.marks[0]), _letters(scope, node.parts), node)
 
 
 # Cases, sums, limits and derivatives: entry by entry

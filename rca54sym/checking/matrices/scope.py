@@ -13,11 +13,11 @@ import sympy
 from sympy import ImmutableMatrix
 
 from rca54sym.checking.matrices import algebra
-from rca54sym.checking.matrices.entries import Block, Placeholders, joined
+from rca54sym.checking.matrices.placeholders import Block, Placeholders, joined
 from rca54sym.errors import FormulaError, LimitError, NoValue, Undefined
 from rca54sym.exact.tower import is_algebraic, is_rational_function
 from rca54sym.language import notation
-from rca54sym.language.definitions import names_in
+from rca54sym.language.own_names import names_in
 from rca54sym.language.syntax import Formula, Node, branch, leaf
 from rca54sym.model.state import State
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import sympy
 
-from rca54sym.checking.proof.cases import Case
+from rca54sym.checking.proof.splitting import Case
 from rca54sym.errors import Undefined
 from rca54sym.exact.exponential import NormalForms, Powers, Quotient
 from rca54sym.exact.field import Field, MPoly, factorised

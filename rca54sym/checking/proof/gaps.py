@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import sympy
 
-from rca54sym.checking.proof.cases import Case, Lack
 from rca54sym.checking.proof.proving import Proof
+from rca54sym.checking.proof.splitting import Case, Lack
 from rca54sym.checking.statement import Statement, place
 from rca54sym.checking.vocabulary import Values, Vocabulary
 from rca54sym.exact.tower import is_rational_function

@@ -11,7 +11,8 @@ from sympy.core.function import AppliedUndef
 
 from rca54sym import limits
 from rca54sym.checking.proof import curves
-from rca54sym.checking.proof.cases import (
+from rca54sym.checking.proof.resolving import Resolved, in_exponentials, resolved
+from rca54sym.checking.proof.splitting import (
     PEELS,
     Case,
     Cut,
@@ -22,7 +23,6 @@ from rca54sym.checking.proof.cases import (
     Void,
     first_cases,
 )
-from rca54sym.checking.proof.resolving import Resolved, in_exponentials, resolved
 from rca54sym.checking.statement import Statement, of_terms, place
 from rca54sym.errors import Absent, LimitError, OutOfReach, TimeUp, Undefined
 from rca54sym.exact.exponential import NormalForms, Split, rising
@@ -31,7 +31,7 @@ from rca54sym.exact.tower import is_rational_function
 from rca54sym.language.arithmetic import Kind
 from rca54sym.numeric import numerics
 from rca54sym.numeric.intervals import sign_meets
-from rca54sym.symbolic import elementary, signs
+from rca54sym.symbolic import exact_choices, signs
 from rca54sym.symbolic.positivity import Point
 
 _SUSPECTS = 12  # values of the indices to try in each open case
@@ -189,7 +189,7 @@ class _Comparison:
                     order = next((k for k in _ORDERS if a != b and a**k == b**k), None)
                     if order:
                         raise Split(index, order)
-            stepwise = [f for f in divisor.atoms(*elementary.CHOOSING) if f.free_symbols]
+            stepwise = [f for f in divisor.atoms(*exact_choices.CHOOSING) if f.free_symbols]
             waving = divisor.atoms(sympy.cos, sympy.sin, AppliedUndef, TermOfRecurrence)
             is_irregular = stepwise or any(f.has(*running) for f in waving)
             if is_irregular and not signs.sign_of(divisor, self.case.ranges, running).strict:
@@ -230,7 +230,7 @@ def _settle_numbers(statement: Statement, settled: Settled, attempt: Attempt) ->
     try:
         if any(numerics.vanishes(divisor, {}) for divisor in sides.divisors):
             raise Void
-        true = elementary.compare(sides.left, statement.relation, sides.right, {})
+        true = exact_choices.compare(sides.left, statement.relation, sides.right, {})
     except Undefined:
         raise Void("values at which a side is not a real number") from None
     if true:
@@ -250,5 +250,5 @@ def _has_value(case: Case, sides: Resolved) -> bool:
     if not divisors:
         return True
     whole = {index: sympy.Dummy(integer=True) for index in case.running}
-    product = sympy.Mul(*(elementary.substituted(d, whole) for d in divisors), evaluate=False)
+    product = sympy.Mul(*(exact_choices.substituted(d, whole) for d in divisors), evaluate=False)
     return numerics.is_nonzero(product)

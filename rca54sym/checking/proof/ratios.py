@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import sympy
 
-from rca54sym.checking.proof.cases import Case, Cut, Fork, Outside
 from rca54sym.checking.proof.resolving import resolved
+from rca54sym.checking.proof.splitting import Case, Cut, Fork, Outside
 from rca54sym.checking.statement import Statement
 from rca54sym.errors import OutOfReach
 from rca54sym.exact.exponential import rising

@@ -15,7 +15,7 @@ from rca54sym.errors import TimeUp, Undefined
 from rca54sym.exact.exponential import rising
 from rca54sym.language.arithmetic import Kind
 from rca54sym.numeric import numerics
-from rca54sym.symbolic import elementary
+from rca54sym.symbolic import exact_choices
 from rca54sym.symbolic.positivity import Point
 from rca54sym.symbolic.signs import Ranges
 
@@ -65,7 +65,7 @@ def holds_at(statement: Statement, point: Point) -> bool:
     """Whether a statement is true at a point, filled up with the simplest values."""
     point = _first_point(statement) | point
     left, right = sides_at(statement, point)
-    return elementary.compare(left, statement.relation, right, point)
+    return exact_choices.compare(left, statement.relation, right, point)
 
 
 def _first_point(statement: Statement) -> Point:
@@ -78,7 +78,7 @@ def counterexample_at(statement: Statement, point: Point) -> Counterexample | No
     limits.tick()
     try:
         left, right = sides_at(statement, point)
-        if elementary.compare(left, statement.relation, right, point):
+        if exact_choices.compare(left, statement.relation, right, point):
             return None
         if not statement.domain.contains(statement.given | point):
             return None
@@ -95,14 +95,14 @@ def sides_at(statement: Statement, point: Point) -> tuple[sympy.Expr, sympy.Expr
     value = AtPoint(statement.vocabulary, point, statement.indices)
     if not (all(map(value.is_true, statement.conditions)) and statement.vocabulary.allows(point)):
         raise Undefined("the point is outside the domain")
-    if numerics.vanishes(value(statement.pivot), point, elementary.BITS):
+    if numerics.vanishes(value(statement.pivot), point, exact_choices.BITS):
         raise Undefined("the first ratio has no value")
     for kind, expr, path, *_ in statement.needs:
         if any(value.is_true(turn.condition) != turn.holds for turn in path):
             continue
         if kind is Kind.TRUE and not value.is_true(expr):
             raise Undefined("a time is out of range, or no case applies")
-        if kind is Kind.NONZERO and numerics.vanishes(value(expr), point, elementary.BITS):
+        if kind is Kind.NONZERO and numerics.vanishes(value(expr), point, exact_choices.BITS):
             raise Undefined("a side divides by zero")
         if kind is Kind.FINITE:
             value(expr)

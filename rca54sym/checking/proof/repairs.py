@@ -10,7 +10,7 @@ import sympy
 from rca54sym.checking.proof.refuting import Counterexample
 from rca54sym.checking.reading import read
 from rca54sym.checking.statement import Statement
-from rca54sym.language.definitions import substituted
+from rca54sym.language.own_names import substituted
 from rca54sym.language.syntax import Formula, Node, branch, leaf
 from rca54sym.numeric import numerics
 from rca54sym.printing.languages import to_language

@@ -8,8 +8,16 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from rca54sym import limits
-from rca54sym.checking.proof.algebra import exponentials, radicals, sequences
-from rca54sym.checking.proof.cases import Case, Cut, Fork, Outside, Void, index_sign, integer_part
+from rca54sym.checking.proof import equal_sequences, exponentials, radicals
+from rca54sym.checking.proof.splitting import (
+    Case,
+    Cut,
+    Fork,
+    Outside,
+    Void,
+    index_sign,
+    integer_part,
+)
 from rca54sym.checking.statement import Statement
 from rca54sym.checking.vocabulary import WHOLE, Vocabulary, kinds_of
 from rca54sym.errors import OutOfReach
@@ -22,7 +30,7 @@ from rca54sym.language.arithmetic import Kind
 from rca54sym.model.quantities import Argument
 from rca54sym.numeric.intervals import sign_meets
 from rca54sym.printing.languages import to_language
-from rca54sym.symbolic import elementary
+from rca54sym.symbolic import exact_choices
 from rca54sym.symbolic.cases import Everywhere, written_out
 from rca54sym.symbolic.positivity import Sign
 from rca54sym.symbolic.signs import sign_of
@@ -143,7 +151,7 @@ class _Resolver:
             return self._power(expr.base, *parts)
         if (chosen := self._choice(expr, parts)) is not None:
             return chosen
-        return expr if parts == list(expr.args) else elementary.rebuilt(expr, parts)
+        return expr if parts == list(expr.args) else exact_choices.rebuilt(expr, parts)
 
     def _in_indices(self, expr: sympy.Expr) -> bool:
         return bool(expr.free_symbols) and expr.free_symbols <= self.running
@@ -167,7 +175,7 @@ class _Resolver:
             raise OutOfReach("the conditions of cases must be relations, joined by and and or")
         left, right, relation = self(condition.lhs), self(condition.rhs), condition.rel_op
         if not left.free_symbols and not right.free_symbols:
-            return elementary.compare(left, relation, right, {})
+            return exact_choices.compare(left, relation, right, {})
         if self._in_parameters(left - right):
             return self._holds_in_parameters(left - right, relation)
         if not (left - right).free_symbols <= self.running:
@@ -190,7 +198,7 @@ class _Resolver:
     def _holds_in_parameters(self, difference: sympy.Expr, relation: str) -> bool:
         scale, shape = _scale_and_shape(difference)
         if not shape.free_symbols:
-            return elementary.compare(scale * shape, relation, sympy.S.Zero, {})
+            return exact_choices.compare(scale * shape, relation, sympy.S.Zero, {})
         if relation in ("==", "!=") and shape.is_Pow and shape.exp.is_positive:
             return self._holds_in_parameters(shape.base, relation)  # √D is zero where D is
         direction = 1 if scale > 0 else -1
@@ -269,21 +277,21 @@ class _Resolver:
             terms = (self._recurrence(index, weights, unit) for unit in units)
             return sympy.Add(*(c * term for c, term in zip(first, terms)))
         if index.is_Integer:
-            return sequences.term_of(int(index), weights, first)
-        return self._closed_form(sequences.solved(index, weights, first))
+            return equal_sequences.term_of(int(index), weights, first)
+        return self._closed_form(equal_sequences.solved(index, weights, first))
 
     def _root_sum(self, total: sympy.RootSum) -> sympy.Expr:
         root = sympy.Dummy("root")
-        summand = self(elementary.substituted(total.fun.expr, {total.fun.variables[0]: root}))
+        summand = self(exact_choices.substituted(total.fun.expr, {total.fun.variables[0]: root}))
         coefficients = [self(c) for c in total.poly.all_coeffs()]
         if any(c.free_symbols & self.running for c in coefficients):
             raise OutOfReach("the polynomial of a sum over roots must not depend on the indices")
-        return sequences.over_roots(coefficients, root, summand, self.case.running)
+        return equal_sequences.over_roots(coefficients, root, summand, self.case.running)
 
     def _operation(self, expr: sympy.Expr) -> sympy.Expr:
         """Return the value of a sum, a limit or a derivative, if it is proved to exist."""
         try:
-            worked = self.vocabulary.worked(elementary.substituted(expr, self.forms))
+            worked = self.vocabulary.worked(exact_choices.substituted(expr, self.forms))
         except Divergent as error:
             raise OutOfReach(str(error).rstrip(".")) from None
         if not self._is_implied(worked.condition):
@@ -321,7 +329,7 @@ class _Resolver:
         is_cubic = exponent.is_Rational and exponent.q == 3 and self._in_parameters(base)
         if is_cubic and (root := radicals.cube_root(base, self.case.ranges)) is not None:
             return root**exponent.p
-        return elementary.power(base, exponent)
+        return exact_choices.power(base, exponent)
 
     def _is_on_curve(self, expr: sympy.Expr) -> bool:
         """Whether the case takes a multiple of `expr` to be zero."""

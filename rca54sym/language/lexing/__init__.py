@@ -1,1 +1,1 @@
-"""From text to tokens: `spelling` first, then `lexer`, which leaves the names to `names`."""
+"""From text to tokens: `spelling` first, then `lexer`, which leaves the names to `identifiers`."""

@@ -7,7 +7,7 @@ from lark import Token
 
 from rca54sym.language import notation
 from rca54sym.language.dialect import Dialect
-from rca54sym.language.lexing import names
+from rca54sym.language.lexing import identifiers
 from rca54sym.language.lexing.scanner import ENDS_VALUE, Scanner
 from rca54sym.language.lexing.spelling import Spelled
 
@@ -86,7 +86,7 @@ class _Lexer(Scanner):
         self.aligned = [0]
 
     def canonical(self, name: str) -> str:
-        return names.canonical(name, self.dialect)
+        return identifiers.canonical(name, self.dialect)
 
     def token(self) -> None:
         if match := self.take(_NUMBER):
@@ -106,7 +106,7 @@ class _Lexer(Scanner):
                     "Remove it, or see the docs for what a formula may hold."
                 )
             self.at = self.start
-            names.read_name(self)
+            identifiers.read_name(self)
 
     def keyword(self) -> bool:
         """Read a word of the sentence around the formula, such as 'for' or 'even'."""

@@ -21,8 +21,8 @@ from rca54sym.exact.polynomial import ZERO
 from rca54sym.files import PathLike, parse_json, read_text, write_whole
 from rca54sym.model.derivation import proof
 from rca54sym.model.derivation.proof import Product
-from rca54sym.model.guarded import StandIns, guarded_field
 from rca54sym.model.inputs import exact
+from rca54sym.model.nonzero_fields import StandIns, guarded_field
 from rca54sym.model.time_state import TimeState
 from rca54sym.numeric import numerics
 from rca54sym.printing.languages import to_language

@@ -21,7 +21,7 @@ from rca54sym.exact.indices import least
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.powers import CLOSED_FORM_REMEDY, Factors
 from rca54sym.exact.tower import is_rational_function
-from rca54sym.model.observables import steps
+from rca54sym.model.observables import shared_steps
 from rca54sym.model.observables.history import History, Observable, Reading
 from rca54sym.model.process import Process
 from rca54sym.progress import progress
@@ -60,7 +60,7 @@ def correlator(
         limits.require(
             len(times), limits.CUMULANT_TIMES, "The number of times in a cumulant", "Use fewer."
         )
-    steps.note(process, _steps(process, times, connected))
+    shared_steps.note(process, _steps(process, times, connected))
     places = _placeholders(process, times, observables)
     pairs = [(places.get(a, a), places.get(b, b)) for a, b in observables]
     if extra := [a for pair in pairs for a in pair if not a.is_Rational]:
@@ -241,10 +241,10 @@ def _steps(process: Process, times: list[sympy.Expr], connected: bool) -> Iterat
         where = f" for {', '.join(conditions)}" if conditions else ""
         text = "At the other parity, likewise" if k else f"{text}."
         yield Draft(text, f"{name} = {product}{where}", key=True)
-    yield steps.transfer_matrix(process)
-    yield from steps.boundaries(process)
+    yield shared_steps.transfer_matrix(process)
+    yield from shared_steps.boundaries(process)
     if not all(time.is_Integer and time < 4 for time in times):
-        yield steps.determinant(process, "Tcal", process.transfer_polynomial)
+        yield shared_steps.determinant(process, "Tcal", process.transfer_polynomial)
 
 
 def _parity_cases(times: list[sympy.Expr]) -> list[list[sympy.Expr]]:

@@ -20,7 +20,7 @@ from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.powers import expand
 from rca54sym.exact.sequence import LinearSequence
-from rca54sym.model.observables import special, steps
+from rca54sym.model.observables import shared_steps, special
 from rca54sym.model.observables.special import Finding
 from rca54sym.model.process import Process
 from rca54sym.progress import progress
@@ -54,7 +54,7 @@ def distribution(process: Process, n: int) -> dict[int, sympy.Expr]:
 def density(process: Process) -> sympy.Expr:
     """Return (⟨b₀⟩ + ⟨b₁⟩)/2, the first cumulant per letter. It exists in a mixture too."""
     automaton = process.automaton
-    steps.note(process, _density_steps(process))
+    shared_steps.note(process, _density_steps(process))
     return process.to_sympy((automaton.weight([1]) + automaton.later().weight([1])) / 2)
 
 
@@ -62,11 +62,13 @@ def scgf(process: Process, s: sympy.Expr) -> sympy.Expr:
     """Return θ(s) = lim ln⟨e^(s·count)⟩/n over n letters, from the leading root."""
     y = sympy.exp(s)
     if y == 1:
-        steps.note(process, [Draft("At zero this is the logarithm of the total probability.")])
+        shared_steps.note(
+            process, [Draft("At zero this is the logarithm of the total probability.")]
+        )
         return sympy.S.Zero
     plain, process = process, process.extended([TILT])
     general = _seen_roots(process)
-    steps.note(plain, _scgf_steps(process, general.numbers))
+    shared_steps.note(plain, _scgf_steps(process, general.numbers))
     formula = process.function(_half_logarithm(process.field, general.numbers), {TILT: y})
     cases = special.special_cases(process, general, _seen_roots, _same_leading_root)
     return special.with_cases(cases, lambda there: scgf(there, s), formula)
@@ -127,7 +129,7 @@ def cumulant_rate(process: Process, k: int) -> sympy.Expr:
             "this state is a mixture of ergodic parts, so its cumulants need not grow linearly. "
             "Use `count_distribution` or `scgf`."
         )
-    steps.note(plain, _cumulant_steps(process, k, general))
+    shared_steps.note(plain, _cumulant_steps(process, k, general))
     cases = special.special_cases(process, general, lambda there: _cumulant(there, k))
     formula = process.to_sympy(general.numbers[0])
     return special.with_cases(cases, lambda there: cumulant_rate(there, k), formula)
@@ -174,11 +176,15 @@ def _density_steps(process: Process) -> Iterator[Draft]:
     even, odd = "(L|A_1|R)", "(L|(A_0 + A_1) A'_1|R)"
     text = "The state repeats after two time steps, so average over an even and an odd time."
     yield Draft(text, f"rho = ({even} + {odd})/2", key=True)
-    yield steps.transfer_matrix(process)
-    yield from steps.boundaries(process)
+    yield shared_steps.transfer_matrix(process)
+    yield from shared_steps.boundaries(process)
     automaton = process.automaton
-    yield steps.value(process, "At an even time, the product is", even, automaton.weight([1]))
-    yield steps.value(process, "At an odd time, the product is", odd, automaton.later().weight([1]))
+    yield shared_steps.value(
+        process, "At an even time, the product is", even, automaton.weight([1])
+    )
+    yield shared_steps.value(
+        process, "At an odd time, the product is", odd, automaton.later().weight([1])
+    )
 
 
 def _tilted_steps(process: Process, f: Polynomial) -> Iterator[Draft]:
@@ -188,7 +194,7 @@ def _tilted_steps(process: Process, f: Polynomial) -> Iterator[Draft]:
         "the tilted transfer matrix",
         "$M($s) := (A_0 + exp($s) A_1) (A'_0 + exp($s) A'_1)",
     )
-    if len(f) - 1 > steps.PRINTED_ORDER:
+    if len(f) - 1 > shared_steps.PRINTED_ORDER:
         yield Draft(f"These means obey a linear recurrence of the order {len(f) - 1}.")
         return
     terms: Terms = []
@@ -217,17 +223,17 @@ def _scgf_steps(process: Process, f: Polynomial) -> Iterator[Draft]:
     yield Draft(
         "The means are sums of probabilities with positive weights. So by Pringsheim's theorem "
         "they grow as the powers of the largest real root, which is therefore `exp(2 scgf($s))`.",
-        "$F(exp(2*scgf($s)), $s) = 0" if len(f) - 1 <= steps.PRINTED_ORDER else None,
+        "$F(exp(2*scgf($s)), $s) = 0" if len(f) - 1 <= shared_steps.PRINTED_ORDER else None,
     )
 
 
 def _cumulant_steps(process: Process, k: int, finding: Finding) -> Iterator[Draft]:
     f = _tilted_polynomial(process)
     yield from _tilted_steps(process, f)
-    if len(f) - 1 > steps.PRINTED_ORDER:
+    if len(f) - 1 > shared_steps.PRINTED_ORDER:
         yield Draft("Their leading root is 1 without the tilt. Expand its logarithm about there.")
         return
-    yield steps.value(
+    yield shared_steps.value(
         process,
         "Without the tilt the leading root is 1. By the implicit function theorem it is smooth in "
         "`$s`, as long as this slope is not zero.",
@@ -249,4 +255,4 @@ def _cumulant_steps(process: Process, k: int, finding: Finding) -> Iterator[Draf
     lower = range(1, k) if k <= 4 else ()
     for j in lower:
         text = f"The order {j} gives"
-        yield steps.value(process, text, f"cumulant({j})", _cumulant(process, j).numbers[0])
+        yield shared_steps.value(process, text, f"cumulant({j})", _cumulant(process, j).numbers[0])

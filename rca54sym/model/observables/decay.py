@@ -14,7 +14,7 @@ from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.powers import expand
-from rca54sym.model.observables import special, steps
+from rca54sym.model.observables import shared_steps, special
 from rca54sym.model.observables.history import History
 from rca54sym.model.observables.special import Domain, Finding
 from rca54sym.model.process import Process
@@ -49,7 +49,7 @@ def eigenvalues(process: Process) -> list[sympy.Expr]:
             size = 0
         return factor != _ROOT_ONE, len(factor), size
 
-    steps.note(process, _eigenvalue_steps(process))
+    shared_steps.note(process, _eigenvalue_steps(process))
     roots = []
     for factor, power in sorted(process.transfer_polynomial, key=lambda item: place(item[0])):
         roots += roots_of(field, factor) * power
@@ -71,7 +71,7 @@ def discriminant_of(process: Process) -> sympy.Expr:
 def decay(process: Process) -> Decay:
     """Return γ and ν₀, with the cases in which the leading root drops out of C."""
     general = _seen_roots(process)
-    steps.note(process, _decay_steps(process, general.numbers))
+    shared_steps.note(process, _decay_steps(process, general.numbers))
     formula = _of_polynomial(process, general.numbers)
     cases = special.special_cases(process, general, _seen_roots, special.same_roots)
     return Decay(
@@ -170,28 +170,30 @@ def _all_vanish(domain: Domain, values: list[Scalar]) -> sympy.Basic:
 
 
 def _eigenvalue_steps(process: Process) -> Iterator[Draft]:
-    yield from steps.transfer(process)
+    yield from shared_steps.transfer(process)
     yield Draft("The root 1 says that probabilities sum to one.", "Tcal|R) = |R)")
     rest = polynomial.divide(expand(process.transfer_polynomial), _ROOT_ONE)[0]
     if len(rest) == 3:
         text = "The other two are the roots of the remaining quadratic, so their sum is"
-        yield steps.value(process, text, "Lambda_2 + Lambda_3", -rest[1])
-        yield steps.value(process, "The product of the two is", "Lambda_2*Lambda_3", rest[0])
+        yield shared_steps.value(process, text, "Lambda_2 + Lambda_3", -rest[1])
+        yield shared_steps.value(process, "The product of the two is", "Lambda_2*Lambda_3", rest[0])
 
 
 def _decay_steps(process: Process, f: Polynomial) -> Iterator[Draft]:
-    yield from steps.transfer(process)
-    yield from steps.of_sequence(process, lambda t: f"C({t})", History(process).covariance([0]))
+    yield from shared_steps.transfer(process)
+    yield from shared_steps.of_sequence(
+        process, lambda t: f"C({t})", History(process).covariance([0])
+    )
     text = (
         "The rate is `-log(abs($z))/2`, where `$z` is the eigenvalue of largest modulus in `C($t)`"
     )
     if len(f) == 1:
         yield Draft("No eigenvalue but zero shows in `C($t)`, so it decays at once.")
-    elif len(f) - 1 > steps.PRINTED_ORDER:
+    elif len(f) - 1 > shared_steps.PRINTED_ORDER:
         yield Draft(f"{text}, among the {len(f) - 1} that show.")
     else:
         yield Draft(
-            f"{text}. Those that show solve `$f = 0`.", None, {"f": steps.terms(process, f)}
+            f"{text}. Those that show solve `$f = 0`.", None, {"f": shared_steps.terms(process, f)}
         )
     if len(f) == 3:
         yield Draft(

@@ -13,7 +13,7 @@ from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.sequence import LinearSequence
 from rca54sym.model.immutable import Immutable
 from rca54sym.model.inputs import Parameter, as_count, as_word, exact
-from rca54sym.model.observables import special, steps, waiting_times
+from rca54sym.model.observables import shared_steps, special, waiting_times
 from rca54sym.model.observables.special import Doubt, Finding
 from rca54sym.model.observables.waiting_times import Waiting
 from rca54sym.model.process import Process
@@ -64,7 +64,7 @@ class Distribution(Immutable, Displayed):
     def pmf(self, t: Any) -> sympy.Expr:
         """Return the probability that T = t: exact at an integer, else in closed form."""
         time = self._process.time(t)
-        steps.note(self._process, self._pmf_steps(time))
+        shared_steps.note(self._process, self._pmf_steps(time))
         formula = self._process.function(sequence_at(self.sequence, time))
         formula = ranged(formula, time.free_symbols)
         return special.with_cases(self._other_norms, lambda there: self._at(there).pmf(t), formula)
@@ -86,7 +86,7 @@ class Distribution(Immutable, Displayed):
     @cached_property
     def mean(self) -> sympy.Expr:
         """⟨T⟩."""
-        steps.note(self._process, self._mean_steps())
+        shared_steps.note(self._process, self._mean_steps())
         return self.moment(1)
 
     @cached_property
@@ -152,16 +152,18 @@ class Distribution(Immutable, Displayed):
         yield from waiting_times.weight_steps(self._process, self._name, self._waiting)
         if t.is_Integer and self._name in _TITLES:
             weight = self._waiting.weights.term(int(t))
-            yield steps.value(self._process, "At this time the words weigh", f"$w({t})", weight)
+            yield shared_steps.value(
+                self._process, "At this time the words weigh", f"$w({t})", weight
+            )
         elif t.is_Integer:
-            yield from steps.of_sequence(self._process, self._called, self.sequence)
+            yield from shared_steps.of_sequence(self._process, self._called, self.sequence)
 
     def _mean_steps(self) -> Iterator[Draft]:
-        term, mean = self._called(steps.T), f"t_{self._name}"
+        term, mean = self._called(shared_steps.T), f"t_{self._name}"
         yield Draft("By definition,", f"{mean} = sum($t*{term}, $t, 1, oo)", key=True)
         yield from waiting_times.weight_steps(self._process, self._name, self._waiting)
-        yield from steps.of_sequence(self._process, self._called, self.sequence, 1)
-        yield from steps.generating(self._process, term, self.sequence, 1)
+        yield from shared_steps.of_sequence(self._process, self._called, self.sequence, 1)
+        yield from shared_steps.generating(self._process, term, self.sequence, 1)
         yield Draft(
             "No term is negative, so by Abel's theorem the mean is the slope at 1.",
             f"{mean} = limit(diff($G($z), $z), $z, 1)",

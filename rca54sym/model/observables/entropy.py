@@ -17,7 +17,7 @@ from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.powers import annihilator, expand, minimal_recurrence, orbit
 from rca54sym.exact.walk import Walk
-from rca54sym.model.observables import steps
+from rca54sym.model.observables import shared_steps
 from rca54sym.model.process import Process
 from rca54sym.record import Draft
 from rca54sym.symbolic.cases import first_case
@@ -42,7 +42,7 @@ def tosses(process: Process) -> dict[Scalar, Scalar]:
         options = [walk.step(node, letter) for letter in (0, 1)]
         chain[node] = linear.collect((target, p) for p, target in options)
     long_run = _long_run(process.field, {predictions[0]: ONE}, chain)
-    steps.note(process, _steps(process, walk, chain, long_run))
+    shared_steps.note(process, _steps(process, walk, chain, long_run))
     shares: dict[Scalar, Scalar] = {}
     for node in predictions:
         chance = walk.step(node, 1)[0]

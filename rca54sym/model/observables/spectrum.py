@@ -9,7 +9,7 @@ from rca54sym.errors import Absent
 from rca54sym.exact import polynomial
 from rca54sym.exact.polynomial import ZERO, Polynomial
 from rca54sym.exact.sequence import LinearSequence
-from rca54sym.model.observables import steps
+from rca54sym.model.observables import shared_steps
 from rca54sym.model.observables.history import History
 from rca54sym.model.process import Process
 from rca54sym.record import Draft
@@ -28,7 +28,7 @@ def power_spectrum(process: Process, nu: sympy.Expr) -> sympy.Expr:
             "the correlations of this state never decay, so its spectrum has delta peaks and is "
             "not a function. Use `autocorrelation`."
         )
-    steps.note(process, _steps(process, covariance))
+    shared_steps.note(process, _steps(process, covariance))
     top, bottom = covariance.generating_function
     denominator = _real_part(bottom, bottom)
     twice_real = [2 * c for c in _real_part(top, bottom)]
@@ -55,9 +55,9 @@ def _steps(process: Process, covariance: LinearSequence) -> Iterator[Draft]:
         "odd first time.",
         "$c($t) := (C($t) + corr(1, $t + 1) - corr(1) corr($t + 1))/2",
     )
-    yield from steps.transfer(process)
-    yield from steps.of_sequence(process, lambda t: f"$c({t})", covariance)
-    yield from steps.generating(process, "$c($t)", covariance, 0)
+    yield from shared_steps.transfer(process)
+    yield from shared_steps.of_sequence(process, lambda t: f"$c({t})", covariance)
+    yield from shared_steps.generating(process, "$c($t)", covariance, 0)
     yield Draft(
         "The covariance is even in time. So add the positive and the negative times, and count "
         "the time 0 once.",

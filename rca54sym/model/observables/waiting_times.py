@@ -16,7 +16,7 @@ from rca54sym.exact.automaton import Automaton, Word
 from rca54sym.exact.linear import Label
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.sequence import LinearSequence
-from rca54sym.model.observables import steps
+from rca54sym.model.observables import shared_steps
 from rca54sym.model.process import Process
 from rca54sym.record import Draft
 
@@ -125,9 +125,9 @@ def weight_steps(process: Process, name: str, waiting: Waiting) -> Iterator[Draf
     empty = linear.multiply(*(step[0] for step in process.automaton.steps))
     factors = process.field.factor(linear.characteristic_polynomial(empty, list(empty)))
     text = "Two more zeros put one more `A_0 A'_0` into each product. "
-    yield steps.determinant(process, "A_0 A'_0", factors, text)
+    yield shared_steps.determinant(process, "A_0 A'_0", factors, text)
     yield Draft(
         "Divide by the total weight of all runs.",
         f"p_{name}($t) = $w($t)/sum($w($n), $n, 1, oo)",
     )
-    yield steps.value(process, "The total weight is", "sum($w($t), $t, 1, oo)", waiting.norm)
+    yield shared_steps.value(process, "The total weight is", "sum($w($t), $t, 1, oo)", waiting.norm)

@@ -10,6 +10,6 @@ Read in this order:
 - `correlation`: which of these routes a given x and t take;
 - `points`: any number of points;
 - `structure`, `sum_rule`: the structure factor, its sound peaks, and the sum of C at one time;
-- `steps`: how `explain` tells all this;
+- `tiling_steps`: how `explain` tells all this;
 - `methods`: what users call.
 """

@@ -22,8 +22,8 @@ from flint import fmpz
 
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field
+from rca54sym.exact.linear_recurrence import GeneratingFunction
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.recurrence import GeneratingFunction
 from rca54sym.model.spacetime.tiling import Tiling
 from rca54sym.progress import progress
 

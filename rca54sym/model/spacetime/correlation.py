@@ -14,10 +14,10 @@ from rca54sym import limits, symbols
 from rca54sym.exact import linear, polynomial
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.indices import least
+from rca54sym.exact.linear_recurrence import GeneratingFunction
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.powers import expand, minimal_recurrence
-from rca54sym.exact.recurrence import GeneratingFunction
-from rca54sym.model.guarded import guarded_field
+from rca54sym.model.nonzero_fields import guarded_field
 from rca54sym.model.process import Process
 from rca54sym.model.spacetime import two_point
 from rca54sym.model.spacetime.binomial import Binomial

@@ -20,8 +20,8 @@ from flint import acb, fmpq
 from rca54sym import limits
 from rca54sym.errors import Undefined
 from rca54sym.exact import linear
+from rca54sym.exact.linear_recurrence import recurrence_term
 from rca54sym.exact.polynomial import ZERO, Polynomial
-from rca54sym.exact.recurrence import recurrence_term
 from rca54sym.exact.tower import field_of
 from rca54sym.model.spacetime.binomial import falling
 from rca54sym.numeric import functions

@@ -14,7 +14,7 @@ from rca54sym import limits, record, symbols
 from rca54sym.exact.indices import is_index
 from rca54sym.exact.polynomial import ONE, Scalar
 from rca54sym.model.inputs import Parameter, exact, shown
-from rca54sym.model.spacetime import correlation, steps, structure, sum_rule
+from rca54sym.model.spacetime import correlation, structure, sum_rule, tiling_steps
 from rca54sym.model.spacetime.points import Cell, cumulant, moment
 from rca54sym.model.spacetime.tiling import Tiling, cell_time
 from rca54sym.numeric import numerics
@@ -77,7 +77,7 @@ class InSpaceAndTime:
         247/10404
         """
         site, time = self._index(x, "x"), self._index(t, "t")
-        record.note(steps.of_correlation(self.tiling, site, time))
+        record.note(tiling_steps.of_correlation(self.tiling, site, time))
         indices = site.free_symbols | time.free_symbols
         counts = set(filter(correlation.is_natural, indices))
         return ranged(correlation.correlation(self.tiling, site, time), counts, indices - counts)
@@ -139,7 +139,7 @@ class InSpaceAndTime:
         for angle, name in zip(angles, (symbols.k, symbols.nu)):
             if angle == name:
                 self._require_unused(angle, name.name)
-        record.note(steps.of_structure_factor(self.tiling))
+        record.note(tiling_steps.of_structure_factor(self.tiling))
         return lambdifiable(structure.structure_factor(self.tiling, *angles))
 
     @cached_property
@@ -164,7 +164,7 @@ class InSpaceAndTime:
         """
         process, sequence = self.tiling.process, sum_rule.total(self.tiling).recurrence
         field, time = process.field, process.time(t)
-        record.note(steps.of_total(self.tiling))
+        record.note(tiling_steps.of_total(self.tiling))
         if time.is_Integer:
             return process.to_sympy(sequence.term(field, int(time)))
         value = process.function(solved(field, sequence, time))

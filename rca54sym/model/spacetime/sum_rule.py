@@ -15,8 +15,8 @@ The last term dies out. At t = 0 this is the sum rule, since M(0) is a static qu
 from rca54sym.exact import linear, polynomial
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
+from rca54sym.exact.linear_recurrence import GeneratingFunction
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.recurrence import GeneratingFunction
 from rca54sym.exact.sequence import LinearSequence
 from rca54sym.model.spacetime.coins import Coins
 from rca54sym.model.spacetime.structure import Factor, Waves, right_peak

@@ -9,7 +9,7 @@ for all i and j, and a 1 in every other cell. Line i carries a left mover if láµ
 right mover if râ±¼ = 1. This is a run of Rule 54, as seen from one of its zeros.
 
 The *tile* of a zero is its site's history up to the next zero, and a time's *age* counts from the
-start of its tile. `paper/spacetime.py` proves, tile by tile, that this is the paper's state.
+start of its tile. `paper/beyond_the_paper.py` proves, tile by tile, that this is the paper's state.
 """
 
 from __future__ import annotations

@@ -15,9 +15,9 @@ from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE
 from rca54sym.files import PathLike, parse_json, read_text
 from rca54sym.model.derivation.derive import derive_time_state
-from rca54sym.model.guarded import guarded_field
 from rca54sym.model.immutable import Recipe
 from rca54sym.model.inputs import as_square_pairs
+from rca54sym.model.nonzero_fields import guarded_field
 from rca54sym.model.process import Process
 from rca54sym.model.space_state import SpaceState
 from rca54sym.model.state import Substitution

@@ -24,9 +24,9 @@ from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.sequence import LinearSequence
 from rca54sym.exact.tower import cancelled, field_of, is_algebraic, is_rational_function
 from rca54sym.model.dynamics import as_ring
-from rca54sym.model.guarded import StandIns, guarded_field
 from rca54sym.model.immutable import Recipe
 from rca54sym.model.inputs import Parameter, WordLike, as_count, as_word, exact, in_range, shown
+from rca54sym.model.nonzero_fields import StandIns, guarded_field
 from rca54sym.model.process import Process
 from rca54sym.model.space_state import SpaceState
 from rca54sym.model.spacetime.coins import independent

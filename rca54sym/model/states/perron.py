@@ -15,8 +15,8 @@ from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
 from rca54sym.exact.linear import Label
 from rca54sym.exact.polynomial import Polynomial
-from rca54sym.model.guarded import Point, sample_points
 from rca54sym.model.inputs import in_range, shown
+from rca54sym.model.nonzero_fields import Point, sample_points
 from rca54sym.numeric import numerics
 from rca54sym.symbolic.roots import PolyRoot, roots_of
 

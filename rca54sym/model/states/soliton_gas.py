@@ -25,9 +25,9 @@ from rca54sym.exact.linear import Matrix, Vector
 from rca54sym.exact.polynomial import ONE, Scalar
 from rca54sym.model.derivation.basis import in_predictions
 from rca54sym.model.derivation.certificate import product_of, time_state_of
-from rca54sym.model.guarded import guarded_field
 from rca54sym.model.immutable import Recipe
 from rca54sym.model.inputs import Parameter, exact, in_range, shown
+from rca54sym.model.nonzero_fields import guarded_field
 from rca54sym.model.process import Process
 from rca54sym.model.spacetime.methods import InSpaceAndTime
 from rca54sym.model.spacetime.tiling import Tiling

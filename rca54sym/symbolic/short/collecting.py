@@ -9,7 +9,7 @@ from rca54sym.exact.field import Field, MPoly
 from rca54sym.exact.field import size as length
 from rca54sym.exact.polynomial import ZERO, Scalar
 from rca54sym.symbolic.free import free_field
-from rca54sym.symbolic.short.names import Names, size
+from rca54sym.symbolic.short.abbreviations import Names, size
 
 _LONG = 10  # a coefficient with more leaves gets a name
 

@@ -6,8 +6,8 @@ from rca54sym.exact.tower import field_of, is_algebraic
 from rca54sym.numeric.numerics import approximate, sign
 from rca54sym.symbolic.cases import Case, outermost
 from rca54sym.symbolic.free import free_field, tidy
+from rca54sym.symbolic.short.abbreviations import Names, size
 from rca54sym.symbolic.short.collecting import factored, radicals, simplified, split
-from rca54sym.symbolic.short.names import Names, size
 from rca54sym.symbolic.short.root_sums import NamedRootSum, with_named_sums
 
 _LONG = 5  # an amplitude with more leaves gets a name

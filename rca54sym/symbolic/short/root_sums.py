@@ -17,8 +17,8 @@ from rca54sym.symbolic.cases import outermost
 from rca54sym.symbolic.contract import Printer
 from rca54sym.symbolic.free import fraction_in, free_field
 from rca54sym.symbolic.root_sum import RootSum
+from rca54sym.symbolic.short.abbreviations import Names, size
 from rca54sym.symbolic.short.collecting import split
-from rca54sym.symbolic.short.names import Names, size
 
 _LONG = 12  # a coefficient of R with more leaves gets a name
 

@@ -8,9 +8,9 @@ from sympy.core.function import AppliedUndef
 
 from rca54sym.symbolic.cases import outermost
 from rca54sym.symbolic.roots import plain_roots
+from rca54sym.symbolic.short.abbreviations import Names
 from rca54sym.symbolic.short.generic import Generic, indices_of
 from rca54sym.symbolic.short.modes import in_modes
-from rca54sym.symbolic.short.names import Names
 from rca54sym.symbolic.short.root_sums import simple_roots
 
 _OPERATIONS = sympy.Derivative, sympy.Limit, sympy.Integral, sympy.Product, sympy.Subs

@@ -1,8 +1,8 @@
 """Sums, limits and derivatives of sequences, through the recurrences that they obey."""
 
 from rca54sym.symbolic.sums.bounds import counted_symbols, with_stated_ranges
+from rca54sym.symbolic.sums.evaluating import OPERATIONS, has_open_root, work_out
 from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Worked, stated_condition
-from rca54sym.symbolic.sums.working import OPERATIONS, has_open_root, work_out
 
 __all__ = [
     "OPERATIONS",

@@ -18,17 +18,17 @@ from rca54sym import limits
 from rca54sym.errors import Undefined
 from rca54sym.exact import linear, polynomial
 from rca54sym.exact.field import Field
+from rca54sym.exact.linear_recurrence import Recurrence
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.powers import Factors, expand, minimal_recurrence
-from rca54sym.exact.recurrence import Recurrence
 from rca54sym.exact.tower import field_of
 from rca54sym.symbolic.sums import recurrences
-from rca54sym.symbolic.sums.cases import CasesDiffer, agree_where, at_position
 from rca54sym.symbolic.sums.growth import Growth, Position, growth, index_value
 from rca54sym.symbolic.sums.nodes import Partial, Series, Slope, Term
 from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent
 from rca54sym.symbolic.sums.recurrences import CONSTANT, Roots
 from rca54sym.symbolic.sums.stand_ins import StandIns
+from rca54sym.symbolic.sums.summand_cases import CasesDiffer, agree_where, at_position
 
 _STEPWISE = 60  # up to here a term is found step by step
 _NOT_SMOOTH = sympy.Derivative, sympy.Subs, sympy.Heaviside, sympy.sign, sympy.re, sympy.im

@@ -20,7 +20,6 @@ from rca54sym.symbolic.cases import Piecewise, by_parity
 from rca54sym.symbolic.closed_form import closed_form
 from rca54sym.symbolic.signs import Ranges
 from rca54sym.symbolic.sums import recurrences
-from rca54sym.symbolic.sums.cases import CasesDiffer
 from rca54sym.symbolic.sums.convergence import ALWAYS, NEVER, Conditions
 from rca54sym.symbolic.sums.growth import Position
 from rca54sym.symbolic.sums.nodes import (
@@ -36,6 +35,7 @@ from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Worked
 from rca54sym.symbolic.sums.recurrences import Roots
 from rca54sym.symbolic.sums.sequences import DIVERGES, RootNeeded, Sequences
 from rca54sym.symbolic.sums.stand_ins import StandIns
+from rca54sym.symbolic.sums.summand_cases import CasesDiffer
 
 INDEX_NAMES = "m", "n", "t"
 _SHORT_SUM = 4  # up to so many terms, adding them is quicker than finding a recurrence

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from rca54sym.checking.audit.numbers.arithmetic import (
+from rca54sym.checking.audit.numbers.enclosed import (
     ONE,
     ZERO,
     Number,

@@ -11,7 +11,7 @@ from functools import cmp_to_key
 from itertools import combinations, zip_longest
 from typing import Any
 
-from rca54sym.checking.audit.numbers.arithmetic import (
+from rca54sym.checking.audit.numbers.enclosed import (
     HALF,
     ONE,
     ZERO,
@@ -31,7 +31,7 @@ from rca54sym.checking.audit.numbers.arithmetic import (
     spend,
     upper_size,
 )
-from rca54sym.checking.audit.numbers.functions import modulus, sqrt
+from rca54sym.checking.audit.numbers.principal_values import modulus, sqrt
 from rca54sym.errors import OutOfReach, Undefined
 
 _TANGLED = "which root of a polynomial is meant"

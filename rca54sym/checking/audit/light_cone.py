@@ -1,0 +1,273 @@
+"""Correlations in space and time, from the rule and the state in space alone.
+
+The bit s(x, t) is a function of the initial bits in its light cone. It is kept as a *decision
+diagram*: ask for the leftmost bit that matters, and go on to one of two smaller diagrams. Equal
+diagrams are kept once, so at t = 14 the 2²⁹ configurations take some 500 of them. A mean is then
+the sum over all configurations, and owes nothing to solitons.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from itertools import count
+from typing import Any, NamedTuple
+
+from rca54sym.checking.audit.numbers import principal_values
+from rca54sym.checking.audit.numbers.enclosed import (
+    ONE,
+    ZERO,
+    I,
+    Number,
+    blurred,
+    parts,
+    real,
+    reciprocal,
+    sign,
+    spend,
+    total,
+    upper_size,
+)
+from rca54sym.checking.audit.numbers.estimates import Recurrent
+from rca54sym.checking.audit.numbers.matrices import Matrix
+from rca54sym.checking.audit.numbers.polynomials import roots
+from rca54sym.checking.audit.places import (
+    EITHER,
+    Chain,
+    NoRoute,
+    PaperPlace,
+    Place,
+    Repeat,
+    remembered,
+)
+from rca54sym.errors import OutOfReach
+
+_LATEST = 24  # time whose light cone is summed over
+_MODES = 6  # exponentials in t that a wave of one wave number is made of, in the paper's state
+_SMALL = 30  # a peak is read off at the wave number 2^−30
+
+
+@dataclass(frozen=True, eq=False)
+class _Diagram:
+    """The function that is `branches[b]` if the initial bit at `site` is b."""
+
+    site: float
+    branches: tuple[_Diagram, ...] = ()
+
+    def given(self, site: float, bit: int) -> _Diagram:
+        return self.branches[bit] if site == self.site else self
+
+
+_NEVER, _ALWAYS = _Diagram(math.inf), _Diagram(math.inf)
+
+
+@cache
+def _asking(site: float, zero: _Diagram, one: _Diagram) -> _Diagram:
+    return zero if zero is one else _Diagram(site, (zero, one))
+
+
+@cache
+def _updated(*three: _Diagram) -> _Diagram:
+    """Return χ of three diagrams, Eq. (3)."""
+    site = min(diagram.site for diagram in three)
+    if site == math.inf:
+        left, middle, right = (diagram is _ALWAYS for diagram in three)
+        return _ALWAYS if middle ^ (left | right) else _NEVER
+    return _asking(site, *(_updated(*(d.given(site, bit) for d in three)) for bit in (0, 1)))
+
+
+@cache
+def _bit(x: int, t: int) -> _Diagram:
+    """Return s(x, t). Each half step undoes itself, so the past is reached by the same steps."""
+    if t == 0:
+        return _asking(x, _NEVER, _ALWAYS)
+    nearer = t - 1 if t > 0 else t + 1
+    if (x + min(t, nearer)) % 2:
+        return _bit(x, nearer)
+    return _updated(_bit(x - 1, nearer), _bit(x, nearer), _bit(x + 1, nearer))
+
+
+Vector = list[Any]
+
+
+class _Step(NamedTuple):
+    """A matrix as its entries (i, j, weight) that are not zero."""
+
+    entries: list[tuple[int, int, Any]]
+
+    def add_row_times(self, row: Vector, into: Vector) -> None:
+        for i, j, weight in self.entries:
+            if row[i]:
+                into[j] += row[i] * weight
+
+    def add_times_column(self, column: Vector, into: Vector) -> None:
+        for i, j, weight in self.entries:
+            if column[j]:
+                into[i] += weight * column[j]
+
+
+def _cleared(matrices: list[Matrix]) -> tuple[int, list[list[Vector]]]:
+    """Return a common denominator and the matrices times it, since integers multiply fast."""
+    entries = [a for matrix in matrices for row in matrix.rows for a in row]
+    scale = math.lcm(*(a.denominator for a in entries if isinstance(a, Fraction)))
+
+    def scaled(a: Number) -> Any:
+        return int(a * scale) if isinstance(a, Fraction) else a * Fraction(scale)
+
+    return scale, [[list(map(scaled, row)) for row in matrix.rows] for matrix in matrices]
+
+
+class _Cone:
+    """The covariances of one bit s(centre, t) with all initial bits.
+
+    One sweep from the left gives, for each diagram that is met, the weight of the configurations
+    that lead to it. One from the right gives the weight of those that make it 1.
+    """
+
+    def __init__(self, space: Chain, centre: int, t: int) -> None:
+        self.space = space
+        self.first, self.last = centre - abs(t), centre + abs(t)
+        sites = range(self.first, self.last + 1)
+        ends = [space.starts[_phase(self.first)], space.ends[_phase(self.last + 1)].transposed()]
+        letters = [matrix for step in space.steps for matrix in step[:EITHER]]
+        scale, ([start], [end], *cleared) = _cleared(ends + letters)
+        steps = [
+            _Step([(i, j, a) for i, row in enumerate(rows) for j, a in enumerate(row) if a])
+            for rows in cleared
+        ]
+        cost = 1 if all(isinstance(a, int) for a in start) else 8 * space.size
+
+        rows = [{_bit(centre, t): start}]
+        for site in sites:
+            spend(cost * len(rows[-1]))
+            onward: dict[_Diagram, Vector] = {}
+            for diagram, row in rows[-1].items():
+                for bit in (0, 1):
+                    into = onward.setdefault(diagram.given(site, bit), [0] * space.size)
+                    steps[2 * _phase(site) + bit].add_row_times(row, into)
+            rows.append(onward)
+
+        unit = Fraction(1, scale ** (len(sites) + 2))
+        columns = {_NEVER: [0] * space.size, _ALWAYS: end}
+        self.both: dict[int, Number] = {}  # the chance that s(centre, t) and s(site, 0) are 1
+        for site, reached in reversed(list(zip(sites, rows))):
+            spend(cost * len(reached))
+            earlier, both = {}, 0
+            for diagram, row in reached.items():
+                earlier[diagram] = column = [0] * space.size
+                zero, one = steps[2 * _phase(site) :][:2]
+                one.add_times_column(columns[diagram.given(site, 1)], column)
+                both += sum(a * b for a, b in zip(row, column))
+                zero.add_times_column(columns[diagram.given(site, 0)], column)
+            columns, self.both[site] = earlier, both * unit
+
+        self.row = Matrix([[a * unit * scale for a in rows[-1][_ALWAYS]]])
+        self.column = Matrix([a * unit * scale] for a in columns[_bit(centre, t)])
+        self.mean = self.row.dot(space.ends[_phase(self.last + 1)])
+
+    def covariance(self, site: int) -> Number:
+        """Return ⟨s(site, 0) s(centre, t)⟩ − ⟨s(site, 0)⟩⟨s(centre, t)⟩."""
+        space, one = self.space, Repeat((1,))
+        if site > self.last:
+            word = [Repeat((EITHER,), site - self.last - 1), one]
+            row, phase = space.after(self.row, word, _phase(self.last + 1))
+            both = row.dot(space.ends[phase])
+        elif site < self.first:
+            word = [one, Repeat((EITHER,), self.first - site - 1)]
+            both = space.after(space.starts[_phase(site)], word, _phase(site))[0].dot(self.column)
+        else:
+            both = self.both[site]
+        return both - self.mean * space.chance([1], _phase(site))
+
+
+def _phase(site: int) -> int:
+    """The words in space begin on an odd site."""
+    return (site + 1) % 2
+
+
+@remembered
+def _cone(place: Place, centre: int, t: int) -> _Cone:
+    if abs(t) > _LATEST:
+        raise NoRoute
+    try:
+        space = place.space
+    except OutOfReach:
+        raise NoRoute from None
+    return _Cone(space, centre, t)
+
+
+def correlation(place: Place, x: int, t: int) -> Number:
+    """Return C(x, t). The state looks the same from every second site."""
+    return _cone(place, x % 2, t).covariance(x % 2 - x)
+
+
+@remembered
+def _tail(place: Place, t: int, direction: int) -> Recurrent:
+    """Return j ↦ C(±(t + 2 + 2j), t), the cells outside the light cone."""
+    terms = (correlation(place, direction * x, t) for x in count(t + 2, 2))
+    return Recurrent(terms, place.space.size)
+
+
+def _wave(place: Place, turn: Number, t: int) -> Number:
+    """Return F(t) = Σ C(x, t) turnˣ over the cells of one time, those with x + t even."""
+    inside: Number = ZERO
+    for x in range(t, -t - 1, -2):
+        inside = inside * turn * turn + correlation(place, x, t)
+    terms = [inside * principal_values.power(turn, Fraction(-t))]
+    for direction in (1, -1):
+        step = principal_values.power(turn, Fraction(direction))
+        outside = _tail(place, t, direction).generating(step * step)
+        terms.append(outside * principal_values.power(step, Fraction(t + 2)))
+    return total(terms)
+
+
+@remembered
+def _waves(place: Place, k: Number) -> tuple[Number, Recurrent]:
+    """Return F(0), and F(1), F(2), … by the recurrence that twelve show and two more confirm."""
+    if not isinstance(place, PaperPlace) or not isinstance(
+        place.p_l + place.mirrored.p_l, Fraction
+    ):
+        raise NoRoute  # it would take too long
+    turn = principal_values.exp(I * real(k))
+    first, *later = (_wave(place, turn, t) for t in range(2 * _MODES + 3))
+    sequence = Recurrent(iter(later), _MODES + 1)
+    if len(sequence.polynomial) > _MODES + 1:
+        raise NoRoute
+    return first, sequence
+
+
+def structure_factor(place: Place, k: Number, nu: Number) -> Number:
+    """Return S(k, ν) = Σ F(t) e^(−iνt). The times before 0 give the complex conjugate."""
+    first, later = _waves(place, k)
+    z = principal_values.exp(-I * real(nu))
+    return parts(first + z * later.generating(z) * Fraction(2))[0]
+
+
+def total_at(place: Place, t: int) -> Number:
+    """Return the sum of C(x, t) over the cells of one time."""
+    return _wave(place, ONE, t) if t <= 2 * _MODES + 2 else _waves(place, ZERO)[1][t - 1]
+
+
+class Peak(NamedTuple):
+    """At small k a peak adds weight · exp(i k velocity t − k² variance_rate t/2) to F(t)."""
+
+    velocity: Number
+    weight: Number
+    variance_rate: Number
+
+
+@remembered
+def peak(place: Place, direction: int) -> Peak:
+    """Return the sound peak that moves right (1) or left (−1), up to an error of the order k²."""
+    k = Fraction(1, 2**_SMALL)
+    later = _waves(place, k)[1]
+    slow = [root for root in roots(later.polynomial) if upper_size(root - ONE) < 2 - _SMALL]
+    ours = [root for root in slow if sign(parts(root)[1]) == direction]
+    if len(ours) != 1:  # there are no such movers
+        raise NoRoute
+    damping, angle = parts(principal_values.log(ours[0]))
+    weight = parts(later.amplitude(ours[0]) * reciprocal(ours[0]))[0]
+    values = angle * (1 / k), weight, damping * (-2 / k**2)
+    return Peak(*(blurred(value, -_SMALL) for value in values))

@@ -1,1 +1,0 @@
-"""sympy expressions as LaTeX. Read `shapes`, `names`, `latex` and `layout`, in this order."""
