@@ -1,6 +1,8 @@
 """The shape of the source, as docs/architecture.md describes it."""
 
 import ast
+import re
+from collections import Counter
 from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 
@@ -9,14 +11,18 @@ from support import ROOT
 
 LAYERS = [
     "errors", "limits", "files progress symbols moved record",
-    "exact", "numeric", "symbolic", "language printing", "model", "checking", "paper",
-    "explaining", "output", "plot", "cli", "__main__ __init__",
+    "exact", "numeric", "symbolic", "language printing", "model", "checking",
+    "manuscript", "paper", "explaining", "output", "plot", "cli", "__main__ __init__",
 ]  # fmt: skip
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names.split()}
 OPTIONAL = "matplotlib", "numpy", "tqdm"
 """The extras, and the progress bar, which only a terminal needs after a second of work."""
 OF_SYMPY = {"_print", "_new", "_prec", "_from_mpmath", "_module_format", "_replace", "_fields"}
 """Names with an underscore that belong to the interface of a library."""
+LOADERS = {"__init__", "moved", "cli.arguments", "checking.worker"}
+"""They load a public name, a pickle's module, a command and a job, on behalf of the user."""
+MAY_REPEAT = {"__init__.py", "Claim", "RecurrenceTerm"}
+"""Released pickles hold the paper's `Claim` and both `RecurrenceTerm`s by these names."""
 
 PACKAGE = ROOT / "rca54sym"
 SOURCES = {
@@ -85,6 +91,29 @@ def late_imports(sources):
     return found
 
 
+def hidden_imports(sources):
+    """Return the modules that import by name at run time, where no other rule would see it."""
+    found = set()
+    for module, source in sources.items():
+        for node in ast.walk(ast.parse(source)):
+            called = ast.unparse(node.func) if isinstance(node, ast.Call) else ""
+            if called.endswith(("import_module", "__import__")):
+                found.add(module)
+    return found - LOADERS
+
+
+def repeated_names(sources):
+    """Return the names that two files, or two types, have."""
+    names = Counter(module.rpartition(".")[2] + ".py" for module in sources)
+    for source in sources.values():
+        for node in ast.parse(source).body:
+            if isinstance(node, ast.ClassDef):
+                names[node.name] += 1
+            elif isinstance(node, ast.Assign) and "TypeVar" not in ast.unparse(node.value):
+                names.update(re.findall(r"^_?[A-Z][a-z]\w*$", ast.unparse(node.targets[0])))
+    return {name for name, count in names.items() if count > 1} - MAY_REPEAT
+
+
 def borrowed_names(sources):
     """Return the private names that a module uses, and that another one of ours defines."""
     defined, used = {}, {}
@@ -115,6 +144,9 @@ def borrowed_names(sources):
         (circle, {"a.x": "import rca54sym.b.x", "b.x": "", "b.y": "import rca54sym.a.x"}),
         (upward, {"model.a": "from ..paper import report", "paper.report": ""}),
         (late_imports, {"model.a": "def f():\n    import sympy"}),
+        (hidden_imports, {"exact.a": "b = importlib.import_module('rca54sym.model.b')"}),
+        (repeated_names, {"exact.names": "", "model.names": ""}),
+        (repeated_names, {"a": "class Point: ...", "b": "Point = dict[str, int]"}),
         (borrowed_names, {"a": "def _f(): ...", "b": "from rca54sym.a import _f"}),
         (borrowed_names, {"a": "def f(x):\n    x._y = 1", "b": "def g(x):\n    return x._y"}),
     ],

@@ -25,7 +25,7 @@ from rca54sym.progress import progress
 
 _LONG_WORD = 100
 Word = tuple[int, ...]
-Pair = tuple[Label, Label]
+LabelPair = tuple[Label, Label]
 Memory = TypeVar("Memory", bound=Label)
 """The labels of one automaton, such as `int` or a named tuple."""
 
@@ -155,18 +155,18 @@ class Automaton:
 
     def times(self, other: Automaton) -> Automaton:
         """Return the automaton of w ↦ Σ_α f_α(w) g_α(w), where α numbers the starts of both."""
-        entries: list[tuple[Pair, Scalar]] = []
+        entries: list[tuple[LabelPair, Scalar]] = []
         for mine, theirs in zip(self.starts, other.starts):
             for i, a in mine.items():
                 entries += [((i, j), a * b) for j, b in theirs.items()]
         start = linear.collect(entries)
 
-        def move(phase: int, state: Pair, letter: int) -> Iterator[tuple[Pair, Scalar]]:
+        def move(phase: int, state: LabelPair, letter: int) -> Iterator[tuple[LabelPair, Scalar]]:
             for i, a in self.moves(phase, state[0], letter):
                 for j, b in other.moves(phase, state[1], letter):
                     yield (i, j), a * b
 
-        def final(phase: int, state: Pair) -> Scalar:
+        def final(phase: int, state: LabelPair) -> Scalar:
             return self.final(phase, state[0]) * other.final(phase, state[1])
 
         return Automaton.explore([start], move, final, self.period, len(self.steps[0]))

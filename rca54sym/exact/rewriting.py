@@ -7,7 +7,7 @@ import sympy
 
 from rca54sym.errors import OutOfReach
 
-Rule = Callable[[Any], sympy.Basic | None]
+Replacement = Callable[[Any], sympy.Basic | None]
 """Gives what a part is replaced by, or None if the search goes on inside it."""
 
 Builder = Callable[[Any, Sequence[Any]], sympy.Basic]
@@ -33,7 +33,7 @@ def as_written(expr: sympy.Basic, parts: Sequence[Any]) -> sympy.Basic:
     return expr.func(*parts)
 
 
-def rewrite(expr: sympy.Basic, rule: Rule, build: Builder = as_written) -> sympy.Basic:
+def rewrite(expr: sympy.Basic, rule: Replacement, build: Builder = as_written) -> sympy.Basic:
     """Replace the outermost parts for which `rule` has an answer.
 
     >>> x = sympy.Symbol("x")

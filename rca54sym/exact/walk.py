@@ -34,7 +34,7 @@ def probability(field: Field, automaton: Automaton, word: Sequence[int]) -> symp
     return field.to_sympy(prod((factor**power for factor, power in factors.items()), start=ONE))
 
 
-class Node(NamedTuple):
+class Belief(NamedTuple):
     """A vector of total weight one, and the phase of the letter that it reads next."""
 
     phase: int
@@ -53,7 +53,7 @@ class Walk:
 
     def __init__(self, automaton: Automaton) -> None:
         self.automaton = automaton
-        self.nodes: list[Node] = []
+        self.nodes: list[Belief] = []
         self._numbers: dict[object, int] = {}
         self._edges: dict[tuple[int, int], Edge] = {}
         self._node(0, automaton.starts[0])
@@ -61,7 +61,7 @@ class Walk:
     def _node(self, phase: int, vector: Vector) -> int:
         number = self._numbers.setdefault((phase, frozenset(vector.items())), len(self.nodes))
         if number == len(self.nodes):
-            self.nodes.append(Node(phase, vector))
+            self.nodes.append(Belief(phase, vector))
         return number
 
     def step(self, node: int, letter: int) -> Edge:

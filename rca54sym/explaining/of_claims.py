@@ -6,7 +6,7 @@ from rca54sym.checking.reading import is_ours, read
 from rca54sym.checking.vocabulary import Vocabulary, vocabulary_of
 from rca54sym.explaining import of_formulas
 from rca54sym.explaining.derivation import Derivation
-from rca54sym.explaining.writing import Section, written
+from rca54sym.explaining.writing import Passage, written
 from rca54sym.language.meaning import real_arguments
 from rca54sym.language.own_names import defined_name
 from rca54sym.paper import report
@@ -34,7 +34,7 @@ def is_claim(text: str, vocabulary: Vocabulary) -> bool:
 def derivation(key: str) -> Derivation:
     """Return the steps of each claim with this id or equation number, one claim after the other."""
     arguments, vocabulary = report.arguments(key), vocabulary_of(None)
-    sections: list[Section] = []
+    sections: list[Passage] = []
     theirs: list[str] = []
     for claim, steps in arguments:
         sections.append([Step(f"The claim: {claim.statement}")])

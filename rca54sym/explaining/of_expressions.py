@@ -15,7 +15,7 @@ from rca54sym.checking.reading import read
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.explaining import of_parameters, of_quantities, of_words
 from rca54sym.explaining.of_quantities import Asked
-from rca54sym.explaining.writing import Section, literal
+from rca54sym.explaining.writing import Passage, literal
 from rca54sym.language import notation
 from rca54sym.language.own_names import bound_by, closed, names_in, substituted
 from rca54sym.language.syntax import Formula, Node, leaf
@@ -34,7 +34,7 @@ _OPERATIONS = {
 }
 
 
-def sections(formula: Formula, vocabulary: Vocabulary) -> list[Section]:
+def sections(formula: Formula, vocabulary: Vocabulary) -> list[Passage]:
     """Return the steps to the value of an expression."""
     if formula.body.kind == "definition":
         raise ValueError("a definition has no derivation. Give an expression or a formula.")
@@ -48,7 +48,7 @@ def sections(formula: Formula, vocabulary: Vocabulary) -> list[Section]:
     return [*parts(formula, vocabulary), [whole]]
 
 
-def parts(formula: Formula, vocabulary: Vocabulary, summary: bool = False) -> list[Section]:
+def parts(formula: Formula, vocabulary: Vocabulary, summary: bool = False) -> list[Passage]:
     """Return the steps for the named parts of an expression or formula."""
     formula = closed(formula)
     general = replace(formula, conditions=[], definitions=[])
@@ -155,7 +155,7 @@ def _inner_first(node: Node) -> Iterator[Node]:
     yield node
 
 
-def _other_part(node: Node, formula: Formula, vocabulary: Vocabulary) -> Section:
+def _other_part(node: Node, formula: Formula, vocabulary: Vocabulary) -> Passage:
     """Return the steps for a word, a sum or a named matrix, if it has a value of its own."""
     try:
         if node.kind in _OPERATIONS:
@@ -175,7 +175,7 @@ def _other_part(node: Node, formula: Formula, vocabulary: Vocabulary) -> Section
     return []
 
 
-def _matrix(text: str, formula: Formula, vocabulary: Vocabulary) -> Section:
+def _matrix(text: str, formula: Formula, vocabulary: Vocabulary) -> Passage:
     value = value_of(formula, formula.body, vocabulary)
     if value.rows > PRINTED_ROWS:
         return []

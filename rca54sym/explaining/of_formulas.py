@@ -20,7 +20,7 @@ from rca54sym.checking.statement import place
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.explaining import of_expressions
 from rca54sym.explaining.of_expressions import clauses, result_of, value_of, value_step
-from rca54sym.explaining.writing import Section, literal
+from rca54sym.explaining.writing import Passage, literal
 from rca54sym.language.meaning import has_paired_name
 from rca54sym.language.own_names import substituted
 from rca54sym.language.syntax import Formula, Node, branch, leaf
@@ -34,7 +34,7 @@ _MOST_CASES = 8
 
 def sections(
     formula: Formula, vocabulary: Vocabulary, alone: bool = True
-) -> tuple[str, list[Section]]:
+) -> tuple[str, list[Passage]]:
     """Return the status of a formula, and the steps to it.
 
     Unless it stands `alone`, it is part of a claim, which says itself where it has no value.

@@ -11,7 +11,7 @@ from rca54sym import record
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.explaining import of_parameters
 from rca54sym.explaining.of_sequences import Arguments, Call, Recurrences
-from rca54sym.explaining.writing import Section
+from rca54sym.explaining.writing import Passage
 from rca54sym.model.quantities import Argument, Quantity
 from rca54sym.model.state import State
 from rca54sym.model.states.equilibrium import Equilibrium
@@ -39,10 +39,10 @@ def _afresh(state: State) -> State:
     return copy.copy(state)
 
 
-def section(asked: Asked, vocabulary: Vocabulary, summary: bool = False) -> Section:
+def section(asked: Asked, vocabulary: Vocabulary, summary: bool = False) -> Passage:
     """Return the steps to a quantity's value, or as a `summary` only the key ones."""
     quantity, state = asked.quantity, vocabulary.state
-    opening: Section = []
+    opening: Passage = []
     if state.paper and quantity.name not in of_parameters.NAMES:
         opening = list(_stand_ins(state.paper))
     state = Equilibrium() if opening else _afresh(state)
@@ -52,7 +52,7 @@ def section(asked: Asked, vocabulary: Vocabulary, summary: bool = False) -> Sect
             _of_the_chain(quantity.name, state.paper)
     solved = [note.about for note in notes if isinstance(note.about, Solved)]
     recurrences = Recurrences(_call(asked, state), asked.arguments, [] if summary else solved)
-    steps: Section = [*_noted(notes, state), *recurrences.drafts()]
+    steps: Passage = [*_noted(notes, state), *recurrences.drafts()]
     if summary:
         steps = [step for step in steps if isinstance(step, Draft) and step.key]
     conclusion = _conclusion(asked, result)

@@ -17,7 +17,7 @@ from rca54sym.model.short_form import ShortForm, short_forms
 from rca54sym.printing.languages import as_formula
 from rca54sym.record import Draft, Step, Terms
 
-Section = list[Draft | Step]
+Passage = list[Draft | Step]
 """The steps of one computation. A name that they define has one meaning in all of them."""
 
 _VARIABLES = ("t", "m", "n"), ("z", "s", "nu", "k")
@@ -38,7 +38,7 @@ def literal(text: object) -> str:
     return str(text).replace("$", "$$")
 
 
-def written(sections: Sequence[Section], theirs: list[str], vocabulary: Vocabulary) -> list[Step]:
+def written(sections: Sequence[Passage], theirs: list[str], vocabulary: Vocabulary) -> list[Step]:
     """Return the finished steps. The names of the state, and `theirs`, are left alone."""
     theirs = [*vocabulary.symbols, *theirs]
     drafts = [step for step in chain(*sections) if isinstance(step, Draft)]
@@ -95,7 +95,7 @@ class _Writer:
         self.taken = {*theirs, *names}
         self.defined: set[sympy.Expr] = set()
 
-    def steps(self, section: Section) -> Iterator[Step]:
+    def steps(self, section: Passage) -> Iterator[Step]:
         letters = _Letters(self.taken, self.theirs)
         for draft in section:
             if isinstance(draft, Step):

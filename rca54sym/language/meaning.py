@@ -1,6 +1,6 @@
 """From a syntax tree to sympy: functions, cases, roots, sums, limits and derivatives.
 
-The formula's definitions must have been put in, by `definitions.closed`. Sums, limits and
+The formula's definitions must have been put in, by `own_names.closed`. Sums, limits and
 derivatives are built as they stand; `symbolic/sums` works them out.
 """
 

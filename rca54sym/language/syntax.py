@@ -54,7 +54,7 @@ f' and delta are `call`s. A bit in a subscript is any expression whose value is 
 
 A q whose letters are all digits is a `name`, q_0110, and not a `word`.
 
-Definitions. `definitions.closed` puts them in, so that no meaning has to know of them.
+Definitions. `own_names.closed` puts them in, so that no meaning has to know of them.
 
     definition                    `name` or `call`, value     g(t) := 2t; only as a whole formula
     pair        the paired name   upper value, lower value    Lambda_{2,3}, once it is put in

@@ -16,8 +16,8 @@ from rca54sym.language.own_names import defined_name, names_in
 from rca54sym.language.syntax import Formula, Node
 from rca54sym.manuscript import conditions, reasons
 from rca54sym.manuscript.judge import Judge
-from rca54sym.manuscript.tex.rows import Chain, is_one_term
-from rca54sym.manuscript.tex.tokens import Place
+from rca54sym.manuscript.tex.rows import RelationChain, is_one_term
+from rca54sym.manuscript.tex.tokens import Location
 
 DEFINING = (":=", r"\coloneq", r"\coloneqq")
 _PAIRED_PARAMETERS = ("p_l", "p_r"), ("p_r", "p_l")
@@ -27,12 +27,12 @@ _ONLY_WITH_MORE = (*notation.LETTERS, *notation.WORDS, *notation.BIT_FUNCTIONS, 
 """Names that are ours only with a subscript or arguments: p alone is not our p_{01}."""
 
 
-class Equation(NamedTuple):
+class Candidate(NamedTuple):
     """An equation that may be a definition, with its conditions and the `number` of its display."""
 
-    chain: Chain
+    chain: RelationChain
     clauses: list[str]
-    place: Place
+    place: Location
     number: int
     is_aside: bool
 
@@ -41,7 +41,7 @@ class Definition(NamedTuple):
     """A definition, which holds from the display of that `number` on."""
 
     node: Node
-    place: Place
+    place: Location
     number: int
     in_comment: bool = False
     is_aside: bool = False  # after a "where", so that its own display surely means it
@@ -90,7 +90,7 @@ def _is_a_quantity(name: str, value: str) -> bool:
     return name in FREE_VARIABLES and re.search(r"[_(]|e\}?\^|\\exp", value) is not None
 
 
-class Names:
+class AuthorNames:
     """All the definitions of a manuscript.
 
     `unsure` holds the names whose meaning is uncertain, so that nothing is refuted by them, and
@@ -101,11 +101,11 @@ class Names:
         self._judge = judge
         self.heads: dict[str, Node] = {}  # a stand-in for each definition, to read others with
         self.definitions: dict[str, list[Definition]] = {}
-        self.unreadable: dict[str, Place] = {}
+        self.unreadable: dict[str, Location] = {}
         self.unsure: dict[str, str] = {}
         self.ambiguous: dict[str, str] = {}
 
-    def left_name(self, chain: Chain) -> str | None:
+    def left_name(self, chain: RelationChain) -> str | None:
         """Return the name that an equation would define, if its left side is one that can be."""
         if not chain.relations or chain.relations[0] not in ("=", *DEFINING):
             return None
@@ -127,7 +127,7 @@ class Names:
             self.heads.setdefault(name, formula.body)
         return name if name in self.heads else None
 
-    def _is_new(self, definition: Formula, chain: Chain) -> bool:
+    def _is_new(self, definition: Formula, chain: RelationChain) -> bool:
         """Return whether the left side of an equation has no meaning yet."""
         name, head = defined_name(definition.body), definition.body.parts[0].bare
         is_letter = name in (*VARIABLES, *CONSTANTS) or notation.is_bit(name)
@@ -150,7 +150,7 @@ class Names:
             return str(script) not in ("0", "1") and not any(map(notation.is_bit, names_in(script)))
         return left.kind == "name" and name in _ONLY_WITH_MORE
 
-    def add_equation(self, name: str, entry: Equation) -> Node | None:
+    def add_equation(self, name: str, entry: Candidate) -> Node | None:
         """Take an equation as the definition of `name`, if it is the first that can be read.
 
         One after "where" defines the name anew. It keeps the conditions that bear on it.
@@ -175,7 +175,7 @@ class Names:
         self.add_unreadable(name, place)
         return None
 
-    def add_unreadable(self, name: str, place: Place) -> None:
+    def add_unreadable(self, name: str, place: Location) -> None:
         """Note an equation that may give `name` a meaning which we do not know."""
         self.unreadable.setdefault(name, place)
         self.unsure[name] = f"the equation for {name} at {place} cannot be read"
@@ -206,7 +206,7 @@ class Names:
             return False
         return bool(named & held) or not all(map(self._judge.is_variable, named))
 
-    def add_comment(self, text: str, place: Place, number: int) -> None:
+    def add_comment(self, text: str, place: Location, number: int) -> None:
         """Take the definition in a comment. It replaces any earlier one."""
         node = self._judge.read(text, {**self.heads, **self.in_force(number)}).body
         if node.kind != "definition":

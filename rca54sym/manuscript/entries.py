@@ -12,8 +12,8 @@ from rca54sym.manuscript.conditions import Piece, arranged, of_a_comment, restri
 from rca54sym.manuscript.judge import Judge, unread
 from rca54sym.manuscript.tex import rows
 from rca54sym.manuscript.tex.printed_page import printed, unknown_commands
-from rca54sym.manuscript.tex.reader import Comment, Display
-from rca54sym.manuscript.tex.tokens import Place
+from rca54sym.manuscript.tex.reader import Comment, TexDisplay
+from rca54sym.manuscript.tex.tokens import Location
 
 _ONE_NAME = re.compile(r"(?:\\[A-Za-z]+|[A-Za-z])(?:_\w|_\{[^{}]*\})?(?:\([\\\w, ]+\))?")
 COMMENT = "% rca54sym: "
@@ -24,7 +24,7 @@ _COMMENTS = "'skip', 'where ...', 'own ...' or 'name := value'"
 class Entry:
     """A formula of the display `number`, on its way to a verdict."""
 
-    place: Place
+    place: Location
     number: int
     text: str
     row: int = 0
@@ -48,13 +48,13 @@ class Entry:
         return self.text.startswith(COMMENT)
 
 
-def collect(found: list[Display | Comment], judge: Judge) -> list[Entry]:
+def collect(found: list[TexDisplay | Comment], judge: Judge) -> list[Entry]:
     """Cut the displays into formulas. Of the comments, definitions and faulty ones are kept."""
     entries = []
     skip, conditions = False, list[str]()
     notation = _Notation([item.text for item in found if isinstance(item, Comment)], judge)
     for number, item in enumerate(found):
-        if isinstance(item, Display):
+        if isinstance(item, TexDisplay):
             entries += _entries(item, number, skip, conditions, notation)
             if item.kind:
                 skip, conditions = False, []
@@ -107,7 +107,7 @@ class _Notation:
 
 
 def _entries(
-    display: Display, number: int, skip: bool, conditions: list[str], notation: _Notation
+    display: TexDisplay, number: int, skip: bool, conditions: list[str], notation: _Notation
 ) -> list[Entry]:
     shown = printed(display.tokens)
     problem = display.problem

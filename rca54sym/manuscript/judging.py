@@ -16,7 +16,7 @@ from rca54sym.language.meaning import CONSTANTS
 from rca54sym.language.own_names import closed, defined_name, names_in
 from rca54sym.language.syntax import Formula, Node, leaf
 from rca54sym.manuscript import conditions, reasons
-from rca54sym.manuscript.author_names import FREE_VARIABLES, Equation, Names
+from rca54sym.manuscript.author_names import FREE_VARIABLES, AuthorNames, Candidate
 from rca54sym.manuscript.entries import COMMENT, Entry, collect
 from rca54sym.manuscript.judge import (
     COORDINATES,
@@ -27,7 +27,7 @@ from rca54sym.manuscript.judge import (
 )
 from rca54sym.manuscript.tex import rows
 from rca54sym.manuscript.tex.reader import read_manuscript
-from rca54sym.manuscript.tex.tokens import Place
+from rca54sym.manuscript.tex.tokens import Location
 from rca54sym.progress import progress
 
 _FREE = {*COORDINATES, "lambda", "rho", "Lambda_2", "Lambda_3", *VARIABLES}
@@ -42,7 +42,7 @@ def check_manuscript(file: str, judge: Judge) -> list[Verdict]:
 class _Manuscript:
     def __init__(self, judge: Judge) -> None:
         self.judge = judge
-        self.names = Names(judge)
+        self.names = AuthorNames(judge)
 
     def check(self, file: str) -> list[Verdict]:
         entries = collect(read_manuscript(file), self.judge)
@@ -84,7 +84,7 @@ class _Manuscript:
         for entry in waiting:
             if entry.name:
                 chain, clauses = rows.chain(entry.text), [*entry.conditions, *entry.possible]
-                equation = Equation(chain, clauses, entry.place, entry.number, entry.is_aside)
+                equation = Candidate(chain, clauses, entry.place, entry.number, entry.is_aside)
                 entry.definition = self.names.add_equation(entry.name, equation)
             elif entry.is_comment:
                 try:
@@ -104,7 +104,7 @@ class _Manuscript:
             self.doubt_left_side(entry, chain)
         return verdict
 
-    def doubt_left_side(self, entry: Entry, chain: rows.Chain) -> None:
+    def doubt_left_side(self, entry: Entry, chain: rows.RelationChain) -> None:
         """Note an equation that may give one of our names a new meaning, as T = 1/p_l does."""
         try:
             name = self.read(entry, chain.sides[0]).body.name
@@ -124,7 +124,7 @@ class _Manuscript:
             return False
 
     def judged_definition(
-        self, entry: Entry, name: str, definition: Node, chain: rows.Chain
+        self, entry: Entry, name: str, definition: Node, chain: rows.RelationChain
     ) -> Verdict:
         """Return the result of a definition. In a = b = c, it is the verdict on b = c."""
         # A beta = 0 beside a formula may restrict it.
@@ -139,7 +139,7 @@ class _Manuscript:
                 return replace(verdict, defines=name)
         return definition_result(definition, name)
 
-    def judged_again(self, entry: Entry, name: str, chain: rows.Chain) -> Verdict:
+    def judged_again(self, entry: Entry, name: str, chain: rows.RelationChain) -> Verdict:
         """Judge a further equation for a name. Unless it is proved, it may define the name anew."""
         first = self.names.definition(name, entry.number)
         if first is None or first.number > entry.number:
@@ -153,7 +153,7 @@ class _Manuscript:
         reason = self.defined_twice(name, first.place, entry.place)
         return _to_define(unread("skipped", entry.text, reason + "."), name)
 
-    def defined_twice(self, name: str, first: Place, second: Place) -> str:
+    def defined_twice(self, name: str, first: Location, second: Location) -> str:
         """Note that a name can no longer be used, and return why."""
         reason = f"{name} is defined in two ways, at {first} and at {second}"
         self.names.unsure[name] = self.names.ambiguous.setdefault(name, reason)
@@ -355,8 +355,8 @@ def _text(sides: list[str], relations: list[str]) -> str:
     return sides[0] + "".join(f" {sign} {side}" for sign, side in zip(relations, sides[1:]))
 
 
-def _without_left(chain: rows.Chain) -> rows.Chain:
-    return rows.Chain(chain.sides[1:], chain.relations[1:])
+def _without_left(chain: rows.RelationChain) -> rows.RelationChain:
+    return rows.RelationChain(chain.sides[1:], chain.relations[1:])
 
 
 def _noted(verdict: Verdict, note: str) -> Verdict:

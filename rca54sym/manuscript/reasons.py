@@ -2,7 +2,7 @@
 
 import re
 
-from rca54sym.manuscript.tex.rows import Chain, is_one_term
+from rca54sym.manuscript.tex.rows import RelationChain, is_one_term
 from rca54sym.manuscript.tex.standard import GREEK
 
 _DIRECTIONS = {
@@ -42,7 +42,7 @@ def no_name(text: str, name: str) -> str | None:
     return None
 
 
-def shortened(whole: Chain, readable: list[bool]) -> Chain | None:
+def shortened(whole: RelationChain, readable: list[bool]) -> RelationChain | None:
     """Return what a chain claims of its readable sides: a = ? <= c gives a <= c.
 
     That is None if fewer than two sides are left, or if it is not sure what the others are.
@@ -58,10 +58,10 @@ def shortened(whole: Chain, readable: list[bool]) -> Chain | None:
         if relation is None:
             return None
         relations.append(relation)
-    return Chain([whole.sides[k] for k in kept], relations)
+    return RelationChain([whole.sides[k] for k in kept], relations)
 
 
-def _across(whole: Chain, start: int, end: int) -> str | None:
+def _across(whole: RelationChain, start: int, end: int) -> str | None:
     steps = {_DIRECTIONS.get(relation) for relation in whole.relations[start:end]}
     if steps == {"="}:
         return "="

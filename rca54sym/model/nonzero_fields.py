@@ -21,15 +21,15 @@ from rca54sym.model.inputs import shown
 from rca54sym.numeric import numerics
 from rca54sym.numeric.balls import precision
 
-Point = dict[sympy.Expr, sympy.Expr]
-StandIns = tuple[tuple[sympy.Symbol, sympy.Expr], ...]
+Witness = dict[sympy.Expr, sympy.Expr]
+StandInValues = tuple[tuple[sympy.Symbol, sympy.Expr], ...]
 """Pairs of a symbol that we compute with and the user's expression that it stands for."""
 
 _BITS = 256
 _EXTRA_BITS = 4096
 
 
-def guarded_field(expressions: Iterable[sympy.Expr], stand_ins: StandIns = ()) -> Field:
+def guarded_field(expressions: Iterable[sympy.Expr], stand_ins: StandInValues = ()) -> Field:
     """Return the field of the expressions, with a guard if it needs one.
 
     Each symbol of `stand_ins` is judged by the expression that it stands for.
@@ -54,13 +54,13 @@ def guarded_field(expressions: Iterable[sympy.Expr], stand_ins: StandIns = ()) -
     return field
 
 
-def require_nonzero(expr: sympy.Expr, stand_ins: StandIns) -> None:
+def require_nonzero(expr: sympy.Expr, stand_ins: StandInValues) -> None:
     """Refuse unless `expr` is proved not to be zero, once its stand-ins are put in."""
     is_nonzero = bool(guarded_field([expr], stand_ins)(expr))
     assert is_nonzero, "it is not zero in the stand-ins"
 
 
-def sample_points(symbols: Collection[sympy.Expr]) -> Iterator[Point]:
+def sample_points(symbols: Collection[sympy.Expr]) -> Iterator[Witness]:
     """Yield a few points of no special kind: near 1/2, small and large."""
     names = sorted(symbols, key=str)
     if not names:
@@ -84,14 +84,14 @@ def _suited(name: sympy.Expr, number: sympy.Rational) -> sympy.Rational:
 class _Witness:
     """The guard of one field. It holds enclosures of the generators at one point."""
 
-    def __init__(self, field: Field, meanings: Point) -> None:
+    def __init__(self, field: Field, meanings: Witness) -> None:
         self.field, self.meanings = field, meanings
         # A polynomial in the other generators alone is not zero unless it looks so.
         self.doubtful = [
             k for k, g in enumerate(field.generators) if g in meanings or not is_free(g)
         ]
         # h[0] and f(x) take a number as any symbol does.
-        self.symbols: Point = {}
+        self.symbols: Witness = {}
         for generator in field.generators:
             for part in sympy.preorder_traversal(generator.xreplace(meanings)):
                 if is_free(part) and not part.is_Atom:
@@ -131,7 +131,7 @@ class _Witness:
         return expr.xreplace(self.meanings).xreplace(self.symbols)
 
     @cached_property
-    def _point(self) -> Point:
+    def _point(self) -> Witness:
         """The first sample point at which all generators have values, if there is one."""
         free = {x for g in self.field.generators for x in self._plain(g).free_symbols}
         points = list(sample_points(free))
@@ -144,7 +144,7 @@ class _Witness:
     def _balls(self) -> list[acb]:
         return list(self._balls_at(self._point))
 
-    def _balls_at(self, point: Point) -> Iterator[acb]:
+    def _balls_at(self, point: Witness) -> Iterator[acb]:
         for generator in self.field.generators:
             try:
                 yield numerics.interval(self._plain(generator), point)

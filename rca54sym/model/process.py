@@ -18,7 +18,7 @@ from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import Polynomial, Scalar
 from rca54sym.exact.powers import Factors
 from rca54sym.model.inputs import Parameter, as_time
-from rca54sym.model.nonzero_fields import StandIns, guarded_field
+from rca54sym.model.nonzero_fields import StandInValues, guarded_field
 from rca54sym.symbolic.roots import lambdifiable
 from rca54sym.symbolic.steady import steady
 
@@ -32,7 +32,7 @@ class Process:
 
     field: Field
     automaton: Automaton
-    stand_ins: StandIns = ()
+    stand_ins: StandInValues = ()
     source: Sequence[sympy.Expr] = ()
 
     @cached_property

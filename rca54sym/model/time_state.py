@@ -29,9 +29,9 @@ from rca54sym.model.inputs import (
     exact,
     shown,
 )
-from rca54sym.model.nonzero_fields import StandIns, guarded_field
+from rca54sym.model.nonzero_fields import StandInValues, guarded_field
 from rca54sym.model.observables import correlations, counting, decay, entropy, spectrum, words
-from rca54sym.model.observables.distribution import Distribution, Recipe
+from rca54sym.model.observables.distribution import Distribution, Origin
 from rca54sym.model.process import Process
 from rca54sym.model.state import State, Substitution
 from rca54sym.printing.display import Equation
@@ -67,7 +67,7 @@ class TimeState(State):
         odd: Matrices,
         left: ImmutableMatrix | None,
         right: ImmutableMatrix | None,
-        stand_ins: StandIns,
+        stand_ins: StandInValues,
         certificate: object = None,
     ) -> TimeState:
         """Make a state whose matrices hold symbols that `stand_ins` replaces in every result."""
@@ -83,7 +83,7 @@ class TimeState(State):
         odd: Matrices,
         left: ImmutableMatrix | None,
         right: ImmutableMatrix | None,
-        stand_ins: StandIns,
+        stand_ins: StandInValues,
         certificate: object,
     ) -> None:
         """Find or check the boundary vectors, Eq. (40), and scale them so that (L|R) = 1."""
@@ -111,7 +111,7 @@ class TimeState(State):
         """The form that the package computes with."""
         return self._process
 
-    def _recipe(self) -> Recipe:
+    def _recipe(self) -> Origin:
         parts = self._even, self._odd, self._left, self._right, self.process.stand_ins
         return TimeState.with_stand_ins, parts
 
@@ -381,7 +381,7 @@ def _fixed_vector(
     return linear.combine([(ONE / first_entry, found[0])])
 
 
-def _as_observables(observables: Any, count: int) -> list[correlations.Pair]:
+def _as_observables(observables: Any, count: int) -> list[correlations.ValuePair]:
     if observables is None:
         return [(sympy.S.Zero, sympy.S.One)] * count
     if not isinstance(observables, Iterable):

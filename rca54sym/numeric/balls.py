@@ -15,7 +15,7 @@ from flint import acb, fmpq
 
 from rca54sym import limits
 
-Value = fmpq | acb
+Enclosed = fmpq | acb
 """An exact rational, or a ball. A ball is proved real if its imaginary part is exactly zero."""
 
 # One lock for each process, since a forked child could inherit a lock that nobody will release.
@@ -46,21 +46,21 @@ def working_bits() -> int:
     return int(flint.ctx.prec)
 
 
-def ball(x: Value) -> acb:
+def ball(x: Enclosed) -> acb:
     """Enclose a value that may be rational."""
     return acb(x) if isinstance(x, fmpq) else x
 
 
-def proved_zero(x: Value) -> bool:
+def proved_zero(x: Enclosed) -> bool:
     """Whether the value is exactly zero."""
     return not x if isinstance(x, fmpq) else x.is_zero()
 
 
-def may_be_zero(x: Value) -> bool:
+def may_be_zero(x: Enclosed) -> bool:
     """Whether the value is zero, or a ball that holds zero."""
     return not x if isinstance(x, fmpq) else x.contains(acb(0))
 
 
-def proved_real(x: Value) -> bool:
+def proved_real(x: Enclosed) -> bool:
     """Whether the imaginary part is exactly zero."""
     return isinstance(x, fmpq) or x.imag.is_zero()

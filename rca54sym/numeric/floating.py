@@ -17,23 +17,23 @@ from flint import acb, fmpz_poly
 
 from rca54sym.errors import Undefined
 from rca54sym.exact import kinds, linear_recurrence
-from rca54sym.numeric.balls import Value, ball, precision
+from rca54sym.numeric.balls import Enclosed, ball, precision
 from rca54sym.numeric.intervals import Enclosure
 from rca54sym.numeric.isolation import DOMINANT
 from rca54sym.numeric.numerics import approximate, digits_of
 from rca54sym.progress import progress
 
-Number = Any  # a number of Python, numpy or mpmath, or an array of them
-Lazy = Callable[[], Number]
+Floating = Any  # a number of Python, numpy or mpmath, or an array of them
+Lazy = Callable[[], Floating]
 Wide = Callable[..., Any]  # code for mpmath, which takes the modules that it names and a point
 _FLOAT_BITS = 53
 _CLOSE = 1e-2  # floats neither order nor resolve roots this close, in units of the largest
 
 
-def cases(precise: bool, pairs: Sequence[tuple[Lazy, Lazy]]) -> Number:
+def cases(precise: bool, pairs: Sequence[tuple[Lazy, Lazy]]) -> Floating:
     """Return a `Piecewise`, from its values and conditions. Only what is needed is worked out."""
     numpy = None if precise else sys.modules.get("numpy")
-    result: Number = mpmath.nan if precise else cmath.nan
+    result: Floating = mpmath.nan if precise else cmath.nan
     pending: Any = True  # the elements that have no case yet
     with numpy.errstate(all="ignore") if numpy else nullcontext():
         for value, condition in pairs:
@@ -50,8 +50,8 @@ def cases(precise: bool, pairs: Sequence[tuple[Lazy, Lazy]]) -> Number:
 
 
 def long_polynomial(
-    precise: bool, terms: dict[tuple[int, ...], int], variables: Wide, arguments: Sequence[Number]
-) -> Number:
+    precise: bool, terms: dict[tuple[int, ...], int], variables: Wide, arguments: Sequence[Floating]
+) -> Floating:
     """Return a polynomial, from {exponents: coefficient}, with as many bits as its terms cancel."""
     rows: dict[tuple[int, ...], dict[int, int]] = {}
     for powers, c in terms.items():
@@ -64,13 +64,13 @@ def long_polynomial(
     bits = _bits(precise)
     variable_bits = 4 * bits + 2 * sum(map(abs, terms.values())).bit_length()
 
-    def one(*point: Number) -> Number:
+    def one(*point: Floating) -> Floating:
         with precision(variable_bits), mpmath.workprec(variable_bits):
             values = [_exact(x) for x in _or_else(lambda: _call(variables, point), [mpmath.nan])]
         if sympy.nan in values:
             return _as_asked(precise, mpmath.nan)
 
-        def attempt(enclose: Enclosure) -> Value:
+        def attempt(enclose: Enclosure) -> Enclosed:
             *others, last = (ball(enclose(x)) for x in values)
             return sum((f(last) * prod(map(pow, others, ks)) for ks, f in lines.items()), acb(0))
 
@@ -79,7 +79,9 @@ def long_polynomial(
     return _elementwise(precise, one, arguments)
 
 
-def without_overflow(precise: bool, plain: Lazy, wide: Wide, arguments: Sequence[Number]) -> Number:
+def without_overflow(
+    precise: bool, plain: Lazy, wide: Wide, arguments: Sequence[Floating]
+) -> Floating:
     """Return `plain()`, or where that leaves the range of floats, the same code in mpmath."""
     numpy = sys.modules.get("numpy")
     strict = numpy.errstate(over="raise", under="raise") if numpy else nullcontext()
@@ -88,11 +90,13 @@ def without_overflow(precise: bool, plain: Lazy, wide: Wide, arguments: Sequence
     return _elementwise(precise, lambda *point: _as_asked(precise, _call(wide, point)), arguments)
 
 
-def _call(wide: Wide, point: Sequence[Number]) -> Any:
+def _call(wide: Wide, point: Sequence[Floating]) -> Any:
     return wide(mpmath, sys.modules["rca54sym"], *map(mpmath.mpmathify, point))
 
 
-def _elementwise(precise: bool, one: Callable[..., Number], arguments: Sequence[Number]) -> Number:
+def _elementwise(
+    precise: bool, one: Callable[..., Floating], arguments: Sequence[Floating]
+) -> Floating:
     """Apply a slow function of numbers to numbers or arrays."""
     numpy = None if precise else sys.modules.get("numpy")
     if not numpy:
@@ -103,13 +107,13 @@ def _elementwise(precise: bool, one: Callable[..., Number], arguments: Sequence[
     return numpy.array(values).reshape(points[0].shape)[()]
 
 
-def polynomial_root(precise: bool, index: int, coefficients: Sequence[Number]) -> Number:
+def polynomial_root(precise: bool, index: int, coefficients: Sequence[Floating]) -> Floating:
     """Return a `PolyRoot`. The coefficients come highest first."""
     numpy = None if precise else sys.modules.get("numpy")
     if not numpy:
         return _exact_root(precise, index, coefficients)
 
-    def one(*row: Number) -> complex:
+    def one(*row: Floating) -> complex:
         roots = _float_roots(numpy, row)
         chosen = _clear_choice(roots, index) if all(map(cmath.isfinite, roots)) else None
         return complex(_exact_root(False, index, row) if chosen is None else chosen)
@@ -118,14 +122,14 @@ def polynomial_root(precise: bool, index: int, coefficients: Sequence[Number]) -
         return _real_if_possible(numpy.vectorize(one, otypes=[complex])(*coefficients)[()])
 
 
-def algebraic_number(precise: bool, index: int, coefficients: Sequence[int]) -> Number:
+def algebraic_number(precise: bool, index: int, coefficients: Sequence[int]) -> Floating:
     """Return a `CRootOf`."""
     return _digits(precise, sympy.CRootOf(sympy.Poly(coefficients, sympy.Symbol("x")), index))
 
 
 def root_sum(
-    precise: bool, function: Callable[[Number], Number], coefficients: Sequence[Number]
-) -> Number:
+    precise: bool, function: Callable[[Floating], Floating], coefficients: Sequence[Floating]
+) -> Floating:
     """Return a `RootSum`: the sum of `function` over the roots."""
     numpy = None if precise else sys.modules.get("numpy")
     degree = len(coefficients) - 1
@@ -137,8 +141,8 @@ def root_sum(
         else:
             roots = [_exact_root(precise, k, coefficients) for k in range(degree)]
         # With real data the terms come in conjugate pairs, so the imaginary part is rounding.
-        total: Number = 0
-        mirrored: Number = 0
+        total: Floating = 0
+        mirrored: Floating = 0
         for root in roots:
             total = total + function(root)
             mirrored = mirrored + function(root.conjugate()).conjugate()
@@ -147,8 +151,8 @@ def root_sum(
 
 
 def recurrence_term(
-    precise: bool, n: Number, weights: Sequence[Number], initial: Sequence[Number]
-) -> Number:
+    precise: bool, n: Floating, weights: Sequence[Floating], initial: Sequence[Floating]
+) -> Floating:
     """Return a `RecurrenceTerm`. It divides by nothing, so it keeps its digits where roots meet.
 
     An index below zero, met in a case that does not apply, counts as zero.
@@ -170,15 +174,15 @@ def recurrence_term(
 
 
 def _terms_by_squaring(
-    numpy: Any, n: Number, weights: Sequence[Number], initial: Sequence[Number]
-) -> Number:
+    numpy: Any, n: Floating, weights: Sequence[Floating], initial: Sequence[Floating]
+) -> Floating:
     """Return aₙ = Σ uₖaₖ for an array of n, where Σ uₖxᵏ is xⁿ modulo x^d − Σ cₖxᵏ."""
     whole = numpy.isfinite(n) & (n == numpy.floor(n))
     steps = numpy.where(whole, numpy.maximum(n, 0), 0)
     order = len(weights)
-    power: list[Number] = [1.0]
+    power: list[Floating] = [1.0]
     for place in reversed(range(int(steps.max(initial=1)).bit_length())):
-        square: list[Number] = [0.0] * (2 * order)
+        square: list[Floating] = [0.0] * (2 * order)
         for i, a in enumerate(power):
             for j, b in enumerate(power):
                 square[i + j] = square[i + j] + a * b
@@ -191,24 +195,24 @@ def _terms_by_squaring(
     return numpy.where(whole, sum(u * a for u, a in zip(power, initial)), numpy.nan)
 
 
-def _or_else(lazy: Lazy, default: Number) -> Number:
+def _or_else(lazy: Lazy, default: Floating) -> Floating:
     try:
         return lazy()
     except ZeroDivisionError:
         return default
 
 
-def _is_real(x: Number) -> bool:
+def _is_real(x: Floating) -> bool:
     """Whether no element but a nan has an imaginary part."""
     imaginary = abs(x.imag) > 0
     return not (imaginary.any() if hasattr(imaginary, "any") else imaginary)
 
 
-def _real_if_possible(x: Number) -> Number:
+def _real_if_possible(x: Floating) -> Floating:
     return x.real if hasattr(x, "imag") and _is_real(x) else x
 
 
-def _float_roots(numpy: Any, row: Sequence[Number]) -> tuple[complex, ...]:
+def _float_roots(numpy: Any, row: Sequence[Floating]) -> tuple[complex, ...]:
     """Return all the roots, or as many nans."""
     monic = numpy.array(row, dtype=complex) / row[0]
     if not numpy.isfinite(monic).all():
@@ -228,11 +232,11 @@ def _clear_choice(roots: Sequence[complex], index: int) -> complex | None:
     return chosen
 
 
-def _exact_root(precise: bool, index: int, coefficients: Sequence[Number]) -> Number:
+def _exact_root(precise: bool, index: int, coefficients: Sequence[Floating]) -> Floating:
     return _digits(precise, kinds.Root(index, *map(_exact, coefficients), evaluate=False))
 
 
-def _exact(number: Number) -> sympy.Expr:
+def _exact(number: Floating) -> sympy.Expr:
     """Return the binary fraction that a floating point number holds."""
     x = mpmath.mpmathify(number.item() if hasattr(number, "item") else number)
     if not mpmath.isfinite(x):
@@ -245,7 +249,7 @@ def _exact(number: Number) -> sympy.Expr:
     return sympy.Add(parts[0], sympy.Mul(sympy.I, parts[1], evaluate=False), evaluate=False)
 
 
-def _digits(precise: bool, expr: sympy.Expr) -> Number:
+def _digits(precise: bool, expr: sympy.Expr) -> Floating:
     try:
         return _as_asked(precise, approximate(expr, {}, _bits(precise)))
     except Undefined:
@@ -256,7 +260,7 @@ def _bits(precise: bool) -> int:
     return int(mpmath.mp.prec) if precise else _FLOAT_BITS
 
 
-def _as_asked(precise: bool, value: Number) -> Number:
+def _as_asked(precise: bool, value: Floating) -> Floating:
     """Round a number of mpmath to its precision, or to a float."""
     if precise:
         return +value

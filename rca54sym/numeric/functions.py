@@ -6,7 +6,7 @@ from flint import acb, arb, fmpq, fmpz
 
 from rca54sym import limits
 from rca54sym.errors import LimitError, Undefined
-from rca54sym.numeric.balls import Value, ball, proved_real
+from rca54sym.numeric.balls import Enclosed, ball, proved_real
 
 DIVIDES_BY_ZERO = "the expression divides by zero at this point"
 
@@ -31,7 +31,7 @@ def moderate(x: acb) -> acb:
     return x
 
 
-def whole_power(x: Value, k: int, exact_bits: int) -> Value:
+def whole_power(x: Enclosed, k: int, exact_bits: int) -> Enclosed:
     """Return xᵏ. For a negative k, x must exclude zero."""
     if isinstance(x, fmpq):
         if abs(x) == 1:
@@ -44,14 +44,14 @@ def whole_power(x: Value, k: int, exact_bits: int) -> Value:
     return x**k
 
 
-def square_root(x: Value) -> Value:
+def square_root(x: Enclosed) -> Enclosed:
     """Return the principal square root."""
     if isinstance(x, fmpq) and x > 0 and x.p.is_square() and x.q.is_square():
         return fmpq(x.p.isqrt(), x.q.isqrt())
     return ball(x).sqrt()
 
 
-def factorial(n: int, exact_bits: int) -> Value:
+def factorial(n: int, exact_bits: int) -> Enclosed:
     """Return n!."""
     if n < 0:
         raise Undefined("a negative whole number has no factorial")
@@ -60,7 +60,7 @@ def factorial(n: int, exact_bits: int) -> Value:
     return moderate(acb(n + 1)).gamma()
 
 
-def binomial(n: Value, k: int, exact_bits: int) -> Value:
+def binomial(n: Enclosed, k: int, exact_bits: int) -> Enclosed:
     """Return n(n − 1)⋯(n − k + 1)/k!, and 0 for a negative k, as sympy does."""
     if k < 0:
         return fmpq(0)

@@ -23,8 +23,8 @@ from rca54sym.exact.rewriting import holds
 from rca54sym.numeric import functions
 from rca54sym.numeric.algebraic import NoPolynomial
 from rca54sym.numeric.balls import (
+    Enclosed,
     TooCoarse,
-    Value,
     ball,
     may_be_zero,
     proved_real,
@@ -34,7 +34,7 @@ from rca54sym.numeric.balls import (
 from rca54sym.numeric.isolation import Roots, sympy_root
 from rca54sym.progress import progress
 
-Values = Mapping[sympy.Symbol, sympy.Expr]
+SymbolValues = Mapping[sympy.Symbol, sympy.Expr]
 EXACT_BITS = 100_000  # a rational power longer than this is enclosed rather than worked out
 _EXACT_STEPS = 1000  # and so is a later term of a recurrence
 _SHORT_SUM = 100  # in a longer sum, exact terms may be only as long as the precision
@@ -71,7 +71,7 @@ class Shortcut:
 
     __slots__ = ()
 
-    def enclosed(self, enclose: Enclosure) -> Value | None:
+    def enclosed(self, enclose: Enclosure) -> Enclosed | None:
         """Return the value, or None to have it worked out in the usual way."""
         raise NotImplementedError
 
@@ -79,9 +79,9 @@ class Shortcut:
 class Enclosure:
     """Encloses expressions at `values`. Use it inside one block of `balls.precision`."""
 
-    def __init__(self, values: Values) -> None:
+    def __init__(self, values: SymbolValues) -> None:
         self.values = values
-        self.memo: dict[sympy.Expr, Value] = {}
+        self.memo: dict[sympy.Expr, Enclosed] = {}
         self.exact_bits = EXACT_BITS
         self.added = count(1)  # numbers the terms of all sums, inner ones too
         self.borrowed: Mapping[sympy.Expr, Enclosure] = {}  # parts that an outer sum encloses
@@ -94,7 +94,7 @@ class Enclosure:
         """Return a rational multiple of the polynomial with these coefficients."""
         raise NoPolynomial
 
-    def __call__(self, expr: sympy.Expr) -> Value:
+    def __call__(self, expr: sympy.Expr) -> Enclosed:
         if expr.is_Rational:
             return fmpq(expr.p, expr.q)
         if expr in self.borrowed:
@@ -107,7 +107,7 @@ class Enclosure:
             self.memo[expr] = x
         return self.memo[expr]
 
-    def settled(self, expr: sympy.Expr) -> Value:
+    def settled(self, expr: sympy.Expr) -> Enclosed:
         """Return exactly zero, or a value that excludes zero."""
         x = self(expr)
         if not may_be_zero(x):
@@ -164,7 +164,7 @@ class Enclosure:
             return bool(condition.xreplace(self.values))
         return sign_meets(condition.rel_op, self.sign(gap))
 
-    def _evaluate(self, expr: sympy.Expr) -> Value:
+    def _evaluate(self, expr: sympy.Expr) -> Enclosed:
         if expr.is_Symbol:
             return self(self.values[expr])
         if expr.is_Add or expr.is_Mul:
@@ -194,7 +194,7 @@ class Enclosure:
             raise Undefined("the expression has no finite value at this point")
         return self._function(type(expr).__name__, *expr.args)
 
-    def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> Value:
+    def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> Enclosed:
         if base is sympy.zoo:  # sympy writes 0^(−j) so
             return self._power(sympy.S.Zero, -exponent)
         k, x = self(exponent), self(base)
@@ -211,7 +211,7 @@ class Enclosure:
             return functions.whole_power(functions.square_root(x), int(k.p), self.exact_bits)
         return functions.moderate(ball(k) * ball(x).log()).exp()
 
-    def _off_the_cut(self, expr: sympy.Expr) -> Value:
+    def _off_the_cut(self, expr: sympy.Expr) -> Enclosed:
         """Enclose a number in a ball that does not straddle the negative real axis."""
         x = self.settled(expr)
         if isinstance(x, acb) and not x.real > 0 and self.is_real(expr):
@@ -233,7 +233,7 @@ class Enclosure:
         nearest = int((x.mid() + 0.5).mid().floor().fmpz())
         return nearest - (self.sign(difference(expr, nearest)) < 0)
 
-    def _function(self, name: str, z: sympy.Expr, *more: sympy.Expr) -> Value:
+    def _function(self, name: str, z: sympy.Expr, *more: sympy.Expr) -> Enclosed:
         if name in functions.ANALYTIC:
             function, at_zero = functions.ANALYTIC[name]
             if self._equals(z, 0):
@@ -257,7 +257,7 @@ class Enclosure:
             return _extreme(name, [self.real(x) for x in (z, *more)])
         return self._discrete(name, z, *more)
 
-    def _discrete(self, name: str, z: sympy.Expr, *more: sympy.Expr) -> Value:
+    def _discrete(self, name: str, z: sympy.Expr, *more: sympy.Expr) -> Enclosed:
         if name == "floor":
             return fmpq(self._floor(z))
         if name == "ceiling":
@@ -274,7 +274,7 @@ class Enclosure:
             return fmpq(proved_zero(self.settled(difference(z, more[0]))))
         raise LimitError(f"cannot evaluate {name}. Rewrite it with powers, exp, log, cos and sin.")
 
-    def _sum(self, summand: sympy.Expr, ranges: Sequence[sympy.Tuple]) -> Value:
+    def _sum(self, summand: sympy.Expr, ranges: Sequence[sympy.Tuple]) -> Enclosed:
         """Add the terms one by one."""
         *inner_ranges, (index, first, last) = ranges
         start, stop = (self.whole(end, "Each bound of a sum") for end in (first, last + 1))
@@ -283,7 +283,7 @@ class Enclosure:
         limits.require(stop - start, limits.ADDED_TERMS, "The number of terms", remedy)
         bound = {variable for variable, _, _ in ranges}
         fixed = dict.fromkeys(_parts_without(summand, bound), self)
-        total: Value = fmpq(0)
+        total: Enclosed = fmpq(0)
         for k in progress(range(start, stop), "terms"):
             limits.require(next(self.added), limits.ADDED_TERMS, "The number of terms", remedy)
             term = self._inner({**self.values, index: sympy.Integer(k)}, fixed)
@@ -294,7 +294,7 @@ class Enclosure:
                 total = ball(total)
         return total
 
-    def _inner(self, values: Values, borrowed: Mapping[sympy.Expr, Enclosure]) -> Enclosure:
+    def _inner(self, values: SymbolValues, borrowed: Mapping[sympy.Expr, Enclosure]) -> Enclosure:
         """Return the enclosure for one term of a sum."""
         inner = type(self)(values)
         inner.added, inner.exact_bits, inner.borrowed = self.added, self.exact_bits, borrowed
@@ -305,11 +305,11 @@ class Enclosure:
         rising = [self.settled(c) for c in reversed(falling)]
         return Roots(rising, lambda: self.rational_multiple(falling))
 
-    def _root_sum(self, expr: sympy.RootSum) -> Value:
+    def _root_sum(self, expr: sympy.RootSum) -> Enclosed:
         (x,), summand = expr.fun.variables, expr.fun.expr
         roots = self._roots(expr.poly.all_coeffs())
         fixed = dict.fromkeys(_parts_without(summand, {x}), self)
-        total: Value = fmpq(0)
+        total: Enclosed = fmpq(0)
         for root in roots.all():
             term = self._inner({y: v for y, v in self.values.items() if y != x}, fixed)
             term.memo[x] = root
@@ -328,20 +328,20 @@ class Enclosure:
             return all(self._has_real_coefficients(part, x) for part in g.args)
         return bool(g == x)
 
-    def _recurrence_term(self, index: sympy.Expr, *rows: sympy.Tuple) -> Value:
+    def _recurrence_term(self, index: sympy.Expr, *rows: sympy.Tuple) -> Enclosed:
         n = self.whole(index, "The index of a recurrence")
         if n < 0:
             raise Undefined("a recurrence has no term before its first")
         weights, first = ([self(c) for c in row] for row in rows)
         if n > _EXACT_STEPS:
             weights = [ball(c) for c in weights]
-        term: Value = recurrence_term(n, weights, first) + fmpq(0)
+        term: Enclosed = recurrence_term(n, weights, first) + fmpq(0)
         return term
 
 
-def _fold(operation: Callable[[Value, Value], Value], parts: list[Value]) -> Value:
+def _fold(operation: Callable[[Enclosed, Enclosed], Enclosed], parts: list[Enclosed]) -> Enclosed:
     """Add or multiply, the exact parts first."""
-    result: Value = fmpq(operation is mul)
+    result: Enclosed = fmpq(operation is mul)
     for x in sorted(parts, key=lambda x: isinstance(x, acb)):
         result = operation(result, x)
         if operation is mul and proved_zero(result):
@@ -349,7 +349,7 @@ def _fold(operation: Callable[[Value, Value], Value], parts: list[Value]) -> Val
     return result
 
 
-def _part(name: str, x: Value) -> Value:
+def _part(name: str, x: Enclosed) -> Enclosed:
     """Return the modulus, the real or the imaginary part, or the conjugate."""
     if isinstance(x, fmpq):
         return {"Abs": abs(x), "im": fmpq(0)}.get(name, x)
@@ -358,7 +358,7 @@ def _part(name: str, x: Value) -> Value:
     return acb({"Abs": abs(x), "re": x.real, "im": x.imag}[name])
 
 
-def _extreme(name: str, numbers: list[fmpq | arb]) -> Value:
+def _extreme(name: str, numbers: list[fmpq | arb]) -> Enclosed:
     """Return the `Max` or the `Min`."""
     exact = [x for x in numbers if isinstance(x, fmpq)]
     if len(exact) == len(numbers):

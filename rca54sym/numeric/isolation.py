@@ -17,8 +17,8 @@ from rca54sym import limits
 from rca54sym.errors import Undefined
 from rca54sym.numeric.algebraic import Algebraic, NoPolynomial
 from rca54sym.numeric.balls import (
+    Enclosed,
     TooCoarse,
-    Value,
     ball,
     may_be_zero,
     proved_real,
@@ -32,7 +32,7 @@ DOMINANT = -1  # in place of the number of a root: the one of largest modulus
 class Isolated(NamedTuple):
     """One of the distinct roots of a polynomial."""
 
-    value: Value
+    value: Enclosed
     multiplicity: int
 
 
@@ -43,7 +43,7 @@ class Roots:
     `NoPolynomial`. It is called only where roots are equal or tied, or seem so.
     """
 
-    def __init__(self, f: Sequence[Value], rational_multiple: Callable[[], fmpq_poly]) -> None:
+    def __init__(self, f: Sequence[Enclosed], rational_multiple: Callable[[], fmpq_poly]) -> None:
         self.powers = [k for k, c in enumerate(f) if not proved_zero(c)]
         if not self.powers:
             raise Undefined("the polynomial is zero at this point, so it has no list of roots")
@@ -52,11 +52,11 @@ class Roots:
         self.rational = all(isinstance(c, fmpq) for c in f)
         self._rational_multiple = rational_multiple
 
-    def all(self) -> list[Value]:
+    def all(self) -> list[Enclosed]:
         """Return the roots, repeated by multiplicity."""
         return [root.value for root in self._distinct for _ in range(root.multiplicity)]
 
-    def numbered(self, index: int) -> Value:
+    def numbered(self, index: int) -> Enclosed:
         """Return the root that `PolyRoot` means by `index`."""
         if not DOMINANT <= index < len(self.f) - 1 or len(self.f) == 1:
             raise Undefined(f"the polynomial has no root number {index} at this point")
@@ -96,8 +96,11 @@ class Roots:
         return [Isolated(fmpq(0), zeros), *found] if zeros else found
 
     def _leaders(
-        self, roots: list[Value], size: Callable[[acb], arb], tied: Callable[[Value, Value], bool]
-    ) -> list[Value]:
+        self,
+        roots: list[Enclosed],
+        size: Callable[[acb], arb],
+        tied: Callable[[Enclosed, Enclosed], bool],
+    ) -> list[Enclosed]:
         """Return the roots whose `size` is greatest."""
         best = max(roots, key=lambda x: size(ball(x)).mid())
         close = [x for x in roots if not size(ball(x)) < size(ball(best))]
@@ -105,12 +108,12 @@ class Roots:
             raise TooCoarse
         return close
 
-    def _is(self, image: acb, root: Value) -> bool:
+    def _is(self, image: acb, root: Enclosed) -> bool:
         """Whether a ball that is known to hold some root can hold no other than `root`."""
         met = [x for x, _ in self._distinct if image.overlaps(ball(x))]
         return len(met) == 1 and met[0] is root
 
-    def _same_modulus(self, x: Value, y: Value) -> bool:
+    def _same_modulus(self, x: Enclosed, y: Enclosed) -> bool:
         # If f is a power of x times a polynomial in xᵏ, turning a root by 2π/k gives a root.
         order = gcd(*(k - self.powers[0] for k in self.powers))
         images = [ball(x) * acb(fmpq(2 * j, order)).exp_pi_i() for j in range(order)]
@@ -120,7 +123,7 @@ class Roots:
             return True
         return self._exactly_tied(x, y, Algebraic.squared_modulus)
 
-    def _same_real_part(self, x: Value, y: Value) -> bool:
+    def _same_real_part(self, x: Enclosed, y: Enclosed) -> bool:
         if self.real and self._is(ball(x).conjugate(), y):
             return True
         # If f is real and even or odd, a root that is its own image under x → −x̄ is imaginary.
@@ -129,7 +132,9 @@ class Roots:
             return True
         return self._exactly_tied(x, y, Algebraic.real_part)
 
-    def _exactly_tied(self, x: Value, y: Value, size: Callable[[Algebraic], Algebraic]) -> bool:
+    def _exactly_tied(
+        self, x: Enclosed, y: Enclosed, size: Callable[[Algebraic], Algebraic]
+    ) -> bool:
         try:
             a, b = (size(Algebraic.root(self._multiple, ball(z))) for z in (x, y))
         except NoPolynomial:
@@ -141,7 +146,7 @@ def _real(x: acb) -> arb:
     return x.real
 
 
-def _compare_heights(x: Value, y: Value) -> int:
+def _compare_heights(x: Enclosed, y: Enclosed) -> int:
     """Order by the imaginary part two roots that have the same real part."""
     if x is y:
         return 0

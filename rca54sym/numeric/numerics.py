@@ -16,8 +16,8 @@ from mpmath import libmp
 from rca54sym import limits, symbols
 from rca54sym.errors import LimitError, TimeUp, Undefined
 from rca54sym.numeric.balls import (
+    Enclosed,
     TooCoarse,
-    Value,
     ball,
     may_be_zero,
     precision,
@@ -25,7 +25,7 @@ from rca54sym.numeric.balls import (
     working_bits,
 )
 from rca54sym.numeric.cancelling import normal_form
-from rca54sym.numeric.intervals import Enclosure, Values, difference
+from rca54sym.numeric.intervals import Enclosure, SymbolValues, difference
 from rca54sym.numeric.ties import ExactEnclosure
 
 Result = TypeVar("Result")
@@ -36,7 +36,7 @@ _FIRST_BITS = 128
 _TRIALS = 8  # the number of points at which `is_nonzero` looks
 
 
-def approximate(expr: sympy.Expr, values: Values, bits: int) -> Any:
+def approximate(expr: sympy.Expr, values: SymbolValues, bits: int) -> Any:
     """Return an mpmath number whose relative error is below 2^−bits.
 
     A real or imaginary part that is lost in that error is dropped. To decide, use `is_real`.
@@ -54,13 +54,13 @@ def approximate(expr: sympy.Expr, values: Values, bits: int) -> Any:
     return _refine(attempt, values, bits + 64)
 
 
-def digits_of(attempt: Callable[[Enclosure], Value], bits: int) -> Any:
+def digits_of(attempt: Callable[[Enclosure], Enclosed], bits: int) -> Any:
     """Repeat a computation in balls until it has so many correct bits, or is exactly zero."""
     return _refine(lambda enclose: _rounded(attempt(enclose), bits), {}, 4 * bits)
 
 
 def sign(
-    expr: sympy.Expr, values: Values | None = None, extra_bits: int = limits.EXTRA_BITS
+    expr: sympy.Expr, values: SymbolValues | None = None, extra_bits: int = limits.EXTRA_BITS
 ) -> int:
     """Return the exact sign of a real number. A complex one raises `Undefined`.
 
@@ -72,12 +72,12 @@ def sign(
     return _refine(lambda enclose: enclose.sign(expr), values or {}, extra=extra_bits)
 
 
-def compare(a: sympy.Expr, b: sympy.Expr, values: Values | None = None) -> int:
+def compare(a: sympy.Expr, b: sympy.Expr, values: SymbolValues | None = None) -> int:
     """Return the exact sign of a − b."""
     return sign(a - b, values)
 
 
-def compare_moduli(a: sympy.Expr, b: sympy.Expr, values: Values | None = None) -> int:
+def compare_moduli(a: sympy.Expr, b: sympy.Expr, values: SymbolValues | None = None) -> int:
     """Return the exact sign of |a| − |b|.
 
     >>> compare_moduli(1 + 2 * sympy.I, -sympy.sqrt(5))
@@ -86,11 +86,11 @@ def compare_moduli(a: sympy.Expr, b: sympy.Expr, values: Values | None = None) -
     return _compare_parts(sympy.Abs, a, b, values)
 
 
-def _compare_parts(part: Any, a: sympy.Expr, b: sympy.Expr, values: Values | None) -> int:
+def _compare_parts(part: Any, a: sympy.Expr, b: sympy.Expr, values: SymbolValues | None) -> int:
     return sign(difference(part(a, evaluate=False), part(b, evaluate=False)), values)
 
 
-def by_value(values: Values) -> Any:
+def by_value(values: SymbolValues) -> Any:
     """Return a sort key that orders real numbers exactly."""
 
     def order(a: sympy.Expr, b: sympy.Expr) -> int:
@@ -99,7 +99,7 @@ def by_value(values: Values) -> Any:
     return cmp_to_key(order)
 
 
-def by_dominance(values: Values) -> Any:
+def by_dominance(values: SymbolValues) -> Any:
     """Return a sort key that orders exactly by modulus, then real part, then imaginary part."""
 
     def order(a: sympy.Expr, b: sympy.Expr) -> int:
@@ -109,14 +109,14 @@ def by_dominance(values: Values) -> Any:
     return cmp_to_key(order)
 
 
-def vanishes(expr: sympy.Expr, values: Values, extra_bits: int = limits.EXTRA_BITS) -> bool:
+def vanishes(expr: sympy.Expr, values: SymbolValues, extra_bits: int = limits.EXTRA_BITS) -> bool:
     """Whether a real or complex number is exactly zero."""
     if expr.is_Rational:
         return not expr.p
     return proved_zero(_refine(lambda enclose: enclose.settled(expr), values, extra=extra_bits))
 
 
-def is_real(expr: sympy.Expr, values: Values, extra_bits: int = limits.EXTRA_BITS) -> bool:
+def is_real(expr: sympy.Expr, values: SymbolValues, extra_bits: int = limits.EXTRA_BITS) -> bool:
     """Whether the imaginary part of a number is exactly zero."""
     return _refine(lambda enclose: enclose.is_real(expr), values, extra=extra_bits)
 
@@ -147,7 +147,7 @@ def is_nonzero(expr: sympy.Expr, ranges: Mapping[sympy.Symbol, Range] | None = N
 
 def _trial_points(
     free: set[sympy.Symbol], ranges: Mapping[sympy.Symbol, Range]
-) -> Iterator[Values]:
+) -> Iterator[SymbolValues]:
     """Yield points spread over the ranges, which obey the assumptions on the symbols."""
     ordered = sorted(free, key=sympy.default_sort_key)
     for trial in range(_TRIALS if free else 1):
@@ -177,17 +177,17 @@ def _trial_value(x: sympy.Symbol, ends: Range | None, share: sympy.Rational) -> 
     return value if fits and low <= value <= high else None
 
 
-def interval(expr: sympy.Expr, values: Values) -> acb:
+def interval(expr: sympy.Expr, values: SymbolValues) -> acb:
     """Return a ball that holds the value, or raise `Undefined` if there is none."""
     return _refine(lambda enclose: ball(enclose(expr)), values, 2 * _FIRST_BITS)
 
 
-def exact_value(expr: sympy.Expr, values: Values) -> sympy.Expr:
+def exact_value(expr: sympy.Expr, values: SymbolValues) -> sympy.Expr:
     """Put in the values, choose among cases, and cancel exactly."""
     return _refine(lambda enclose: normal_form(expr, enclose), values)
 
 
-def applicable_case(expr: sympy.Expr, values: Values) -> sympy.Expr:
+def applicable_case(expr: sympy.Expr, values: SymbolValues) -> sympy.Expr:
     """Return the case of a `Piecewise` that applies, and any other expression as it is."""
     if not isinstance(expr, sympy.Piecewise):
         return expr
@@ -196,7 +196,7 @@ def applicable_case(expr: sympy.Expr, values: Values) -> sympy.Expr:
 
 def _refine(
     attempt: Callable[[Enclosure], Result],
-    values: Values,
+    values: SymbolValues,
     bits: int = _FIRST_BITS,
     extra: int = limits.EXTRA_BITS,
 ) -> Result:
@@ -217,7 +217,7 @@ def _refine(
     )
 
 
-def _rounded(value: Value, bits: int) -> Any:
+def _rounded(value: Enclosed, bits: int) -> Any:
     """Return the midpoint as an mpmath number, if the ball is narrow enough."""
     x = ball(value)
     tolerance = x.abs_lower() * arb(2) ** (-bits - 3)

@@ -10,13 +10,13 @@ from flint import acb, arb, fmpq
 
 from rca54sym import limits
 from rca54sym.numeric import functions
-from rca54sym.numeric.balls import Value, ball, working_bits
+from rca54sym.numeric.balls import Enclosed, ball, working_bits
 from rca54sym.progress import progress
 
 FEW = 20  # so few terms are added as they are, which keeps a rational sum exact
 
 
-def tail(n: int, start: int, u: Value) -> Value:
+def tail(n: int, start: int, u: Enclosed) -> Enclosed:
     """Return T(u) = Σ binom(n, j) uʲ over j ≥ start."""
     if start > n:
         return fmpq(0)
@@ -46,7 +46,7 @@ def _falling_tail(n: int, start: int, u: acb) -> acb:
     return total * binomial(n, start) * power(u, start)
 
 
-def binomial(n: int, j: int) -> Value:
+def binomial(n: int, j: int) -> Enclosed:
     """Enclose binom(n, j), however large."""
     if not 0 <= j <= n:
         return fmpq(0)
@@ -55,6 +55,6 @@ def binomial(n: int, j: int) -> Value:
     return acb((arb(n + 1).lgamma() - arb(j + 1).lgamma() - arb(n - j + 1).lgamma()).exp())
 
 
-def power(x: Value, k: int) -> Value:
+def power(x: Enclosed, k: int) -> Enclosed:
     """Return xᵏ, exactly only while that is short."""
     return functions.whole_power(x, k, working_bits())

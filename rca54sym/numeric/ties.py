@@ -14,7 +14,7 @@ from rca54sym.exact.kinds import Root
 from rca54sym.numeric.algebraic import Algebraic, NoPolynomial, eliminate, unknowns
 from rca54sym.numeric.balls import may_be_zero, proved_real, proved_zero
 from rca54sym.numeric.cancelling import SHORT_POWER, normal_form
-from rca54sym.numeric.intervals import Enclosure, Values
+from rca54sym.numeric.intervals import Enclosure, SymbolValues
 
 _CONSTANTS = {sympy.I: [1, 0, 1], sympy.GoldenRatio: [-1, -1, 1]}  # their minimal polynomials
 
@@ -22,7 +22,7 @@ _CONSTANTS = {sympy.I: [1, 0, 1], sympy.GoldenRatio: [-1, -1, 1]}  # their minim
 class ExactEnclosure(Enclosure):
     """An enclosure that turns to exact arguments where a ball cannot decide."""
 
-    def __init__(self, values: Values) -> None:
+    def __init__(self, values: SymbolValues) -> None:
         super().__init__(values)
         self.zeros: dict[sympy.Expr, bool] = {}  # the answers of `is_zero`, good at any precision
         self._numbers: dict[sympy.Expr, Algebraic] = {}

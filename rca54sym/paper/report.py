@@ -166,14 +166,14 @@ def verify(ids: str | int | Sequence[str | int] = ()) -> Report:
     return Report(tuple(decided(*_ENTRIES[name], setting) for name in progress(wanted, "claims")))
 
 
-class Argument(NamedTuple):
+class Reasoning(NamedTuple):
     """A claim with its steps."""
 
     claim: Claim
     steps: list[Step | ByCheck]
 
 
-def arguments(key: str | int) -> list[Argument]:
+def arguments(key: str | int) -> list[Reasoning]:
     """Return the argument for each claim with this id or equation number.
 
     >>> arguments("normalisation")[0].steps[0].formula
@@ -184,9 +184,9 @@ def arguments(key: str | int) -> list[Argument]:
         with record.recording() as notes:
             claim = decided(*_ENTRIES[name], setting)
         if claim.status == "failed":
-            found.append(Argument(claim, [Step(f"This claim has failed; {claim.method}.")]))
+            found.append(Reasoning(claim, [Step(f"This claim has failed; {claim.method}.")]))
         else:
-            found.append(Argument(claim, [*steps_in(notes), *_conclusion(claim)]))
+            found.append(Reasoning(claim, [*steps_in(notes), *_conclusion(claim)]))
     return found
 
 

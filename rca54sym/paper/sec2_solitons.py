@@ -25,7 +25,7 @@ SECTION = Section()
 claim = SECTION.claim
 
 PAIRS = list(product((0, 1), repeat=2))
-Printed = Callable[[Scalar, Scalar, Scalar], Scalar]
+PrintedFormula = Callable[[Scalar, Scalar, Scalar], Scalar]
 
 
 def printed_p_l(xi: Scalar, omega: Scalar, lam: Scalar) -> Scalar:
@@ -148,7 +148,7 @@ def _require_ratios(setting: Setting, name: str, ratios: dict[str, tuple[str, st
         )
 
 
-def _require_printed(setting: Setting, name: str, printed: Printed) -> None:
+def _require_printed(setting: Setting, name: str, printed: PrintedFormula) -> None:
     show(
         setting,
         "With the vectors (21), and modulo the cubic (22), both ratios reduce to",
@@ -189,7 +189,7 @@ def right_mover_probability(setting: Setting) -> Outcome:
     return proved("both sides have the same normal form")
 
 
-def _require_probability(printed: Printed, equation: str) -> None:
+def _require_probability(printed: PrintedFormula, equation: str) -> None:
     """Require that (26), or (27), lies strictly between 0 and 1 whenever λ > 1 + ξω."""
     top, bottom = sympy.fraction(printed(xi, omega, 1 + xi * omega + z))
     top, rest = sympy.expand(top), sympy.expand(bottom - top)

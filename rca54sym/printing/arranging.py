@@ -16,13 +16,13 @@ from rca54sym.language.syntax import Node, branch, leaf
 from rca54sym.printing import escape, markup, shapes
 from rca54sym.printing.languages import digits_of
 from rca54sym.printing.measure import fits
-from rca54sym.printing.part_names import Names
+from rca54sym.printing.part_names import PartNames
 from rca54sym.printing.typist import Typist
 from rca54sym.progress import progress
 from rca54sym.symbolic.roots import PolyRoot
 from rca54sym.symbolic.short.root_sums import Discriminant, NamedRootSum
 
-Part = Callable[[Any], Node]
+TreeOf = Callable[[Any], Node]
 """Gives the tree of a part of an expression."""
 
 _CONSTANTS = {sympy.I: r"\mathrm{i}", sympy.pi: r"\pi", sympy.E: r"\exp(1)", sympy.oo: r"\infty"}
@@ -60,7 +60,7 @@ def _call(name: str, arguments: Iterable[Node]) -> Node:
 class Arranger:
     """Makes the trees of expressions that share their names."""
 
-    def __init__(self, names: Names) -> None:
+    def __init__(self, names: PartNames) -> None:
         self.names, self.typist = names, Typist(names.alphabet.page, lambda name, count: None)
         self._whole: dict[sympy.Basic, Node] = {}
         self._named: tuple[object, ...] = ()
@@ -89,7 +89,7 @@ class Arranger:
             return self.named(expr)
         return self.shrunk(expr, room)
 
-    def within(self, room: float) -> Part:
+    def within(self, room: float) -> TreeOf:
         """Return the way to arrange parts that have this much room each."""
         return lambda part: self.inline(part, room)
 
@@ -114,7 +114,7 @@ class Arranger:
             return self.top(expr, self.within(_SHARES[-1] * room / columns))
         return self.named(expr)
 
-    def top(self, expr: Any, part: Part) -> Node:
+    def top(self, expr: Any, part: TreeOf) -> Node:
         """Return the top of the tree of an expression, and leave what is below it to `part`."""
         if expr in self.names:
             return typeset(self.names.of[expr])
@@ -144,7 +144,7 @@ class Arranger:
 
     # Sums and products
 
-    def _sum(self, expr: sympy.Add, part: Part) -> Node:
+    def _sum(self, expr: sympy.Add, part: TreeOf) -> Node:
         """Terms with one denominator stand over one line."""
         denominators = {term.as_coeff_Mul(rational=True)[0].q for term in expr.args}
         if len(denominators) > 1 or denominators == {1}:
@@ -153,7 +153,7 @@ class Arranger:
         coefficient = sympy.Rational(1 if content > 0 else -1, content.q)
         return self._quotient(coefficient, [rest * abs(content.p)], part)
 
-    def terms(self, expr: sympy.Expr, part: Part) -> Node:
+    def terms(self, expr: sympy.Expr, part: TreeOf) -> Node:
         """Return a sum term by term."""
         terms = []
         for term in progress(self._ordered(expr), "setting terms"):
@@ -181,7 +181,9 @@ class Arranger:
                 coefficient *= content
         return coefficient, factors
 
-    def _quotient(self, coefficient: sympy.Rational, factors: list[sympy.Expr], part: Part) -> Node:
+    def _quotient(
+        self, coefficient: sympy.Rational, factors: list[sympy.Expr], part: TreeOf
+    ) -> Node:
         top = [f for f in factors if not shapes.is_denominator(f)]
         bottom = [sympy.Pow(f.base, -f.exp) for f in factors if shapes.is_denominator(f)]
         if abs(coefficient.p) != 1 or not top:
@@ -197,7 +199,7 @@ class Arranger:
             size = product(list(map(part, top)))
         return negated(size) if coefficient.p < 0 else size
 
-    def _exponent(self, exponent: sympy.Expr, part: Part) -> Node:
+    def _exponent(self, exponent: sympy.Expr, part: TreeOf) -> Node:
         """Write (t − 1)/2 over one line, and with its index first."""
         top, bottom = exponent.as_numer_denom()
         if not bottom.is_Integer or bottom == 1 or not top.is_Add:
@@ -213,7 +215,7 @@ class Arranger:
 
     # Conditions
 
-    def tests(self, tests: Sequence[sympy.Basic], part: Part) -> Node:
+    def tests(self, tests: Sequence[sympy.Basic], part: TreeOf) -> Node:
         """Return the conditions of one case."""
         if not tests:
             return typeset(r"\text{otherwise}")
@@ -223,7 +225,7 @@ class Arranger:
         nodes = [self._condition(one, part) for one in each]
         return nodes[0] if len(nodes) == 1 else Node("both", [], nodes)
 
-    def _condition(self, expr: sympy.Basic, part: Part) -> Node:
+    def _condition(self, expr: sympy.Basic, part: TreeOf) -> Node:
         if isinstance(expr, sympy.And | sympy.Or):
             kind = "both" if isinstance(expr, sympy.And) else "either"
             return Node(kind, [], [self._condition(one, part) for one in expr.args])
@@ -238,7 +240,7 @@ class Arranger:
 
     # Matrices, roots and functions
 
-    def _matrix(self, matrix: sympy.MatrixBase, part: Part) -> Node:
+    def _matrix(self, matrix: sympy.MatrixBase, part: TreeOf) -> Node:
         """A denominator that all entries share stands in front."""
         entries = [sympy.Mul.make_args(entry) for entry in matrix if entry != 0]
         below = {sympy.Mul(*filter(shapes.is_denominator, factors)) for factors in entries}
@@ -248,7 +250,7 @@ class Arranger:
         rows = [Node("row", [], list(map(part, row))) for row in matrix.tolist() or [[]]]
         return Node("matrix", [], rows)
 
-    def _polynomial(self, coefficients: Sequence[sympy.Expr], part: Part) -> Node:
+    def _polynomial(self, coefficients: Sequence[sympy.Expr], part: TreeOf) -> Node:
         """Return a polynomial by falling degree."""
         terms = []
         for degree, c in reversed(list(enumerate(reversed(coefficients)))):
@@ -262,7 +264,7 @@ class Arranger:
             terms.append(negated(product(factors)) if is_negative else product(factors))
         return added(terms)
 
-    def _over_roots(self, expr: Any, part: Part) -> Node | None:
+    def _over_roots(self, expr: Any, part: TreeOf) -> Node | None:
         """Return a root of a polynomial, or a sum over its roots. Anything else gives None."""
         if isinstance(expr, PolyRoot) and not expr.index:
             return _call("maxroot", [self._polynomial(expr.coefficients, part)])
@@ -284,7 +286,7 @@ class Arranger:
         equation = branch("chain", ["=="], [f, leaf("number", "0")])
         return Node("root_sum", [], [equation, part(term)])
 
-    def _function(self, expr: Any, part: Part) -> Node:
+    def _function(self, expr: Any, part: TreeOf) -> Node:
         if isinstance(expr, sympy.Tuple) and len(expr) > 1:
             return Node("group", [], list(map(part, expr)))
         if isinstance(expr, sympy.Tuple):

@@ -22,7 +22,7 @@ PREAMBLE = r"""\documentclass{article}
 
 
 @runtime_checkable
-class Short(Protocol):
+class ShortLike(Protocol):
     """A short form: an expression in names, with their definitions and a condition."""
 
     @property
@@ -106,7 +106,7 @@ def _digits(number: Any, page: Page) -> Rows:
 
 def display_of(obj: Any) -> Display:
     """Return the equations that show an object."""
-    if isinstance(obj, Short):
+    if isinstance(obj, ShortLike):
         return unfolded(Display(_equations(obj.expr), obj.definitions, obj.condition))
     return Display(_equations(obj))
 

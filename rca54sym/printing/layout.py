@@ -23,7 +23,7 @@ from rca54sym.printing.arranging import (
 from rca54sym.printing.markup import FOR, INDENT, WHERE, Pieces, enclosed, fill
 from rca54sym.printing.measure import fits, width
 from rca54sym.printing.page import Page
-from rca54sym.printing.part_names import Alphabet, Names, Pair, paired_name
+from rca54sym.printing.part_names import Alphabet, PairedNames, PartNames, paired_name
 from rca54sym.printing.typist import CASE_LINES, SIGN, Room
 from rca54sym.symbolic.cases import written_out
 from rca54sym.symbolic.roots import PolyRoot
@@ -58,7 +58,7 @@ def blocks_of(display: Display, page: Page, alphabet: Alphabet | None = None) ->
     alphabet = alphabet or Alphabet(page, display.expressions())
     equations = [_with_left_side(equation, alphabet) for equation in display.equations]
     definitions = [(line.lhs, written_out(line.rhs)) for line in display.definitions]
-    names = Names(alphabet, [value for _, value in (*equations, *definitions)])
+    names = PartNames(alphabet, [value for _, value in (*equations, *definitions)])
     layout = _Layout(names, page.line, equations)
     blocks = layout.equations(equations)
     if display.condition is not sympy.true:
@@ -70,7 +70,7 @@ def _with_left_side(equation: Equation, alphabet: Alphabet) -> Equation:
     """Rename the left side. An `Eq` has its own, if that is short."""
     left, value = alphabet.page.renamed(equation[0]), written_out(equation[1])
     if not left and isinstance(value, sympy.Eq):
-        left = Arranger(Names(alphabet, [])).latex(value.lhs)
+        left = Arranger(PartNames(alphabet, [])).latex(value.lhs)
         return (left, value.rhs) if fits(left, 8) else ("", value)
     return left, value
 
@@ -78,7 +78,7 @@ def _with_left_side(equation: Equation, alphabet: Alphabet) -> Equation:
 class _Layout:
     """`margin` is the room left of the alignment. If it is 0, all rows start at the left."""
 
-    def __init__(self, names: Names, line: float, equations: Sequence[Equation]) -> None:
+    def __init__(self, names: PartNames, line: float, equations: Sequence[Equation]) -> None:
         self.names, self.arranger, self.line = names, Arranger(names), line
         self.typist = self.arranger.typist
         self.margin = max([_WHERE * (line >= _WIDE), *(width(left) for left, _ in equations)])
@@ -174,9 +174,9 @@ class _Layout:
             return None
         centre, gap = first + second, second - first
         is_root = gap.is_Pow and gap.exp is sympy.S.Half
-        return self._pair(Pair("", centre, gap)) if is_root and centre != 0 else None
+        return self._pair(PairedNames("", centre, gap)) if is_root and centre != 0 else None
 
-    def _pair(self, pair: Pair) -> str:
+    def _pair(self, pair: PairedNames) -> str:
         """Set (centre ∓ gap)/2 as Eq. (45) does."""
         flip = shapes.is_negative(shapes.terms_of(pair.centre)[0])
         room = self.line - self.margin - 9

@@ -58,7 +58,7 @@ def width(tex: str) -> float:
     >>> round(width("1 - p_l"), 1), round(width(r"\frac{1 - p_l}{2}"), 1)
     (2.6, 2.8)
     """
-    reader, total = _Reader(tex), 0.0
+    reader, total = _Ruler(tex), 0.0
     while reader.tokens:
         total += reader.run(_DISPLAY)
         reader.take()
@@ -72,14 +72,14 @@ def fits(tex: str, room: float) -> bool:
     return len(tex) <= _CHARACTERS_PER_EM * room and width(tex) <= room
 
 
-class _Atom(NamedTuple):
+class _Glyph(NamedTuple):
     """One symbol or construct, without its scripts. With `limits` they stand above and below."""
 
     width: float
     limits: bool = False
 
 
-class _Reader:
+class _Ruler:
     """Reads a formula from left to right, and adds up the widths."""
 
     def __init__(self, tex: str) -> None:
@@ -104,7 +104,7 @@ class _Reader:
         return total
 
     def with_scripts(self, style: int) -> float:
-        atom = _Atom(0.0) if self.tokens[-1] in "_^" else self.atom(style)
+        atom = _Glyph(0.0) if self.tokens[-1] in "_^" else self.atom(style)
         scripts = 0.0
         while self.tokens and self.tokens[-1] in "_^":
             self.take()
@@ -112,38 +112,38 @@ class _Reader:
             scripts = max(scripts, self.atom(smaller).width + 0.05)
         return max(atom.width, scripts) + 0.17 if atom.limits else atom.width + scripts
 
-    def atom(self, style: int) -> _Atom:
+    def atom(self, style: int) -> _Glyph:
         token, scale = self.take(), _SCALE[style]
         if token in _WIDTH:
-            return _Atom(scale * _WIDTH[token])
+            return _Glyph(scale * _WIDTH[token])
         if token == "{":
             inside = self.run(style)
             self.take()
-            return _Atom(inside)
+            return _Glyph(inside)
         if token in _UNSEEN:
-            return _Atom(0.0)
+            return _Glyph(0.0)
         if token in (r"\mathcal", r"\mathbf"):
-            return _Atom(1.15 * self.atom(style).width)
+            return _Glyph(1.15 * self.atom(style).width)
         if token in (r"\frac", r"\binom"):
             smaller = min(style + 1, _SCRIPT_OF_SCRIPT)
             widest = max(self.atom(smaller).width, self.atom(smaller).width)
-            return _Atom(widest + (0.24 if token == r"\frac" else 1.5))
+            return _Glyph(widest + (0.24 if token == r"\frac" else 1.5))
         if token == r"\sqrt":
-            return _Atom(1.06 + self.atom(style).width)
+            return _Glyph(1.06 + self.atom(style).width)
         if token in _DELIMITERS:
             self.take()
-            return _Atom(_DELIMITERS[token])
+            return _Glyph(_DELIMITERS[token])
         if token in (r"\sum", r"\lim"):
-            return _Atom(1.45 * scale, limits=style == _DISPLAY)
+            return _Glyph(1.45 * scale, limits=style == _DISPLAY)
         if token in _OPERATORS:
-            return _Atom(0.55 * scale * len(token[1:]))
+            return _Glyph(0.55 * scale * len(token[1:]))
         command, _, argument = token.rstrip("}").partition("{")
         if command == r"\begin":
-            return _Atom(self.grid(argument))
+            return _Glyph(self.grid(argument))
         if command in (r"\text", r"\operatorname") and argument:
             letters = (0.34 if char == " " else _WIDTH.get(char, _UNKNOWN) for char in argument)
-            return _Atom(scale * sum(letters))
-        return _Atom(scale * _UNKNOWN)
+            return _Glyph(scale * sum(letters))
+        return _Glyph(scale * _UNKNOWN)
 
     def grid(self, environment: str) -> float:
         """Measure rows and columns, up to their \\end."""

@@ -20,7 +20,7 @@ from rca54sym.symbolic.roots import PolyRoot
 _EIGENVALUE = sympy.Symbol("Lambda")
 
 
-class Pair(NamedTuple):
+class PairedNames(NamedTuple):
     """Two names at once: `name` = (`centre` ∓ `gap`)/2."""
 
     name: str
@@ -29,7 +29,7 @@ class Pair(NamedTuple):
 
 
 @dataclass
-class Trial:
+class Attempted:
     """Set `kept` to keep the names that were given during a trial."""
 
     kept: bool = False
@@ -95,14 +95,14 @@ def _numbered(letter: str) -> Iterator[str]:
     return (f"{letter}_{k}" for k in count(1))
 
 
-class Names:
+class PartNames:
     """The names of one display. Those in `pairs` and `definitions` are to be defined below it."""
 
     def __init__(self, alphabet: Alphabet, objects: Sequence[sympy.Basic]) -> None:
         self.alphabet = alphabet
         self.of: dict[sympy.Basic, str] = {}
         self.definitions: list[sympy.Basic] = []
-        self.pairs: list[Pair] = []
+        self.pairs: list[PairedNames] = []
         self.defining: sympy.Basic | None = None
         for obj in objects:
             self._name_roots(obj)
@@ -118,9 +118,9 @@ class Names:
         return self.of[expr]
 
     @contextmanager
-    def trial(self) -> Iterator[Trial]:
+    def trial(self) -> Iterator[Attempted]:
         """Take back the names that are given inside, unless the trial is kept."""
-        trial, defined, given = Trial(), len(self.definitions), len(self.alphabet.given)
+        trial, defined, given = Attempted(), len(self.definitions), len(self.alphabet.given)
         yield trial
         if not trial.kept:
             while len(self.definitions) > defined:
@@ -163,7 +163,7 @@ class Names:
         low, high = map(self.alphabet.name_for, halves, wishes)
         self._name_discriminant(gap.base)
         if paired := paired_name(low, high):
-            self.pairs.append(Pair(paired, centre, gap))
+            self.pairs.append(PairedNames(paired, centre, gap))
         if centre / 2 in bases and centre.is_Add:
             self.give(centre / 2, "Lambda")
         for base in bases:

@@ -8,7 +8,12 @@ from flint import fmpq
 from rca54sym.exact.field import Field, MPoly, factorised
 from rca54sym.exact.tower import field_of, is_rational_function
 from rca54sym.printing.languages import as_formula
-from rca54sym.symbolic.bernstein import Powers, bernstein_signs, bernstein_terms, short_terms
+from rca54sym.symbolic.bernstein import (
+    BernsteinPowers,
+    bernstein_signs,
+    bernstein_terms,
+    short_terms,
+)
 
 _MOST_TERMS = 200
 
@@ -56,7 +61,7 @@ def _as_positive_sum(field: Field, f: MPoly) -> tuple[int, str] | None:
     return sign, written[0] if len(written) == 1 else f"({' + '.join(written)})"
 
 
-def _factors(powers: Powers, symbols: Sequence[sympy.Expr]) -> list[str]:
+def _factors(powers: BernsteinPowers, symbols: Sequence[sympy.Expr]) -> list[str]:
     factors = []
     for x, exponents in zip(symbols, powers):
         for base, k in zip((str(x), f"(1 - {x})"), exponents):

@@ -27,7 +27,7 @@ from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.powers import Factors, expand, minimal_recurrence
 
 Indices = tuple[int, ...]
-Term = Callable[[Indices], Scalar]
+TermAt = Callable[[Indices], Scalar]
 _MOST_PAIRS = 2  # each pair of roots with symbols doubles the number of cases
 
 
@@ -38,7 +38,7 @@ class Working:
     everything else is counted from there.
     """
 
-    def __init__(self, field: Field, term: Term, axes: int, factors: Factors) -> None:
+    def __init__(self, field: Field, term: TermAt, axes: int, factors: Factors) -> None:
         self.field, self.term = field, cache(term)
         others = list(product(range(len(expand(factors)) - 1), repeat=axes - 1))
 

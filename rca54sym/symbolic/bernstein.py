@@ -13,7 +13,7 @@ from flint import fmpq
 from rca54sym import limits
 from rca54sym.exact.field import MPoly
 
-Powers = tuple[tuple[int, int], ...]
+BernsteinPowers = tuple[tuple[int, int], ...]
 """For each variable, the exponents of p and of 1 − p."""
 
 
@@ -43,7 +43,7 @@ def bernstein_terms(f: MPoly) -> dict[tuple[int, ...], fmpq]:
     return terms
 
 
-def short_terms(f: MPoly) -> dict[Powers, fmpq]:
+def short_terms(f: MPoly) -> dict[BernsteinPowers, fmpq]:
     """Return f as few terms c·pⁱ(1 − p)ʲ, for an f with no negative coefficient in that form."""
     degrees = [int(d) for d in f.degrees()]
     terms = {

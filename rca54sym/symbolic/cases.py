@@ -16,7 +16,7 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.printing.precedence import precedence
 
 from rca54sym.exact.kinds import TermOfRecurrence
-from rca54sym.numeric.balls import Value
+from rca54sym.numeric.balls import Enclosed
 from rca54sym.numeric.intervals import Enclosure, Shortcut
 from rca54sym.symbolic.contract import (
     Expanded,
@@ -31,10 +31,10 @@ from rca54sym.symbolic.contract import (
     listed,
 )
 from rca54sym.symbolic.free import free_field
-from rca54sym.symbolic.ranged import Carrier, Change, is_count, within
+from rca54sym.symbolic.ranged import Carrier, Mapped, is_count, within
 from rca54sym.symbolic.recurrence import RecurrenceTerm, at_single_root, spread_of_roots
 
-Case = tuple[sympy.Expr, sympy.Basic]
+Branch = tuple[sympy.Expr, sympy.Basic]
 """A value, and the condition under which it applies."""
 
 _NEARLY_ZERO = 1e-6  # closer to a curve than this, floats lose their digits in the other cases
@@ -53,7 +53,7 @@ class Piecewise(Expanded, Printed, sympy.Piecewise):
     in_jupyter: ClassVar[Callable[[sympy.Expr], Any]] = staticmethod(lambda expr: written_out(expr))
     """Gives what Jupyter shows. `model/short_form.py` puts the short form here."""
 
-    def __new__(cls, *cases: Case, **options: Any) -> sympy.Expr:
+    def __new__(cls, *cases: Branch, **options: Any) -> sympy.Expr:
         # sympy's own constructor would take the marks off the cases.
         kept: list[ExprCondPair] = []
         for case in cases:
@@ -163,7 +163,7 @@ class Piecewise(Expanded, Printed, sympy.Piecewise):
 
     _numpycode = _mpmathcode = _pythoncode
 
-    def _choice(self, printer: Printer, cases: Sequence[Case]) -> str:
+    def _choice(self, printer: Printer, cases: Sequence[Branch]) -> str:
         """Return code that works out only the cases it needs. numpy's `select` takes them all."""
         pairs = [
             f"(lambda: {printer._print(value)}, lambda: {printer._print(condition)})"
@@ -185,7 +185,7 @@ class RootPair(Piecewise):
     In all else it is just that sum: a `Piecewise` of one case, into which everyone knows to look.
     """
 
-    def __new__(cls, case: Case, **options: Any) -> sympy.Expr:
+    def __new__(cls, case: Branch, **options: Any) -> sympy.Expr:
         pair = ExprCondPair(*case)
         if not any(power.exp.free_symbols for power in pair.expr.atoms(sympy.Pow)):
             return pair.expr
@@ -217,7 +217,7 @@ class RootPair(Piecewise):
         term = None if self in rule else self._real_term(lambda part: part.xreplace(rule))
         return super()._xreplace(rule) if term is None else (term, True)
 
-    def _real_term(self, put: Change) -> sympy.Expr | None:
+    def _real_term(self, put: Mapped) -> sympy.Expr | None:
         """Return the value by the recurrence, with no i in it, if the index becomes a number."""
         indices = {power.exp for power in self.atoms(sympy.Pow) if power.exp.free_symbols}
         if not (self.has(sympy.I) and any(is_count(put(index)) for index in indices)):
@@ -286,7 +286,7 @@ class Sealed(Shortcut, Printed, sympy.Expr):
 
     _shown = opened
 
-    def enclosed(self, enclose: Enclosure) -> Value:
+    def enclosed(self, enclose: Enclosure) -> Enclosed:
         return enclose(self.opened())
 
     def _eval_derivative(self, x: sympy.Symbol) -> sympy.Expr:
@@ -317,7 +317,7 @@ def _sums_in_a_root(expr: sympy.Expr) -> set[sympy.Expr]:
     }
 
 
-def first_case(cases: Sequence[Case], otherwise: sympy.Expr) -> sympy.Expr:
+def first_case(cases: Sequence[Branch], otherwise: sympy.Expr) -> sympy.Expr:
     """Return the value of the first case that holds."""
     return Piecewise(*cases, (otherwise, sympy.true))
 

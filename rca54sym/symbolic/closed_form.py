@@ -1,6 +1,6 @@
 """Closed forms of recurrent sequences that hold at all parameters, from index 0 on.
 
-`working.py` finds the roots and their weights, and this module writes them out in cases:
+`amplitudes.py` finds the roots and their weights, and this module writes them out in cases:
 
 1. the first few terms, if some roots are zero;
 2. the recurrence itself, where a weight is infinite or two roots are equal;
@@ -22,8 +22,8 @@ from rca54sym.exact.polynomial import ONE, Polynomial, Scalar
 from rca54sym.exact.powers import Factors, expand
 from rca54sym.exact.sequence import LinearSequence
 from rca54sym.numeric.numerics import sign
-from rca54sym.symbolic.amplitudes import Indices, Solved, Term, Working
-from rca54sym.symbolic.cases import Case, Everywhere, RootPair, by_parity, first_case
+from rca54sym.symbolic.amplitudes import Indices, Solved, TermAt, Working
+from rca54sym.symbolic.cases import Branch, Everywhere, RootPair, by_parity, first_case
 from rca54sym.symbolic.free import in_powers
 from rca54sym.symbolic.recurrence import RecurrenceTerm
 from rca54sym.symbolic.root_sum import RootSum
@@ -54,7 +54,7 @@ def solved(field: Field, recurrence: Recurrence, index: sympy.Expr) -> sympy.Exp
 
 
 def closed_form(
-    field: Field, term: Term, indices: Sequence[sympy.Expr], factors: Factors
+    field: Field, term: TermAt, indices: Sequence[sympy.Expr], factors: Factors
 ) -> sympy.Expr:
     """Return `term` at symbolic `indices`. Along each it must obey the recurrence `factors`."""
     if not indices:
@@ -64,7 +64,9 @@ def closed_form(
     return _written(working, indices, factors)
 
 
-def _part(field: Field, term: Term, indices: Sequence[sympy.Expr], factors: Factors) -> sympy.Expr:
+def _part(
+    field: Field, term: TermAt, indices: Sequence[sympy.Expr], factors: Factors
+) -> sympy.Expr:
     """Return the closed form of a part of a sequence."""
     if not indices:
         return field.to_sympy(term(()))
@@ -120,7 +122,7 @@ class _Form:
     def expression(self) -> sympy.Expr:
         """Return the closed form with all its cases."""
         poles = self.working.poles
-        cases: list[Case] = []
+        cases: list[Branch] = []
         if poles:
             cases.append(Everywhere(self._whole_recurrence(()), _vanishes(sympy.Mul(*poles))))
         for d in self.discriminants:

@@ -22,7 +22,7 @@ from rca54sym.numeric import numerics
 from rca54sym.numeric.intervals import sign_meets
 from rca54sym.symbolic.sums import OPERATIONS
 
-Point = Mapping[sympy.Symbol, sympy.Expr]
+Assignment = Mapping[sympy.Symbol, sympy.Expr]
 
 CHOOSING = (sympy.floor, sympy.Mod, sympy.Max, sympy.Min, sympy.Abs, sympy.arg)
 """The functions whose value rests on a comparison."""
@@ -32,7 +32,7 @@ BITS = 4096  # a number that so many more bits cannot tell from zero is given up
 _HUGE = 2**200
 
 
-def compare(left: sympy.Expr, relation: str, right: sympy.Expr, point: Point) -> bool:
+def compare(left: sympy.Expr, relation: str, right: sympy.Expr, point: Assignment) -> bool:
     """Decide a relation between two numbers exactly. Raise `Undefined` if it has no meaning."""
     if left.is_Rational and right.is_Rational:
         return sign_meets(relation, numerics.sign(left - right))
@@ -66,7 +66,7 @@ def cases(pairs: Iterable[tuple[sympy.Expr, sympy.Basic]]) -> sympy.Expr:
 
 
 def applied(
-    function: Any, arguments: Sequence[sympy.Expr], point: Point | None = None
+    function: Any, arguments: Sequence[sympy.Expr], point: Assignment | None = None
 ) -> sympy.Expr:
     """Return function(*arguments). A choice is made if `point` gives numbers for all symbols.
 
@@ -154,19 +154,19 @@ def _substituted_cases(expr: sympy.Piecewise, values: Mapping[Any, sympy.Expr]) 
     return cases(pairs)
 
 
-def _is_number(expr: sympy.Expr, point: Point) -> bool:
+def _is_number(expr: sympy.Expr, point: Assignment) -> bool:
     """Whether `expr` can be enclosed at `point`: no other symbol, call or sum is left in it."""
     waiting = sympy.core.function.AppliedUndef, *OPERATIONS
     return bool(expr.is_Rational or (expr.free_symbols <= set(point) and not expr.has(*waiting)))
 
 
-def _require_real(x: sympy.Expr, point: Point) -> None:
+def _require_real(x: sympy.Expr, point: Assignment) -> None:
     """Raise `Undefined` unless x is a real number."""
     if not (x.is_Rational or numerics.is_real(x, point, BITS)):
         raise Undefined("a complex number is neither less nor greater than another.")
 
 
-def _chosen(function: Any, arguments: Sequence[sympy.Expr], point: Point) -> sympy.Expr:
+def _chosen(function: Any, arguments: Sequence[sympy.Expr], point: Assignment) -> sympy.Expr:
     first = arguments[0]
     if function is sympy.floor:
         return _floor(first, point)
@@ -189,7 +189,7 @@ def _chosen(function: Any, arguments: Sequence[sympy.Expr], point: Point) -> sym
     return {1: sympy.S.Zero, -1: sympy.pi, 0: sympy.nan}[sign]
 
 
-def _floor(x: sympy.Expr, point: Point) -> sympy.Integer:
+def _floor(x: sympy.Expr, point: Assignment) -> sympy.Integer:
     """Return the whole number k with k ≤ x < k + 1."""
     if x.is_Rational:
         return sympy.Integer(x.p // x.q)

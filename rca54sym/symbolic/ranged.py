@@ -13,7 +13,7 @@ from sympy.printing.precedence import precedence
 
 from rca54sym import limits
 from rca54sym.errors import Undefined
-from rca54sym.numeric.balls import Value
+from rca54sym.numeric.balls import Enclosed
 from rca54sym.numeric.intervals import Enclosure, Shortcut, difference
 from rca54sym.symbolic.contract import (
     Printed,
@@ -26,7 +26,7 @@ from rca54sym.symbolic.contract import (
     no_series,
 )
 
-Change = Callable[[sympy.Expr], sympy.Expr]
+Mapped = Callable[[sympy.Expr], sympy.Expr]
 _LONG_EXPONENT = 1000
 
 
@@ -83,7 +83,7 @@ class Ranged(Carrier):
         found = self._changed(lambda part: sympy.sympify(part.xreplace(rule), strict=True))
         return found, found is not self
 
-    def _changed(self, change: Change) -> sympy.Expr:
+    def _changed(self, change: Mapped) -> sympy.Expr:
         """Put values in, unless sympy would then set out to write a power that is far too long."""
         indices = [change(index) for index in self.indices]
         if any(map(_is_outside, indices)):
@@ -99,7 +99,7 @@ class Ranged(Carrier):
             return sympy.Expr.__new__(type(self), formula, *indices)  # the bases are still to come
         return self.func(formula, *indices)
 
-    def enclosed(self, enclose: Enclosure) -> Value:
+    def enclosed(self, enclose: Enclosure) -> Enclosed:
         for index in self.indices:
             fraction = difference(index, sympy.floor(index, evaluate=False))
             if enclose.sign(index) < 0 or enclose.sign(fraction):
@@ -250,7 +250,7 @@ def _from_zero(x: sympy.Symbol) -> sympy.Expr:
     return (x / 2 if x.is_even else x) - int(bool(x.is_positive))
 
 
-def within(expr: sympy.Expr, change: Change) -> sympy.Expr:
+def within(expr: sympy.Expr, change: Mapped) -> sympy.Expr:
     """Change a formula, and keep the range that it may have."""
     if isinstance(expr, Ranged):
         return expr.func(change(expr.formula), *expr.indices)

@@ -24,7 +24,7 @@ from rca54sym.symbolic.free import free_field
 STEPWISE = 200  # `subs` works out a term up to this index, and a short rational one beyond
 _MOST_TERMS = 300  # with symbols in the weights, it does so while the result is no longer
 
-Series = Sequence[sympy.Expr]
+Numbers = Sequence[sympy.Expr]
 """The first coefficients of a power series."""
 
 
@@ -159,7 +159,7 @@ def _stepped(n: int, weights: sympy.Tuple, first: sympy.Tuple) -> sympy.Expr | N
     return field.to_sympy(sequence.early(n))
 
 
-def _power_series(term: RecurrenceTerm, c: sympy.Expr, x: sympy.Symbol, count: int) -> Series:
+def _power_series(term: RecurrenceTerm, c: sympy.Expr, x: sympy.Symbol, count: int) -> Numbers:
     coefficients = taylor_coefficients(c, x, count)
     if coefficients is None:
         raise no_series(term, "a weight or a first term has no power series at that point")
@@ -167,7 +167,7 @@ def _power_series(term: RecurrenceTerm, c: sympy.Expr, x: sympy.Symbol, count: i
 
 
 def _series_terms(
-    n: sympy.Expr, weights: Sequence[Series], first: Sequence[Series]
+    n: sympy.Expr, weights: Sequence[Numbers], first: Sequence[Numbers]
 ) -> list[sympy.Expr]:
     """Return the coefficients of aₙ as a power series, given those of the weights and first terms.
 

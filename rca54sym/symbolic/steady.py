@@ -12,14 +12,14 @@ from sympy.printing.pycode import MpmathPrinter
 
 from rca54sym.symbolic.contract import Printer, call, listed
 
-Terms = dict[tuple[int, ...], int]
+Monomials = dict[tuple[int, ...], int]
 """A polynomial: the whole coefficient of each tuple of exponents."""
 
 _LARGE = 10**6  # coefficients that add up to this can cancel six of a float's sixteen digits
 _FEW, _MANY = 20, 500  # terms; Python cannot compile a sum of a few thousand
 
 
-def cancelling_terms(total: sympy.Add) -> tuple[list[sympy.Expr], Terms] | None:
+def cancelling_terms(total: sympy.Add) -> tuple[list[sympy.Expr], Monomials] | None:
     """Return the variables and the terms of a polynomial that is too long for floats, else None."""
     if len(total.args) < _FEW:
         return None

@@ -12,7 +12,7 @@ from rca54sym import Equilibrium, TimeState, p_l, p_r, soliton_gas
 from rca54sym.checking.audit import confirmation, light_cone, second_opinion
 from rca54sym.checking.audit.numbers.enclosed import upper_size, working
 from rca54sym.checking.audit.observables import ROUTES
-from rca54sym.checking.audit.places import PaperPlace
+from rca54sym.checking.audit.places import PaperAtPoint
 from rca54sym.checking.claim import readings
 from rca54sym.checking.reading import read
 from rca54sym.checking.vocabulary import vocabulary_of
@@ -219,13 +219,13 @@ def test_the_sum_over_the_light_cone_is_the_oracles(x, t):
     left, right = Fraction(1, 3), Fraction(2, 7)
     wanted = oracle.space_time(oracle.paper(left, right), x, t) - Fraction(13, 34) ** 2
     with working(256, 10**6):
-        assert ROUTES["C", 2](PaperPlace({"p_l": left, "p_r": right}), x, t) == wanted
+        assert ROUTES["C", 2](PaperAtPoint({"p_l": left, "p_r": right}), x, t) == wanted
 
 
 def test_space_and_time_beyond_the_oracle():
     """The values are those of the lattice of zeros, which the second opinion does not know."""
     with working(256, 10**6):
-        place = PaperPlace({"p_l": Fraction(1, 3), "p_r": Fraction(2, 7)})
+        place = PaperAtPoint({"p_l": Fraction(1, 3), "p_r": Fraction(2, 7)})
         assert light_cone.correlation(place, -7, 21) == Fraction(41580789809, 81650694406228668)
         assert light_cone.correlation(place, -2, -4) == light_cone.correlation(place, 2, 4)
         wanted = Fraction(3, 5), Fraction(567, 19652), Fraction(24, 125)

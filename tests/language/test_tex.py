@@ -13,7 +13,7 @@ import pytest
 from rca54sym import limits
 from rca54sym.manuscript.tex import rows
 from rca54sym.manuscript.tex.printed_page import printed
-from rca54sym.manuscript.tex.reader import Display, read_manuscript
+from rca54sym.manuscript.tex.reader import TexDisplay, read_manuscript
 
 # Each case, and what its displays show, with | between two of them.
 PRINTED = [
@@ -62,7 +62,9 @@ def found(folder, text, **others):
         path = folder / (name if "." in name else name + ".tex")
         path.parent.mkdir(exist_ok=True)
         path.write_text(content, encoding="utf-8")
-    return [item for item in read_manuscript(str(folder / "main.tex")) if isinstance(item, Display)]
+    return [
+        item for item in read_manuscript(str(folder / "main.tex")) if isinstance(item, TexDisplay)
+    ]
 
 
 def shown(displays):

@@ -13,7 +13,7 @@ from itertools import product
 from typing import Any
 
 from rca54sym.checking.audit import observables
-from rca54sym.checking.audit.lookup import Names
+from rca54sym.checking.audit.lookup import NamesAtPoint
 from rca54sym.checking.audit.numbers import estimates, polynomials, principal_values
 from rca54sym.checking.audit.numbers.enclosed import (
     ONE,
@@ -25,17 +25,17 @@ from rca54sym.checking.audit.numbers.enclosed import (
     whole,
 )
 from rca54sym.checking.audit.numbers.matrices import (
-    Matrix,
-    Value,
+    NumberOrMatrix,
+    PlainMatrix,
     add,
     as_matrix,
     from_blocks,
     multiply,
     plain,
 )
-from rca54sym.checking.audit.numbers.polynomials import Polynomial
+from rca54sym.checking.audit.numbers.polynomials import Coefficients
 from rca54sym.checking.audit.numbers.sympy_values import related, settled
-from rca54sym.checking.audit.places import Repeat
+from rca54sym.checking.audit.places import Stretch
 from rca54sym.errors import OutOfReach, Undefined
 from rca54sym.language.notation import MATRIX_FUNCTIONS, halves
 from rca54sym.language.own_names import bound_by
@@ -46,14 +46,14 @@ _STEP_BITS = 48  # of the step of a derivative
 
 
 @dataclass(frozen=True)
-class Evaluator(Names):
+class Evaluator(NamesAtPoint):
     """Evaluates with the `upper` or the lower sign for ±."""
 
     upper: bool = True
     step_bits: int = _STEP_BITS
     reach: int = 1
 
-    def value(self, node: Node) -> Value:
+    def value(self, node: Node) -> NumberOrMatrix:
         """Return the number or the matrix that a node stands for."""
         spend(1)
         node = node.bare
@@ -87,10 +87,10 @@ class Evaluator(Names):
 
     # Names
 
-    def _on_number(self, node: Node) -> Value:
+    def _on_number(self, node: Node) -> NumberOrMatrix:
         return Fraction(Decimal(str(node.marks[0])))
 
-    def _on_name(self, node: Node) -> Value:
+    def _on_name(self, node: Node) -> NumberOrMatrix:
         pair = halves(node.name)
         return self.named(pair[0 if self.upper else 1] if pair else node.name)
 
@@ -112,22 +112,22 @@ class Evaluator(Names):
     def _sign(self, mark: str) -> Fraction:
         return ONE if mark == "+" or mark == ("±" if self.upper else "∓") else -ONE
 
-    def _on_signed(self, node: Node) -> Value:
+    def _on_signed(self, node: Node) -> NumberOrMatrix:
         return self._on_product(node)
 
-    def _on_sum(self, node: Node) -> Value:
+    def _on_sum(self, node: Node) -> NumberOrMatrix:
         found = self.value(node.parts[0])
         for mark, term in zip(node.marks, node.parts[1:]):
             found = add(found, multiply(self._sign(mark), self.value(term)))
         return found
 
-    def _on_product(self, node: Node) -> Value:
+    def _on_product(self, node: Node) -> NumberOrMatrix:
         return self._multiplied(_factors(node))
 
     _on_run = _on_product
 
-    def _multiplied(self, factors: list[tuple[str, Node]]) -> Value:
-        found: Value = ONE
+    def _multiplied(self, factors: list[tuple[str, Node]]) -> NumberOrMatrix:
+        found: NumberOrMatrix = ONE
         for k, (mark, node) in enumerate(factors):
             if mark == "sign":
                 found = multiply(found, self._sign(node.marks[0]))
@@ -138,28 +138,28 @@ class Evaluator(Names):
                 found = multiply(found, _raised(factor, -ONE) if mark == "/" else factor)
         return found
 
-    def _on_fraction(self, node: Node) -> Value:
+    def _on_fraction(self, node: Node) -> NumberOrMatrix:
         return multiply(self.value(node.parts[0]), _raised(self.value(node.parts[1]), -ONE))
 
-    def _on_power(self, node: Node) -> Value:
+    def _on_power(self, node: Node) -> NumberOrMatrix:
         return _raised(self.value(node.parts[0]), self.number(node.parts[1]))
 
-    def _on_root(self, node: Node) -> Value:
+    def _on_root(self, node: Node) -> NumberOrMatrix:
         return principal_values.power(
             self.number(node.parts[1]), reciprocal(self.number(node.parts[0]))
         )
 
-    def _on_pair(self, node: Node) -> Value:
+    def _on_pair(self, node: Node) -> NumberOrMatrix:
         return self.value(node.parts[0 if self.upper else 1])
 
-    def _on_cases(self, node: Node) -> Value:
+    def _on_cases(self, node: Node) -> NumberOrMatrix:
         for case in node.parts:
             value, condition = case.parts
             if self.holds(condition):
                 return self.value(value)
         raise Undefined("none of the cases applies")
 
-    def _on_call(self, node: Node) -> Value:
+    def _on_call(self, node: Node) -> NumberOrMatrix:
         name, nodes = str(node.marks[0]), node.parts[0].parts
         if name == "Piecewise":
             return self._on_cases(node.parts[0])
@@ -186,13 +186,13 @@ class Evaluator(Names):
     # Roots of polynomials
 
     def _polynomial(self, node: Node, x: str) -> list[Number]:
-        found: Any = self.binding({x: Polynomial([ONE, ZERO])}).value(node)
+        found: Any = self.binding({x: Coefficients([ONE, ZERO])}).value(node)
         f = polynomials.coefficients_of(found)
         while len(f) > 1 and f[0] == 0:
             f = f[1:]
         return f
 
-    def _on_root_sum(self, node: Node) -> Value:
+    def _on_root_sum(self, node: Node) -> NumberOrMatrix:
         x, _ = bound_by(node)
         roots = polynomials.roots(self._polynomial(node.parts[0].bare.parts[0], x))
         return total([self.binding({x: root}).number(node.parts[1]) for root in roots])
@@ -213,7 +213,7 @@ class Evaluator(Names):
         weights, first = (
             [self.number(x) for x in (row.parts if row.kind == "group" else [row])] for row in lists
         )
-        return Matrix([first]).times_power(estimates.companion(weights), index).rows[0][0]
+        return PlainMatrix([first]).times_power(estimates.companion(weights), index).rows[0][0]
 
     # Sums, limits and derivatives
 
@@ -221,15 +221,15 @@ class Evaluator(Names):
         """Return 1 for ∞, −1 for −∞, and otherwise 0."""
         return {"oo": 1, "+oo": 1, "-oo": -1}.get(str(node), 0)
 
-    def _at(self, node: Node, value: Number) -> Value:
+    def _at(self, node: Node, value: Number) -> NumberOrMatrix:
         """Return the term of a sum or a limit, with this value for its variable."""
         return self.binding({node.parts[1].name: value}).value(node.parts[0])
 
-    def _on_summation(self, node: Node) -> Value:
+    def _on_summation(self, node: Node) -> NumberOrMatrix:
         down, up = (self._infinity(end) for end in node.parts[2:])
         first = 0 if down else whole(self.number(node.parts[2]))
         last = -1 if up else whole(self.number(node.parts[3]))
-        found: Value = ZERO
+        found: NumberOrMatrix = ZERO
         if up:
             found = estimates.infinite_sum(lambda k: self._at(node, Fraction(first + k)))
         if down:
@@ -240,7 +240,7 @@ class Evaluator(Names):
                 found = add(found, self._at(node, Fraction(k)))
         return found
 
-    def _on_limit(self, node: Node) -> Value:
+    def _on_limit(self, node: Node) -> NumberOrMatrix:
         # An inner limit is taken first, so it has to go much further than this one.
         inner = replace(self, reach=3 * self.reach)
         if direction := self._infinity(node.parts[2]):
@@ -249,7 +249,7 @@ class Evaluator(Names):
         side = -1 if target == 1 and node.parts[1].name in ("p_l", "p_r") else 1
         return estimates.limit(lambda n: inner._at(node, target + Fraction(side, n)), self.reach)
 
-    def _on_derivative(self, node: Node) -> Value:
+    def _on_derivative(self, node: Node) -> NumberOrMatrix:
         centre, order = self.number(node.parts[1]), whole(self.number(node.parts[2]))
         # An inner derivative's error is divided by this one's step, so it takes a finer one.
         finer = replace(self, step_bits=self.step_bits * (order + 1))
@@ -260,40 +260,40 @@ class Evaluator(Names):
     def _bits(self, nodes: list[Node]) -> list[int]:
         return [principal_values.bit(self.number(node)) for node in nodes]
 
-    def _on_matrix(self, node: Node) -> Value:
+    def _on_matrix(self, node: Node) -> NumberOrMatrix:
         return from_blocks([[self.value(entry) for entry in row.parts] for row in node.parts])
 
-    def _on_letter(self, node: Node) -> Value:
+    def _on_letter(self, node: Node) -> NumberOrMatrix:
         return self.place.letter(node.marks[0], self._bits(node.parts)[0])
 
-    def _on_site(self, node: Node) -> Value:
+    def _on_site(self, node: Node) -> NumberOrMatrix:
         return self.place.letter(
             node.marks[0], principal_values.bit(self.named(f"s_{node.parts[0]}"))
         )
 
-    def _on_mirrored(self, node: Node) -> Value:
+    def _on_mirrored(self, node: Node) -> NumberOrMatrix:
         return self.binding(self.place.paper.mirrored.values).value(node.parts[0])
 
-    def _gated(self, gate: Node, factors: list[tuple[str, Node]]) -> Value:
+    def _gated(self, gate: Node, factors: list[tuple[str, Node]]) -> NumberOrMatrix:
         """Return (G X)(s) = Σ_b G[s, b] X(b), where X is the product of `factors`."""
         sites = [f"s_{site}" for site in gate.parts[1:]]
         now = "".join(str(principal_values.bit(self.named(site))) for site in sites)
         weights = as_matrix(self.value(gate.parts[0])).rows[int(now, 2)]
-        found: Value = ZERO
+        found: NumberOrMatrix = ZERO
         for weight, bits in zip(weights, product((ZERO, ONE), repeat=len(sites))):
             if weight != 0:
                 term = self.binding(dict(zip(sites, bits)))._multiplied(factors)
                 found = add(found, multiply(weight, term))
         return found
 
-    def _on_word(self, node: Node) -> Value:
+    def _on_word(self, node: Node) -> NumberOrMatrix:
         word = []
         for part in node.parts:
             if part.kind == "repeat":
                 *letters, times = part.parts
-                word.append(Repeat(tuple(self._bits(letters)), whole(self.number(times))))
+                word.append(Stretch(tuple(self._bits(letters)), whole(self.number(times))))
             else:
-                word.append(Repeat(tuple(self._bits([part]))))
+                word.append(Stretch(tuple(self._bits([part]))))
         if node.marks[0] == "q":
             return self.place.saw.weight(word)
         return self.place.space.weight(word, int(node.marks[0] == "p'"))
@@ -312,8 +312,8 @@ def _factors(node: Node) -> list[tuple[str, Node]]:
 
 
 def _raised(base: Any, exponent: Number) -> Any:
-    if isinstance(base, Matrix):
+    if isinstance(base, PlainMatrix):
         return base.power(whole(exponent))
-    if isinstance(base, Polynomial):
+    if isinstance(base, Coefficients):
         return base ** whole(exponent)
     return principal_values.power(base, exponent)

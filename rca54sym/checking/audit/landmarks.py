@@ -4,7 +4,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 from rca54sym.checking.audit.evaluator import Evaluator
-from rca54sym.checking.audit.lookup import Setting
+from rca54sym.checking.audit.lookup import Context
 from rca54sym.checking.audit.numbers.enclosed import Ball, length, working
 from rca54sym.errors import OutOfReach, Undefined
 from rca54sym.language.syntax import Formula, Node
@@ -19,7 +19,7 @@ _CLOSE = Fraction(1, 1009)
 class Landmarks:
     """The `names` of a formula, and the `integers` in it."""
 
-    def __init__(self, formula: Formula, setting: Setting) -> None:
+    def __init__(self, formula: Formula, setting: Context) -> None:
         trees = [formula.body, *formula.conditions, *formula.definitions]
         self._nodes = [node for tree in trees for node in tree.walk()]
         self._conditions = formula.conditions

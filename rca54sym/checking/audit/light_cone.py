@@ -31,15 +31,15 @@ from rca54sym.checking.audit.numbers.enclosed import (
     upper_size,
 )
 from rca54sym.checking.audit.numbers.estimates import Recurrent
-from rca54sym.checking.audit.numbers.matrices import Matrix
+from rca54sym.checking.audit.numbers.matrices import PlainMatrix
 from rca54sym.checking.audit.numbers.polynomials import roots
 from rca54sym.checking.audit.places import (
     EITHER,
-    Chain,
     NoRoute,
-    PaperPlace,
-    Place,
-    Repeat,
+    PaperAtPoint,
+    StateAtPoint,
+    Stretch,
+    WordWeights,
     remembered,
 )
 from rca54sym.errors import OutOfReach
@@ -89,7 +89,7 @@ def _bit(x: int, t: int) -> _Diagram:
     return _updated(_bit(x - 1, nearer), _bit(x, nearer), _bit(x + 1, nearer))
 
 
-Vector = list[Any]
+Weights = list[Any]
 
 
 class _Step(NamedTuple):
@@ -97,18 +97,18 @@ class _Step(NamedTuple):
 
     entries: list[tuple[int, int, Any]]
 
-    def add_row_times(self, row: Vector, into: Vector) -> None:
+    def add_row_times(self, row: Weights, into: Weights) -> None:
         for i, j, weight in self.entries:
             if row[i]:
                 into[j] += row[i] * weight
 
-    def add_times_column(self, column: Vector, into: Vector) -> None:
+    def add_times_column(self, column: Weights, into: Weights) -> None:
         for i, j, weight in self.entries:
             if column[j]:
                 into[i] += weight * column[j]
 
 
-def _cleared(matrices: list[Matrix]) -> tuple[int, list[list[Vector]]]:
+def _cleared(matrices: list[PlainMatrix]) -> tuple[int, list[list[Weights]]]:
     """Return a common denominator and the matrices times it, since integers multiply fast."""
     entries = [a for matrix in matrices for row in matrix.rows for a in row]
     scale = math.lcm(*(a.denominator for a in entries if isinstance(a, Fraction)))
@@ -126,7 +126,7 @@ class _Cone:
     that lead to it. One from the right gives the weight of those that make it 1.
     """
 
-    def __init__(self, space: Chain, centre: int, t: int) -> None:
+    def __init__(self, space: WordWeights, centre: int, t: int) -> None:
         self.space = space
         self.first, self.last = centre - abs(t), centre + abs(t)
         sites = range(self.first, self.last + 1)
@@ -142,7 +142,7 @@ class _Cone:
         rows = [{_bit(centre, t): start}]
         for site in sites:
             spend(cost * len(rows[-1]))
-            onward: dict[_Diagram, Vector] = {}
+            onward: dict[_Diagram, Weights] = {}
             for diagram, row in rows[-1].items():
                 for bit in (0, 1):
                     into = onward.setdefault(diagram.given(site, bit), [0] * space.size)
@@ -163,19 +163,19 @@ class _Cone:
                 zero.add_times_column(columns[diagram.given(site, 0)], column)
             columns, self.both[site] = earlier, both * unit
 
-        self.row = Matrix([[a * unit * scale for a in rows[-1][_ALWAYS]]])
-        self.column = Matrix([a * unit * scale] for a in columns[_bit(centre, t)])
+        self.row = PlainMatrix([[a * unit * scale for a in rows[-1][_ALWAYS]]])
+        self.column = PlainMatrix([a * unit * scale] for a in columns[_bit(centre, t)])
         self.mean = self.row.dot(space.ends[_phase(self.last + 1)])
 
     def covariance(self, site: int) -> Number:
         """Return ⟨s(site, 0) s(centre, t)⟩ − ⟨s(site, 0)⟩⟨s(centre, t)⟩."""
-        space, one = self.space, Repeat((1,))
+        space, one = self.space, Stretch((1,))
         if site > self.last:
-            word = [Repeat((EITHER,), site - self.last - 1), one]
+            word = [Stretch((EITHER,), site - self.last - 1), one]
             row, phase = space.after(self.row, word, _phase(self.last + 1))
             both = row.dot(space.ends[phase])
         elif site < self.first:
-            word = [one, Repeat((EITHER,), self.first - site - 1)]
+            word = [one, Stretch((EITHER,), self.first - site - 1)]
             both = space.after(space.starts[_phase(site)], word, _phase(site))[0].dot(self.column)
         else:
             both = self.both[site]
@@ -188,7 +188,7 @@ def _phase(site: int) -> int:
 
 
 @remembered
-def _cone(place: Place, centre: int, t: int) -> _Cone:
+def _cone(place: StateAtPoint, centre: int, t: int) -> _Cone:
     if abs(t) > _LATEST:
         raise NoRoute
     try:
@@ -198,19 +198,19 @@ def _cone(place: Place, centre: int, t: int) -> _Cone:
     return _Cone(space, centre, t)
 
 
-def correlation(place: Place, x: int, t: int) -> Number:
+def correlation(place: StateAtPoint, x: int, t: int) -> Number:
     """Return C(x, t). The state looks the same from every second site."""
     return _cone(place, x % 2, t).covariance(x % 2 - x)
 
 
 @remembered
-def _tail(place: Place, t: int, direction: int) -> Recurrent:
+def _tail(place: StateAtPoint, t: int, direction: int) -> Recurrent:
     """Return j ↦ C(±(t + 2 + 2j), t), the cells outside the light cone."""
     terms = (correlation(place, direction * x, t) for x in count(t + 2, 2))
     return Recurrent(terms, place.space.size)
 
 
-def _wave(place: Place, turn: Number, t: int) -> Number:
+def _wave(place: StateAtPoint, turn: Number, t: int) -> Number:
     """Return F(t) = Σ C(x, t) turnˣ over the cells of one time, those with x + t even."""
     inside: Number = ZERO
     for x in range(t, -t - 1, -2):
@@ -224,9 +224,9 @@ def _wave(place: Place, turn: Number, t: int) -> Number:
 
 
 @remembered
-def _waves(place: Place, k: Number) -> tuple[Number, Recurrent]:
+def _waves(place: StateAtPoint, k: Number) -> tuple[Number, Recurrent]:
     """Return F(0), and F(1), F(2), … by the recurrence that twelve show and two more confirm."""
-    if not isinstance(place, PaperPlace) or not isinstance(
+    if not isinstance(place, PaperAtPoint) or not isinstance(
         place.p_l + place.mirrored.p_l, Fraction
     ):
         raise NoRoute  # it would take too long
@@ -238,19 +238,19 @@ def _waves(place: Place, k: Number) -> tuple[Number, Recurrent]:
     return first, sequence
 
 
-def structure_factor(place: Place, k: Number, nu: Number) -> Number:
+def structure_factor(place: StateAtPoint, k: Number, nu: Number) -> Number:
     """Return S(k, ν) = Σ F(t) e^(−iνt). The times before 0 give the complex conjugate."""
     first, later = _waves(place, k)
     z = principal_values.exp(-I * real(nu))
     return parts(first + z * later.generating(z) * Fraction(2))[0]
 
 
-def total_at(place: Place, t: int) -> Number:
+def total_at(place: StateAtPoint, t: int) -> Number:
     """Return the sum of C(x, t) over the cells of one time."""
     return _wave(place, ONE, t) if t <= 2 * _MODES + 2 else _waves(place, ZERO)[1][t - 1]
 
 
-class Peak(NamedTuple):
+class SoundPeak(NamedTuple):
     """At small k a peak adds weight · exp(i k velocity t − k² variance_rate t/2) to F(t)."""
 
     velocity: Number
@@ -259,7 +259,7 @@ class Peak(NamedTuple):
 
 
 @remembered
-def peak(place: Place, direction: int) -> Peak:
+def peak(place: StateAtPoint, direction: int) -> SoundPeak:
     """Return the sound peak that moves right (1) or left (−1), up to an error of the order k²."""
     k = Fraction(1, 2**_SMALL)
     later = _waves(place, k)[1]
@@ -270,4 +270,4 @@ def peak(place: Place, direction: int) -> Peak:
     damping, angle = parts(principal_values.log(ours[0]))
     weight = parts(later.amplitude(ours[0]) * reciprocal(ours[0]))[0]
     values = angle * (1 / k), weight, damping * (-2 / k**2)
-    return Peak(*(blurred(value, -_SMALL) for value in values))
+    return SoundPeak(*(blurred(value, -_SMALL) for value in values))

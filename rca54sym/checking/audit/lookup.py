@@ -12,9 +12,9 @@ from typing import Any, TypeVar
 from rca54sym.checking.audit import observables
 from rca54sym.checking.audit.numbers import principal_values
 from rca54sym.checking.audit.numbers.enclosed import I, Number, precision
-from rca54sym.checking.audit.numbers.matrices import Value
+from rca54sym.checking.audit.numbers.matrices import NumberOrMatrix
 from rca54sym.checking.audit.numbers.sympy_values import value_of
-from rca54sym.checking.audit.places import NoRoute, Place, paper_place
+from rca54sym.checking.audit.places import NoRoute, StateAtPoint, paper_place
 from rca54sym.errors import OutOfReach, Undefined
 from rca54sym.language.notation import MATRICES
 from rca54sym.language.syntax import Node
@@ -22,11 +22,11 @@ from rca54sym.model.quantities import Quantity, find
 from rca54sym.model.state import State
 
 _PARTNER = {"p_l": "p_r", "p_r": "p_l", "xi": "omega", "omega": "xi"}
-_Self = TypeVar("_Self", bound="Names")
+_Self = TypeVar("_Self", bound="NamesAtPoint")
 
 
 @dataclass
-class Setting:
+class Context:
     """What stays the same from point to point. `where` holds the values of parameters.
 
     A quantity joins `routed` when it is worked out by our own route, and `borrowed` when it is not.
@@ -34,27 +34,27 @@ class Setting:
 
     state: State
     where: Mapping[str, Node]
-    places: dict[Any, Place] = field(default_factory=dict)
+    places: dict[Any, StateAtPoint] = field(default_factory=dict)
     routed: set[Quantity] = field(default_factory=set)
     borrowed: set[Quantity] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
-class Names(ABC):
+class NamesAtPoint(ABC):
     """The names at `point`. Those that are taken from it are added to `read`.
 
     `bound` holds the variables of the sums, limits and derivatives that a name stands in, and
     `inside` the parameters in whose value under `where` it stands.
     """
 
-    setting: Setting
+    setting: Context
     point: Mapping[str, Number]
     read: list[str]
     bound: Mapping[str, Any] = field(default_factory=dict)
     inside: frozenset[str] = frozenset()
 
     @abstractmethod
-    def value(self, node: Node) -> Value:
+    def value(self, node: Node) -> NumberOrMatrix:
         """Return the number or the matrix that a node stands for."""
 
     def require_state(self) -> None:
@@ -111,7 +111,7 @@ class Names(ABC):
         return ("xi", "omega") if given & {"xi", "omega"} else ("p_l", "p_r")
 
     @property
-    def place(self) -> Place:
+    def place(self) -> StateAtPoint:
         """The state at this point, with its parameters as `where` and `bound` set them."""
         names = self._pair if self._is_the_papers else map(str, self.setting.state.parameters)
         return self._place_at({name: self.named(name) for name in names})
@@ -127,11 +127,13 @@ class Names(ABC):
     def _symbol_of_state(self, name: str) -> Any:
         return self._from_point(name) if name in _PARTNER else self.named(name)
 
-    def _place_at(self, values: dict[str, Number]) -> Place:
+    def _place_at(self, values: dict[str, Number]) -> StateAtPoint:
         key, places = (precision(), *values.items()), self.setting.places
         if key not in places:
             papers = self._is_the_papers
-            places[key] = paper_place(values) if papers else Place(self.setting.state, values)
+            places[key] = (
+                paper_place(values) if papers else StateAtPoint(self.setting.state, values)
+            )
         return places[key]
 
     def computed(self, quantity: Quantity, arguments: tuple[Any, ...]) -> Number:

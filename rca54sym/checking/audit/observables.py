@@ -31,16 +31,16 @@ from rca54sym.checking.audit.numbers.enclosed import (
     upper_size,
 )
 from rca54sym.checking.audit.numbers.estimates import Recurrent
-from rca54sym.checking.audit.numbers.matrices import Matrix
+from rca54sym.checking.audit.numbers.matrices import PlainMatrix
 from rca54sym.checking.audit.numbers.polynomials import roots
 from rca54sym.checking.audit.numbers.sympy_values import value_of
 from rca54sym.checking.audit.places import (
     EITHER,
-    Chain,
     NoRoute,
-    PaperPlace,
-    Place,
-    Repeat,
+    PaperAtPoint,
+    StateAtPoint,
+    Stretch,
+    WordWeights,
     remembered,
 )
 from rca54sym.errors import LimitError, OutOfReach, Undefined
@@ -54,13 +54,13 @@ Pasts = dict[tuple[Number, ...], Number]
 
 
 @remembered
-def borrowed(place: Place, quantity: Quantity, arguments: tuple[Any, ...]) -> Number:
+def borrowed(place: StateAtPoint, quantity: Quantity, arguments: tuple[Any, ...]) -> Number:
     """Return what the table's own `compute` gives. What is not a fraction is a symbol for it."""
     if any(isinstance(argument, int) and abs(argument) > _FARTHEST for argument in arguments):
         raise OutOfReach(f"it has no route to {quantity.name} at large arguments")
     spend(800)
     values, point, given = dict(place.values), {}, []
-    if isinstance(place, PaperPlace):
+    if isinstance(place, PaperAtPoint):
         values = {"p_l": place.p_l, "p_r": place.mirrored.p_l}
     for symbol in place.state.parameters:
         if isinstance(value := values[symbol.name], Fraction):
@@ -82,7 +82,7 @@ def borrowed(place: Place, quantity: Quantity, arguments: tuple[Any, ...]) -> Nu
     return value_of(sympy.sympify(result, strict=True), values.__getitem__)
 
 
-def _onwards(saw: Chain, row: Matrix, phase: int, letter: int) -> Iterator[Number]:
+def _onwards(saw: WordWeights, row: PlainMatrix, phase: int, letter: int) -> Iterator[Number]:
     """Yield the weights of `row` followed by 0, 1, 2, … times the letter, and then a 1."""
     for k in count(phase):
         yield (row @ saw.steps[k % 2][1]).dot(saw.ends[(k + 1) % 2])
@@ -90,7 +90,7 @@ def _onwards(saw: Chain, row: Matrix, phase: int, letter: int) -> Iterator[Numbe
 
 
 @remembered
-def _covariance(place: Place, phase: int) -> Recurrent:
+def _covariance(place: StateAtPoint, phase: int) -> Recurrent:
     """Return t ↦ ⟨b_s b_{s+t}⟩ − ⟨b_s⟩⟨b_{s+t}⟩, for a time s of the parity `phase`."""
     saw = place.saw
     start, step, mean = saw.starts[phase], saw.steps[phase], saw.chance([1], phase)
@@ -102,29 +102,29 @@ def _covariance(place: Place, phase: int) -> Recurrent:
     return Recurrent(terms(), 2 * saw.size + 1)
 
 
-def _at_maximum_entropy(place: Place, t: int) -> Number:
-    uniform = place.memory.setdefault("uniform", PaperPlace({"p_l": HALF, "p_r": HALF}))
+def _at_maximum_entropy(place: StateAtPoint, t: int) -> Number:
+    uniform = place.memory.setdefault("uniform", PaperAtPoint({"p_l": HALF, "p_r": HALF}))
     return _covariance(uniform, 0)[t]
 
 
-def _correlator(place: Place, *times: int) -> Number:
+def _correlator(place: StateAtPoint, *times: int) -> Number:
     word, reached = [], 0
     for time in sorted(set(times)):
-        word += [Repeat((EITHER,), time - reached), Repeat((1,))]
+        word += [Stretch((EITHER,), time - reached), Stretch((1,))]
         reached = time + 1
     return place.saw.weight(word)
 
 
-def _density(place: Place) -> Number:
+def _density(place: StateAtPoint) -> Number:
     return (place.saw.chance([1], 0) + place.saw.chance([1], 1)) * HALF
 
 
-def _eigenvalue(place: Place, sign: int) -> Number:
+def _eigenvalue(place: StateAtPoint, sign: int) -> Number:
     """Return Λ₂ or Λ₃, from their sum tr 𝒯 − 1 and their product det 𝒯."""
     transfer = place.saw.block((EITHER, EITHER))
     if transfer.height == 2 and sign == -1:
         return transfer.trace() - ONE
-    if not isinstance(place, PaperPlace):  # which of the two is Λ₂ is the package's own choice
+    if not isinstance(place, PaperAtPoint):  # which of the two is Λ₂ is the package's own choice
         raise NoRoute
     half = (transfer.trace() - ONE) * HALF
     return half + principal_values.sqrt(half * half - transfer.determinant()) * Fraction(sign)
@@ -138,14 +138,14 @@ def _growth(sequence: Recurrent) -> Number:
 
 
 @remembered
-def _decay_rate(place: Place) -> Number:
+def _decay_rate(place: StateAtPoint) -> Number:
     """Return γ, where the slower one of C(2m + 2) and C(2m + 1) falls off as e^(−2γm)."""
     C, size = _covariance(place, 0), place.saw.size
     halves = [Recurrent((C[t] for t in count(first, 2)), size) for first in (1, 2)]
     return principal_values.log(principal_values.maximum(*map(_growth, halves))) * -HALF
 
 
-def _spectrum(place: Place, nu: Number) -> Number:
+def _spectrum(place: StateAtPoint, nu: Number) -> Number:
     """Return Σ C̄(t) e^(−iνt) over all integers t."""
     z = principal_values.exp(I * real(nu))
     halves = [_covariance(place, phase) for phase in (0, 1)]
@@ -153,7 +153,7 @@ def _spectrum(place: Place, nu: Number) -> Number:
 
 
 @remembered
-def _gaps(place: Place, before: tuple[int, ...]) -> Recurrent:
+def _gaps(place: StateAtPoint, before: tuple[int, ...]) -> Recurrent:
     """Return t ↦ the weight of `before`, t ≥ 1 zeros and a 1, added up over both parities."""
     saw, opening = place.saw, (*before, 0)
 
@@ -168,12 +168,12 @@ def _gaps(place: Place, before: tuple[int, ...]) -> Recurrent:
 
 
 @remembered
-def _gap_norm(place: Place, before: tuple[int, ...]) -> Number:
+def _gap_norm(place: StateAtPoint, before: tuple[int, ...]) -> Number:
     return reciprocal(_gaps(place, before).generating(ONE))
 
 
 @remembered
-def _first_passage(place: Place, word: str) -> Recurrent:
+def _first_passage(place: StateAtPoint, word: str) -> Recurrent:
     """Return t ↦ the chance that the word is first complete after t letters."""
     saw = place.saw
 
@@ -181,7 +181,7 @@ def _first_passage(place: Place, word: str) -> Recurrent:
         rows = {"": saw.left}  # by the longest end of the letters so far that begins the word
         for t in count():
             yield rows.pop(word).dot(saw.ends[t % 2]) if word in rows else ZERO
-            longer: dict[str, Matrix] = {}
+            longer: dict[str, PlainMatrix] = {}
             for (seen, row), bit in product(rows.items(), (0, 1)):
                 end, after = seen + str(bit), row @ saw.steps[t % 2][bit]
                 while not word.startswith(end):
@@ -192,7 +192,7 @@ def _first_passage(place: Place, word: str) -> Recurrent:
     return Recurrent(terms(), 2 * saw.size * len(word) + 1)
 
 
-def _scgf(place: Place, s: Number) -> Number:
+def _scgf(place: StateAtPoint, s: Number) -> Number:
     """Return half the logarithm of the growth of ⟨e^(s·count)⟩ over two letters."""
     saw, tilt = place.saw, principal_values.exp(real(s))
     even, odd = (zero + one * tilt for zero, one, _ in saw.steps)
@@ -217,7 +217,7 @@ def _settled_ratio(term: Callable[[int], Number]) -> Number | None:
 
 
 @remembered
-def _cumulant(place: Place, order: int) -> Number:
+def _cumulant(place: StateAtPoint, order: int) -> Number:
     """Return a derivative of the scgf at 0, by perturbation theory for 𝒯(s) = Σ 𝒯ⱼsʲ."""
     if order == 1:
         return _density(place)
@@ -225,7 +225,9 @@ def _cumulant(place: Place, order: int) -> Number:
     once, twice = saw.block((0, 1)) + saw.block((1, 0)), saw.block((1, 1))
     projector = saw.right @ saw.left
     try:
-        resolvent = (Matrix.identity(saw.size) - saw.block((EITHER, EITHER)) + projector).inverse()
+        resolvent = (
+            PlainMatrix.identity(saw.size) - saw.block((EITHER, EITHER)) + projector
+        ).inverse()
     except Undefined:  # the eigenvalue 1 is not simple
         raise NoRoute from None
     vectors = [saw.right]  # the coefficients of the eigenvector, of its eigenvalue Λ(s), of ln Λ(s)
@@ -245,20 +247,20 @@ def _cumulant(place: Place, order: int) -> Number:
 
 
 @remembered
-def _entropy(place: Place) -> Number:
+def _entropy(place: StateAtPoint) -> Number:
     """Return half of what two more letters add to the entropy of a long word.
 
     The paper's state remembers three letters, Eq. (29). In another one, words are taken together
     if they leave the same row, and made longer until the chances of these rows stay the same.
     """
     saw = place.saw
-    if isinstance(place, PaperPlace):
+    if isinstance(place, PaperAtPoint):
         return (_word_entropy(saw, saw.left, 5) - _word_entropy(saw, saw.left, 3)) * HALF
     pasts: Pasts = {tuple(saw.left.rows[0]): ONE}
     for _ in range(_MEMORY // 2):
         longer = _two_letters_on(saw, pasts)
         if longer == pasts:
-            terms = [_word_entropy(saw, Matrix([row]), 2) * q for row, q in pasts.items()]
+            terms = [_word_entropy(saw, PlainMatrix([row]), 2) * q for row, q in pasts.items()]
             return total(terms) * HALF
         if len(longer) > _MEMORY:
             break
@@ -266,17 +268,17 @@ def _entropy(place: Place) -> Number:
     raise NoRoute
 
 
-def _word_entropy(saw: Chain, row: Matrix, length: int) -> Number:
+def _word_entropy(saw: WordWeights, row: PlainMatrix, length: int) -> Number:
     """Return −Σ q ln q over the words of this length that follow `row`."""
     words = product((0, 1), repeat=length)
     chances = [(row @ saw.block(word)).dot(saw.ends[length % 2]) for word in words]
     return -total([q * principal_values.log(q) for q in chances if not is_zero(q)])
 
 
-def _two_letters_on(saw: Chain, pasts: Pasts) -> Pasts:
+def _two_letters_on(saw: WordWeights, pasts: Pasts) -> Pasts:
     longer: Pasts = {}
     for (row, weight), word in product(pasts.items(), product((0, 1), repeat=2)):
-        after = Matrix([row]) @ saw.block(word)
+        after = PlainMatrix([row]) @ saw.block(word)
         chance = after.dot(saw.right)
         if not isinstance(chance, Fraction):  # rounding would hide which rows are the same
             raise NoRoute
@@ -286,7 +288,7 @@ def _two_letters_on(saw: Chain, pasts: Pasts) -> Pasts:
     return longer
 
 
-def conditional(place: Place, bits: Sequence[int], parity: int) -> Number:
+def conditional(place: StateAtPoint, bits: Sequence[int], parity: int) -> Number:
     """Return f or f′ of Eq. (29): the chance of the last bit, whose time has this parity."""
     phase = (parity + len(bits) - 1) % 2
     given = place.saw.chance(bits[:-1], phase)

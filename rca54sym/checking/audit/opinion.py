@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import sympy
 
 from rca54sym import symbols
-from rca54sym.checking.audit.lookup import Setting
-from rca54sym.checking.audit.trial import Outcome, Result, Trial
+from rca54sym.checking.audit.lookup import Context
+from rca54sym.checking.audit.trial import Result, Trial, Tried
 from rca54sym.checking.claim import Claim
 from rca54sym.language.meaning import has_two_signs
 from rca54sym.language.syntax import Node
@@ -87,7 +87,7 @@ def confirmation(
     outcome = trial.at_counterexample(_by_name(point))
     if trial.relation == "∝":  # it takes two points to show that a ratio moves
         trial.survey({x: v for x, v in _by_name(point).items() if x not in trial.discrete})
-        outcome = trial.first(Result.FAILS) or Outcome(Result.UNKNOWN, "no two ratios differed")
+        outcome = trial.first(Result.FAILS) or Tried(Result.UNKNOWN, "no two ratios differed")
     if outcome.result is Result.FAILS:
         return _agreement("confirmed as typed", 1, setting)
     if outcome.result in (Result.UNKNOWN, Result.TIED):
@@ -105,7 +105,7 @@ def _by_name(point: Point) -> dict[str, sympy.Expr]:
     return {x.name: value for x, value in point.items()}
 
 
-def _agreement(words: str, points: int, setting: Setting) -> Opinion:
+def _agreement(words: str, points: int, setting: Context) -> Opinion:
     is_independent = setting.borrowed <= setting.routed
     return Opinion(words + _borrowing(setting), points, confirmed=is_independent)
 
@@ -115,7 +115,7 @@ def _disagreement(words: str) -> Opinion:
     return Opinion(words, doubt=doubt, disagrees=True)
 
 
-def _borrowing(setting: Setting) -> str:
+def _borrowing(setting: Context) -> str:
     """Tell of the quantities whose values were the package's own, at all points or at some."""
     groups = {
         ", with no independent route to {}": setting.borrowed - setting.routed,
@@ -128,7 +128,7 @@ def _borrowing(setting: Setting) -> str:
     )
 
 
-def _setting(claim: Claim) -> Setting:
+def _setting(claim: Claim) -> Context:
     state = claim.state
     if state == Equilibrium(xi=symbols.xi, omega=symbols.omega):
         state = as_state(None)
@@ -136,4 +136,4 @@ def _setting(claim: Claim) -> Setting:
     for definition in claim.formula.definitions:
         *names, value = definition.parts
         where.update({name.name: value for name in names})
-    return Setting(state, where)
+    return Context(state, where)

@@ -27,7 +27,7 @@ from rca54sym.checking.audit.numbers.enclosed import (
     reciprocal,
     sign,
 )
-from rca54sym.checking.audit.numbers.matrices import Matrix
+from rca54sym.checking.audit.numbers.matrices import PlainMatrix
 from rca54sym.checking.audit.numbers.polynomials import falling_root
 from rca54sym.checking.audit.numbers.principal_values import chi
 from rca54sym.checking.audit.numbers.sympy_values import matrix_value, value_of
@@ -49,33 +49,39 @@ class NoRoute(Exception):
     """A way of working a quantity out does not cover this state or these arguments."""
 
 
-class Repeat(NamedTuple):
+class Stretch(NamedTuple):
     """Some letters, so many times over."""
 
     letters: tuple[int, ...]
     times: int = 1
 
 
-class Chain:
+class WordWeights:
     """The weights (left| M[b₀] M′[b₁] M[b₂] ⋯ |right) of words, in time or in space."""
 
     def __init__(
-        self, first: Sequence[Matrix], second: Sequence[Matrix], left: Matrix, right: Matrix
+        self,
+        first: Sequence[PlainMatrix],
+        second: Sequence[PlainMatrix],
+        left: PlainMatrix,
+        right: PlainMatrix,
     ) -> None:
         self.steps = [(zero, one, zero + one) for zero, one in (first, second)]
         self.left, self.right, self.size = left, right, left.width
         self.starts = left, left @ self.steps[0][EITHER]  # before an even and an odd letter
         self.ends = right, self.steps[1][EITHER] @ right
-        self._blocks: dict[tuple[tuple[int, ...], int], Matrix] = {}
+        self._blocks: dict[tuple[tuple[int, ...], int], PlainMatrix] = {}
 
-    def block(self, letters: tuple[int, ...], phase: int = 0) -> Matrix:
+    def block(self, letters: tuple[int, ...], phase: int = 0) -> PlainMatrix:
         """Return the product for these letters, of which the first has the parity `phase`."""
         if (letters, phase) not in self._blocks:
             factors = [self.steps[(phase + k) % 2][b] for k, b in enumerate(letters)]
             self._blocks[letters, phase] = reduce(matmul, factors)
         return self._blocks[letters, phase]
 
-    def after(self, row: Matrix, word: Sequence[Repeat], phase: int) -> tuple[Matrix, int]:
+    def after(
+        self, row: PlainMatrix, word: Sequence[Stretch], phase: int
+    ) -> tuple[PlainMatrix, int]:
         """Return a row times the matrices of a word, and the parity of the next letter."""
         for letters, times in word:
             if times < 0:
@@ -86,32 +92,32 @@ class Chain:
                 row, phase = row @ self.steps[phase][letter], 1 - phase
         return row, phase
 
-    def weight(self, word: Sequence[Repeat], phase: int = 0) -> Number:
+    def weight(self, word: Sequence[Stretch], phase: int = 0) -> Number:
         """Return the probability of a word whose first letter has the parity `phase`."""
         row, phase = self.after(self.starts[phase], word, phase)
         return row.dot(self.ends[phase])
 
     def chance(self, letters: Sequence[int], phase: int = 0) -> Number:
         """Return the probability of a word that is spelled out."""
-        return self.weight([Repeat(tuple(letters))], phase)
+        return self.weight([Stretch(tuple(letters))], phase)
 
 
-class Place:
+class StateAtPoint:
     """A state whose parameters have these `values`. `memory` keeps what is worked out for it."""
 
     def __init__(self, state: State, values: dict[str, Number]) -> None:
         self.state, self.values = state, values
         self.memory: dict[Any, Any] = {}
 
-    def _chain(self, first: Any, second: Any, left: Any, right: Any) -> Chain:
+    def _chain(self, first: Any, second: Any, left: Any, right: Any) -> WordWeights:
         pairs = [[self._numbers(matrix) for matrix in pair] for pair in (first, second)]
-        return Chain(pairs[0], pairs[1], self._numbers(left), self._numbers(right))
+        return WordWeights(pairs[0], pairs[1], self._numbers(left), self._numbers(right))
 
-    def _numbers(self, matrix: sympy.ImmutableMatrix) -> Matrix:
+    def _numbers(self, matrix: sympy.ImmutableMatrix) -> PlainMatrix:
         return matrix_value(matrix, self.values.__getitem__)
 
     @cached_property
-    def saw(self) -> Chain:
+    def saw(self) -> WordWeights:
         """The words in time."""
         if self.state.space:
             _ = self.space
@@ -123,7 +129,7 @@ class Place:
         return chain
 
     @cached_property
-    def space(self) -> Chain:
+    def space(self) -> WordWeights:
         """The words in space, from an odd site on."""
         state = self.state.space
         if state is None:
@@ -135,26 +141,26 @@ class Place:
         return chain
 
     @property
-    def paper(self) -> PaperPlace:
+    def paper(self) -> PaperAtPoint:
         """This place, which has to be one of the paper's states."""
-        if not isinstance(self, PaperPlace):
+        if not isinstance(self, PaperAtPoint):
             raise OutOfReach("the state is not the paper's")
         return self
 
-    def letter(self, name: str, bit: int) -> Matrix:
+    def letter(self, name: str, bit: int) -> PlainMatrix:
         """Return W, W′, A or A′ for a bit."""
         if name.startswith("A"):
             return self.saw.steps[name.endswith("'")][bit]
         return (self.paper.mirrored if name.endswith("'") else self.paper).W[bit]
 
-    def matrix(self, name: str) -> Matrix:
+    def matrix(self, name: str) -> PlainMatrix:
         """Return one of `notation.MATRICES`."""
         if name in ("|l>", "<r|", "|l'>", "<r'|", "|L)", "(R|"):
             turned = name[::-1].translate(str.maketrans("<>()", "><)("))
             return self.matrix(turned.replace("'l", "l'").replace("'r", "r'")).transposed()
         if name[1:4] == "vec":
             zero, one = (self.letter(name.replace("vec", ""), bit) for bit in (0, 1))
-            return Matrix(zero.rows + one.rows)
+            return PlainMatrix(zero.rows + one.rows)
         if name in ("<l'|", "|r'>"):
             return self.paper.mirrored.matrix(name.replace("'", ""))
         makers = {
@@ -164,7 +170,7 @@ class Place:
             "P_L": lambda: _driven(self.space, left=True),
             "P_R": lambda: _driven(self.space, left=False),
             "Tcal": lambda: self.saw.block((EITHER, EITHER)),
-            "<l|": lambda: Matrix(self.paper.adjugate.rows[:1]),
+            "<l|": lambda: PlainMatrix(self.paper.adjugate.rows[:1]),
             "|r>": lambda: self.paper.right,
             "(L|": lambda: self.saw.left,
             "|R)": lambda: self.saw.right,
@@ -174,7 +180,7 @@ class Place:
         return makers[name]()
 
 
-class PaperPlace(Place):
+class PaperAtPoint(StateAtPoint):
     """The paper's state, with `values` for p_l and p_r, or else for xi and omega."""
 
     def __init__(self, values: dict[str, Number]) -> None:
@@ -184,10 +190,10 @@ class PaperPlace(Place):
                 raise Undefined(f"{name} is out of its range")
 
     @cached_property
-    def mirrored(self) -> PaperPlace:
+    def mirrored(self) -> PaperAtPoint:
         """The state with left and right exchanged."""
         other = {"p_l": "p_r", "p_r": "p_l", "xi": "omega", "omega": "xi"}
-        twin = PaperPlace({other[name]: value for name, value in self.values.items()})
+        twin = PaperAtPoint({other[name]: value for name, value in self.values.items()})
         twin.mirrored = self
         return twin
 
@@ -206,13 +212,13 @@ class PaperPlace(Place):
         return value_of(_XI, self.values.__getitem__)
 
     @cached_property
-    def W(self) -> list[Matrix]:
+    def W(self) -> list[PlainMatrix]:
         """W₀ and W₁, Eq. (10)."""
         values = {"xi": self.xi, "omega": self.mirrored.xi}
         return [matrix_value(matrix, values.__getitem__) for matrix in _W]
 
     @cached_property
-    def transfer(self) -> Matrix:
+    def transfer(self) -> PlainMatrix:
         """T, Eq. (18)."""
         return (self.W[0] + self.W[1]) @ (self.mirrored.W[0] + self.mirrored.W[1])
 
@@ -222,56 +228,56 @@ class PaperPlace(Place):
         return falling_root(self.transfer.characteristic(), 0)
 
     @cached_property
-    def adjugate(self) -> Matrix:
+    def adjugate(self) -> PlainMatrix:
         """The adjugate of λ − T. Its rows and columns are eigenvectors, scaled as in Eq. (21)."""
-        rows = (Matrix.identity(3) * self.eigenvalue - self.transfer).rows
+        rows = (PlainMatrix.identity(3) * self.eigenvalue - self.transfer).rows
 
         def cofactor(i: int, j: int) -> Number:
             upper, lower = rows[i - 2], rows[i - 1]
             return upper[j - 2] * lower[j - 1] - upper[j - 1] * lower[j - 2]
 
-        return Matrix([cofactor(j, i) for j in range(3)] for i in range(3))
+        return PlainMatrix([cofactor(j, i) for j in range(3)] for i in range(3))
 
     @cached_property
-    def right(self) -> Matrix:
+    def right(self) -> PlainMatrix:
         """|r⟩ of Eq. (21). At ω = 0 that vanishes, and the first column takes its place."""
         column = 0 if is_zero(self.mirrored.xi) else 1
-        return Matrix([row[column]] for row in self.adjugate.rows)
+        return PlainMatrix([row[column]] for row in self.adjugate.rows)
 
     @cached_property
-    def space(self) -> Chain:
+    def space(self) -> WordWeights:
         """The words in space, Eq. (23)."""
         if ONE in (self.values.get("p_l"), self.values.get("p_r")):
             raise OutOfReach("W is infinite in this state")
-        left = Matrix(self.adjugate.rows[:1])
+        left = PlainMatrix(self.adjugate.rows[:1])
         even = [matrix * reciprocal(self.eigenvalue) for matrix in self.mirrored.W]
-        return Chain(self.W, even, left * reciprocal(left.dot(self.right)), self.right)
+        return WordWeights(self.W, even, left * reciprocal(left.dot(self.right)), self.right)
 
     @cached_property
-    def saw(self) -> Chain:
+    def saw(self) -> WordWeights:
         """The words in time, Eq. (37). (L| solves (L|(1 − 𝒯 + E) = (1, 1, 1), with E all ones."""
         pairs = []
         for p in (self.mirrored.p_l, self.p_l):
             lookup = {"p_l": p}.__getitem__
             pairs.append([matrix_value(matrix, lookup) for matrix in _A])
         even, odd = pairs
-        ones = Matrix([[ONE] * 3])
+        ones = PlainMatrix([[ONE] * 3])
         transfer = (even[0] + even[1]) @ (odd[0] + odd[1])
-        system = Matrix.identity(3) - transfer + ones.transposed() @ ones
-        return Chain(even, odd, ones @ system.inverse(), ones.transposed())
+        system = PlainMatrix.identity(3) - transfer + ones.transposed() @ ones
+        return WordWeights(even, odd, ones @ system.inverse(), ones.transposed())
 
 
-def paper_place(values: dict[str, Number]) -> PaperPlace:
+def paper_place(values: dict[str, Number]) -> PaperAtPoint:
     """Return the paper's state at these values. Most formulas are tried at the same fractions."""
     if is_as_released() and all(isinstance(value, Fraction) for value in values.values()):
         return _kept_place(tuple(values.items()), precision(), threading.get_ident())
-    return PaperPlace(values)
+    return PaperAtPoint(values)
 
 
 @lru_cache(maxsize=128)
-def _kept_place(values: tuple[tuple[str, Number], ...], _bits: int, _thread: int) -> PaperPlace:
+def _kept_place(values: tuple[tuple[str, Number], ...], _bits: int, _thread: int) -> PaperAtPoint:
     """A place fills its memory as it goes, so each precision and each thread has its own."""
-    return PaperPlace(dict(values))
+    return PaperAtPoint(dict(values))
 
 
 def forget_places() -> None:
@@ -283,7 +289,7 @@ def remembered(function: Callable[..., _Result]) -> Callable[..., _Result]:
     """Keep the results of a function of a place in that place's memory."""
 
     @wraps(function)
-    def remembering(place: Place, *arguments: Any) -> Any:
+    def remembering(place: StateAtPoint, *arguments: Any) -> Any:
         if (function, arguments) not in place.memory:
             place.memory[function, arguments] = function(place, *arguments)
         return place.memory[function, arguments]
@@ -291,15 +297,15 @@ def remembered(function: Callable[..., _Result]) -> Callable[..., _Result]:
     return remembering
 
 
-def _update() -> Matrix:
+def _update() -> PlainMatrix:
     """Return P, Eq. (6), which applies χ to the middle one of three bits."""
     rows = [[ZERO] * 8 for _ in range(8)]
     for a, b, c in product((0, 1), repeat=3):
         rows[4 * a + 2 * _chi(a, b, c) + c][4 * a + 2 * b + c] = ONE
-    return Matrix(rows)
+    return PlainMatrix(rows)
 
 
-def _driven(space: Chain, left: bool) -> Matrix:
+def _driven(space: WordWeights, left: bool) -> PlainMatrix:
     """Return P^L or P^R, Eq. (A.4): χ at an end site, whose neighbour c is drawn from the state."""
     rows: list[list[Number]] = [[ZERO] * 4 for _ in range(4)]
     for a, b, c in product((0, 1), repeat=3):
@@ -312,7 +318,7 @@ def _driven(space: Chain, left: bool) -> Matrix:
         if is_zero(two):
             raise OutOfReach("a pair of bits never occurs in this state")
         rows[after][2 * a + b] += three * reciprocal(two)
-    return Matrix(rows)
+    return PlainMatrix(rows)
 
 
 def _chi(*bits: int) -> int:

@@ -17,7 +17,7 @@ from rca54sym.checking.audit.numbers.enclosed import ZERO, Number
 from rca54sym.checking.claim import Claim
 from rca54sym.checking.domain import Sort, Variable
 
-Point = dict[str, Number]
+NamedPoint = dict[str, Number]
 Steps = tuple[int, ...]
 """For each index, how many values on from its first it is: see `Variable.nth`."""
 
@@ -40,7 +40,7 @@ class Survey:
     """Leads `attempt`, which says whether the formula is defined at a point, through the points."""
 
     def __init__(
-        self, claim: Claim, landmarks: Landmarks, attempt: Callable[[Point], bool]
+        self, claim: Claim, landmarks: Landmarks, attempt: Callable[[NamedPoint], bool]
     ) -> None:
         domain = claim.domain
         self._indices = domain.of_sort(Sort.WHOLE)
@@ -49,7 +49,7 @@ class Survey:
         self._parameters = [x.name for x in claim.state.parameters]
         self._typed, self._attempt = landmarks.integers, attempt
         self._random, self._turns = random.Random(54), count()
-        self._places: dict[int, Point] = {}
+        self._places: dict[int, NamedPoint] = {}
         self._kinks = {
             name: values
             for name in self._reals
@@ -84,7 +84,7 @@ class Survey:
                 if self._may_be(name, value):
                     self._attempt(self.point(first, 0) | {name: value})
 
-    def point(self, steps: Steps, place: int, bits: Steps | None = None) -> Point:
+    def point(self, steps: Steps, place: int, bits: Steps | None = None) -> NamedPoint:
         """Return the point with these indices at a place. Bits that are not given are drawn."""
         if place not in self._places:
             self._places[place] = self._place(place)
@@ -94,9 +94,9 @@ class Survey:
         point.update(zip(self._bits, map(Fraction, bits or self._drawn_bits())))
         return point
 
-    def _place(self, place: int) -> Point:
+    def _place(self, place: int) -> NamedPoint:
         """Return values for the real variables, and for all that the state may be made from."""
-        point: Point = {}
+        point: NamedPoint = {}
         for k, name in enumerate(("xi", "omega")):
             point[name] = _share(place, k) / (1 - _share(place, k))
         for k, name in enumerate(self._parameters):
@@ -115,7 +115,7 @@ class Survey:
                 point[name] = dice.choice([point[name], *values])
         return point
 
-    def starts(self) -> Iterator[Point]:
+    def starts(self) -> Iterator[NamedPoint]:
         """Yield the point with the first indices at each of the usual places."""
         for place in range(len(_SHARES)):
             yield self.point((0,) * len(self._indices), place)

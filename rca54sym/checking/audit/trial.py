@@ -14,7 +14,7 @@ import sympy
 
 from rca54sym.checking.audit.evaluator import Evaluator
 from rca54sym.checking.audit.landmarks import Landmarks
-from rca54sym.checking.audit.lookup import Setting
+from rca54sym.checking.audit.lookup import Context
 from rca54sym.checking.audit.numbers.enclosed import (
     HiddenByRounding,
     NearZero,
@@ -27,8 +27,8 @@ from rca54sym.checking.audit.numbers.enclosed import (
 from rca54sym.checking.audit.numbers.estimates import Diverges
 from rca54sym.checking.audit.numbers.matrices import alike
 from rca54sym.checking.audit.numbers.sympy_values import related, settled, value_of
-from rca54sym.checking.audit.places import PaperPlace, forget_places
-from rca54sym.checking.audit.survey import Point, Survey
+from rca54sym.checking.audit.places import PaperAtPoint, forget_places
+from rca54sym.checking.audit.survey import NamedPoint, Survey
 from rca54sym.checking.claim import Claim
 from rca54sym.checking.domain import Sort, Variable
 from rca54sym.errors import LimitError, OutOfReach, TimeUp, Undefined
@@ -53,7 +53,7 @@ class Result(Enum):
     OTHER_SIDES = "the values are not those claimed"
 
 
-class Outcome(NamedTuple):
+class Tried(NamedTuple):
     result: Result
     words: str
     where: str = ""
@@ -72,7 +72,7 @@ class Trial:
     def __init__(
         self,
         claim: Claim,
-        setting: Setting,
+        setting: Context,
         link: int,
         upper: bool,
         sides: Sequence[sympy.Expr] = (),
@@ -84,13 +84,13 @@ class Trial:
         self._given: Mapping[str, sympy.Expr] = {}  # these coordinates replace those of each point
         self.relation = str(formula.body.bare.marks[link])
         self.sides = formula.body.bare.parts[link : link + 2]
-        self.outcomes: list[Outcome] = []
+        self.outcomes: list[Tried] = []
         self.agreed = self._spent = 0
         self._survey = Survey(claim, Landmarks(formula, setting), self._attempt)
         self._seen: dict[tuple[str, ...], dict[tuple[Number, ...], bool]] = {}
         self._ratios: dict[tuple[object, ...], tuple[Number, Number]] = {}
 
-    def first(self, result: Result) -> Outcome | None:
+    def first(self, result: Result) -> Tried | None:
         return next((outcome for outcome in self.outcomes if outcome.result is result), None)
 
     def survey(self, given: Mapping[str, sympy.Expr], *, briefly: bool = False) -> None:
@@ -104,7 +104,7 @@ class Trial:
         if briefly:
             self._spent, self.agreed = spent, agreed + self.agreed
 
-    def at_counterexample(self, point: Mapping[str, sympy.Expr]) -> Outcome:
+    def at_counterexample(self, point: Mapping[str, sympy.Expr]) -> Tried:
         """Try one point, at which a tie is not taken for agreement.
 
         It need not give a symbol that cancels. That takes the first value that makes sense.
@@ -114,7 +114,7 @@ class Trial:
             any(map(self._attempt, self._survey.starts()))
         return self.outcomes[-1]
 
-    def _attempt(self, point: Point) -> bool:
+    def _attempt(self, point: NamedPoint) -> bool:
         """Try a point, unless one has been tried that differs only in what was not read there."""
         for names, known in self._seen.items():
             if (values := tuple(point[name] for name in names)) in known:
@@ -130,7 +130,7 @@ class Trial:
         self._seen.setdefault(names, {})[tuple(point[name] for name in names)] = defined
         return defined
 
-    def _outcome(self, point: Point, read: list[str]) -> Outcome:
+    def _outcome(self, point: NamedPoint, read: list[str]) -> Tried:
         """Work the link out, at rising precision while that may help."""
         for bits in _PRECISIONS:
             with working(bits, _MOST) as work:
@@ -145,39 +145,39 @@ class Trial:
                     forget_places()
                     raise
                 except Diverges as error:
-                    outcome, final = Outcome(Result.FAILS, f"{_at(point, read)}: {error}"), True
+                    outcome, final = Tried(Result.FAILS, f"{_at(point, read)}: {error}"), True
                     if self._may_be_a_pole(point, read):
                         outcome = outcome._replace(result=Result.OUTSIDE)
                 except Undefined as error:
                     # A number too near to zero does not show that there is no value.
                     result = Result.OUTSIDE if isinstance(error, NearZero) else Result.UNDEFINED
-                    outcome = Outcome(result, str(error), _at(self._with_given(point), read))
+                    outcome = Tried(result, str(error), _at(self._with_given(point), read))
                     final = not isinstance(error, NearZero) or len(self.outcomes) > 2
                 except LimitError as error:
                     forget_places()
-                    outcome = Outcome(Result.UNKNOWN, str(error).rstrip("."))
+                    outcome = Tried(Result.UNKNOWN, str(error).rstrip("."))
                     final = not isinstance(error, HiddenByRounding)
                 except (RecursionError, OverflowError):
-                    outcome, final = Outcome(Result.UNKNOWN, "it is too large"), True
+                    outcome, final = Tried(Result.UNKNOWN, "it is too large"), True
             self._spent += work.done * bits // _PRECISIONS[0]
             if final or work.done > _RETRY:
                 break
         return outcome
 
-    def _may_be_a_pole(self, point: Point, read: list[str]) -> bool:
+    def _may_be_a_pole(self, point: NamedPoint, read: list[str]) -> bool:
         """Whether a real variable that is no parameter is 0. A limit may have a pole there."""
         others = {
             v.symbol for v in self.domain.of_sort(Sort.REAL)
         } - self.domain.names.intervals.keys()
         return any(x.name in read and point[x.name] == 0 for x in others)
 
-    def _with_given(self, point: Point) -> Point:
+    def _with_given(self, point: NamedPoint) -> NamedPoint:
         point = dict(point)
         for name, value in self._given.items():
             point[name] = value_of(sympy.sympify(value, strict=True), point.__getitem__)
         if "p_l" in self._given and self.setting.where.keys() & {"xi", "omega"}:
             p = point["p_l"]  # the prover takes `where xi = omega` as p_r = p_l
-            point["xi"] = point["omega"] = PaperPlace({"p_l": p, "p_r": p}).xi
+            point["xi"] = point["omega"] = PaperAtPoint({"p_l": p, "p_r": p}).xi
         return point
 
     def _is_inside(self, evaluator: Evaluator) -> bool:
@@ -208,15 +208,15 @@ class Trial:
                 return False
         return True
 
-    def _compared(self, point: Point, read: list[str]) -> Outcome:
+    def _compared(self, point: NamedPoint, read: list[str]) -> Tried:
         point = self._with_given(point)
         evaluator = Evaluator(self.setting, point, read, upper=self.upper)
         if not self._is_inside(evaluator):
-            return Outcome(Result.OUTSIDE, "the conditions do not hold")
+            return Tried(Result.OUTSIDE, "the conditions do not hold")
         matrices = alike(*map(evaluator.value, self.sides))
         lefts, rights = ([a for row in matrix.rows for a in row] for matrix in matrices)
         if len(lefts) != len(rights):
-            return Outcome(Result.UNKNOWN, "the shapes of the sides differ")
+            return Tried(Result.UNKNOWN, "the shapes of the sides differ")
         pairs = list(zip(lefts, rights))
         if self.relation == "∝":
             pairs = self._cross_products(pairs, point)
@@ -227,14 +227,14 @@ class Trial:
         if len(pairs) == 1 and self._differs_from_claim(pairs[0], point):
             result = Result.OTHER_SIDES
         elif result in (Result.UNKNOWN, Result.TIED):
-            return Outcome(result, "rounding hides whether the sides differ")
+            return Tried(result, "rounding hides whether the sides differ")
         if result is Result.HOLDS and not self._is_counterexample:
-            return Outcome(result, "")
+            return Tried(result, "")
         entry = results.index(result) if result in results else 0
         values = " and ".join(map(shown, (lefts[entry], rights[entry])))
         row, column = divmod(entry, matrices[0].width)
         what = f"the entries ({row + 1}, {column + 1})" if len(pairs) > 1 else "the sides"
-        return Outcome(result, f"{_at(point, read)}, where {what} are {values}")
+        return Tried(result, f"{_at(point, read)}, where {what} are {values}")
 
     def _is_met(self, evaluator: Evaluator, condition: Node) -> bool:
         """At a hint, a condition that holds as far as rounding lets one see is taken as met."""
@@ -245,7 +245,7 @@ class Trial:
                 raise
             return True
 
-    def _differs_from_claim(self, values: Sequence[Number], point: Point) -> bool:
+    def _differs_from_claim(self, values: Sequence[Number], point: NamedPoint) -> bool:
         for claimed, value in zip(self.claimed, values):
             try:
                 if is_zero(value_of(claimed, point.__getitem__) - value) is False:
@@ -257,7 +257,7 @@ class Trial:
         return False
 
     def _cross_products(
-        self, pairs: list[tuple[Number, Number]], point: Point
+        self, pairs: list[tuple[Number, Number]], point: NamedPoint
     ) -> list[tuple[Number, Number]]:
         """Turn a ∝ b into a·b₀ = a₀·b, where a₀, b₀ were seen first at the same parameters."""
         key = tuple(shown(value) for name, value in point.items() if name not in self.discrete)
@@ -276,6 +276,6 @@ def _result(left: Number, relation: str, right: Number) -> Result:
     return Result.TIED if is_sharp and relation in ("==", "<=", ">=") else Result.UNKNOWN
 
 
-def _at(point: Point, read: list[str]) -> str:
+def _at(point: NamedPoint, read: list[str]) -> str:
     coordinates = [f"{name} = {shown(point[name])}" for name in sorted(point.keys() & read)]
     return "at " + ", ".join(coordinates) if coordinates else "at every point"

@@ -5,7 +5,7 @@ from sympy import ImmutableMatrix
 
 from rca54sym.checking.matrices import algebra
 from rca54sym.checking.matrices.placeholders import Block, joined
-from rca54sym.checking.matrices.scope import Scope, Value, cases, number
+from rca54sym.checking.matrices.scope import Reduced, Scope, cases, number
 from rca54sym.errors import NoValue
 from rca54sym.exact.tower import cancelled
 from rca54sym.language.own_names import names_in
@@ -14,7 +14,7 @@ from rca54sym.language.syntax import Node, branch, leaf
 _WHOLE = ("number", "name", "group", "sum", "signed", "product", "run")
 
 
-def added(scope: Scope, signs: list[str], terms: list[Value], at: Node) -> Value:
+def added(scope: Scope, signs: list[str], terms: list[Reduced], at: Node) -> Reduced:
     """Return the sum of the terms, each with its sign."""
     numbers = [term for term in terms if isinstance(term, Node)]
     if len(numbers) == len(terms):
@@ -29,7 +29,7 @@ def added(scope: Scope, signs: list[str], terms: list[Value], at: Node) -> Value
     return joined(total, *blocks, *factors)
 
 
-def multiplied(scope: Scope, factors: list[Value], at: Node) -> Value:
+def multiplied(scope: Scope, factors: list[Reduced], at: Node) -> Reduced:
     """Return the product, in this order. A row times a column is a number from there on."""
     numbers: list[Node] = []
     chain: list[Block] = []
@@ -65,7 +65,7 @@ def require_divisor(scope: Scope, divisor: Node) -> None:
         scope.fail(divisor, "this divides by zero. Check the denominator.", NoValue)
 
 
-def inverse(scope: Scope, value: Value, at: Node) -> Value:
+def inverse(scope: Scope, value: Reduced, at: Node) -> Reduced:
     """Return 1/x, or M⁻¹ as the adjugate over the determinant."""
     if isinstance(value, Node):
         require_divisor(scope, value)
@@ -91,7 +91,9 @@ def _number(scope: Scope, value: sympy.Expr, source: Block, at: Node) -> Node:
     return scope.placeholders.node(value, source.inputs, at.position)
 
 
-def raised(scope: Scope, base: Value, exponent: Node, at: Node, *, natural: bool = False) -> Value:
+def raised(
+    scope: Scope, base: Reduced, exponent: Node, at: Node, *, natural: bool = False
+) -> Reduced:
     """Return a power. That of a matrix has a value only where the exponent is a whole number.
 
     `natural` promises that the result is used only where the exponent is one of 0, 1, 2, …

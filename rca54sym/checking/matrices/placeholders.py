@@ -15,7 +15,7 @@ from lark import Token
 from sympy import ImmutableMatrix
 
 from rca54sym.checking.matrices import algebra, symbolic_powers
-from rca54sym.checking.matrices.symbolic_powers import Recurrent
+from rca54sym.checking.matrices.symbolic_powers import RecurrentEntry
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import Scalar
 from rca54sym.exact.tower import field_of
@@ -42,12 +42,12 @@ def joined(matrix: ImmutableMatrix, *sources: Block) -> Block:
 
 
 @dataclass(frozen=True)
-class Entry:
+class EntryFunction:
     """The function of a `computed` node: `expr`, in the symbols of `inputs` and of `terms`."""
 
     expr: sympy.Expr
     inputs: tuple[sympy.Dummy, ...]
-    terms: tuple[tuple[sympy.Dummy, Recurrent], ...]
+    terms: tuple[tuple[sympy.Dummy, RecurrentEntry], ...]
     closed: bool
 
     def __call__(self, *values: sympy.Expr) -> sympy.Expr:
@@ -63,7 +63,7 @@ class Placeholders:
     def __init__(self, closed: bool) -> None:
         self.closed = closed
         self.nodes: dict[sympy.Dummy, Node] = {}
-        self.terms: dict[sympy.Dummy, Recurrent] = {}
+        self.terms: dict[sympy.Dummy, RecurrentEntry] = {}
         self.symbols: dict[Hashable, sympy.Dummy] = defaultdict(sympy.Dummy)
 
     def for_node(self, node: Node) -> sympy.Dummy:
@@ -72,7 +72,7 @@ class Placeholders:
         self.nodes.setdefault(symbol, node)
         return symbol
 
-    def for_term(self, term: Recurrent) -> sympy.Dummy:
+    def for_term(self, term: RecurrentEntry) -> sympy.Dummy:
         symbol = self.symbols[term]
         self.terms[symbol] = term
         return symbol
@@ -83,7 +83,7 @@ class Placeholders:
         """Return Mⁿ = Σ u_k(n) Mᵏ, with a symbol for each u_k."""
         characteristic = algebra.characteristic(matrix)
         units = sympy.eye(matrix.rows).tolist()
-        terms = [Recurrent(exponent, characteristic, tuple(unit), two_sided) for unit in units]
+        terms = [RecurrentEntry(exponent, characteristic, tuple(unit), two_sided) for unit in units]
         return algebra.polynomial_of(matrix, list(map(self.for_term, terms)))
 
     def node(self, expr: sympy.Expr, inputs: tuple[sympy.Dummy, ...], position: int) -> Node:
@@ -93,7 +93,7 @@ class Placeholders:
         if expr.free_symbols & self.terms.keys():
             expr = self._merged(expr)
         terms = tuple((x, term) for x, term in self.terms.items() if x in expr.free_symbols)
-        entry = Entry(expr, inputs, terms, self.closed)
+        entry = EntryFunction(expr, inputs, terms, self.closed)
         return Node(
             "computed", [Token("ENTRY", "", position)], [self.nodes[x] for x in inputs], entry
         )
@@ -102,7 +102,7 @@ class Placeholders:
         """Make one sequence of each sum Σ c_k u_k, since its own recurrence is often shorter."""
         field = field_of([expr])
         symbols = [x for x in (*self.nodes, *self.terms) if x in expr.free_symbols]
-        sums: dict[tuple[sympy.Expr, Recurrent], sympy.Matrix] = {}
+        sums: dict[tuple[sympy.Expr, RecurrentEntry], sympy.Matrix] = {}
         total = []
         for factors, coefficient in _monomials(field, field(expr), symbols):
             if not (factors and factors[-1] in self.terms):

@@ -11,7 +11,7 @@ from itertools import product
 from rca54sym import limits
 from rca54sym.checking.matrices import algebra, named, operations, repeated_words
 from rca54sym.checking.matrices.placeholders import Block, joined
-from rca54sym.checking.matrices.scope import Scope, Value, cases, number
+from rca54sym.checking.matrices.scope import Reduced, Scope, cases, number
 from rca54sym.checking.matrices.tree_facts import FUNCTIONS, flattened, holds_notation
 from rca54sym.errors import FormulaError, NoValue
 from rca54sym.language import notation
@@ -23,7 +23,7 @@ from rca54sym.model.states import definitions
 from rca54sym.symbolic.roots import plain_roots
 
 
-def reduced(scope: Scope, node: Node) -> Value:
+def reduced(scope: Scope, node: Node) -> Reduced:
     """Return the value of a tree."""
     limits.tick()
     with scope.blaming(node):
@@ -42,14 +42,14 @@ def as_number(scope: Scope, node: Node) -> Node:
     return value
 
 
-def _of_numbers(scope: Scope, node: Node) -> Value:
+def _of_numbers(scope: Scope, node: Node) -> Reduced:
     """Any node that takes only numbers."""
     variable, _ = bound_by(node)
     inner = scope.binding(variable, -math.inf) if variable else scope
     return node.with_parts([as_number(inner, part) for part in node.parts])
 
 
-def _surely(scope: Scope, node: Node) -> Value:
+def _surely(scope: Scope, node: Node) -> Reduced:
     """Return a value of which it is not known whether it counts, so that it must exist."""
     try:
         return reduced(scope, node)
@@ -60,7 +60,7 @@ def _surely(scope: Scope, node: Node) -> Value:
 # Names
 
 
-def _name(scope: Scope, node: Node) -> Value:
+def _name(scope: Scope, node: Node) -> Reduced:
     if node.name in scope.numbers:
         return branch("group", "{", [number(scope.numbers[node.name], node)])
     if node.name in notation.MATRICES and node.name not in scope.formula.dialect.symbols:
@@ -68,17 +68,17 @@ def _name(scope: Scope, node: Node) -> Value:
     return node
 
 
-def _letter(scope: Scope, node: Node) -> Value:
+def _letter(scope: Scope, node: Node) -> Reduced:
     script = node.parts[0]
     bit = scope.numbers[f"s_{script}"] if node.kind == "site" else _bit(scope, script)
     return scope.value(Block(named.letter(str(node.marks[0]), bit, scope.state)), node)
 
 
-def _mirrored(scope: Scope, node: Node) -> Value:
+def _mirrored(scope: Scope, node: Node) -> Reduced:
     return reduced(scope.in_state(named.mirrored(str(node), scope.state)), node.parts[0])
 
 
-def _matrix(scope: Scope, node: Node) -> Value:
+def _matrix(scope: Scope, node: Node) -> Reduced:
     algebra.require_rows(max(len(node.parts), len(node.parts[0].parts)))
     rows = [[scope.block(reduced(scope, entry)) for entry in row.parts] for row in node.parts]
     matrix = algebra.from_blocks([[block.matrix for block in row] for row in rows])
@@ -88,26 +88,26 @@ def _matrix(scope: Scope, node: Node) -> Value:
 # Arithmetic
 
 
-def _group(scope: Scope, node: Node) -> Value:
+def _group(scope: Scope, node: Node) -> Reduced:
     if len(node.parts) > 1:
         return _of_numbers(scope, node)
     value = reduced(scope, node.parts[0])
     return value if isinstance(value, Block) else node.with_parts([value])
 
 
-def _sum(scope: Scope, node: Node) -> Value:
+def _sum(scope: Scope, node: Node) -> Reduced:
     signs = [*("+" if node.kind == "sum" else ""), *map(str, node.marks)]
     return operations.added(scope, signs, [reduced(scope, part) for part in node.parts], node)
 
 
-def _product(scope: Scope, node: Node) -> Value:
+def _product(scope: Scope, node: Node) -> Reduced:
     return _factors(scope, flattened(scope, node), node)
 
 
-def _factors(scope: Scope, factors: list[tuple[str, Node]], at: Node) -> Value:
+def _factors(scope: Scope, factors: list[tuple[str, Node]], at: Node) -> Reduced:
     if len(factors) == 1 and factors[0][1] is at:
         return _of_numbers(scope, at) if at.kind == "run" else _quotient_of_numbers(scope, at)
-    values: list[Value] = []
+    values: list[Reduced] = []
     for place, (mark, node) in enumerate(factors):
         if node.bare.kind == "gate" and mark == "*" and factors[place + 1 :]:
             values.append(_gated(scope, node.bare, factors[place + 1 :]))
@@ -120,7 +120,7 @@ def _factors(scope: Scope, factors: list[tuple[str, Node]], at: Node) -> Value:
     return operations.multiplied(scope, values, at)
 
 
-def _so_far(scope: Scope, values: list[Value], at: Node) -> Value:
+def _so_far(scope: Scope, values: list[Reduced], at: Node) -> Reduced:
     return operations.multiplied(scope, [number(1, at), *values], at)
 
 
@@ -132,16 +132,16 @@ def _quotient_of_numbers(scope: Scope, node: Node) -> Node:
     return node.with_parts(parts)
 
 
-def _fraction(scope: Scope, node: Node) -> Value:
+def _fraction(scope: Scope, node: Node) -> Reduced:
     return _factors(scope, [("*", node.parts[0]), ("/", node.parts[1])], node)
 
 
-def _power(scope: Scope, node: Node) -> Value:
+def _power(scope: Scope, node: Node) -> Reduced:
     base, exponent = reduced(scope, node.parts[0]), as_number(scope, node.parts[1])
     return operations.raised(scope, base, exponent, node)
 
 
-def _gated(scope: Scope, gate: Node, factors: list[tuple[str, Node]]) -> Value:
+def _gated(scope: Scope, gate: Node, factors: list[tuple[str, Node]]) -> Reduced:
     """Return (G X)(s) = Σ_b G[s, b] X(b), where X is the product of the `factors`."""
     name, *sites = map(str, gate.parts)
     matrix, bits = named.matrix(name, scope.state), [f"s_{site}" for site in sites]
@@ -149,7 +149,7 @@ def _gated(scope: Scope, gate: Node, factors: list[tuple[str, Node]]) -> Value:
     if not len(set(bits)) == len(bits) == count:
         scope.fail(gate, f"{name.replace('_', '^')} acts on {count} different sites. Name them.")
     row = number_of(tuple(scope.numbers[bit] for bit in bits))
-    terms: list[Value] = []
+    terms: list[Reduced] = []
     for old, weight in zip(product((0, 1), repeat=count), matrix.row(row)):
         if weight != 0 or (not terms and all(old)):  # a row of zeros still needs the shape of X
             value = _factors(scope.with_numbers(dict(zip(bits, old))), factors, gate)
@@ -158,7 +158,7 @@ def _gated(scope: Scope, gate: Node, factors: list[tuple[str, Node]]) -> Value:
     return operations.added(scope, ["+"] * len(terms), terms, gate)
 
 
-def _lone_gate(scope: Scope, node: Node) -> Value:
+def _lone_gate(scope: Scope, node: Node) -> Reduced:
     scope.fail(
         node, f"{node} acts on the factors to its right, as in {node} Wvec_1 Wvec'_2 Wvec_3."
     )
@@ -167,7 +167,7 @@ def _lone_gate(scope: Scope, node: Node) -> Value:
 # Functions, bits and words
 
 
-def _call(scope: Scope, node: Node) -> Value:
+def _call(scope: Scope, node: Node) -> Reduced:
     name, arguments = str(node.marks[0]), node.parts[0].parts
     pairs = [argument.bare for argument in arguments]
     if name == "Piecewise" and all(pair.kind == "group" and len(pair.parts) == 2 for pair in pairs):
@@ -190,7 +190,7 @@ def _call(scope: Scope, node: Node) -> Value:
     return scope.placeholders.node(plain_roots(chance), (), node.position)
 
 
-def _of_matrix(scope: Scope, name: str, argument: Node) -> Value:
+def _of_matrix(scope: Scope, name: str, argument: Node) -> Reduced:
     if not holds_notation(argument, scope.formula):
         scope.fail(argument, f"{name} needs a matrix, but this is a number. Write the matrix out.")
     value = reduced(scope, argument)
@@ -239,16 +239,16 @@ def _letters(scope: Scope, nodes: list[Node]) -> list[repeated_words.Letter]:
     return letters
 
 
-def _word(scope: Scope, node: Node) -> Value:
+def _word(scope: Scope, node: Node) -> Reduced:
     return repeated_words.probability(scope, str(node.marks[0]), _letters(scope, node.parts), node)
 
 
 # Cases, sums, limits and derivatives: entry by entry
 
 
-def _cases(scope: Scope, node: Node) -> Value:
+def _cases(scope: Scope, node: Node) -> Reduced:
     """A case that the bits rule out is dropped, so that it need have no value."""
-    values: list[Value] = []
+    values: list[Reduced] = []
     conditions: list[Node] = []
     for case in node.parts:
         condition = as_number(scope, case.parts[1])
@@ -265,11 +265,11 @@ def _cases(scope: Scope, node: Node) -> Value:
     return scope.entrywise(values, node, lambda entries: cases(list(zip(entries, conditions))))
 
 
-def _pair(scope: Scope, node: Node) -> Value:
+def _pair(scope: Scope, node: Node) -> Reduced:
     return scope.entrywise([_surely(scope, part) for part in node.parts], node, node.with_parts)
 
 
-def _operator(scope: Scope, node: Node) -> Value:
+def _operator(scope: Scope, node: Node) -> Reduced:
     """A sum, limit or derivative of a matrix is that of each entry."""
     term, variable, *others = node.parts
     others = [as_number(scope, part) for part in others]
@@ -290,7 +290,7 @@ def _operator(scope: Scope, node: Node) -> Value:
     )
 
 
-def _written_out(scope: Scope, node: Node, ends: list[Node]) -> Value:
+def _written_out(scope: Scope, node: Node, ends: list[Node]) -> Reduced:
     term, variable = node.parts[:2]
     first, last = (None if end.name == "oo" else scope.known(end) for end in ends)
     if first not in (0, 1) or last not in (0, 1) or first > last:
@@ -301,7 +301,7 @@ def _written_out(scope: Scope, node: Node, ends: list[Node]) -> Value:
     return total if isinstance(total, Block) else branch("group", "{", [total])
 
 
-_RULES: dict[str, Callable[[Scope, Node], Value]] = {
+_RULES: dict[str, Callable[[Scope, Node], Reduced]] = {
     "name": _name,
     **dict.fromkeys(("letter", "site"), _letter),
     "mirrored": _mirrored,

@@ -12,7 +12,7 @@ from sympy import ImmutableMatrix
 from rca54sym import limits
 from rca54sym.checking.matrices import operations
 from rca54sym.checking.matrices.placeholders import Block
-from rca54sym.checking.matrices.scope import Scope, Value, cases, number
+from rca54sym.checking.matrices.scope import Reduced, Scope, cases, number
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.indices import is_index
 from rca54sym.exact.linear import Vector
@@ -72,7 +72,7 @@ class _Product:
             matrices.append(self.rows([step.get(label, {}) for label in self.labels]))
         return matrices
 
-    def multiplied(self, factors: list[ImmutableMatrix | Value]) -> Value:
+    def multiplied(self, factors: list[ImmutableMatrix | Reduced]) -> Reduced:
         values = [
             self.scope.value(Block(factor), self.at)
             if isinstance(factor, ImmutableMatrix)
@@ -82,7 +82,7 @@ class _Product:
         return operations.multiplied(self.scope, values, self.at)
 
     def continued(
-        self, before: list[ImmutableMatrix | Value], time: int, letters: list[Letter]
+        self, before: list[ImmutableMatrix | Reduced], time: int, letters: list[Letter]
     ) -> Node:
         """Return the probability, given the factors of the letters `before` this `time`."""
         for place, letter in enumerate(letters):
@@ -95,7 +95,11 @@ class _Product:
         return value
 
     def repeated(
-        self, before: list[ImmutableMatrix | Value], time: int, repeat: Repeat, after: list[Letter]
+        self,
+        before: list[ImmutableMatrix | Reduced],
+        time: int,
+        repeat: Repeat,
+        after: list[Letter],
     ) -> Node:
         """Write the count as stride·h + r, so that h blocks of even length come before the rest."""
         bits, count = repeat

@@ -21,7 +21,7 @@ from rca54sym.language.own_names import names_in
 from rca54sym.language.syntax import Formula, Node, branch, leaf
 from rca54sym.model.state import State
 
-Value = Node | Block
+Reduced = Node | Block
 """A number, as a tree that holds no matrix and no bit, or a matrix that is larger than 1×1."""
 
 _ARITHMETIC = ("number", "name", "group", "sum", "signed", "product", "run")
@@ -124,7 +124,7 @@ class Scope:
                 return 0.0 if node.kind == "fraction" or "/" in node.marks else math.prod(bounds)
         return -math.inf
 
-    def block(self, value: Value) -> Block:
+    def block(self, value: Reduced) -> Block:
         """Return a value as a matrix. A number becomes a 1×1 matrix."""
         if isinstance(value, Block):
             return value
@@ -138,7 +138,7 @@ class Scope:
             ImmutableMatrix([constant]), (self.placeholders.for_node(value),) if needed else ()
         )
 
-    def value(self, block: Block, at: Node) -> Value:
+    def value(self, block: Block, at: Node) -> Reduced:
         """Undo `block`: a 1×1 matrix is a number."""
         return self.entry(block, 0, 0, at) if block.is_number else block
 
@@ -146,7 +146,9 @@ class Scope:
         """Return one entry as a tree, which points at `at` in an error."""
         return self.placeholders.node(block.matrix[row, column], block.inputs, at.position)
 
-    def entrywise(self, values: list[Value], at: Node, make: Callable[[list[Node]], Node]) -> Value:
+    def entrywise(
+        self, values: list[Reduced], at: Node, make: Callable[[list[Node]], Node]
+    ) -> Reduced:
         """Apply `make`, which takes a number for each of `values`, to each entry."""
         numbers = [value for value in values if isinstance(value, Node)]
         if len(numbers) == len(values):

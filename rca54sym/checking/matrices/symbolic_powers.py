@@ -18,7 +18,7 @@ from rca54sym.symbolic.recurrence import as_term
 from rca54sym.symbolic.roots import plain_roots
 
 
-class Recurrent(NamedTuple):
+class RecurrentEntry(NamedTuple):
     """aₙ at n = `index`, where Σ_k characteristic[k] a_{n+k} = 0 and a₀, a₁, … are `first`.
 
     If it is `two_sided`, the index may be negative.
@@ -29,14 +29,14 @@ class Recurrent(NamedTuple):
     first: tuple[sympy.Expr, ...]
     two_sided: bool
 
-    def at(self, values: dict[sympy.Expr, sympy.Expr]) -> "Recurrent":
+    def at(self, values: dict[sympy.Expr, sympy.Expr]) -> "RecurrentEntry":
         """Return the same with values for its symbols."""
         rows = (tuple(x.xreplace(values) for x in row) for row in (self.characteristic, self.first))
-        return Recurrent(self.index.xreplace(values), next(rows), next(rows), self.two_sided)
+        return RecurrentEntry(self.index.xreplace(values), next(rows), next(rows), self.two_sided)
 
 
 @lru_cache(maxsize=256)
-def value_of(term: Recurrent, closed: bool) -> sympy.Expr:
+def value_of(term: RecurrentEntry, closed: bool) -> sympy.Expr:
     """Return the term as a `closed` form, or else as a `RecurrenceTerm`, which needs no cases."""
     field = field_of([*term.characteristic, *term.first])
     sequence = Recurrence(list(map(field, term.characteristic)), list(map(field, term.first)))

@@ -19,21 +19,21 @@ from rca54sym.printing.languages import to_language
 _LONG = 100  # characters; a long divisor is shown as it was typed, and not by its factors
 
 
-class _Size(NamedTuple):
+class _Extent(NamedTuple):
     """How many indices run freely in a case, and how many equations its parameters obey."""
 
     running: int
     equations: int
 
     @classmethod
-    def of(cls, statement: Statement, case: Case) -> "_Size":
+    def of(cls, statement: Statement, case: Case) -> "_Extent":
         return cls(len(case.running), len(statement.edge) + case.equations)
 
 
 def too_wide(proofs: Sequence[Proof], void_edges: Sequence[Values]) -> str | None:
     """Return where one link has no value, if that is as large as the part where it is proved."""
     settled = [(statement, one.case) for statement, found in proofs for one in found.settled]
-    sizes = [_Size.of(*pair) for pair in settled]
+    sizes = [_Extent.of(*pair) for pair in settled]
     most_running = max(size.running for size in sizes)
     fewest_equations = min(size.equations for size in sizes)
     terms = [case.forms for _, case in settled]
@@ -44,7 +44,7 @@ def too_wide(proofs: Sequence[Proof], void_edges: Sequence[Values]) -> str | Non
         if statement.label and not attempt.settled:  # one choice of the bits
             continue
         for case, reason in attempt.void:
-            size = _Size.of(statement, case)
+            size = _Extent.of(statement, case)
             is_one_term = bool(case.forms) and not size.running and case.forms not in terms
             is_as_large = size.running >= most_running and size.equations <= fewest_equations
             if is_as_large and not is_one_term:

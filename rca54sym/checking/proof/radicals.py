@@ -16,11 +16,13 @@ from rca54sym.exact.tower import field_of
 from rca54sym.symbolic.roots import PolyRoot
 from rca54sym.symbolic.signs import Ranges, Signs
 
-Factors = list[tuple[sympy.Expr, int]]
+Radicands = list[tuple[sympy.Expr, int]]
 
 
 @lru_cache(maxsize=256)
-def signed_factors(expr: sympy.Expr, ranges: Ranges) -> tuple[sympy.Rational, Factors, sympy.Expr]:
+def signed_factors(
+    expr: sympy.Expr, ranges: Ranges
+) -> tuple[sympy.Rational, Radicands, sympy.Expr]:
     """Split `expr` into a positive number, factors that are never negative, and the rest."""
     field = field_of([expr])
     signs, rest, factors = Signs(field, ranges), field(expr), []

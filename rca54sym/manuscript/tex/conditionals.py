@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from rca54sym.errors import FormulaError
 from rca54sym.manuscript.tex.expansion import ANY_TEST, Expander, looks_like_a_test
-from rca54sym.manuscript.tex.macros import Builtin, Macro, Meaning, apply
+from rca54sym.manuscript.tex.macros import Builtin, Macro, TexMeaning, apply
 from rca54sym.manuscript.tex.standard import SYMBOLS, commands
 from rca54sym.manuscript.tex.tokens import Token, doubted, is_word, spelled, unfollowed
 
@@ -248,11 +248,11 @@ class Conditionals:
         return None if right is None else bool(_COMPARISONS[relation](left, right))
 
 
-def _is_character(meaning: Meaning) -> bool:
+def _is_character(meaning: TexMeaning) -> bool:
     return isinstance(meaning, Builtin) and len(meaning.name) == 1
 
 
-def _is_known(meaning: Meaning) -> bool:
+def _is_known(meaning: TexMeaning) -> bool:
     """Return whether no package can have given this meaning."""
     fixed = (*UNDEFINED, *map(Builtin, (r"\relax", r"\iftrue", r"\iffalse")))
     return isinstance(meaning, Macro) or meaning in fixed

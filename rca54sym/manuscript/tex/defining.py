@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from functools import partial
 
 from rca54sym.manuscript.tex.conditionals import UNDEFINED
-from rca54sym.manuscript.tex.expansion import Expander, Rule
-from rca54sym.manuscript.tex.macros import Builtin, Macro, Meaning, Parameter
+from rca54sym.manuscript.tex.expansion import Action, Expander
+from rca54sym.manuscript.tex.macros import Builtin, Macro, MacroParameter, TexMeaning
 from rca54sym.manuscript.tex.standard import IN_MATHEMATICS, KERNEL
 from rca54sym.manuscript.tex.tokens import Token, doubted, spelled, tokenize
 
@@ -14,7 +14,7 @@ _OF_CHARACTERS = (r"\DeclareMathSymbol", r"\DeclareMathDelimiter", r"\newunicode
 _PREFIXES = (r"\global", r"\long", r"\outer", r"\protected")
 
 
-class Definitions:
+class DefiningCommands:
     """The rules for definitions, in `rules`. A definition that is made in doubt stays in doubt."""
 
     def __init__(self, expander: Expander) -> None:
@@ -22,7 +22,7 @@ class Definitions:
         self._stream = expander.stream
         self._scopes = expander.scopes
         self._prefixes: frozenset[str] = frozenset()
-        self.rules: dict[str, Rule] = {
+        self.rules: dict[str, Action] = {
             r"\def": self._def,
             r"\gdef": self._def,
             r"\edef": self._def,
@@ -47,7 +47,7 @@ class Definitions:
             self.rules[prefix + "ExpandableDocumentCommand"] = partial(self._command, verb)
             self.rules[prefix + "DocumentEnvironment"] = partial(self._environment, verb)
 
-    def _define(self, name: str, meaning: Meaning, token: Token) -> None:
+    def _define(self, name: str, meaning: TexMeaning, token: Token) -> None:
         if doubt := self._expander.doubt(token):
             if name == r"\url":  # a bibliography's stand-in for a package that is not loaded
                 return
@@ -93,7 +93,7 @@ class Definitions:
             body = self._expander.expanded(body)
             doubt, self._expander.doubt_met = self._expander.doubt_met, earlier
         prefix, *ends = map(tuple, delimiters)
-        parameters = tuple(Parameter("delimited" if end else "plain", end) for end in ends)
+        parameters = tuple(MacroParameter("delimited" if end else "plain", end) for end in ends)
         traits = self._prefixes - {r"\global"}
         self._define(name, Macro(_body(body, len(ends)), parameters, prefix, doubt, traits), token)
 
@@ -146,7 +146,7 @@ class Definitions:
         macro = self._macro(name, token)
         end = tuple(part.text for part in tokenize(rf"\end{{{name}}}", token.place))
         body = tuple(len(macro.parameters) if item == r"\BODY" else item for item in macro.body)
-        parameters = (*macro.parameters, Parameter("delimited", end))
+        parameters = (*macro.parameters, MacroParameter("delimited", end))
         self._define("\\" + name, Macro(body + end, parameters), token)
 
     def _macro(self, name: str, token: Token) -> Macro:
@@ -160,28 +160,28 @@ class Definitions:
             return Macro(_body(body, 0), doubt=_unfollowed(name, token))
         return Macro(_body(body, len(parameters)), tuple(parameters))
 
-    def _counted_parameters(self) -> list[Parameter] | None:
+    def _counted_parameters(self) -> list[MacroParameter] | None:
         count = spelled(self._stream.option() or []) or "0"
         default = self._stream.option()
         if not re.fullmatch("[0-9]", count):
             return None
-        parameters = [Parameter("plain")] * int(count)
+        parameters = [MacroParameter("plain")] * int(count)
         if default is not None:
-            parameters[:1] = [Parameter("option", _texts(default))]
+            parameters[:1] = [MacroParameter("option", _texts(default))]
         return parameters
 
-    def _signature(self, letters: list[Token]) -> list[Parameter] | None:
+    def _signature(self, letters: list[Token]) -> list[MacroParameter] | None:
         parameters = []
         with self._stream.only(letters):
             while letter := self._stream.visible():
                 if letter.text == "m":
-                    parameters.append(Parameter("plain"))
+                    parameters.append(MacroParameter("plain"))
                 elif letter.text == "s":
-                    parameters.append(Parameter("star"))
+                    parameters.append(MacroParameter("star"))
                 elif letter.text == "o":
-                    parameters.append(Parameter("option", tuple("-NoValue-")))
+                    parameters.append(MacroParameter("option", tuple("-NoValue-")))
                 elif letter.text == "O":
-                    parameters.append(Parameter("option", _texts(self._stream.argument())))
+                    parameters.append(MacroParameter("option", _texts(self._stream.argument())))
                 elif letter.text != "+":
                     return None
         return parameters
@@ -195,7 +195,7 @@ class Definitions:
 
     def _paired_delimiter(self, token: Token) -> None:
         name, left, right = (self._stream.argument() for _ in range(3))
-        parameters = Parameter("star"), Parameter("option"), Parameter("plain")
+        parameters = MacroParameter("star"), MacroParameter("option"), MacroParameter("plain")
         self._define(spelled(name), Macro((*_texts(left), 2, *_texts(right)), parameters), token)
 
     def _opaque(self, token: Token) -> None:

@@ -6,7 +6,7 @@ from rca54sym.manuscript.tex.macros import Macro, Scopes, apply
 from rca54sym.manuscript.tex.stream import Stream
 from rca54sym.manuscript.tex.tokens import Token, spelled
 
-Rule = Callable[[Token], None]
+Action = Callable[[Token], None]
 
 ANY_TEST = r"\if..."
 """The key of the rule for a conditional that a class or a package has made."""
@@ -25,7 +25,7 @@ class Expander:
         self.scopes = Scopes()
         self.doubts: list[str] = []
         self.doubt_met: str | None = None
-        self.rules: dict[str, Rule] = {
+        self.rules: dict[str, Action] = {
             r"\expandafter": self._expand_after,
             r"\csname": self._command_by_name,
             r"\string": self._string,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rca54sym import limits
 from rca54sym.files import read_text
-from rca54sym.manuscript.tex.expansion import Expander, Rule
+from rca54sym.manuscript.tex.expansion import Action, Expander
 from rca54sym.manuscript.tex.standard import IN_MATHEMATICS, KERNEL, PACKAGES
 from rca54sym.manuscript.tex.stream import TooLong
 from rca54sym.manuscript.tex.tokens import Source, Token, doubted, spelled, unfollowed
@@ -41,7 +41,7 @@ class Files:
         self._in_document = False
         self._at_beginning: list[Token] = []
         self._nested_documents: list[int] = []  # for each, how many files were open at its start
-        self.rules: dict[str, Rule] = {
+        self.rules: dict[str, Action] = {
             r"\input": self._input,
             r"\include": self._include,
             r"\includeonly": self._include_only,

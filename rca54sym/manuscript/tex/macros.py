@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 from rca54sym import limits
 from rca54sym.errors import FormulaError
 from rca54sym.manuscript.tex.stream import Stream, TooLong
-from rca54sym.manuscript.tex.tokens import Place, Token, doubted
+from rca54sym.manuscript.tex.tokens import Location, Token, doubted
 
 
-class Parameter(NamedTuple):
+class MacroParameter(NamedTuple):
     """How a macro finds an argument. `texts` are the delimiter, or the default of an option."""
 
     kind: Literal["plain", "delimited", "option", "star"]
@@ -24,7 +24,7 @@ class Macro(NamedTuple):
     """
 
     body: tuple[str | int, ...]
-    parameters: tuple[Parameter, ...] = ()
+    parameters: tuple[MacroParameter, ...] = ()
     prefix: tuple[str, ...] = ()
     doubt: str | None = None
     traits: frozenset[str] = frozenset()
@@ -37,13 +37,13 @@ class Builtin(NamedTuple):
     doubt: str | None = None
 
 
-Meaning = Macro | Builtin
+TexMeaning = Macro | Builtin
 
 
 def apply(macro: Macro, token: Token, stream: Stream) -> None:
     """Read the arguments of the macro that `token` names, and put its body in their place."""
     file, line, depth, doubt = token.place
-    place = Place(file, line, depth + 1, doubt or macro.doubt)
+    place = Location(file, line, depth + 1, doubt or macro.doubt)
     limits.require(
         place.depth,
         limits.MACRO_DEPTH,
@@ -70,7 +70,7 @@ def apply(macro: Macro, token: Token, stream: Stream) -> None:
     stream.push(tokens)
 
 
-def _argument(parameter: Parameter, stream: Stream, place: Place) -> list[Token]:
+def _argument(parameter: MacroParameter, stream: Stream, place: Location) -> list[Token]:
     if parameter.kind == "plain":
         return stream.argument()
     if parameter.kind == "delimited":
@@ -91,35 +91,35 @@ class Group:
     """
 
     kind: str
-    place: Place
+    place: Location
     doubt: str | None = None
     leak: str | None = None
-    saved: dict[str, Meaning | None] = field(default_factory=dict)
+    saved: dict[str, TexMeaning | None] = field(default_factory=dict)
 
 
 class Scopes:
     """The meanings in force, and the groups that are open."""
 
     def __init__(self) -> None:
-        self.meanings: dict[str, Meaning] = {}
+        self.meanings: dict[str, TexMeaning] = {}
         self.groups: list[Group] = []
-        self._standard: dict[str, Meaning] = {}
+        self._standard: dict[str, TexMeaning] = {}
         self._leaked: dict[str, str | None] = {}  # a hook may renew these at any time
 
     def make_standard(self) -> None:
         """Count all that is defined so far as LaTeX's, and not as the author's."""
         self._standard = dict(self.meanings)
 
-    def authors(self, name: str) -> Meaning | None:
+    def authors(self, name: str) -> TexMeaning | None:
         """Return the meaning that the author gave to `name`, if any."""
         meaning = self.meanings.get(name)
         return None if meaning is self._standard.get(name) else meaning
 
-    def meaning(self, name: str) -> Meaning:
+    def meaning(self, name: str) -> TexMeaning:
         """Return the meaning of `name`, whoever gave it."""
         return self.meanings.get(name) or Builtin(name)
 
-    def define(self, name: str, meaning: Meaning, everywhere: bool = False) -> None:
+    def define(self, name: str, meaning: TexMeaning, everywhere: bool = False) -> None:
         r"""Give a meaning until the group ends, or else `everywhere`, as \global does."""
         if self.groups and self.groups[-1].leak:
             self._leaked[name] = self.groups[-1].leak
@@ -138,7 +138,7 @@ class Scopes:
         self.define(name, self.meaning(name)._replace(doubt=doubt), everywhere)
 
     def open(
-        self, kind: str, place: Place, doubt: str | None = None, leak: str | None = None
+        self, kind: str, place: Location, doubt: str | None = None, leak: str | None = None
     ) -> None:
         """Begin a group."""
         if len(self.groups) >= limits.TEX_GROUPS:

@@ -7,7 +7,7 @@ import re
 from typing import NamedTuple
 
 from rca54sym.manuscript.tex import standard
-from rca54sym.manuscript.tex.tokens import Place, Token, is_word, spelled
+from rca54sym.manuscript.tex.tokens import Location, Token, is_word, spelled
 
 _FONT_SWITCHES = standard.commands("rm bf it sf tt cal")
 _SET_WORDS = standard.WORDS | standard.commands("mathrm mathit mathsf operatorname")
@@ -23,17 +23,17 @@ _WIDE = 6.5
 """Widths are in points, for a font of 10. From this one on, a space may part two formulas."""
 
 
-class Printed(NamedTuple):
+class PrintedText(NamedTuple):
     """The text of a display, and the place of each of its characters."""
 
     text: str
-    places: list[Place]
+    places: list[Location]
 
 
-def printed(tokens: list[Token]) -> Printed:
+def printed(tokens: list[Token]) -> PrintedText:
     """Return what the tokens of a display print, as LaTeX."""
     pieces: list[str] = []
-    places: list[Place] = []
+    places: list[Location] = []
     last = before_last = " "
     gap = 0.0
     for text, place in _without_idle_braces(_word_by_word(_without_number(tokens))):
@@ -51,7 +51,7 @@ def printed(tokens: list[Token]) -> Printed:
         places += [place] * len(text)
         if text != " " or last not in ("^", "_"):
             last, before_last = text.strip() or " ", last
-    return Printed("".join(pieces), places)
+    return PrintedText("".join(pieces), places)
 
 
 def unknown_commands(text: str) -> list[str]:

@@ -10,14 +10,14 @@ from functools import partial
 
 from rca54sym.manuscript.tex import standard
 from rca54sym.manuscript.tex.conditionals import Conditionals
-from rca54sym.manuscript.tex.defining import Definitions
-from rca54sym.manuscript.tex.expansion import Expander, Rule
+from rca54sym.manuscript.tex.defining import DefiningCommands
+from rca54sym.manuscript.tex.expansion import Action, Expander
 from rca54sym.manuscript.tex.inclusion import Files
 from rca54sym.manuscript.tex.macros import Macro
 from rca54sym.manuscript.tex.printed_page import is_narrow, may_be_a_condition
 from rca54sym.manuscript.tex.stream import TooLong
 from rca54sym.manuscript.tex.tokens import (
-    Place,
+    Location,
     Source,
     Token,
     is_word,
@@ -41,13 +41,13 @@ _LIKE_A_DISPLAY = re.compile(
 
 
 @dataclass
-class Display:
+class TexDisplay:
     """What a display prints, or else a part of the manuscript that was not followed.
 
     `problem` says why it cannot be read, and `unopened` that displays may have been lost with it.
     """
 
-    place: Place
+    place: Location
     kind: str
     tokens: list[Token] = field(default_factory=list)
     problem: str | None = None
@@ -58,11 +58,11 @@ class Display:
 class Comment:
     """A `% rca54sym:` comment, with the author's macros expanded."""
 
-    place: Place
+    place: Location
     text: str
 
 
-def read_manuscript(path: str) -> list[Display | Comment]:
+def read_manuscript(path: str) -> list[TexDisplay | Comment]:
     """Return the displays and our comments, in order. A comment within a display precedes it."""
     return _Reader().read(path)
 
@@ -73,15 +73,15 @@ class _Reader:
         self.stream = self.expander.stream
         self.scopes = self.expander.scopes
         self.files = Files(self.expander, self.report)
-        self.found: list[Display | Comment] = []
-        self.display: Display | None = None
+        self.found: list[TexDisplay | Comment] = []
+        self.display: TexDisplay | None = None
         self.picture: tuple[int, str | None] | None = None  # its depth, and the doubt before it
         self.found_before: dict[str, int] = {}  # how much, at each environment's last \begin
         self.stray = False  # whether this paragraph has mathematics that is in no display
         self.reach: Reach | None = None  # of the last command that we do not know
         Conditionals(self.expander, self.in_mathematics, lambda: self.display is not None)
-        self.rules: dict[str, Rule] = {
-            **Definitions(self.expander).rules,
+        self.rules: dict[str, Action] = {
+            **DefiningCommands(self.expander).rules,
             **self.files.rules,
             **dict.fromkeys(("{", r"\begingroup", r"\("), self.open_group),
             **dict.fromkeys(("}", r"\endgroup", r"\)"), self.close_group),
@@ -114,7 +114,7 @@ class _Reader:
         for name in (r"\IfFileExists", r"\InputIfFileExists"):  # they expand, as other tests do
             self.expander.rules[name] = self.rules.pop(name)
 
-    def read(self, path: str) -> list[Display | Comment]:
+    def read(self, path: str) -> list[TexDisplay | Comment]:
         self.stream.sources.append(Source(standard.PRELUDE, "", at_is_letter=True))
         self.read_to_end_of_file()
         self.stream.sources.pop()
@@ -177,7 +177,7 @@ class _Reader:
             self.stray = True
             self.report(token, token.text, "this mathematics stands in no display that we know.")
 
-    def print_text(self, text: str, place: Place) -> None:
+    def print_text(self, text: str, place: Location) -> None:
         self.print(Token(text, place))
 
     def report(self, token: Token, text: str, reason: str, unopened: bool = False) -> None:
@@ -187,10 +187,10 @@ class _Reader:
             self.display.unopened |= unopened
         else:
             self.found.append(
-                Display(token.place, "", [Token(text, token.place)], reason, unopened)
+                TexDisplay(token.place, "", [Token(text, token.place)], reason, unopened)
             )
 
-    def lose(self, place: Place, reason: str) -> None:
+    def lose(self, place: Location, reason: str) -> None:
         """Give up the tokens in hand, and go on with the file."""
         self.stream.sources[-1].pending.clear()
         self.report(Token("", place), f"the text from {place} on", reason, unopened=True)
@@ -298,7 +298,7 @@ class _Reader:
                 self.stream.option()
         self.scopes.open(_DISPLAY, token.place, leak=_in_a_formula(token))
         self.picture = None
-        self.display = Display(token.place, token.text.strip("\\*"))
+        self.display = TexDisplay(token.place, token.text.strip("\\*"))
         self.expander.doubt_met = self.expander.doubt(token)
 
     def close_display(self, token: Token) -> None:

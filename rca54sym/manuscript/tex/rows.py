@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rca54sym.language.lexing.spelling import respell
-from rca54sym.manuscript.tex.printed_page import Printed
+from rca54sym.manuscript.tex.printed_page import PrintedText
 from rca54sym.manuscript.tex.standard import GREEK, commands
-from rca54sym.manuscript.tex.tokens import Place
+from rca54sym.manuscript.tex.tokens import Location
 
 _RELATION = (
     r":=|=:|\\equiv(?![A-Za-z]|[^,;&]{0,40}mod)|[=<>≤≥≠∝]"
@@ -104,14 +104,14 @@ class Found(NamedTuple):
     "with"), "(" if it is in brackets of its own, "and", ":", "," or nothing but space.
     """
 
-    place: Place
+    place: Location
     text: str
     problem: str | None
     row: int
     lead: str
 
 
-class Chain(NamedTuple):
+class RelationChain(NamedTuple):
     """A formula cut at its relations. There is one side more than there are relations."""
 
     sides: list[str]
@@ -151,17 +151,17 @@ class _Fragment:
         return None
 
 
-def formulas(display: Printed, single: bool) -> Iterator[Found]:
+def formulas(display: PrintedText, single: bool) -> Iterator[Found]:
     """Yield the formulas of a display. If it is `single`, only punctuation starts a new one."""
     whole = display.text
     for pattern in _SYSTEMS:
         if system := re.fullmatch(pattern, whole, re.DOTALL):
             whole = " " * system.start(1) + system[1]
     whole = _REPEATED_SIGN.sub(lambda sign: " " * len(sign[0]), whole)  # as in a - \\ - b
-    return _found(Printed(whole, display.places), single, row=0)
+    return _found(PrintedText(whole, display.places), single, row=0)
 
 
-def _found(display: Printed, single: bool, row: int) -> Iterator[Found]:
+def _found(display: PrintedText, single: bool, row: int) -> Iterator[Found]:
     groups, unclear = _joined(_fragments(display.text), single)
     for k, group in enumerate(groups):
         first = group[0]
@@ -169,7 +169,7 @@ def _found(display: Printed, single: bool, row: int) -> Iterator[Found]:
         if len(group) == 1 and (aside := first.aside):
             start, end = (first.start + offset for offset in aside.span(1))
             head, *others = _found(
-                Printed(display.text[start:end], display.places[start:end]), False, row
+                PrintedText(display.text[start:end], display.places[start:end]), False, row
             )
             leads = (head.lead, first.lead)
             lead = next((lead for lead in leads if lead in ("for", "where")), "(")
@@ -185,7 +185,7 @@ def _in_aside(lead: str) -> str:
     return lead if lead in ("for", "where") else "("
 
 
-def is_implication(display: Printed) -> bool:
+def is_implication(display: PrintedText) -> bool:
     r"""Return whether a display holds a sign such as \Rightarrow between its formulas."""
     return re.search(_IMPLIES, display.text) is not None
 
@@ -335,7 +335,7 @@ def _is_left_side(fragments: list[_Fragment], k: int) -> bool:
     return _STARTS_WITH_RELATION.match(fragments[k + 1].text) is not None
 
 
-def chain(text: str) -> Chain:
+def chain(text: str) -> RelationChain:
     """Cut a formula at the relations outside its brackets."""
     sides, relations, start = [], [], 0
     for match in _outermost(text):
@@ -343,7 +343,7 @@ def chain(text: str) -> Chain:
             sides.append(_trimmed(text[start : match.start()]))
             relations.append(match[0])
             start = match.end()
-    return Chain([*sides, _trimmed(text[start:])], relations)
+    return RelationChain([*sides, _trimmed(text[start:])], relations)
 
 
 def _trimmed(side: str) -> str:

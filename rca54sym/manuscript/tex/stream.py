@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 from rca54sym import limits
 from rca54sym.errors import FormulaError, LimitError
-from rca54sym.manuscript.tex.tokens import Place, Source, Token, tokenize
+from rca54sym.manuscript.tex.tokens import Location, Source, Token, tokenize
 
 
 class TooLong(LimitError):
@@ -130,7 +130,7 @@ class Stream:
                 return
         source.skip(rf"[^\n]*?{re.escape(closing)}|")
 
-    def skip_verbatim(self, name: str, place: Place) -> None:
+    def skip_verbatim(self, name: str, place: Location) -> None:
         r"""Pass over raw text, up to the \end of the environment `name`."""
         source = self.sources[-1]
         end = rf"\end{{{name}}}"

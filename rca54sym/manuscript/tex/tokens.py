@@ -11,7 +11,7 @@ _TOKEN_WITH_AT = re.compile(r"(?P<word>\\[A-Za-z@]+)" + _REST, re.DOTALL)
 _OUR_COMMENT = re.compile(r"%+\s*rca54sym\s*:(.*)", re.IGNORECASE)
 
 
-class Place(NamedTuple):
+class Location(NamedTuple):
     """Where a token stands. One that a macro made stands where the macro was used.
 
     `depth` counts the macros that it came through. `doubt` says why TeX may not print it.
@@ -30,7 +30,7 @@ class Token(NamedTuple):
     """A token. The text of a `% rca54sym:` comment is % and then what follows the colon."""
 
     text: str
-    place: Place
+    place: Location
 
 
 class Source:
@@ -41,7 +41,7 @@ class Source:
 
     def __init__(self, text: str, file: str, at_is_letter: bool = False) -> None:
         self.text = text
-        self.place = Place(file, 1)
+        self.place = Location(file, 1)
         self.at_is_letter = at_is_letter
         self.pending: list[Token] = []
         self.position = 0
@@ -88,7 +88,7 @@ class Source:
             self.text = self.text[:end]
 
 
-def tokenize(text: str, place: Place) -> list[Token]:
+def tokenize(text: str, place: Location) -> list[Token]:
     """Return the tokens of a short text, all at one place."""
     return [Token(token.text, place) for token in iter(Source(text, "", True).scan, None)]
 

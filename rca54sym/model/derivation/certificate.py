@@ -22,7 +22,7 @@ from rca54sym.files import PathLike, parse_json, read_text, write_whole
 from rca54sym.model.derivation import proof
 from rca54sym.model.derivation.proof import Product
 from rca54sym.model.inputs import exact
-from rca54sym.model.nonzero_fields import StandIns, guarded_field
+from rca54sym.model.nonzero_fields import StandInValues, guarded_field
 from rca54sym.model.time_state import TimeState
 from rca54sym.numeric import numerics
 from rca54sym.printing.languages import to_language
@@ -30,7 +30,7 @@ from rca54sym.printing.languages import to_language
 FORMAT_VERSION = 1
 _PARTS = ("state", "left_influence", "right_influence", "time_state")
 
-Entry = Any
+JsonValue = Any
 """An entry of a `Product` on its way between JSON, sympy and a field."""
 
 
@@ -73,7 +73,7 @@ class Certificate:
             return "the state has a weight that is not a real number"
         return proof.flaw(self.rule, *(_converted(convert, part) for part in self._parts))
 
-    def require_smallest_at(self, stand_ins: StandIns) -> None:
+    def require_smallest_at(self, stand_ins: StandInValues) -> None:
         """Refuse unless the time state is finite and smallest for what its symbols stand for."""
         field = guarded_field(_entries([self.saw]), stand_ins)
         # Under the guard, a rank that cannot be proved raises an error instead of dropping.
@@ -134,7 +134,7 @@ def product_of(field: Field, automaton: Automaton) -> Product:
     def row(vector: Vector, phase: int) -> tuple[sympy.Expr, ...]:
         return tuple(write(vector.get(k, ZERO)) for k in range(sizes[phase]))
 
-    def pair(matrices: Sequence[Matrix], phase: int) -> tuple[proof.Rows, ...]:
+    def pair(matrices: Sequence[Matrix], phase: int) -> tuple[proof.ScalarRows, ...]:
         indices = range(sizes[phase])
         return tuple(tuple(row(matrix[k], 1 - phase) for k in indices) for matrix in matrices)
 
@@ -146,7 +146,7 @@ def product_of(field: Field, automaton: Automaton) -> Product:
 
 
 def time_state_of(
-    saw: Product, stand_ins: StandIns = (), certificate: Certificate | None = None
+    saw: Product, stand_ins: StandInValues = (), certificate: Certificate | None = None
 ) -> TimeState:
     """Return a time state whose |R) is all ones.
 
@@ -159,10 +159,10 @@ def time_state_of(
         )
     size = max(map(len, saw.finals))
 
-    def widened(rows: proof.Rows) -> ImmutableMatrix:
+    def widened(rows: proof.ScalarRows) -> ImmutableMatrix:
         return ImmutableMatrix([[*row, *[sympy.S.Zero] * (size - len(row))] for row in rows])
 
-    def square(rows: proof.Rows) -> ImmutableMatrix:
+    def square(rows: proof.ScalarRows) -> ImmutableMatrix:
         return widened([*rows, *[rows[0]] * (size - len(rows))])
 
     even, odd = (tuple(map(square, pair)) for pair in saw.matrices)
@@ -170,10 +170,10 @@ def time_state_of(
     return TimeState.with_stand_ins(even, odd, widened(saw.starts), ones, stand_ins, certificate)
 
 
-def _converted(convert: Callable[[Entry], Entry], part: Product) -> Product:
+def _converted(convert: Callable[[JsonValue], JsonValue], part: Product) -> Product:
     """Apply `convert` to each entry."""
 
-    def rows(matrix: proof.Rows) -> proof.Rows:
+    def rows(matrix: proof.ScalarRows) -> proof.ScalarRows:
         return tuple(tuple(map(convert, row)) for row in matrix)
 
     matrices = tuple(tuple(map(rows, pair)) for pair in part.matrices)

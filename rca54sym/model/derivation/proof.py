@@ -12,19 +12,19 @@ from typing import NamedTuple, TypeVar
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 
 Row = Sequence[Scalar]
-Rows = Sequence[Row]
+ScalarRows = Sequence[Row]
 Chi = Callable[[int, int, int], int]
 Index = TypeVar("Index", bound=Hashable)
-Step = Callable[[int, Index, int], Iterable[tuple[Index, Scalar]]]
+Move = Callable[[int, Index, int], Iterable[tuple[Index, Scalar]]]
 """(time, index, letter) ↦ the entries of that row of the letter's matrix."""
 
 
 class Product(NamedTuple):
     """Gives w the weight starts[α] · matrices[0][w₀] · matrices[1][w₁] ⋯ finals[len(w) mod 2]."""
 
-    starts: Rows
-    matrices: Sequence[Sequence[Rows]]
-    finals: Rows
+    starts: ScalarRows
+    matrices: Sequence[Sequence[ScalarRows]]
+    finals: ScalarRows
 
 
 class Wider(NamedTuple):
@@ -100,7 +100,7 @@ def _is_normalised(f: Product, parity: int, boundary: Row) -> bool:
     )
 
 
-def _is_fixed(f: Product, parity: int, sites: Sequence[Sequence[Rows]], chi: Chi) -> bool:
+def _is_fixed(f: Product, parity: int, sites: Sequence[Sequence[ScalarRows]], chi: Chi) -> bool:
     """Whether F″ − F vanishes on every word, where F″ is F after two more sites.
 
     The inner one stands next to F's own site and drives it. The outer one has F's parity, and
@@ -172,7 +172,7 @@ def is_minimal(saw: Product) -> bool:
 
 
 def _vanishes(
-    starts: list[dict[Index, Scalar]], step: Step[Index], final: Callable[[int, Index], Scalar]
+    starts: list[dict[Index, Scalar]], step: Move[Index], final: Callable[[int, Index], Scalar]
 ) -> bool:
     """Whether every word has weight zero from each of the starts."""
     for time, vector in _reached([(0, start) for start in starts], step):
@@ -182,7 +182,7 @@ def _vanishes(
 
 
 def _reached(
-    queue: list[tuple[int, dict[Index, Scalar]]], step: Step[Index]
+    queue: list[tuple[int, dict[Index, Scalar]]], step: Move[Index]
 ) -> Iterator[tuple[int, dict[Index, Scalar]]]:
     """Yield times and vectors that span all that words reach from those in `queue`.
 
@@ -221,16 +221,16 @@ def _row(p: Product, time: int, index: int, letter: int) -> Iterator[tuple[int, 
     return ((j, w) for j, w in enumerate(p.matrices[time % 2][letter][index]) if w)
 
 
-def _backwards(p: Product) -> list[list[Rows]]:
+def _backwards(p: Product) -> list[list[ScalarRows]]:
     """Return the matrices that read a word of even length from its end."""
     return [[_transposed(matrix) for matrix in pair] for pair in p.matrices[::-1]]
 
 
-def _transposed(matrix: Rows) -> Rows:
+def _transposed(matrix: ScalarRows) -> ScalarRows:
     return list(zip(*matrix))
 
 
-def _times(row: Row, matrix: Rows) -> Row:
+def _times(row: Row, matrix: ScalarRows) -> Row:
     return [_dot(row, column) for column in zip(*matrix)]
 
 
@@ -238,11 +238,11 @@ def _dot(a: Row, b: Row) -> Scalar:
     return sum((x * y for x, y in zip(a, b) if x and y), ZERO)
 
 
-def _either(pair: Sequence[Rows]) -> Rows:
+def _either(pair: Sequence[ScalarRows]) -> ScalarRows:
     """Return the sum of the matrices of both letters."""
     return [[a + b for a, b in zip(*rows)] for rows in zip(*pair)]
 
 
-def _carries(matrix: Rows, after: Row, before: Row) -> bool:
+def _carries(matrix: ScalarRows, after: Row, before: Row) -> bool:
     """Whether matrix · after = before."""
     return not any(_dot(row, after) - value for row, value in zip(matrix, before))

@@ -22,7 +22,7 @@ from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.powers import CLOSED_FORM_REMEDY, Factors
 from rca54sym.exact.tower import is_rational_function
 from rca54sym.model.observables import shared_steps
-from rca54sym.model.observables.history import History, Observable, Reading
+from rca54sym.model.observables.history import History, Observable, RowSoFar
 from rca54sym.model.process import Process
 from rca54sym.progress import progress
 from rca54sym.record import Draft
@@ -30,7 +30,7 @@ from rca54sym.symbolic.cases import by_parity
 from rca54sym.symbolic.closed_form import Indices, closed_form
 
 Number = TypeVar("Number", Scalar, sympy.Expr)
-Pair = tuple[sympy.Expr, sympy.Expr]
+ValuePair = tuple[sympy.Expr, sympy.Expr]
 
 
 class Event(NamedTuple):
@@ -48,7 +48,7 @@ class Gap(NamedTuple):
 
 
 def correlator(
-    process: Process, times: list[sympy.Expr], observables: list[Pair], connected: bool
+    process: Process, times: list[sympy.Expr], observables: list[ValuePair], connected: bool
 ) -> sympy.Expr:
     """Return ⟨a₁(b_t₁) a₂(b_t₂) ⋯⟩, or if `connected` the joint cumulant.
 
@@ -73,7 +73,7 @@ def correlator(
 
 
 def _placeholders(
-    process: Process, times: list[sympy.Expr], observables: list[Pair]
+    process: Process, times: list[sympy.Expr], observables: list[ValuePair]
 ) -> dict[sympy.Expr, sympy.Symbol]:
     """Give a symbol to each value that does not belong in our field. It enters linearly."""
     indices = {x for time in times for x in time.free_symbols}
@@ -159,7 +159,7 @@ def _moment(
         stretches[-1].append((gap.steps, event.observable))
 
     @cache
-    def row(halves: Indices) -> Reading:
+    def row(halves: Indices) -> RowSoFar:
         """The product up to the end of the stretch that follows these open gaps."""
         reading = history.wait(row(halves[:-1]), 2 * halves[-1]) if halves else beginning
         for gap, observable in progress(stretches[len(halves)], "times"):

@@ -16,7 +16,7 @@ from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.powers import expand
 from rca54sym.model.observables import shared_steps, special
 from rca54sym.model.observables.history import History
-from rca54sym.model.observables.special import Domain, Finding
+from rca54sym.model.observables.special import Finding, KnownRange
 from rca54sym.model.process import Process
 from rca54sym.numeric import numerics
 from rca54sym.numeric.isolation import DOMINANT
@@ -139,7 +139,7 @@ def _of_symbols(process: Process, f: Polynomial) -> Decay:
 
     Of two real roots, the larger has the modulus (|T| + √(T² − 4D))/2 and the sign of T.
     """
-    field, domain = process.field, Domain(process)
+    field, domain = process.field, KnownRange(process)
     trace, sign = field.to_sympy(-f[-2]), domain.sign(-f[-2])
     if sign is None:
         modulus = sympy.Abs(trace)
@@ -163,7 +163,7 @@ def _of_symbols(process: Process, f: Polynomial) -> Decay:
     )
 
 
-def _all_vanish(domain: Domain, values: list[Scalar]) -> sympy.Basic:
+def _all_vanish(domain: KnownRange, values: list[Scalar]) -> sympy.Basic:
     """Return one equation Σ|c| = 0, with c² in place of |c| where the sign of c is not known."""
     total = sum((c * (domain.sign(c) or c) for c in values), ZERO)
     return sympy.Eq(domain.process.field.to_sympy(total), 0)

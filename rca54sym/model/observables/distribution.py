@@ -22,7 +22,7 @@ from rca54sym.record import Draft
 from rca54sym.symbolic.closed_form import sequence_at
 from rca54sym.symbolic.ranged import ranged
 
-Recipe = tuple[Callable[..., Any], tuple[Any, ...]]
+Origin = tuple[Callable[..., Any], tuple[Any, ...]]
 _TITLES = {"E": "exchange time", "P": "persistence time"}
 
 
@@ -36,12 +36,12 @@ class Distribution(Immutable, Displayed):
     2/(p_l + p_r)
     """
 
-    def __init__(self, process: Process, name: str, recipe: Recipe | None = None) -> None:
+    def __init__(self, process: Process, name: str, recipe: Origin | None = None) -> None:
         """`name` is "E", "P" or a word. `recipe` makes this object again from its time state."""
         self._process, self._name, self._made_by = process, name, recipe
         self._waiting = _waiting(process, name)
 
-    def _recipe(self) -> Recipe:
+    def _recipe(self) -> Origin:
         return self._made_by or (Distribution, (self._process, self._name))
 
     def __repr__(self) -> str:

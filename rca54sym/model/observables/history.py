@@ -34,7 +34,7 @@ class _Memory(NamedTuple):
     letter: int
 
 
-class Reading(NamedTuple):
+class RowSoFar(NamedTuple):
     """The row (L| ⋯ after some letters, as vector/denominator, and the parity of the last time."""
 
     parity: int
@@ -43,7 +43,7 @@ class Reading(NamedTuple):
 
 
 class History:
-    """Moves a `Reading` forward in time, and closes it with |R)."""
+    """Moves a `RowSoFar` forward in time, and closes it with |R)."""
 
     def __init__(self, process: Process) -> None:
         self.field, plain = process.field, process.automaton
@@ -60,7 +60,7 @@ class History:
         self.two_steps = [linear.multiply(self.one_step[p], self.one_step[1 - p]) for p in (0, 1)]
         after_first = linear.apply(start, self.one_step[0])
         after_second = linear.apply(after_first, self.one_step[1])
-        self.beginning = Reading(0, after_first), Reading(1, after_second)
+        self.beginning = RowSoFar(0, after_first), RowSoFar(1, after_second)
         self.density = [self.close(self.observe(start, OCCUPATION)) for start in self.beginning]
 
     def centred(self, parity: int, a: Observable) -> Observable:
@@ -68,20 +68,20 @@ class History:
         mean = a.empty + (a.occupied - a.empty) * self.density[parity]
         return Observable(a.empty - mean, a.occupied - mean)
 
-    def observe(self, reading: Reading, a: Observable) -> Reading:
+    def observe(self, reading: RowSoFar, a: Observable) -> RowSoFar:
         """Multiply by a(b), where b is the last letter."""
         return reading._replace(vector=_times(reading.vector, a))
 
-    def wait(self, reading: Reading, gap: int) -> Reading:
+    def wait(self, reading: RowSoFar, gap: int) -> RowSoFar:
         """Sum over the next `gap` letters: multiply by 𝒯^(gap/2), and one step if it is odd."""
         parity = reading.parity
         vector, divisor = advance(self.field, reading.vector, self.two_steps[1 - parity], gap // 2)
         if gap % 2:
             parity = 1 - parity
             vector = linear.apply(vector, self.one_step[parity])
-        return Reading(parity, vector, reading.denominator * divisor)
+        return RowSoFar(parity, vector, reading.denominator * divisor)
 
-    def close(self, reading: Reading) -> Scalar:
+    def close(self, reading: RowSoFar) -> Scalar:
         """Sum over all later letters: multiply by |R)."""
         column = self.automaton.finals[1 - reading.parity]
         return linear.dot(reading.vector, column) / reading.denominator

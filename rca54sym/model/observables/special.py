@@ -86,7 +86,7 @@ def special_cases(
                 found.append(Special(locus.condition, there.extended([])))
 
     if process.parameters:
-        search(Locus(Domain(process), {}), general.doubts)
+        search(Locus(KnownRange(process), {}), general.doubts)
     return found
 
 
@@ -121,7 +121,7 @@ def same_roots(field: Field, claimed: Polynomial, true: Polynomial) -> bool:
 
 
 @dataclass(frozen=True)
-class Domain:
+class KnownRange:
     """What is known of the range of the parameters."""
 
     process: Process
@@ -178,7 +178,7 @@ class Domain:
 class Locus:
     """Where some generators have `values`, and the `unsolved` polynomials vanish."""
 
-    domain: Domain
+    domain: KnownRange
     values: dict[int, MPoly]
     unsolved: tuple[MPoly, ...] = ()
 

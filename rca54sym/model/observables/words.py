@@ -20,7 +20,7 @@ from rca54sym.progress import progress
 
 _REMEDY = "Ask for single words with `probability`, or for `count_distribution`."
 
-Row = tuple[tuple[Label, float], ...]
+FloatRow = tuple[tuple[Label, float], ...]
 """The row (L| A[b₀] A′[b₁] ⋯ in floating point, scaled to weight one."""
 
 
@@ -28,7 +28,7 @@ class _Option(NamedTuple):
     """The chance of a letter, and the row after it."""
 
     chance: float
-    row: Row
+    row: FloatRow
 
 
 def probability(process: Process, word: Word) -> sympy.Expr:
@@ -105,7 +105,7 @@ def sample(process: Process, n: int, seed: int | None) -> str:
         x: float(approximate(process.restored(e), {}, 53)) for x, e in process.entries.items()
     }
 
-    def option(phase: int, row: Row, letter: int) -> _Option:
+    def option(phase: int, row: FloatRow, letter: int) -> _Option:
         moved: dict[Label, float] = defaultdict(float)
         for i, weight in row:
             for j, entry in automaton.moves(phase, i, letter):
@@ -116,7 +116,7 @@ def sample(process: Process, n: int, seed: int | None) -> str:
         return _Option(chance, scaled)
 
     @lru_cache(maxsize=10_000)
-    def options(phase: int, row: Row) -> tuple[_Option, _Option]:
+    def options(phase: int, row: FloatRow) -> tuple[_Option, _Option]:
         return option(phase, row, 0), option(phase, row, 1)
 
     row, letters = tuple((i, floats[x]) for i, x in automaton.starts[0].items()), []

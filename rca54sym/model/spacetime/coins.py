@@ -21,7 +21,7 @@ from rca54sym.exact.field import Field
 from rca54sym.exact.linear import Matrix
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 
-Terms = dict[tuple[int, int], Scalar]
+CoinTerms = dict[tuple[int, int], Scalar]
 """A polynomial in two variables: the coefficient of each pair of powers."""
 
 
@@ -78,7 +78,7 @@ class Coins:
         return rows[tosses][ones]
 
     @cached_property
-    def generating_function(self) -> tuple[Terms, Terms]:
+    def generating_function(self) -> tuple[CoinTerms, CoinTerms]:
         """The numerator and the denominator of G(w, y) = Σₙ wⁿ ⟨y^L(n)⟩, over n ≥ 0.
 
         The denominator is det(1 − w M(y)), and the first terms of the series give the numerator.
@@ -92,8 +92,8 @@ class Coins:
         top = polynomial.multiply(bottom, series)[: len(series)]
         return self._terms(top), self._terms(bottom)
 
-    def _terms(self, in_w: Polynomial) -> Terms:
-        terms: Terms = {}
+    def _terms(self, in_w: Polynomial) -> CoinTerms:
+        terms: CoinTerms = {}
         for n, in_y in enumerate(in_w):
             terms |= {(n, k): c for k, c in enumerate(self.field.coefficients(in_y)) if c}
         return terms

@@ -22,9 +22,15 @@ from rca54sym.model.process import Process
 from rca54sym.model.spacetime import two_point
 from rca54sym.model.spacetime.binomial import Binomial
 from rca54sym.model.spacetime.coins import Coins, independent
-from rca54sym.model.spacetime.finite_sum import Coefficient, FiniteSum, Half, Mean, RecurrenceTerm
+from rca54sym.model.spacetime.finite_sum import (
+    Coefficient,
+    FiniteSum,
+    HalfSum,
+    Mean,
+    RecurrenceTerm,
+)
 from rca54sym.model.spacetime.tiling import Tiling, cell_time
-from rca54sym.numeric.balls import Value
+from rca54sym.numeric.balls import Enclosed
 from rca54sym.numeric.intervals import Enclosure
 from rca54sym.symbolic.cases import by_parity, first_case
 from rca54sym.symbolic.closed_form import Indices, closed_form
@@ -217,7 +223,7 @@ class GasSum(Carrier):
     def __new__(cls, *parts: Any) -> sympy.Expr:
         return sympy.Expr.__new__(cls, *map(sympy.sympify, parts))
 
-    def enclosed(self, enclose: Enclosure) -> Value:
+    def enclosed(self, enclose: Enclosure) -> Enclosed:
         x, h = (enclose.whole(index, "Each of x and t") for index in self.args[1:3])
         laws = [law.xreplace(enclose.values) for law in self.args[3:]]
         return enclose(for_digits(_tiling_of(laws), x, x + 2 * h))
@@ -276,7 +282,7 @@ def _index(name: str, tiling: Tiling, x: sympy.Expr, h: sympy.Expr) -> sympy.Sym
     return sympy.Dummy(name) if name in taken else sympy.Symbol(name)
 
 
-def _written(tiling: Tiling, half: GeneratingFunction) -> Half:
+def _written(tiling: Tiling, half: GeneratingFunction) -> HalfSum:
     weights, first = (
         [*map(tiling.field.to_sympy, row)]
         for row in (half.recurrence.weights, half.recurrence.first)

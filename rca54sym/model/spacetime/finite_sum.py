@@ -25,7 +25,7 @@ from rca54sym.exact.polynomial import ZERO, Polynomial
 from rca54sym.exact.tower import field_of
 from rca54sym.model.spacetime.binomial import falling
 from rca54sym.numeric import functions
-from rca54sym.numeric.balls import Value, ball, proved_real, proved_zero
+from rca54sym.numeric.balls import Enclosed, ball, proved_real, proved_zero
 from rca54sym.numeric.intervals import Enclosure, Shortcut
 from rca54sym.numeric.numerics import approximate
 from rca54sym.numeric.tails import FEW, binomial, power, tail
@@ -41,7 +41,7 @@ _SHORT = 100  # so few terms are simply added, which keeps a rational result exa
 _FLOAT_BITS = 53
 _NO_FLOATS = "this sum cannot be trusted in floats. Give x and t first, and call `doit`."
 
-Half = tuple[Sequence[sympy.Expr], Sequence[sympy.Expr]]
+HalfSum = tuple[Sequence[sympy.Expr], Sequence[sympy.Expr]]
 """The weights of a recurrence, and its first terms."""
 
 
@@ -62,8 +62,8 @@ class Mean(NamedTuple):
     count: sympy.Expr
     height: sympy.Expr
     powers: Sequence[Sequence[sympy.Expr]]
-    ahead: Half
-    behind: Half
+    ahead: HalfSum
+    behind: HalfSum
 
     def weight(self, j: sympy.Expr | int) -> sympy.Expr:
         """Return the product of the powers."""
@@ -156,7 +156,7 @@ class FiniteSum(Shortcut, Exact, sympy.Sum):
         terms = (self.function.xreplace({j: sympy.Integer(k)}) for k in range(first, last + 1))
         return sympy.Add(*(term.doit(**hints) for term in progress(terms, "terms")))
 
-    def enclosed(self, enclose: Enclosure) -> Value | None:
+    def enclosed(self, enclose: Enclosure) -> Enclosed | None:
         mean = self.as_mean()
         return mean and _in_balls(mean, enclose)
 
@@ -193,7 +193,7 @@ class Coefficient(Shortcut, Exact, sympy.Function):
             return None
         return _table(*quotient)(int(n), int(k))
 
-    def enclosed(self, enclose: Enclosure) -> Value:
+    def enclosed(self, enclose: Enclosure) -> Enclosed:
         n, k = (enclose.whole(index, "Each index of a coefficient") for index in self.args[:2])
         quotient = (f.xreplace(enclose.values) for f in self.args[2:])
         return enclose(_table(*quotient)(n, k))
@@ -274,14 +274,14 @@ def _exactly(mean: Mean) -> sympy.Expr:
     return field.to_sympy(sum((field(weight) * c for weight, c in terms), ZERO))
 
 
-def _in_balls(mean: Mean, enclose: Enclosure) -> Value | None:
+def _in_balls(mean: Mean, enclose: Enclosure) -> Enclosed | None:
     """Return the sum by the tails of binomials, or None if that is not needed or not possible."""
     count, height = (enclose.whole(n, "Each bound of a sum") for n in (mean.count, mean.height))
     entries = sympy.flatten([mean.powers, mean.ahead, mean.behind])
     if count <= _SHORT or not all(proved_real(enclose(x)) for x in entries):
         return None
-    ratio: Value = fmpq(1)
-    first_weight: Value = fmpq(1)
+    ratio: Enclosed = fmpq(1)
+    first_weight: Enclosed = fmpq(1)
     for base, slope, offset in mean.powers:
         exponents = [enclose.whole(offset + slope * j, "An exponent") for j in (0, count)]
         value = enclose.settled(base)
@@ -299,17 +299,17 @@ def _in_balls(mean: Mean, enclose: Enclosure) -> Value | None:
     return acb(ball(first_weight * (power(ratio, count) * ahead + behind)).real)
 
 
-def _one_term(mean: Mean, end: int, enclose: Enclosure) -> Value:
+def _one_term(mean: Mean, end: int, enclose: Enclosure) -> Enclosed:
     j = sympy.Dummy("j")
     inner = type(enclose)({**enclose.values, j: sympy.Integer(end)})
     return inner(mean.weight(j)) * inner(mean.c(mean.height - j))
 
 
-def _half(half: Half, enclose: Enclosure, n: int, start: int, z: Value) -> Value | None:
+def _half(half: HalfSum, enclose: Enclosure, n: int, start: int, z: Enclosed) -> Enclosed | None:
     """Return Σ binom(n, j) zʲ a(j − start) over j ≥ start, for a recurrence of order one or two."""
     weights, first = ([enclose.settled(c) for c in row] for row in half)
 
-    def of_power(root: Value) -> Value:
+    def of_power(root: Enclosed) -> Enclosed:
         if proved_zero(root):
             return binomial(n, start) * power(z, start)
         return tail(n, start, z * root) * power(root, -start)
@@ -329,7 +329,7 @@ def _half(half: Half, enclose: Enclosure, n: int, start: int, z: Value) -> Value
         slope, u = first[1] / root - first[0], z * root
         with_j = n * u * tail(n - 1, start - 1, u) * power(root, -start)
         return (first[0] - slope * start) * of_power(root) + slope * with_j
-    low: Value
+    low: Enclosed
     if proved_zero(weights[0]):
         low, high = fmpq(0), weights[1]
     else:

@@ -39,7 +39,7 @@ Pin = tuple[int, int]
 """The number of a line, and its time."""
 
 
-class Walk(NamedTuple):
+class Pins(NamedTuple):
     """The pins of one walk, in order. Where an end is summed out, its memory there is kept."""
 
     pins: tuple[Pin, ...]
@@ -58,7 +58,7 @@ class Walk(NamedTuple):
         allowed = [_times(pin, line) for pin in self.pins[max(place - 1, 0) : place + 1]]
         return range(max(r[0] for r in allowed), min(r[-1] for r in allowed) + 1, 2)
 
-    def pinned(self, pin: Pin) -> Walk:
+    def pinned(self, pin: Pin) -> Pins:
         """Return the walk with one more pin."""
         return self._replace(pins=tuple(sorted({*self.pins, pin})))
 
@@ -86,7 +86,7 @@ class Walk(NamedTuple):
         """Return the chance that the walk passes through all its pins."""
         return linear.dot(self.row(coins, 0), self.column(coins, 0))
 
-    def within(self, coins: Coins, low: int, high: int) -> list[tuple[Walk, Scalar]]:
+    def within(self, coins: Coins, low: int, high: int) -> list[tuple[Pins, Scalar]]:
         """Sum out the ends that have no bearing on the lines from `low` to `high`."""
         lines = [line for line, _ in self.pins]
         start = max(bisect_right(lines, low) - 1, 0)
@@ -94,9 +94,9 @@ class Walk(NamedTuple):
         row = self.row(coins, start) if start else {self.first: ONE}
         column = self.column(coins, stop) if stop < len(lines) - 1 else {self.last: ONE}
         pins = self.pins[start : stop + 1]
-        return [(Walk(pins, a, b), row[a] * column[b]) for a in row for b in column]
+        return [(Pins(pins, a, b), row[a] * column[b]) for a in row for b in column]
 
-    def moved(self, lines: int, time: int) -> Walk:
+    def moved(self, lines: int, time: int) -> Pins:
         """Return the walk with all its pins shifted."""
         return self._replace(pins=tuple((i + lines, u + time) for i, u in self.pins))
 
@@ -107,7 +107,7 @@ def _times(pin: Pin, line: int) -> range:
     return range(min(ends), max(ends) + 1, 2)
 
 
-Walks = tuple[Walk, Walk]
+Walks = tuple[Pins, Pins]
 Zero = tuple[Pin, Pin]
 
 
@@ -164,7 +164,7 @@ def _zeros(
     """Yield each way to put a zero into the cell, as the first one or after others."""
     x, t = cell
     first = (0, 0), (-x, t)
-    yield (Walk(first[:1]), Walk(first[1:])), first, no_zero * tiling.zeros
+    yield (Pins(first[:1]), Pins(first[1:])), first, no_zero * tiling.zeros
     for (left, right), weight in states.items():
         for i, times in _choices(left, right, cell):
             for u in times:
@@ -172,7 +172,7 @@ def _zeros(
                 yield (left.pinned(zero[0]), right.pinned(zero[1])), zero, weight
 
 
-def _choices(left: Walk, right: Walk, cell: Cell) -> Iterator[tuple[int, range]]:
+def _choices(left: Pins, right: Pins, cell: Cell) -> Iterator[tuple[int, range]]:
     """Yield each i, with the times u that both walks allow for a zero in the cell."""
     x, t = cell
     for i in _lines((left.pins[0], right.pins[0]), cell):
@@ -202,7 +202,7 @@ def _steps(x: int, t: int) -> range:
 
 def _count_ways(cell: Cell, other: Cell) -> int:
     """Return the number of ways to place a zero in the other cell, after one in this cell."""
-    walks = Walk(((0, 0),)), Walk(((-cell[0], cell[1]),))
+    walks = Pins(((0, 0),)), Pins(((-cell[0], cell[1]),))
     return sum(len(times) for _, times in _choices(*walks, other))
 
 

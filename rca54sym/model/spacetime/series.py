@@ -10,10 +10,10 @@ from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field, as_fmpq
 from rca54sym.exact.polynomial import ZERO, Scalar
 
-Series = Any  # flint's `fmpq_poly` over the rationals, and a `_Series` over any other field
+PowerSeries = Any  # flint's `fmpq_poly` over the rationals, and a `_Series` over any other field
 
 
-def series_of(field: Field, coefficients: list[Scalar]) -> Series:
+def series_of(field: Field, coefficients: list[Scalar]) -> PowerSeries:
     """Return the series that ends after these coefficients."""
     return _Series(coefficients) if field.spare else fmpq_poly(list(map(as_fmpq, coefficients)))
 

@@ -21,11 +21,11 @@ import sympy
 from rca54sym.errors import Undefined
 from rca54sym.exact import linear
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
-from rca54sym.model.spacetime.coins import Coins, Terms
+from rca54sym.model.spacetime.coins import Coins, CoinTerms
 from rca54sym.model.spacetime.tiling import Tiling, stride
 from rca54sym.numeric import numerics
 
-Waves = Terms
+Waves = CoinTerms
 """The function Σ c[m, n] e^(i(mk − nν))."""
 
 _SINE: Waves = {(0, 0): ONE / 2, (0, 2): -ONE / 4, (0, -2): -ONE / 4}  # sin²ν
@@ -162,7 +162,7 @@ def _sum_of_sines(
     return common, sympy.Add(*terms)
 
 
-def _as_waves(terms: Terms) -> Waves:
+def _as_waves(terms: CoinTerms) -> Waves:
     """Give each coin its phase k − stride · ν, in a polynomial that counts coins and ones."""
     return {(n, (n - ones) * stride(0) + ones * stride(1)): c for (n, ones), c in terms.items()}
 

@@ -73,7 +73,7 @@ class Place(NamedTuple):
         return 0, Place(coin, self.right, self.age - stride(self.left))
 
 
-State = tuple[Place, tuple[Label, Label]]
+Situation = tuple[Place, tuple[Label, Label]]
 """A place, and the memories of the left and the right coins."""
 
 
@@ -122,14 +122,14 @@ class Tiling:
             for age, a, b in product(range(1, len(tile(left, right)), 2), row, column):
                 start[Place(left, right, age), (a, b)] = row[a] * column[b] * self.zeros
 
-        def move(_: int, state: State, bit: int) -> Iterator[tuple[State, Scalar]]:
+        def move(_: int, state: Situation, bit: int) -> Iterator[tuple[Situation, Scalar]]:
             place, (a, b) = state
             for coin in (0, 1) if bit == place.bit else ():
                 side, following = place.beside(coin)
                 for memory, chance in tosses[side][coin].get((a, b)[side], {}).items():
                     yield (following, (a, memory) if side else (memory, b)), chance
 
-        def final(_: int, state: State) -> Scalar:
+        def final(_: int, state: Situation) -> Scalar:
             a, b = state[1]
             return self.left.final.get(a, ZERO) * self.right.start.get(b, ZERO)
 

@@ -11,7 +11,7 @@ from rca54sym.exact.polynomial import ONE, Scalar
 from rca54sym.model.observables.shared_steps import terms, value
 from rca54sym.model.spacetime import correlation, structure, sum_rule
 from rca54sym.model.spacetime.binomial import Binomial, falling
-from rca54sym.model.spacetime.coins import Terms
+from rca54sym.model.spacetime.coins import CoinTerms
 from rca54sym.model.spacetime.tiling import Tiling, cell_time
 from rca54sym.record import Draft
 
@@ -224,7 +224,7 @@ def _parts(tiling: Tiling, quotient: GeneratingFunction) -> dict[str, record.Ter
     return {"top": top, "bottom": bottom}
 
 
-def _in_w_and_y(tiling: Tiling, f: Terms) -> record.Terms:
+def _in_w_and_y(tiling: Tiling, f: CoinTerms) -> record.Terms:
     written = []
     for powers, c in sorted(f.items()):
         factors = [x + (f"^{n}" if n > 1 else "") for x, n in zip(("$w", "$y"), powers) if n]

@@ -23,14 +23,14 @@ from rca54sym.exact.linear import Label, Matrix, Vector
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial
 from rca54sym.exact.powers import advance, annihilator, expand, minimal_recurrence
 from rca54sym.model.spacetime.coins import Coins
-from rca54sym.model.spacetime.series import Series, series_of
+from rca54sym.model.spacetime.series import PowerSeries, series_of
 from rca54sym.model.spacetime.tiling import Tiling
 from rca54sym.progress import progress
 
-Column = dict[Label, Series]
+Column = dict[Label, PowerSeries]
 
 
-def chances(tiling: Tiling, reach: int, heights: range) -> Iterator[Series]:
+def chances(tiling: Tiling, reach: int, heights: range) -> Iterator[PowerSeries]:
     """Yield for x = 0, …, `reach` the series whose term n is Z(x, heights[0] + n)."""
     field, left, right = tiling.field, tiling.left, tiling.right
     lowest = heights[0] - reach  # each site needs one lower height of the site before
@@ -109,12 +109,12 @@ def _tossed(coins: Coins, column: Column, matrices: Sequence[Matrix]) -> Column:
     }
 
 
-def _closed(row: Vector, column: Column) -> Series:
+def _closed(row: Vector, column: Column) -> PowerSeries:
     """Return row · column."""
     nothing = next(iter(column.values())).truncate(0)
     return sum((column[a] * weight for a, weight in row.items()), nothing)
 
 
-def _shifted(f: Series, power: int) -> Series:
+def _shifted(f: PowerSeries, power: int) -> PowerSeries:
     """Return f times y^power, without negative powers."""
     return f.left_shift(power) if power >= 0 else f.right_shift(-power)

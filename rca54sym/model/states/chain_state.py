@@ -26,7 +26,7 @@ from rca54sym.model.states.perron import NO_LEADER, allowed_points, leading_eige
 from rca54sym.model.time_state import TimeState
 from rca54sym.printing.display import Equation
 
-Matrices = tuple[ImmutableMatrix, ...]
+SiteMatrices = tuple[ImmutableMatrix, ...]
 
 
 class ChainState(SpaceState):
@@ -53,13 +53,13 @@ class ChainState(SpaceState):
             raise ValueError(NO_LEADER.format(reason))
 
     @staticmethod
-    def _normalised(odd: Matrices, even: Matrices) -> ChainState:
+    def _normalised(odd: SiteMatrices, even: SiteMatrices) -> ChainState:
         """Make a state whose leading eigenvalue is known to be 1. Pickles hold this name."""
         state = ChainState.__new__(ChainState)
         state._set(odd, even)
         return state
 
-    def _set(self, odd: Matrices, even: Matrices) -> None:
+    def _set(self, odd: SiteMatrices, even: SiteMatrices) -> None:
         self._field = field = guarded_field(_weights(odd, even))
         size, transfer = odd[0].rows, _transfer(field, odd, even)
         rows = linear.left_eigenvectors(transfer, range(size), ONE)
@@ -124,12 +124,12 @@ class ChainState(SpaceState):
         return f"state of the chain, Rule {self.rule}"
 
     @property
-    def odd(self) -> Matrices:
+    def odd(self) -> SiteMatrices:
         """The matrices of the odd sites."""
         return self._odd
 
     @property
-    def even(self) -> Matrices:
+    def even(self) -> SiteMatrices:
         """The matrices of the even sites, normalised."""
         return self._even
 
@@ -161,12 +161,12 @@ class ChainState(SpaceState):
         return derive_time_state(definitions.RULE, self, limits.MAX_DIMENSION)
 
 
-def _weights(odd: Matrices, even: Matrices) -> list[sympy.Expr]:
+def _weights(odd: SiteMatrices, even: SiteMatrices) -> list[sympy.Expr]:
     distinct = {x for matrix in (*odd, *even) for x in matrix.values()}
     return sorted(distinct, key=sympy.default_sort_key)
 
 
-def _transfer(field: Field, odd: Matrices, even: Matrices) -> linear.Matrix:
+def _transfer(field: Field, odd: SiteMatrices, even: SiteMatrices) -> linear.Matrix:
     """Return T = (odd[0] + odd[1])(even[0] + even[1])."""
 
     def either(pair: Sequence[ImmutableMatrix]) -> linear.Matrix:

@@ -3,14 +3,14 @@
 import sympy
 from sympy import ImmutableMatrix
 
-Pair = tuple[ImmutableMatrix, ImmutableMatrix]
+MatrixPair = tuple[ImmutableMatrix, ImmutableMatrix]
 
 RULE = 54
 S = ImmutableMatrix([[1, 0, 0], [0, 0, 1], [0, 1, 0]])
 """Eq. (12)."""
 
 
-def W(xi: sympy.Expr, omega: sympy.Expr) -> Pair:
+def W(xi: sympy.Expr, omega: sympy.Expr) -> MatrixPair:
     """Return W₀ and W₁ of Eq. (10). W′ is this with the arguments exchanged."""
     return (
         ImmutableMatrix([[1, 0, 0], [xi, 0, 0], [1, 0, 0]]),
@@ -18,7 +18,7 @@ def W(xi: sympy.Expr, omega: sympy.Expr) -> Pair:
     )
 
 
-def A(p: sympy.Expr) -> Pair:
+def A(p: sympy.Expr) -> MatrixPair:
     """Return A₀ and A₁ of Eq. (38) for p = p_r, and A′ of Eq. (39) for p = p_l."""
     return (
         ImmutableMatrix([[1 - p, 0, 0], [0, 0, 0], [1, 0, 0]]),

@@ -26,7 +26,7 @@ from rca54sym.exact.tower import cancelled, field_of, is_algebraic, is_rational_
 from rca54sym.model.dynamics import as_ring
 from rca54sym.model.immutable import Recipe
 from rca54sym.model.inputs import Parameter, WordLike, as_count, as_word, exact, in_range, shown
-from rca54sym.model.nonzero_fields import StandIns, guarded_field
+from rca54sym.model.nonzero_fields import StandInValues, guarded_field
 from rca54sym.model.process import Process
 from rca54sym.model.space_state import SpaceState
 from rca54sym.model.spacetime.coins import independent
@@ -34,7 +34,7 @@ from rca54sym.model.spacetime.methods import InSpaceAndTime
 from rca54sym.model.spacetime.tiling import Tiling
 from rca54sym.model.state import State, Substitution
 from rca54sym.model.states import definitions, spectral
-from rca54sym.model.states.definitions import Pair
+from rca54sym.model.states.definitions import MatrixPair
 from rca54sym.model.time_state import TimeState
 from rca54sym.printing.display import Equation
 
@@ -44,7 +44,7 @@ class _Coordinates(NamedTuple):
 
     p_l: sympy.Expr
     p_r: sympy.Expr
-    stand_ins: StandIns = ()
+    stand_ins: StandInValues = ()
 
 
 class Equilibrium(InSpaceAndTime, SpaceState):
@@ -158,12 +158,12 @@ class Equilibrium(InSpaceAndTime, SpaceState):
         return self.probability("1")
 
     @property
-    def W(self) -> Pair:
+    def W(self) -> MatrixPair:
         """W₀ and W₁, Eq. (10)."""
         return definitions.W(self.xi, self.omega)
 
     @property
-    def W_prime(self) -> Pair:
+    def W_prime(self) -> MatrixPair:
         """W′₀ and W′₁, Eq. (10)."""
         return definitions.W(self.omega, self.xi)
 

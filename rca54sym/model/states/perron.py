@@ -16,19 +16,19 @@ from rca54sym.exact.field import Field
 from rca54sym.exact.linear import Label
 from rca54sym.exact.polynomial import Polynomial
 from rca54sym.model.inputs import in_range, shown
-from rca54sym.model.nonzero_fields import Point, sample_points
+from rca54sym.model.nonzero_fields import Witness, sample_points
 from rca54sym.numeric import numerics
 from rca54sym.symbolic.roots import PolyRoot, roots_of
 
 NO_LEADER = "the state has no single leading eigenvalue: {}. Give one ergodic part of it."
 
 
-def allowed_points(weights: Collection[sympy.Expr]) -> list[Point]:
+def allowed_points(weights: Collection[sympy.Expr]) -> list[Witness]:
     """Return a few values of the symbols at which no weight is negative."""
     for weight in weights:
         in_range(weight, "a weight", None, "The weights of a state cannot be negative.")
 
-    def is_allowed(point: Point) -> bool:
+    def is_allowed(point: Witness) -> bool:
         try:
             return all(numerics.sign(weight, point) >= 0 for weight in weights)
         except Undefined:
@@ -43,7 +43,7 @@ def allowed_points(weights: Collection[sympy.Expr]) -> list[Point]:
     return points
 
 
-def leading_eigenvalue(field: Field, transfer: linear.Matrix, points: list[Point]) -> sympy.Expr:
+def leading_eigenvalue(field: Field, transfer: linear.Matrix, points: list[Witness]) -> sympy.Expr:
     """Return the largest real eigenvalue. It must be simple, and the same root at each point."""
     factors = field.factor(linear.characteristic_polynomial(transfer, list(transfer)))
     multiplicities = {_rightmost_root(field, factor): power for factor, power in factors}

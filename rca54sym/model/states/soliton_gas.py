@@ -32,7 +32,7 @@ from rca54sym.model.process import Process
 from rca54sym.model.spacetime.methods import InSpaceAndTime
 from rca54sym.model.spacetime.tiling import Tiling
 from rca54sym.model.state import Substitution
-from rca54sym.model.states.chain_state import ChainState, Matrices
+from rca54sym.model.states.chain_state import ChainState, SiteMatrices
 from rca54sym.model.states.renewal import Renewal
 from rca54sym.model.time_state import TimeState
 from rca54sym.printing.display import Equation
@@ -162,12 +162,12 @@ class SolitonGas(InSpaceAndTime, ChainState):
         return self._hazards
 
     @property
-    def odd(self) -> Matrices:
+    def odd(self) -> SiteMatrices:
         """The matrices of the odd sites."""
         return self._matrices[0]
 
     @property
-    def even(self) -> Matrices:
+    def even(self) -> SiteMatrices:
         """The matrices of the even sites."""
         return self._matrices[1]
 
@@ -209,7 +209,7 @@ class SolitonGas(InSpaceAndTime, ChainState):
         return self._in_space.dimensions[0]
 
     @cached_property
-    def _matrices(self) -> list[Matrices]:
+    def _matrices(self) -> list[SiteMatrices]:
         return [
             tuple(linear.to_matrix(self._field, matrix, self._size, self._size) for matrix in site)
             for site in self._in_space.steps

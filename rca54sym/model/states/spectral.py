@@ -16,7 +16,7 @@ from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, Scalar
 from rca54sym.exact.tower import field_of
 from rca54sym.model.states import definitions
-from rca54sym.model.states.definitions import Pair
+from rca54sym.model.states.definitions import MatrixPair
 from rca54sym.symbolic.roots import PolyRoot
 from rca54sym.symbols import omega, p_l, p_r, xi
 
@@ -36,8 +36,8 @@ class Chain(NamedTuple):
     """In p_l, p_r: λ, and the state as a Markov chain, which is finite even where ξ or ω is not."""
 
     eigenvalue: sympy.Expr
-    odd: Pair
-    even: Pair
+    odd: MatrixPair
+    even: MatrixPair
     left: ImmutableMatrix
 
 
@@ -57,7 +57,7 @@ def mirrored(expr: sympy.Basic) -> sympy.Basic:
 
 
 @lru_cache(maxsize=4)
-def _spectrum(W: Pair) -> Spectrum:
+def _spectrum(W: MatrixPair) -> Spectrum:
     field = field_of([xi, omega, LAMBDA])
     odd = linear.matrix_from(field, W[0] + W[1])
     even = linear.matrix_from(field, mirrored(W[0] + W[1]))
@@ -79,7 +79,7 @@ def _spectrum(W: Pair) -> Spectrum:
 
 
 @lru_cache(maxsize=4)
-def _chain(W: Pair, xi_value: sympy.Expr) -> Chain:
+def _chain(W: MatrixPair, xi_value: sympy.Expr) -> Chain:
     """Turn the weights W into transition probabilities, by dividing by what the rest weighs.
 
     With T|r⟩ = λ|r⟩, the sites after a whole cell weigh rᵢ, and those after half a cell weigh
@@ -120,7 +120,7 @@ def _rational_eigenvalue(field: Field, T: linear.Matrix) -> Scalar:
 
 def _chances(
     field: Field, pair: list[linear.Matrix], before: linear.Vector, after: linear.Vector
-) -> Pair:
+) -> MatrixPair:
     """Return Mᵢⱼ afterⱼ/beforeᵢ for both matrices M of a site."""
 
     def scaled(M: linear.Matrix) -> ImmutableMatrix:

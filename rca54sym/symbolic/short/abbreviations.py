@@ -41,7 +41,7 @@ def _degree(term: sympy.Expr) -> int:
     return size(term.as_coeff_Mul()[1]) if term.free_symbols else 0
 
 
-class Names:
+class Abbreviations:
     """Gives names to parts.
 
     `taken` are the user's names, and `known` the parts whose names are fixed. A name that stands

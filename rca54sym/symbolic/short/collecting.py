@@ -9,7 +9,7 @@ from rca54sym.exact.field import Field, MPoly
 from rca54sym.exact.field import size as length
 from rca54sym.exact.polynomial import ZERO, Scalar
 from rca54sym.symbolic.free import free_field
-from rca54sym.symbolic.short.abbreviations import Names, size
+from rca54sym.symbolic.short.abbreviations import Abbreviations, size
 
 _LONG = 10  # a coefficient with more leaves gets a name
 
@@ -23,7 +23,7 @@ def is_radical(g: sympy.Expr) -> bool:
     return bool(g is sympy.I or (g.is_Pow and g.exp is sympy.S.Half))
 
 
-def simplified(field: Field, value: Scalar, names: Names) -> sympy.Expr:
+def simplified(field: Field, value: Scalar, names: Abbreviations) -> sympy.Expr:
     """Return c·(u + v√d + …), in which each square root stands at most once in a term."""
     terms = _exponents(field, value, is_radical)
     if terms is None:
@@ -50,14 +50,16 @@ def _below(field: Field, value: Scalar) -> int:
     return length(field.reduced(field.parts(value)[1]))[0]
 
 
-def factored(expr: sympy.Expr, parts: Iterable[sympy.Expr], names: Names) -> sympy.Expr:
+def factored(expr: sympy.Expr, parts: Iterable[sympy.Expr], names: Abbreviations) -> sympy.Expr:
     """Collect `expr` by `parts`, and take out what their coefficients have in common."""
     field = free_field([expr])
     terms = split(field, field(expr), set(parts).__contains__)
     return expr if terms is None else _with_content(field, terms, names)
 
 
-def _with_content(field: Field, terms: dict[sympy.Expr, Scalar], names: Names) -> sympy.Expr:
+def _with_content(
+    field: Field, terms: dict[sympy.Expr, Scalar], names: Abbreviations
+) -> sympy.Expr:
     """Return Σ coefficient × part, with the common factor in front and long coefficients named."""
     common, inside = field.content(terms.values()), []
     for part, c in terms.items():

@@ -8,7 +8,7 @@ from rca54sym import symbols
 from rca54sym.errors import LimitError
 from rca54sym.exact.kinds import TermOfRecurrence
 from rca54sym.exact.tower import field_of
-from rca54sym.symbolic.cases import Case, Everywhere, by_recurrence, outermost
+from rca54sym.symbolic.cases import Branch, Everywhere, by_recurrence, outermost
 from rca54sym.symbolic.closed_form import solved
 from rca54sym.symbolic.free import tidy
 from rca54sym.symbolic.recurrence import in_field
@@ -70,7 +70,7 @@ class Generic:
     def _generic(self, part: sympy.Expr) -> sympy.Expr:
         if isinstance(part, TermOfRecurrence):
             return part if part.args[0].is_number else self._solved(part)
-        kept: list[Case] = []
+        kept: list[Branch] = []
         after_mark = False
         for case in part.args:
             value, condition = case.args

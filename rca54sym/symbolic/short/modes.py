@@ -4,9 +4,9 @@ import sympy
 
 from rca54sym.exact.tower import field_of, is_algebraic
 from rca54sym.numeric.numerics import approximate, sign
-from rca54sym.symbolic.cases import Case, outermost
+from rca54sym.symbolic.cases import Branch, outermost
 from rca54sym.symbolic.free import free_field, tidy
-from rca54sym.symbolic.short.abbreviations import Names, size
+from rca54sym.symbolic.short.abbreviations import Abbreviations, size
 from rca54sym.symbolic.short.collecting import factored, radicals, simplified, split
 from rca54sym.symbolic.short.root_sums import NamedRootSum, with_named_sums
 
@@ -15,7 +15,7 @@ _LONG_ROOT = 8
 _LETTERS = "a", "d", "g", "h", "u", "v", "w"  # for the amplitudes of Λ₂ and Λ₃, in turn
 
 
-def in_modes(expr: sympy.Basic, names: Names) -> sympy.Basic:
+def in_modes(expr: sympy.Basic, names: Abbreviations) -> sympy.Basic:
     """Rewrite each value of `expr` that depends on an index, or holds an entropy."""
     if isinstance(expr, sympy.Piecewise):
         cases = [(in_modes(value, names), condition) for value, condition in expr.args]
@@ -43,7 +43,7 @@ def in_modes(expr: sympy.Basic, names: Names) -> sympy.Basic:
     return _with_amplitudes(_with_roots(expr, names), names)
 
 
-def _wraps_a_sequence(expr: sympy.Expr, names: Names) -> bool:
+def _wraps_a_sequence(expr: sympy.Expr, names: Abbreviations) -> bool:
     """Whether it is a function of a sum of modes, such as 1/C(t) or ln C(t)."""
     is_power = expr.is_Pow and not (expr.exp.is_Integer and expr.exp > 0)
     if not (is_power or isinstance(expr, sympy.log | sympy.exp | sympy.Abs)):
@@ -52,9 +52,9 @@ def _wraps_a_sequence(expr: sympy.Expr, names: Names) -> bool:
     return any(power.exp.free_symbols & names.indices for power in powers)
 
 
-def _flat(cases: list[Case]) -> list[Case]:
+def _flat(cases: list[Branch]) -> list[Branch]:
     """Lift first terms out of their parity: t = 0 needs no "t even" beside it."""
-    flat: list[Case] = []
+    flat: list[Branch] = []
     for value, condition in cases:
         inner = value.args if isinstance(value, sympy.Piecewise) else [(value, sympy.true)]
         *firsts, (rest, otherwise) = inner
@@ -71,7 +71,7 @@ def _implies(test: sympy.Basic, condition: sympy.Basic) -> bool:
     return condition.subs(test.lhs, test.rhs) is sympy.true
 
 
-def _entropies(expr: sympy.Expr, names: Names) -> dict[sympy.Expr, sympy.Expr]:
+def _entropies(expr: sympy.Expr, names: Abbreviations) -> dict[sympy.Expr, sympy.Expr]:
     """Return {−p ln p − (1 − p) ln(1 − p): H(p)} for all such parts."""
     found = {}
     for part in sorted(expr.atoms(sympy.Add) if expr.has(sympy.log) else (), key=str):
@@ -83,7 +83,7 @@ def _entropies(expr: sympy.Expr, names: Names) -> dict[sympy.Expr, sympy.Expr]:
     return found
 
 
-def _entropy(names: Names) -> sympy.Lambda:
+def _entropy(names: Abbreviations) -> sympy.Lambda:
     """Return p ↦ −p ln p − (1 − p) ln(1 − p)."""
     for function in names.functions.values():
         if function.has(sympy.log):
@@ -92,7 +92,7 @@ def _entropy(names: Names) -> sympy.Lambda:
     return sympy.Lambda(p, -p * sympy.log(p) - (1 - p) * sympy.log(1 - p))
 
 
-def _with_roots(expr: sympy.Expr, names: Names) -> sympy.Expr:
+def _with_roots(expr: sympy.Expr, names: Abbreviations) -> sympy.Expr:
     """Name the bases of the powers that hold an index."""
     held = {part: sympy.Dummy() for part in outermost(expr, NamedRootSum)}
     frame = expr.xreplace(held)
@@ -108,7 +108,7 @@ def _with_roots(expr: sympy.Expr, names: Names) -> sympy.Expr:
     return frame.xreplace(written).xreplace({name: part for part, name in held.items()})
 
 
-def _power(base: sympy.Expr, n: sympy.Expr, names: Names) -> sympy.Expr:
+def _power(base: sympy.Expr, n: sympy.Expr, names: Abbreviations) -> sympy.Expr:
     """Return baseⁿ with a name for the base, or as rⁿ(cos θn ± i sin θn) if it is complex."""
     if parts := _real_and_imaginary(base):
         real, imaginary = parts
@@ -134,7 +134,7 @@ def _quadratic_roots(expr: sympy.Expr) -> list[sympy.Expr]:
     return [part for part in sums if sum(term.has(*with_roots) for term in part.args) == 1]
 
 
-def _centred(root: sympy.Expr, names: Names) -> sympy.Expr:
+def _centred(root: sympy.Expr, names: Abbreviations) -> sympy.Expr:
     """Write (b ± √d)/2 with the name σ for ±b, if b is a sum. Leave any other sum as it is."""
     gap = sympy.Add(*(2 * term for term in root.args if radicals(term)))
     trace = tidy(2 * root - gap) if abs(gap.as_coeff_Mul()[0]) == 1 else sympy.S.Zero
@@ -154,7 +154,7 @@ def _real_and_imaginary(number: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr] | N
     return real, imaginary
 
 
-def _with_amplitudes(expr: sympy.Expr, names: Names) -> sympy.Expr:
+def _with_amplitudes(expr: sympy.Expr, names: Abbreviations) -> sympy.Expr:
     """Collect the terms by what depends on the indices, and name their coefficients."""
     field = free_field([expr, *(g.base for g in radicals(expr) if g is not sympy.I)])
     terms = split(field, field(expr), lambda g: bool(g.free_symbols & names.indices))

@@ -17,7 +17,7 @@ from rca54sym.symbolic.cases import outermost
 from rca54sym.symbolic.contract import Printer
 from rca54sym.symbolic.free import fraction_in, free_field
 from rca54sym.symbolic.root_sum import RootSum
-from rca54sym.symbolic.short.abbreviations import Names, size
+from rca54sym.symbolic.short.abbreviations import Abbreviations, size
 from rca54sym.symbolic.short.collecting import split
 
 _LONG = 12  # a coefficient of R with more leaves gets a name
@@ -69,7 +69,7 @@ class _Wave(NamedTuple):
     n: sympy.Expr
 
 
-def with_named_sums(expr: sympy.Expr, names: Names) -> sympy.Expr:
+def with_named_sums(expr: sympy.Expr, names: Abbreviations) -> sympy.Expr:
     """Name the polynomial of each sum over roots, and shorten its summand if that is possible."""
     waves: dict[_Wave, tuple[sympy.Symbol, sympy.Symbol]] = {}
     opened = _opened(expr, waves)
@@ -113,7 +113,7 @@ def _replace_generators(expr: sympy.Expr, values: dict[sympy.Expr, sympy.Expr]) 
 
 
 def _closed(
-    field: Field, amplitude: Scalar, waves: list[tuple[_Wave, sympy.Symbol]], names: Names
+    field: Field, amplitude: Scalar, waves: list[tuple[_Wave, sympy.Symbol]], names: Abbreviations
 ) -> sympy.Expr:
     """Return the sum over the roots of all the waves, of `amplitude` times their powers."""
     frames = []
@@ -149,19 +149,21 @@ def _times_slope(field: Field, amplitude: Scalar, f: Polynomial, x: sympy.Symbol
     return polynomial.value(remainder, field(x)) / bottom
 
 
-def _has_simple_roots(Q: sympy.Expr, names: Names) -> bool:
+def _has_simple_roots(Q: sympy.Expr, names: Abbreviations) -> bool:
     """Whether the roots differ, for generic parameters."""
     d = Discriminant(names.values[Q], *Q.args)
     return bool(d.free_symbols) or not vanishes(d, {})
 
 
-def _name_of(coefficients: tuple[sympy.Expr, ...], x: sympy.Symbol, names: Names) -> sympy.Expr:
+def _name_of(
+    coefficients: tuple[sympy.Expr, ...], x: sympy.Symbol, names: Abbreviations
+) -> sympy.Expr:
     unknown = names.variable(0)
     f = sympy.Add(*(c * unknown**k for k, c in enumerate(reversed(coefficients))))
     return names.call(sympy.Lambda(unknown, f), x, "Q")
 
 
-def _just_named(expr: sympy.Expr, names: Names) -> sympy.Expr:
+def _just_named(expr: sympy.Expr, names: Abbreviations) -> sympy.Expr:
     """Name the polynomials, and leave the summands as they are."""
     named = {}
     for part in outermost(expr, sympy.RootSum):
@@ -173,7 +175,7 @@ def _just_named(expr: sympy.Expr, names: Names) -> sympy.Expr:
 
 
 def simple_roots(
-    expr: sympy.Basic, conditions: list[sympy.Basic], names: Names
+    expr: sympy.Basic, conditions: list[sympy.Basic], names: Abbreviations
 ) -> list[sympy.Basic]:
     """Require a discriminant ≠ 0 for each Q′ that divides, in place of what that implies."""
     for slope in sorted(expr.atoms(sympy.Derivative), key=str):

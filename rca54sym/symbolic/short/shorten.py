@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from rca54sym.symbolic.cases import outermost
 from rca54sym.symbolic.roots import plain_roots
-from rca54sym.symbolic.short.abbreviations import Names
+from rca54sym.symbolic.short.abbreviations import Abbreviations
 from rca54sym.symbolic.short.generic import Generic, indices_of
 from rca54sym.symbolic.short.modes import in_modes
 from rca54sym.symbolic.short.root_sums import simple_roots
@@ -43,7 +43,9 @@ def shortened(
     used = {x.name for x in everything.free_symbols | everything.atoms(AppliedUndef) | variables}
     held = {part: sympy.Dummy() for part in outermost(everything, _OPERATIONS)}
     everything = everything.xreplace(held)
-    names = Names({*used, *taken}, known, indices_of(everything), {*variables, *held.values()})
+    names = Abbreviations(
+        {*used, *taken}, known, indices_of(everything), {*variables, *held.values()}
+    )
     drafts = []
     for result in everything:
         generic = Generic(names.indices)
@@ -56,7 +58,7 @@ def shortened(
     return [_finished(draft.xreplace(back), names) for draft in drafts]
 
 
-def _each(expr: sympy.Basic, names: Names) -> sympy.Basic:
+def _each(expr: sympy.Basic, names: Abbreviations) -> sympy.Basic:
     if isinstance(expr, sympy.Tuple):
         return sympy.Tuple(*(_each(item, names) for item in expr))
     if expr.is_Relational:
@@ -73,7 +75,7 @@ def _unsigned(condition: sympy.Basic) -> sympy.Basic:
     return condition
 
 
-def _finished(draft: sympy.Tuple, names: Names) -> Short:
+def _finished(draft: sympy.Tuple, names: Abbreviations) -> Short:
     expr, *conditions = draft
     where, definitions = [], {}
     for name in names.needed_by(draft):

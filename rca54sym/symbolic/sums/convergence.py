@@ -17,7 +17,7 @@ from rca54sym.numeric import numerics
 from rca54sym.symbolic.roots import PolyRoot
 from rca54sym.symbolic.signs import Ranges, sign_of, zero_faces
 from rca54sym.symbolic.sums.outcome import NotRecurrent, Worked
-from rca54sym.symbolic.sums.recurrences import Roots
+from rca54sym.symbolic.sums.recurrences import Characteristic
 from rca54sym.symbolic.sums.stand_ins import IMAGINARY_UNIT, StandIns
 
 ALWAYS = Worked(sympy.S.One)
@@ -43,7 +43,7 @@ class Conditions:
         """Return the condition that every root of the monic f has a modulus below 1."""
         f = self._without_phases(f)
         with_conjugates = ALWAYS
-        for factor, _ in Roots.of(self.field, f).lasting:
+        for factor, _ in Characteristic.of(self.field, f).lasting:
             with_conjugates = with_conjugates.given(self._real_roots_inside(factor))
         radicals = [g for g in self._generators(f) if self._is_radical(g)]
         if not radicals or with_conjugates.condition is sympy.true:

@@ -39,7 +39,7 @@ def work_out(
     """
     what = "The depth of sums and limits within each other"
     limits.require(_depth(expr), limits.SUM_DEPTH, what, "Work out the inner ones first.")
-    found = _Worker(ranges, term).each(expr, OPERATIONS)
+    found = _Tasks(ranges, term).each(expr, OPERATIONS)
     if is_never_met(found.condition):
         raise Divergent(
             "wherever one of its sums or limits converges, another diverges. Take each by itself."
@@ -52,7 +52,7 @@ def _depth(expr: sympy.Basic) -> int:
     return own + max(map(_depth, expr.args), default=0)
 
 
-class _Worker(Solver):
+class _Tasks(Solver):
     """Turns each operation into a task for the solver."""
 
     def each(self, expr: sympy.Expr, kinds: tuple[type, ...]) -> Worked:

@@ -17,19 +17,19 @@ from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.exact.powers import Factors
 
-Factor = tuple[Scalar, ...]
-X: Factor = (ZERO, ONE)  # each root at zero stands for one first term that follows no rule
-X_MINUS_ONE: Factor = (-ONE, ONE)
+MonicFactor = tuple[Scalar, ...]
+X: MonicFactor = (ZERO, ONE)  # each root at zero stands for one first term that follows no rule
+X_MINUS_ONE: MonicFactor = (-ONE, ONE)
 
 
 @dataclass(frozen=True)
-class Roots:
+class Characteristic:
     """The characteristic polynomial of a recurrence, as {monic factor: multiplicity}."""
 
-    powers: dict[Factor, int]
+    powers: dict[MonicFactor, int]
 
     @classmethod
-    def of(cls, field: Field, f: Polynomial) -> Roots:
+    def of(cls, field: Field, f: Polynomial) -> Characteristic:
         """Return the roots of f, and their conjugates if f holds radicals."""
         norm = field.parts(polynomial.value(f, field.variable))[0]
         for index, relation in field.relations.items():
@@ -62,31 +62,31 @@ class Roots:
         """The factors whose roots are not zero."""
         return [(f, power) for f, power in self.factors if f[0]]
 
-    def after(self, start: int) -> Roots:
+    def after(self, start: int) -> Characteristic:
         """Return the roots of a sequence that agrees with this one from `start` on."""
-        return of_sum([self, Roots({X: start})])
+        return of_sum([self, Characteristic({X: start})])
 
 
-CONSTANT = Roots({X_MINUS_ONE: 1})
+CONSTANT = Characteristic({X_MINUS_ONE: 1})
 
 
-def of_sum(parts: Iterable[Roots]) -> Roots:
+def of_sum(parts: Iterable[Characteristic]) -> Characteristic:
     """Return the roots of aₖ + bₖ + …: all of them, each with its greatest multiplicity."""
-    powers: dict[Factor, int] = {}
+    powers: dict[MonicFactor, int] = {}
     for part in parts:
         for f, power in part.powers.items():
             if power > powers.get(f, 0):
                 powers[f] = power
-    found = Roots(powers)
+    found = Characteristic(powers)
     _refuse_long(found.order)
     return found
 
 
-def of_product(field: Field, a: Roots, b: Roots) -> Roots:
+def of_product(field: Field, a: Characteristic, b: Characteristic) -> Characteristic:
     """Return the roots of aₖbₖ, from kⁱrᵏ · kʲsᵏ = kⁱ⁺ʲ(rs)ᵏ."""
     if CONSTANT in (a, b):
         return a if b == CONSTANT else b
-    parts = [Roots({X: max(a.transient, b.transient)})]
+    parts = [Characteristic({X: max(a.transient, b.transient)})]
     for f, i in a.lasting:
         for g, j in b.lasting:
             degree = (len(f) - 1) * (len(g) - 1)
@@ -97,14 +97,14 @@ def of_product(field: Field, a: Roots, b: Roots) -> Roots:
     return of_sum(parts)
 
 
-def of_convolution(a: Roots, b: Roots) -> Roots:
+def of_convolution(a: Characteristic, b: Characteristic) -> Characteristic:
     """Return the roots of Σ aₖbⱼ over k + j = n − 1, whose generating function is x a(x) b(x)."""
     powers = {f: a.powers.get(f, 0) + b.powers.get(f, 0) for f in (X, *a.powers, *b.powers)}
     powers[X] += 1
-    return Roots(powers)
+    return Characteristic(powers)
 
 
-def of_subsequence(field: Field, a: Roots, step: int, period: int) -> Roots:
+def of_subsequence(field: Field, a: Characteristic, step: int, period: int) -> Characteristic:
     """Return the roots of a sequence that goes `step` terms along a in every `period` of its own.
 
     They solve x^period = r^step. The first terms of a are left out.
@@ -123,18 +123,18 @@ def of_subsequence(field: Field, a: Roots, step: int, period: int) -> Roots:
     return of_sum(parts)
 
 
-def of_power(field: Field, ratio: Scalar, period: int, power: int = 1) -> Roots:
+def of_power(field: Field, ratio: Scalar, period: int, power: int = 1) -> Characteristic:
     """Return the roots of a sequence that gains the factor `ratio` in each period."""
     _refuse_long(period)
     if not ratio:
-        return Roots({X: period})
+        return Characteristic({X: period})
     return each(field, [-ratio, *[ZERO] * (period - 1), ONE], power)
 
 
-def each(field: Field, f: Polynomial, power: int) -> Roots:
+def each(field: Field, f: Polynomial, power: int) -> Characteristic:
     """Return the distinct roots of f, each with the multiplicity `power`."""
     limits.tick()
-    return Roots(dict.fromkeys(Roots.of(field, f).powers, power))
+    return Characteristic(dict.fromkeys(Characteristic.of(field, f).powers, power))
 
 
 def _from_power_sums(sums: Polynomial) -> Polynomial:

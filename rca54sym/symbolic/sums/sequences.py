@@ -26,7 +26,7 @@ from rca54sym.symbolic.sums import recurrences
 from rca54sym.symbolic.sums.growth import Growth, Position, growth, index_value
 from rca54sym.symbolic.sums.nodes import Partial, Series, Slope, Term
 from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent
-from rca54sym.symbolic.sums.recurrences import CONSTANT, Roots
+from rca54sym.symbolic.sums.recurrences import CONSTANT, Characteristic
 from rca54sym.symbolic.sums.stand_ins import StandIns
 from rca54sym.symbolic.sums.summand_cases import CasesDiffer, agree_where, at_position
 
@@ -106,7 +106,7 @@ class Sequences:
 
     # Recurrences
 
-    def _roots(self, expr: sympy.Expr, axis: sympy.Symbol) -> Roots:
+    def _roots(self, expr: sympy.Expr, axis: sympy.Symbol) -> Characteristic:
         """Return a recurrence that `expr` obeys along `axis`, whatever the other indices are."""
         field = self.field
         if axis not in self.axes(expr):
@@ -127,7 +127,7 @@ class Sequences:
             return self.shortest(expr)[axis]
         if isinstance(expr, Term):
             index, weights, first = expr.args
-            own = self._along(Roots.of(field, self._characteristic(weights)), index, axis)
+            own = self._along(Characteristic.of(field, self._characteristic(weights)), index, axis)
             return self._product([own, recurrences.of_sum(self.roots(a, axis) for a in first)])
         if isinstance(expr, Series):
             return self.shortest(expr.args[0])[axis]
@@ -139,11 +139,11 @@ class Sequences:
             return self._product([own, self.shortest(body).get(axis, CONSTANT)])
         if isinstance(expr, Slope):  # ∂(kʲrᵏ) = kʲ⁺¹rᵏ ∂r/r
             inner = self.shortest(expr.args[0])[axis]
-            return Roots({f: power + bool(f[0]) for f, power in inner.powers.items()})
+            return Characteristic({f: power + bool(f[0]) for f, power in inner.powers.items()})
         rise = self._growth(expr, axis)
         return recurrences.of_power(field, ONE, rise.period, 1 + bool(rise.step)).after(rise.start)
 
-    def _product(self, parts: list[Roots]) -> Roots:
+    def _product(self, parts: list[Characteristic]) -> Characteristic:
         return reduce(partial(recurrences.of_product, self.field), parts)
 
     def _growth(self, expr: sympy.Expr, axis: sympy.Symbol) -> Growth:
@@ -152,7 +152,9 @@ class Sequences:
             self.alternating.add(axis)
         return rise
 
-    def _along(self, roots: Roots, index: sympy.Expr, axis: sympy.Symbol) -> Roots:
+    def _along(
+        self, roots: Characteristic, index: sympy.Expr, axis: sympy.Symbol
+    ) -> Characteristic:
         """Return the recurrence of a(index), where the sequence a has these roots."""
         rise = self._growth(index, axis)
         start = rise.reaches(roots.transient)
@@ -161,13 +163,13 @@ class Sequences:
         found = recurrences.of_subsequence(self.field, roots, int(rise.step), rise.period)
         return found.after(start)
 
-    def _convolution(self, total: Partial) -> Roots:
+    def _convolution(self, total: Partial) -> Characteristic:
         """Return the recurrence of a finite sum in the number of its terms."""
         body, k, j, _ = total.args
         inner = self.shortest(body)
         return recurrences.of_convolution(inner.get(k, CONSTANT), inner.get(j, CONSTANT))
 
-    def _by_cases(self, expr: sympy.Piecewise, axis: sympy.Symbol) -> Roots:
+    def _by_cases(self, expr: sympy.Piecewise, axis: sympy.Symbol) -> Characteristic:
         """Return a recurrence that each case obeys, even if set to 0 where it is not taken."""
         start, period = 0, 1
         for _, condition in expr.args:
@@ -179,7 +181,7 @@ class Sequences:
         values = recurrences.of_sum(self.roots(value, axis) for value, _ in expr.args)
         return self._product([taken, values])
 
-    def _shortest(self, expr: sympy.Expr) -> dict[sympy.Symbol, Roots]:
+    def _shortest(self, expr: sympy.Expr) -> dict[sympy.Symbol, Characteristic]:
         """Return for each index the shortest recurrence without radicals."""
         by_cases = isinstance(expr, sympy.Piecewise)
         axes = self.axes(expr)
@@ -194,7 +196,7 @@ class Sequences:
             factors = minimal_recurrence(
                 known[axis].factors, partial(self._section, expr, axis, others)
             )
-            known[axis] = Roots({tuple(f): power for f, power in factors})
+            known[axis] = Characteristic({tuple(f): power for f, power in factors})
         return known
 
     def _section(
@@ -376,7 +378,7 @@ DIVERGES = (
 )
 
 
-def _box(known: dict[sympy.Symbol, Roots]) -> list[Position]:
+def _box(known: dict[sympy.Symbol, Characteristic]) -> list[Position]:
     """Return the positions whose terms fix a sequence with these recurrences."""
     orders = [roots.order for roots in known.values()]
     limits.require(prod(orders), limits.ANSWER_TERMS, "The number of first terms", "Use fewer.")

@@ -32,7 +32,7 @@ from rca54sym.symbolic.sums.nodes import (
     with_plain_terms,
 )
 from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent, Worked
-from rca54sym.symbolic.sums.recurrences import Roots
+from rca54sym.symbolic.sums.recurrences import Characteristic
 from rca54sym.symbolic.sums.sequences import DIVERGES, RootNeeded, Sequences
 from rca54sym.symbolic.sums.stand_ins import StandIns
 from rca54sym.symbolic.sums.summand_cases import CasesDiffer
@@ -66,7 +66,7 @@ class Reading:
         return found
 
     def written(
-        self, term: Callable[[Position], Scalar], roots: dict[sympy.Symbol, Roots]
+        self, term: Callable[[Position], Scalar], roots: dict[sympy.Symbol, Characteristic]
     ) -> sympy.Expr:
         """Return the closed form of a sequence with these recurrences."""
         field, axes = self.sequences.field, list(roots)

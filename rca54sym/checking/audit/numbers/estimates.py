@@ -25,11 +25,18 @@ from rca54sym.checking.audit.numbers.enclosed import (
     total,
     upper_size,
 )
-from rca54sym.checking.audit.numbers.matrices import Matrix, Value, add, as_matrix, multiply, plain
+from rca54sym.checking.audit.numbers.matrices import (
+    NumberOrMatrix,
+    PlainMatrix,
+    add,
+    as_matrix,
+    multiply,
+    plain,
+)
 from rca54sym.checking.audit.numbers.polynomials import slope_of, value_at
 from rca54sym.errors import OutOfReach, Undefined
 
-Function = Callable[[int], Value]
+Function = Callable[[int], NumberOrMatrix]
 
 _TERMS = 160  # that are added up at most
 _ENOUGH = -60  # log₂ of a rest so small that no more terms are added
@@ -41,30 +48,32 @@ class Diverges(Exception):
     """A sum or a limit does not settle."""
 
 
-def _size(value: Value) -> float:
+def _size(value: NumberOrMatrix) -> float:
     return max(upper_size(entry) for row in as_matrix(value).rows for entry in row)
 
 
-def _is_known_nonzero(value: Value) -> bool:
+def _is_known_nonzero(value: NumberOrMatrix) -> bool:
     return any(is_zero(entry) is False for row in as_matrix(value).rows for entry in row)
 
 
-def _blurred(value: Value, error: float) -> Value:
+def _blurred(value: NumberOrMatrix, error: float) -> NumberOrMatrix:
     """Return an estimate as a value. The error may be complex even if the estimate is not."""
-    return plain(Matrix([blurred(entry, error) for entry in row] for row in as_matrix(value).rows))
+    return plain(
+        PlainMatrix([blurred(entry, error) for entry in row] for row in as_matrix(value).rows)
+    )
 
 
-def _minus(a: Value, b: Value) -> Value:
+def _minus(a: NumberOrMatrix, b: NumberOrMatrix) -> NumberOrMatrix:
     return add(a, multiply(-ONE, b))
 
 
-def infinite_sum(term: Function) -> Value:
+def infinite_sum(term: Function) -> NumberOrMatrix:
     """Return term(0) + term(1) + …, as a partial sum whose error covers the rest.
 
     The terms from n to 4n add up to about 3n times those near n, if they fall. That is tried at
     n = N, 4N, 16N, … until it is negligible, and in any case once very far out.
     """
-    partial: Value = ZERO
+    partial: NumberOrMatrix = ZERO
     sizes = []
     for k in range(_TERMS):
         value = term(k)
@@ -95,7 +104,7 @@ def _require_falling(term: Function) -> None:
         raise Diverges("a sum does not converge")
 
 
-def limit(term: Function, reach: int = 1) -> Value:
+def limit(term: Function, reach: int = 1) -> NumberOrMatrix:
     """Return the limit of term(n) as n grows, from its values near n = 2³⁰ and n = 2⁴⁰.
 
     It diverges if these lie as far apart at the second place as at the first. `reach` multiplies
@@ -114,7 +123,9 @@ def limit(term: Function, reach: int = 1) -> Value:
     return _blurred(values[1][0], max(together(near, far, drift), -100) + _SAFETY)
 
 
-def derivative(function: Callable[[Fraction], Value], order: int, bits: int) -> Value:
+def derivative(
+    function: Callable[[Fraction], NumberOrMatrix], order: int, bits: int
+) -> NumberOrMatrix:
     """Return the derivative at 0 of this order, as the difference quotient Δⁿf/hⁿ with h = 2^−bits.
 
     It is taken a little to each side. Where the two differ much, there is a kink or a jump.
@@ -146,7 +157,7 @@ class Recurrent:
     def __getitem__(self, n: int) -> Number:
         if n >= 2 * self._order + 2 * _TERMS:
             first = [self[k] for k in range(len(self.polynomial) - 1)]
-            return Matrix([first]).times_power(self._step, n).rows[0][0] if first else ZERO
+            return PlainMatrix([first]).times_power(self._step, n).rows[0][0] if first else ZERO
         while len(self._known) <= n:
             if len(self._known) < 2 * self._order:
                 term = next(self._terms, None)
@@ -176,7 +187,7 @@ class Recurrent:
         return [ZERO if is_negligible(c) else c for c in [*best, *[ZERO] * degree][: degree + 1]]
 
     @cached_property
-    def _step(self) -> Matrix:
+    def _step(self) -> PlainMatrix:
         return companion([-c for c in self.polynomial[:0:-1]])
 
     @cached_property
@@ -211,6 +222,6 @@ def _convolved(weights: list[Number], terms: list[Number]) -> Number:
     return total([w * a for w, a in zip(weights, reversed(terms))])
 
 
-def companion(weights: list[Number]) -> Matrix:
+def companion(weights: list[Number]) -> PlainMatrix:
     """Return the step of the row (a_k, …, a_{k+d−1}), if a_{k+d} = c₀a_k + … + c_{d−1}a_{k+d−1}."""
-    return Matrix([*Matrix.identity(len(weights)).rows[1:], weights]).transposed()
+    return PlainMatrix([*PlainMatrix.identity(len(weights)).rows[1:], weights]).transposed()

@@ -21,7 +21,7 @@ from rca54sym.errors import OutOfReach
 _MISFIT = "the shapes of two matrices do not fit"
 
 
-class Matrix:
+class PlainMatrix:
     """A matrix, a row or a column. `@` is the product, and `*` takes a number."""
 
     def __init__(self, rows: Iterable[Iterable[Number]]) -> None:
@@ -31,22 +31,22 @@ class Matrix:
         self._squares = [self]
 
     @staticmethod
-    def identity(size: int) -> Matrix:
-        return Matrix([ONE if i == j else ZERO for j in range(size)] for i in range(size))
+    def identity(size: int) -> PlainMatrix:
+        return PlainMatrix([ONE if i == j else ZERO for j in range(size)] for i in range(size))
 
-    def __add__(self, other: Matrix) -> Matrix:
+    def __add__(self, other: PlainMatrix) -> PlainMatrix:
         if (self.height, self.width) != (other.height, other.width):
             raise OutOfReach(_MISFIT)
         pairs = zip(self.rows, other.rows)
-        return Matrix([a + b for a, b in zip(mine, theirs)] for mine, theirs in pairs)
+        return PlainMatrix([a + b for a, b in zip(mine, theirs)] for mine, theirs in pairs)
 
-    def __sub__(self, other: Matrix) -> Matrix:
+    def __sub__(self, other: PlainMatrix) -> PlainMatrix:
         return self + other * -ONE
 
-    def __mul__(self, factor: Number) -> Matrix:
-        return Matrix([tamed(a * factor) for a in row] for row in self.rows)
+    def __mul__(self, factor: Number) -> PlainMatrix:
+        return PlainMatrix([tamed(a * factor) for a in row] for row in self.rows)
 
-    def __matmul__(self, other: Matrix) -> Matrix:
+    def __matmul__(self, other: PlainMatrix) -> PlainMatrix:
         if self.width != other.height:
             raise OutOfReach(_MISFIT)
         rows = []
@@ -60,13 +60,13 @@ class Matrix:
                     if b:
                         sums[j] = sums[j] + a * b if sums[j] else a * b
             rows.append(map(tamed, sums))
-        return Matrix(rows)
+        return PlainMatrix(rows)
 
-    def dot(self, column: Matrix) -> Number:
+    def dot(self, column: PlainMatrix) -> Number:
         """Return this row times a column."""
         return (self @ column).rows[0][0]
 
-    def times_power(self, matrix: Matrix, exponent: int) -> Matrix:
+    def times_power(self, matrix: PlainMatrix, exponent: int) -> PlainMatrix:
         """Return self · matrix^exponent. The squares of `matrix` are kept for the next call."""
         found, squares = self, matrix._squares
         for k in range(exponent.bit_length()):
@@ -76,12 +76,12 @@ class Matrix:
                 found = found @ squares[k]
         return found
 
-    def power(self, exponent: int) -> Matrix:
+    def power(self, exponent: int) -> PlainMatrix:
         base = self.inverse() if exponent < 0 else self
-        return Matrix.identity(self.height).times_power(base, abs(exponent))
+        return PlainMatrix.identity(self.height).times_power(base, abs(exponent))
 
-    def transposed(self) -> Matrix:
-        return Matrix(zip(*self.rows))
+    def transposed(self) -> PlainMatrix:
+        return PlainMatrix(zip(*self.rows))
 
     def trace(self) -> Number:
         return total([row[i] for i, row in enumerate(self.rows)])
@@ -91,7 +91,7 @@ class Matrix:
 
         No entry is divided by, so a matrix that is singular or close to it is no harder.
         """
-        unit = Matrix.identity(self.height)
+        unit = PlainMatrix.identity(self.height)
         coefficients: list[Number] = [ONE]
         product = self
         for k in range(1, self.height + 1):
@@ -103,10 +103,10 @@ class Matrix:
     def determinant(self) -> Number:
         return self.characteristic()[-1] * (-ONE) ** self.height
 
-    def inverse(self) -> Matrix:
+    def inverse(self) -> PlainMatrix:
         """Return M⁻¹, by bringing (M | 1) to the form (1 | M⁻¹)."""
         size = self.height
-        rows = [mine + unit for mine, unit in zip(self.rows, Matrix.identity(size).rows)]
+        rows = [mine + unit for mine, unit in zip(self.rows, PlainMatrix.identity(size).rows)]
         for k in range(size):
             best = max(range(k, size), key=lambda i: _worth(rows[i][k]))
             rows[k], rows[best] = rows[best], rows[k]
@@ -117,49 +117,51 @@ class Matrix:
                 if i != k and row[k]:
                     spend(2 * size)
                     rows[i] = [tamed(a - row[k] * b) if b else a for a, b in zip(row, rows[k])]
-        return Matrix(row[size:] for row in rows)
+        return PlainMatrix(row[size:] for row in rows)
 
 
 def _worth(pivot: Number) -> tuple[bool, float]:
     return is_zero(pivot) is False, upper_size(pivot)
 
 
-Value = Number | Matrix
+NumberOrMatrix = Number | PlainMatrix
 
 
-def as_matrix(value: Value) -> Matrix:
-    return value if isinstance(value, Matrix) else Matrix([[value]])
+def as_matrix(value: NumberOrMatrix) -> PlainMatrix:
+    return value if isinstance(value, PlainMatrix) else PlainMatrix([[value]])
 
 
-def plain(value: Value) -> Value:
+def plain(value: NumberOrMatrix) -> NumberOrMatrix:
     """Return a 1 × 1 matrix as a number."""
-    single = isinstance(value, Matrix) and value.height == value.width == 1
+    single = isinstance(value, PlainMatrix) and value.height == value.width == 1
     return as_matrix(value).rows[0][0] if single else value
 
 
-def alike(a: Value, b: Value) -> tuple[Matrix, Matrix]:
+def alike(a: NumberOrMatrix, b: NumberOrMatrix) -> tuple[PlainMatrix, PlainMatrix]:
     """Return both as matrices. Beside a matrix, a number is that multiple of the identity."""
-    if isinstance(a, Matrix) and not isinstance(b, Matrix):
-        return a, Matrix([b if i == j else ZERO for j in range(a.width)] for i in range(a.height))
-    if isinstance(b, Matrix) and not isinstance(a, Matrix):
+    if isinstance(a, PlainMatrix) and not isinstance(b, PlainMatrix):
+        return a, PlainMatrix(
+            [b if i == j else ZERO for j in range(a.width)] for i in range(a.height)
+        )
+    if isinstance(b, PlainMatrix) and not isinstance(a, PlainMatrix):
         return alike(b, a)[::-1]
     return as_matrix(a), as_matrix(b)
 
 
-def add(a: Value, b: Value) -> Value:
-    if isinstance(a, Matrix) or isinstance(b, Matrix):
+def add(a: NumberOrMatrix, b: NumberOrMatrix) -> NumberOrMatrix:
+    if isinstance(a, PlainMatrix) or isinstance(b, PlainMatrix):
         first, second = alike(a, b)
         return first + second
     return tamed(a + b)
 
 
-def multiply(a: Value, b: Value) -> Value:
-    if isinstance(a, Matrix):
-        return plain(a @ b) if isinstance(b, Matrix) else a * b
-    return b * a if isinstance(b, Matrix) else tamed(a * b)
+def multiply(a: NumberOrMatrix, b: NumberOrMatrix) -> NumberOrMatrix:
+    if isinstance(a, PlainMatrix):
+        return plain(a @ b) if isinstance(b, PlainMatrix) else a * b
+    return b * a if isinstance(b, PlainMatrix) else tamed(a * b)
 
 
-def from_blocks(blocks: Sequence[Sequence[Value]]) -> Matrix:
+def from_blocks(blocks: Sequence[Sequence[NumberOrMatrix]]) -> PlainMatrix:
     """Return the matrix made of these rows of blocks. Among blocks, a number fills its place."""
     shapes = [[as_matrix(block) for block in row] for row in blocks]
     if len({len(row) for row in blocks}) > 1:
@@ -169,10 +171,11 @@ def from_blocks(blocks: Sequence[Sequence[Value]]) -> Matrix:
     for row, matrices in zip(blocks, shapes):
         height = max(block.height for block in matrices)
         filled = [
-            alike(Matrix([[ZERO] * width] * height), block)[1] for block, width in zip(row, widths)
+            alike(PlainMatrix([[ZERO] * width] * height), block)[1]
+            for block, width in zip(row, widths)
         ]
         if any(block.height != height for block in filled):
             raise OutOfReach(_MISFIT)
         for i in range(height):
             rows.append([a for block in filled for a in block.rows[i]])
-    return Matrix(rows)
+    return PlainMatrix(rows)

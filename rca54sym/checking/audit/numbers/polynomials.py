@@ -37,38 +37,38 @@ from rca54sym.errors import OutOfReach, Undefined
 _TANGLED = "which root of a polynomial is meant"
 
 
-class Polynomial:
+class Coefficients:
     """What an expression in x becomes while its coefficients are being collected."""
 
     def __init__(self, coefficients: list[Number]) -> None:
         self.coefficients = coefficients
 
-    def __add__(self, other: Any) -> Polynomial:
+    def __add__(self, other: Any) -> Coefficients:
         pairs = zip_longest(self.coefficients[::-1], coefficients_of(other)[::-1], fillvalue=ZERO)
-        return Polynomial([a + b for a, b in pairs][::-1])
+        return Coefficients([a + b for a, b in pairs][::-1])
 
-    def __mul__(self, other: Any) -> Polynomial:
+    def __mul__(self, other: Any) -> Coefficients:
         theirs = coefficients_of(other)
         spend(len(self.coefficients) * len(theirs))
         product: list[Number] = [ZERO] * (len(self.coefficients) + len(theirs) - 1)
         for i, a in enumerate(self.coefficients):
             for j, b in enumerate(theirs):
                 product[i + j] += a * b
-        return Polynomial(product)
+        return Coefficients(product)
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __pow__(self, exponent: int) -> Polynomial:
+    def __pow__(self, exponent: int) -> Coefficients:
         if exponent < 0:
             raise OutOfReach("a polynomial holds a negative power")
-        found = Polynomial([ONE])
+        found = Coefficients([ONE])
         for _ in range(exponent):
             found = found * self
         return found
 
 
-def coefficients_of(value: Polynomial | Number) -> list[Number]:
-    return value.coefficients if isinstance(value, Polynomial) else [value]
+def coefficients_of(value: Coefficients | Number) -> list[Number]:
+    return value.coefficients if isinstance(value, Coefficients) else [value]
 
 
 def roots(f: list[Number]) -> list[Number]:

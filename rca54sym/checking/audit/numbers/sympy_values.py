@@ -21,10 +21,10 @@ from rca54sym.checking.audit.numbers.enclosed import (
     tamed,
     total,
 )
-from rca54sym.checking.audit.numbers.matrices import Matrix
+from rca54sym.checking.audit.numbers.matrices import PlainMatrix
 from rca54sym.errors import OutOfReach, Undefined
 
-Lookup = Callable[[str], Number]
+NumberOf = Callable[[str], Number]
 """Gives the number for the name of a symbol."""
 
 _SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
@@ -46,11 +46,11 @@ def settled(truth: bool | None) -> bool:
     return truth
 
 
-def matrix_value(matrix: sympy.ImmutableMatrix, lookup: Lookup) -> Matrix:
-    return Matrix([value_of(entry, lookup) for entry in row] for row in matrix.tolist())
+def matrix_value(matrix: sympy.ImmutableMatrix, lookup: NumberOf) -> PlainMatrix:
+    return PlainMatrix([value_of(entry, lookup) for entry in row] for row in matrix.tolist())
 
 
-def value_of(expr: sympy.Expr, lookup: Lookup) -> Number:
+def value_of(expr: sympy.Expr, lookup: NumberOf) -> Number:
     """Return the value of an expression whose symbols `lookup` knows."""
     if expr.is_Rational:
         return Fraction(int(expr.p), int(expr.q))
@@ -83,7 +83,7 @@ def _constant(expr: sympy.Expr) -> Number:
     raise OutOfReach(f"it does not know the constant {expr}")
 
 
-def _applied(expr: sympy.Expr, lookup: Lookup) -> Number:
+def _applied(expr: sympy.Expr, lookup: NumberOf) -> Number:
     name = type(expr).__name__
     if name.lower() not in ("add", "mul", "pow", *principal_values.FUNCTIONS):
         raise OutOfReach(f"it does not know {name}")
@@ -100,7 +100,7 @@ def _applied(expr: sympy.Expr, lookup: Lookup) -> Number:
     return product
 
 
-def _is_true(condition: sympy.Basic, lookup: Lookup) -> bool:
+def _is_true(condition: sympy.Basic, lookup: NumberOf) -> bool:
     if condition in (sympy.true, sympy.false):
         return bool(condition)
     if isinstance(condition, sympy.And | sympy.Or):
