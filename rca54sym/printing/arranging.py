@@ -277,8 +277,10 @@ class Arranger:
             name = self.names.alphabet.symbol(expr.args[0].name)
             return typeset(rf"\operatorname{{disc}} {name}")
         if isinstance(expr, sympy.RootSum):
-            f = self._polynomial(expr.poly.all_coeffs(), part)
-            term = expr.fun(self.names.alphabet.variable)
+            x, coefficients = self.names.alphabet.variable, expr.poly.all_coeffs()
+            f, term = part(expr.poly.as_expr(x)), expr.fun(x)
+            if f.kind != "typeset":  # else it is too long for its place, and has a name
+                f = self._polynomial(coefficients, self.whole)
         elif isinstance(expr, NamedRootSum):
             f, term = self.whole(expr.args[0]), expr.args[1].expr
         else:

@@ -366,8 +366,6 @@ class Typist:
         head = rf"\sum_{{{self.index(equation)}}}"
         if fits(head, 0.6 * room.first):
             return enclosed(head + " ", self._in_brackets(term, room.within(width(head))))
-        if fits(head, room.first):
-            return [head, *self._in_brackets(term, room.anew(0))]
         room = room.within(_BRACKET, _BRACKET)
         roots = enclosed(r"\text{ over } ", self.pieces(equation, room.anew(3)))
         return _bracketed(self._prefixed(r"\sum_x", term, room) + roots)

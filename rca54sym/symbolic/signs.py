@@ -37,7 +37,7 @@ class Ranges(NamedTuple):
 
 def sign_of(expr: sympy.Expr, ranges: Ranges, indices: Sequence[sympy.Symbol] = ()) -> Sign:
     """Return the sign of an expression within the ranges, as the indices run over 0, 1, 2, …"""
-    return _kept_sign(expr, ranges, tuple(indices))
+    return _kept_sign(expr, Ranges(*map(tuple, ranges)), tuple(indices))
 
 
 @lru_cache(maxsize=1024)

@@ -10,7 +10,7 @@ from lark import Lark
 
 from rca54sym import FormulaError
 from rca54sym.checking.reading import read
-from rca54sym.language import forms, notation, parser
+from rca54sym.language import notation, parser
 from rca54sym.language.own_names import closed
 from rca54sym.model.quantities import QUANTITIES, find
 
@@ -21,7 +21,7 @@ GRAMMAR = files("rca54sym.language").joinpath("grammar.lark").read_text(encoding
 def drawn():
     """Return the rules, tokens, names and quantities of many formulas, and the share unread."""
     seen, unread, count = set(), 0, 2500
-    tokenize, tidied = parser.tokenize, forms.tidied
+    tokenize, formula_of = parser.tokenize, parser._formula
 
     def noting_tokens(*arguments):
         tokens = tokenize(*arguments)
@@ -30,11 +30,11 @@ def drawn():
 
     def noting_rules(trees, *arguments):
         seen.update(node.kind for tree in trees for node in tree.walk())
-        return tidied(trees, *arguments)
+        return formula_of(trees, *arguments)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(parser, "tokenize", noting_tokens)
-        patch.setattr(forms, "tidied", noting_rules)
+        patch.setattr(parser, "_formula", noting_rules)
         for draw in islice(iter(Generator(0).draw, None), count):
             unread += 1
             with suppress(FormulaError):
