@@ -267,7 +267,7 @@ def test_a_closed_or_full_stream(tmp_path, line, code, said):
     "line", ["verify", "check 1=1", "eval 1", "explain 1", "derive", "export", "plot decay -o a"]
 )
 def test_a_fault_of_ours_gets_one_line_and_status_70(run, monkeypatch, line):
-    monkeypatch.setattr(f"rca54sym.cli.{line.split()[0]}.run", lambda _: {}["key"])
+    monkeypatch.setattr(f"rca54sym.cli.{line.split()[0]}_command.run", lambda _: {}["key"])
     status, out, err = run(*line.split())
     assert (status, out, err.count("\n")) == (70, "", 1) and "KeyError: 'key'" in err
 

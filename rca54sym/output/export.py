@@ -48,6 +48,7 @@ def export_latex(
     `only` chooses among the parts, by the names that `rca54sym export --help` lists. `width` and
     `names` are those of `to_latex`. With `derivations`, an appendix derives the results.
 
+    >>> from rca54sym import Equilibrium
     >>> state = Equilibrium(p_l="1/3", p_r="2/7")
     >>> print(export_latex(state, only=["eigenvalues"], fragment=True))
     \noindent The eigenvalues $\Lambda$ of $\mathcal{T}$ other than $\Lambda_1 = 1$:
