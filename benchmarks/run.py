@@ -1,4 +1,4 @@
-"""Run every benchmark beside its baseline, and print the tables of docs/performance.md.
+"""Run every benchmark beside its baseline, and print the tables of docs/development.md.
 
     python benchmarks/run.py [commands] [speed] [space_time] [growth] [refusals]
 

@@ -1,4 +1,4 @@
-"""Every limit on size and time, and the clock for the latter. `docs/limits.md` lists them."""
+"""Every limit on size and time, and the clock for the latter. `docs/reference.md` lists them."""
 
 import time
 from collections.abc import Iterator

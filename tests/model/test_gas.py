@@ -113,7 +113,7 @@ def test_a_simulation_of_the_gas():
     assert all(abs(means - exact) < 4 * errors + 1e-3)
 
 
-# The two finite facts on which the proof in docs/beyond-the-paper.md rests.
+# The two finite facts on which the proof in docs/other-states.md rests.
 
 
 def zeros(l, r, middle):

@@ -2,7 +2,7 @@
 
 Two independent sequences of slots (`renewal.py`) carry the left and the right movers. A walk along
 the chain reads them in one order, and one place reads them in time in another. So the state in
-space and its time state can both be written down. `docs/beyond-the-paper.md` proves that they
+space and its time state can both be written down. `docs/other-states.md` proves that they
 belong together, and that the time state has the dimension k_l k_r + k_l + k_r.
 """
 
