@@ -40,7 +40,7 @@ def test_the_examples_of_a_page(page, tmp_path, monkeypatch, capsys):
 
 def test_the_table_of_limits_is_the_codes():
     rows = re.findall(
-        r"\| ([\d,]+) \| `(\w+)` \|", (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
+        r"\| ([\d,]+) \| `(\w+)` \|", (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
     )
     wanted = {name: value for name, value in vars(limits).items() if name.isupper()}
     assert {name: int(value.replace(",", "")) for value, name in rows} == wanted
