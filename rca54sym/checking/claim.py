@@ -9,6 +9,7 @@ from rca54sym.checking.restriction import names_where, restricted
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.errors import LimitError
 from rca54sym.language import notation
+from rca54sym.language.asymptotic import is_asymptotic, with_its_limit
 from rca54sym.language.own_names import closed, defined_name, names_in
 from rca54sym.language.syntax import Formula, Node, branch
 from rca54sym.model import quantities
@@ -45,7 +46,8 @@ class Claim:
             if not self.typed.dialect.is_parameter(defined_name(d))
         ]
         where = f" where {', '.join(map(str, own))}" if own else ""
-        return f"{self.typed.body} for {self.domain}{where}"
+        limit = f" as {', '.join(map(str, self.typed.approach))}" if self.typed.approach else ""
+        return f"{self.typed.body} for {self.domain}{limit}{where}"
 
     def __str__(self) -> str:
         return str(self.typed)
@@ -54,6 +56,9 @@ class Claim:
 def claim_of(typed: Formula, vocabulary: Vocabulary) -> Claim:
     """Return the claim that a formula makes, just as it stands."""
     formula = closed(typed)
+    if is_asymptotic(formula):
+        formula = with_its_limit(formula)
+        typed = replace(typed, approach=formula.approach)
     return Claim(typed, vocabulary.state, domain_of(formula, names_where(formula, vocabulary)))
 
 

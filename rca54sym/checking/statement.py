@@ -14,7 +14,7 @@ from rca54sym.checking.vocabulary import StateMeaning, Values, Vocabulary
 from rca54sym.errors import LimitError, NoValue, OutOfReach, Undefined, cause_of
 from rca54sym.language.arithmetic import Kind, Need
 from rca54sym.language.meaning import has_paired_name, has_two_signs
-from rca54sym.language.syntax import Node
+from rca54sym.language.syntax import Formula, Node
 from rca54sym.symbolic import exact_choices
 from rca54sym.symbolic.positivity import Point
 
@@ -31,6 +31,7 @@ class Statement:
     and `undefined` lists the bits at which the link has no value. For ∝ the right side has been
     multiplied by `ratio`, which was read off where that side is `pivot`. On an `edge` of their
     ranges, these parameters have these values. `term_needs` are what a sum needs of its terms.
+    `formula` is its syntax tree, if it has one.
     """
 
     domain: Domain
@@ -50,6 +51,7 @@ class Statement:
     pivot: sympy.Expr = sympy.S.One
     edge: Values = ()
     term_needs: tuple[Need, ...] = ()
+    formula: Formula | None = None
 
     @cached_property
     def _whole(self) -> sympy.Tuple:
@@ -168,6 +170,7 @@ def _statement(domain: Domain, part: Component, meaning: StateMeaning) -> Statem
         bits=tuple(part.bits.items()),
         entry=part.entry,
         term_needs=tuple(need for need in needs if need.over),
+        formula=part.formula,
     )
 
 

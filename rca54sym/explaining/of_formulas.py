@@ -75,7 +75,7 @@ def _proof(
     undefined = " or ".join(f"`{locus}`" if " = " in locus else locus for locus in loci)
     if undefined and alone:
         yield Step(f"A side has no value at {undefined}, so nothing is claimed there.")
-    method = wording.method(findings.proofs, with_certificates=False).replace("**", "^")
+    method = wording.method(claim, findings.proofs, with_certificates=False).replace("**", "^")
     scope = f" {wording.scope(claim)}".rstrip().replace("**", "^")
     yield Step(f"This proves the formula{scope}, since {method}.", str(claim))
 

@@ -37,7 +37,7 @@ _FUNCTIONS = {  # each with its number of arguments, or None for any
     "mod": (sympy.Mod, 2),
 }
 _ROOTS = ("CRootOf", "maxroot", "PolyRoot")
-FUNCTION_NAMES = (*_FUNCTIONS, "sqrt", "Piecewise", "Eq", *_ROOTS, "RecurrenceTerm")
+FUNCTION_NAMES = (*_FUNCTIONS, "sqrt", "Piecewise", "Eq", *_ROOTS, "RecurrenceTerm", "O")
 _X = symbols.x
 _LISTED_TERMS = 12
 
@@ -66,6 +66,8 @@ class Meaning(Arithmetic):
         formula = self.formula
         for node in formula.conditions:
             self.fail(node, "'for' belongs after an equation or inequality. Remove it.")
+        for node in formula.approach:
+            self.fail(node, "'as' belongs after a relation. For a value, write limit(e, m, oo).")
         for node in formula.definitions:
             self.fail(node, "a parameter cannot be set here. Put in its value.")
         if has_two_signs(formula.body):
@@ -101,6 +103,8 @@ class Meaning(Arithmetic):
             return sized(self._recurrence_term(node))
         if name in _ROOTS:
             return sized(self._algebraic(node, name))
+        if name == "O":
+            self.fail(node, "O(g) belongs at the end of an equation, as in a = b + O(g).")
         if name == "Eq":
             self.fail(node, "Eq is a condition, not a value. Write a = b.")
         if name not in _FUNCTIONS:
@@ -181,7 +185,7 @@ class Meaning(Arithmetic):
                 self.fail(node, "a congruence needs whole numbers on its right side.")
             sides = [exact_choices.applied(sympy.Mod, [side, modulus]) for side in (left, right)]
             relations = ["=="]
-        elif node.kind == "chain" and "∝" not in node.marks:
+        elif node.kind == "chain" and set(map(str, node.marks)).isdisjoint("∝≃∼"):
             sides, relations = [self.value(part) for part in node.parts], list(map(str, node.marks))
         else:
             self.fail(node, "a condition is needed here, such as m >= 1.")
@@ -223,7 +227,7 @@ class Meaning(Arithmetic):
         """Return the variable of a limit."""
         return self.varied(node)
 
-    def _bound(self, node: Node) -> sympy.Expr:
+    def bound_or_target(self, node: Node) -> sympy.Expr:
         """Return a bound of a sum or the target of a limit, which may be infinite."""
         node = node.bare
         if node.kind == "signed" and _is_infinity(node.parts[0]):
@@ -238,7 +242,7 @@ class Meaning(Arithmetic):
         term, name, *ends = node.parts
         depth = len(self.bound) + 1
         limits.require(depth, limits.SUM_DEPTH, "The depth of the sums", "Work out inner ones.")
-        first, last = map(self._bound, ends)
+        first, last = map(self.bound_or_target, ends)
         for end, value in zip(ends, (first, last)):
             if value not in (sympy.oo, -sympy.oo) and not self.is_whole(value):
                 self.fail(end, "a bound of a sum is a whole number, oo, or a sum such as 2m + 1.")
@@ -259,7 +263,7 @@ class Meaning(Arithmetic):
 
     def build_limit(self, node: Node) -> Sized:
         term, name, target = node.parts
-        variable, end = self.limit_variable(name), self._bound(target)
+        variable, end = self.limit_variable(name), self.bound_or_target(target)
         if end.has(variable):
             self.fail(target, f"the target of this limit must not depend on {name}.")
         with self.binding(str(name.marks[0]), variable):

@@ -61,6 +61,8 @@ def _formula(trees: list[Node], text: str, dialect: Dialect) -> Formula:
             )
         likelier += first
         other += second
+    arrows = list(filter(_is_an_arrow, likelier))
+    likelier, other = (list(filterfalse(_is_an_arrow, nodes)) for nodes in (likelier, other))
     dialect = dialect.with_variables(_sorts(likelier, text, dialect))
     lists = [Node("conditions", [], _undeclared(nodes)) for nodes in (likelier, other)]
     if list(map(id, likelier)) == list(map(id, other)):
@@ -68,10 +70,14 @@ def _formula(trees: list[Node], text: str, dialect: Dialect) -> Formula:
     body, where, *readings = forms.tidied(
         [body, Node("definitions", [], given), *lists], text, dialect
     )
-    formula = Formula(text, dialect, body, readings[0].parts, where.parts)
+    formula = Formula(text, dialect, body, readings[0].parts, where.parts, approach=arrows)
     if str(readings[0]) != str(readings[-1]):
         formula.other_conditions = readings[-1].parts
     return formula
+
+
+def _is_an_arrow(condition: Node) -> bool:
+    return condition.kind == "chain" and set(map(str, condition.marks)) == {"->"}
 
 
 def _sorts(conditions: list[Node], text: str, dialect: Dialect) -> dict[str, str]:

@@ -21,6 +21,7 @@ Arithmetic and relations:
     root_sum    (not used)        f(x) = 0, the term          \\sum_{f(x) = 0} (g(x))
     cases       (not used)        `case`s: value, condition   \\begin{cases}
     chain       == != < <= > >= ∝ the sides                   a = b <= c, a propto b
+    chain       ≃ ∼               two sides                   a simeq b; see `asymptotic.py`
     congruence                    left, right, modulus        t even; in conditions only
     both, either                  conditions                  a and b, a or b
     declaration real, integer     a name                      j integer; after `for` only
@@ -96,7 +97,7 @@ _FUNCTIONS = {
     "derivative": "diff",
     "computed": "entry",
 }
-_MARKS = {"==": "=", "∝": "propto"}
+_MARKS = {"==": "=", "∝": "propto", "≃": "simeq", "∼": "sim"}
 
 
 @dataclass
@@ -162,7 +163,8 @@ class Formula:
     """A chain of relations or an expression, with its `for` conditions and `where` definitions.
 
     The variables that it declares are in `dialect.sorts`. If a comma between its conditions has
-    two readings, `other_conditions` holds the less likely one.
+    two readings, `other_conditions` holds the less likely one. `approach` has a chain such as
+    m -> oo for each variable that tends to a limit.
     """
 
     text: str
@@ -171,6 +173,7 @@ class Formula:
     conditions: list[Node]
     definitions: list[Node]
     other_conditions: list[Node] | None = None
+    approach: list[Node] = field(default_factory=list)
 
     def __str__(self) -> str:
         text = str(self.body)
@@ -179,6 +182,8 @@ class Formula:
             stated.append(conditions_in_words(self.conditions))
         if stated:
             text += f" for {', '.join(stated)}"
+        if self.approach:
+            text += f" as {_listed(self.approach)}"
         if self.definitions:
             text += f" where {_listed(self.definitions)}"
         return text

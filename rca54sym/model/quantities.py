@@ -13,6 +13,8 @@ from typing import NamedTuple
 import sympy
 
 from rca54sym import record, symbols
+from rca54sym.model import facts
+from rca54sym.model.facts import Fact
 from rca54sym.model.spacetime.correlation import for_digits
 from rca54sym.model.spacetime.tiling_steps import of_peak
 from rca54sym.model.state import State, of_the_paper, tiled
@@ -48,7 +50,8 @@ class Quantity:
     `export` prints the quantity in its section `part`, at each tuple of arguments in `exported`.
     There `captions` take the place of `meaning`, one for each equation.
     `far(state, *integers)`, if there is one, gives the value in a form that `evaluate` can take
-    where the exact number would be too long.
+    where the exact number would be too long. `facts(state, *arguments)` lists bounds on it that
+    hold in every state; it gets no words.
     """
 
     name: str
@@ -61,6 +64,7 @@ class Quantity:
     exported: tuple[tuple[sympy.Expr | int, ...], ...] = ((),)
     far: Callable[..., sympy.Expr] | None = None
     captions: tuple[Caption, ...] = ()
+    facts: Callable[..., list[Fact]] | None = None
 
     def takes(self, count: int) -> bool:
         """Whether it can be called with so many arguments."""
@@ -81,6 +85,16 @@ def find(name: str, count: int = 0) -> Quantity | None:
 def _density(state: State) -> sympy.Expr:
     """Return ρ, the long-run share of ones."""
     return state.paper.density if state.paper else state.saw.cumulant_rate(1)
+
+
+def _facts_in_time(_: State, t: sympy.Expr) -> list[Fact]:
+    mean = sympy.Function("corr")
+    return facts.of_a_covariance(mean(0), mean(t))
+
+
+def _facts_in_space(state: State, *_: sympy.Expr) -> list[Fact]:
+    """All cells of a tiling have the same mean."""
+    return facts.of_a_covariance(_density(state), _density(state))
 
 
 def _eigenvalue(k: int, state: State) -> sympy.Expr:
@@ -174,6 +188,7 @@ QUANTITIES = [
             Caption("autocorrelation-even", r"At even times, for $m \ge 0$"),
             Caption("autocorrelation-odd", r"At odd times, for $m \ge 0$"),
         ),
+        facts=_facts_in_time,
     ),
     Quantity(
         "C_inf",
@@ -181,6 +196,7 @@ QUANTITIES = [
         "the autocorrelation in the state of maximum entropy",
         _at_maximum_entropy,
         _TIME,
+        facts=lambda *_: facts.of_a_covariance(sympy.S.Half, sympy.S.Half),
     ),
     Quantity(
         "corr",
@@ -188,6 +204,7 @@ QUANTITIES = [
         "the probability of a one at each of the times",
         lambda state, *times: state.saw.correlator(times),
         (Argument.TIMES,),
+        facts=facts.of_a_probability,
     ),
     Quantity(
         "decay_rate",
@@ -212,6 +229,7 @@ QUANTITIES = [
                 r"with $\bar C$ averaged over both parities",
             ),
         ),
+        facts=facts.of_a_spectrum,
     ),
     Quantity(
         "p_E",
@@ -223,6 +241,7 @@ QUANTITIES = [
         part="waiting-times",
         exported=((symbols.t,),),
         captions=(Caption("exchange", r"The distribution of the exchange time, for $t \ge 1$"),),
+        facts=facts.of_a_probability,
     ),
     Quantity(
         "t_E",
@@ -243,6 +262,7 @@ QUANTITIES = [
         captions=(
             Caption("persistence", r"The distribution of the persistence time, for $t \ge 1$"),
         ),
+        facts=facts.of_a_probability,
     ),
     Quantity(
         "t_P",
@@ -257,6 +277,7 @@ QUANTITIES = [
         "the distribution of the time at which the word is first complete",
         lambda state, word, t: state.saw.waiting_time(word).pmf(t),
         (Argument.WORD, Argument.TIME),
+        facts=facts.of_a_probability,
     ),
     Quantity(
         "cumulant",
@@ -269,6 +290,7 @@ QUANTITIES = [
         captions=(
             Caption("cumulants", "The first cumulants of the number of ones, per time step"),
         ),
+        facts=lambda _, order: facts.of_a_cumulant(order),
     ),
     Quantity(
         "scgf",
@@ -279,6 +301,7 @@ QUANTITIES = [
         part="counting",
         exported=((symbols.s,),),
         captions=(Caption("scgf", "Their generating function"),),
+        facts=lambda state, s: facts.of_a_generating_function(s, _density(state)),
     ),
     Quantity(
         "entropy",
@@ -286,6 +309,7 @@ QUANTITIES = [
         "the entropy per time step, in nats",
         lambda state: state.saw.entropy_rate,
         part="entropy",
+        facts=facts.of_an_entropy,
     ),
     Quantity(
         "C",
@@ -296,6 +320,7 @@ QUANTITIES = [
         part="spacetime",
         exported=((1, 2 * symbols.m + 1), (symbols.n, symbols.n + 2 * symbols.m)),
         far=lambda state, x, t: for_digits(tiled(state, "C(x, t)").tiling, int(x), int(t)),
+        facts=_facts_in_space,
     ),
     Quantity(
         "S",
@@ -305,6 +330,7 @@ QUANTITIES = [
         (Argument.REAL, Argument.REAL),
         part="spacetime",
         exported=((symbols.k, symbols.nu),),
+        facts=facts.of_a_spectrum,
     ),
     *(
         _peak_entry(letter, field, meaning, side)

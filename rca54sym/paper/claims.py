@@ -249,7 +249,7 @@ def printed_formula(setting: Setting, text: str) -> Outcome:
         indices = ", ".join(
             str(x) or f"{x.symbol} integer" for x in findings.claim.domain.of_sort(Sort.WHOLE)
         )
-        method = ": ".join(filter(None, [indices, wording.method(findings.proofs)]))
+        method = ": ".join(filter(None, [indices, wording.method(findings.claim, findings.proofs)]))
         return proved(f"{method}; {findings.opinion}", _undefined(setting, findings))
     repair, corrected, found = findings.repair, verdict.corrected, verdict.counterexample
     if not (repair and repair.is_a_shift and corrected and found):

@@ -20,7 +20,7 @@ _GLYPHS = {
     0.65: r"J \alpha \beta \pi \sigma \chi \Gamma \varphi",
     0.7: r"L S \psi \omega \Lambda \Xi",
     0.75: r"w A T Z \Pi \Sigma \Phi \Omega",
-    0.78: r"+ - = < > \pm \mp \times \le \ge \ne \equiv \propto",
+    0.78: r"+ - = < > \pm \mp \times \le \ge \ne \equiv \propto \sim \simeq",
     0.8: r"C E F G O P Q R U Y \Theta \Upsilon \Psi",
     0.9: r"m B D V \Delta",
     0.95: r"H K N X",
@@ -31,7 +31,19 @@ _WIDTH = {glyph: width for width, glyphs in _GLYPHS.items() for glyph in glyphs.
 _WIDTH |= {r"\cdot": 0.28, "\\ ": 0.34, "~": 0.34}
 _UNKNOWN = 1.0
 _SIGNS = {"+", "-", r"\pm", r"\mp", r"\times", r"\cdot"}
-_RELATIONS = {"=", "<", ">", r"\le", r"\ge", r"\ne", r"\equiv", r"\propto", r"\to"}
+_RELATIONS = {
+    "=",
+    "<",
+    ">",
+    r"\le",
+    r"\ge",
+    r"\ne",
+    r"\equiv",
+    r"\propto",
+    r"\to",
+    r"\sim",
+    r"\simeq",
+}
 _OPERATORS = {r"\exp", r"\ln", r"\cos", r"\sin", r"\arccos", r"\arg", r"\max", r"\min", r"\det"}
 _DELIMITERS = {r"\left": 0.95, r"\right": 0.95, r"\Bigl": 0.62, r"\Bigr": 0.62}
 _GRIDS = {  # the room between two columns, and round them all

@@ -28,7 +28,16 @@ _BINDING = {
     **dict.fromkeys(("product", "run", "fraction"), _PRODUCT),
     **dict.fromkeys(("power", "root"), _POWER),
 }
-_MARKS = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge", **escape.SIGNS}
+_MARKS = {
+    "==": "=",
+    "!=": r"\ne",
+    "<=": r"\le",
+    ">=": r"\ge",
+    "->": r"\to",
+    "≃": r"\simeq",
+    "∼": r"\sim",
+    **escape.SIGNS,
+}
 _NAMES = {
     "oo": r"\infty", "i": r"\mathrm{i}", "True": r"\text{otherwise}", "Tcal": r"\mathcal{T}",
     "P_L": "P^L", "P_R": "P^R", "Wvec": r"\mathbf{W}", "Wvec'": r"\mathbf{W}'",
@@ -92,7 +101,8 @@ class Typist:
         """Return the pieces of a formula and its clauses, none wider than a `line`."""
         self._low, self._flat, room = inline, {}, Room.of(line)
         pieces = self.pieces(formula.body, room)
-        for word, nodes in (("for", formula.conditions), ("where", formula.definitions)):
+        clauses = {"for": formula.conditions, "as": formula.approach, "where": formula.definitions}
+        for word, nodes in clauses.items():
             if nodes:
                 clause = self._listed(nodes, room.anew(width(rf"\text{{{word} }}")), r",\;")
                 pieces += enclosed(rf"\quad \text{{{word} }} ", clause)

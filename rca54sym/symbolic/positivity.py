@@ -202,6 +202,31 @@ def _zeros(field: Field, f: MPoly) -> Iterator[Point]:
                 yield point
 
 
+def points_of_all_cells(field: Field, f: MPoly) -> list[Point] | None:
+    """Return a point in each region, on each arc and at each crossing of a squarefree f = 0.
+
+    An arc spans an interval of one axis, so a line through that interval meets it. Both
+    coordinates of a crossing are roots of a projection. If that is too much work, return None.
+    """
+    if not _is_planar(f):
+        return None
+    axes, names = _axes(f), field.generators
+    points = [{names[i]: rational(c) for i, c in point.items()} for point in _cell_points(f)]
+    try:
+        if len(axes) < 2:
+            return points + [{names[i]: x} for i in axes for x in _inner_roots(_univariate(f, i))]
+        projections = [_projection(f, *order) for order in (axes, axes[::-1])]
+        for (along, across), projection in zip((axes, axes[::-1]), projections):
+            for a in _between_roots(projection):
+                section = _inner_roots(_univariate(f.subs({along: a}), across))
+                points += [{names[along]: rational(a), names[across]: b} for b in section]
+        for crossing in product(*map(_inner_roots, projections)):
+            points.append({names[i]: x for i, x in zip(axes, crossing)})
+    except _TooIntricate:
+        return None
+    return points
+
+
 class _TooIntricate(Exception):
     """A zero may lie at algebraic numbers of too high a degree to write down."""
 

@@ -46,6 +46,13 @@ def _kept_sign(expr: sympy.Expr, ranges: Ranges, indices: tuple[sympy.Symbol, ..
     return Signs(field, ranges, indices).of(field(expr))
 
 
+def chart_of(x: sympy.Symbol, u: sympy.Expr, ranges: Ranges) -> sympy.Expr:
+    """Return a function of u that covers the range of x as u runs from 0 to 1."""
+    if x in ranges.unit:
+        return u
+    return u / (1 - u) if x in ranges.positive else 1 / (1 - u) - 1 / u
+
+
 def zero_faces(expr: sympy.Expr, ranges: Ranges) -> list[Face] | None:
     """Return the edges and corners on which an expression is zero or infinite, largest first.
 
@@ -190,9 +197,7 @@ class Signs:
         if generator in self.indices or not generator.free_symbols:
             return None
         if generator.is_Symbol:
-            if generator in self.ranges.unit:
-                return u
-            return u / (1 - u) if generator in self.ranges.positive else 1 / (1 - u) - 1 / u
+            return chart_of(generator, u, self.ranges)
         if not isinstance(generator, sympy.exp | sympy.cos | sympy.sin):
             return None
         (argument,) = generator.args

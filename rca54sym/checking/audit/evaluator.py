@@ -217,7 +217,7 @@ class Evaluator(NamesAtPoint):
 
     # Sums, limits and derivatives
 
-    def _infinity(self, node: Node) -> int:
+    def infinity(self, node: Node) -> int:
         """Return 1 for ∞, −1 for −∞, and otherwise 0."""
         return {"oo": 1, "+oo": 1, "-oo": -1}.get(str(node), 0)
 
@@ -226,7 +226,7 @@ class Evaluator(NamesAtPoint):
         return self.binding({node.parts[1].name: value}).value(node.parts[0])
 
     def _on_summation(self, node: Node) -> NumberOrMatrix:
-        down, up = (self._infinity(end) for end in node.parts[2:])
+        down, up = (self.infinity(end) for end in node.parts[2:])
         first = 0 if down else whole(self.number(node.parts[2]))
         last = -1 if up else whole(self.number(node.parts[3]))
         found: NumberOrMatrix = ZERO
@@ -243,7 +243,7 @@ class Evaluator(NamesAtPoint):
     def _on_limit(self, node: Node) -> NumberOrMatrix:
         # An inner limit is taken first, so it has to go much further than this one.
         inner = replace(self, reach=3 * self.reach)
-        if direction := self._infinity(node.parts[2]):
+        if direction := self.infinity(node.parts[2]):
             return estimates.limit(lambda n: inner._at(node, Fraction(direction * n)), self.reach)
         target = self.number(node.parts[2])
         side = -1 if target == 1 and node.parts[1].name in ("p_l", "p_r") else 1

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import sympy
 
+from rca54sym.checking.audit.approaching import is_borne_out
 from rca54sym.checking.audit.evaluator import Evaluator
 from rca54sym.checking.audit.landmarks import Landmarks
 from rca54sym.checking.audit.lookup import Context
@@ -32,6 +33,7 @@ from rca54sym.checking.audit.survey import NamedPoint, Survey
 from rca54sym.checking.claim import Claim
 from rca54sym.checking.domain import Sort, Variable
 from rca54sym.errors import LimitError, OutOfReach, TimeUp, Undefined
+from rca54sym.language.asymptotic import ratio_of
 from rca54sym.language.syntax import Node
 
 _PRECISIONS = 256, 1024, 4096  # bits; a later one is used where rounding hid the answer
@@ -84,6 +86,7 @@ class Trial:
         self._given: Mapping[str, sympy.Expr] = {}  # these coordinates replace those of each point
         self.relation = str(formula.body.bare.marks[link])
         self.sides = formula.body.bare.parts[link : link + 2]
+        self.ratio = ratio_of(formula) if formula.approach else None
         self.outcomes: list[Tried] = []
         self.agreed = self._spent = 0
         self._survey = Survey(claim, Landmarks(formula, setting), self._attempt)
@@ -213,6 +216,8 @@ class Trial:
         evaluator = Evaluator(self.setting, point, read, upper=self.upper)
         if not self._is_inside(evaluator):
             return Tried(Result.OUTSIDE, "the conditions do not hold")
+        if self.ratio:
+            return self._in_the_limit(evaluator)
         matrices = alike(*map(evaluator.value, self.sides))
         lefts, rights = ([a for row in matrix.rows for a in row] for matrix in matrices)
         if len(lefts) != len(rights):
@@ -235,6 +240,18 @@ class Trial:
         row, column = divmod(entry, matrices[0].width)
         what = f"the entries ({row + 1}, {column + 1})" if len(pairs) > 1 else "the sides"
         return Tried(result, f"{_at(point, read)}, where {what} are {values}")
+
+    def _in_the_limit(self, evaluator: Evaluator) -> Tried:
+        """Agreement in a limit is never certain, so it counts as a tie."""
+        assert self.ratio
+
+        def is_met(there: Evaluator) -> bool:
+            return all(self._is_met(there, one.tree) for one in self.domain.conditions)
+
+        variables = [self.domain.variable(sympy.Symbol(name)) for name in self.ratio.variables]
+        if is_borne_out(self.ratio, variables, evaluator, is_met):
+            return Tried(Result.TIED, "the ratio does not show it as far as it was followed")
+        return Tried(Result.FAILS, f"{_at(dict(evaluator.point), evaluator.read)}, far on the way")
 
     def _is_met(self, evaluator: Evaluator, condition: Node) -> bool:
         """At a hint, a condition that holds as far as rounding lets one see is taken as met."""

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from rca54sym import limits
 from rca54sym.checking.audit import confirmation, second_opinion
 from rca54sym.checking.claim import Claim, readings
-from rca54sym.checking.proof import curves, gaps, refuting, repairs, wording
+from rca54sym.checking.proof import curves, gaps, in_a_limit, refuting, repairs, wording
 from rca54sym.checking.proof.proving import Proof, prove
 from rca54sym.checking.proof.ratios import as_equation
 from rca54sym.checking.proof.refuting import Counterexample
@@ -74,13 +74,14 @@ def undecided(claim: Claim | Formula, reason: str) -> Findings:
 def decided(claim: Claim) -> Findings:
     """Prove a claim, or refute it."""
     try:
-        parts = parts_of(claim)
+        question = in_a_limit.question_of(claim) if claim.formula.approach else None
+        parts = question.parts if question else parts_of(claim)
     except (TimeUp, OutOfReach) as error:
         return undecided(claim, str(error))
     if claim.domain.is_empty:
         return undecided(claim, _NO_POINT)
     try:
-        return _searched(claim, parts)
+        return _in_a_limit(claim, question) if question else _searched(claim, parts)
     except LimitError as error:
         return undecided(claim, str(error))
     except ValueError as error:  # a quantity has no meaning in this state
@@ -115,6 +116,35 @@ def _searched(claim: Claim, parts: Parts) -> Findings:
     return _proved(claim, parts, proofs)
 
 
+def _in_a_limit(claim: Claim, question: in_a_limit.Question) -> Findings:
+    proofs = []
+    for statement in question.parts.statements:
+        with limits.share_of_time(0.6):
+            proofs.append(proof := in_a_limit.attempt_on(question, statement))
+        found = in_a_limit.counterexample(question, *proof) if proof.attempt.doubt else None
+        if found is not None:
+            return _refuted_in_a_limit(claim, statement, statement.given | found, question.kind)
+    return _proved(claim, question.parts, proofs)
+
+
+def _refuted_in_a_limit(claim: Claim, statement: Statement, point: Point, kind: str) -> Findings:
+    opinion = confirmation(claim, point, upper=statement.upper)
+    if opinion.doubt:
+        return undecided(claim, opinion.doubt)
+    values = tuple((x.name, to_language(value)) for x, value in point.items())
+    where = f"at {', '.join(map(' = '.join, values))}: " if values else ""
+    verdict = Verdict(
+        "refuted",
+        str(claim),
+        f"the leading terms worked out exactly; {opinion.note}",
+        where + in_a_limit.FAILURES[kind],
+        values,
+        domain=str(claim.domain),
+        confirmed=opinion.confirmed,
+    )
+    return Findings(verdict, claim, refuted=statement)
+
+
 def _proved(claim: Claim, parts: Parts, proofs: list[Proof]) -> Findings:
     """Return "proved", unless a case is open, too much has no value, or numbers say otherwise."""
     if doubt := _doubt(parts, proofs):
@@ -123,7 +153,7 @@ def _proved(claim: Claim, parts: Parts, proofs: list[Proof]) -> Findings:
     opinion = second_opinion(claim, _hints(proofs), is_total=not undefined)
     if opinion.doubt:
         return undecided(claim, opinion.doubt)
-    method = ": ".join(filter(None, [wording.scope(claim), wording.method(proofs)]))
+    method = ": ".join(filter(None, [wording.scope(claim), wording.method(claim, proofs)]))
     verdict = Verdict(
         "proved",
         str(claim),

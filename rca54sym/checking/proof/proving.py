@@ -1,6 +1,6 @@
 """Trying to prove one statement, case by case."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import combinations, islice
@@ -10,8 +10,9 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from rca54sym import limits
-from rca54sym.checking.proof import curves
-from rca54sym.checking.proof.resolving import Resolved, in_exponentials, resolved
+from rca54sym.checking.proof import curves, theorems
+from rca54sym.checking.proof.inequalities import Positivity, is_real
+from rca54sym.checking.proof.resolving import Resolved, in_case, in_exponentials, resolved
 from rca54sym.checking.proof.splitting import (
     PEELS,
     Case,
@@ -52,7 +53,8 @@ class Attempt:
     """What was found. The statement is proved if there is no `doubt`, and it `has_value`.
 
     In the cases that are `void` a side has no value, each for its reason. The statement may be
-    false at the indices in `suspects`, and at the parameters in `points`.
+    false at the indices in `suspects`, and at the parameters in `points`. A theorem may have
+    `reduced_to` other statements.
     """
 
     settled: list[Settled] = field(default_factory=list)
@@ -61,12 +63,17 @@ class Attempt:
     doubt: str | None = None
     suspects: list[Point] = field(default_factory=list)
     points: list[Point] = field(default_factory=list)
+    reduced_to: tuple[Statement, ...] = ()
 
     def give_up(self, case: Case, reason: str, values: Iterable[tuple[int, ...]]) -> None:
         """Note a case that was not proved, and the values of its indices that are worth trying."""
         self.doubt = self.doubt or reason
         with suppress(LimitError):
             self.points += curves.points_of(case)
+        self.suspect(case, values)
+
+    def suspect(self, case: Case, values: Iterable[tuple[int, ...]]) -> None:
+        """Note values of the running indices of a case at which the statement may be false."""
         for value in values:
             chosen = dict(zip(case.running, map(sympy.Integer, value)))
             self.suspects.append(case.put(chosen).forms)
@@ -79,14 +86,47 @@ class Proof(NamedTuple):
     attempt: Attempt
 
 
+Settle = Callable[[Statement, Case, Attempt], list[Case]]
+"""Proves one case, or records the doubt, or returns the cases to try in its place."""
+
+
 def prove(statement: Statement) -> Attempt:
-    """Go through all the cases of a statement."""
-    attempt, pending = Attempt(), first_cases(statement.indices, statement.domain)
+    """Try to prove a statement: case by case, or by what its quantities are."""
+    comes_first = theorems.comes_first(statement)
+    if comes_first and (found := _by_theorems(statement)):
+        return found
+    attempt = case_by_case(statement, _settle)
+    if attempt.doubt and not comes_first:
+        return _by_theorems(statement) or attempt
+    return attempt
+
+
+def _by_theorems(statement: Statement) -> Attempt | None:
+    attempts: list[Attempt] = []
+
+    def is_proved(simpler: Statement) -> bool:
+        attempt = case_by_case(simpler, _settle)
+        if not attempt.doubt:
+            attempts.append(attempt)
+        return not attempt.doubt
+
+    with suppress(LimitError), limits.share_of_time(0.4):
+        if found := theorems.reduction(statement, is_proved):
+            # They all have the conditions and the divisors of the statement, and so its gaps.
+            last = attempts[-1]
+            settled = [one._replace(certificate=found.theorems) for one in last.settled]
+            return replace(last, settled=settled, reduced_to=found.statements)
+    return None
+
+
+def case_by_case(statement: Statement, settle: Settle, cases: list[Case] | None = None) -> Attempt:
+    """Go through all the cases of a statement, or through the parts of these `cases`."""
+    attempt, pending = Attempt(), cases or first_cases(statement.indices, statement.domain)
     while pending:
         case = pending.pop()
         try:
             limits.tick()
-            pending += _settle(statement, case, attempt)
+            pending += settle(statement, case, attempt)
         except (Split, Order, Fork, Cut) as question:
             pending += case.parts(question)
         except Void as void:
@@ -129,7 +169,6 @@ def _usual_suspects(statement: Statement, case: Case) -> list[tuple[int, ...]]:
 
 
 def _settle(statement: Statement, case: Case, attempt: Attempt) -> list[Case]:
-    """Prove one case, or record the doubt, or return the cases to try in its place."""
     sides, relation = resolved(statement, case), statement.relation
     if not any(part.free_symbols for part in (sides.left, sides.right, *sides.divisors)):
         _settle_numbers(statement, Settled(case, sides), attempt)
@@ -138,6 +177,11 @@ def _settle(statement: Statement, case: Case, attempt: Attempt) -> list[Case]:
     certificate = compared.identity() if relation == "==" else compared.sign(relation, attempt)
     if certificate is None and relation == "==" and _by_exponentials(statement, case, sides):
         certificate = (_BY_EXPONENTIALS,)
+    prover = Positivity(case, sides.divisors)
+    if certificate is None and relation != "==" and case.peels in (0, PEELS):
+        certificate = _by_analysis(statement, sides, prover)
+        attempt.points += prover.points
+        attempt.suspect(case, prover.failures)
     if certificate is not None:
         compared.require_few_zeros()
         attempt.settled.append(Settled(case, sides, certificate))
@@ -154,6 +198,33 @@ def _settle(statement: Statement, case: Case, attempt: Attempt) -> list[Case]:
         nonzero = compared.forms.nonzero_at(compared.difference.top, _SUSPECTS)
         attempt.give_up(case, reason, nonzero or _usual_suspects(statement, case))
     return []
+
+
+def _by_analysis(
+    statement: Statement, sides: Resolved, prover: Positivity
+) -> tuple[str, ...] | None:
+    """Return a certificate of an inequality between real sides, by the methods of `Positivity`."""
+
+    def is_not_negative(part: sympy.Expr) -> bool:
+        with suppress(Outside):
+            return prover.is_positive(in_case(part, statement, prover.case), strict=False)
+        return False
+
+    for typed, side in ((statement.left, sides.left), (statement.right, sides.right)):
+        if not (prover.is_real(side) or is_real(typed, set(statement.indices), is_not_negative)):
+            return None
+    for modulus in sympy.Tuple(statement.left, statement.right).atoms(sympy.Abs):
+        (inner,) = modulus.args
+        if is_real(inner, set(statement.indices), is_not_negative):
+            with suppress(Outside, ValueError):  # it may stand in a case that is not taken
+                prover.real_sequences.append(in_case(inner, statement, prover.case))
+    difference, relation = sides.left - sides.right, statement.relation
+    for sign in (1, -1):
+        if sign_meets(relation, sign):
+            found = prover.positive(sign * difference, strict=not sign_meets(relation, 0))
+            if found is not None:
+                return found
+    return None
 
 
 def _by_exponentials(statement: Statement, case: Case, sides: Resolved) -> bool:

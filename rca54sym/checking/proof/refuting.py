@@ -45,7 +45,7 @@ def search(statement: Statement, attempt: Attempt) -> Counterexample | None:
     """Return the counterexample with the smallest indices, and then the simplest parameters."""
     suspects = {tuple(indices.items()) for indices in attempt.suspects}
     for rank, indices in enumerate(sorted(suspects, key=_lateness)):
-        for parameters in _points(statement, attempt, thorough=rank < 3):
+        for parameters in points_to_try(statement, attempt, thorough=rank < 3):
             if found := counterexample_at(statement, {**dict(indices), **parameters}):
                 return found
     return None
@@ -109,7 +109,9 @@ def sides_at(statement: Statement, point: Point) -> tuple[sympy.Expr, sympy.Expr
     return value(statement.left), value(statement.right)
 
 
-def _points(statement: Statement, attempt: Attempt, *, thorough: bool) -> Iterator[Point]:
+def points_to_try(
+    statement: Statement, attempt: Attempt, *, thorough: bool, suggested_first: bool = False
+) -> Iterator[Point]:
     """Yield values for the parameters: simple ones, those that the proof suggests, and others."""
     free, ranges = statement.parameters, statement.domain.box
     middle = _first_point(statement)
@@ -129,7 +131,8 @@ def _points(statement: Statement, attempt: Attempt, *, thorough: bool) -> Iterat
     few = statement.relation == "==" and not thorough
     extreme = islice(product(_EXTREME, repeat=len(free)), 0 if few else 27)
     simple = _simple_points(free, ranges, len(_UNIT) if thorough else 2 if few else 3)
-    for values in dict.fromkeys([*simple, *rounded, *suggested, *unremarkable, *extreme]):
+    early = [*simple[:3], *suggested] if suggested_first else []
+    for values in dict.fromkeys([*early, *simple, *rounded, *suggested, *unremarkable, *extreme]):
         yield dict(zip(free, values))
 
 

@@ -89,6 +89,11 @@ def resolved(statement: Statement, case: Case) -> Resolved:
     return Resolved(resolve(statement.left), resolve(statement.right), divisors, resolve.premises)
 
 
+def in_case(expr: sympy.Expr, statement: Statement, case: Case) -> sympy.Expr:
+    """Return a part of a statement in one case."""
+    return _Resolver(case, statement.vocabulary, Premises())(expr)
+
+
 def in_exponentials(sides: Resolved, case: Case, vocabulary: Vocabulary) -> Resolved:
     """Return the same with new symbols for exp, cos, sin and powers, which obey their algebra."""
     parts = [sides.left, sides.right, *sides.divisors]
@@ -196,7 +201,7 @@ class _Resolver:
         return not decisive
 
     def _holds_in_parameters(self, difference: sympy.Expr, relation: str) -> bool:
-        scale, shape = _scale_and_shape(difference)
+        scale, shape = scale_and_shape(difference)
         if not shape.free_symbols:
             return exact_choices.compare(scale * shape, relation, sympy.S.Zero, {})
         if relation in ("==", "!=") and shape.is_Pow and shape.exp.is_positive:
@@ -335,7 +340,7 @@ class _Resolver:
         """Whether the case takes a multiple of `expr` to be zero."""
         if not (self._in_parameters(expr) and is_rational_function(expr)):
             return False
-        return self.case.signs.get(_scale_and_shape(expr)[1]) == 0
+        return self.case.signs.get(scale_and_shape(expr)[1]) == 0
 
     def _radical(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         """Take factors of one sign out from under a root, so that equal radicals look equal."""
@@ -377,7 +382,7 @@ class _Resolver:
         return sign
 
 
-def _scale_and_shape(expr: sympy.Expr) -> tuple[sympy.Rational, sympy.Expr]:
+def scale_and_shape(expr: sympy.Expr) -> tuple[sympy.Rational, sympy.Expr]:
     """Split off a rational factor, so that all multiples of an expression share their shape."""
     scale, shape = cancelled(expr).as_content_primitive()
     sign, shape = shape.as_coeff_Mul()

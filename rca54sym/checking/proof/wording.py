@@ -20,11 +20,13 @@ def scope(claim: Claim) -> str:
     return " ".join(words)
 
 
-def method(proofs: Sequence[Proof], *, with_certificates: bool = True) -> str:
+def method(claim: Claim, proofs: Sequence[Proof], *, with_certificates: bool = True) -> str:
     """Return the method of a proof."""
     settled = [part for proof in proofs for part in proof.attempt.settled]
     steps = "; ".join(dict.fromkeys(step for part in settled for step in part.certificate))
-    if any(proof.statement.relation != "==" for proof in proofs):
+    if claim.formula.approach:
+        how = steps
+    elif any(proof.statement.relation != "==" for proof in proofs):
         how = "the difference has the right sign"
         if steps and with_certificates:
             how += f", as {steps}"
@@ -38,7 +40,8 @@ def method(proofs: Sequence[Proof], *, with_certificates: bool = True) -> str:
         how = f"its sums and limits converge, and {how}"
     ratios = [proof.statement.ratio for proof in proofs if not proof.statement.edge]
     for ratio in dict.fromkeys(ratio for ratio in ratios if ratio is not None):
-        how += f"; the ratio is {to_language(ratio)}"
+        verb = "tends to" if claim.formula.approach else "is"
+        how += f"; the ratio {verb} {to_language(ratio)}"
     return how
 
 

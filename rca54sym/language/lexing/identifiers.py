@@ -62,6 +62,7 @@ _NOTATION_ALIASES = {
     "Derivative": "diff",
     "KroneckerDelta": "delta",
     "ii": "i",
+    "Ocal": "O",
 }
 _OPERATORS = ("log", "exp", "cos", "sin")
 """The functions that need no brackets round one factor, as in ρ log ρ."""

@@ -45,6 +45,8 @@ _TOKENS = {
     **dict.fromkeys((">", r"\gt"), ("RELATION", ">")),
     **dict.fromkeys(("!=", r"\ne", r"\neq"), ("RELATION", "!=")),
     **dict.fromkeys(("propto", r"\propto"), ("RELATION", "∝")),
+    r"\simeq": ("RELATION", "≃"),
+    r"\sim": ("RELATION", "∼"),
     **dict.fromkeys((":=", r"\coloneqq"), ("RELATION", ":=")),
     **dict.fromkeys(("->", r"\to", r"\rightarrow"), ("RELATION", "->")),
     **dict.fromkeys((",", ";"), ("_COMMA", ",")),
@@ -58,6 +60,8 @@ _TOKENS = {
     r"\pmod": ("_PMOD", "pmod"),
     "otherwise": ("NAME", "True"),
 }
+_OF_LIMITS = {"as": ("_FOR", "as"), "simeq": ("RELATION", "≃"), "sim": ("RELATION", "∼")}
+"""These words are ours only if the user has no such name."""
 _BRACKETS = {
     "(": ")",
     "[": "]",
@@ -117,6 +121,8 @@ class _Lexer(Scanner):
         word = match[0]
         if word in _TOKENS:
             self.emit(*_TOKENS[word])
+        elif word in _OF_LIMITS and self.last() in ENDS_VALUE and self.dialect.is_free(word):
+            self.emit(*_OF_LIMITS[word])
         elif word in ("even", "odd") and (declared or len(self.aligned) > 1):
             self.emit("_EQUIV", word)
             self.emit("NUMBER", str(int(word == "odd")))

@@ -23,6 +23,10 @@ _CHARACTERS = {
     "∞": r"\infty ",
     "∀": r"\forall ",
     "∝": r"\propto ",
+    "≃": r"\simeq ",
+    "∼": r"\sim ",
+    "𝒪": r"\Ocal ",
+    "∏": r"\prod ",
     "∑": r"\sum ",
     "∂": r"\partial ",
     "→": "->",
@@ -52,6 +56,10 @@ _SPACE = (
 )
 _SCRIPT = r"(?:\{[^{}]{1,40}\}|[A-Za-z0-9])"
 _BOUND = r"(?:\{(?:[^{}]|\{[^{}]{0,80}\}){1,80}\}|\\[A-Za-z]+|[A-Za-z0-9])"
+_SYMBOL = r"\\?[A-Za-z]+(?:_\s*(?:\w|\{[^{}]{1,20}\}))?"
+_ARROW = (
+    rf"{_SYMBOL}(?:\s*,\s*{_SYMBOL}){{0,5}}\s*(?:\\to|\\rightarrow|->)\s*[-+]?\s*(?:\\infty|\d+)"
+)
 _VECTOR = r"\{\s*([A-Za-z]\s*'?)\s*\}"
 
 _ACCENTS = {
@@ -142,6 +150,10 @@ _RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
     (
         r"\\in\s*\\mathbb\s*(?:\{\s*([RZ])\s*\}|([RZ]))",
         lambda m: " real " if "R" in m.groups() else " integer ",
+    ),
+    (
+        rf",?\s*\\q?quad\s*(?:\(\s*({_ARROW})\s*\)|({_ARROW}))(?=[\s.,]*$)",
+        lambda m: f" as {m[1] or m[2]}",
     ),
     (r"(?<=oo),\s*dir\s*=\s*'[-+]'", lambda m: ""),  # as sympy prints a limit at infinity
     (r"(?<=[(\[])\s*([\"'])([01]+)\1", lambda m: m[2]),
