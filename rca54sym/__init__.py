@@ -13,6 +13,7 @@ __version__ = "0.2.0"
 moved.install()
 
 if TYPE_CHECKING:
+    from rca54sym.checking.bounding import Bounds, bounds
     from rca54sym.checking.decide import check
     from rca54sym.checking.values import closed_form
     from rca54sym.checking.verdict import Verdict
@@ -35,14 +36,15 @@ if TYPE_CHECKING:
     from rca54sym.symbols import k, m, n, nu, omega, p_l, p_r, s, t, x, xi, z
 
 __all__ = [
-    "BoundaryDrivenChain", "Certificate", "ChainState", "Derivation", "DimensionExceeded",
+    "BoundaryDrivenChain", "Bounds", "Certificate", "ChainState", "Derivation", "DimensionExceeded",
     "Equilibrium", "FormulaError", "LimitError", "Rule", "ShortForm", "TimeState", "Verdict",
-    "check", "check_file", "closed_form", "derive_time_state", "evaluate", "explain",
+    "bounds", "check", "check_file", "closed_form", "derive_time_state", "evaluate", "explain",
     "export_latex", "short_form", "soliton_gas", "space_time_correlator", "to_latex", "verify",
     "k", "m", "n", "nu", "omega", "p_l", "p_r", "s", "t", "x", "xi", "z",
 ]  # fmt: skip
 
 _MODULES = {
+    "checking.bounding": "Bounds bounds",
     "checking.decide": "check",
     "manuscript": "check_file",
     "checking.values": "closed_form",

@@ -17,7 +17,7 @@ from rca54sym.checking.matrices.tree_facts import holds_notation
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.language import clauses, notation
 from rca54sym.language.own_names import names_in, site_bits
-from rca54sym.language.syntax import Formula, Node
+from rca54sym.language.syntax import BINDERS, Formula, Node
 from rca54sym.model import quantities
 
 LOWER, UPPER = -1, 1
@@ -95,7 +95,7 @@ def _with_defaults(formula: Formula, names: Vocabulary) -> Iterator[Variable]:
 def _first_time(node: Node) -> int:
     """Return 1 if t stands in a distribution such as p_E, outside all cases, sums and limits."""
     name = node.marks[0] if node.kind == "call" else ""
-    if node.kind in ("cases", "summation", "limit") or name == "Piecewise":
+    if node.kind in ("cases", *BINDERS) or name == "Piecewise":
         return 0
     quantity = quantities.find(name, len(node.parts[0].parts)) if name else None
     if quantity and quantity.first_time and "t" in names_in(node):

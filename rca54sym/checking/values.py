@@ -6,19 +6,21 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from rca54sym import limits, symbols
-from rca54sym.checking import worker
+from rca54sym.checking import expansions, worker
 from rca54sym.checking.decide import seconds_of
 from rca54sym.checking.matrices.components import entries, is_scalar
 from rca54sym.checking.reading import read
 from rca54sym.checking.restriction import restricted
 from rca54sym.checking.vocabulary import Vocabulary, kinds_of, quantity_of
 from rca54sym.errors import LimitError, Undefined
+from rca54sym.exact.indices import is_index
 from rca54sym.exact.tower import cancelled
 from rca54sym.language.meaning import real_arguments
 from rca54sym.language.syntax import Formula
 from rca54sym.model import quantities
 from rca54sym.model.digits import evaluate
 from rca54sym.model.inputs import exact, shown
+from rca54sym.model.spacetime.correlation import is_natural
 from rca54sym.model.state import State, of_the_paper
 from rca54sym.model.states.equilibrium import Equilibrium, as_state
 from rca54sym.model.states.spectral import Eigenvalue
@@ -37,6 +39,7 @@ from rca54sym.symbolic.sums import (
 )
 from rca54sym.symbols import INDICES
 
+_EXPANSIONS = {"asymptotic": expansions.leading_term, "series": expansions.series}
 _FAR = 500  # from this time on, digits come from the closed form
 _PARAMETERS = symbols.p_l, symbols.p_r, symbols.xi, symbols.omega
 _DIVIDES_BY_ZERO = "the expression divides by zero. Check its denominators."
@@ -120,7 +123,11 @@ def _in_range(value: Any, counts: set[sympy.Symbol]) -> Any:
     if isinstance(value, sympy.MatrixBase):
         return value.applyfunc(lambda entry: _in_range(entry, counts))
     counts = counts & value.free_symbols
-    return value if not counts or value.is_rational_function(*counts) else ranged(value, counts)
+    return (
+        value
+        if not counts or value.has(sympy.Order) or value.is_rational_function(*counts)
+        else ranged(value, counts)
+    )
 
 
 def exact_value(formula: Formula, state: State | None) -> sympy.Expr | sympy.ImmutableMatrix:
@@ -148,6 +155,9 @@ def digits_of(formula: Formula, state: State | None, digits: int) -> Any:
 def _entries(formula: Formula, state: State | None) -> tuple[list[list[_Built]], Vocabulary]:
     """Return the formula as the rows of a matrix, and the names of the state that it is about."""
     formula, vocabulary = restricted(formula, Vocabulary(state))
+    if formula.body.bare.kind == "call" and formula.body.bare.marks[0] in _EXPANSIONS:
+        terms = _EXPANSIONS[formula.body.bare.marks[0]](formula, vocabulary)
+        return [[_Built(terms.value, [], terms.everywhere, terms.everywhere)]], vocabulary
     found: Formula | list[list[Formula]] = formula
     if not is_scalar(formula):
         found = entries(formula, vocabulary.state, vocabulary.meaning(formula).value)
@@ -258,10 +268,17 @@ def _value(built: _Built, vocabulary: Vocabulary) -> sympy.Expr:
     for divisor in (exact_choices.substituted(d, terms) for d in built.divisors):
         if not divisor.has(*INDICES) and _reduced(divisor) == 0:
             raise Undefined(_DIVIDES_BY_ZERO)
-    expr = exact_choices.substituted(built.value, terms)
-    if not (built.value in terms or expr.has(*INDICES, sympy.Piecewise)):
+    counts = {x: x.args[1] for x in built.value.atoms(sympy.Max) if _is_a_count(x)}
+    expr = exact_choices.substituted(built.value, terms | counts)
+    if not (built.value in terms or expr.has(*INDICES, sympy.Piecewise, sympy.Order)):
         expr = _shortest(expr)
     return built.stated(expr)
+
+
+def _is_a_count(larger: sympy.Max) -> bool:
+    """Whether it is max(0, m) or the like, as in the number of factors of a product."""
+    first, *rest = larger.args
+    return first == 0 and len(rest) == 1 and is_index(rest[0]) and is_natural(rest[0])
 
 
 def _shortest(expr: sympy.Expr) -> sympy.Expr:

@@ -257,11 +257,11 @@ class StateMeaning(Meaning):
     def _is_index(self, x: sympy.Expr | None) -> bool:
         return isinstance(x, sympy.Symbol) and self.formula.dialect.is_whole(x.name)
 
-    def build_summation(self, node: Node) -> Sized:
+    def _over_a_range(self, node: Node) -> tuple[sympy.Expr, tuple[sympy.Expr, ...]]:
         name = node.parts[1]
         if name.name in (*COORDINATES, *self.vocabulary.symbols):
             self.fail(name, f"{name} is a parameter of the state. Sum over another letter.")
-        return super().build_summation(node)
+        return super()._over_a_range(node)
 
     def build_limit(self, node: Node) -> Sized:
         built, (unit, positive) = super().build_limit(node), self.vocabulary.ranges

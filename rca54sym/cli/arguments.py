@@ -141,6 +141,10 @@ def _parser() -> argparse.ArgumentParser:
     _add_width(value)
     _add_timeout(value, limits.VALUE_SECONDS)
 
+    bounds = command("bounds", "find the least and the greatest value", json=True)
+    bounds.add_argument("formula", metavar="EXPR", help="such as 't_E/t_P' or 'rho for p_l < 1/2'")
+    _add_timeout(bounds, limits.VALUE_SECONDS)
+
     explain = command("explain", "show the steps to a result, a verdict or a claim")
     explain.add_argument(
         "what", metavar="WHAT", help="an expression, a formula, or a claim's id or equation number"

@@ -29,6 +29,7 @@ _MOST_PARTS = 4
 _OF_W = {"W", "S", "T", "P", "xi", "omega", "chi", "tr", "det", "transpose", "z"}
 _OPERATIONS = {
     "summation": "Summing term by term, with a geometric series for each power, gives",
+    "multiplication": "Adding up the exponents of the factors gives",
     "limit": "The leading terms give the limit.",
     "derivative": "Differentiating gives",
 }

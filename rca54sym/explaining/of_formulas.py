@@ -4,7 +4,7 @@ The parts of the formula come first. A proof then goes through its links: an equ
 that both sides have, an inequality by the sign of each factor of the difference.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -21,6 +21,7 @@ from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.explaining import of_expressions
 from rca54sym.explaining.of_expressions import clauses, result_of, value_of, value_step
 from rca54sym.explaining.writing import Passage, literal
+from rca54sym.language.asymptotic import BOUNDED, EQUIVALENT, PROPORTIONAL, ratio_of
 from rca54sym.language.meaning import has_paired_name
 from rca54sym.language.own_names import substituted
 from rca54sym.language.syntax import Formula, Node, branch, leaf
@@ -30,6 +31,12 @@ from rca54sym.record import Draft, Step
 from rca54sym.symbols import FIRST_VALUES
 
 _MOST_CASES = 8
+_SHORT = 30  # operations
+_IN_THE_LIMIT = {
+    EQUIVALENT: "tends to 1",
+    PROPORTIONAL: "tends to a constant other than 0",
+    BOUNDED: "stays bounded",
+}
 
 
 def sections(
@@ -46,6 +53,8 @@ def sections(
     assert findings.claim
     refuted = verdict.status == "refuted"
     parts = of_expressions.parts(findings.claim.typed, vocabulary, summary=refuted)
+    if findings.claim.formula.approach:
+        return verdict.status, [*parts, list(_in_a_limit(findings.claim, findings))]
     if refuted:
         return verdict.status, [*parts, list(_refutation(findings.claim, findings))]
     return verdict.status, [*parts, list(_proof(findings.claim, vocabulary, findings, alone))]
@@ -65,6 +74,7 @@ def _proof(
             yield from _for_all_bits(pair, vocabulary) if relation == "==" else ()
         elif relation == "==":
             yield from _both_sides("Both sides are", pair, vocabulary)
+            yield from _recurrences(proofs)
             yield from _powers(proofs)
         elif relation != "∝":
             yield from _difference(pair, vocabulary, proofs)
@@ -78,6 +88,48 @@ def _proof(
     method = wording.method(claim, findings.proofs, with_certificates=False).replace("**", "^")
     scope = f" {wording.scope(claim)}".rstrip().replace("**", "^")
     yield Step(f"This proves the formula{scope}, since {method}.", str(claim))
+
+
+def _in_a_limit(claim: Claim, findings: Findings) -> Iterator[Draft | Step]:
+    """Yield the ratio that the formula is about, and what its leading terms say in each case."""
+    kind, top, bottom, _, _ = ratio_of(claim.formula)
+    ratio = literal(Node("fraction", [], [top, bottom]))
+    yield Draft(f"The formula says that `{ratio}` {_IN_THE_LIMIT[kind]}.")
+    if findings.verdict.status == "refuted":
+        found = str(findings.verdict.counterexample).replace("**", "^")
+        yield Step(f"The leading terms of the two sides show that this fails {found}.")
+        yield Step(f"So `{claim}` is false.")
+        return
+    yield from _reasons("Note that", findings.proofs)
+    for ratio_found in {proof.statement.ratio for proof in findings.proofs} - {None}:
+        yield Draft("The constant is `$constant`.", None, {"constant": ratio_found})
+    scope = f" {wording.scope(claim)}".rstrip().replace("**", "^")
+    yield Step(f"This proves the formula{scope}.", str(claim))
+
+
+def _reasons(lead: str, proofs: Sequence[Proof]) -> Iterator[Step]:
+    """Yield the steps of the certificates. Where there are several cases, each is named first."""
+    cases: dict[str, dict[str, None]] = {}
+    for case, _, certificate in (one for proof in proofs for one in proof.attempt.settled):
+        shifts = [f"`{form}` in place of `{x}`" for x, form in case.forms.items() if form != x]
+        signs = [f"`{x} {'=><'[sign]} 0`" for x, sign in case.signs.items()]
+        if certificate:
+            cases.setdefault(" and ".join(shifts + signs), {}).update(dict.fromkeys(certificate))
+    are_alike = len({tuple(reasons) for reasons in cases.values()}) == 1
+    for name, reasons in islice(cases.items(), 1 if are_alike else _MOST_CASES):
+        if name and not are_alike:
+            yield Step(f"Take the case with {name}.".replace("**", "^"))
+        for reason in islice(reasons, _MOST_CASES):
+            yield Step(f"{lead} {reason}.".replace("**", "^"))
+
+
+def _recurrences(proofs: list[Proof]) -> Iterator[Step]:
+    """Yield the recurrences in two indices that bring both sides to the same terms."""
+    settled = (one for proof in proofs for one in proof.attempt.settled)
+    used = dict.fromkeys(pair for one in settled for pair in one.sides.premises.recurrences)
+    for term, simpler in islice(used, _MOST_CASES):
+        rule = f"{as_formula(term)} = {as_formula(simpler)}"
+        yield Step(f"With each index running from 0, a symmetry or a recurrence gives `{rule}`.")
 
 
 def _both_sides(text: str, pair: Formula, vocabulary: Vocabulary) -> Iterator[Draft]:
@@ -159,6 +211,12 @@ def _difference(
     """Yield the larger side less the smaller, and the reason for the sign of each factor."""
     smaller, larger = pair.body.parts[:: -1 if pair.body.marks[0] in (">", ">=") else 1]
     difference = larger if str(smaller) == "0" else branch("sum", "-", [larger, smaller])
+    if any(proof.attempt.reduced_to for proof in proofs):
+        yield from _by_theorems(proofs)
+        return
+    if any(proof.statement.indices for proof in proofs):
+        yield from _case_by_case(proofs)
+        return
     try:
         step = value_step("The difference of the two sides is", pair, difference, vocabulary)
     except ValueError:  # the sides have values only within the conditions
@@ -171,12 +229,36 @@ def _difference(
         )
         yield Draft(text, f"{literal(difference)} = {literal(plain)}{clauses(pair)}")
         return
-    if value.free_symbols and not value.has(*vocabulary.indices):
+    if value.free_symbols:
         yield step
-    settled = (case for proof in proofs for case in proof.attempt.settled)
-    reasons = dict.fromkeys(line for case in settled for line in case.certificate)
-    for reason in islice(reasons, _MOST_CASES):
-        yield Step(f"For the sign, note that {reason.replace('**', '^')}.")
+    yield from _reasons("For the sign, note that", proofs)
+
+
+def _by_theorems(proofs: list[Proof]) -> Iterator[Draft | Step]:
+    yield from _reasons("Use that", proofs)
+    yield Step("With these bounds in place of the quantities, the rest is algebra.")
+
+
+def _case_by_case(proofs: list[Proof]) -> Iterator[Draft | Step]:
+    """Yield the larger side less the smaller in each case in which that is short, and its sign."""
+    direct = []
+    for statement, attempt in proofs:
+        sign = -1 if statement.relation in ("<", "<=") else 1
+        for case, sides, certificate in attempt.settled[:_MOST_CASES]:
+            shifted = [(x, form) for x, form in case.forms.items() if form != x]
+            forms = " and ".join(f"`{form}` for `{x}`" for x, form in shifted)
+            difference = sign * (sides.left - sides.right)
+            if not case.running:
+                direct.append(", ".join(f"`{x} = {form}`" for x, form in case.forms.items()))
+            elif sympy.count_ops(difference) < _SHORT and not difference.has(sympy.Dummy):
+                lead = f"Put {forms}, which then runs from 0. The" if forms else "The"
+                text = f"{lead} difference of the sides is `$difference`."
+                yield Draft(text, None, {"difference": sympy.expand(difference, power_exp=False)})
+            if case.running and not certificate:
+                yield Step("Its terms all have one sign, as their coefficients and bases show.")
+    if direct:
+        yield Draft(f"At {' and at '.join(dict.fromkeys(direct))}, the sides are compared alone.")
+    yield from _reasons("For the sign, note that", proofs)
 
 
 def _refutation(claim: Claim, findings: Findings) -> Iterator[Draft | Step]:

@@ -1,4 +1,4 @@
-"""The ways to write a sum, a limit and a derivative: ours, sympy's, Mathematica's and LaTeX's."""
+"""Sums, products, limits and derivatives as we, sympy, Mathematica and LaTeX write them."""
 
 from collections.abc import Callable
 from typing import NoReturn
@@ -8,10 +8,11 @@ from rca54sym.language.own_names import names_in
 from rca54sym.language.syntax import Node, branch, leaf
 
 _SUM = "write a sum as sum(e, t, 1, oo), or over bits as sum(e, s_1, s_2)."
+_WORDS = {"summation": "sum", "multiplication": "product"}
 
 
 class Calculus:
-    """Makes `summation`, `limit` and `derivative` nodes.
+    """Makes `summation`, `multiplication`, `limit` and `derivative` nodes.
 
     `fail` reports a fault at a node, and `is_ours` tells whether a name has its fixed meaning.
     `rules` has a rewriting for each kind of node, whose parts must be tidy already.
@@ -41,11 +42,16 @@ class Calculus:
         return node.bare
 
     def call(self, node: Node) -> Node:
-        """Read sum(...), limit(...), diff(...) and RootSum(...)."""
+        """Read sum(...), prod(...), limit(...), diff(...) and RootSum(...)."""
         term, *rest = node.parts[0].parts
         name = node.marks[0]
         if name == "sum":
             return self._sum_call(node, term, rest)
+        if name == "prod":
+            bounds = rest[0].parts if len(rest) == 1 else rest
+            if len(bounds) != 3:
+                self.fail(node, "write a product as prod(e, j, 1, m).")
+            return Node("multiplication", [], [term, self.variable(bounds[0]), *bounds[1:]])
         if name == "limit":
             if len(rest) == 1 and rest[0].marks == ["->"]:
                 rest = rest[0].parts
@@ -118,12 +124,17 @@ class Calculus:
         return node
 
     def sum_from(self, node: Node) -> Node:
-        r"""Read \sum_{t=1}^{\infty} e."""
+        r"""Read \sum_{t=1}^{\infty} e, and the same with \prod."""
         below, last, term = node.parts
         if below.bare.kind != "chain" or below.bare.marks != ["=="]:
             self.fail(below, r"this sum has no first value. Write it as in \sum_{t=1}^{\infty}.")
         variable, first = below.bare.parts
-        return self._open_ended(self._summation(term, variable, first, last))
+        kind = "multiplication" if node.marks == ["prod"] else "summation"
+        if kind == "multiplication":  # Π a_j b may be (Π a_j) b
+            factors = term.parts if term.kind in ("run", "product") else []
+            if factors and variable.name in names_in(term) - names_in(factors[-1]):
+                self._two_readings(term, "product")
+        return self._open_ended(Node(kind, [], [term, self.variable(variable), first, last]))
 
     def sum_over(self, node: Node) -> Node:
         r"""Read \sum_{s_1, s_2} e and \sum_{t \ge 1} e."""
@@ -191,7 +202,7 @@ class Calculus:
         for part in reversed(node.parts) if self.open_ended else ():
             for ending in self._endings(part):
                 if ending.kind != "derivative" and ending.parts[1].name in later:
-                    self._two_readings(ending, "limit" if ending.kind == "limit" else "sum")
+                    self._two_readings(ending, _WORDS.get(ending.kind, "limit"))
             later |= names_in(part)
         return node
 

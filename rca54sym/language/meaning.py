@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 import sympy
 
 from rca54sym import limits, symbols
-from rca54sym.errors import FormulaError, NoValue
+from rca54sym.errors import FormulaError, NoValue, OutOfReach
 from rca54sym.exact.rewriting import unevaluated_sum
 from rca54sym.language import notation
 from rca54sym.language.arithmetic import CONSTANTS, INFINITIES, Arithmetic, Kind, Need, Turn
@@ -37,7 +37,10 @@ _FUNCTIONS = {  # each with its number of arguments, or None for any
     "mod": (sympy.Mod, 2),
 }
 _ROOTS = ("CRootOf", "maxroot", "PolyRoot")
-FUNCTION_NAMES = (*_FUNCTIONS, "sqrt", "Piecewise", "Eq", *_ROOTS, "RecurrenceTerm", "O")
+EXPANSIONS = ("asymptotic", "series")
+FUNCTION_NAMES = (
+    *_FUNCTIONS, "sqrt", "binomial", "Piecewise", "Eq", *_ROOTS, "RecurrenceTerm", "O", *EXPANSIONS
+)  # fmt: skip
 _X = symbols.x
 _LISTED_TERMS = 12
 
@@ -105,6 +108,10 @@ class Meaning(Arithmetic):
             return sized(self._algebraic(node, name))
         if name == "O":
             self.fail(node, "O(g) belongs at the end of an equation, as in a = b + O(g).")
+        if name in EXPANSIONS:
+            self.fail(node, f"{name}(...) stands alone, in `eval`. To check it, use simeq or O(g).")
+        if name == "binomial":
+            return sized(self._binomial(node))
         if name == "Eq":
             self.fail(node, "Eq is a condition, not a value. Write a = b.")
         if name not in _FUNCTIONS:
@@ -117,6 +124,14 @@ class Meaning(Arithmetic):
             self.fail(node, "the modulus must be a positive number.")
         with self.blaming(node):
             return sized(exact_choices.applied(function, values))
+
+    def _binomial(self, node: Node) -> sympy.Expr:
+        """n(n − 1)⋯(n − k + 1)/k! for any n, and 0 for k < 0."""
+        n, k = map(self.value, self.arguments(node, 2))
+        if not self.is_whole(k):
+            self.fail(node, "the k of binomial(n, k) is a whole number, or a sum such as m + 1.")
+        with self.blaming(node):
+            return exact_choices.binomial(n, k)
 
     def build_computed(self, node: Node) -> Sized:
         """An entry of a matrix, or the like, that is a given function of the node's parts."""
@@ -239,6 +254,34 @@ class Meaning(Arithmetic):
         return sized(expr)
 
     def build_summation(self, node: Node) -> Sized:
+        return self._operation(unevaluated_sum(*self._over_a_range(node)))
+
+    def build_multiplication(self, node: Node) -> Sized:
+        """A product is written out, or else each factor is a power, and the exponents add up."""
+        body, (j, first, last) = self._over_a_range(node)
+        if first.is_infinite or last.is_infinite:
+            raise OutOfReach("an infinite product cannot be worked out. Sum its logarithms.")
+        count = sympy.expand(last - first + 1)
+        if count.is_Integer and count <= limits.SUM_TERMS:
+            steps = ({j: sympy.expand(first + k)} for k in range(count))
+            return sized(sympy.Mul(*(exact_choices.substituted(body, step) for step in steps)))
+        found, count = sympy.S.One, exact_choices.applied(sympy.Max, [count, sympy.S.Zero])
+        for factor in sympy.Mul.make_args(body):
+            base, exponent = factor.as_base_exp() if factor.has(j) else (factor, sympy.S.One)
+            if base.has(j) or not self.is_whole(exponent):
+                raise OutOfReach(
+                    "a product with a symbol for a bound is known only of constants and of their "
+                    "whole powers. Give numbers for the bounds."
+                )
+            total = count
+            if exponent.has(j):
+                self.need(Kind.NONZERO, base)
+                total = self._operation(unevaluated_sum(exponent, (j, first, last))).expr
+            found *= exact_choices.power(base, total)
+        return sized(found)
+
+    def _over_a_range(self, node: Node) -> tuple[sympy.Expr, tuple[sympy.Expr, ...]]:
+        """Return the term of a sum or a product, and its index with the first and last value."""
         term, name, *ends = node.parts
         depth = len(self.bound) + 1
         limits.require(depth, limits.SUM_DEPTH, "The depth of the sums", "Work out inner ones.")
@@ -255,7 +298,7 @@ class Meaning(Arithmetic):
         for need in needs:
             if not (need.kind is Kind.FINITE and body.has(need.expr)):  # else the sum needs it
                 self.needs += _of_each_term(need, index, first, last)
-        return self._operation(unevaluated_sum(body, (index, first, last)))
+        return body, (index, first, last)
 
     def is_whole(self, value: sympy.Expr) -> bool:
         """Whether a value can serve as a bound of a sum."""

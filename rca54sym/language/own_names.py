@@ -13,7 +13,7 @@ from rca54sym import limits
 from rca54sym.errors import AppliedName, FormulaError, LimitError
 from rca54sym.language import notation
 from rca54sym.language.dialect import Dialect
-from rca54sym.language.syntax import Formula, Node, branch, leaf
+from rca54sym.language.syntax import BINDERS, Formula, Node, branch, leaf
 
 _COORDINATES = ({"p_l", "p_r"}, {"xi", "omega"})
 _CHOSEN = {True: {"±": "+", "∓": "-"}, False: {"±": "-", "∓": "+"}}
@@ -73,7 +73,7 @@ def names_in(piece: Formula | Node) -> set[str]:
 
 def bound_by(node: Node) -> tuple[str, int]:
     """Return the variable that a node binds, and in how many of its first parts."""
-    if node.kind in ("summation", "limit"):
+    if node.kind in BINDERS:
         return node.parts[1].name, 2
     if node.kind == "root_sum" or (node.kind == "call" and node.marks[0] in ("CRootOf", "maxroot")):
         return str(node.marks[1]) if node.marks[1:] else "x", 2  # a second mark renames it
@@ -91,7 +91,7 @@ def substituted(node: Node, values: Mapping[str, Node]) -> Node:
         taken |= {part.name for part in node.walk()}
         fresh = next(f"j_{k}" for k in range(len(taken) + 1) if f"j_{k}" not in taken)
         inner[variable] = leaf("name", fresh, node.position)
-        if node.kind not in ("summation", "limit"):
+        if node.kind not in BINDERS:
             node = branch(node.kind, [str(node.marks[0] if node.marks else ""), fresh], node.parts)
     parts = [substituted(part, inner if k < count else values) for k, part in enumerate(node.parts)]
     return node.with_parts(parts) if parts else node

@@ -30,6 +30,7 @@ Sums, limits and derivatives. The variable is a `name`, and infinity is the name
 limit binds its variable, which may be any name. A sum over a bit runs from 0 to 1.
 
     summation                     term, variable, first, last sum(e, t, 1, oo)
+    multiplication                term, variable, first, last prod(e, j, 1, m)
     limit                         term, variable, target      limit(e, m, oo)
     derivative                    term, variable, order       diff(e, p_l, 2); order is a `number`
 
@@ -79,7 +80,7 @@ from rca54sym import limits
 from rca54sym.language.dialect import Dialect
 from rca54sym.language.notation import BRAS, KETS, MATRICES, arguments_of, is_bit
 
-__all__ = ["MATRICES", "Formula", "Node", "branch", "is_bit", "leaf"]
+__all__ = ["BINDERS", "MATRICES", "Formula", "Node", "branch", "is_bit", "leaf"]
 
 _LOGIC, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(6)
 _BINDING = {
@@ -93,10 +94,14 @@ _FUNCTIONS = {
     "cases": "Piecewise",
     "root_sum": "RootSum",
     "summation": "sum",
+    "multiplication": "prod",
     "limit": "limit",
     "derivative": "diff",
     "computed": "entry",
 }
+BINDERS = ("summation", "multiplication", "limit")
+"""The kinds of node that bind their variable."""
+
 _MARKS = {"==": "=", "∝": "propto", "≃": "simeq", "∼": "sim"}
 
 

@@ -12,6 +12,7 @@ from rca54sym.checking.matrices.components import is_scalar
 from rca54sym.checking.reading import VARIABLES
 from rca54sym.checking.verdict import Verdict
 from rca54sym.errors import AppliedName, UnknownName
+from rca54sym.language.asymptotic import EQUIVALENT, PROPORTIONAL
 from rca54sym.language.meaning import CONSTANTS
 from rca54sym.language.own_names import closed, defined_name, names_in
 from rca54sym.language.syntax import Formula, Node, leaf
@@ -208,6 +209,9 @@ class _Manuscript:
         verdict = self.judge.decide(formula)
         if verdict.status == "proved":
             return verdict
+        if not formula.approach and {EQUIVALENT, PROPORTIONAL} & set(formula.body.bare.marks):
+            reason = r"it is an approximation. To decide it, add its limit: \qquad m\to\infty."
+            return unread("skipped", verdict.read_as, reason)
         is_remark = entry.is_remark and _is_constraint(formula)
         # An inequality that has a range of its own is a claim.
         has_a_range = entry.conditions and "==" not in formula.body.bare.marks

@@ -17,7 +17,7 @@ _FOREIGN = {
     r"\\picture|\\includegraphics": "it holds a picture.",
     rf"\\(?:approx|simeq|sim|ll|gg|lesssim|gtrsim|asymp){_END}": "it is an approximation.",
     r"\\[lcvd]?dots|\.\.\.": "it holds dots, which leave a pattern to the reader.",
-    rf"\\prod{_END}": "it holds a product over an index.",
+    r"\\prod(?![A-Za-z]|\s*_\s*\{[^{}]*=)": "it holds a product without its first value.",
     rf"\\[io]?int{_END}": "it holds an integral.",
     r"\\(?:big)?o(?:times|plus)": "it holds a tensor product or a direct sum.",
     rf"\\(?:[A-Za-z]*(?:left|long)(?:right)?arrow|mapsto|xrightarrow){_END}": "it holds an arrow.",

@@ -15,7 +15,7 @@ import sympy
 from rca54sym import record, symbols
 from rca54sym.model import facts
 from rca54sym.model.facts import Fact
-from rca54sym.model.spacetime.correlation import for_digits
+from rca54sym.model.spacetime.correlation import for_digits, lowered
 from rca54sym.model.spacetime.tiling_steps import of_peak
 from rca54sym.model.state import State, of_the_paper, tiled
 from rca54sym.model.states.equilibrium import Equilibrium
@@ -51,7 +51,8 @@ class Quantity:
     There `captions` take the place of `meaning`, one for each equation.
     `far(state, *integers)`, if there is one, gives the value in a form that `evaluate` can take
     where the exact number would be too long. `facts(state, *arguments)` lists bounds on it that
-    hold in every state; it gets no words.
+    hold in every state; it gets no words. Where the closed form is no sum of powers,
+    `lowered(state, function, *indices)` gives it by its values at simpler indices, or else None.
     """
 
     name: str
@@ -65,6 +66,7 @@ class Quantity:
     far: Callable[..., sympy.Expr] | None = None
     captions: tuple[Caption, ...] = ()
     facts: Callable[..., list[Fact]] | None = None
+    lowered: Callable[..., sympy.Expr | None] | None = None
 
     def takes(self, count: int) -> bool:
         """Whether it can be called with so many arguments."""
@@ -321,6 +323,7 @@ QUANTITIES = [
         exported=((1, 2 * symbols.m + 1), (symbols.n, symbols.n + 2 * symbols.m)),
         far=lambda state, x, t: for_digits(tiled(state, "C(x, t)").tiling, int(x), int(t)),
         facts=_facts_in_space,
+        lowered=lambda state, C, x, t: lowered(tiled(state, "C(x, t)").tiling, C, x, t),
     ),
     Quantity(
         "S",

@@ -5,6 +5,8 @@ from functools import partial
 
 import sympy
 
+from rca54sym.checking.bounding import bounds_of
+from rca54sym.checking.reading import read
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton, Word
 from rca54sym.exact.polynomial import Scalar
@@ -25,6 +27,7 @@ from rca54sym.paper.claims import (
 from rca54sym.paper.excluded_places import plainly, zeros
 from rca54sym.paper.setting import Setting
 from rca54sym.paper.telling import delegate, digits, tell
+from rca54sym.printing.languages import to_language
 from rca54sym.symbols import p_l, p_r
 
 SECTION = Section()
@@ -267,12 +270,15 @@ def persistence_mean(setting: Setting) -> Outcome:
     return _printed_mean(setting, "P", PERSISTENCE_MEAN)
 
 
-def _require_bounds(setting: Setting) -> tuple[Scalar, Scalar]:
-    """Require (55), and return (ratio − 1)/(p_l − p_r)² and 4/3 − ratio, both positive inside."""
+def _ratio_of_means(setting: Setting) -> Scalar:
     exchange, persistence = _require_geometric(setting)
     ratio = _require_mean(setting, "E", exchange) / _require_mean(setting, "P", persistence)
     tell("So the ratio is", "t_E/t_P = $ratio", ratio=ratio)
+    return ratio
 
+
+def _require_bounds(setting: Setting, ratio: Scalar) -> tuple[Scalar, Scalar]:
+    """Require (55), and return (ratio − 1)/(p_l − p_r)² and 4/3 − ratio, both positive inside."""
     lower, upper = BOUNDS
     above, below = ratio - setting.value(lower), setting.value(upper) - ratio
     rest = above / setting.value((p_l - p_r) ** 2)
@@ -293,14 +299,20 @@ def _require_bounds(setting: Setting) -> tuple[Scalar, Scalar]:
 
 @claim("ratio-bounds", "5", "55", "1 <= <t_E>/<t_P> <= 4/3.", SQUARE)
 def ratio_bounds(setting: Setting) -> Outcome:
-    distances = _require_bounds(setting)
+    ratio = _ratio_of_means(setting)
+    found = bounds_of(read(to_language(setting.saw.process.to_sympy(ratio))), setting.vocabulary)
+    lower, upper = found.lower, found.upper
+    require((lower, upper) == BOUNDS, f"the ratio lies between {lower} and {upper}")
+    tell(f"Its extremes inside, on the sides and at the corners are `{lower}` and `{upper}`.")
+    distances = _require_bounds(setting, ratio)
     show(
         setting,
         "Neither distance is negative, which is (55).",
         "{} <= t_E/t_P <= {}".format(*BOUNDS),
     )
     return proved(
-        "the distance to each bound is a ratio of positive terms, or (p_l - p_r)^2 times one",
+        "the bounds are found by `bounds`; the distance to each is a ratio of positive terms, or "
+        "(p_l - p_r)^2 times one",
         _poles(setting, *distances),
     )
 
@@ -313,7 +325,7 @@ def ratio_bounds(setting: Setting) -> Outcome:
     SQUARE,
 )
 def ratio_bounds_attained(setting: Setting) -> Outcome:
-    rest, below = _require_bounds(setting)
+    rest, below = _require_bounds(setting, _ratio_of_means(setting))
     excluded = _poles(setting, rest, below)
     require(set(zeros([rest])) <= set(excluded), "the lower bound is reached off the diagonal")
     tell(

@@ -301,6 +301,8 @@ class Arranger:
                 self.typist.own.add(name)
                 return _call(name, map(part, expr.args))
             return _call(_FUNCTIONS.get(name, name), map(part, expr.args))
+        if isinstance(expr, sympy.Order):
+            return _call("O", [part(expr.expr)])
         if isinstance(expr, sympy.Sum):
             node = part(expr.function)
             for limit in expr.limits:

@@ -369,6 +369,8 @@ def to_language(expr: sympy.Basic, language: str = "text") -> str:
     ['sqrt(p_l)/3', 'p_l**(1/2)/3', 'Sqrt[pl]/3']
     """
     printers = {"text": _Text, "short": _Short, "python": _Python, "mathematica": _Mathematica}
+    if language in ("python", "mathematica") and expr.has(sympy.Order):
+        raise ValueError("the O of a series has no form as code. Print it as text or as LaTeX.")
     if language == "python":
         expr = _with_real_parts(expr)
     return str(printers[language]().doprint(written_out(expr)))

@@ -48,6 +48,7 @@ _FUNCTIONS = {
     **{name: "\\" + name for name in ("exp", "cos", "sin", "arg", "max", "min", "det")},
     "log": r"\ln",
     "acos": r"\arccos",
+    "O": r"\mathcal{O}",
 }
 _FENCES = {
     "abs": (r"\lvert ", r"\rvert "),
@@ -358,6 +359,14 @@ class Typist:
     def _summation(self, node: Node, room: Room) -> Pieces:
         variable, first, last = map(self.index, node.parts[1:])
         return self._prefixed(rf"\sum_{{{variable} = {first}}}^{{{last}}}", node.parts[0], room)
+
+    def _multiplication(self, node: Node, room: Room) -> Pieces:
+        """Brackets show where the term begins and ends."""
+        variable, first, last = map(self.index, node.parts[1:])
+        head = rf"\prod_{{{variable} = {first}}}^{{{last}}}"
+        room = room.within(_BRACKET, _BRACKET)
+        term = self._in_brackets(node.parts[0], room.within(width(head)))
+        return _bracketed(enclosed(head + " ", term))
 
     def _limit(self, node: Node, room: Room) -> Pieces:
         variable, target = map(self.index, node.parts[1:])

@@ -55,19 +55,38 @@ def sign_at(expr: sympy.Expr, point: Point) -> int | None:
         return None
 
 
-def sample_points(functions: Sequence[sympy.Expr], ranges: Ranges) -> list[Point] | None:
-    """Return points within the ranges, at which the functions take all the signs that they can."""
+def sample_points(
+    functions: Sequence[sympy.Expr], ranges: Ranges, *, crossings: bool = True
+) -> list[Point] | None:
+    """Return points within the ranges, at which the functions take all the signs that they can.
+
+    Without `crossings`, the cells that are single points are left out.
+    """
     symbols = sorted(sympy.Tuple(*functions).free_symbols, key=str)
     if len(symbols) > 2 or sympy.Tuple(*functions).has(sympy.I):
         return None
     units = {x: x if x in ranges.unit else sympy.Dummy("u") for x in symbols}
     charts = {x: chart_of(x, u, ranges) for x, u in units.items()}
-    on_square = [function.xreplace(charts) for function in functions]
-    field = field_of(on_square)
+    deciding = deciding_factors([function.xreplace(charts) for function in functions])
+    if deciding is None:
+        return None
+    field, factors = deciding
+    # In a square, a zero of one variable alone is a whole line.
+    crossings |= len(ranges.unit) == 2 > len(symbols)
+    found = points_of_all_cells(field, prod(factors, start=field.unit), crossings)
+    if found is None:
+        return None
+    middle = dict.fromkeys(units.values(), sympy.S.Half)
+    return [{x: chart.xreplace(middle | point) for x, chart in charts.items()} for point in found]
+
+
+def deciding_factors(functions: Sequence[sympy.Expr]) -> tuple[Field, list[MPoly]] | None:
+    """Return irreducible polynomials over the fractions whose signs fix those of the functions."""
+    field = field_of(functions)
     if not _is_algebraic(field):
         return None
     factors: list[MPoly] = []
-    for part in (part for function in on_square for part in field.parts(field(function))):
+    for part in (part for function in functions for part in field.parts(field(function))):
         for f in _sign_deciding(field, part):
             if f.is_zero() and not part.is_zero():
                 return None
@@ -75,11 +94,7 @@ def sample_points(functions: Sequence[sympy.Expr], ranges: Ranges) -> list[Point
     for place in _radicals(field):  # its radicand counts even if the root has cancelled
         radicand = _coefficients(field, field.relations[place], place)[0]
         factors += [g for g, _ in factorised(_norm(field, radicand))[1] if g not in factors]
-    found = points_of_all_cells(field, prod(factors, start=field.unit))
-    if found is None:
-        return None
-    middle = dict.fromkeys(units.values(), sympy.S.Half)
-    return [{x: chart.xreplace(middle | point) for x, chart in charts.items()} for point in found]
+    return field, factors
 
 
 def _radicals(field: Field) -> list[int]:

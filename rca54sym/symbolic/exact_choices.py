@@ -7,6 +7,7 @@ is made by an enclosure instead, and a number whose sign sympy misjudges is refu
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from math import comb
 from typing import Any
 
 import mpmath
@@ -80,6 +81,8 @@ def applied(
         if function is sympy.Abs and not _delicate_numbers(arguments[0]):
             return _if_known(sympy.Abs(arguments[0]), function, arguments)
         return function(*arguments, evaluate=False)
+    if function is sympy.binomial:
+        return binomial(*arguments)
     if function not in SMOOTH:
         return function(*arguments)
     (argument,) = arguments
@@ -87,6 +90,20 @@ def applied(
         return function(argument, evaluate=False)
     _require_true_beliefs(argument)
     return _if_known(function(argument), function, arguments)
+
+
+def binomial(n: sympy.Expr, k: sympy.Expr) -> sympy.Expr:
+    """Return n(n − 1)⋯(n − k + 1)/k!, or 0 for k < 0. It stays as it is while k is open."""
+    if not k.is_Integer or (k > limits.SUM_ORDER and not n.is_Integer):
+        return sympy.binomial(n, k, evaluate=False)
+    if k < 0 or (n.is_Integer and 0 <= n < k):
+        return sympy.S.Zero
+    if n.is_Integer:
+        steps = min(k, n - k) if n >= 0 else k
+        digits = steps * int(abs(n) + k).bit_length() // 3
+        limits.require(digits, limits.NUMBER_DIGITS, "The length of a binomial", "Use symbols.")
+        return sympy.Integer(comb(n, k) if n >= 0 else (-1) ** k * comb(k - n - 1, k))
+    return sympy.Mul(*((n - i) / (i + 1) for i in range(k)))
 
 
 def power(base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:

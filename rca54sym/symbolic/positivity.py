@@ -105,7 +105,8 @@ def _sign_at(f: MPoly, point: dict[int, fmpq]) -> int:
     return 1 if f.subs(dict(point.items())).leading_coefficient() > 0 else -1
 
 
-def _univariate(f: MPoly, axis: int) -> fmpq_poly:
+def univariate(f: MPoly, axis: int) -> fmpq_poly:
+    """Return a polynomial that holds only this variable as one in a single variable."""
     coefficients = {int(powers[axis]): c for powers, c in f.terms()}
     return fmpq_poly([coefficients.get(k, 0) for k in range(max(coefficients, default=0) + 1)])
 
@@ -113,12 +114,15 @@ def _univariate(f: MPoly, axis: int) -> fmpq_poly:
 def _projection(f: MPoly, kept: int, removed: int) -> fmpq_poly:
     """Return a polynomial that is zero where roots along `removed` meet, leave or reach 0 or 1."""
     limits.tick()
-    walls = [g for g, _ in f.factor()[1] if not g.degrees()[removed]]
-    curve = f / prod(walls, start=f**0)
+    factors = [g for g, _ in f.factor()[1]]
+    walls = [g for g in factors if not g.degrees()[removed]]
+    # A factor that is a side of the square cuts nothing.
+    inner = (g for g in factors if g not in walls and g.subs({removed: 0}) and g.subs({removed: 1}))
+    curve = prod(inner, start=f**0)
     parts = [*walls, curve.subs({removed: 0}), curve.subs({removed: 1})]
     if curve.degrees()[removed]:
         parts.append(curve.resultant(curve.derivative(removed), removed))
-    return prod((_univariate(part, kept) for part in parts), start=fmpq_poly([1]))
+    return prod((univariate(part, kept) for part in parts), start=fmpq_poly([1]))
 
 
 def _cell_points(f: MPoly) -> Iterator[dict[int, fmpq]]:
@@ -127,7 +131,7 @@ def _cell_points(f: MPoly) -> Iterator[dict[int, fmpq]]:
     if not axes:
         yield {}
     elif len(axes) == 1:
-        yield from ({axes[0]: a} for a in _between_roots(_univariate(f, axes[0])))
+        yield from ({axes[0]: a} for a in _between_roots(univariate(f, axes[0])))
     else:
         for a in _between_roots(_projection(f, *axes)):
             yield from ({axes[0]: a, **rest} for rest in _cell_points(f.subs({axes[0]: a})))
@@ -188,11 +192,11 @@ def _zeros(field: Field, f: MPoly) -> Iterator[Point]:
         axes = _axes(g)
         names = [field.generators[i] for i in axes]
         if len(axes) == 1:
-            yield from ({names[0]: root} for root in _inner_roots(_univariate(g, axes[0])))
+            yield from ({names[0]: root} for root in _inner_roots(univariate(g, axes[0])))
             continue
         projection = _projection(g, *axes)
         for a in _between_roots(projection):
-            section = _univariate(g.subs({axes[0]: a}), axes[1])
+            section = univariate(g.subs({axes[0]: a}), axes[1])
             yield from ({names[0]: rational(a), names[1]: root} for root in _inner_roots(section))
         # What is left is isolated, hence singular, so both coordinates are roots of a projection.
         expr = field.to_sympy(field.reduced(g))
@@ -202,7 +206,7 @@ def _zeros(field: Field, f: MPoly) -> Iterator[Point]:
                 yield point
 
 
-def points_of_all_cells(field: Field, f: MPoly) -> list[Point] | None:
+def points_of_all_cells(field: Field, f: MPoly, crossings: bool = True) -> list[Point] | None:
     """Return a point in each region, on each arc and at each crossing of a squarefree f = 0.
 
     An arc spans an interval of one axis, so a line through that interval meets it. Both
@@ -214,13 +218,14 @@ def points_of_all_cells(field: Field, f: MPoly) -> list[Point] | None:
     points = [{names[i]: rational(c) for i, c in point.items()} for point in _cell_points(f)]
     try:
         if len(axes) < 2:
-            return points + [{names[i]: x} for i in axes for x in _inner_roots(_univariate(f, i))]
+            axes = axes if crossings else []
+            return points + [{names[i]: x} for i in axes for x in _inner_roots(univariate(f, i))]
         projections = [_projection(f, *order) for order in (axes, axes[::-1])]
         for (along, across), projection in zip((axes, axes[::-1]), projections):
             for a in _between_roots(projection):
-                section = _inner_roots(_univariate(f.subs({along: a}), across))
+                section = _inner_roots(univariate(f.subs({along: a}), across))
                 points += [{names[along]: rational(a), names[across]: b} for b in section]
-        for crossing in product(*map(_inner_roots, projections)):
+        for crossing in product(*map(_inner_roots, projections)) if crossings else ():
             points.append({names[i]: x for i, x in zip(axes, crossing)})
     except _TooIntricate:
         return None

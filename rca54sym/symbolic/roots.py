@@ -65,12 +65,12 @@ def real_roots(f: fmpq_poly) -> list[sympy.Expr]:
     """Return the distinct real roots of a rational polynomial, exactly and in rising order."""
     field, found = Field([]), []
     for factor, _ in f.factor()[1]:
-        count = sum(root.imag == 0 for root in _balls(factor))
+        count = sum(root.imag == 0 for root in balls_of(factor))
         found += roots_of(field, polynomial.monic([*factor.coeffs()]))[:count] if count else []
     return sorted(found, key=by_value({}))
 
 
-def _balls(f: Any) -> list[acb]:
+def balls_of(f: Any) -> list[acb]:
     """Enclose each distinct root. A real one has the imaginary part zero exactly."""
     return [root for root, _ in f.complex_roots()]
 
@@ -96,7 +96,7 @@ class PolyRoot(Exact, Root):
         if index or not all(c.is_Rational for c in coefficients):
             return None
         f = fmpq_poly([fmpq(c.p, c.q) for c in reversed(coefficients)])
-        balls = _balls(f)
+        balls = balls_of(f)
         top = max(balls, key=lambda root: root.real.mid())
         if top.imag == 0 and all(root is top or root.real < top.real for root in balls):
             return real_roots(f)[-1]

@@ -95,6 +95,8 @@ BRANCHES = {
         RecurrenceTerm(@I, (@R, @N), (@N, @N))
         sum(@Z, t, @K, @I) ; sum(@Z, m, 0, n) ; sum(@Z, t, 1, oo) ; \sum_{m=0}^{\infty} @Z
         \sum_{s_1} @B * @E ; limit(@Z, @J, oo) ; \lim_{m \to \infty} @Z ; limit(@R, @U, 0)
+        binomial(@I, @K) ; \binom{@I}{@X} ; sum(binomial(n, t) * @Z, t, @K, n)
+        prod(@R, j, @K, @I) ; (\prod_{j=1}^{@K} (j + @R)) ; limit(log(@Z)/t, t, oo)
         diff(@E, @U) ; diff(@R, @U, 2) ; diff(@R, xi)
         tr(@M) ; det(@M) ; (@H @M @F) ; (@H @F) ; \tr @M ; tr(P^@I) ; tr(P_L P_R)
         (@H \begin{pmatrix} @R \\ 1 \\ @N \end{pmatrix}) ; det([[@E, 1], [@N, @R]])
@@ -132,6 +134,10 @@ LAWS = patterns(r"""
     transpose(@M1 * @M2) = transpose(@M2) transpose(@M1) ; @M1^(@I1 + 1) = @M1 * @M1^@I1
     q_{@B1 @B2} = (L| A_{@B1} A'_{@B2} |R) ; (L| Tcal^@I = (L|
     chi(@B1, chi(@B1, @B2, @B3), @B3) = @B2
+    binomial(@I1 + 1, @X1 + 1) = binomial(@I1, @X1) + binomial(@I1, @X1 + 1)
+    sum(binomial(n, j) * @G1^j, j, 0, n) = (1 + @G1)^n ; prod(@G1, j, 1, @I1) = @G1^@I1
+    abs(C(@I)) <= 1/4 ; 0 <= corr(@I, @I) <= 1 ; spectrum(@V) >= 0 ; entropy <= log(2)
+    exp(@R1) >= 1 + @R1 ; 2^@J1 > @J1 ; 2^m + @K * m^@O simeq 2^m ; @O * 3^m + 1 sim 3^m
 """)
 
 # True in the paper's state.
@@ -144,6 +150,9 @@ FACTS = patterns(r"""
     p_l = p_r where omega = xi ; C(0, 2@J1) = C(2@J1)
     C(2 * @K1, 2 * @K2) = C(-2 * @K1, -2 * @K2) ; S(@V1, @V2) = S(-@V1, -@V2) ; v_r (1 + 2 p_l) = 1
     limit(M(2m), m, oo) = w_l + w_r ; C(x, t) = C(-x, t) where p_r = p_l
+    C(x + 1, t + 3) = (1 - p_l) C(x, t + 2) + p_l C(x, t) for x >= 0 ; abs(Lambda_2) < 1
+    p_E(2m + @O) sim ((1 - p_l)(1 - p_r))^m as m -> oo ; C_inf(t) = O(2^(-t/2))
+    rho = p_l + p_r + O(p_l^2 + p_r^2) ; limit(log(p_E(2m))/m, m, oo) = -log(lambda)
     p_E(t) propto q_{1 0^t 1} + q_{1 1 0^t 1} for t >= 1
     W_{s_1} W'_{chi(s_1, s_2, s_3)} W_{s_3} S = W_{s_1} S W_{s_2} W'_{s_3}
     P_{123} \vec{W}_1 \vec{W}'_2 \vec{W}_3 S = \vec{W}_1 S \vec{W}_2 \vec{W}'_3
@@ -169,6 +178,9 @@ TRAPS = patterns(r"""
     limit(@E1, @U, @N) = @E1 ; diff(@E, @U) @D 0 ; sum(@Z1, t, 0, oo) = sum(@Z1, t, 1, oo)
     sum(@G1^m, m, 0, oo) = 1/(1 - @G1) ; limit(@Z, @J, oo) = 0 ; @Z propto @Z
     sum(@Z1, t, @K, m) = sum(@Z1, t, @K, m) ; sum(1, t, @K1, m) = m - @K1 + 1
+    @Z simeq @Z ; @Z sim @Z ; @Z = O(@Z) ; C(2m) = O(@G^m) ; @R simeq @R as @U -> 0
+    @R = @R + O(@U^@O) ; abs(@Z) <= @G^@J ; @G^m @D @N * m + @N ; (1 + 1/10^@O)^m @D m^@O
+    @R @D @N for (p_l + p_r - p_l p_r)^2 @D 4 p_l p_r ; C(@X, @I) = C(@X, @I)
     @M1 * @M2 = @M2 * @M1 ; @M = @M ; @M != @M ; @M1 * @M1^-1 = 1 ; @M propto @M
 """)
 

@@ -11,6 +11,7 @@ from lark import Lark
 from rca54sym import FormulaError
 from rca54sym.checking.reading import read
 from rca54sym.language import notation, parser
+from rca54sym.language.meaning import EXPANSIONS
 from rca54sym.language.own_names import closed
 from rca54sym.model.quantities import QUANTITIES, find
 
@@ -68,8 +69,9 @@ def test_it_draws_every_function_name_and_relation(drawn):
     dialect = read("1").dialect
     fixed = [*notation.MATRICES, *notation.LETTERS, *notation.WORDS]
     functions = [*dialect.functions, *notation.MATRIX_FUNCTIONS, *notation.BIT_FUNCTIONS]
-    relations = ["==", "!=", "<", "<=", ">", ">=", "∝", "±", "∓"]
-    assert {*dialect.names, *fixed, *functions, *relations} - drawn[0] == set()
+    relations = ["==", "!=", "<", "<=", ">", ">=", "∝", "≃", "∼", "±", "∓"]
+    # These two stand alone in `eval`. `checking/test_expansions.py` draws them.
+    assert {*dialect.names, *fixed, *functions, *relations} - drawn[0] == set(EXPANSIONS)
 
 
 def test_it_draws_every_entry_of_the_table(drawn):

@@ -240,6 +240,14 @@ class Evaluator(NamesAtPoint):
                 found = add(found, self._at(node, Fraction(k)))
         return found
 
+    def _on_multiplication(self, node: Node) -> NumberOrMatrix:
+        first, last = (whole(self.number(end)) for end in node.parts[2:])
+        spend(max(last - first, 0))
+        found: NumberOrMatrix = ONE
+        for k in range(first, last + 1):
+            found = multiply(found, self._at(node, Fraction(k)))
+        return found
+
     def _on_limit(self, node: Node) -> NumberOrMatrix:
         # An inner limit is taken first, so it has to go much further than this one.
         inner = replace(self, reach=3 * self.reach)

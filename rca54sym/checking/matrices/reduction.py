@@ -276,7 +276,7 @@ def _operator(scope: Scope, node: Node) -> Reduced:
     if node.kind == "summation" and selects(variable.name, term):
         return _written_out(scope, node, others)
     inner = scope
-    if node.kind == "summation":
+    if node.kind in ("summation", "multiplication"):
         inner = scope.binding(variable.name, scope.least(others[0]))
     elif node.kind == "limit":
         inner = scope.binding(variable.name, 1e6 if others[0].name == "oo" else -math.inf)
@@ -284,7 +284,7 @@ def _operator(scope: Scope, node: Node) -> Reduced:
         scope.fail(
             variable, f"{variable} takes only whole values, so there is no derivative by it."
         )
-    value = _surely(inner, term)
+    value = as_number(inner, term) if node.kind == "multiplication" else _surely(inner, term)
     return scope.entrywise(
         [value], node, lambda entry: node.with_parts([*entry, variable, *others])
     )
@@ -316,5 +316,5 @@ _RULES: dict[str, Callable[[Scope, Node], Reduced]] = {
     "word": _word,
     "cases": _cases,
     "pair": _pair,
-    **dict.fromkeys(("summation", "limit", "derivative"), _operator),
+    **dict.fromkeys(("summation", "multiplication", "limit", "derivative"), _operator),
 }

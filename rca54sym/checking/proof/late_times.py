@@ -45,7 +45,7 @@ def growth_in(statement: Statement, case: Case, direction: int) -> Growth:
     (k,) = statement.indices
     if case.forms[k].coeff(k) * direction <= 0:
         raise Outside
-    sides = resolved(statement, case)
+    sides = resolved(statement, replace(case, is_late=True))
     left, right = (as_quotient(side, k) for side in (sides.left, sides.right))
     (a, b), (c, d) = ([modes_of(part, k) for part in pair] for pair in (left, right))
     return Growth(sides, times(a, d), times(b, c), d)
@@ -164,6 +164,16 @@ class Moduli:
         if not (self._is_finite(amplitude) and self._is_nonzero(amplitude * first.base)):
             raise OutOfReach("the amplitude of the largest root may be zero or infinite")
         return first
+
+    def largest(self, modes: Sequence[Mode]) -> list[Mode]:
+        """Return the modes that outgrow all others. None of them is infinite, and not all are 0."""
+        found = self.leaders(modes) if modes else []
+        if not all(self._is_finite(mode.coefficient) for mode in found):
+            poles = [x.base for mode in found for x in mode.coefficient.atoms(sympy.Pow)]
+            raise self._give_up("an amplitude has a pole, where two roots meet", poles)
+        if found and not any(self._is_nonzero(mode.coefficient * mode.base) for mode in found):
+            raise OutOfReach("the amplitude of the largest root may be zero")
+        return found
 
     def require_no_faster(self, mode: Mode, leader: Mode) -> None:
         """Require that mode/leader is bounded."""

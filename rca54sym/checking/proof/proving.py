@@ -37,6 +37,7 @@ from rca54sym.symbolic.positivity import Point
 
 _SUSPECTS = 12  # values of the indices to try in each open case
 _ORDERS = range(2, 13)  # of the roots of unity that are looked for
+_MAY_WAVE = sympy.cos, sympy.sin, sympy.binomial, AppliedUndef, TermOfRecurrence
 _BY_EXPONENTIALS = "written in exponentials, both sides have the same normal form"
 
 
@@ -261,7 +262,7 @@ class _Comparison:
                     if order:
                         raise Split(index, order)
             stepwise = [f for f in divisor.atoms(*exact_choices.CHOOSING) if f.free_symbols]
-            waving = divisor.atoms(sympy.cos, sympy.sin, AppliedUndef, TermOfRecurrence)
+            waving = divisor.atoms(*_MAY_WAVE)
             is_irregular = stepwise or any(f.has(*running) for f in waving)
             if is_irregular and not signs.sign_of(divisor, self.case.ranges, running).strict:
                 raise OutOfReach(f"it divides by {divisor}, which may be zero in many places")

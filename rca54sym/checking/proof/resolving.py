@@ -19,7 +19,7 @@ from rca54sym.checking.proof.splitting import (
     integer_part,
 )
 from rca54sym.checking.statement import Statement
-from rca54sym.checking.vocabulary import WHOLE, Vocabulary, kinds_of
+from rca54sym.checking.vocabulary import WHOLE, Vocabulary, kinds_of, quantity_of
 from rca54sym.errors import OutOfReach
 from rca54sym.exact.exponential import Split
 from rca54sym.exact.field import factorised
@@ -48,11 +48,13 @@ class Premises:
     """What the resolved form rests on.
 
     `bases` belong to powers whose exponent is negative somewhere. `converges` says that an infinite
-    sum or a limit was shown to exist.
+    sum or a limit was shown to exist. `recurrences` has each term in two indices that was
+    written by simpler ones, and these.
     """
 
     bases: set[sympy.Expr] = field(default_factory=set)
     converges: bool = False
+    recurrences: list[tuple[sympy.Expr, sympy.Expr]] = field(default_factory=list)
 
 
 @dataclass
@@ -148,6 +150,8 @@ class _Resolver:
         parts = [self(part) for part in expr.args]
         if isinstance(expr, AppliedUndef):
             return self._call(expr.func(*map(sympy.expand, parts)))
+        if isinstance(expr, sympy.binomial):
+            return self._binomial(*parts)
         if isinstance(expr, TermOfRecurrence):
             return self._recurrence(*parts)
         if isinstance(expr, Root):
@@ -185,7 +189,13 @@ class _Resolver:
             return self._holds_in_parameters(left - right, relation)
         if not (left - right).free_symbols <= self.running:
             raise OutOfReach("a condition in it mixes the indices with the parameters")
-        return sign_meets(relation, index_sign(left - right, relation))
+        return sign_meets(relation, self._index_sign(left - right, relation))
+
+    def _index_sign(self, difference: sympy.Expr, relation: str) -> int:
+        difference = sympy.expand(difference)
+        if self.case.is_late and is_index(difference) and difference.free_symbols:
+            difference = difference.diff(*self.running)
+        return index_sign(difference, relation)
 
     def joined(self, conditions: tuple[sympy.Basic, ...], *, decisive: bool) -> bool:
         """One part with the decisive outcome is enough, even if another has no meaning."""
@@ -265,7 +275,28 @@ class _Resolver:
         try:
             return self._closed_form(self.vocabulary.term(call))
         except _NoSumOfPowers:
-            return call  # to the normal form it is one more symbol
+            lowered = quantity_of(call).lowered
+            simpler = lowered(self.vocabulary.state, call.func, *call.args) if lowered else None
+        # What is left of it is one more symbol to the normal form.
+        return call if simpler is None else self._by_its_recurrence(call, simpler)
+
+    def _binomial(self, n: sympy.Expr, k: sympy.Expr) -> sympy.Expr:
+        """Lower n by Pascal's rule, until its constant is gone."""
+        n, k = sympy.expand(n), sympy.expand(k)
+        if k.is_Integer or not self._in_indices(n) or not is_index(n):
+            return exact_choices.binomial(n, k)
+        if _is_natural(-k - 1) or (_is_natural(n) and _is_natural(k - n - 1)):
+            return sympy.S.Zero
+        if _is_natural(n) and (n - k).is_Integer:
+            return exact_choices.binomial(n, n - k)
+        if n.as_coeff_Add()[0] <= 0:
+            return exact_choices.binomial(n, k)
+        lower = (sympy.binomial(n - 1, k - step, evaluate=False) for step in (0, 1))
+        return self._by_its_recurrence(exact_choices.binomial(n, k), sympy.Add(*lower))
+
+    def _by_its_recurrence(self, term: sympy.Expr, earlier_terms: sympy.Expr) -> sympy.Expr:
+        self.premises.recurrences.append((term, earlier_terms))
+        return self(earlier_terms) if self.written else self._closed_form(earlier_terms)
 
     def _recurrence(
         self, index: sympy.Expr, weights: sympy.Tuple, first: sympy.Tuple
@@ -373,7 +404,7 @@ class _Resolver:
     def _known_sign(self, expr: sympy.Expr) -> int | None:
         """Return s such that s·expr ≥ 0 throughout the case, if there is one that we can see."""
         if expr.is_Rational or (self._in_indices(expr) and _is_linear(expr)):
-            return index_sign(expr, ">=")
+            return self._index_sign(expr, ">=")
         if not self._in_parameters(expr):
             return None
         sign = self._sign(expr).value
@@ -389,6 +420,11 @@ def scale_and_shape(expr: sympy.Expr) -> tuple[sympy.Rational, sympy.Expr]:
     if shape.is_Add and shape.could_extract_minus_sign():
         return -scale * sign, -shape
     return scale * sign, shape
+
+
+def _is_natural(index: sympy.Expr) -> bool:
+    lowest = least(sympy.expand(index))
+    return lowest is not None and lowest >= 0
 
 
 def _has_no_root(expr: sympy.Expr) -> bool:

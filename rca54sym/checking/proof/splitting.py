@@ -74,7 +74,7 @@ class Case:
 
     A parameter whose range was cut has a chart, such as 1/2 + v/2, in a new symbol with one of the
     `ranges`. `pins` counts the cuts on which the case lies. In a `literal` case, closed forms are
-    taken with all the cases that they print.
+    taken with all the cases that they print. If it `is_late`, its one index is as large as we like.
     """
 
     forms: dict[sympy.Symbol, sympy.Expr]
@@ -84,6 +84,7 @@ class Case:
     peels: int = 0
     pins: int = 0
     literal: bool = False
+    is_late: bool = False
 
     @property
     def running(self) -> list[sympy.Symbol]:

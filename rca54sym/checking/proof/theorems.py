@@ -16,7 +16,7 @@ from rca54sym.checking.statement import Statement
 from rca54sym.checking.vocabulary import StateMeaning
 from rca54sym.exact.kinds import Root
 from rca54sym.language.sizes import Sized, sized
-from rca54sym.language.syntax import Node
+from rca54sym.language.syntax import BINDERS, Node
 from rca54sym.model import quantities
 from rca54sym.model.facts import Fact
 from rca54sym.model.quantities import Argument, Quantity
@@ -49,7 +49,7 @@ class _WithUnknowns(StateMeaning):
 
     def build(self, node: Node) -> Sized:
         node = node.bare
-        if node.kind in ("summation", "limit", "derivative", "root_sum", "computed"):
+        if node.kind in (*BINDERS, "derivative", "root_sum", "computed"):
             return self.vocabulary.meaning(self.formula, upper=self.upper).build(node)
         if node.kind not in ("name", "call") or node.marks[0] in self.formula.dialect.symbols:
             return super().build(node)

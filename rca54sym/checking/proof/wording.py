@@ -32,16 +32,19 @@ def method(claim: Claim, proofs: Sequence[Proof], *, with_certificates: bool = T
             how += f", as {steps}"
     elif steps:
         how = steps
+    elif any(part.sides.premises.recurrences for part in settled):
+        how = "both sides are the same once their recurrences in two indices have lowered them"
     elif any(proof.statement.indices for proof in proofs):
         how = "both sides are the same sum of powers"
     else:
         how = "both sides have the same normal form"
-    if any(part.sides.premises.converges for part in settled):
+    if not claim.formula.approach and any(part.sides.premises.converges for part in settled):
         how = f"its sums and limits converge, and {how}"
     ratios = [proof.statement.ratio for proof in proofs if not proof.statement.edge]
     for ratio in dict.fromkeys(ratio for ratio in ratios if ratio is not None):
         verb = "tends to" if claim.formula.approach else "is"
-        how += f"; the ratio {verb} {to_language(ratio)}"
+        if (words := f"the ratio {verb} {to_language(ratio)}") not in how:
+            how += f"; {words}"
     return how
 
 

@@ -56,6 +56,8 @@ _NOTATION_ALIASES = {
     **dict.fromkeys(("Tr", "trace", "Trace"), "tr"),
     **dict.fromkeys(("Det", "Determinant"), "det"),
     **dict.fromkeys(("Sum", "summation"), "sum"),
+    **dict.fromkeys(("Product", "product"), "prod"),
+    "Binomial": "binomial",
     "Transpose": "transpose",
     "Inverse": "inverse",
     "Limit": "limit",
@@ -67,7 +69,7 @@ _NOTATION_ALIASES = {
 _OPERATORS = ("log", "exp", "cos", "sin")
 """The functions that need no brackets round one factor, as in ρ log ρ."""
 
-_FORMS = ("sum", "limit", "diff", "Matrix", "MatrixPower", "RootSum", "Lambda", "Ne")
+_FORMS = ("sum", "prod", "limit", "diff", "Matrix", "MatrixPower", "RootSum", "Lambda", "Ne")
 _CALLED = (*_FORMS, *notation.MATRIX_FUNCTIONS, *notation.BIT_FUNCTIONS)
 
 _JOINED = re.compile(

@@ -227,6 +227,15 @@ class _Lexer(Scanner):
             self.radical(symbol)
         elif symbol == r"\sum":
             self.summation()
+        elif symbol == r"\prod":
+            self.product()
+        elif symbol in (r"\binom", r"\dbinom", r"\tbinom"):
+            self.emit("FUNCTION", "binomial")
+            self.emit("OPEN", "{")
+            self.argument(last=False)
+            self.emit("_COMMA", ",")
+            self.argument()
+            self.emit("_CLOSE", "}")
         elif symbol == r"\lim" and self.take(r"\s*_"):
             self.emit("LIMIT", symbol)
             self.argument()
@@ -259,6 +268,14 @@ class _Lexer(Scanner):
         self.argument()
         if self.take(r"\s*\^"):
             self.tokens[place] = self.tokens[place].update("SUM_FROM")
+            self.argument()
+
+    def product(self) -> None:
+        """Read a Π with its first and its last value."""
+        self.emit("SUM_FROM", "prod")
+        for script in ("_", r"\^"):
+            if not self.take(rf"\s*{script}"):
+                self.fail(r"this product needs both bounds. Write it as in \prod_{j=1}^{m}.")
             self.argument()
 
     def partial(self) -> None:

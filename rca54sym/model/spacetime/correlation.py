@@ -61,6 +61,27 @@ def two_points(tiling: Tiling, x: sympy.Expr, t: sympy.Expr, connected: bool = T
     return process.function(_at_any_site(tiling, x, t) + tiling.field.to_sympy(product_of_means))
 
 
+def lowered(tiling: Tiling, C: Any, x: sympy.Expr, t: sympy.Expr) -> sympy.Expr | None:
+    """Return C(x, t) by its values nearer to the origin, if all symbols run over 0, 1, 2, …
+
+    One more independent coin multiplies the series of `binomial.py` by 1 − p + p y. So for x ≥ 1
+    and t ≥ 3, C(x, t) = (1 − p) C(x − 1, t − 1) + p C(x − 1, t − 3).
+    """
+
+    def is_from(index: sympy.Expr, first: int) -> bool:
+        return (lowest := least(index)) is not None and lowest >= first
+
+    if is_from(-t, 1):
+        return C(-x, -t - 1)
+    side = 1 if is_from(x, 0) else -1
+    if side < 0 and is_from(-x, 0) and tiling.left.law.counterexample(tiling.right.law) is None:
+        return C(-x, t)
+    if not (tiling.is_independent and is_from(side * x, 1) and is_from(t, 3)):
+        return None
+    p = tiling.process.to_sympy((tiling.left if side > 0 else tiling.right).mean)
+    return (1 - p) * C(x - side, t - 1) + p * C(x - side, t - 3)
+
+
 def for_digits(tiling: Tiling, x: int, t: int) -> sympy.Expr:
     """Return C(x, t) in a form that `evaluate` can take, however far the point is."""
     if t < 0:

@@ -13,7 +13,7 @@ from rca54sym.exact.polynomial import Scalar
 from rca54sym.exact.powers import expand
 from rca54sym.exact.rewriting import rewrite, unevaluated_sum
 from rca54sym.symbolic.cases import Piecewise
-from rca54sym.symbolic.signs import Ranges
+from rca54sym.symbolic.signs import Ranges, sign_of
 from rca54sym.symbolic.sums import taking_limits
 from rca54sym.symbolic.sums.growth import Position
 from rca54sym.symbolic.sums.nodes import Term, last_variable, substituted
@@ -102,7 +102,9 @@ class _Tasks(Solver):
                     "Put in the value instead."
                 )
             inner = self._without_limits(body)
-            return self._at_late_times(inner.value, x).given(inner)
+            has_logs = any(log.has(x) for log in inner.value.atoms(sympy.log))
+            at_late_times = self._with_logarithms if has_logs else self._at_late_times
+            return at_late_times(inner.value, x).given(inner)
         if not target.is_infinite and (
             found := taking_limits.at_point(body, x, target, self.ranges)
         ):
@@ -130,9 +132,54 @@ class _Tasks(Solver):
         times += [term.args[0] for term in body.atoms(TermOfRecurrence)]
         return bool(x.name in INDEX_NAMES or x.is_integer or sympy.Tuple(*times).has(x))
 
-    def _at_late_times(self, body: sympy.Expr, x: sympy.Symbol) -> Worked:
-        """Return the limit as the index x grows, if need be at even and at odd x in turn."""
-        times = [time for call in body.atoms(AppliedUndef) for time in call.args if time.has(x)]
+    def _with_logarithms(self, body: sympy.Expr, x: sympy.Symbol) -> Worked:
+        """Return the limit of A + Σ B log X, term by term."""
+        names = {log: sympy.Dummy() for log in body.atoms(sympy.log) if log.has(x)}
+        linear = body.xreplace(names)
+        factors = {log: linear.diff(name) for log, name in names.items()}
+        if sympy.Tuple(*factors.values()).has(*names.values()) or body.has(sympy.Piecewise):
+            raise NotRecurrent("a limit may hold logarithms only to the first power. Split it.")
+        try:
+            rest = linear.xreplace(dict.fromkeys(names.values(), sympy.S.Zero))
+            found = self._at_late_times(rest, x)
+            for log, factor in factors.items():
+                term = self._of_logarithm(factor, log.args[0], x)
+                found = replace(found, value=found.value + term.value).given(term)
+        except Divergent:  # of one term, which says nothing about all of them
+            raise NotRecurrent(
+                "a logarithm in this limit has no limit and no rate. Divide it by the index."
+            ) from None
+        return found
+
+    def _of_logarithm(self, factor: sympy.Expr, inner: sympy.Expr, x: sympy.Symbol) -> Worked:
+        """If X(x + d)/X(x) tends to r ≠ 0, then log(X)/x tends to log|r|/d (Stolz and Cesàro)."""
+        try:
+            scale = self._at_late_times(x * factor, x)
+        except Divergent:
+            scale, value = self._at_late_times(factor, x), self._at_late_times(inner, x)
+            return self._logarithm(value, scale.value, signs=[1]).given(scale)
+        inner = inner.args[0] if isinstance(inner, sympy.Abs) else inner
+        try:
+            step, ratio = 1, self._at_late_times(substituted(inner, {x: x + 1}), x, inner)
+        except (Divergent, NotRecurrent):
+            step, ratio = 2, self._at_late_times(substituted(inner, {x: x + 2}), x, inner)
+        return self._logarithm(ratio, scale.value / step, signs=[1, -1]).given(scale)
+
+    def _logarithm(self, limit: Worked, factor: sympy.Expr, signs: list[int]) -> Worked:
+        """Return factor · log|limit|, if the limit is proved to have one of these signs."""
+        sign = sign_of(limit.value, self.ranges)
+        if not (sign.strict and sign.value in signs):
+            raise NotRecurrent("what stands in a logarithm is not shown to keep away from 0.")
+        size = sign.value * limit.value
+        on_edges = sympy.Gt(size, 0, evaluate=False) if size.free_symbols else sympy.true
+        return Worked(factor * sympy.log(size), everywhere=on_edges).given(limit)
+
+    def _at_late_times(
+        self, body: sympy.Expr, x: sympy.Symbol, below: sympy.Expr = sympy.S.One
+    ) -> Worked:
+        """Return the limit of body/below as x grows, if need be at even and at odd x in turn."""
+        calls = sympy.Tuple(body, below).atoms(AppliedUndef)
+        times = [time for call in calls for time in call.args if time.has(x)]
         early = [
             -sympy.expand(time).as_coeff_Add()[0] for time in times
         ]  # C(m − 2) begins at m = 2
@@ -150,7 +197,9 @@ class _Tasks(Solver):
             return Worked(reading.written(value, roots)).given(found).given(condition)
 
         def along(index: sympy.Expr) -> Worked:
-            return self.solved(taking_limits.as_quotient(substituted(body, {x: index}), k), task, k)
+            a, b = taking_limits.as_quotient(substituted(body, {x: index}), k)
+            c, d = taking_limits.as_quotient(substituted(below, {x: index}), k)
+            return self.solved([a * d, b * c], task, k)
 
         try:
             return along(k + start)

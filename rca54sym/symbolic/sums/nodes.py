@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from rca54sym.errors import NegativeTime
 from rca54sym.exact import polynomial
+from rca54sym.exact.indices import least
 from rca54sym.exact.kinds import TermOfRecurrence
 from rca54sym.exact.rewriting import rewrite, unevaluated_sum
 from rca54sym.exact.tower import field_of
@@ -28,6 +29,10 @@ class Partial(sympy.Expr):
     """`Partial(e, k, j, n)` is Σ e over the k, j ≥ 0 with k + j = n − 1: n terms, or none."""
 
     is_commutative, is_number = True, False
+
+
+class BinomialSum(Partial):
+    """A `Partial` in which each term has the weight binom(k + j, k)."""
 
 
 class Slope(sympy.Expr):
@@ -173,6 +178,9 @@ class StandardForm:
     ) -> sympy.Expr:
         low, high = (end.doit() if end.is_number else end for end in (low, high))
         _check_range(k, low, high)
+        is_listed = (length := sympy.expand(high - low + 1)).is_Integer and length <= self.listed
+        if not is_listed and any(x.args[1].has(k) for x in body.atoms(sympy.binomial)):
+            return sympy.Add(*(self._weighted(x, k, low, high) for x in sympy.Add.make_args(body)))
         if low == -sympy.oo:
             middle = -sympy.S.One if high == sympy.oo else high
             own = self._index()
@@ -181,18 +189,47 @@ class StandardForm:
         if high == sympy.oo:
             own = self._index()
             return Series(self(substituted(body, {k: low + own})), own)
-        length = sympy.expand(high - low + 1)
-        if length.is_Integer and length <= self.listed:
+        if is_listed:
             return sympy.Add(*(self(substituted(body, {k: low + i})) for i in range(length)))
+        convolves = len(length.free_symbols) == 1 and _falls(body, k, *length.free_symbols)
+        return Partial(*self._from_both_ends(body, k, low, length, convolves), length)
+
+    def _from_both_ends(
+        self, body: sympy.Expr, k: sympy.Symbol, low: sympy.Expr, length: sympy.Expr, mixes: bool
+    ) -> tuple[sympy.Expr, sympy.Symbol, sympy.Symbol]:
+        """Return a summand in the number of terms before it and after it, and these two indices."""
         own, rest = self._index(), self._index()
         values = {k: low + own}
-        if len(length.free_symbols) == 1 and _falls(body, k, *length.free_symbols):
+        if mixes:
             (n,) = length.free_symbols
             rate, offset = length.coeff(n), length.coeff(n, 0)
             if rate.is_Rational and rate > 0 and length == rate * n + offset:
                 values[n] = (own + rest + 1 - offset) / rate
                 values[k] = values[k].xreplace({n: values[n]})
-        return Partial(self(substituted(body, values)), own, rest, length)
+        return self(substituted(body, values)), own, rest
+
+    def _weighted(
+        self, term: sympy.Expr, k: sympy.Symbol, low: sympy.Expr, high: sympy.Expr
+    ) -> sympy.Expr:
+        """Return Σ binom(n, k)·e, as a sum from 0 to n whose terms outside the bounds are 0."""
+        weights = [x for x in term.atoms(sympy.binomial) if x.args[1].has(k)]
+        if not weights:
+            return self._sum(term, k, low, high)
+        n, choice = map(sympy.expand, weights[0].args)
+        body, spare = term / weights[0], high if high.is_infinite else sympy.expand(high - n)
+        is_plain = choice in (k, n - k) and not (n.has(k) or body.has(*weights))
+        is_natural = (lowest := least(n)) is not None and lowest >= 0
+        if not (is_plain and is_natural and low.is_Integer and spare.is_number):
+            raise NotRecurrent(
+                "a sum with a binomial is known if it has one factor binomial(n, j), and j runs "
+                "from a number to n, give or take a number. Give n a value."
+            )
+        inside = [sympy.Ge(k, low, evaluate=False)] if low > 0 else []
+        inside += [sympy.Le(k, high, evaluate=False)] if spare < 0 else []
+        if inside:
+            body = sympy.Piecewise((body, sympy.And(*inside)), (0, True), evaluate=False)
+        parts = self._from_both_ends(body, k, sympy.S.Zero, n + 1, len(n.free_symbols) == 1)
+        return BinomialSum(*parts, n + 1)
 
 
 def _falls(body: sympy.Expr, k: sympy.Symbol, n: sympy.Symbol) -> bool:

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from math import comb
 
 from rca54sym import limits
 from rca54sym.exact import polynomial
@@ -102,6 +103,26 @@ def of_convolution(a: Characteristic, b: Characteristic) -> Characteristic:
     powers = {f: a.powers.get(f, 0) + b.powers.get(f, 0) for f in (X, *a.powers, *b.powers)}
     powers[X] += 1
     return Characteristic(powers)
+
+
+def of_binomial_sum(field: Field, a: Characteristic, b: Characteristic) -> Characteristic:
+    """Return the roots of Σ binom(k + j, k) aₖbⱼ over k + j = n − 1. They add up in pairs.
+
+    That is the binomial theorem, which also gives the power sums of the r + s.
+    """
+    parts = []
+    for f, i in a.factors:
+        for g, j in b.factors:
+            degree = (len(f) - 1) * (len(g) - 1)
+            _refuse_long(degree)
+            p, q = (polynomial.power_sums(x, degree + 1) for x in (f, g))
+            sums = [
+                sum((comb(n, k) * p[k] * q[n - k] for k in range(n + 1)), ZERO)
+                for n in range(degree + 1)
+            ]
+            parts.append(each(field, _from_power_sums(sums), i + j - 1))
+    found = of_sum(parts)
+    return found.after(found.transient + 1)
 
 
 def of_subsequence(field: Field, a: Characteristic, step: int, period: int) -> Characteristic:

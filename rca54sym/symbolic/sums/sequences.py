@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache, partial, reduce
 from itertools import product
-from math import lcm, prod
+from math import comb, lcm, prod
 
 import sympy
 from sympy.core.relational import Relational
@@ -24,7 +24,7 @@ from rca54sym.exact.powers import Factors, expand, minimal_recurrence
 from rca54sym.exact.tower import field_of
 from rca54sym.symbolic.sums import recurrences
 from rca54sym.symbolic.sums.growth import Growth, Position, growth, index_value
-from rca54sym.symbolic.sums.nodes import Partial, Series, Slope, Term
+from rca54sym.symbolic.sums.nodes import BinomialSum, Partial, Series, Slope, Term
 from rca54sym.symbolic.sums.outcome import Divergent, NotRecurrent
 from rca54sym.symbolic.sums.recurrences import CONSTANT, Characteristic
 from rca54sym.symbolic.sums.stand_ins import StandIns
@@ -167,7 +167,10 @@ class Sequences:
         """Return the recurrence of a finite sum in the number of its terms."""
         body, k, j, _ = total.args
         inner = self.shortest(body)
-        return recurrences.of_convolution(inner.get(k, CONSTANT), inner.get(j, CONSTANT))
+        roots = inner.get(k, CONSTANT), inner.get(j, CONSTANT)
+        if isinstance(total, BinomialSum):
+            return recurrences.of_binomial_sum(self.field, *roots)
+        return recurrences.of_convolution(*roots)
 
     def _by_cases(self, expr: sympy.Piecewise, axis: sympy.Symbol) -> Characteristic:
         """Return a recurrence that each case obeys, even if set to 0 where it is not taken."""
@@ -354,6 +357,8 @@ class Sequences:
 
         def total(n: int) -> Scalar:
             terms = (self.term(body, {**position, k: i, j: n - 1 - i}) for i in range(n))
+            if isinstance(expr, BinomialSum):
+                terms = (comb(n - 1, i) * term for i, term in enumerate(list(terms)))
             return sum(terms, ZERO)
 
         n, roots = self._whole(length, position), self._convolution(expr)

@@ -102,7 +102,7 @@ class StandIns:
         if isinstance(part, sympy.CRootOf):
             return plain_roots(part)
         if isinstance(part, Partial):
-            return Partial(self(part.args[0]), *part.args[1:])
+            return part.func(self(part.args[0]), *part.args[1:])
         if isinstance(part, Term):
             return Term(part.args[0], *map(self, part.args[1:]))
         if isinstance(part, _BY_EXP) and self._moves(part):

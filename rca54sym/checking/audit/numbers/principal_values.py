@@ -34,6 +34,7 @@ from rca54sym.checking.audit.numbers.enclosed import (
     spend,
     tamed,
     upper_size,
+    whole,
 )
 from rca54sym.errors import OutOfReach, Undefined
 
@@ -233,10 +234,20 @@ def chi(left: Number, middle: Number, right: Number) -> Number:
     return Fraction(bit(middle) ^ (bit(left) | bit(right)))
 
 
+def binomial(n: Number, k: Number) -> Number:
+    """Return n/1 · (n − 1)/2 ⋯ (n − k + 1)/k, or 0 for k < 0."""
+    found: Number = Fraction(whole(k) >= 0)
+    spend(max(whole(k), 0))
+    for step in range(whole(k)):
+        found = found * (n - Fraction(step)) * Fraction(1, step + 1)
+    return found
+
+
 FUNCTIONS: dict[str, Callable[..., Number]] = {
     "abs": modulus,
     "acos": acos,
     "arg": arg,
+    "binomial": binomial,
     "chi": chi,
     "cos": cos,
     "exp": exp,
