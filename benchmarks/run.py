@@ -90,12 +90,14 @@ def commands():
     table = Table()
     manuscript = os.environ.get("MANUSCRIPT", str(Path(__file__).with_name("manuscript.tex")))
     formulas = str(Path(__file__).with_name("formulas.txt"))
+    late_times = str(Path(__file__).with_name("late_times.txt"))
     for name, arguments, status, target in [
         ("`rca54sym --help`", ["--help"], 0, 0.5),
         ("`rca54sym verify`", ["verify"], 0, 5),
         ("`rca54sym check`, recurrence of C", ["check", RECURRENCE], 0, 2),
         ("`rca54sym check`, Eq. (55)", ["check", BOUNDS], 0, 2),
         ("`rca54sym check --file formulas.txt`", ["check", "--file", formulas], 1, 5),
+        ("`rca54sym check --file late_times.txt`", ["check", "--file", late_times], 0, 40),
         (f"`rca54sym check --file {Path(manuscript).name}`", ["check", "--file", manuscript], 1, 6),
     ]:
         run = best(5, command, "-m", "rca54sym", *arguments)
