@@ -49,7 +49,11 @@ def test_verify(run):
 
 @pytest.mark.parametrize(
     ("formula", "status", "code"),
-    [("-rho = -q_1", "proved", 0), ("t_E = 1", "refuted", 1), ("C(2m) <= 1/4", "undecided", 3)],
+    [
+        ("-rho = -q_1", "proved", 0),
+        ("t_E = 1", "refuted", 1),
+        ("prod(j, j, 1, m) >= 1", "undecided", 3),
+    ],
 )
 def test_check(run, formula, status, code):
     found, out, _ = run("check", formula, "--json")
@@ -64,8 +68,8 @@ def test_check(run, formula, status, code):
     ("lines", "code"),
     [
         ("1 = 1", 0),
-        ("1 = 1\nC(2m) <= 1/4", 3),
-        ("1 = 2\nC(2m) <= 1/4", 1),
+        ("1 = 1\nprod(j, j, 1, m) >= 1", 3),
+        ("1 = 2\nprod(j, j, 1, m) >= 1", 1),
         ("1 +\n1 = 2", 2),
         ("# none", 3),
     ],

@@ -120,11 +120,11 @@ def supremum(patch: Patch) -> Supremum | None:
     return Supremum(value, max(ends[low], _fraction(first, 32) - sympy.Rational(1, 2**30)))
 
 
-Isolated = tuple[fmpq_poly, sympy.Rational, sympy.Rational]
+RootInterval = tuple[fmpq_poly, sympy.Rational, sympy.Rational]
 """An irreducible polynomial, and the ends of an interval round one of its real roots."""
 
 
-def _isolated(factors: list[fmpq_poly]) -> list[Isolated]:
+def _isolated(factors: list[fmpq_poly]) -> list[RootInterval]:
     """Return the real roots of distinct irreducible polynomials, in intervals that lie apart."""
     bits = 64
     while True:
@@ -143,7 +143,7 @@ def _exact(end: arb) -> sympy.Rational:
     return int(mantissa) * sympy.Integer(2) ** int(exponent)
 
 
-def _simple(roots: list[Isolated], place: int, middle: sympy.Rational) -> sympy.Rational:
+def _simple(roots: list[RootInterval], place: int, middle: sympy.Rational) -> sympy.Rational:
     """Return a short fraction between the root at `place` and the one before it."""
     low = roots[place - 1][2] if place else -sympy.oo
     high = roots[place][1] if place < len(roots) else sympy.oo

@@ -45,8 +45,8 @@ def modes_of(expr: sympy.Expr, k: sympy.Symbol) -> list[Mode]:
     """Return the modes of an expression in the whole number k. No two are alike, and none is zero.
 
     >>> k = sympy.Symbol("k")
-    >>> modes_of((2**k + k) ** 2 - 4**k, k)
-    [Mode(coefficient=2, degree=1, base=2), Mode(coefficient=1, degree=2, base=1)]
+    >>> sorted(modes_of((2**k + k) ** 2 - 4**k, k))
+    [Mode(coefficient=1, degree=2, base=1), Mode(coefficient=2, degree=1, base=2)]
     """
     one = sympy.S.One
     if not expr.has(k):

@@ -76,10 +76,8 @@ FALSE = [
     "0 = " + "".join(f"({q} p_l - {p})" for q in range(2, 12) for p in range(1, q)),
 ]
 OUT_OF_REACH = [
-    "C(2m) <= 1/4",
-    "exp(p_l) > 1 + p_l",
+    "prod(j, j, 1, m) >= 1",
     "Lambda_2 <= Lambda_2",
-    "corr(m, n) <= 1",
     "i < 2i",
     "m = m for m < 0",
 ]

@@ -28,7 +28,7 @@ from rca54sym.symbolic.sums.taking_limits import as_quotient
 _FORKS = 3  # conditions that one case may take on
 
 
-class Growth(NamedTuple):
+class LateTerms(NamedTuple):
     """A statement in one case: its left side over its right one is `top`/`bottom`.
 
     The right side divides by `below`.
@@ -40,7 +40,7 @@ class Growth(NamedTuple):
     below: list[Mode]
 
 
-def growth_in(statement: Statement, case: Case, direction: int) -> Growth:
+def growth_in(statement: Statement, case: Case, direction: int) -> LateTerms:
     """Raise `Outside` unless the index runs to `direction`·∞ in the case."""
     (k,) = statement.indices
     if case.forms[k].coeff(k) * direction <= 0:
@@ -48,7 +48,7 @@ def growth_in(statement: Statement, case: Case, direction: int) -> Growth:
     sides = resolved(statement, replace(case, is_late=True))
     left, right = (as_quotient(side, k) for side in (sides.left, sides.right))
     (a, b), (c, d) = ([modes_of(part, k) for part in pair] for pair in (left, right))
-    return Growth(sides, times(a, d), times(b, c), d)
+    return LateTerms(sides, times(a, d), times(b, c), d)
 
 
 def prove(statement: Statement, kind: str, direction: int) -> tuple[Attempt, list[sympy.Expr]]:
@@ -73,7 +73,7 @@ def prove(statement: Statement, kind: str, direction: int) -> tuple[Attempt, lis
 
 
 def _by_leading_modes(
-    order: "Moduli", growth: Growth, kind: str
+    order: "Moduli", growth: LateTerms, kind: str
 ) -> tuple[tuple[str, ...], sympy.Expr]:
     order.leader(growth.below)  # so that the right side has a value at all late times
     leader, k = order.leader(growth.bottom), order.case.running[0]
@@ -192,7 +192,7 @@ def fails_at(statement: Statement, kind: str, direction: int, point: Point) -> b
 
     A sum of distinct modes of one growth comes back to that growth again and again.
     """
-    found: list[Growth] = []
+    found: list[LateTerms] = []
 
     def note(statement: Statement, case: Case, attempt: Attempt) -> list[Case]:
         found.append(growth_in(statement, case, direction))
