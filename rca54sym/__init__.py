@@ -13,6 +13,7 @@ __version__ = "0.2.0"
 moved.install()
 
 if TYPE_CHECKING:
+    from rca54sym.checking.ansatz import solve_for
     from rca54sym.checking.bounding import Bounds, bounds
     from rca54sym.checking.decide import check
     from rca54sym.checking.values import closed_form
@@ -39,11 +40,13 @@ __all__ = [
     "BoundaryDrivenChain", "Bounds", "Certificate", "ChainState", "Derivation", "DimensionExceeded",
     "Equilibrium", "FormulaError", "LimitError", "Rule", "ShortForm", "TimeState", "Verdict",
     "bounds", "check", "check_file", "closed_form", "derive_time_state", "evaluate", "explain",
-    "export_latex", "short_form", "soliton_gas", "space_time_correlator", "to_latex", "verify",
+    "export_latex", "short_form", "soliton_gas", "solve_for", "space_time_correlator", "to_latex",
+    "verify",
     "k", "m", "n", "nu", "omega", "p_l", "p_r", "s", "t", "x", "xi", "z",
 ]  # fmt: skip
 
 _MODULES = {
+    "checking.ansatz": "solve_for",
     "checking.bounding": "Bounds bounds",
     "checking.decide": "check",
     "manuscript": "check_file",

@@ -1,17 +1,19 @@
 """`check`: prove a formula, or refute it with a counterexample, within the limits."""
 
 import numbers
+from collections.abc import Mapping
+from contextlib import suppress
 
 import sympy
 
 from rca54sym import limits
 from rca54sym.checking import worker
 from rca54sym.checking.proof.findings import examined, undecided
-from rca54sym.checking.reading import read
+from rca54sym.checking.reading import read, with_letters_as_symbols
 from rca54sym.checking.verdict import Verdict
 from rca54sym.checking.vocabulary import Vocabulary, vocabulary_of
-from rca54sym.errors import TimeUp
-from rca54sym.language.syntax import Formula
+from rca54sym.errors import TimeUp, UnknownName
+from rca54sym.language.syntax import Formula, Node
 from rca54sym.model.state import State
 
 _QUICKLY_READ = 10_000  # characters; the reading of a longer text counts towards the time limit
@@ -32,11 +34,32 @@ def check(
     """
     vocabulary, seconds = vocabulary_of(state), seconds_of(timeout)
     if not (isinstance(text, str) and len(text) > _QUICKLY_READ):
-        return decide(read(text, symbols=vocabulary.symbols), vocabulary, seconds)
+        try:
+            return decide(read(text, symbols=vocabulary.symbols), vocabulary, seconds)
+        except UnknownName:
+            if verdict := proved_in_symbols(text, vocabulary, seconds):
+                return verdict
+            raise
     try:
         return worker.run(_verdict_on_text, text, vocabulary, seconds=seconds)
     except (TimeUp, worker.OutOfMemory) as error:
         return Verdict("undecided", f"{text[:200]}...", str(error), reason=str(error))
+
+
+def proved_in_symbols(
+    text: str, vocabulary: Vocabulary, seconds: float, defined: Mapping[str, Node] | None = None
+) -> Verdict | None:
+    """Return the proof of a formula whose unknown letters are real symbols, if there is one.
+
+    There is no other verdict, since a forgotten definition must not look like a refutation.
+    """
+    with suppress(ValueError):
+        if isinstance(text, str) and (
+            formula := with_letters_as_symbols(text, vocabulary.symbols, defined)
+        ):
+            verdict = decide(formula, vocabulary, seconds)
+            return verdict if verdict.status == "proved" else None
+    return None
 
 
 def seconds_of(timeout: float) -> float:

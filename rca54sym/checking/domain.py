@@ -244,8 +244,12 @@ class Domain:
         """Return the factors of an expression that may be zero off the edges, or also on them."""
 
         def is_never_zero(factor: sympy.Expr) -> bool:
+            fixed = (call for call in factor.atoms(AppliedUndef) if not call.free_symbols)
+            factor = factor.xreplace({call: self.names.term(call) for call in fixed})
             if factor.has(AppliedUndef, *OPERATIONS) or sympy.count_ops(factor) > _LONG_FACTOR:
                 return False
+            if factor.is_Pow and factor.base.is_Rational:
+                return factor.base != 0
             if closed and factor.has(*self.box.unit):
                 return zero_faces(factor, self.box) == []
             return self._is_beyond_the_ends(factor) or self.sign(factor).strict

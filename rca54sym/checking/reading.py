@@ -5,11 +5,13 @@ from collections.abc import Collection, Mapping
 import sympy
 from sympy.core.function import AppliedUndef
 
-from rca54sym.errors import FormulaError
+from rca54sym import limits
+from rca54sym.errors import FormulaError, UnknownName
 from rca54sym.exact.kinds import TermOfRecurrence
 from rca54sym.language import notation
 from rca54sym.language.dialect import Dialect
 from rca54sym.language.meaning import CONSTANTS, FUNCTION_NAMES
+from rca54sym.language.own_names import names_in, refuse_applied_names
 from rca54sym.language.parser import parse
 from rca54sym.language.syntax import Formula, Node
 from rca54sym.model.quantities import QUANTITIES
@@ -38,26 +40,63 @@ def read(
     *,
     symbols: Collection[str] = (),
     defined: Mapping[str, Node] | None = None,
+    own: Collection[str] = (),
 ) -> Formula:
     """Parse a formula of the language, given as text or as a sympy expression or relation.
 
     `symbols` are the names of a state's own parameters, and `defined` holds the definitions that
-    came before. Both win over our names.
+    came before. `own` are further real symbols. All three win over our names. A letter that a
+    condition bounds, as in 'for a > 0', is a real symbol too, unless this is a `manuscript`.
 
     >>> print(read("⟨l| T = λ ⟨l|"))
     <l|*T = lambda*<l|
     """
-    own: list[str] = []
+    own = list(own)
     if isinstance(formula, sympy.Basic | sympy.MatrixBase):
         free = sorted(formula.free_symbols, key=sympy.default_sort_key)
-        own = [x.name for x in free if not _is_value(x.name) and x.name not in symbols]
+        own += [x.name for x in free if not _is_value(x.name) and x.name not in (*symbols, *own)]
         stated = [text for x in free if x.name not in symbols for text in _assumed(x, formula)]
         stated += [text for x in free if x.name in symbols for text in _signs_of(x)]
         is_relation = isinstance(formula, sympy.core.relational.Relational)
         formula = _as_text(formula) + (
             f" for {', '.join(stated)}" if stated and is_relation else ""
         )
-    return parse(formula, _dialect(manuscript, symbols, own), defined)
+    parsed = parse(formula, _dialect(manuscript, symbols, own), defined)
+    chains = [node for tree in parsed.conditions for node in tree.walk() if node.kind == "chain"]
+    bounded = {x.name for node in chains if "==" not in node.marks for x in node.parts}
+    if not manuscript and bounded and (more := sorted(bounded & _unknown_letters(parsed))):
+        return parse(formula, _dialect(manuscript, symbols, [*own, *more]), defined)
+    return parsed
+
+
+def with_letters_as_symbols(
+    text: str, symbols: Collection[str], defined: Mapping[str, Node] | None = None
+) -> Formula | None:
+    """Return a formula with each unknown letter as a real symbol, or None if that is no reading.
+
+    It is none if a letter looks like a function, as in F(2m).
+    """
+    own: set[str] = set()
+    while len(own) <= limits.DEFINITIONS:
+        try:
+            formula = read(text, symbols=symbols, defined=defined, own=sorted(own))
+            letters = _unknown_letters(formula)
+            if not letters:
+                refuse_applied_names(formula)
+                return formula if own else None
+        except UnknownName as error:
+            letters = set(filter(notation.is_a_letter, [error.name]))
+        except FormulaError:
+            return None
+        if letters <= own:
+            return None
+        own |= letters
+    return None
+
+
+def _unknown_letters(formula: Formula) -> set[str]:
+    names = (name for name in names_in(formula) if notation.is_a_letter(name))
+    return {name for name in names if formula.dialect.is_free(name) and not is_ours(name)}
 
 
 def _assumed(x: sympy.Symbol, relation: sympy.Basic) -> list[str]:

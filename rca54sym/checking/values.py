@@ -1,5 +1,6 @@
 """The value of an expression: a closed form, an exact number, or digits."""
 
+from itertools import permutations
 from typing import Any, NamedTuple
 
 import sympy
@@ -13,7 +14,7 @@ from rca54sym.checking.reading import read
 from rca54sym.checking.restriction import restricted
 from rca54sym.checking.vocabulary import Vocabulary, kinds_of, quantity_of
 from rca54sym.errors import LimitError, Undefined
-from rca54sym.exact.indices import is_index
+from rca54sym.exact.indices import is_index, least
 from rca54sym.exact.tower import cancelled
 from rca54sym.language.meaning import real_arguments
 from rca54sym.language.syntax import Formula
@@ -26,7 +27,7 @@ from rca54sym.model.states.equilibrium import Equilibrium, as_state
 from rca54sym.model.states.spectral import Eigenvalue
 from rca54sym.numeric import numerics
 from rca54sym.symbolic import exact_choices
-from rca54sym.symbolic.cases import Piecewise
+from rca54sym.symbolic.cases import Piecewise, first_case
 from rca54sym.symbolic.ranged import ranged
 from rca54sym.symbolic.signs import Ranges
 from rca54sym.symbolic.sums import (
@@ -40,6 +41,7 @@ from rca54sym.symbolic.sums import (
 from rca54sym.symbols import INDICES
 
 _EXPANSIONS = {"asymptotic": expansions.leading_term, "series": expansions.series}
+_FIRST_CASES = 12  # steps by which one time may at first be behind another
 _FAR = 500  # from this time on, digits come from the closed form
 _PARAMETERS = symbols.p_l, symbols.p_r, symbols.xi, symbols.omega
 _DIVIDES_BY_ZERO = "the expression divides by zero. Check its denominators."
@@ -264,7 +266,7 @@ def _varied(expr: sympy.Basic) -> set[sympy.Symbol]:
 
 def _value(built: _Built, vocabulary: Vocabulary) -> sympy.Expr:
     """Put in the closed forms of the calls, and cancel."""
-    terms = {call: vocabulary.term(call) for call in built.calls}
+    terms = {call: _in_any_order(call, vocabulary) for call in built.calls}
     for divisor in (exact_choices.substituted(d, terms) for d in built.divisors):
         if not divisor.has(*INDICES) and _reduced(divisor) == 0:
             raise Undefined(_DIVIDES_BY_ZERO)
@@ -273,6 +275,20 @@ def _value(built: _Built, vocabulary: Vocabulary) -> sympy.Expr:
     if not (built.value in terms or expr.has(*INDICES, sympy.Piecewise, sympy.Order)):
         expr = _shortest(expr)
     return built.stated(expr)
+
+
+def _in_any_order(call: AppliedUndef, vocabulary: Vocabulary) -> sympy.Expr:
+    """Return a closed form. Times such as 1 and 2m change their order, so m = 0 is a case."""
+    times = call.args if quantities.Argument.TIMES in kinds_of(call) else ()
+    for gap in (sympy.expand(a - b) for a, b in permutations(times, 2)):
+        if len(gap.free_symbols) == 1 and -_FIRST_CASES <= (least(gap) or 0) < 0:
+            (k,) = gap.free_symbols
+            first, later = (
+                _in_any_order(call.xreplace({k: form}).expand(), vocabulary)
+                for form in (sympy.S.Zero, k + 1)
+            )
+            return first_case([(first, sympy.Eq(k, 0))], later.xreplace({k: k - 1}))
+    return vocabulary.term(call)
 
 
 def _is_a_count(larger: sympy.Max) -> bool:

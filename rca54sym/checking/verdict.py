@@ -45,6 +45,12 @@ class Verdict:
     domain: str | None = None
     confirmed: bool = False
     crashed: bool = False  # whether an "error" is a fault of ours, and not of the file
+    equals: str | None = None  # for a definition: what it is proved to be, in our quantities
+
+    @property
+    def is_a_definition(self) -> bool:
+        """Whether it gives a name, and claims nothing."""
+        return self.status == "skipped" and self.method == "not decided"
 
     def as_json(self) -> dict[str, Any]:
         fields = {"line": self.line, **asdict(self)}
@@ -54,6 +60,7 @@ class Verdict:
         details = [
             ("read as", self.read_as),
             ("defines", self.defines),
+            ("equals", self.equals),
             ("domain", self.domain),
             ("reason" if self.reason else "method", self.reason or self.method),
             ("counterexample", self.counterexample),

@@ -121,6 +121,13 @@ def _parser() -> argparse.ArgumentParser:
     source.add_argument(
         "--file", help="a LaTeX manuscript (.tex), or a list with one formula a line"
     )
+    check.add_argument(
+        "--format",
+        default="text",
+        choices=("text", "latex"),
+        help="latex: a proof sheet of the file",
+    )
+    check.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
     _add_timeout(check)
     check.add_argument(
         "--own",
@@ -144,6 +151,11 @@ def _parser() -> argparse.ArgumentParser:
     bounds = command("bounds", "find the least and the greatest value", json=True)
     bounds.add_argument("formula", metavar="EXPR", help="such as 't_E/t_P' or 'rho for p_l < 1/2'")
     _add_timeout(bounds, limits.VALUE_SECONDS)
+
+    solve = command("solve", "find the unknowns that make formulas true", json=True)
+    solve.add_argument("formulas", nargs="+", metavar="FORMULA", help="such as 'C(0) = a rho'")
+    solve.add_argument("--for", dest="unknowns", required=True, metavar="NAMES", help="as 'a,b'")
+    _add_timeout(solve, limits.VALUE_SECONDS)
 
     explain = command("explain", "show the steps to a result, a verdict or a claim")
     explain.add_argument(

@@ -8,11 +8,19 @@ from rca54sym.checking.verdict import Verdict
 from rca54sym.cli.arguments import CRASH_STATUS
 from rca54sym.cli.options import print_json, state_of, typed
 from rca54sym.cli.streams import tell
+from rca54sym.files import write_whole
+from rca54sym.model.state import State
 
 
 def run(options: Namespace) -> int:
     """Print the verdicts, and return the exit status."""
     state = state_of(options)
+    if (options.format == "latex" or options.output) and (options.json or options.file is None):
+        raise ValueError(
+            "--format latex and -o are for the report on a file. Give --file, no --json."
+        )
+    if options.output and Path(options.output).resolve() == Path(options.file).resolve():
+        raise ValueError("-o names the file that is checked. Choose another name for the report.")
     if options.file is None:
         if options.own:
             raise ValueError("--own is for the names of a file. Give it with --file.")
@@ -26,9 +34,7 @@ def run(options: Namespace) -> int:
     elif options.file is None:
         print(verdicts[0].as_text())
     else:
-        from rca54sym.manuscript.summary import report
-
-        print(report(verdicts, options.file))
+        _report(verdicts, options, state)
     for verdict in verdicts:
         if verdict.status == "error":
             reason = (verdict.reason or "").splitlines()[0]
@@ -36,6 +42,20 @@ def run(options: Namespace) -> int:
             included = f"{verdict.file}, " if is_included else ""
             tell(f"{included}line {verdict.line}: {reason}")
     return exit_status(verdicts)
+
+
+def _report(verdicts: list[Verdict], options: Namespace, state: State) -> None:
+    """Print the report or the proof sheet. If that goes into a file, the report is printed too."""
+    from rca54sym.manuscript.summary import report
+
+    text = whole = report(verdicts, options.file)
+    if options.format == "latex":
+        from rca54sym.manuscript.sheet import proof_sheet
+
+        text = proof_sheet(verdicts, options.file, [x.name for x in state.parameters]).rstrip()
+    if options.output is not None:
+        write_whole(options.output, text + "\n")
+    print(text if options.output is None else whole)
 
 
 def exit_status(verdicts: list[Verdict]) -> int:

@@ -40,6 +40,11 @@ def sections(formula: Formula, vocabulary: Vocabulary) -> list[Passage]:
     if formula.body.kind == "definition":
         raise ValueError("a definition has no derivation. Give an expression or a formula.")
     plain = closed(formula)
+    if any(node.kind == "mean" for node in formula.body.walk()):
+        text = "A mean is linear, and a product of bits is 1 just if each is. So"
+        by_chances = Draft(text, f"{literal(formula.body)} = {literal(plain)}")
+        whole = value_step("The matrices give", formula, formula.body, vocabulary)
+        return [[by_chances, whole]]
     asked = _asked(plain.body.bare, plain, vocabulary)
     if asked and not plain.definitions:
         return [of_quantities.section(asked, vocabulary)]

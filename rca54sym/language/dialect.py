@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from lark import Token
 
 from rca54sym.errors import FormulaError, UnknownName
-from rca54sym.language.notation import COORDINATES, LETTERS, WORDS, is_notation
+from rca54sym.language.notation import COORDINATES, LETTERS, WORDS, is_a_letter, is_notation
 from rca54sym.symbols import FIRST_VALUES, VARIABLES
 
 _MAKES_NAMES = re.compile(r"where|:=|sum|lim|∑", re.IGNORECASE)
@@ -97,6 +97,9 @@ class Dialect:
         else:
             known = [known for known in self.names or () if known not in ("i", "pi")]
             hint = f"The names are {', '.join(known)}." if known else "Use a number."
+        if self.quantities and name not in _HINTS and is_a_letter(name):
+            defining = "" if "where" in hint else f" To define it, add 'where {name} = ...'."
+            hint += f"{defining} If it is a symbol, add 'for {name} real'."
         return UnknownName(f"unknown name '{name}'. {hint}", text, position, name)
 
     def _nearest(self, name: str) -> list[str]:

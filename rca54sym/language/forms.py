@@ -9,6 +9,7 @@ from typing import NoReturn
 from rca54sym.language import notation
 from rca54sym.language.calculus import Calculus
 from rca54sym.language.dialect import Dialect
+from rca54sym.language.lexing.identifiers import CELL
 from rca54sym.language.own_names import defining, names_in
 from rca54sym.language.syntax import Node, branch, leaf
 
@@ -263,6 +264,12 @@ class _Forms:
         name, arguments = str(node.marks[0]), node.parts[0].parts
         if not self.dialect.is_free(name):
             return node
+        if name == CELL:
+            return Node("cell", [], arguments)
+        if name in notation.MEANS:
+            return Node(
+                "mean", [node.marks[0].update(value=name.removeprefix("angled"))], arguments
+            )
         if name in (*notation.MATRIX_FUNCTIONS, "Matrix"):
             whole = self.as_matrix(node.parts[0])
             if whole.kind == "matrix":  # as in tr[[1, 0], [0, 1]]

@@ -15,14 +15,24 @@ LETTERS = ("W", "W'", "A", "A'")
 WORDS = ("q", "p", "p'")
 MATRIX_FUNCTIONS = ("tr", "det", "transpose", "inverse")
 BIT_FUNCTIONS = ("chi", "f", "f'", "delta")
+MEANS = ("mean", "connected", "angledmean", "angledconnected")
 
 _OTHERS = re.compile(r"x|True|oo|q_[0-9]+|Lambda_2,3|Lambda_3,2")
+_GREEK = (
+    "alpha|beta|gamma|delta|epsilon|varepsilon|zeta|eta|theta|vartheta|iota|kappa|lambda|mu|nu"
+    "|sigma|tau|upsilon|phi|varphi|chi|psi"
+)
 _TWO_SIGNS = {r"\pm": ("+", "-"), r"\mp": ("-", "+")}
 
 
 def is_bit(name: str) -> bool:
     """Return whether a name is that of a bit, such as s_1 or b_0."""
     return re.fullmatch(r"[sb]_[0-9]+", name) is not None
+
+
+def is_a_letter(name: str) -> bool:
+    """Return whether a name is one letter, Latin or Greek, perhaps with a subscript."""
+    return re.fullmatch(rf"(?:[A-Za-z]|(?i:{_GREEK}))'*(?:_[\w+-]+)?", name) is not None
 
 
 def is_notation(name: str) -> bool:

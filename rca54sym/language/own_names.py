@@ -13,6 +13,7 @@ from rca54sym import limits
 from rca54sym.errors import AppliedName, FormulaError, LimitError
 from rca54sym.language import notation
 from rca54sym.language.dialect import Dialect
+from rca54sym.language.means import without_means
 from rca54sym.language.syntax import BINDERS, Formula, Node, branch, leaf
 
 _COORDINATES = ({"p_l", "p_r"}, {"xi", "omega"})
@@ -56,6 +57,7 @@ def names_in(piece: Formula | Node) -> set[str]:
         for definition in piece.definitions:
             used |= _used_by(definition)
         own = {*_table(piece.definitions), *map(defined_name, piece.definitions)}
+        own |= {name for name in used if own.issuperset(notation.halves(name) or [name])}
         return used - {name for name in own if not _is_parameter(name, piece)}
     if piece.kind == "definition":
         return _used_by(piece)
@@ -65,6 +67,8 @@ def names_in(piece: Formula | Node) -> set[str]:
         found.add("q" if name.startswith("q_") and name[2:].isdigit() else name)
     elif piece.kind in ("letter", "site", "word"):
         found.add(piece.marks[0].rstrip("'"))
+    elif piece.kind == "mean":
+        found.add("corr")  # which it is written by
     variable, count = bound_by(piece)
     for place, part in enumerate(piece.parts):
         found |= names_in(part) - ({variable} if place < count else set())
@@ -118,9 +122,21 @@ def with_earlier(formula: Formula, earlier: list[Node]) -> Formula:
 
 
 def closed(formula: Formula) -> Formula:
-    """Return the formula with its definitions put in. Only those that restrict the state stay."""
+    """Return the formula with its definitions put in, and its means written out.
+
+    Only the definitions that restrict the state stay.
+    """
     if formula.dialect.manuscript:
-        _refuse_applied_names(formula)
+        refuse_applied_names(formula)
+    formula = _with_definitions_put_in(formula)
+    body, *conditions = (
+        without_means(x, formula.text) for x in (formula.body, *formula.conditions)
+    )
+    is_same = body is formula.body and conditions == formula.conditions
+    return formula if is_same else replace(formula, body=body, conditions=conditions)
+
+
+def _with_definitions_put_in(formula: Formula) -> Formula:
     if not formula.definitions:
         return formula
     count = len(formula.definitions)
@@ -331,7 +347,7 @@ def _self_contained(formula: Formula) -> Formula:
     return formula
 
 
-def _refuse_applied_names(formula: Formula) -> None:
+def refuse_applied_names(formula: Formula) -> None:
     """Refuse ρ(t + 1) in a manuscript, where it may well be a function of the author's."""
     defined = set(map(defined_name, formula.definitions))
     variables = {"m", "n", "t", "x", "k", "nu", "s", "z", "exp", "i", "pi"}

@@ -56,6 +56,11 @@ f' and delta are `call`s. A bit in a subscript is any expression whose value is 
 
 A q whose letters are all digits is a `name`, q_0110, and not a `word`.
 
+Means. `own_names.closed` writes them out, as `means.py` says.
+
+    mean        mean, connected   polynomial, conditions      mean(b_t, b_0 = 1)
+    cell                          a time, or site and time    b_t, s(x, t); within a mean only
+
 Definitions. `own_names.closed` puts them in, so that no meaning has to know of them.
 
     definition                    `name` or `call`, value     g(t) := 2t; only as a whole formula
@@ -268,6 +273,11 @@ def _matrix_or_word(node: Node) -> str | None:
     if kind == "mirrored":
         first, second = arguments_of(parts[0].marks[0]) or ("", "")
         return f"{parts[0]}({second}, {first})"
+    if kind == "mean":
+        return f"{marks[0]}({_listed(parts)})"
+    if kind == "cell":
+        time = str(parts[0]) if len(str(parts[0])) == 1 else f"{{{parts[0]}}}"
+        return f"b_{time}" if len(parts) == 1 else f"s({_listed(parts)})"
     if kind == "gate":
         sites = list(map(str, parts[1:]))
         comma = "," if any(len(site) > 1 for site in sites) else ""

@@ -13,11 +13,12 @@ from rca54sym.manuscript.judge import Judge, unread
 from rca54sym.manuscript.tex import rows
 from rca54sym.manuscript.tex.printed_page import printed, unknown_commands
 from rca54sym.manuscript.tex.reader import Comment, TexDisplay
+from rca54sym.manuscript.tex.running_text import Inline
 from rca54sym.manuscript.tex.tokens import Location
 
 _ONE_NAME = re.compile(r"(?:\\[A-Za-z]+|[A-Za-z])(?:_\w|_\{[^{}]*\})?(?:\([\\\w, ]+\))?")
 COMMENT = "% rca54sym: "
-_COMMENTS = "'skip', 'where ...', 'own ...' or 'name := value'"
+_COMMENTS = "'skip', 'where ...', 'own ...', 'symbols ...' or 'name := value'"
 
 
 @dataclass
@@ -41,6 +42,8 @@ class Entry:
     lead: str = ""
     is_remark: bool = False  # whether it follows another formula in its row
     is_read: bool = False
+    is_inline: bool = False  # then it is only a definition, and gets no verdict
+    sentence: list[Inline] = field(default_factory=list)
     may_define: bool = False  # by ≡, which may also give one of our names a new meaning
 
     @property
@@ -48,12 +51,15 @@ class Entry:
         return self.text.startswith(COMMENT)
 
 
-def collect(found: list[TexDisplay | Comment], judge: Judge) -> list[Entry]:
+def collect(found: list[TexDisplay | Comment | Inline], judge: Judge) -> list[Entry]:
     """Cut the displays into formulas. Of the comments, definitions and faulty ones are kept."""
     entries = []
     skip, conditions = False, list[str]()
     notation = _Notation([item.text for item in found if isinstance(item, Comment)], judge)
     for number, item in enumerate(found):
+        if isinstance(item, Inline):
+            entries += _inline_definitions(item, number, notation)
+            continue
         if isinstance(item, TexDisplay):
             entries += _entries(item, number, skip, conditions, notation)
             if item.kind:
@@ -70,12 +76,36 @@ def collect(found: list[TexDisplay | Comment], judge: Judge) -> list[Entry]:
                 conditions += given
             elif word == "own" and rest:
                 judge.own |= own_names(rest)
+            elif word == "symbols" and rest and ":=" not in rest:
+                judge.symbols |= _symbols(rest, judge)
             elif ":=" in item.text:
                 entries.append(entry)
             else:
                 raise ValueError(f"this comment is not understood. Write {_COMMENTS}.")
         except ValueError as error:
             entries.append(replace(entry, verdict=unread("error", entry.text, str(error))))
+    return entries
+
+
+def _symbols(text: str, judge: Judge) -> set[str]:
+    names = own_names(text)
+    if parameters := sorted(filter(judge.is_parameter, names)):
+        raise ValueError(f"{parameters[0]} is a parameter, and needs no declaring.")
+    return names
+
+
+def _inline_definitions(inline: Inline, number: int, notation: "_Notation") -> list[Entry]:
+    """Return the a ≡ b and a := b of an inline formula, unless more stands beside them."""
+    entries = []
+    for found in rows.formulas(inline.shown, single=False):
+        entry = _entry(Piece(found), number, [])
+        sides, relations = rows.chain(entry.text)
+        if entry.verdict or len(sides) != 2 or not (entry.may_define or relations[0] != "="):
+            return []
+        if entry.may_define and notation.is_variable(sides[0]):  # p_l ≡ ν
+            sides = sides[::-1]
+        notation.note_alias(*sides)
+        entries.append(replace(entry, text=f" {relations[0]} ".join(sides), is_inline=True))
     return entries
 
 
@@ -88,10 +118,14 @@ class _Notation:
         self._values = {}
         for comment in comments:
             left, defines, right = comment.partition(":=")
-            if defines or comment.startswith("own"):
+            if defines or comment.startswith(("own", "symbols")):
                 self.commands.update(re.findall(r"\\[A-Za-z]+", left))
             if defines:
                 self._values[self._name(left)] = self._name(right)
+
+    def note_alias(self, left: str, right: str) -> None:
+        if not self._judge.is_known(name := self._name(left)):
+            self._values.setdefault(name, self._name(right))
 
     def _name(self, text: str) -> str:
         try:
@@ -129,6 +163,7 @@ def _entries(
         entry.is_remark = entry.row == previous.row
     for entry in entries:
         entry.may_restrict |= is_implication
+        entry.sentence = display.sentence
     return entries
 
 

@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
+from rca54sym.checking import worker
 from rca54sym.checking.decide import decide
 from rca54sym.checking.reading import VARIABLES, is_ours, read
+from rca54sym.checking.recognising import equal_quantity
 from rca54sym.checking.verdict import Verdict
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.errors import FormulaError, fault_in_words
@@ -25,10 +28,12 @@ class Judge:
     vocabulary: Vocabulary
     seconds: float
     own: set[str]
+    symbols: set[str] = field(default_factory=set)  # real, as a comment declares
 
     def read(self, text: str, defined: Mapping[str, Node], manuscript: bool = False) -> Formula:
         """Parse a formula, with the definitions that it needs."""
-        return read(text, manuscript, symbols=self.vocabulary.symbols, defined=defined)
+        own = sorted(self.symbols)
+        return read(text, manuscript, symbols=self.vocabulary.symbols, defined=defined, own=own)
 
     def is_parameter(self, name: str) -> bool:
         """Return whether a name is a parameter of the state, which cannot be defined."""
@@ -36,12 +41,12 @@ class Judge:
 
     def is_variable(self, name: str) -> bool:
         """Return whether a name is one of our variables, and not a symbol of the state."""
-        return name in VARIABLES and name not in self.vocabulary.symbols
+        return name in self.symbols or (name in VARIABLES and name not in self.vocabulary.symbols)
 
     def is_known(self, name: str) -> bool:
         """Return whether a name has a meaning before the author gives it one."""
         disowned = name in self.own or (_WORD.fullmatch(name) and "q" in self.own)
-        return not disowned and (is_ours(name) or name in self.vocabulary.symbols)
+        return not disowned and (is_ours(name) or name in (*self.vocabulary.symbols, *self.symbols))
 
     def unknown(self, formula: Formula) -> list[str]:
         """Return the names in a formula that are neither ours nor defined."""
@@ -59,6 +64,14 @@ class Judge:
             return verdict
         names = _undefined(formula).difference(VARIABLES, CONSTANTS, FUNCTION_NAMES)
         return replace(verdict, names=tuple(sorted(filter(is_ours, names))))
+
+    def equal_quantity(self, use: Node, defined: Mapping[str, Node]) -> str | None:
+        """Return the expression in our quantities that a defined name is proved to equal."""
+        with suppress(ValueError):
+            formula = self.read(str(use), defined)
+            if not (self.unknown(formula) or _undefined(formula) & self.own):
+                return worker.run(equal_quantity, formula, self.vocabulary, seconds=self.seconds)
+        return None
 
 
 def _undefined(formula: Formula) -> set[str]:

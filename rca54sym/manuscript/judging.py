@@ -1,7 +1,7 @@
 """Verdicts on the formulas of a manuscript.
 
-The running text is not read, so a formula may be meant more narrowly than we read it. Where the
-manuscript gives a sign of that, a proof stands but a refutation is withheld.
+Of the running text only inline formulas are read, so a formula may be meant more narrowly than we
+read it. Where the manuscript gives a sign of that, a proof stands but no refutation is given.
 """
 
 import re
@@ -10,8 +10,10 @@ from itertools import groupby
 
 from rca54sym.checking.matrices.components import is_scalar
 from rca54sym.checking.reading import VARIABLES
+from rca54sym.checking.recognising import uses_of
 from rca54sym.checking.verdict import Verdict
 from rca54sym.errors import AppliedName, UnknownName
+from rca54sym.language import notation
 from rca54sym.language.asymptotic import EQUIVALENT, PROPORTIONAL
 from rca54sym.language.meaning import CONSTANTS
 from rca54sym.language.own_names import closed, defined_name, names_in
@@ -48,6 +50,7 @@ class _Manuscript:
     def check(self, file: str) -> list[Verdict]:
         entries = collect(read_manuscript(file), self.judge)
         self.define(entries)
+        entries = [entry for entry in entries if not entry.is_inline]
         # A second equation for a name comes first in its display, as it may spoil the name.
         waiting = [entry for entry in entries if not (entry.verdict or entry.is_comment)]
         waiting.sort(key=lambda entry: (entry.number, not entry.name or bool(entry.definition)))
@@ -66,7 +69,10 @@ class _Manuscript:
                 is_clause = entry.lead == "where" and entry.definition  # of the formula before it
                 if entry.verdict and not (is_clause and entry.verdict.status == "skipped"):
                     try:
-                        verdict = self.hedged(entry, self.agreed(entry, entry.verdict, display))
+                        verdict = self.within_its_sentence(entry, entry.verdict)
+                        verdict = self.hedged(entry, self.agreed(entry, verdict, display))
+                        if verdict.is_a_definition:
+                            verdict = self.recognised(entry, verdict)
                     except Exception as error:
                         verdict = crash_result(entry.text, error)
                     verdicts.append(replace(verdict, file=entry.place.file, line=entry.place.line))
@@ -78,6 +84,9 @@ class _Manuscript:
         for entry in waiting:
             if not entry.is_comment:
                 entry.name = self.names.left_name(rows.chain(entry.text))
+        displayed = {entry.name for entry in waiting if not entry.is_inline}
+        for entry in waiting:  # a display has the last word on a name
+            entry.name = None if entry.is_inline and entry.name in displayed else entry.name
         for entry in entries:
             for text in entry.unread:
                 if name := self.names.left_name(rows.chain(text)):
@@ -87,6 +96,14 @@ class _Manuscript:
                 chain, clauses = rows.chain(entry.text), [*entry.conditions, *entry.possible]
                 equation = Candidate(chain, clauses, entry.place, entry.number, entry.is_aside)
                 entry.definition = self.names.add_equation(entry.name, equation)
+                if (
+                    entry.is_inline
+                    and not entry.definition
+                    and entry.name in self.names.definitions
+                ):
+                    self.defined_twice(
+                        entry.name, self.names.definitions[entry.name][0].place, entry.place
+                    )
             elif entry.is_comment:
                 try:
                     text = entry.text.removeprefix(COMMENT)
@@ -258,6 +275,54 @@ class _Manuscript:
         else:
             reason = f"unknown name '{name[:40]}'."
         return _to_define(unread("skipped", entry.text, reason), name)
+
+    def within_its_sentence(self, entry: Entry, verdict: Verdict) -> Verdict:
+        """Try what is not true in general under the inline conditions of its sentence."""
+        if verdict.status not in ("refuted", "undecided"):
+            return verdict
+        stated = [
+            inline
+            for inline in entry.sentence
+            if not inline.defines and self.is_a_condition(entry, inline.shown.text)
+        ]
+        if not stated:
+            return verdict
+        texts = [inline.shown.text for inline in stated]
+        clauses = [conditions.as_range(conditions.of_a_formula(text)) for text in texts]
+        narrowed = self.judged_under(entry, clauses)
+        lines = sorted({inline.shown.places[0].line for inline in stated})
+        source = f"line {', '.join(map(str, lines))}"
+        if narrowed.status == "skipped" or (verdict.status, narrowed.status) == (
+            "refuted",
+            "undecided",
+        ):
+            reason = f"it is not shown in general, and not decided under the condition of {source}."
+            return replace(unread("skipped", verdict.read_as, reason), remedy=COMMENT + "where ...")
+        entry.conditions = [*entry.conditions, *clauses]
+        return _noted(narrowed, f"its sentence states a condition, in {source}.")
+
+    def is_a_condition(self, entry: Entry, text: str) -> bool:
+        """Whether an inline formula can be read as a relation that may narrow a domain."""
+        try:
+            formula = self.read(replace(entry, conditions=[]), f"0 = 0 for {text}")
+            is_plain = is_scalar(replace(closed(formula), body=closed(formula).conditions[0]))
+        except (ValueError, IndexError):
+            return False
+        is_a_relation = all(x.bare.kind in ("chain", "congruence") for x in formula.conditions)
+        return is_plain and is_a_relation and not self.judge.unknown(formula)
+
+    def recognised(self, entry: Entry, verdict: Verdict) -> Verdict:
+        """Say which of our quantities a definition equals, and how to make a claim of it."""
+        assert entry.definition and entry.name
+        head, defined = entry.definition.parts[0].bare, self.names.in_force(entry.number)
+        halves = [[leaf("name", half)] for half in notation.halves(head.name) or ()]
+        found = []
+        for uses in halves or [uses_of(head)]:
+            equal = (self.judge.equal_quantity(use, defined) for use in uses)
+            found.append(next(filter(None, equal), None))
+        if None in found or entry.name in self.names.ambiguous:
+            return replace(verdict, remedy=f"{COMMENT}{head} := ...")
+        return replace(verdict, equals=", ".join(map(str, found)))
 
     def agreed(self, entry: Entry, verdict: Verdict, display: list[Entry]) -> Verdict:
         """Withhold a verdict that changes under a condition which may belong to the formula."""

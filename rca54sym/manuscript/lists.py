@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from rca54sym import limits
+from rca54sym.checking.decide import proved_in_symbols
 from rca54sym.checking.verdict import Verdict
-from rca54sym.errors import FormulaError
+from rca54sym.errors import FormulaError, UnknownName
 from rca54sym.files import read_text
 from rca54sym.language.own_names import defined_name, names_in
 from rca54sym.language.syntax import Formula, Node
@@ -23,6 +24,8 @@ def check_list(file: str, judge: Judge) -> list[Verdict]:
     for number, text in progress(lines, "formulas"):
         try:
             verdict = checker.check(text)
+        except UnknownName as error:
+            verdict = checker.in_symbols(text) or unread("error", text, str(error))
         except ValueError as error:
             verdict = unread("error", text, str(error))
         except Exception as error:
@@ -45,6 +48,11 @@ class _List:
             return self.define(formula)
         self.refuse_stale(formula)
         return self.judge.decide(formula)
+
+    def in_symbols(self, text: str) -> Verdict | None:
+        if self.stale or self.judge.own:
+            return None
+        return proved_in_symbols(text, self.judge.vocabulary, self.judge.seconds, self.defined)
 
     def refuse_stale(self, formula: Formula) -> None:
         for name in map(defined_name, formula.definitions):

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import sympy
 
 from rca54sym import record, symbols
+from rca54sym.errors import OutOfReach
 from rca54sym.model import facts
 from rca54sym.model.facts import Fact
 from rca54sym.model.spacetime.correlation import for_digits, lowered
@@ -92,6 +93,16 @@ def _density(state: State) -> sympy.Expr:
 def _facts_in_time(_: State, t: sympy.Expr) -> list[Fact]:
     mean = sympy.Function("corr")
     return facts.of_a_covariance(mean(0), mean(t))
+
+
+def _moment(state: State, *places: sympy.Expr) -> sympy.Expr:
+    """Return ⟨s(x₁, t₁) s(x₂, t₂) ⋯⟩, for the places x₁, t₁, x₂, t₂, …"""
+    if not all(place.is_Integer for place in places):
+        raise OutOfReach(
+            "a mean of three or more bits of the lattice needs numbers for the points."
+        )
+    points = list(zip(map(int, places[::2]), map(int, places[1::2])))
+    return tiled(state, "the mean of bits of the lattice").correlator(points)
 
 
 def _facts_in_space(state: State, *_: sympy.Expr) -> list[Fact]:
@@ -324,6 +335,17 @@ QUANTITIES = [
         far=lambda state, x, t: for_digits(tiled(state, "C(x, t)").tiling, int(x), int(t)),
         facts=_facts_in_space,
         lowered=lambda state, C, x, t: lowered(tiled(state, "C(x, t)").tiling, C, x, t),
+    ),
+    *(
+        Quantity(
+            "moment",
+            rf"\operatorname{{moment}}({', '.join(f'#{k + 1}' for k in range(2 * points))})",
+            "the probability of a one at each of the points",
+            _moment,
+            (Argument.SITE,) * (2 * points),
+            facts=facts.of_a_probability,
+        )
+        for points in (3, 4)
     ),
     Quantity(
         "S",

@@ -59,7 +59,7 @@ def steps_in_latex(
     for number, step in enumerate(steps, 1):
         lines = writer.lines(step.formula)
         opening = rf"\smallskip\noindent\textbf{{{number}.}}~{writer.sentence(step.text)}"
-        paragraphs.append(f"{opening}\n{_display(lines)}")
+        paragraphs.append(f"{opening}\n{displayed(lines)}")
     body = "\n".join(paragraphs)
     return f"{heading * bool(title)}\\begingroup\\sloppy\n{body}\\par\\endgroup\n"
 
@@ -82,7 +82,7 @@ def _markdown_words(words: str) -> str:
     return re.sub(r"[\\`*_\[\]<>&$#|]", lambda char: f"&#{ord(char[0])};", words)
 
 
-def _display(lines: list[str]) -> str:
+def displayed(lines: list[str]) -> str:
     if len(lines) < 2:
         return "".join(f"\\[ {line} \\]\n" for line in lines)
     return markup.display([markup.rows(lines)])

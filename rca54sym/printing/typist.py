@@ -368,6 +368,16 @@ class Typist:
         term = self._in_brackets(node.parts[0], room.within(width(head)))
         return _bracketed(enclosed(head + " ", term))
 
+    def _mean(self, node: Node, room: Room) -> Pieces:
+        observable, *conditions = map(self.flat, node.parts)
+        given = rf" \mid {', '.join(conditions)}" if conditions else ""
+        script = "_{c}" if node.marks == ["connected"] else ""
+        return [rf"\langle {observable}{given} \rangle{script}"]
+
+    def _cell(self, node: Node, room: Room) -> Pieces:
+        first, *time = map(self.index, node.parts)
+        return [f"s({first}, {time[0]})" if time else f"b_{{{first}}}"]
+
     def _limit(self, node: Node, room: Room) -> Pieces:
         variable, target = map(self.index, node.parts[1:])
         return self._prefixed(rf"\lim_{{{variable} \to {target}}}", node.parts[0], room)

@@ -12,7 +12,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from itertools import count
+from itertools import count, product
 from typing import Any, NamedTuple
 
 from rca54sym.checking.audit.numbers import principal_values
@@ -31,7 +31,7 @@ from rca54sym.checking.audit.numbers.enclosed import (
     upper_size,
 )
 from rca54sym.checking.audit.numbers.estimates import Recurrent
-from rca54sym.checking.audit.numbers.matrices import PlainMatrix
+from rca54sym.checking.audit.numbers.matrices import PlainMatrix, add
 from rca54sym.checking.audit.numbers.polynomials import roots
 from rca54sym.checking.audit.places import (
     EITHER,
@@ -185,6 +185,24 @@ class _Cone:
 def _phase(site: int) -> int:
     """The words in space begin on an odd site."""
     return (site + 1) % 2
+
+
+def moment(place: StateAtPoint, *places: int) -> Number:
+    """Return the weight of the initial configurations in which all these s(x, t) are 1."""
+    points = list(zip(places[::2], places[1::2]))
+    if max(map(abs, places)) > _LATEST // 2:
+        raise NoRoute
+    space = _cone(place, 0, 0).space
+    first, last = min(x - abs(t) for x, t in points), max(x + abs(t) for x, t in points)
+    rows = {tuple(_bit(x, t) for x, t in points): space.starts[_phase(first)]}
+    for site in range(first, last + 1):
+        onward: dict[tuple[_Diagram, ...], Any] = {}
+        for (diagrams, row), bit in product(rows.items(), (0, 1)):
+            if _NEVER not in (given := tuple(diagram.given(site, bit) for diagram in diagrams)):
+                further = space.after(row, [Stretch((bit,))], _phase(site))[0]
+                onward[given] = add(onward[given], further) if given in onward else further
+        rows = onward
+    return total([row.dot(space.ends[_phase(last + 1)]) for row in rows.values()])
 
 
 @remembered

@@ -318,6 +318,8 @@ ROUTES: dict[tuple[str, int], Callable[..., Number]] = {
     ("scgf", 1): _scgf,
     ("entropy", 0): _entropy,
     ("C", 2): light_cone.correlation,
+    ("moment", 6): light_cone.moment,
+    ("moment", 8): light_cone.moment,
     ("S", 2): light_cone.structure_factor,
     ("M", 1): light_cone.total_at,
     ("v_l", 0): lambda place: light_cone.peak(place, -1).velocity,

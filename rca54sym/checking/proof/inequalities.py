@@ -19,6 +19,7 @@ from rca54sym.exact.exponential import NormalForms
 from rca54sym.exact.field import rational
 from rca54sym.exact.indices import is_index
 from rca54sym.exact.kinds import TermOfRecurrence
+from rca54sym.exact.rewriting import rewrite
 from rca54sym.exact.tower import cancelled, is_rational_function
 from rca54sym.numeric import numerics
 from rca54sym.numeric.balls import TooCoarse, ball, precision, proved_real
@@ -175,6 +176,23 @@ class Positivity:
                 return next((found for found in proofs if found is not None), None)
             return _all_of(proofs)
         return None
+
+    def with_choices_made(self, expr: sympy.Expr) -> sympy.Expr:
+        """Return an equal expression without the moduli and maxima that the case settles."""
+
+        def rule(part: sympy.Basic) -> sympy.Basic | None:
+            if not isinstance(part, sympy.Abs | sympy.Max) or self._runs(part):
+                return None
+            best, *others = map(self.with_choices_made, part.args)
+            if isinstance(part, sympy.Abs) and not self.is_real(best):
+                return sympy.sqrt(self.squared_modulus(best))
+            for other in others or [-best]:
+                if not self.is_real(best - other) or (sign := self.sign(best - other)) is None:
+                    return part
+                best = best if sign > 0 else other
+            return best
+
+        return rewrite(expr, rule, exact_choices.rebuilt)
 
     def _is_a_real_sequence(self, y: sympy.Expr) -> bool:
         return any((y / known).is_Rational or y == -known for known in self.real_sequences)

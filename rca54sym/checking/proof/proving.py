@@ -179,6 +179,8 @@ def _settle(statement: Statement, case: Case, attempt: Attempt) -> list[Case]:
     if certificate is None and relation == "==" and _by_exponentials(statement, case, sides):
         certificate = (_BY_EXPONENTIALS,)
     prover = Positivity(case, sides.divisors)
+    if certificate is None and relation == "==" and _by_signs(statement, sides, prover):
+        certificate = ("the case fixes each modulus and maximum, and then the sides agree",)
     if certificate is None and relation != "==" and case.peels in (0, PEELS):
         certificate = _by_analysis(statement, sides, prover)
         attempt.points += prover.points
@@ -228,6 +230,18 @@ def _by_analysis(
     return None
 
 
+def _by_signs(statement: Statement, sides: Resolved, prover: Positivity) -> bool:
+    """Whether the sides are equal once their moduli and maxima are written out."""
+    if not sympy.Tuple(sides.left, sides.right).has(sympy.Abs, sympy.Max):
+        return False
+    with suppress(OutOfReach, Undefined):
+        left, right = map(prover.with_choices_made, (sides.left, sides.right))
+        plain = replace(sides, left=left, right=right)
+        is_same = _Comparison(prover.case, plain).identity() is not None
+        return is_same or _by_exponentials(statement, prover.case, plain)
+    return False
+
+
 def _by_exponentials(statement: Statement, case: Case, sides: Resolved) -> bool:
     """Whether the sides are equal by the addition theorems of exp, cos, sin and log."""
     with suppress(OutOfReach):
@@ -263,7 +277,9 @@ class _Comparison:
                         raise Split(index, order)
             stepwise = [f for f in divisor.atoms(*exact_choices.CHOOSING) if f.free_symbols]
             waving = divisor.atoms(*_MAY_WAVE)
-            is_irregular = stepwise or any(f.has(*running) for f in waving)
+            is_irregular = bool(stepwise) or any(f.has(*running) for f in waving)
+            if isinstance(divisor, sympy.Abs | sympy.Max) and not divisor.has(*running):
+                is_irregular = not Positivity(self.case).is_positive(divisor)
             if is_irregular and not signs.sign_of(divisor, self.case.ranges, running).strict:
                 raise OutOfReach(f"it divides by {divisor}, which may be zero in many places")
 

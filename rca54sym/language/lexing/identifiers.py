@@ -5,6 +5,7 @@ the subscript is itself a formula: W_{s_1}, q_{1 0^t 1}, P_{123}.
 """
 
 import re
+from itertools import pairwise
 
 from rca54sym.errors import UnknownName
 from rca54sym.language import notation
@@ -30,6 +31,8 @@ _DECLARED = re.compile(
 )
 _ARGUMENTS = re.compile(r"\s*\(\s*\\?([a-z_{}\s]{2,12}),\s*\\?([a-z_{}\s]{2,12})\)")
 
+CELL = "a bit"  # the function that b_t and s(x, t) are at first
+_CELL = re.compile(r"b\s*_|s\s*[_^(]|\\?rho\s*\(\s*0\s*,")
 _BY_A_BIT = re.compile(r"\s*_(?=\s*\{\s*(?:(?:1\s*-\s*)?[sb]\s*_|\\?chi))")
 
 _NUMBERED = "a site needs a number here, as in Wvec_1. Write out the sites that you mean."
@@ -70,7 +73,7 @@ _OPERATORS = ("log", "exp", "cos", "sin")
 """The functions that need no brackets round one factor, as in ρ log ρ."""
 
 _FORMS = ("sum", "prod", "limit", "diff", "Matrix", "MatrixPower", "RootSum", "Lambda", "Ne")
-_CALLED = (*_FORMS, *notation.MATRIX_FUNCTIONS, *notation.BIT_FUNCTIONS)
+_CALLED = (*_FORMS, *notation.MEANS, *notation.MATRIX_FUNCTIONS, *notation.BIT_FUNCTIONS)
 
 _JOINED = re.compile(
     r"(?:[mnt]{1,2})?(?:p[lr]){0,2}(?:p|C|corr)?|[mnt]?(?:xi|omega|lambda|rho){1,2}"
@@ -122,6 +125,9 @@ def declared_in(text: str) -> list[str]:
 def read_name(scanner: Scanner) -> None:
     """Read the name that starts at the scanner's place."""
     dialect = scanner.dialect
+    if scanner.peek(_CELL) and _is_in_a_mean(scanner):
+        _read_cell(scanner)
+        return
     whole = scanner.peek(_WHOLE)
     assert whole
     name = scanner.canonical(_joined(whole))
@@ -139,6 +145,50 @@ def read_name(scanner: Scanner) -> None:
         _emit_name(scanner, name)
 
 
+def _is_in_a_mean(scanner: Scanner) -> bool:
+    depth = 0
+    for token, following in reversed(list(pairwise(scanner.tokens))):
+        depth += (following.type == "_CLOSE") - (following.type == "OPEN")
+        if depth < 0 and token.type == "FUNCTION" and token in notation.MEANS:
+            return scanner.dialect.is_free(token)
+        depth = max(depth, 0)
+    return False
+
+
+def _read_cell(scanner: Scanner) -> None:
+    """Read b_t of the saw, which (42) calls ρ(0, t), or s(x, t) or s_x^t of the lattice."""
+    letter = scanner.take(_LETTERS)
+    assert letter
+    scanner.emit("FUNCTION", CELL)
+    if letter[1] == "rho" and scanner.take(r"\s*\(\s*0\s*,"):
+        scanner.opening(")", value="(")
+        return
+    if scanner.peek(r"\s*\("):
+        if scanner.arguments_ahead() != 2:
+            scanner.fail("a bit of the lattice has a site and a time, as in s(x, t).")
+        return
+    scripts = {}
+    while len(scripts) < (1 if letter[1] == "b" else 2):
+        script = scanner.take(r"\s*([_^])")
+        if not script or script[1] in scripts:
+            scanner.fail("a bit of the lattice has a site and a time, as in s_x^t.")
+        start = len(scanner.tokens)
+        if not scanner.dialect.manuscript and (digits := scanner.take(r"[0-9]{2,}")):
+            scanner.emit_group("NUMBER", digits[0])
+        else:
+            scanner.argument()
+        if script[1] == "_" and scanner.text[scanner.at - 1].isdigit() and scanner.peek("[mnt]"):
+            scanner.fail("this subscript has two readings. Put it in braces, as in b_{2m}.")
+        scripts[script[1]] = scanner.tokens[start:]
+        del scanner.tokens[start:]
+    scanner.emit("OPEN", "{")
+    scanner.tokens += scripts["_"]
+    if "^" in scripts:
+        scanner.emit("_COMMA", ",")
+        scanner.tokens += scripts["^"]
+    scanner.emit("_CLOSE", "}")
+
+
 def _joined(match: re.Match[str]) -> str:
     """Return the name that `_NAME` matched, as letters, primes and subscript."""
     primes = "'" * (match[2] + match[5]).count("'")
@@ -154,14 +204,37 @@ def _base(scanner: Scanner) -> str:
     if (digit := scanner.peek("[0-9]")) and letters + digit[0] in _ALIASES:
         scanner.at = digit.end()
         return letters + digit[0]
-    if scanner.dialect.declares(scanner.canonical(letters)) or not _JOINED.fullmatch(letters):
+    if scanner.dialect.declares(scanner.canonical(letters)):
         return letters
-    *factors, last = _PIECE.findall(letters)
+    if not _JOINED.fullmatch(letters) and (
+        match[0][0] == "\\" or not _is_a_product(scanner, letters)
+    ):
+        return letters
+    *factors, last = _PIECE.findall(letters) if _JOINED.fullmatch(letters) else letters
     if factors and scanner.last() == "CARET" and not scanner.dialect.manuscript:
         scanner.fail("this exponent has two readings. Put it in brackets.")
     for factor in factors:
         scanner.emit("NAME", scanner.canonical(factor))
     return str(last)
+
+
+def _is_a_product(scanner: Scanner, letters: str) -> bool:
+    """Whether letters side by side are each a name: in LaTeX, or if one of them is the user's."""
+    dialect = scanner.dialect
+    word = canonical(letters, dialect)
+    if len(letters) < 2 or dialect.names is None or word in (*_CALLED, *notation.MATRICES, "oo"):
+        return False
+    if len(letters) > 2 and scanner.peek(r"\s*[(\[]"):  # it may be a function, as min(a, b) is
+        return False
+    if re.search(rf"\\(?:rm|it|math\w+|text\w*|mbox|operatorname)[\s{{]*{letters}", scanner.source):
+        return False
+    script = scanner.peek(_SUBSCRIPT)
+    last = letters[-1] + (f"_{(script[1] or script[2]).strip()}" if script else "")
+    names = [*letters[:-1], last]
+    is_own = any(name in (*dialect.symbols, *dialect.defined) for name in names)
+    is_latex = dialect.manuscript or re.search(r"\\|\^\s*\{", scanner.source)
+    is_known = all(name in dialect.names for name in names[:-1])
+    return is_known and (dialect.declares(last) or last == "e") and bool(is_own or is_latex)
 
 
 def _primes(scanner: Scanner) -> str:

@@ -82,6 +82,14 @@ _DIRAC = {
     "bbrakket": "({}|{})",
 }
 
+_UNTIL_ANGLE = r"(?:(?!\\[lr]angle).){0,400}?"
+_A_BIT = r"(?<![A-Za-z\\])(?:b\s*_|s\s*(?:\(|\^|_[^^]{1,20}\^))|\\rho\s*\(\s*0\s*,"
+MEAN = (
+    rf"\\langle(?![A-Za-z])(?P<inside>{_UNTIL_ANGLE}(?:{_A_BIT}){_UNTIL_ANGLE})\\rangle"
+    r"(?P<c>\s*_\s*(?:c(?![A-Za-z])|\{\s*c\s*\}))?"
+)
+"""Angle brackets round bits."""
+
 Spelled = tuple[str, list[int]]
 
 
@@ -97,6 +105,13 @@ def _character(match: re.Match[str]) -> str:
         return f"\\{name if greek[1] == 'SMALL' else name.capitalize()} "
     tagged = unicodedata.decomposition(char).startswith(("<font>", "<wide>"))
     return " " if char.isspace() else plain if tagged else char
+
+
+def _mean(match: re.Match[str]) -> str:
+    """Give angle brackets a name that no user has. A lone bar starts the condition."""
+    inside = match["inside"]
+    inside = inside.replace("|", ",") if inside.count("|") == 1 else inside
+    return rf"\{'angledconnected' if match['c'] else 'angledmean'}({inside})"
 
 
 def _accented(match: re.Match[str]) -> str:
@@ -152,7 +167,7 @@ _RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
         lambda m: " real " if "R" in m.groups() else " integer ",
     ),
     (
-        rf",?\s*\\q?quad\s*(?:\(\s*({_ARROW})\s*\)|({_ARROW}))(?=[\s.,]*$)",
+        rf",?\s*\\q?quad\s*(?:\(\s*({_ARROW})\s*\)|({_ARROW}))(?=[\s.,]*(?:$|for |where ))",
         lambda m: f" as {m[1] or m[2]}",
     ),
     (r"(?<=oo),\s*dir\s*=\s*'[-+]'", lambda m: ""),  # as sympy prints a limit at infinity
@@ -170,6 +185,7 @@ _RULES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
         lambda m: f" t_{m[1] or m[2]} ",
     ),
     (r"\\ave\s*\{\s*t\s*_\s*(?:\{\s*([EP])\s*\}|([EP]))\s*\}", lambda m: f" t_{m[1] or m[2]} "),
+    (MEAN, _mean),
     (
         r"\\langle\s*\\?([A-Za-z]+)\s*(_\s*(?:\{[^{}|]{1,40}\}|[A-Za-z0-9]))?\s*\\rangle",
         lambda m: f"\\{m[1]}mean{m[2] or ''} ",

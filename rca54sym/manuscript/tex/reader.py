@@ -15,6 +15,7 @@ from rca54sym.manuscript.tex.expansion import Action, Expander
 from rca54sym.manuscript.tex.inclusion import Files
 from rca54sym.manuscript.tex.macros import Macro
 from rca54sym.manuscript.tex.printed_page import is_narrow, may_be_a_condition
+from rca54sym.manuscript.tex.running_text import Inline, Prose
 from rca54sym.manuscript.tex.stream import TooLong
 from rca54sym.manuscript.tex.tokens import (
     Location,
@@ -52,6 +53,7 @@ class TexDisplay:
     tokens: list[Token] = field(default_factory=list)
     problem: str | None = None
     unopened: bool = False
+    sentence: list[Inline] = field(default_factory=list)  # the inline formulas of its sentence
 
 
 @dataclass
@@ -62,7 +64,7 @@ class Comment:
     text: str
 
 
-def read_manuscript(path: str) -> list[TexDisplay | Comment]:
+def read_manuscript(path: str) -> list[TexDisplay | Comment | Inline]:
     """Return the displays and our comments, in order. A comment within a display precedes it."""
     return _Reader().read(path)
 
@@ -73,10 +75,11 @@ class _Reader:
         self.stream = self.expander.stream
         self.scopes = self.expander.scopes
         self.files = Files(self.expander, self.report)
-        self.found: list[TexDisplay | Comment] = []
+        self.found: list[TexDisplay | Comment | Inline] = []
         self.display: TexDisplay | None = None
         self.picture: tuple[int, str | None] | None = None  # its depth, and the doubt before it
         self.found_before: dict[str, int] = {}  # how much, at each environment's last \begin
+        self.prose = Prose()
         self.stray = False  # whether this paragraph has mathematics that is in no display
         self.reach: Reach | None = None  # of the last command that we do not know
         Conditionals(self.expander, self.in_mathematics, lambda: self.display is not None)
@@ -114,7 +117,7 @@ class _Reader:
         for name in (r"\IfFileExists", r"\InputIfFileExists"):  # they expand, as other tests do
             self.expander.rules[name] = self.rules.pop(name)
 
-    def read(self, path: str) -> list[TexDisplay | Comment]:
+    def read(self, path: str) -> list[TexDisplay | Comment | Inline]:
         self.stream.sources.append(Source(standard.PRELUDE, "", at_is_letter=True))
         self.read_to_end_of_file()
         self.stream.sources.pop()
@@ -171,6 +174,10 @@ class _Reader:
     def print(self, token: Token) -> None:
         if self.picture:
             return
+        if not self.display:
+            is_sure = not (token.place.doubt or self.scopes.doubt() or self.expander.doubt(token))
+            if inline := self.prose.take(token, self.in_mathematics(), is_sure):
+                self.found.append(inline)
         if self.display:
             self.display.tokens.append(token)
         elif token.text in _ONLY_IN_MATHEMATICS and not self.stray and not self.in_mathematics():
@@ -276,7 +283,8 @@ class _Reader:
             self.picture = None
         if any(group.kind == _DISPLAY for group in closed):
             self.finish_display(closed=False)
-        silent = self.found_before.get(name) == len(self.found) and not self.in_mathematics()
+        inside = self.found[self.found_before.get(name, 0) :]
+        silent = all(isinstance(item, Inline) for item in inside) and not self.in_mathematics()
         if closed and silent and _LIKE_A_DISPLAY.fullmatch(name):
             reason = f"{name} is no display that we know."
             self.report(Token(name, closed[-1].place), rf"\begin{{{name}}}", reason)
@@ -311,6 +319,7 @@ class _Reader:
             return
         unclosed = None if closed else "this display is never closed."
         self.display.problem = self.display.problem or self.expander.doubt_met or unclosed
+        self.display.sentence = self.prose.sentence_of(self.display.tokens)
         self.found.append(self.display)
         self.display = self.picture = None
         self.scopes.close(_DISPLAY)
@@ -333,6 +342,7 @@ class _Reader:
 
     def paragraph(self, token: Token) -> None:
         self.stray = False
+        self.prose.end_sentence()
         if self.scopes.innermost() == "$":
             opening = Token("$", self.scopes.close("$")[0].place)
             self.report(opening, "$", "a $ is never closed, so a display may be taken for text.")

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rca54sym.language.lexing.spelling import respell
+from rca54sym.language.lexing.spelling import MEAN, respell
 from rca54sym.manuscript.tex.printed_page import PrintedText
 from rca54sym.manuscript.tex.standard import GREEK, commands
 from rca54sym.manuscript.tex.tokens import Location
@@ -27,7 +27,8 @@ _OPENING = r"(?:\\(?:left|[bB]igl?)\s*)?\("
 _BAR = r"(?:\||\\vert)\s*"
 _LEAD = r"\\text\{(?:for|if|at|when|provided|all|any|each|every|with|where)\}|\\forall(?![A-Za-z])"
 _STRUCTURE = re.compile(
-    rf"(?P<separator>\\\\|\\q?quad(?![A-Za-z])|{_IMPLIES}|{_LEAD}|(?<!=):(?!=)|\\colon(?![A-Za-z])"
+    rf"(?:\\left\s*)?{re.sub(r'[?]P<[a-z]+>', '?:', MEAN)}"  # a mean may hold = and commas
+    rf"|(?P<separator>\\\\|\\q?quad(?![A-Za-z])|{_IMPLIES}|{_LEAD}|(?<!=):(?!=)|\\colon(?![A-Za-z])"
     r"|&|;|(?<!\d),|,(?!\d)|\\(?:text|mbox|textrm|mathrm)\s*\{\s*(?:and|[.,;])\s*\}"
     rf"|(?:\\[,;: ]|~)(?=\s*{_OPENING}[^()]*(?:{_RELATION}|{_PROPERTY})))"
     rf"|(?P<relation>{_RELATION})"
@@ -196,7 +197,7 @@ def _misleading(text: str) -> str | None:
         if not match[1]:
             return f"an upright {match[2]} is a unit or a word, and not a name of ours."
     for pattern, reason in _LABELS.items():
-        if re.search(pattern, text):
+        if re.search(pattern, re.sub(MEAN, "", text)):
             return f"{reason}, and not a power."
     return next((why for sign, why in _TYPED_OTHERWISE.items() if re.search(sign, text)), None)
 
