@@ -90,6 +90,8 @@ def commands():
     table = Table()
     manuscript = os.environ.get("MANUSCRIPT", str(Path(__file__).with_name("manuscript.tex")))
     formulas = str(Path(__file__).with_name("formulas.txt"))
+    drafts = Path(__file__).parent.parent / "tests" / "data" / "drafts"
+    draft = os.environ.get("DRAFT", str(drafts / "fillings.tex"))
     late_times = str(Path(__file__).with_name("late_times.txt"))
     for name, arguments, status, target in [
         ("`rca54sym --help`", ["--help"], 0, 0.5),
@@ -98,6 +100,7 @@ def commands():
         ("`rca54sym check`, Eq. (55)", ["check", BOUNDS], 0, 2),
         ("`rca54sym check --file formulas.txt`", ["check", "--file", formulas], 1, 5),
         ("`rca54sym check --file late_times.txt`", ["check", "--file", late_times], 0, 40),
+        (f"`rca54sym check --file {Path(draft).name}`", ["check", "--file", draft], 0, 20),
         (f"`rca54sym check --file {Path(manuscript).name}`", ["check", "--file", manuscript], 1, 6),
     ]:
         run = best(5, command, "-m", "rca54sym", *arguments)

@@ -280,17 +280,13 @@ class _Manuscript:
         """Try what is not true in general under the inline conditions of its sentence."""
         if verdict.status not in ("refuted", "undecided"):
             return verdict
-        stated = [
-            inline
-            for inline in entry.sentence
-            if not inline.defines and self.is_a_condition(entry, inline.shown.text)
-        ]
-        if not stated:
+        inlines = [inline.shown for inline in entry.sentence if not inline.defines]
+        stated = [(x.places[0].line, self.as_clause(entry, x.text)) for x in inlines]
+        clauses = [clause for _, clause in stated if clause]
+        if not clauses:
             return verdict
-        texts = [inline.shown.text for inline in stated]
-        clauses = [conditions.as_range(conditions.of_a_formula(text)) for text in texts]
         narrowed = self.judged_under(entry, clauses)
-        lines = sorted({inline.shown.places[0].line for inline in stated})
+        lines = sorted({line for line, clause in stated if clause})
         source = f"line {', '.join(map(str, lines))}"
         if narrowed.status == "skipped" or (verdict.status, narrowed.status) == (
             "refuted",
@@ -301,15 +297,22 @@ class _Manuscript:
         entry.conditions = [*entry.conditions, *clauses]
         return _noted(narrowed, f"its sentence states a condition, in {source}.")
 
-    def is_a_condition(self, entry: Entry, text: str) -> bool:
-        """Whether an inline formula can be read as a relation that may narrow a domain."""
+    def as_clause(self, entry: Entry, text: str) -> str | None:
+        """Return an inline formula as a condition, if it is a relation between known numbers."""
         try:
-            formula = self.read(replace(entry, conditions=[]), f"0 = 0 for {text}")
-            is_plain = is_scalar(replace(closed(formula), body=closed(formula).conditions[0]))
-        except (ValueError, IndexError):
-            return False
-        is_a_relation = all(x.bare.kind in ("chain", "congruence") for x in formula.conditions)
-        return is_plain and is_a_relation and not self.judge.unknown(formula)
+            typed = self.read(replace(entry, conditions=[]), f"0 = 0 for {text}")
+            formula = closed(typed)
+            tests = [test.bare for test in formula.conditions]
+            is_plain = all(is_scalar(replace(formula, body=test)) for test in tests)
+        except ValueError:
+            return None
+        is_a_relation = {test.kind for test in tests} in ({"chain"}, {"congruence"})
+        if not (is_plain and is_a_relation) or self.judge.unknown(typed):
+            return None
+        is_an_equation = len(tests) == 1 and set(map(str, tests[0].marks)) == {"=="}
+        if is_an_equation and all(self.judge.is_parameter(x.name) for x in tests[0].parts[:-1]):
+            return f"where {tests[0]}"  # in our names, whatever the author calls the parameters
+        return f"for {text}"
 
     def recognised(self, entry: Entry, verdict: Verdict) -> Verdict:
         """Say which of our quantities a definition equals, and how to make a claim of it."""

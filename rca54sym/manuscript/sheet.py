@@ -1,6 +1,7 @@
 """The proof sheet: each formula of a file as we read it, with its place, domain and verdict."""
 
 import os
+import re
 from collections.abc import Iterator
 
 from rca54sym.checking.reading import read
@@ -43,5 +44,9 @@ def _formula(verdict: Verdict, writer: Writer) -> str:
 def _details(verdict: Verdict, writer: Writer) -> Iterator[str]:
     for name, text in verdict.details():
         if name not in ("read as", "defines", "method"):
-            words = writer.inline(text) if name == "equals" else escape.text(text.split("\n")[0])
+            words = escape.text(text.split("\n")[0])
+            if name in ("equals", "domain"):
+                parts = re.split(r", (?![^({]*[)}])", text)
+                marked = (re.sub(r"(.*?)( real| integer)?$", r"`\1`\2", x, count=1) for x in parts)
+                words = writer.sentence(", ".join(marked))
             yield rf"\emph{{{name}:}} {words}"

@@ -95,6 +95,8 @@ BRANCHES = {
         RecurrenceTerm(@I, (@R, @N), (@N, @N))
         sum(@Z, t, @K, @I) ; sum(@Z, m, 0, n) ; sum(@Z, t, 1, oo) ; \sum_{m=0}^{\infty} @Z
         \sum_{s_1} @B * @E ; limit(@Z, @J, oo) ; \lim_{m \to \infty} @Z ; limit(@R, @U, 0)
+        mean(b_0 * (@N + b_{@I})) ; connected(b_{@K} b_{@I}) ; mean(b_{@I}, b_0 = 1)
+        \langle b_{@K} (1 - b_{@I}) \mid b_1 = 0 \rangle ; mean(s(@X, @K) s(@X, @I))
         binomial(@I, @K) ; \binom{@I}{@X} ; sum(binomial(n, t) * @Z, t, @K, n)
         prod(@R, j, @K, @I) ; (\prod_{j=1}^{@K} (j + @R)) ; limit(log(@Z)/t, t, oo)
         diff(@E, @U) ; diff(@R, @U, 2) ; diff(@R, xi)
@@ -137,6 +139,8 @@ LAWS = patterns(r"""
     binomial(@I1 + 1, @X1 + 1) = binomial(@I1, @X1) + binomial(@I1, @X1 + 1)
     sum(binomial(n, j) * @G1^j, j, 0, n) = (1 + @G1)^n ; prod(@G1, j, 1, @I1) = @G1^@I1
     abs(C(@I)) <= 1/4 ; 0 <= corr(@I, @I) <= 1 ; spectrum(@V) >= 0 ; entropy <= log(2)
+    connected(b_0 b_{@I1}) = C(@I1) ; mean((1 - b_0) b_1 (1 - b_2)) = q_{010}
+    (u + @R1) (u - @R1) = u^2 - @R1^2 for u real ; u^2 + u > 0 for u > @K
     exp(@R1) >= 1 + @R1 ; 2^@J1 > @J1 ; 2^m + @K * m^@O simeq 2^m ; @O * 3^m + 1 sim 3^m
 """)
 

@@ -7,6 +7,8 @@ the subscript is itself a formula: W_{s_1}, q_{1 0^t 1}, P_{123}.
 import re
 from itertools import pairwise
 
+from lark import Token
+
 from rca54sym.errors import UnknownName
 from rca54sym.language import notation
 from rca54sym.language.dialect import Dialect
@@ -167,7 +169,7 @@ def _read_cell(scanner: Scanner) -> None:
         if scanner.arguments_ahead() != 2:
             scanner.fail("a bit of the lattice has a site and a time, as in s(x, t).")
         return
-    scripts = {}
+    scripts: dict[str, list[Token]] = {}
     while len(scripts) < (1 if letter[1] == "b" else 2):
         script = scanner.take(r"\s*([_^])")
         if not script or script[1] in scripts:
@@ -210,7 +212,7 @@ def _base(scanner: Scanner) -> str:
         match[0][0] == "\\" or not _is_a_product(scanner, letters)
     ):
         return letters
-    *factors, last = _PIECE.findall(letters) if _JOINED.fullmatch(letters) else letters
+    *factors, last = _PIECE.findall(letters) if _JOINED.fullmatch(letters) else list(letters)
     if factors and scanner.last() == "CARET" and not scanner.dialect.manuscript:
         scanner.fail("this exponent has two readings. Put it in brackets.")
     for factor in factors:

@@ -82,10 +82,11 @@ _DIRAC = {
     "bbrakket": "({}|{})",
 }
 
-_UNTIL_ANGLE = r"(?:(?!\\[lr]angle).){0,400}?"
+_OPENS, _CLOSES = r"(?:\\langle(?![A-Za-z])|\\left\s*<)", r"(?:\\rangle|\\right\s*>)"
+_UNTIL_ANGLE = rf"(?:(?!{_OPENS}|{_CLOSES}).){{0,400}}?"
 _A_BIT = r"(?<![A-Za-z\\])(?:b\s*_|s\s*(?:\(|\^|_[^^]{1,20}\^))|\\rho\s*\(\s*0\s*,"
 MEAN = (
-    rf"\\langle(?![A-Za-z])(?P<inside>{_UNTIL_ANGLE}(?:{_A_BIT}){_UNTIL_ANGLE})\\rangle"
+    rf"{_OPENS}(?P<inside>{_UNTIL_ANGLE}(?:{_A_BIT}){_UNTIL_ANGLE}){_CLOSES}"
     r"(?P<c>\s*_\s*(?:c(?![A-Za-z])|\{\s*c\s*\}))?"
 )
 """Angle brackets round bits."""
