@@ -85,3 +85,20 @@ def test_without_matplotlib_it_says_how_to_install_it(tmp_path):
         text=True,
     )
     assert done.returncode == 2 and "pip install matplotlib" in done.stderr
+
+
+@pytest.mark.parametrize("name", ["profile", "autocorrelation", "waiting_times", "decay"])
+def test_a_figure_fits_one_column(name):
+    figure = Figure(figsize=(3.4, 2.8), layout="constrained")
+    ax = getattr(plot, name)(ax=figure.add_subplot())
+    figure.draw_without_rendering()
+    legend, whole = ax.get_legend().get_window_extent(), figure.bbox
+    assert whole.x0 <= legend.x0 and legend.x1 <= whole.x1 and whole.y0 <= legend.y0
+    assert ax.bbox.width * ax.bbox.height > 0.4 * whole.width * whole.height
+
+
+def test_a_run_of_your_own_is_drawn():
+    ax = plot.spacetime(ax=Figure().add_subplot(), run=["0100", "1000"])
+    assert [colour[0] for colour in ax.collections[0].get_facecolors()] == [0, 1, 0, 1]
+    with pytest.raises(ValueError, match="one length"):
+        plot.spacetime(run=["0100", "100000"])

@@ -47,13 +47,21 @@ def _add_state(command: argparse.ArgumentParser) -> None:
     group.add_argument("--rule", type=int, metavar="N", help="a reversible rule (default: 54)")
 
 
-def _add_width(command: argparse.ArgumentParser) -> None:
+def _add_page(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--width",
         type=_width,
         metavar="WIDTH",
         help="of the LaTeX: onecolumn, twocolumn or a number of points",
     )
+    command.add_argument("--names", type=_names, help=r"for the LaTeX, as 'p_l=\nu_L,p_r=\nu_R'")
+
+
+def _names(text: str) -> dict[str, str]:
+    pairs = [part.partition("=") for part in re.split(r",(?![^{}]*\})", text)]
+    if not all(old.strip() and new.strip() for old, _, new in pairs):
+        raise argparse.ArgumentTypeError(r"give the names as in 'p_l=\nu_L,p_r=\nu_R'")
+    return {old.strip(): new.strip() for old, _, new in pairs}
 
 
 def _add_timeout(command: argparse.ArgumentParser, seconds: float = limits.SECONDS) -> None:
@@ -145,7 +153,7 @@ def _parser() -> argparse.ArgumentParser:
         choices=("short", "text", "latex", "python", "mathematica", "json"),
         help="default: short on a terminal, else text",
     )
-    _add_width(value)
+    _add_page(value)
     _add_timeout(value, limits.VALUE_SECONDS)
 
     bounds = command("bounds", "find the least and the greatest value", json=True)
@@ -165,7 +173,7 @@ def _parser() -> argparse.ArgumentParser:
         "--format", default="text", choices=("text", "latex", "json"), help="default: text"
     )
     explain.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
-    _add_width(explain)
+    _add_page(explain)
     _add_timeout(explain, limits.VALUE_SECONDS)
 
     derive = command("derive", "derive a time state from the dynamics, with a proof", json=True)
@@ -177,6 +185,9 @@ def _parser() -> argparse.ArgumentParser:
     export = command("export", "write the derived results as LaTeX")
     export.add_argument("-o", "--output", metavar="FILE.tex", help="default: standard output")
     export.add_argument(
+        "--file", metavar="LIST", help="just these, with 'label: formula' on each line"
+    )
+    export.add_argument(
         "--fragment", action="store_true", help=r"leave out the preamble, for \input"
     )
     export.add_argument(
@@ -185,7 +196,7 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument(
         "--derivations", action="store_true", help="append the derivation of each result"
     )
-    _add_width(export)
+    _add_page(export)
 
     plot = command("plot", "draw a figure")
     plot.add_argument("kind", choices=PLOTS, metavar="KIND", help=", ".join(PLOTS))

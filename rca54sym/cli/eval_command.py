@@ -22,11 +22,15 @@ def run(options: Namespace) -> int:
     style = options.format or ("short" if sys.stdout.isatty() else "text")
     if options.width is not None and style != "latex":
         raise ValueError("--width is the width of LaTeX. Give it with --format latex.")
+    if options.names is not None and style != "latex":
+        raise ValueError("--names are the names in LaTeX. Give them with --format latex.")
     state = state_of(options)
     formula = read(typed(options.formula), symbols=[x.name for x in as_state(state).parameters])
     seconds = options.timeout
     if options.digits is None:
-        fields = worker.run(_exact, formula, state, style, options.width, seconds=seconds)
+        fields = worker.run(
+            _exact, formula, state, style, options.width, options.names, seconds=seconds
+        )
     else:
         fields = worker.run(_digits, formula, state, style, options.digits, seconds=seconds)
     if style == "json":
@@ -45,14 +49,20 @@ def _digits(formula: Formula, state: State, style: str, digits: int) -> dict[str
     return {"value": matrix_of([[decimal(x, digits, style) for x in row] for row in found], style)}
 
 
-def _exact(formula: Formula, state: State, style: str, width: str | float | None) -> dict[str, str]:
+def _exact(
+    formula: Formula,
+    state: State,
+    style: str,
+    width: str | float | None,
+    names: dict[str, str] | None,
+) -> dict[str, str]:
     value, converges = values.evaluated(formula, state)
     if style == "short":
         return {"value": str(short_form(_only_where(value, converges)))}
     if style == "latex":
         from rca54sym.printing.document import to_latex
 
-        text = to_latex(value, width)
+        text = to_latex(value, width, names)
     else:
         if style != "python":  # whose printer takes the real part of the radicals
             value = value.xreplace({root: root.in_radicals() for root in value.atoms(Eigenvalue)})

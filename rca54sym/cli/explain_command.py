@@ -13,11 +13,13 @@ _EXIT = {"refuted": 1, "failed": 1, "undecided": 3}
 
 def run(options: Namespace) -> int:
     """Print or save the derivation, and return the exit status that `check` would."""
+    if options.names is not None and options.format != "latex":
+        raise ValueError("--names are the names in LaTeX. Give them with --format latex.")
     derivation = explain(typed(options.what), state_of(options), timeout=options.timeout)
     if options.format == "json":
         text = json.dumps(derivation.as_json(), indent=2)
     elif options.format == "latex":
-        text = to_latex(derivation, options.width).rstrip()
+        text = to_latex(derivation, options.width, options.names).rstrip()
     else:
         text = str(derivation)
     if options.output is None:

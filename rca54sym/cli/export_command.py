@@ -7,12 +7,14 @@ from argparse import Namespace
 
 from rca54sym.cli.options import state_of
 from rca54sym.files import require_apart, write_whole
+from rca54sym.output.chosen import listed_in
 from rca54sym.output.export import export_latex
 
 
 def run(options: Namespace) -> int:
     only = options.only and [name for names in options.only for name in names.split(",")]
     require_apart(options.output, options.state)
+    require_apart(options.output, options.file or options.state)
     state = state_of(options)
     text = export_latex(
         state,
@@ -20,6 +22,8 @@ def run(options: Namespace) -> int:
         fragment=options.fragment,
         width=options.width,
         derivations=options.derivations,
+        names=options.names,
+        formulas=None if options.file is None else listed_in(options.file),
     )
     if options.output is None:
         sys.stdout.write(text)

@@ -169,7 +169,7 @@ def _other_part(node: Node, formula: Formula, vocabulary: Vocabulary) -> Passage
         if definition := of_words.definition(node, vocabulary.state):
             return [definition, value_step("Multiplied out,", formula, node, vocabulary)]
         if node.kind == "word" or (node.kind == "name" and node.name.startswith("q_")):
-            text = "The product of the matrices of this word is"
+            text = "The product of the matrices of this configuration is"
             return [value_step(text, formula, node, vocabulary)]
         if node.kind in ("letter", "site"):
             pair = read(f"[[{node.marks[0]}_0, {node.marks[0]}_1]]", symbols=vocabulary.symbols)

@@ -13,7 +13,7 @@ def definition(node: Node, state: State) -> Draft | None:
     if not 0 < len(word) <= _LONGEST or word.strip("01"):
         return None
     if name == "q":
-        text = "The probability of a word has one matrix for each bit, primed at the odd times."
+        text = "The probability has one matrix for each bit, primed at the odd times."
         return Draft(text, f"{node} = (L|{_product('A', word)}|R)")
     if name == ("f'" if len(word) % 2 else "f") and len(word) > 1:
         text = "This is the chance of the last bit, given the others."

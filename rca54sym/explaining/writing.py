@@ -22,10 +22,10 @@ Passage = list[Draft | Step]
 
 _VARIABLES = ("t", "m", "n"), ("z", "s", "nu", "k")
 _SENTENCES = {
-    "root": "The roots are",
-    "amplitude": "Each root enters with its powers, and the first terms fix their amplitudes.",
+    "root": "The eigenvalues are",
+    "amplitude": "Each eigenvalue enters with its powers, and the first terms fix the amplitudes.",
     "discriminant": "The discriminant is",
-    "modulus": "The roots are complex, with the modulus",
+    "modulus": "The eigenvalues are complex, with the modulus",
     "angle": "Their angle is",
     "entropy": "The entropy of a coin is",
     "polynomial": "The sum will run over the roots of",

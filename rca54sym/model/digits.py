@@ -28,6 +28,9 @@ def evaluate(expr: Any, digits: int = 15, **values: Parameter) -> Any:
     limits.require(
         as_count(digits, "digits", 1), limits.DIGITS, "The number of digits", "Ask for fewer."
     )
+    if hasattr(expr, "_sympy_") and hasattr(expr, "subs"):  # a short form
+        expr = expr.subs({})
+        expr = tuple(expr) if isinstance(expr, sympy.Tuple) else expr
     if isinstance(expr, sympy.MatrixBase):
         return mpmath.matrix(
             [[evaluate(x, digits, **values) for x in row] for row in expr.tolist()]

@@ -4,11 +4,14 @@
 parts, and that a result in ξ, ω is one in p_l, p_r.
 """
 
+import sys
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cache, cached_property
 from typing import Any
 
 import sympy
+from sympy.printing.defaults import Printable
 
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.states.spectral import LAMBDA, Eigenvalue
@@ -30,8 +33,30 @@ class ShortForm(Displayed):
     may use the names before it. Wherever `valid` is true, `expr` is right.
     """
 
-    def __init__(self, short: Short, keys: Sequence[Any] | None = None) -> None:
-        self._short, self._keys = short, keys
+    _full: sympy.Basic | None = None  # the result with all its cases
+
+    def __init__(
+        self, short: Short, keys: Sequence[Any] | None = None, full: sympy.Basic | None = None
+    ) -> None:
+        self._short, self._keys, self._full = short, keys, full
+
+    def _sympy_(self) -> sympy.Basic:
+        """What `subs`, `lambdify` and `evaluate` work with. It has the special cases too."""
+        return lambdifiable(self._put_in(self._short.expr)) if self._full is None else self._full
+
+    def subs(self, *values: Any, **options: Any) -> Any:
+        """Return the result with values put in, as sympy's `subs` does."""
+        return self._shaped(self._sympy_().subs(*values, **options))
+
+    @property
+    def args(self) -> tuple[sympy.Basic]:
+        """For `lambdify`, which looks here for our numerical functions."""
+        return (self._sympy_(),)
+
+    def _lambdacode(self, printer: Any) -> str:
+        return str(printer._print(self._sympy_()))
+
+    _pythoncode = _numpycode = _mpmathcode = _lambdacode
 
     @property
     def expr(self) -> Any:
@@ -123,16 +148,26 @@ def short_forms(results: Iterable[Any]) -> list[ShortForm]:
     """Return the short forms of several results, in all of which each name has one meaning."""
     results = list(results)
     keys = [tuple(result) if isinstance(result, Mapping) else None for result in results]
-    expressions, outer = _in_movers(sympy.Tuple(*map(_as_sympy, results)))
+    full = sympy.Tuple(*map(_as_sympy, results))
+    expressions, outer = _in_movers(full.xreplace(_plain_logarithms(full)))
     theirs = sympy.Tuple(expressions, *(line.rhs for line in outer)).free_symbols
     known = _paper_names() if {p_l, p_r} <= theirs else {}
     taken = [x.name for x in theirs] + [line.lhs.name for line in outer]
     forms = []
-    for short, labels in zip(shortened(expressions, known, taken), keys):
+    for short, labels, result in zip(shortened(expressions, known, taken), keys, full):
         first = _needed(outer, sympy.Tuple(short.expr, *short.conditions, *short.where))
         where, definitions = (*first, *short.where), (*first, *short.definitions)
-        forms.append(ShortForm(short._replace(where=where, definitions=definitions), labels))
+        forms.append(
+            ShortForm(short._replace(where=where, definitions=definitions), labels, result)
+        )
     return forms
+
+
+def _plain_logarithms(expr: sympy.Basic) -> dict[sympy.Expr, sympy.Expr]:
+    """Write log 4 as 2 log 2."""
+    logs = (log for log in expr.atoms(sympy.log) if log.args[0].is_Rational and log.args[0] > 0)
+    powers = ((log, sympy.perfect_power(log.args[0])) for log in logs)
+    return {log: power[1] * sympy.log(power[0]) for log, power in powers if power}
 
 
 def _as_sympy(result: Any) -> sympy.Basic:
@@ -230,4 +265,18 @@ def _needed(definitions: Definitions, expr: sympy.Basic) -> Definitions:
     return needed[::-1]
 
 
+def _in_a_notebook(result: sympy.Basic) -> str | None:
+    """Show the short form of what holds an object of ours. sympy shows all else as before."""
+    parts = sympy.preorder_traversal(result)
+    if any(type(part).__module__.startswith("rca54sym.") for part in parts):
+        with suppress(ValueError):
+            return short_form(result)._repr_latex_()
+    return (_sympys_way or type(result)._repr_latex_)(result)
+
+
 Piecewise.in_jupyter = short_form
+_sympys_way = None
+if _shell := getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)():
+    _formatter = _shell.display_formatter.formatters["text/latex"]
+    _sympys_way = _formatter.type_printers.get(Printable)  # if `init_printing` has chosen one
+    _formatter.for_type(sympy.Expr, _in_a_notebook)

@@ -16,7 +16,7 @@ from rca54sym.model.states.equilibrium import Equilibrium, as_state
 Axes = Any
 """Those of matplotlib."""
 
-SIZE = 5.2, 3.9
+SIZE = 3.4, 2.8  # one column, in inches
 MARK = "#d55e00"  # a mid grey in print
 
 _BELOW_AXES = 30  # the room for the ticks and the label, in points
@@ -79,19 +79,25 @@ def titled(ax: Axes, state: State) -> Axes:
 
 
 def with_legend(ax: Axes) -> Axes:
-    """Put the legend in one row below the axes, if anything has a label."""
+    """Put the legend below the axes, in as few rows as fit the figure."""
     from matplotlib.transforms import offset_copy
 
-    if labels := ax.get_legend_handles_labels()[1]:
-        ax.legend(
+    labels = ax.get_legend_handles_labels()[1]
+    for columns in range(min(len(labels), 3), 0, -1):
+        legend = ax.legend(
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             bbox_transform=offset_copy(ax.transAxes, ax.figure, y=-_BELOW_AXES, units="points"),
-            ncols=min(len(labels), 3),
+            ncols=columns,
             frameon=False,
             fontsize="small",
-            columnspacing=1.2,
+            columnspacing=1.0,
+            handlelength=1.4,
+            handletextpad=0.4,
+            borderpad=0,
         )
+        if legend.get_window_extent().width < 0.8 * ax.figure.bbox.width:
+            break
     return ax
 
 

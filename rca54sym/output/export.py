@@ -11,6 +11,7 @@ from rca54sym.explaining import explain
 from rca54sym.model.quantities import QUANTITIES
 from rca54sym.model.state import State
 from rca54sym.model.states.equilibrium import as_state
+from rca54sym.output.chosen import Chosen, Formulas
 from rca54sym.output.contents import OF_PAPER, Part, parts_of
 from rca54sym.output.results import Results, left_out, remark
 from rca54sym.paper.claims import Claim
@@ -42,11 +43,15 @@ def export_latex(
     width: Width = None,
     names: Renaming = None,
     derivations: bool = False,
+    formulas: Formulas | None = None,
 ) -> str:
     r"""Return a document that needs only amsmath and amssymb, or a `fragment` to `\input`.
 
     `only` chooses among the parts, by the names that `rca54sym export --help` lists. `width` and
     `names` are those of `to_latex`. With `derivations`, an appendix derives the results.
+
+    With `formulas`, it holds just these, by their labels. The fragment is then one for the
+    preamble, after which `\result{label}` sets an equation.
 
     >>> from rca54sym import Equilibrium
     >>> state = Equilibrium(p_l="1/3", p_r="2/7")
@@ -58,6 +63,13 @@ def export_latex(
     \end{align}
     """
     state, page = as_state(state), Page(width, names)
+    if formulas is not None:
+        if only is not None or derivations:
+            raise ValueError("a list of formulas goes with neither `only` nor `derivations`.")
+        own = Chosen(formulas, state, page)
+        if fragment:
+            return own.as_commands()
+        return whole_document(own.comments() + "".join(text for _, text in own.displays()), page)
     parts = parts_of(state)
     chosen = _chosen(only, parts, state)
     parts = {name: part for name, part in parts.items() if name in chosen}

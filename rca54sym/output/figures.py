@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rca54sym import limits
 from rca54sym.model.digits import evaluate
+from rca54sym.model.dynamics import Word, WordLike, as_ring
 from rca54sym.model.inputs import as_count
 from rca54sym.model.state import State, in_space
 from rca54sym.model.states import simulation
@@ -42,26 +43,53 @@ def spacetime(
     sites: int = 48,
     steps: int = 32,
     seed: int = 0,
+    run: Sequence[WordLike] | None = None,
 ) -> Axes:
-    """Draw one run on the zig-zag lattice, with the saw outlined."""
+    """Draw one run on the zig-zag lattice, with the saw outlined.
+
+    That is a random run of the state, or else `run`: a ring at each time, as from `Rule.run`.
+    """
+    if run is not None:
+        if state is not None:
+            raise ValueError("a run of your own needs no state. Give one of the two.")
+        return with_legend(_lattice(_given_run(run), 1, ax))
     state = numeric_state(state, "1/6", "1/10")
     chain = in_space(state, "the figure of a run")
     reach = as_count(sites, "sites", 2) // 2 - 1
     size = (sites + as_count(steps, "steps", 1)) * steps
     limits.require(size, limits.WORD_LETTERS, "The size of the run", "Draw less.")
-    run = simulation.trajectories(chain, reach, steps, 1, seed)[:, 0]
-    cells = [(x, t) for t in range(steps + 1) for x in range(-reach, reach + 2) if (x + t) % 2 == 0]
-    colours = ["black" if run[t, reach + x] else "white" for x, t in cells]
-    saw = [(t % 2, t) for t in range(steps + 1)]
+    rows = simulation.trajectories(chain, reach, steps, 1, seed)[:, 0, : 2 * reach + 2]
+    return titled(_lattice(rows, -reach, ax), state)
+
+
+def _given_run(run: Sequence[WordLike]) -> list[Word]:
+    rows = [] if isinstance(run, str) else list(map(as_ring, run))
+    if len(set(map(len, rows))) != 1:
+        raise ValueError("a run is a list of rings of one length, as `Rule.run` gives it.")
+    limits.require(
+        len(rows) * len(rows[0]), limits.WORD_LETTERS, "The size of the run", "Draw less."
+    )
+    return rows
+
+
+def _lattice(rows: Sequence[Any], first: int, ax: Axes) -> Axes:
+    """Draw configurations whose first site is `first`. The saw is drawn if site 0 is among them."""
+    sites, steps = range(first, first + len(rows[0])), len(rows) - 1
+    cells = [(x, t) for t in range(steps + 1) for x in sites if (x + t) % 2 == 0]
+    colours = ["black" if rows[t][x - first] else "white" for x, t in cells]
+    saw = [(t % 2, t) for t in range(steps + 1) if 0 in sites]
 
     ax = new_axes(ax)
     ax.add_collection(_diamonds(cells, facecolors=colours, edgecolors="0.8", linewidths=0.4))
     ax.add_collection(_diamonds(saw, facecolors="none", edgecolors=MARK, linewidths=1.6))
     ax.plot([], [], "D", color="black", label="occupied")
-    ax.plot([], [], "D", color=MARK, fillstyle="none", markeredgewidth=1.6, label="the saw $b_t$")
-    ax.set(xlim=(-reach - 1, reach + 2), ylim=(-1, steps + 1), aspect="equal")
+    if saw:
+        ax.plot(
+            [], [], "D", color=MARK, fillstyle="none", markeredgewidth=1.6, label="the saw $b_t$"
+        )
+    ax.set(xlim=(first - 1, sites[-1] + 1), ylim=(-1, steps + 1), aspect="equal")
     ax.set(xlabel="site $x$", ylabel="time $t$")
-    return titled(ax, state)
+    return ax
 
 
 def _diamonds(places: Sequence[tuple[int, int]], **style: Any) -> PolyCollection:

@@ -19,7 +19,10 @@ from rca54sym.printing.layout import Display, blocks_of
 from rca54sym.printing.page import Page
 from rca54sym.printing.part_names import Alphabet
 from rca54sym.printing.prose import prose
+from rca54sym.printing.references import notes_on
 from rca54sym.symbolic.roots import PolyRoot
+from rca54sym.symbolic.short.known_names import in_known_names
+from rca54sym.symbols import p_l, p_r
 
 _RESERVED = sympy.symbols("theta gamma kappa phi h S T C nu_0")
 """The letters of left sides and sentences, which no part of a formula may get as its name."""
@@ -52,8 +55,10 @@ class Results:
     `displays` has the equations of each label, and `reasons` tells why the others have none.
     """
 
-    def __init__(self, paragraphs: Sequence[Paragraph], state: State, page: Page) -> None:
-        self.page = page
+    def __init__(
+        self, paragraphs: Sequence[Paragraph], state: State, page: Page, prefix: str = "rca54:"
+    ) -> None:
+        self.page, self.prefix = page, prefix
         self.displays: dict[str, Display] = {}
         self.reasons: dict[str, str] = {}
         to_shorten = []
@@ -77,12 +82,16 @@ class Results:
         """A result that had no cases needs no condition, which would only name its poles."""
         values = [value for label in labels for _, value in self.displays[label].equations]
         forms = iter(short_forms([*values, reserved]) if values else ())
+        known: list[sympy.Eq] = []
         for label in labels:
             equations, conditions = [], []
             definitions: dict[sympy.Eq, None] = {}
             for (left, full), form in zip(self.displays[label].equations, forms):
-                equations.append((left, form.expr))
+                known += [line for line in form.definitions if line.lhs.name in ("sigma", "N")]
+                value = in_known_names(form.expr, (p_l, p_r), list(dict.fromkeys(known)))
+                equations.append((left, value))
                 definitions |= dict.fromkeys(form.definitions)
+                definitions |= dict.fromkeys(line for line in known if value.has(line.lhs))
                 if full.has(sympy.Piecewise, sympy.RootSum):
                     conditions.append(form.condition)
             self.displays[label] = Display(equations, list(definitions), sympy.And(*conditions))
@@ -94,19 +103,22 @@ class Results:
             sentence = re.sub(r"\$.*?\$", lambda formula: self.page.renamed(formula[0]), sentence)
             if label in self.displays:
                 colon = "" if sentence.endswith(", with") else ":"
-                text += f"\\noindent {sentence}{colon}\n{self._display(label)}"
+                text += f"\\noindent {sentence}{colon}\n{self.display(label)}"
             elif self.reasons[label] not in told:
                 told.add(self.reasons[label])
                 text += remark(f"{sentence.removesuffix(', with')}: {self.reasons[label]}.")
         return text
 
-    def _display(self, label: str) -> str:
+    def display(self, label: str) -> str:
         """Return a display without the definitions that stood before, and a note on its names."""
         display = self.displays[label]
         new = [line for line in display.definitions if self._name(line) not in self._homes]
         shown = unfolded(display._replace(definitions=new))
-        rows = markup.display(blocks_of(shown, self.page, self._alphabet), f"rca54:{label}")
-        notes = self._references(rows)
+        rows = markup.display(blocks_of(shown, self.page, self._alphabet), self.prefix + label)
+        homes = {
+            x: self.prefix + home for x, home in self._homes.items() if x not in self._familiar
+        }
+        notes = notes_on(rows, homes)
         notes += [self._unexplained.pop(key) for key in list(self._unexplained) if key in rows]
         lefts = [left for left, _ in shown.equations]
         for line in new:
@@ -116,25 +128,13 @@ class Results:
             self._homes.setdefault(name.partition("(")[0], label)
         if not notes:
             return rows
+        if not self.prefix:  # the author's own paragraph goes on, and one reminder is enough
+            self._familiar |= {name for name in homes if f"${name}$" in "".join(notes)}
+            return f"{rows}Here {'; '.join(notes)}.\n"
         return f"{_HELD_TOGETHER}\n{rows}Here {'; '.join(notes)}.\\par\\endgroup\\medskip\n"
 
     def _name(self, definition: sympy.Eq) -> str:
         return self._alphabet.symbol(definition.lhs.name)
-
-    def _references(self, rows: str) -> list[str]:
-        """Say where the names are that stand in these rows."""
-        formula = re.sub(r"\\(?:label|text|mathrm|operatorname|begin|end)\{.*?\}", " ", rows)
-        names_in: dict[str, list[str]] = {}
-        for name, label in self._homes.items():
-            if name in self._familiar:
-                continue
-            if re.search(rf"(?<![\\A-Za-z_]){re.escape(name)}(?![A-Za-z_])", formula):
-                names_in.setdefault(label, []).append(f"${name}$")
-        notes = []
-        for label, (*first, last) in names_in.items():
-            listed = f"{', '.join(first)} and {last} are" if first else f"{last} is"
-            notes.append(rf"{listed} as in~\eqref{{rca54:{label}}}")
-        return notes
 
 
 def left_out(error: ValueError) -> str:

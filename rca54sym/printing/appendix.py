@@ -5,8 +5,9 @@ Within a sentence, such a formula stands between backticks.
 """
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Protocol
+from zlib import crc32
 
 from rca54sym.errors import FormulaError
 from rca54sym.language.dialect import Dialect
@@ -16,8 +17,11 @@ from rca54sym.language.syntax import Formula
 from rca54sym.printing import markup
 from rca54sym.printing.page import Page
 from rca54sym.printing.prose import latex_words, marked_up
+from rca54sym.printing.references import notes_on
 from rca54sym.printing.typist import Typist
 from rca54sym.record import Step
+
+_WHERE = 3.7  # its width in em
 
 
 class Notation(Protocol):
@@ -43,25 +47,85 @@ def steps_in_latex(
 
     `title` is a formula, or else words. `dialect` reads the formulas.
 
-    >>> steps = [Step("Write `u` for 1 − ξ.", "u := 1 - xi"), Step("So", "u/2 + xi/2 = 1/2")]
+    >>> steps = [Step("Abbreviate", "u := 1 - xi"), Step("So", "u/2 + xi/2 = 1/2")]
     >>> print(steps_in_latex("", steps, Dialect(["xi"], [])))
     \begingroup\sloppy
-    \smallskip\noindent\textbf{1.}~Write $u$ for $1 - \xi$.
-    \[ u := 1 - \xi \]
-    <BLANKLINE>
-    \smallskip\noindent\textbf{2.}~So
-    \[ \frac{u}{2} + \frac{\xi}{2} = \frac{1}{2} \]
+    So
+    \begin{align}
+    &\frac{u}{2} + \frac{\xi}{2} = \frac{1}{2} \label{rca54:0-1} \\*
+    &\text{where}\quad u = 1 - \xi. \notag
+    \end{align}
     \par\endgroup
     """
-    writer = Writer(dialect, quantities, page or Page())
+    writer = Writer(dialect, quantities, page or Page(), numbered=True)
     heading = rf"\subsection*{{\raggedright\boldmath {writer.title(title)}}}" + "\n"
-    paragraphs = []
-    for number, step in enumerate(steps, 1):
-        lines = writer.lines(step.formula)
-        opening = rf"\smallskip\noindent\textbf{{{number}.}}~{writer.sentence(step.text)}"
-        paragraphs.append(f"{opening}\n{displayed(lines)}")
-    body = "\n".join(paragraphs)
+    body = "".join(_RunningText(writer, f"rca54:{crc32(title.encode()):x}").pieces(steps))
     return f"{heading * bool(title)}\\begingroup\\sloppy\n{body}\\par\\endgroup\n"
+
+
+class _RunningText:
+    """Sentences with numbered equations. An abbreviation stands beside its first use."""
+
+    def __init__(self, writer: "Writer", prefix: str) -> None:
+        self.writer, self.prefix = writer, prefix
+        self.labels: list[str] = []
+        self.homes: dict[str, str] = {}  # of the names that have not been referred to yet
+        self.recent: list[str] = []  # the names that the last equation has defined
+
+    def pieces(self, steps: Iterable[Step]) -> Iterator[str]:
+        pending: list[str] = []
+        for text, formula in steps:
+            if (
+                formula
+                and ":=" in formula
+                and text in ("Abbreviate", "Likewise," if pending else "")
+            ):
+                pending.append(formula)
+                continue
+            if pending and not formula:
+                yield from self._step("We write", pending[0], pending[1:], joined=True)
+                pending = []
+            yield from self._step(text, formula, pending)
+            pending = []
+        if pending:
+            yield from self._step("We write", pending[0], pending[1:], joined=True)
+
+    def _step(
+        self, text: str, formula: str | None, abbreviations: list[str], joined: bool = False
+    ) -> Iterator[str]:
+        where = [self._rows(line.replace(":=", "=", 1), line) for line in abbreviations]
+        sentence = self.writer.sentence(text)
+        if len(self.labels) > 1:
+            cited = rf"Eqs.~\eqref{{{self.labels[0]}}}--\eqref{{{self.labels[-1]}}} give"
+            sentence = re.sub(r"(?:^T|(?<=, )t)his gives", lambda _: cited, sentence)
+        if not formula:
+            yield sentence + "\n"
+            return
+        blocks = [markup.rows(self.writer.lines(formula)), *where]
+        for block in blocks[0 if joined else 1 : -1]:
+            block[-1] += ","
+        if where and not joined:
+            where[0][0] = rf"&{markup.WHERE}\quad {where[0][0].removeprefix('&')}"
+        blocks[-1][-1] += "."
+        self.labels.append(f"{self.prefix}-{len(self.labels) + 1}")
+        rows = markup.display(blocks, self.labels[-1])
+        yield f"{re.sub(r'[.]$', ':', sentence)}\n{rows}"
+        earlier = {name: home for name, home in self.homes.items() if name not in self.recent}
+        if notes := notes_on(rows, earlier):
+            yield f"Here {'; '.join(notes)}.\n"
+            self.homes = {
+                x: home for x, home in self.homes.items() if f"${x}$" not in "".join(notes)
+            }
+        lines = [line for line in (formula, *abbreviations) if ":=" in line]
+        self.recent = [self.writer.inline(line.partition(":=")[0]).strip("$") for line in lines]
+        self.homes |= dict.fromkeys(self.recent, self.labels[-1])
+
+    def _rows(self, equation: str, definition: str) -> list[str]:
+        self.writer.lines(definition)  # from now on its name is known
+        line, self.writer.line = self.writer.line, self.writer.line - _WHERE
+        rows = markup.rows(self.writer.lines(equation))
+        self.writer.line = line
+        return rows
 
 
 def steps_in_markdown(
@@ -137,7 +201,9 @@ class Writer:
         except FormulaError:
             return self._plain(text)
         parts = (piece.lstrip(markup.NEW_LINE).removeprefix(markup.TIMES) for piece in pieces)
-        return "$" + r" \allowbreak ".join(parts).strip() + "$"
+        return (
+            "$" + (r" \allowbreak " if self.words is latex_words else " ").join(parts).strip() + "$"
+        )
 
     def title(self, text: str) -> str:
         """Return a title, which is a formula only if all its names are known."""

@@ -27,6 +27,7 @@ from rca54sym.printing.part_names import Alphabet, PairedNames, PartNames, paire
 from rca54sym.printing.typist import CASE_LINES, SIGN, Room
 from rca54sym.symbolic.cases import written_out
 from rca54sym.symbolic.roots import PolyRoot
+from rca54sym.symbols import p_l, p_r
 
 Equation = tuple[str, sympy.Basic]
 """A left side in LaTeX, which may be empty, and its value."""
@@ -105,7 +106,12 @@ class _Layout:
     def add_condition(self, blocks: list[Rows], condition: sympy.Basic) -> None:
         """Set "for …" beside a single equation if there is room, and else below."""
         room = self.line - self.margin
-        tests = self.arranger.tests([condition], self.arranger.within(room - _WHERE - 3.5))
+        inside, rest = _inside_the_range(condition)
+        parts = [self.arranger.tests([rest], self.arranger.within(room - _WHERE - 3.5))]
+        if inside:
+            interval = typeset(f"0 < {', '.join(map(self.arranger.latex, inside))} < 1")
+            parts = [interval] if rest is sympy.true else [interval, *parts]
+        tests = parts[0] if len(parts) == 1 else Node("both", [], parts)
         pieces = self.typist.pieces(tests, Room.of(room - _WHERE))
         beside = r" \quad \text{for } " + markup.joined(pieces)
         if len(blocks) == 1 and fits(blocks[0][-1].partition("&")[2] + beside, room - 0.3):
@@ -287,6 +293,19 @@ class _Layout:
             tree = self._broken(value, room)
             trial.kept = markup.height(self.typist.cell(tree, room)) <= CASE_LINES
         return tree if trial.kept else self.arranger.named(value)
+
+
+def _inside_the_range(condition: sympy.Basic) -> tuple[list[sympy.Symbol], sympy.Basic]:
+    """Return the probabilities that a condition keeps off both 0 and 1, and what else it says.
+
+    A sum of them is not 0 if one is not.
+    """
+    tests = set(sympy.And.make_args(condition))
+    ends = {p: {sympy.Ne(p, 0), sympy.Ne(p, 1)} for p in (p_l, p_r)}
+    if sympy.Ne(p_l, 0) in tests or sympy.Ne(p_r, 0) in tests:
+        tests.discard(sympy.Ne(p_l + p_r, 0))
+    inside = [p for p in ends if ends[p] <= tests]
+    return inside, sympy.And(*tests.difference(*(ends[p] for p in inside)))
 
 
 def _shared_denominator(values: Sequence[sympy.Expr]) -> sympy.Expr:

@@ -170,6 +170,11 @@ class Typist:
         base, _, index = name.partition("_")
         if base == "sum" and index:  # an erratum's sum over all that an index can be
             return [rf"\sum_{{{self.page.printed(index)}}}"]
+        if (
+            accented := re.fullmatch(r"([A-Za-z])(cal|vec|tilde|hat|bar)", base)
+        ) and name in self.own:
+            accent = accented[2].replace("cal", "mathcal")
+            name = name.replace(base, rf"\{accent}{{{accented[1]}}}", 1)
         is_list = re.search(r"\w[-+,]\w", index)
         return [self.page.printed(f"{base}_{{{index}}}" if is_list else name)]
 

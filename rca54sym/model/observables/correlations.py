@@ -230,7 +230,7 @@ def _steps(process: Process, times: list[sympy.Expr], connected: bool) -> Iterat
         product, conditions = _product(case)
         name = f"corr({', '.join(map(str, case))})"
         text = (
-            "Put `A_1` or `A'_1` at each time that is measured. Between them, sum over the letters "
+            "Put `A_1` or `A'_1` at each time that is measured. Between them, sum over the bits "
             "with powers of the transfer matrix `Tcal`"
         )
         if connected:

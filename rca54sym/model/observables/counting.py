@@ -190,7 +190,7 @@ def _density_steps(process: Process) -> Iterator[Draft]:
 def _tilted_steps(process: Process, f: Polynomial) -> Iterator[Draft]:
     """Yield the steps to f, whose largest root gives the growth of ⟨e^(s·count)⟩."""
     yield Draft(
-        "Weigh each 1 by `exp($s)`. Over `2 $m` letters the mean weight is `(L|$M($s)^$m|R)`, with "
+        "Weigh each 1 by `exp($s)`. Over `2 $m` steps the mean weight is `(L|$M($s)^$m|R)`, with "
         "the tilted transfer matrix",
         "$M($s) := (A_0 + exp($s) A_1) (A'_0 + exp($s) A'_1)",
     )
@@ -205,7 +205,7 @@ def _tilted_steps(process: Process, f: Polynomial) -> Iterator[Draft]:
             if a:
                 terms.append((process.to_sympy(a), "*".join(y + z)))
     yield Draft(
-        "The roots that show in these means are those of", "$F($z, $s) := $terms", {"terms": terms}
+        "The eigenvalues that contribute are the roots of", "$F($z, $s) := $terms", {"terms": terms}
     )
     size = len(process.automaton.steps[0][0])
     if len(f) - 1 == size:

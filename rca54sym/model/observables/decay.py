@@ -190,10 +190,12 @@ def _decay_steps(process: Process, f: Polynomial) -> Iterator[Draft]:
     if len(f) == 1:
         yield Draft("No eigenvalue but zero shows in `C($t)`, so it decays at once.")
     elif len(f) - 1 > shared_steps.PRINTED_ORDER:
-        yield Draft(f"{text}, among the {len(f) - 1} that show.")
+        yield Draft(f"{text}, among the {len(f) - 1} that contribute.")
     else:
         yield Draft(
-            f"{text}. Those that show solve `$f = 0`.", None, {"f": shared_steps.terms(process, f)}
+            f"{text}. Those that contribute solve `$f = 0`.",
+            None,
+            {"f": shared_steps.terms(process, f)},
         )
     if len(f) == 3:
         yield Draft(

@@ -153,7 +153,7 @@ class Distribution(Immutable, Displayed):
         if t.is_Integer and self._name in _TITLES:
             weight = self._waiting.weights.term(int(t))
             yield shared_steps.value(
-                self._process, "At this time the words weigh", f"$w({t})", weight
+                self._process, "At this time the configurations weigh", f"$w({t})", weight
             )
         elif t.is_Integer:
             yield from shared_steps.of_sequence(self._process, self._called, self.sequence)

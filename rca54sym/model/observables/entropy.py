@@ -97,9 +97,9 @@ def _steps(
                 queue.append(target)
     nodes = [node for node in words if node in chain]
     count = len(nodes)
-    listed = f": those after {', '.join(words[node] or 'no letter' for node in nodes)}"
+    listed = f": those after {', '.join(words[node] or 'no bit' for node in nodes)}"
     yield Draft(
-        "After a word, the row `(L|` times its matrices, scaled to weight one, predicts all that "
+        "After some bits, the row `(L|` times its matrices, scaled to weight 1, predicts all that "
         f"follows. Only {count} such predictions recur"
         + (f"{listed}." if count <= _PRINTED_PREDICTIONS else "."),
     )
@@ -107,7 +107,7 @@ def _steps(
     for node in uncertain[:_PRINTED_CHANCES]:
         word = words[node]
         yield Draft(
-            f"After {word or 'no letter'}, the next letter is a toss of a coin.",
+            f"After {word or 'no bit'}, the next bit is a toss of a coin.",
             f"q_{{{word}1}} = $chance",
             {
                 "chance": [
@@ -117,7 +117,7 @@ def _steps(
         )
     if len(uncertain) > _PRINTED_CHANCES:
         yield Draft(f"So it is after {len(uncertain) - _PRINTED_CHANCES} more of them.")
-    text = "Each letter leads from one prediction to another, so they form a Markov chain"
+    text = "Each bit leads from one prediction to another, so they form a Markov chain"
     if 1 < count <= _PRINTED_PREDICTIONS:
 
         def written(rows: list[linear.Vector]) -> sympy.Basic:
@@ -132,7 +132,7 @@ def _steps(
     elif count > 1:
         yield Draft(f"{text}, whose stationary vector gives the share of time spent on each.")
     yield Draft(
-        "By the chain rule, the entropy rate is the mean entropy of the next letter given the "
-        "past: the entropy of each coin, weighted by its share. A certain letter adds nothing.",
+        "By the chain rule, the entropy rate is the mean entropy of the next bit given the "
+        "past: the entropy of each coin, weighted by its share. A certain bit adds nothing.",
         key=True,
     )

@@ -60,7 +60,7 @@ def determinant(process: Process, name: str, factors: Factors, why: str = "") ->
 def transfer_matrix(process: Process) -> Draft:
     """Return the step for 𝒯."""
     text = (
-        "Summing over the letters of two time steps gives the transfer matrix "
+        "Summing over the bits of two time steps gives the transfer matrix "
         "`Tcal = (A_0 + A_1) (A'_0 + A'_1)`"
     )
     return matrix(process, "Tcal", process.automaton.transfer(), text)

@@ -106,20 +106,20 @@ def weight_steps(process: Process, name: str, waiting: Waiting) -> Iterator[Draf
     """Yield the steps that make the distribution "E", "P" or that of a word a matrix product."""
     if name not in ("E", "P"):
         yield Draft(
-            f"Add to the matrix index how many letters of {name} have just been matched, and stop "
+            f"Add to the matrix index how many bits of {name} have just been matched, and stop "
             "when all are. The probability of stopping at a time is then one entry of a power of "
             f"a matrix with {len(waiting.weights.step)} rows.",
             key=True,
         )
         word, length = name, len(name)
-        text = "The earliest time is the length of the word."
+        text = "The earliest time is the length of the pattern."
         yield Draft(text, f"wait({word}, {length}) = q_{{{word}}}")
         return
     word = "1 0^$t 1" if name == "E" else "0^$t 1"
     between = "between two ones" if name == "E" else "up to the next one"
     yield Draft(
         f"Weigh a run of `$t` zeros {between}. It starts at an even time, or after one more "
-        "letter at an odd time.",
+        "bit at an odd time.",
         f"$w($t) := q_{{{word}}} + q_{{0 {word}}} + q_{{1 {word}}}",
     )
     empty = linear.multiply(*(step[0] for step in process.automaton.steps))
