@@ -4,11 +4,12 @@
 observable needs beside the function that computes it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from functools import partial
-from typing import NamedTuple
+from itertools import combinations
+from typing import Any, NamedTuple
 
 import sympy
 
@@ -20,7 +21,7 @@ from rca54sym.model.spacetime.correlation import for_digits, lowered
 from rca54sym.model.spacetime.tiling_steps import of_peak
 from rca54sym.model.state import State, of_the_paper, tiled
 from rca54sym.model.states.equilibrium import Equilibrium
-from rca54sym.record import Step
+from rca54sym.record import Draft, Step
 
 
 class Argument(Enum):
@@ -102,7 +103,21 @@ def _moment(state: State, *places: sympy.Expr) -> sympy.Expr:
             "a mean of three or more bits of the lattice needs numbers for the points."
         )
     points = list(zip(map(int, places[::2]), map(int, places[1::2])))
-    return tiled(state, "the mean of bits of the lattice").correlator(points)
+    solved = tiled(state, "the mean of bits of the lattice")
+    record.note(_centred_moments(solved, points))
+    return solved.correlator(points)
+
+
+def _centred_moments(solved: Any, points: list[tuple[int, int]]) -> Iterator[Draft]:
+    """Yield the joint cumulants, of which a moment is the sum over all partitions."""
+    for size in range(1, len(points) + 1):
+        text = "Summing over the coins of the tiling gives the cumulant"
+        for chosen in combinations(points, size):
+            bits = " ".join(f"s({x}, {t})" for x, t in chosen)
+            value = solved.correlator(chosen, connected=True)
+            yield Draft(text, f"connected({bits}) = $value", {"value": value})
+            text = "Likewise,"
+    yield Draft("A moment is the sum, over all partitions, of the products of their cumulants.")
 
 
 def _facts_in_space(state: State, *_: sympy.Expr) -> list[Fact]:

@@ -11,6 +11,7 @@ from rca54sym.checking import values, worker
 from rca54sym.checking.decide import decide
 from rca54sym.checking.reading import read
 from rca54sym.checking.vocabulary import Vocabulary
+from rca54sym.errors import FormulaError, LimitError
 from rca54sym.files import PathLike, read_text
 from rca54sym.language.own_names import closed
 from rca54sym.language.syntax import Formula, Node
@@ -68,8 +69,8 @@ class Chosen:
             try:
                 paragraphs += self._worked_out(label, formula)
             except ValueError as error:
-                error.args = (f"in {label}: {error}",)
-                raise
+                kind = LimitError if isinstance(error, LimitError) else FormulaError
+                raise kind(f"in {label}: {error}") from None
         self.results = Results(paragraphs, state, page, prefix="")
 
     def _worked_out(self, label: str, formula: str | sympy.Eq) -> list[Paragraph]:

@@ -259,6 +259,8 @@ class Arranger:
             is_negative = shapes.is_negative(shapes.terms_of(c)[0])
             size = -c if is_negative else c
             factors = [part(size)] if size != 1 or not degree else []
+            if factors and factors[0].kind == "signed":
+                is_negative, factors = not is_negative, [negated(factors[0])]
             if degree:
                 factors.append(self.whole(self.names.alphabet.variable**degree))
             terms.append(negated(product(factors)) if is_negative else product(factors))
