@@ -162,10 +162,10 @@ class _Means:
         limits.require(len(places), _MOST_CELLS, "The number of points", "Use `correlator`.")
         if len(places) > 2:
             return [_call("moment", [part for place in places for part in place])]
-        density = leaf("name", "rho", self.mean.position)
-        if len(places) == 1:
-            return [density]
-        square = Node("power", [], [density, self.number(2)])
+        even, odd = (_call("corr", [self.number(time)]) for time in (0, 1))
+        if len(places) == 1:  # each site is like one of the saw's two
+            return [self.by_parity(places[0][:1], even, odd)]
+        square = Node("power", [], [even, self.number(2)])
         return [self.total([self.covariance(*places[0], *places[1]), square])]
 
     def covariance(self, x: Node, t: Node, other_x: Node, other_t: Node) -> Node:
@@ -176,9 +176,13 @@ class _Means:
 
         dx, dt = minus(other_x, x), minus(other_t, t)
         even, odd = _call("C", [dx, dt]), _call("C", [dx, minus(dt, self.number(1))])
-        if str(x).isdigit() and str(t).isdigit():
-            return odd if (int(str(x)) + int(str(t))) % 2 else even
-        is_even = Node("congruence", [], [self.total([x, t]), self.number(0), self.number(2)])
+        return self.by_parity([x, t], even, odd)
+
+    def by_parity(self, terms: list[Node], even: Node, odd: Node) -> Node:
+        """Return the one that goes with the parity of a sum."""
+        if all(str(term).isdigit() for term in terms):
+            return odd if sum(int(str(term)) for term in terms) % 2 else even
+        is_even = Node("congruence", [], [self.total(terms), self.number(0), self.number(2)])
         cases = (even, is_even), (odd, leaf("name", "True", self.mean.position))
         return Node("cases", [], [Node("case", [], list(case)) for case in cases])
 

@@ -20,7 +20,7 @@ _TERM = rf"(?:{_NUMBER}\s*)?(?:\|\s*{_NAME}\s*\||{_NAME}|{_NUMBER})(?:\s*/\s*\d+
 _LINEAR = re.compile(rf"-?\s*{_TERM}(?:\s*[-+,]\s*{_TERM})*")
 _PROPERTY = r"even|odd|real|integer|\\in\b.*|\\equiv.*mod.*|=\s*-?\d+\s*,.*"
 _NO_NAME = re.compile(
-    rf"{_NUMBER}|\\(?:[lg]eq?(?:slant)?|[lg]t|neq?|in|equiv|pmod|[lc]?dots)(?![A-Za-z])"
+    rf"(?<![_\d])(?<!_\{{){_NUMBER}|\\(?:[lg]eq?(?:slant)?|[lg]t|neq?|in|equiv|pmod|[lc]?dots)(?![A-Za-z])"
     r"|\\mathbb.*|\b(?:for|all|where|even|odd|real|integer|or|mod)\b"
 )
 _RATIO = "it holds a colon, which may be a ratio."

@@ -7,7 +7,16 @@ import oracle
 import pytest
 import sympy
 
-from rca54sym import Equilibrium, FormulaError, check, closed_form, explain, m, soliton_gas
+from rca54sym import (
+    Equilibrium,
+    FormulaError,
+    TimeState,
+    check,
+    closed_form,
+    explain,
+    m,
+    soliton_gas,
+)
 
 POINT = "1/3", "2/7"
 CHAIN, STATE = oracle.paper(*POINT), Equilibrium(p_l=POINT[0], p_r=POINT[1])
@@ -80,6 +89,12 @@ def test_in_another_state():
     hazards = ["1/2", "1/3"], ["1/4"]
     wanted = oracle.average(oracle.gas(*hazards), 4, lambda b: Fraction(b[0] * (1 - b[3])))
     assert closed_form("mean(b_0 (1 - b_3))", soliton_gas(*hazards)) == wanted
+
+
+def test_the_two_sublattices_may_differ():
+    one, zero = sympy.ImmutableMatrix([[1]]), sympy.ImmutableMatrix([[0]])
+    alternating = TimeState((zero, one), (one, zero), one, one)  # 1010…
+    assert closed_form("mean(s(2, 5)) - mean(s(-1, 3))", alternating) == 1
 
 
 def test_explain_writes_a_mean_by_probabilities():
