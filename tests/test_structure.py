@@ -17,7 +17,16 @@ LAYERS = [
 RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names.split()}
 OPTIONAL = "matplotlib", "numpy", "tqdm"
 """The extras, and the progress bar, which only a terminal needs after a second of work."""
-OF_SYMPY = {"_print", "_new", "_prec", "_from_mpmath", "_module_format", "_replace", "_fields"}
+OF_SYMPY = {
+    "_repr_latex_",
+    "_print",
+    "_new",
+    "_prec",
+    "_from_mpmath",
+    "_module_format",
+    "_replace",
+    "_fields",
+}
 """Names with an underscore that belong to the interface of a library."""
 LOADERS = {"__init__", "moved", "cli.arguments", "checking.worker"}
 """They load a public name, a pickle's module, a command and a job, on behalf of the user."""

@@ -137,7 +137,7 @@ LAWS = patterns(r"""
     q_{@B1 @B2} = (L| A_{@B1} A'_{@B2} |R) ; (L| Tcal^@I = (L|
     chi(@B1, chi(@B1, @B2, @B3), @B3) = @B2
     binomial(@I1 + 1, @X1 + 1) = binomial(@I1, @X1) + binomial(@I1, @X1 + 1)
-    sum(binomial(n, j) * @G1^j, j, 0, n) = (1 + @G1)^n ; prod(@G1, j, 1, @I1) = @G1^@I1
+    sum(binomial(n, j) * @G1^j, j, 0, n) = (1 + @G1)^n ; prod(@G1, j, 1, @J1) = @G1^@J1
     abs(C(@I)) <= 1/4 ; 0 <= corr(@I, @I) <= 1 ; spectrum(@V) >= 0 ; entropy <= log(2)
     connected(b_0 b_{@I1}) = C(@I1) ; mean((1 - b_0) b_1 (1 - b_2)) = q_{010}
     (u + @R1) (u - @R1) = u^2 - @R1^2 for u real ; u^2 + u > 0 for u > @K
