@@ -60,6 +60,13 @@ class AtPoint:
             return exact_choices.applied(expr.func, parts, self.point)
         if parts == list(expr.args):
             return expr
-        if expr.is_Pow and parts[1].is_Integer and abs(parts[1]) > limits.DEGREE:
+        if expr.is_Pow and _is_high(parts[1]):
             return sympy.Pow(*parts, evaluate=False)
+        powers = sympy.Tuple(*parts).atoms(sympy.Pow) if expr.is_Add or expr.is_Mul else ()
+        if any(power.base.is_Rational and _is_high(power.exp) for power in powers):
+            return expr.func(*parts, evaluate=False)  # sympy would write out all its digits
         return exact_choices.rebuilt(expr, parts)
+
+
+def _is_high(exponent: sympy.Expr) -> bool:
+    return bool(exponent.is_Integer and abs(exponent) > limits.DEGREE)

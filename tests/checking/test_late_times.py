@@ -36,6 +36,7 @@ PAIRS = [
     ("entropy > 0", "0", "1/10"),
     # In a limit
     ("limit(log(p_E(2m))/m, m, oo) = log((1 - p_l)(1 - p_r))", "(2m)", "(4m)"),
+    ("limit(-log(q_{0^t})/t, t, oo) = log(lambda)/2", "/2", "/3"),
     ("limit(log(2 + 2^-m), m, oo) = log(2)", "= log(2)", "= 0"),
     ("p_E(2m) sim ((1 - p_l)(1 - p_r))^m as m -> oo", "sim", "simeq"),
     (f"C(2m + 2) simeq Lambda_2 C(2m) for {REAL_ROOTS} as m -> oo", "Lambda_2", "Lambda_3"),
@@ -98,6 +99,15 @@ def test_the_theorems_hold_in_another_state_and_are_named():
 )
 def test_what_is_beyond_reach_or_has_no_value_is_undecided(formula):
     assert check(formula).status == "undecided"
+
+
+def test_a_late_term_is_tried_without_writing_out_its_digits():
+    assert "within" not in check("3^m + (1 + 2i)^m + (1 - 2i)^m > 0").reason
+
+
+def test_a_real_exponent_may_be_negative_where_the_base_is_zero():
+    verdict = check("(z^(1/4))^k = z^(k/4)")
+    assert (verdict.status, verdict.undefined) == ("proved", ("z = 0",))
 
 
 def test_a_product_whose_term_may_end_early_has_two_readings():

@@ -349,9 +349,9 @@ class _Resolver:
     def _power(self, typed: sympy.Expr, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         if self._in_indices(exponent):
             exponent = sympy.expand(exponent)
-        if not self.written and any(
-            c.is_negative for c in exponent.as_coefficients_dict().values()
-        ):
+        falls = any(c.is_negative for c in exponent.as_coefficients_dict().values())
+        may_fall = self._in_parameters(exponent) and self._sign(exponent).value != 1
+        if not self.written and (falls or may_fall):
             self.premises.bases.add(typed)
         if exponent.is_Rational and exponent < 0 and self.is_zero(base):
             return sympy.zoo

@@ -137,7 +137,7 @@ class _Tasks(Solver):
         names = {log: sympy.Dummy() for log in body.atoms(sympy.log) if log.has(x)}
         linear = body.xreplace(names)
         factors = {log: linear.diff(name) for log, name in names.items()}
-        if sympy.Tuple(*factors.values()).has(*names.values()) or body.has(sympy.Piecewise):
+        if sympy.Tuple(*factors.values()).has(*names.values()) or linear.has(sympy.Piecewise):
             raise NotRecurrent("a limit may hold logarithms only to the first power. Split it.")
         try:
             rest = linear.xreplace(dict.fromkeys(names.values(), sympy.S.Zero))
