@@ -21,7 +21,7 @@ from rca54sym.checking.statement import Statement, parts_of
 from rca54sym.checking.vocabulary import Vocabulary, vocabulary_of
 from rca54sym.errors import FormulaError, NoValue, OutOfReach, Undefined
 from rca54sym.exact.exponential import rising
-from rca54sym.exact.tower import cancelled
+from rca54sym.exact.tower import cancelled, is_rational_function
 from rca54sym.language.arithmetic import Kind
 from rca54sym.language.meaning import real_arguments
 from rca54sym.language.own_names import closed, names_in, substituted
@@ -143,6 +143,8 @@ class _Sampled:
             return []
         if difference.has(sympy.Piecewise) or not top.is_polynomial(*self.unknowns):
             raise OutOfReach("the unknowns must stand in sums, products and quotients only.")
+        if any(test is not sympy.true for test in tests) and not is_rational_function(top):
+            raise OutOfReach("under a condition on the parameters, only fractions are solved.")
         self.denominators.append(sympy.Mul(bottom, *divisors))
         return [top]
 

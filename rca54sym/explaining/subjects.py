@@ -4,10 +4,10 @@ import sympy
 
 from rca54sym import limits
 from rca54sym.checking import worker
-from rca54sym.checking.decide import seconds_of
-from rca54sym.checking.reading import read
+from rca54sym.checking.decide import proved_in_symbols, seconds_of
+from rca54sym.checking.reading import read, with_letters_as_symbols
 from rca54sym.checking.vocabulary import Vocabulary, vocabulary_of
-from rca54sym.errors import TimeUp
+from rca54sym.errors import TimeUp, UnknownName
 from rca54sym.explaining import of_claims, of_expressions, of_formulas, of_parameters
 from rca54sym.explaining.derivation import Derivation
 from rca54sym.explaining.writing import written
@@ -47,7 +47,16 @@ def explain(
                 "a claim of the paper is about all of its states, so give no state or parameters."
             )
         return of_claims.derivation(what.strip())
-    formula = read(what, symbols=vocabulary.symbols)
+    try:
+        return _derivation(read(what, symbols=vocabulary.symbols), vocabulary, seconds)
+    except UnknownName:  # as in `check`, a letter may be a symbol if that gives a proof
+        formula = with_letters_as_symbols(str(what), vocabulary.symbols)
+        if formula and proved_in_symbols(what, vocabulary, seconds):
+            return _derivation(formula, vocabulary, seconds)
+        raise
+
+
+def _derivation(formula: Formula, vocabulary: Vocabulary, seconds: float) -> Derivation:
     if formula.body.bare.kind != "chain":
         return worker.run(_of_expression, formula, vocabulary, seconds=seconds)
     try:
@@ -71,6 +80,6 @@ def _of_formula(formula: Formula, vocabulary: Vocabulary) -> Derivation:
 
 
 def _own_names(formula: Formula) -> list[str]:
-    """Return the names that a formula defines. A parameter that it restricts is none."""
-    names = map(defined_name, formula.definitions)
+    """Return the names that a formula defines or declares, but no parameter of ours."""
+    names = [*map(defined_name, formula.definitions), *formula.dialect.symbols]
     return [name for name in names if name not in of_parameters.NAMES]

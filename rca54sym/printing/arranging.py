@@ -164,7 +164,11 @@ class Arranger:
         return added(terms)
 
     def _ordered(self, expr: sympy.Expr) -> list[sympy.Expr]:
-        """A polynomial whose roots matter starts with its highest power."""
+        """A polynomial whose roots matter starts at its highest power, a series at its lowest."""
+        if rest := next((term for term in expr.args if term.is_Order), None):
+            x = rest.variables[0] - rest.point[0]
+            powers = (term for term in expr.args if term is not rest)
+            return [*sorted(powers, key=lambda term: term.as_powers_dict()[x]), rest]
         for x in self.names.alphabet.unknowns:
             if expr.has(x) and (terms := shapes.by_falling_degree(expr, x)):
                 return terms

@@ -10,7 +10,8 @@ import sympy
 
 from rca54sym import limits
 from rca54sym.errors import OutOfReach
-from rca54sym.exact.tower import cancelled
+from rca54sym.exact.tower import cancelled, is_rational_function
+from rca54sym.numeric import numerics
 
 Solution = dict[sympy.Symbol, sympy.Expr]
 
@@ -44,6 +45,12 @@ def _put_in(expr: sympy.Expr, values: Solution) -> sympy.Expr | None:
         return None
 
 
+def _require_nonzero(constant: sympy.Expr) -> None:
+    """To the algebra, sin²p + cos²p − 1 looks like any other polynomial. An enclosure can tell."""
+    if not (is_rational_function(constant) or numerics.is_nonzero(constant)):
+        raise OutOfReach("a coefficient of the equations may be zero. Simplify the formula.")
+
+
 def _solved(
     equations: Sequence[sympy.Expr], values: Solution, *, is_reduced: bool
 ) -> Iterator[Solution]:
@@ -51,7 +58,8 @@ def _solved(
     free = [x for x, value in values.items() if x == value]
     tops = dict.fromkeys(sympy.fraction(cancelled(f))[0] for f in equations)
     equations = sorted((f for f in tops if f != 0), key=sympy.count_ops)
-    if not all(f.has(*free) for f in equations):
+    if constants := [f for f in equations if not f.has(*free)]:
+        _require_nonzero(constants[0])
         return
     if not equations:
         yield values
@@ -66,6 +74,7 @@ def _solved(
     linear = [(f, x, *g.all_coeffs()) for f, x, g in in_one if g.degree() == 1]
     for _, x, slope, rest in linear:
         if not slope.has(*free):
+            _require_nonzero(slope)
             yield from with_value(x, -rest / slope)
             return
     for f in equations:
@@ -82,6 +91,7 @@ def _solved(
     for f, x, g in in_one:
         if g.degree() == 2 and f.free_symbols.intersection(free) == {x}:
             a, b, c = g.all_coeffs()
+            _require_nonzero(a)
             root = sympy.sqrt(cancelled(b * b - 4 * a * c))
             for sign in (1, -1):
                 yield from with_value(x, (sign * root - b) / (2 * a))

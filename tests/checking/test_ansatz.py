@@ -48,7 +48,16 @@ def test_a_planted_solution(seed):
     assert solve_for(formula, [a, b]) == [{a: first, b: second}]
 
 
-@pytest.mark.parametrize("formula", ["a^5 = a + p_l", "exp(a) = 2", "a = p_l for p_l = p_r"])
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "a^5 = a + p_l",
+        "exp(a) = 2",
+        "a = p_l for p_l = p_r",
+        ["a = 1", "a = sin(p_l)^2 + cos(p_l)^2"],
+        ["a = 1", "a (2 p_l - 1) = abs(2 p_l - 1) for p_l > 1/2"],
+    ],
+)
 def test_it_refuses_where_it_cannot_know_all_solutions(formula):
     with pytest.raises(LimitError):
         solve_for(formula, "a")

@@ -59,7 +59,8 @@ def test_the_series_of_the_scgf_has_the_cumulants():
 
 
 def test_a_series_prints_its_remainder():
-    assert to_latex(closed_form("series(rho, p_l, 0, 2)")).endswith(r"\mathcal{O}(p_l^{2})")
+    found = to_latex(closed_form("series(1/(p_l (1 + p_l)), p_l, 0, 2)"))
+    assert found == r"\frac{1}{p_l} - 1 + p_l + \mathcal{O}(p_l^{2})"
 
 
 @pytest.mark.parametrize(

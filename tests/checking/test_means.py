@@ -108,6 +108,12 @@ def test_an_unknown_letter_is_a_symbol_only_in_a_proof():
             check(text)
 
 
+def test_explain_takes_the_same_symbols_and_keeps_their_letters_free():
+    steps = explain("(N + rho)^2 = N^2 + 2 N rho + rho^2")
+    assert steps.status == "proved"
+    assert not any((step.formula or "").startswith("N :=") for step in steps)
+
+
 def test_a_function_of_the_user_wins():
     assert check("mean(3) = 9 where mean(u) = u^2").status == "proved"
 
