@@ -285,17 +285,18 @@ class _Manuscript:
         clauses = [clause for _, clause in stated if clause]
         if not clauses:
             return verdict
-        narrowed = self.judged_under(entry, clauses)
         lines = sorted({line for line, clause in stated if clause})
         source = f"line {', '.join(map(str, lines))}"
-        if narrowed.status == "skipped" or (verdict.status, narrowed.status) == (
-            "refuted",
-            "undecided",
-        ):
-            reason = f"it is not shown in general, and not decided under the condition of {source}."
-            return replace(unread("skipped", verdict.read_as, reason), remedy=COMMENT + "where ...")
-        entry.conditions = [*entry.conditions, *clauses]
-        return _noted(narrowed, f"its sentence states a condition, in {source}.")
+        together, *singly = _choices(clauses)
+        narrowed = self.judged_under(entry, together)
+        if narrowed.status in ("proved", "refuted") or narrowed.status == verdict.status:
+            entry.conditions = [*entry.conditions, *clauses]
+            return _noted(narrowed, f"its sentence states a condition, in {source}.")
+        # They may not go together, as they may be joined by "or".
+        if singly and all(self.judged_under(entry, one).status == "refuted" for one in singly):
+            return verdict
+        reason = f"it is not shown in general, and not decided under the condition of {source}."
+        return replace(unread("skipped", verdict.read_as, reason), remedy=COMMENT + "where ...")
 
     def as_clause(self, entry: Entry, text: str) -> str | None:
         """Return an inline formula as a condition, if it is a relation between known numbers."""

@@ -67,6 +67,12 @@ def test_a_condition_counts_only_in_its_own_sentence(before, after, status, tmp_
     assert ("line 1" in (verdict.note or "")) == (status == "proved" or ">" in before)
 
 
+def test_conditions_that_do_not_go_together_hide_no_refutation(tmp_path):
+    text = r"At $\xi = \omega = 1$, or $p_l = p_r = \frac{1}{2}$, \[ C(0) = 1/8 \]"
+    (tmp_path / "a.tex").write_text(text)
+    assert check_file(tmp_path / "a.tex")[0].status == "refuted"
+
+
 def test_a_symbol_of_a_manuscript_must_be_declared(tmp_path):
     (tmp_path / "a.tex").write_text(r"\[ a c = c a \]")
     assert check_file(tmp_path / "a.tex")[0].status == "skipped"
