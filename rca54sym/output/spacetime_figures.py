@@ -61,7 +61,7 @@ def profile(
     if peaks := [mode for mode in solved.sound_modes if mode.variance_rate != 0]:
         line = numpy.linspace(-t, t, 800)
         gaussians = sum(_gaussian(mode, line, t) for mode in peaks)
-        ax.plot(line, gaussians, color=MARK, linewidth=1.2, label="Gaussians", zorder=1)
+        ax.plot(line, gaussians, color=MARK, linewidth=1.2, label="Gaussian peaks", zorder=1)
     dots = {"color": "black", "markersize": 2, "elinewidth": 0.7, "zorder": 3}
     ax.errorbar(sites, mean, 2 * error, fmt=".", label=r"runs, $\pm 2$ s.e.", **dots)
     ax.set(xlabel="site $x$", ylabel=f"$C(x, {t})$")
