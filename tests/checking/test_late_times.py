@@ -110,6 +110,11 @@ def test_a_real_exponent_may_be_negative_where_the_base_is_zero():
     assert (verdict.status, verdict.undefined) == ("proved", ("z = 0",))
 
 
+def test_a_derivative_at_a_symbolic_site_is_no_crash():
+    formula = "diff(mean(s(4, 5) s(2m, 2m - 2)), p_l) < 0 where p_r = 1/2"
+    assert check(formula).status in ("refuted", "undecided")
+
+
 def test_a_product_whose_term_may_end_early_has_two_readings():
     with pytest.raises(FormulaError, match="two readings"):
         check(r"\prod_{j=1}^{3} j p_l = 6 p_l")

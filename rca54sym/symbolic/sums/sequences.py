@@ -97,6 +97,8 @@ class Sequences:
         return tuple(axis for axis in found if axis not in bound)
 
     def _derivative_of(self, generator: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
+        if not isinstance(generator, sympy.Expr):  # the range of a sum within a closed form
+            raise NotRecurrent("C(x, t) is differentiated only at a given x. Give x a value.")
         slope = self.stand_ins.restored(generator).diff(x)
         if slope.has(*_NOT_SMOOTH):
             raise NotRecurrent(
