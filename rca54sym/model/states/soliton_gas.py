@@ -9,7 +9,7 @@ belong together, and that the time state has the dimension k_l k_r + k_l + k_r.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from math import prod
 from typing import NamedTuple
@@ -23,12 +23,14 @@ from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import size
 from rca54sym.exact.linear import Matrix, Vector
 from rca54sym.exact.polynomial import ONE, Scalar
+from rca54sym.model import slots
 from rca54sym.model.derivation.basis import in_predictions
 from rca54sym.model.derivation.certificate import product_of, time_state_of
 from rca54sym.model.immutable import Recipe
 from rca54sym.model.inputs import Parameter, exact, in_range, shown
 from rca54sym.model.nonzero_fields import guarded_field
 from rca54sym.model.process import Process
+from rca54sym.model.slots import LEFT, RIGHT, InTime
 from rca54sym.model.spacetime.methods import InSpaceAndTime
 from rca54sym.model.spacetime.tiling import Tiling
 from rca54sym.model.state import Substitution
@@ -37,7 +39,6 @@ from rca54sym.model.states.renewal import Renewal
 from rca54sym.model.time_state import TimeState
 from rca54sym.printing.display import Equation
 
-LEFT, RIGHT = 0, 1
 _LISTED_HAZARDS = 3
 
 Counters = tuple[int, int]
@@ -48,13 +49,6 @@ class InSpace(NamedTuple):
     """The hidden state between two sites."""
 
     bits: tuple[int, int]  # of the last two sites
-    counters: Counters
-
-
-class InTime(NamedTuple):
-    """The hidden state between two letters of the saw."""
-
-    pending: str  # the letters that a passing mover has yet to write
     counters: Counters
 
 
@@ -217,21 +211,17 @@ class SolitonGas(InSpaceAndTime, ChainState):
 
 
 def in_space(sides: Sides) -> Automaton:
-    """Return the gas as a hidden Markov chain along the sites, from an odd one on.
-
-    A site reads a left slot if it is odd, and a right slot if it is even; after the bits 11 it is
-    the other way round. Its bit is the mover, or after the bits 01 the opposite.
-    """
+    """Return the gas as a hidden Markov chain along the sites, from an odd one on."""
     pairs = [(0, 0), (0, 1), (1, 0), (1, 1)]
     counters = [(i, j) for i in sides.left.counters for j in sides.right.counters]
     numbers = {InSpace(*state): k for k, state in enumerate(product(pairs, counters))}
 
-    def matrices(usual_side: int) -> list[Matrix]:
+    def matrices(site: int) -> list[Matrix]:
         pair: list[Matrix] = [{k: {} for k in numbers.values()} for _ in (0, 1)]
         for state, row in numbers.items():
-            side = 1 - usual_side if state.bits == (1, 1) else usual_side
+            side = LEFT if slots.is_incoming(site, state.bits) else RIGHT
             for mover, after, chance in sides.read(side, state.counters):
-                bit = 1 - mover if state.bits == (0, 1) else mover
+                bit = slots.content(state.bits, mover)  # which is its own inverse
                 column = numbers[InSpace((state.bits[1], bit), after)]
                 pair[bit][row] = linear.collect([(column, chance)])
         return pair
@@ -243,33 +233,20 @@ def in_space(sides: Sides) -> Automaton:
         for at, weight in sides.weights(left, right):
             start[numbers[InSpace(bits, at)]] = weight
     ones: Vector = dict.fromkeys(numbers.values(), ONE)
-    return Automaton([start], [matrices(LEFT), matrices(RIGHT)], [ones, ones])
+    return Automaton([start], [matrices(1), matrices(2)], [ones, ones])
 
 
 def in_time(sides: Sides) -> Automaton:
-    """Return the time state of the gas.
-
-    The saw reads right and left slots in turn, the right ones at even times. An empty slot writes
-    the letter 0, and a mover the letters 110.
-    """
-
-    def move(time: int, state: InTime, letter: int) -> Iterator[tuple[InTime, Scalar]]:
-        if state.pending:
-            if letter == int(state.pending[0]):
-                yield InTime(state.pending[1:], state.counters), ONE
-            return
-        for mover, after, chance in sides.read(LEFT if time else RIGHT, state.counters):
-            if letter == mover:
-                yield InTime("10" if mover else "", after), chance
-
+    """Return the time state of the gas."""
+    move = partial(slots.saw_moves, [side.automaton for side in sides])
     # Before an even time, a left mover may have written one letter, or a right mover two.
-    last_slots = {"": (None, None), "10": (1, None), "0": (None, 1)}
+    last_slots = {(): (None, None), (1, 0): (1, None), (0,): (None, 1)}
     start: Vector = {}
     for pending, (left, right) in last_slots.items():
         for at, weight in sides.weights(left, right):
             start[InTime(pending, at)] = weight
     # As in the paper, the hidden states are numbered from the one after a long run of zeros.
-    quiet = InTime("", (sides.left.counters[-1], sides.right.counters[-1]))
+    quiet = InTime((), (sides.left.counters[-1], sides.right.counters[-1]))
     first: Vector = {quiet: ONE} if sides.are_inside else start
     reached = Automaton.explore([first], move, lambda time, state: ONE)
     return Automaton([start], reached.steps, reached.finals).numbered()
