@@ -17,6 +17,7 @@ from rca54sym.paper import (
     sec4_correlations,
     sec5_counting,
     sec5_timescales,
+    slot_reading,
 )
 from rca54sym.paper.claims import Claim, decided
 from rca54sym.paper.setting import Setting
@@ -36,6 +37,7 @@ _SECTIONS = (
     sec5_timescales.SECTION,
     appendices.SECTION,
     beyond_the_paper.SECTION,
+    slot_reading.SECTION,
 )
 _ENTRIES = {claim.id: (claim, test) for section in _SECTIONS for claim, test in section.entries}
 _STATUSES = "proved", "checked", "erratum", "failed"
