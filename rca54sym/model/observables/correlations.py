@@ -9,9 +9,9 @@ closed form.
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cmp_to_key
-from itertools import combinations, pairwise
+from itertools import pairwise
 from math import comb
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import sympy
 
@@ -21,6 +21,7 @@ from rca54sym.exact.indices import least
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.powers import CLOSED_FORM_REMEDY, Factors
 from rca54sym.exact.tower import is_rational_function
+from rca54sym.model.cumulants import joint_cumulant
 from rca54sym.model.observables import shared_steps
 from rca54sym.model.observables.history import History, Observable, RowSoFar
 from rca54sym.model.process import Process
@@ -29,7 +30,6 @@ from rca54sym.record import Draft
 from rca54sym.symbolic.cases import by_parity
 from rca54sym.symbolic.closed_form import Indices, closed_form
 
-Number = TypeVar("Number", Scalar, sympy.Expr)
 ValuePair = tuple[sympy.Expr, sympy.Expr]
 
 
@@ -112,9 +112,11 @@ def _of_events(process: Process, events: list[Event], centred: bool) -> sympy.Ex
         return _closed_moment(history, chosen, centred, _recurrence(process))
 
     if not all(event.time.is_Integer for event in events):
-        return _cumulant(symbolic, events) if centred else symbolic(events)
+        return joint_cumulant(symbolic, events, centred=True) if centred else symbolic(events)
     _refuse_too_long(process.field, events)
-    return process.field.to_sympy(_cumulant(exact, events) if centred else exact(events))
+    return process.field.to_sympy(
+        joint_cumulant(exact, events, centred=True) if centred else exact(events)
+    )
 
 
 def _gaps(events: list[Event]) -> list[sympy.Expr]:
@@ -193,35 +195,6 @@ def _closed_moment(
         return closed_form(history.field, moment, indices, recurrence)
 
     return by_parity([lengths[k] for k in unknown], form)
-
-
-def _cumulant(centred_moment: Callable[[list[Event]], Number], events: list[Event]) -> Number:
-    """Return the joint cumulant κ from the moments μ of the centred observables:
-
-        κ(S) = μ(S) − Σ κ(S ∖ B) μ(B),
-
-    over the sets B that leave the first event of S out. A centred event alone has mean zero, so B
-    and S ∖ B have two events or more.
-    """
-
-    @cache
-    def moment(members: tuple[int, ...]) -> Number:
-        return centred_moment([events[k] for k in members])
-
-    known: dict[tuple[int, ...], Number] = {}
-
-    def cumulant(members: tuple[int, ...]) -> Number:
-        if members in known:
-            return known[members]
-        total = moment(members)
-        for size in range(2, len(members) - 1):
-            for block in combinations(members[1:], size):
-                rest = tuple(k for k in members if k not in block)
-                total = total - cumulant(rest) * moment(block)
-        known[members] = total
-        return total
-
-    return cumulant(tuple(range(len(events))))
 
 
 def _steps(process: Process, times: list[sympy.Expr], connected: bool) -> Iterator[Draft]:

@@ -13,9 +13,10 @@ import sympy
 from rca54sym import limits, record, symbols
 from rca54sym.exact.indices import is_index
 from rca54sym.exact.polynomial import ONE, Scalar
+from rca54sym.model.cumulants import joint_cumulant
 from rca54sym.model.inputs import Parameter, exact, shown
 from rca54sym.model.spacetime import correlation, structure, sum_rule, tiling_steps
-from rca54sym.model.spacetime.points import Cell, cumulant, moment
+from rca54sym.model.spacetime.points import Cell, moment
 from rca54sym.model.spacetime.tiling import Tiling, cell_time
 from rca54sym.numeric import numerics
 from rca54sym.symbolic.closed_form import solved
@@ -121,7 +122,7 @@ class InSpaceAndTime:
         if not cells:
             return sympy.Integer(not connected)
         if connected and len(cells) > 1:
-            value = cumulant(centred, cells)
+            value = joint_cumulant(centred, cells, centred=True)
         elif len(distinct) == 2:
             value = centred(distinct) + density**2
         else:

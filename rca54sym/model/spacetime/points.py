@@ -17,12 +17,9 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import pairwise
-from math import factorial, prod
 from typing import NamedTuple
-
-from sympy.utilities.iterables import multiset_partitions
 
 from rca54sym import limits
 from rca54sym.exact import linear
@@ -138,24 +135,6 @@ def moment(tiling: Tiling, cells: Sequence[Cell], shift: Scalar = ZERO) -> Scala
     for (left, right), weight in states.items():
         total += weight * left.chance(tiling.left) * right.chance(tiling.right)
     return total + no_zero
-
-
-def cumulant(centred_moment: Callable[[list[Cell]], Scalar], cells: Sequence[Cell]) -> Scalar:
-    """Return the joint cumulant of two cells or more, from the moments μ of s − ρ.
-
-    It is Σ (−1)ᵇ⁻¹ (b − 1)! μ(B₁) ⋯ μ(B_b), over all ways to part the cells into b blocks.
-    """
-
-    @cache
-    def of_block(block: tuple[int, ...]) -> Scalar:
-        return centred_moment([cells[k] for k in block])
-
-    total = ZERO
-    for blocks in multiset_partitions(len(cells)):
-        if all(len(block) > 1 for block in blocks):
-            factor = (-1) ** (len(blocks) - 1) * factorial(len(blocks) - 1)
-            total += prod((of_block(tuple(block)) for block in blocks), start=ONE) * factor
-    return total
 
 
 def _zeros(
