@@ -220,7 +220,7 @@ class Automaton:
         starts = [express(0, start) for start in self.starts]
         steps: list[list[Matrix]] = [[{} for _ in step] for step in self.steps]
         finals: list[Vector] = [{} for _ in self.steps]
-        for phase, index, vector in queue:
+        for phase, index, vector in progress(iter(queue), "states"):
             if weight := linear.dot(vector, self.finals[phase]):
                 finals[phase][index] = weight
             for new, old in zip(steps[phase], self.steps[phase]):
@@ -233,7 +233,7 @@ class Automaton:
         bases = [Basis(coordinates=False) for _ in self.steps]
         columns: list[Matrix] = [{} for _ in self.steps]
         queue = list(enumerate(self.finals))
-        for phase, column in queue:
+        for phase, column in progress(iter(queue), "columns"):
             if bases[phase].add({state: c for state, c in column.items() if trusted(state)}):
                 columns[phase][len(columns[phase])] = column
                 before = (phase - 1) % self.period

@@ -7,19 +7,20 @@ By Cayley and Hamilton, det(x − M) does.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from rca54sym import limits
 from rca54sym.exact import linear, polynomial
 from rca54sym.exact.field import Field, size
-from rca54sym.exact.linear import Matrix, Vector
+from rca54sym.exact.linear import Label, Matrix, Vector
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
 from rca54sym.progress import progress
 
 Factors = list[tuple[Polynomial, int]]
 """Irreducible polynomials with their powers."""
 
+_FEW_STATES = 12
 _STEPWISE = 40  # up to here, plain multiplications beat finding a recurrence
 CLOSED_FORM_REMEDY = (
     "Ask for the closed form at a symbolic time, and give that to `evaluate` (or use --digits)."
@@ -37,7 +38,32 @@ def expand(factors: Factors) -> Polynomial:
 
 def annihilator(field: Field, start: Vector, matrix: Matrix) -> Factors:
     """Return a polynomial f with start·f(M) = 0."""
-    return field.factor(linear.characteristic_polynomial(matrix, linear.reachable(start, matrix)))
+    return characteristic_factors(field, matrix, linear.reachable(start, matrix))
+
+
+def characteristic_factors(field: Field, matrix: Matrix, states: Sequence[Label]) -> Factors:
+    """Return det(x − M) on `states`, factored.
+
+    With symbols, a large matrix is first made smaller: det(1 − zM) stays the same if a state with
+    no step to itself is left out, and each path through it becomes one step.
+    """
+    if len(states) <= _FEW_STATES or not field.spare:
+        return field.factor(linear.characteristic_polynomial(matrix, states))
+    paths = {i: linear.scaled(field.variable, matrix.get(i, {})) for i in states}
+    entering = {i: set[Label]() for i in states}
+    for i, row in paths.items():
+        for j in row:
+            entering[j].add(i)
+    while passing := [k for k in paths if k not in paths[k]]:
+        k = min(passing, key=lambda state: len(paths[state]) * len(entering[state]))
+        onward = paths.pop(k)
+        for i in entering.pop(k) & paths.keys():
+            weight = paths[i].pop(k, ZERO)
+            paths[i] = linear.combine([(ONE, paths[i]), (weight, onward)])
+            for j in onward:
+                entering[j].add(i)
+    in_z = field.coefficients(sum(linear.characteristic_polynomial(paths, list(paths)), ZERO))
+    return field.factor([ZERO] * (len(states) + 1 - len(in_z)) + in_z[::-1])
 
 
 def minimal_recurrence(factors: Factors, term: Callable[[int], Vector]) -> Factors:

@@ -32,6 +32,7 @@ from rca54sym.symbolic.roots import discriminant, square_root
 Gaps = list[sympy.Expr] | None
 """The difference of each pair of roots, or None to write the pairs by their recurrences."""
 
+_HIGHEST_DEGREE = 12  # of roots whose amplitudes are found in symbols; past it they fill pages
 _CLOSE = 100  # two roots are close if their sum is this many times their difference
 
 
@@ -79,7 +80,26 @@ def _written(working: Working, indices: Sequence[sympy.Expr], factors: Factors) 
             return _with_first_terms(working, indices, factors, axis)
     if not all(working.orders):
         return sympy.S.Zero
+    degree = max(len(f) - 1 for row in working.factors for f, _ in row)
+    if working.field.symbolic and degree > _HIGHEST_DEGREE:
+        return _whole_recurrence(working, indices, ())
     return _Form(working, indices).expression()
+
+
+def _whole_recurrence(
+    working: Working, indices: Sequence[sympy.Expr], point: Indices
+) -> sympy.Expr:
+    """Return the sequence along the axes after `point`, with no root written out."""
+    axis = len(point)
+    if axis == len(indices):
+        return working.field.to_sympy(working.initial[point])
+    first = [_whole_recurrence(working, indices, (*point, n)) for n in range(working.orders[axis])]
+    return _recurrence(working.field, indices[axis], expand(working.factors[axis]), first)
+
+
+def _recurrence(field: Field, n: sympy.Expr, f: Polynomial, first: list[sympy.Expr]) -> sympy.Expr:
+    weights = [field.to_sympy(-c) for c in f[:-1]]
+    return RecurrenceTerm(n, sympy.Tuple(*weights), sympy.Tuple(*first))
 
 
 def _with_first_terms(
@@ -124,24 +144,13 @@ class _Form:
         poles = self.working.poles
         cases: list[Branch] = []
         if poles:
-            cases.append(Everywhere(self._whole_recurrence(()), _vanishes(sympy.Mul(*poles))))
+            whole = _whole_recurrence(self.working, self.indices, ())
+            cases.append(Everywhere(whole, _vanishes(sympy.Mul(*poles))))
         for d in self.discriminants:
             covered = any(0 in (sympy.expand(d - pole), sympy.expand(d + pole)) for pole in poles)
             if d.free_symbols and not covered:
                 cases.append(Everywhere(self.common * self._sum((), None), _vanishes(d)))
         return first_case(cases, self._by_signs([]))
-
-    def _whole_recurrence(self, point: Indices) -> sympy.Expr:
-        """Return the sequence along the axes after `point`, with no root written out."""
-        axis = len(point)
-        if axis == len(self.indices):
-            return self.field.to_sympy(self.working.initial[point])
-        first = [self._whole_recurrence((*point, n)) for n in range(self.working.orders[axis])]
-        return self._recurrence(self.indices[axis], expand(self.working.factors[axis]), first)
-
-    def _recurrence(self, n: sympy.Expr, f: Polynomial, first: list[sympy.Expr]) -> sympy.Expr:
-        weights = [self.field.to_sympy(-c) for c in f[:-1]]
-        return RecurrenceTerm(n, sympy.Tuple(*weights), sympy.Tuple(*first))
 
     def _by_signs(self, gaps: list[sympy.Expr]) -> sympy.Expr:
         """Split on the sign of each discriminant. `gaps` holds its square root for those so far."""
@@ -184,7 +193,7 @@ class _Form:
             return RootSum(in_powers(self.field, factor, x), sympy.Lambda(x, summand), x)
         (even, odd), trace = weights, self.field.to_sympy(-factor[1])
         if gaps is None:
-            return self._recurrence(n, factor, [2 * even, trace * even + odd])
+            return _recurrence(self.field, n, factor, [2 * even, trace * even + odd])
         place = self.working.pairs.index(factor)
         d, gap = self.discriminants[place], gaps[place]
         low, high = ((trace - gap) / 2) ** n, ((trace + gap) / 2) ** n
