@@ -25,9 +25,10 @@ if TYPE_CHECKING:
     from rca54sym.model.derivation.derive import derive_time_state, space_time_correlator
     from rca54sym.model.digits import evaluate
     from rca54sym.model.dynamics import Rule
+    from rca54sym.model.quenches.quench import Quench
     from rca54sym.model.short_form import ShortForm, short_form
     from rca54sym.model.states.boundary import BoundaryDrivenChain
-    from rca54sym.model.states.chain_state import ChainState
+    from rca54sym.model.states.chain_state import ChainState, product_state
     from rca54sym.model.states.equilibrium import Equilibrium
     from rca54sym.model.states.soliton_gas import soliton_gas
     from rca54sym.model.time_state import TimeState
@@ -38,10 +39,11 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BoundaryDrivenChain", "Bounds", "Certificate", "ChainState", "Derivation", "DimensionExceeded",
-    "Equilibrium", "FormulaError", "LimitError", "Rule", "ShortForm", "TimeState", "Verdict",
+    "Equilibrium", "FormulaError", "LimitError", "Quench", "Rule", "ShortForm", "TimeState",
+    "Verdict",
     "bounds", "check", "check_file", "closed_form", "derive_time_state", "evaluate", "explain",
-    "export_latex", "short_form", "soliton_gas", "solve_for", "space_time_correlator", "to_latex",
-    "verify",
+    "export_latex", "product_state", "short_form", "soliton_gas", "solve_for",
+    "space_time_correlator", "to_latex", "verify",
     "k", "m", "n", "nu", "omega", "p_l", "p_r", "s", "t", "x", "xi", "z",
 ]  # fmt: skip
 
@@ -57,7 +59,8 @@ _MODULES = {
     "output.export": "export_latex",
     "model.states.boundary": "BoundaryDrivenChain",
     "model.derivation.certificate": "Certificate",
-    "model.states.chain_state": "ChainState",
+    "model.states.chain_state": "ChainState product_state",
+    "model.quenches.quench": "Quench",
     "model.states.soliton_gas": "soliton_gas",
     "model.derivation.derive": "derive_time_state space_time_correlator",
     "model.digits": "evaluate",

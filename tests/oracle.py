@@ -84,8 +84,12 @@ def gas(left, right):
             bit = 1 - mover if (a, b) == (0, 1) else mover
             yield bit, (b, bit, *ages), hazard if mover else 1 - hazard
 
+    return repeating(moves, list(product((0, 1), (0, 1), range(len(left)), range(len(right)))))
+
+
+def repeating(moves, states):
+    """Return the chain whose start is the same before every odd site."""
     chain = Chain(moves, None)
-    states = list(product((0, 1), (0, 1), range(len(left)), range(len(right))))
     images = [chain.read(chain.read({s: Fraction(1)}, 1, None), 2, None) for s in states]
     rows = [
         [image.get(t, 0) - (s == t) for s, image in zip(states, images)] + [0] for t in states[1:]
@@ -100,6 +104,26 @@ def gas(left, right):
         ]
     chain.start = {s: row[-1] for s, row in zip(states, rows)}
     return chain
+
+
+def independent(density):
+    d = Fraction(density)
+    return Chain(lambda odd, hidden: [(0, 0, 1 - d), (1, 0, d)], {0: 1})
+
+
+class Wall(Chain):
+    """One chain up to site 0, and independently another from site 1 on."""
+
+    def __init__(self, left, right):
+        self.left, self.right = left, right
+
+    def read(self, vector, site, bit):
+        if site == 1:
+            vector = {hidden: p * sum(vector.values()) for hidden, p in self.right.start.items()}
+        return (self.left if site <= 0 else self.right).read(vector, site, bit)
+
+    def before(self, site):
+        return (self.left if site <= 1 else self.right).before(site)
 
 
 def history(bits, first, steps, rule):
@@ -141,6 +165,16 @@ def space_time(chain, x, t, rule=54):
     return sum(
         w for bits, w in found if bits[-first] and history(bits, first, t, rule)[t][x - first]
     )
+
+
+def moment(chain, points, rule=54):
+    """Return the mean of the product of s at the points (x, t)."""
+    first, last = min(x - t for x, t in points), max(x + t for x, t in points)
+    total = 0
+    for bits, weight in chain.configurations(first, last):
+        rows = history(bits, first, max(t for _, t in points), rule)
+        total += weight * all(rows[t][x - first] for x, t in points)
+    return total
 
 
 def long_word(chain, word, rule=54):

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 from rca54sym.checking.domain import Domain
 from rca54sym.checking.ranges import domain_of, may_start_earlier
-from rca54sym.checking.restriction import names_where, restricted
+from rca54sym.checking.restriction import closed_in, names_where, restricted
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.errors import LimitError
 from rca54sym.language import notation
 from rca54sym.language.asymptotic import is_asymptotic, with_its_limit
-from rca54sym.language.own_names import closed, defined_name, names_in
+from rca54sym.language.own_names import defined_name, names_in
 from rca54sym.language.syntax import Formula, Node, branch
 from rca54sym.model import quantities
 from rca54sym.model.state import State
@@ -55,7 +55,7 @@ class Claim:
 
 def claim_of(typed: Formula, vocabulary: Vocabulary) -> Claim:
     """Return the claim that a formula makes, just as it stands."""
-    formula = closed(typed)
+    formula = closed_in(typed, vocabulary)
     if is_asymptotic(formula):
         formula = with_its_limit(formula)
         typed = replace(typed, approach=formula.approach)

@@ -6,6 +6,7 @@ import sympy
 
 from rca54sym import symbols
 from rca54sym.checking.vocabulary import StateMeaning, Vocabulary, vocabulary_of
+from rca54sym.language.means import when_stationary
 from rca54sym.language.own_names import closed
 from rca54sym.language.syntax import Formula, Node
 from rca54sym.model.inputs import shown
@@ -19,8 +20,17 @@ _SPECTRAL = {"xi": symbols.xi, "omega": symbols.omega}
 
 def restricted(formula: Formula, vocabulary: Vocabulary) -> tuple[Formula, Vocabulary]:
     """Return the formula without its `where`, and the names of the state that this leaves."""
-    formula = closed(formula)
+    formula = closed_in(formula, vocabulary)
     return replace(formula, definitions=[]), names_where(formula, vocabulary)
+
+
+def closed_in(formula: Formula, vocabulary: Vocabulary) -> Formula:
+    """Return the closed formula, with its means as this state knows them best."""
+    formula = closed(formula)
+    if vocabulary.state.is_quench:
+        return formula
+    body, *conditions = map(when_stationary, (formula.body, *formula.conditions))
+    return replace(formula, body=body, conditions=conditions)
 
 
 def names_where(formula: Formula, vocabulary: Vocabulary) -> Vocabulary:

@@ -1,6 +1,6 @@
 """The value of an expression: a closed form, an exact number, or digits."""
 
-from itertools import permutations
+from itertools import compress, permutations
 from typing import Any, NamedTuple
 
 import sympy
@@ -320,18 +320,18 @@ def _for_digits(
 
 def _with_open_gaps(call: AppliedUndef, gaps: dict[int, sympy.Symbol]) -> list[sympy.Expr]:
     """Write each long gap between whole times as 2h or 2h + 1, with a symbol for h."""
-    times, kinds = call.args, set(kinds_of(call))
-    of_times = kinds <= {quantities.Argument.TIME, quantities.Argument.TIMES}
-    if not (of_times and all(time.is_Integer for time in times)):
-        return list(times)
-    written, last = [sympy.S.Zero], 0
-    for time in sorted(map(int, times)):
+    kinds = kinds_of(call)
+    is_time = [kind in (quantities.Argument.TIME, quantities.Argument.TIMES) for kind in kinds]
+    if not all(argument.is_Integer for argument in call.args):
+        return list(call.args)
+    written, last = {0: sympy.S.Zero}, 0
+    for time in sorted(map(int, compress(call.args, is_time))):
         half, odd = divmod(time - last, 2)
         open_half = (
             gaps.setdefault(half, sympy.Symbol(f"gap_{len(gaps)}")) if time - last > _FAR else half
         )
-        written, last = [*written, written[-1] + 2 * open_half + odd], time
-    return written[1:]
+        written[time], last = written[last] + 2 * open_half + odd, time
+    return [written[int(x)] if timed else x for x, timed in zip(call.args, is_time)]
 
 
 def _reduced(expr: sympy.Expr) -> sympy.Expr:

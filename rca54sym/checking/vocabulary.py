@@ -114,7 +114,7 @@ class Vocabulary:
                 if symbol.name == name:
                     return symbol
         if name.startswith("q_") and name[2:].isdigit():
-            return plain_roots(self.state.saw.probability(name[2:]))
+            return plain_roots(self.state.on_the_saw.probability(name[2:]))
         quantity = quantities.find(name)
         return plain_roots(quantity.compute(self.state)) if quantity else None
 

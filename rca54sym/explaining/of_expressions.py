@@ -12,12 +12,13 @@ import sympy
 from rca54sym import symbols
 from rca54sym.checking import values
 from rca54sym.checking.reading import read
+from rca54sym.checking.restriction import closed_in
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.explaining import of_parameters, of_quantities, of_words
 from rca54sym.explaining.of_quantities import Asked
 from rca54sym.explaining.writing import Passage, literal
 from rca54sym.language import notation
-from rca54sym.language.own_names import bound_by, closed, names_in, substituted
+from rca54sym.language.own_names import bound_by, names_in, substituted
 from rca54sym.language.syntax import Formula, Node, leaf
 from rca54sym.model.observables.shared_steps import PRINTED_ROWS
 from rca54sym.model.quantities import Argument, find
@@ -39,14 +40,16 @@ def sections(formula: Formula, vocabulary: Vocabulary) -> list[Passage]:
     """Return the steps to the value of an expression."""
     if formula.body.kind == "definition":
         raise ValueError("a definition has no derivation. Give an expression or a formula.")
-    plain = closed(formula)
+    plain = closed_in(formula, vocabulary)
+    asked = None if plain.definitions else _asked(plain.body.bare, plain, vocabulary)
     if any(node.kind == "mean" for node in formula.body.walk()):
         text = "A mean is linear, and a product of bits is 1 just if each is. So"
         by_chances = Draft(text, f"{literal(formula.body)} = {literal(plain)}")
+        if asked and vocabulary.state.is_quench:
+            return [[by_chances, *of_quantities.section(asked, vocabulary)]]
         whole = value_step("The matrices give", formula, formula.body, vocabulary)
         return [[by_chances, whole]]
-    asked = _asked(plain.body.bare, plain, vocabulary)
-    if asked and not plain.definitions:
+    if asked:
         return [of_quantities.section(asked, vocabulary)]
     if plain.body.bare.kind == "name" and notation.halves(plain.body.name):
         return parts(formula, vocabulary)
@@ -56,7 +59,7 @@ def sections(formula: Formula, vocabulary: Vocabulary) -> list[Passage]:
 
 def parts(formula: Formula, vocabulary: Vocabulary, summary: bool = False) -> list[Passage]:
     """Return the steps for the named parts of an expression or formula."""
-    formula = closed(formula)
+    formula = closed_in(formula, vocabulary)
     general = replace(formula, conditions=[], definitions=[])
     asked = _merged(list(_quantities_in(formula.body, general, vocabulary)))
     # The eigenvalues share their steps, with each other and with any other quantity.

@@ -180,6 +180,8 @@ def _powers(proofs: list[Proof]) -> Iterator[Draft]:
 
 def _as_eigenvalue(base: sympy.Expr, vocabulary: Vocabulary) -> sympy.Expr:
     """Write a root as the state does, so that it gets the same name."""
+    if vocabulary.state.is_quench:
+        return base
     saw = vocabulary.state.saw
     known = saw.eigenvalues if saw.dimension <= 3 and not base.is_rational_function() else ()
     return next((root for root in known if sympy.expand(root - base) == 0), base)

@@ -89,7 +89,7 @@ def _noted(notes: list[record.Note], state: State) -> Iterator[Draft | Step]:
     """Yield the steps of the record, without those that were taken in other states."""
     with record.recording():
         for steps, about in notes:
-            if about is None or about is state.saw.process:
+            if about is None or (not state.is_quench and about is state.saw.process):
                 yield from (step for step in steps if isinstance(step, Draft | Step))
 
 
@@ -103,4 +103,4 @@ def _call(asked: Asked, state: State) -> Call:
             return None
         return quantity.compute(state, *asked.words, *arguments)
 
-    return Call(asked.name, value, lambda expr: state.saw.process.restored(expr))
+    return Call(asked.name, value, lambda expr: state.on_the_saw.process.restored(expr))

@@ -10,7 +10,7 @@ _LONGEST = 12
 def definition(node: Node, state: State) -> Draft | None:
     """Return the step that defines q_{0110}, p_{0110} or f(0, 0, 0, 1), if `node` is one."""
     name, word = _word(node)
-    if not 0 < len(word) <= _LONGEST or word.strip("01"):
+    if state.is_quench or not 0 < len(word) <= _LONGEST or word.strip("01"):
         return None
     if name == "q":
         text = "The probability has one matrix for each bit, primed at the odd times."

@@ -34,6 +34,18 @@ def without_means(node: Node, text: str) -> Node:
     return _Means(node, text).written_out() if node.kind == "mean" else node
 
 
+def when_stationary(node: Node) -> Node:
+    """Return a tree in which the moments of one and two cells are written by `corr` and `C`."""
+    if not any(map(_is_a_low_moment, node.walk())):
+        return node
+    node = node.with_parts(list(map(when_stationary, node.parts)))
+    return _Means(node, "").stationary(node.parts[0].parts) if _is_a_low_moment(node) else node
+
+
+def _is_a_low_moment(node: Node) -> bool:
+    return node.kind == "call" and node.marks[0] == "moment" and len(node.parts[0].parts) in (2, 4)
+
+
 def _has_cells(node: Node) -> bool:
     return any(part.kind == "cell" for part in node.walk())
 
@@ -160,13 +172,15 @@ class _Means:
         if len(places[0]) == 1:
             return [_call("corr", [time for (time,) in places])]
         limits.require(len(places), _MOST_CELLS, "The number of points", "Use `correlator`.")
-        if len(places) > 2:
-            return [_call("moment", [part for place in places for part in place])]
+        return [_call("moment", [part for place in places for part in place])]
+
+    def stationary(self, places: list[Node]) -> Node:
+        """Return the moment of one cell or two, where all even shifts leave it unchanged."""
         even, odd = (_call("corr", [self.number(time)]) for time in (0, 1))
-        if len(places) == 1:  # each site is like one of the saw's two
-            return [self.by_parity(places[0][:1], even, odd)]
+        if len(places) == 2:  # each site is like one of the saw's two
+            return self.by_parity(places[:1], even, odd)
         square = Node("power", [], [even, self.number(2)])
-        return [self.total([self.covariance(*places[0], *places[1]), square])]
+        return self.total([self.covariance(*places), square])
 
     def covariance(self, x: Node, t: Node, other_x: Node, other_t: Node) -> Node:
         """Move (x, t) to the origin. If x + t is odd, its bit is that of (x, t + 1)."""

@@ -51,6 +51,10 @@ class Rule:
             raise ValueError(f"chi takes three bits, but got {s1!r}, {s2!r}, {s3!r}.")
         return self.number >> (4 * s1 + 2 * s2 + s3) & 1
 
+    def mirrored_chi(self, s1: int, s2: int, s3: int) -> int:
+        """Return χ as one sees it who reads the chain from right to left."""
+        return self.chi(s3, s2, s1)
+
     def step(self, configuration: WordLike, t: int = 0) -> str:
         """Return the configuration at time t + 1 from that at time t, Eq. (2)."""
         return "".join(map(str, self.advanced(as_ring(configuration), as_count(t, "the time"))))

@@ -3,7 +3,7 @@
 import numbers
 import operator
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from decimal import Decimal
 from itertools import islice
 from typing import Any, SupportsIndex
@@ -17,6 +17,7 @@ from rca54sym.exact.indices import is_index, least
 from rca54sym.language.meaning import read_expression
 from rca54sym.numeric import numerics
 from rca54sym.printing.languages import to_language
+from rca54sym.progress import progress
 
 Parameter = Any
 """An int, a Fraction, a float, a string, or a sympy expression in any symbols."""
@@ -142,6 +143,15 @@ def as_time(value: Parameter) -> sympy.Expr:
             f"the time {shown(time)} {doubt}. Times start at 0: shift them all by an even number."
         )
     return time
+
+
+def as_times(times: object, convert: Callable[[Parameter], sympy.Expr]) -> list[sympy.Expr]:
+    """Return the times of a correlator, each as `convert` gives it."""
+    if not isinstance(times, Iterable) or isinstance(times, str):
+        raise TypeError(f"times must be a sequence such as (0, 2, 5), but is {shown(times)}.")
+    listed = list(islice(times, limits.WORD_LETTERS + 1))
+    limits.require(len(listed), limits.WORD_LETTERS, "The number of times", "Use fewer.")
+    return [convert(time) for time in progress(listed, "times")]
 
 
 def as_matrix(value: object, name: str) -> sympy.ImmutableMatrix:

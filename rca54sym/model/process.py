@@ -7,16 +7,16 @@ holds these matrices over an exact field, and knows the way back to the user's s
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy
 
-from rca54sym.exact import linear, polynomial
+from rca54sym.exact import polynomial
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import Polynomial, Scalar
-from rca54sym.exact.powers import Factors
+from rca54sym.exact.powers import Factors, characteristic_factors
 from rca54sym.model.inputs import Parameter, as_time
 from rca54sym.model.nonzero_fields import StandInValues, guarded_field
 from rca54sym.symbolic.roots import lambdifiable
@@ -27,19 +27,21 @@ from rca54sym.symbolic.steady import steady
 class Process:
     """The probabilities of all words, in time or along the chain.
 
-    `source` holds the expressions that the field was made for, if they are known.
+    `source` holds the expressions that the field was made for, if they are known. The words of
+    a process that `is_stationary` have the same probabilities from every even place on.
     """
 
     field: Field
     automaton: Automaton
     stand_ins: StandInValues = ()
     source: Sequence[sympy.Expr] = ()
+    is_stationary: bool = True
 
     @cached_property
     def transfer_polynomial(self) -> Factors:
         """det(x − 𝒯), factored, where 𝒯 = (A₀ + A₁)(A′₀ + A′₁)."""
         transfer = self.automaton.transfer()
-        return self.field.factor(linear.characteristic_polynomial(transfer, list(transfer)))
+        return characteristic_factors(self.field, transfer, list(transfer))
 
     @cached_property
     def entries(self) -> dict[Scalar, sympy.Expr]:
@@ -62,7 +64,8 @@ class Process:
         source = [*(self.source or self.entries.values()), *extra]
         field = guarded_field(source)
         converted = {x: field(written) for x, written in self.entries.items()}
-        return Process(field, self.automaton.map(converted.__getitem__), self.stand_ins, source)
+        automaton = self.automaton.map(converted.__getitem__)
+        return replace(self, field=field, automaton=automaton, source=source)
 
     def time(self, value: Parameter) -> sympy.Expr:
         """Return a user's time, whose symbols must not be those of the state."""

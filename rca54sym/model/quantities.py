@@ -17,9 +17,11 @@ from rca54sym import record, symbols
 from rca54sym.errors import OutOfReach
 from rca54sym.model import facts
 from rca54sym.model.facts import Fact
+from rca54sym.model.quenches import quench_steps
+from rca54sym.model.quenches.fronts import tilings
 from rca54sym.model.spacetime.correlation import for_digits, lowered
 from rca54sym.model.spacetime.tiling_steps import of_peak
-from rca54sym.model.state import State, of_the_paper, tiled
+from rca54sym.model.state import State, of_the_paper, quenched, tiled
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.record import Draft, Step
 
@@ -98,6 +100,8 @@ def _facts_in_time(_: State, t: sympy.Expr) -> list[Fact]:
 
 def _moment(state: State, *places: sympy.Expr) -> sympy.Expr:
     """Return ⟨s(x₁, t₁) s(x₂, t₂) ⋯⟩, for the places x₁, t₁, x₂, t₂, …"""
+    if state.is_quench:
+        return quenched(state, "this mean").moment(list(zip(places[::2], places[1::2])))
     if not all(place.is_Integer for place in places):
         raise OutOfReach(
             "a mean of three or more bits of the lattice needs numbers for the points."
@@ -156,6 +160,20 @@ def _peak_entry(letter: str, field: str, meaning: str, side: str) -> Quantity:
     return Quantity(
         name, name, f"the {meaning} of the sound peak that moves {side}", compute, part="spacetime"
     )
+
+
+def _front_entry(field: str, letter: str, meaning: str, side: str) -> Quantity:
+    """Return the entry for one number of one front of a wall."""
+    name = f"front_{field.removesuffix('_rate')}_{side[0]}"
+
+    def compute(state: State) -> sympy.Expr:
+        quench = quenched(state, name)
+        front = getattr(quench.fronts, side)
+        record.note(quench_steps.of_a_front(tilings(quench.left, quench.right)[1], side))
+        return getattr(front, field)
+
+    latex = rf"{letter}_{{\mathrm{{front}},{side[0]}}}"
+    return Quantity(name, latex, f"the {meaning} of the {side} front", compute, part="quench")
 
 
 _TIME, _REAL = (Argument.TIME,), (Argument.REAL,)
@@ -230,7 +248,7 @@ QUANTITIES = [
         "corr",
         r"\operatorname{corr}(#1)",
         "the probability of a one at each of the times",
-        lambda state, *times: state.saw.correlator(times),
+        lambda state, *times: state.on_the_saw.correlator(times),
         (Argument.TIMES,),
         facts=facts.of_a_probability,
     ),
@@ -351,16 +369,30 @@ QUANTITIES = [
         facts=_facts_in_space,
         lowered=lambda state, C, x, t: lowered(tiled(state, "C(x, t)").tiling, C, x, t),
     ),
+    Quantity(
+        "moment",
+        r"\langle s_{#1}^{#2} \rangle",
+        "the density at this place and time",
+        _moment,
+        (Argument.SITE, Argument.TIME),
+        part="quench",
+        exported=((0, 2 * symbols.m), (1, 2 * symbols.m + 1)),
+        captions=(
+            Caption("density-even", r"The density on the saw at even times, for $m \ge 0$"),
+            Caption("density-odd", r"At odd times, for $m \ge 0$"),
+        ),
+        facts=facts.of_a_probability,
+    ),
     *(
         Quantity(
             "moment",
             rf"\operatorname{{moment}}({', '.join(f'#{k + 1}' for k in range(2 * points))})",
             "the probability of a one at each of the points",
             _moment,
-            (Argument.SITE,) * (2 * points),
+            (Argument.SITE, Argument.TIME if points == 2 else Argument.SITE) * points,
             facts=facts.of_a_probability,
         )
-        for points in (3, 4)
+        for points in (2, 3, 4)
     ),
     Quantity(
         "S",
@@ -389,6 +421,29 @@ QUANTITIES = [
         _TIME,
         part="spacetime",
         exported=((0,),),
+    ),
+    Quantity(
+        "late_density",
+        r"\rho_\infty",
+        "the density that the saw tends to",
+        lambda state: quenched(state, "late_density").late_density,
+        part="quench",
+        facts=facts.of_a_probability,
+    ),
+    Quantity(
+        "relaxation_rate",
+        r"\gamma_{\mathrm{rel}}",
+        "the rate at which the density at the origin tends to its limit",
+        lambda state: quenched(state, "relaxation_rate").relaxation_rate,
+        part="quench",
+    ),
+    *(
+        _front_entry(field, letter, meaning, side)
+        for side in ("left", "right")
+        for field, letter, meaning in (
+            ("velocity", "v", "velocity"),
+            ("variance_rate", "D", "variance per unit time"),
+        )
     ),
 ]
 _RELEASED = list(QUANTITIES)

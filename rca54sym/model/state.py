@@ -33,6 +33,9 @@ class State(Immutable, Displayed):
     is_tiled = False
     """Whether it is solved in all of space and time, and so has `correlation` and the like."""
 
+    is_quench = False
+    """Whether it changes in time. Then it has no `saw`, but `moment`, `late_state` and the like."""
+
     @property
     def weights(self) -> Sequence[sympy.Expr]:
         """The expressions that define the state, such as the entries of its matrices."""
@@ -46,6 +49,11 @@ class State(Immutable, Displayed):
     def saw(self) -> Any:
         """The `TimeState` that one place sees."""
         raise NotImplementedError
+
+    @property
+    def on_the_saw(self) -> Any:
+        """What has the `probability`, `correlator` and `process` of one place, from time 0 on."""
+        return self.saw
 
     def description(self, number: Callable[[sympy.Expr], str]) -> str:
         """Return the state in a few words, for the title of a figure. `number` writes a number."""
@@ -84,8 +92,28 @@ class State(Immutable, Displayed):
         return self._made_with(put) if values else self
 
 
+def not_stationary(name: str) -> ValueError:
+    """Return the error for what a quench does not have."""
+    return ValueError(
+        f"{name} needs a stationary state, but a quench changes in time. Ask it of the quench's "
+        "`late_state`, or on the command line add --late."
+    )
+
+
+def quenched(state: State, name: str) -> Any:
+    """Return a state as the `Quench` that it must be for `name` to mean anything."""
+    if not state.is_quench:
+        raise ValueError(
+            f"{name} belongs to a quench, but this state is stationary. "
+            "Give a `Quench`, or on the command line --quench."
+        )
+    return state
+
+
 def of_the_paper(state: State, name: str) -> Any:
     """Return a state as the `Equilibrium` that it must be for `name` to mean anything."""
+    if state.is_quench:
+        raise not_stationary(name)
     if state.paper is None:
         own = ", ".join(map(str, state.parameters))
         raise ValueError(
@@ -97,6 +125,8 @@ def of_the_paper(state: State, name: str) -> Any:
 
 def in_space(state: State, name: str) -> Any:
     """Return the state of the whole chain, without which `name` means nothing."""
+    if state.is_quench:
+        raise not_stationary(name)
     if state.space is None:
         raise ValueError(
             f"{name} needs a state of the whole chain, but a time state describes one place. "

@@ -8,13 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 import sympy
 from sympy import ImmutableMatrix
 
-from rca54sym import limits
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import automaton_of
 from rca54sym.exact.field import Field
@@ -25,6 +23,7 @@ from rca54sym.model.inputs import (
     as_count,
     as_matrix,
     as_square_pairs,
+    as_times,
     as_word,
     exact,
     shown,
@@ -35,7 +34,6 @@ from rca54sym.model.observables.distribution import Distribution, Origin
 from rca54sym.model.process import Process
 from rca54sym.model.state import State, Substitution
 from rca54sym.printing.display import Equation
-from rca54sym.progress import progress
 from rca54sym.symbolic.ranged import ranged
 
 Matrices = tuple[ImmutableMatrix, ...]
@@ -263,11 +261,7 @@ class TimeState(State):
         >>> Equilibrium(p_l="1/3", p_r="2/7").time_state().correlator([0, 2, 5])
         1/51
         """
-        if not isinstance(times, Iterable) or isinstance(times, str):
-            raise TypeError(f"times must be a sequence such as (0, 2, 5), but is {shown(times)}.")
-        times = list(islice(times, limits.WORD_LETTERS + 1))
-        limits.require(len(times), limits.WORD_LETTERS, "The number of times", "Use fewer.")
-        moments = [self.process.time(time) for time in progress(times, "times")]
+        moments = as_times(times, self.process.time)
         pairs = _as_observables(observables, len(moments))
         value = correlations.correlator(self.process, moments, pairs, connected)
         return ranged(value, sympy.Tuple(*moments).free_symbols)

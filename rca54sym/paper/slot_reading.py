@@ -20,7 +20,7 @@ SECTION = Section()
 _MOST_SITES = 4  # from one slot of a row to its next
 _MOST_LAG = 3  # slots by which the walk along one configuration may be ahead of the other
 
-Chi = Callable[[int, int, int], int]
+_Update = Callable[[int, int, int], int]
 
 
 class _TwoWalks(NamedTuple):
@@ -37,7 +37,7 @@ class _TwoWalks(NamedTuple):
     old_ahead: Word = ()
     new_ahead: Word = ()
 
-    def onward(self, chi: Chi, beyond: int) -> "_TwoWalks":
+    def onward(self, chi: _Update, beyond: int) -> "_TwoWalks":
         """Pass one site, if the old bit after it is `beyond`. The even sites are updated."""
         bit = self.here if self.parity else chi(self.old[1], self.here, beyond)
         old_slots = (*self.old_ahead, *_slot(self.parity, self.old, self.here))
@@ -54,7 +54,7 @@ def _slot(site: int, passed: LastTwo, bit: int) -> Word:
     return (slots.content(passed, bit),) if slots.is_incoming(site, passed) else ()
 
 
-def _first_walks(chi: Chi) -> Iterator[_TwoWalks]:
+def _first_walks(chi: _Update) -> Iterator[_TwoWalks]:
     """Yield the beginnings of the walks to the right and to the left, for all sites −1 to 2."""
     for outer, b_0, b_1, further in product((0, 1), repeat=4):
         b_2 = chi(outer, b_0, b_1)
@@ -67,7 +67,7 @@ def _first_walks(chi: Chi) -> Iterator[_TwoWalks]:
         yield _TwoWalks(1, outer, (b_1, b_0), (b_1, b_2), new_ahead=read)
 
 
-def _states_of_the_walks(chi: Chi) -> int:
+def _states_of_the_walks(chi: _Update) -> int:
     """Go through all that the two walks can come to, and return how many states those are."""
     queue = list(dict.fromkeys(_first_walks(chi)))
     seen = set(queue)

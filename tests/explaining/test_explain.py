@@ -10,11 +10,14 @@ from support import compile_latex
 
 from rca54sym import (
     Equilibrium,
+    Quench,
     TimeState,
     check,
     check_file,
     explain,
     omega,
+    p_r,
+    product_state,
     soliton_gas,
     t,
     to_latex,
@@ -35,6 +38,7 @@ STATES = {
     "gas": soliton_gas(["1/5", "1/3"], ["2/7"]),
     "Markov chain": TimeState(MARKOV, MARKOV),
 }
+WALL = Quench(Equilibrium(p_l="1/3", p_r=p_r), Equilibrium(p_l="1/5", p_r="1/2"))
 SAMPLES = {
     Argument.TIME: "2m + 1",
     Argument.TIMES: "0, 3, 2m + 4",
@@ -76,8 +80,9 @@ def assert_sound(derivation, state, folder):
 
 @pytest.mark.parametrize("quantity", QUANTITIES, ids=call_of)
 def test_every_quantity_is_explained_by_steps_that_check_proves(quantity, tmp_path):
-    derivation = explain(call_of(quantity))
-    assert_sound(derivation, None, tmp_path)
+    state = WALL if quantity.part == "quench" else None
+    derivation = explain(call_of(quantity), state)
+    assert_sound(derivation, state, tmp_path)
     assert 4 <= len(derivation) <= (25 if quantity.part == "spacetime" else 16)
 
 
@@ -87,7 +92,7 @@ def test_quantities_in_other_states(name, tmp_path):
     chosen = ["C(t)", "decay_rate", "spectrum(nu)", "t_P", "wait(00, t)", "scgf(s)", "entropy"]
     if name == "gas":
         own = ("p_l", "p_r", "xi", "omega", "lambda", "Lambda_2", "Lambda_3")
-        chosen = [call_of(quantity) for quantity in QUANTITIES if quantity.name not in own]
+        chosen = [call_of(x) for x in QUANTITIES if x.name not in own and x.part != "quench"]
     for what in chosen:
         assert_sound(explain(what, STATES[name]), STATES[name], tmp_path)
 
@@ -107,6 +112,10 @@ def test_quantities_in_other_states(name, tmp_path):
         ("Lambda_{2,3}", None),
         ("q_{0110} + p_{001} + f(0,0,0,1)", None),
         ("tr(Tcal^m)", None),
+        ("mean(s(-3, t))", WALL),
+        ("mean(s(2, 10))", WALL),
+        ("connected(b_0 b_{2m})", WALL),
+        ("q_{0110} + corr(1, 4)", Quench(product_state("1/3"), rule=201)),
     ],
 )
 def test_an_expression(what, state, tmp_path):

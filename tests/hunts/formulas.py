@@ -11,9 +11,10 @@ from collections import Counter
 from contextlib import suppress
 from functools import cache
 
+import sympy
 from hunts.generator import Generator
 
-from rca54sym import Equilibrium, TimeState, check, soliton_gas
+from rca54sym import Equilibrium, Quench, TimeState, check, product_state, soliton_gas
 from rca54sym.checking import worker
 from rca54sym.checking.values import closed_form
 from rca54sym.errors import FormulaError, LimitError
@@ -27,6 +28,12 @@ def state_named(name):
     """Return one of the generator's `STATES`."""
     if name == "gas":
         return soliton_gas(["1/5", "a"], ["2/7"])
+    if name == "wall":
+        return Quench(
+            Equilibrium(p_l="1/3", p_r=sympy.Symbol("a")), Equilibrium(p_l="1/5", p_r="1/2")
+        )
+    if name == "quench":
+        return Quench(product_state("a"), product_state(0))
     if name == "markov":
         step = [[["1 - a", 0], ["1/2", 0]], [[0, "a"], [0, "1/2"]]]
         return TimeState(step, step)

@@ -8,7 +8,7 @@ import random
 import re
 from typing import NamedTuple
 
-from rca54sym.language.notation import BRAS, KETS
+from rca54sym.language.notation import BRAS, COORDINATES, KETS
 from rca54sym.model.quantities import QUANTITIES, Argument
 
 
@@ -27,14 +27,25 @@ _HOLE_FOR = {
 }
 
 
-def _calls(in_any_state):
+def _calls(is_wanted):
     """Return a pattern for each entry of the table, so that a new entry is drawn at once."""
     found = []
-    for quantity in QUANTITIES:
+    for quantity in filter(is_wanted, QUANTITIES):
         holes = ", ".join(_HOLE_FOR[argument] for argument in quantity.arguments)
-        if not in_any_state or quantity.name not in ("p_l", "p_r", "xi", "omega", "lambda"):
-            found.append(f"{quantity.name}({holes})" if holes else quantity.name)
+        found.append(f"{quantity.name}({holes})" if holes else quantity.name)
     return found
+
+
+def _is_stationary(quantity):
+    return quantity.part != "quench"
+
+
+def _is_of_any_stationary_state(quantity):
+    return _is_stationary(quantity) and quantity.name not in (*COORDINATES, "lambda")
+
+
+def _is_of_a_quench(quantity):
+    return quantity.part == "quench" or quantity.name in ("corr", "moment")
 
 
 # The kinds that end the descent.
@@ -48,7 +59,7 @@ LEAVES = {
     "U": patterns("p_l ; p_r"),
     "V": patterns("nu ; s ; k ; z ; 0 ; 1/3 ; -1 ; pi ; pi/2 ; log(2)"),
     "Y": patterns("1 ; 0 ; 11 ; 00 ; 01 ; 110 ; 0110 ; 101"),
-    "Q": _calls(False),
+    "Q": _calls(_is_stationary),
     "G": patterns("1 - @U ; p_l p_r ; -@U ; 1/2 ; -1/3 ; (1 - p_l)(1 - p_r) ; 2@U ; Lambda_2"),
     "B": patterns("0 ; 1 ; s_1 ; s_2 ; s_3 ; b_0 ; 1 - s_1 ; chi(s_1, s_2, s_3)"),
     "L": patterns("0 ; 1 ; 1 1 ; s_1 ; b_0 ; 0^@J ; 0^{@I} ; 1^@J ; (0 1 1)^@J ; 0^3"),
@@ -165,6 +176,17 @@ FACTS = patterns(r"""
     S = \begin{bmatrix} 1 & 0 & 0 \\ 0 & 0 & 1 \\ 0 & 1 & 0 \end{bmatrix}
 """)
 
+# True in every quench.
+OF_QUENCHES = patterns(r"""
+    mean(s(0, 2@J1)) = corr(2@J1) ; mean(s(1, @I1)) = corr(2 floor(@I1/2) + 1) ; @Q1 = @Q1
+    q_{@Y1} = q_{@Y1 0} + q_{@Y1 1} ; q_{@L1 @L2} = \sum_{b_2} q_{@L1 @L2 b_2} ; 0 <= @Z1^2
+    mean(b_{@I1} (1 - b_{@I1 + 1}) b_{@I1 + 2}) >= 0 ; corr(@I1, @I1 + 1, @I1 + 2) = 0
+    mean(s(@X1, @I1)^2) = mean(s(@X1, @I1)) ; 0 <= mean(s(@X, @K) s(@X, @K)) <= 1
+    mean(s(@X1, 0) s(@X2, @I1)) + mean((1 - s(@X1, 0)) s(@X2, @I1)) = mean(s(@X2, @I1))
+    mean(s(2@K1, 2@J1 + 1)) = mean(s(2@K1, 2@J1 + 2)) ; limit(corr(2m), m, oo) = late_density
+    front_velocity_l < 0 < front_velocity_r ; front_variance_l + front_variance_r >= 0
+""")
+
 # True for some fillings only: where a prover is tempted.
 TRAPS = patterns(r"""
     sqrt(@E1^2) = @E1 ; abs(@E1) = @E1 ; sqrt(@E1 * @E2) = sqrt(@E1) sqrt(@E2)
@@ -203,6 +225,7 @@ NUDGES = patterns("""
 """)
 
 STATES = ["general"] * 14 + ["numbers", "degenerate", "edge", "half", "algebraic", "gas", "markov"]
+STATES += ["wall", "quench", "wall"]
 _BRACKETED = "NIGBREMZVX"
 
 
@@ -224,13 +247,16 @@ class Generator:
         self.random = random.Random(self.seeds.random())  # so that no draw depends on those before
         choose, chance = self.random.choice, self.random.random
         state = choose(STATES)
-        own = state in ("gas", "markov")
-        self.leaves = LEAVES | _OWN_LEAVES if own else LEAVES
+        is_quench = state in ("wall", "quench")
+        own = is_quench or state in ("gas", "markov")
+        self.leaves = LEAVES | (_OWN_LEAVES if own else {}) | (_QUENCH_LEAVES if is_quench else {})
         depth, kind = choose((0, 0, 1, 1, 1, 2)), chance()
         if kind < 0.2:
             text, true = self._with_its_value(self.fill("@E", max(depth, 1)), state), True
         elif kind < 0.55:
             text, true = self.fill(choose(TRAPS), depth), False
+        elif is_quench:
+            text, true = self.fill(choose(OF_QUENCHES), 0), True
         else:
             text, true = self.fill(choose(LAWS if kind < 0.85 or own else FACTS), depth), True
         if true and chance() < 0.4:
@@ -279,10 +305,16 @@ class Generator:
 _OWN_LEAVES = {
     "U": ["a"],
     "P": patterns("a @D 1/3 ; 1/4 < a < 1/2 ; s @D @N"),
-    "Q": _calls(True),
+    "Q": _calls(_is_of_any_stationary_state),
     "G": patterns("1 - a ; -a ; 1/2 ; 2a"),
     "R": patterns("@N ; a ; a ; @J ; rho ; 1 - a ; t_E"),
     "M": patterns("Tcal ; A_{@B} ; A'_{@B} ; A_0 + A_1"),
     "H": ["(L|"],
     "F": ["|R)"],
+}
+_QUENCH_LEAVES = {
+    "Q": _calls(_is_of_a_quench),
+    "R": patterns("@N ; a ; a ; @J ; 1 - a ; late_density"),
+    "E": patterns("@R ; @Q ; @Q ; @Z ; q_{@Y} ; @G^@I"),
+    "Z": patterns("corr(@I) ; corr(0, @I) ; mean(s(@X, @I)) ; @G^@I ; q_{1 0^t 1} ; @J"),
 }

@@ -8,7 +8,7 @@ import oracle
 import pytest
 import sympy
 
-from rca54sym import Equilibrium, TimeState, p_l, p_r, soliton_gas
+from rca54sym import Equilibrium, Quench, TimeState, p_l, p_r, soliton_gas
 from rca54sym.checking.audit import confirmation, light_cone, second_opinion
 from rca54sym.checking.audit.numbers.enclosed import upper_size, working
 from rca54sym.checking.audit.observables import ROUTES
@@ -196,18 +196,21 @@ ARGUMENTS = {
     Argument.WORD: "0011",
 }
 STEP = [[["3/4", 0], ["1/2", 0]], [[0, "1/4"], [0, "1/2"]]]
+PAPERS = Equilibrium(p_l="1/3", p_r="2/7")
+WALL = Quench(PAPERS, Equilibrium(p_l="1/5", p_r="1/2"))
 
 
 @pytest.mark.parametrize("quantity", QUANTITIES, ids=lambda quantity: quantity.name)
-@pytest.mark.parametrize("state", [Equilibrium(p_l="1/3", p_r="2/7"), TimeState(STEP, STEP)])
+@pytest.mark.parametrize("state", [PAPERS, TimeState(STEP, STEP), WALL])
 def test_each_quantity_has_the_value_that_the_package_computes(quantity, state):
     texts = [ARGUMENTS[argument] for argument in quantity.arguments]
-    values = texts[:1] if Argument.WORD in quantity.arguments else []
-    values += [sympy.S(x) for text in texts[len(values) :] for x in text.split(",")]
+    values = []
+    for text, kind in zip(texts, quantity.arguments):
+        values += [text] if kind is Argument.WORD else map(sympy.S, text.split(","))
     try:
         value = to_language(quantity.compute(as_state(state), *values))
     except ValueError:
-        assert isinstance(state, TimeState)  # a name that only the paper's state has
+        assert state != (WALL if quantity.part == "quench" else PAPERS)
         return
     call = quantity.name + (f"({', '.join(texts)})" if texts else "")
     assert opinion(f"{call} = {value}", state).points == 1

@@ -10,7 +10,7 @@ import pytest
 import sympy
 
 from rca54sym import ChainState, Equilibrium, LimitError, derive_time_state, p_l, p_r, soliton_gas
-from rca54sym.model.states import simulation
+from rca54sym.output import simulation
 
 LEFT = ["1/5", "1/3", "3/4", "1/7", "2/9", "4/5", "1/2", "3/8"]
 RIGHT = ["2/7", "3/5", "1/2", "5/6", "1/11", "2/3", "1/4", "5/9"]

@@ -254,7 +254,12 @@ class Evaluator(NamesAtPoint):
         if direction := self.infinity(node.parts[2]):
             return estimates.limit(lambda n: inner._at(node, Fraction(direction * n)), self.reach)
         target = self.number(node.parts[2])
-        side = -1 if target == 1 and node.parts[1].name in ("p_l", "p_r") else 1
+        is_parameter = node.parts[1].name in (
+            "p_l",
+            "p_r",
+            *map(str, self.setting.state.parameters),
+        )
+        side = -1 if target == 1 and is_parameter else 1  # a chance comes from below
         return estimates.limit(lambda n: inner._at(node, target + Fraction(side, n)), self.reach)
 
     def _on_derivative(self, node: Node) -> NumberOrMatrix:
@@ -303,7 +308,7 @@ class Evaluator(NamesAtPoint):
             else:
                 word.append(Stretch(tuple(self._bits([part]))))
         if node.marks[0] == "q":
-            return self.place.saw.weight(word)
+            return self.place.on_the_saw(word)
         return self.place.space.weight(word, int(node.marks[0] == "p'"))
 
 

@@ -9,10 +9,12 @@ the sum over all configurations, and owes nothing to solitons.
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from itertools import count, product
+from operator import is_
 from typing import Any, NamedTuple
 
 from rca54sym.checking.audit.numbers import principal_values
@@ -31,7 +33,7 @@ from rca54sym.checking.audit.numbers.enclosed import (
     upper_size,
 )
 from rca54sym.checking.audit.numbers.estimates import Recurrent
-from rca54sym.checking.audit.numbers.matrices import PlainMatrix, add
+from rca54sym.checking.audit.numbers.matrices import PlainMatrix
 from rca54sym.checking.audit.numbers.polynomials import roots
 from rca54sym.checking.audit.places import (
     EITHER,
@@ -69,24 +71,24 @@ def _asking(site: float, zero: _Diagram, one: _Diagram) -> _Diagram:
 
 
 @cache
-def _updated(*three: _Diagram) -> _Diagram:
-    """Return χ of three diagrams, Eq. (3)."""
+def _updated(rule: int, *three: _Diagram) -> _Diagram:
+    """Return χ of three diagrams, Eq. (3). The number of the rule lists its values."""
     site = min(diagram.site for diagram in three)
     if site == math.inf:
         left, middle, right = (diagram is _ALWAYS for diagram in three)
-        return _ALWAYS if middle ^ (left | right) else _NEVER
-    return _asking(site, *(_updated(*(d.given(site, bit) for d in three)) for bit in (0, 1)))
+        return _ALWAYS if rule >> (4 * left + 2 * middle + right) & 1 else _NEVER
+    return _asking(site, *(_updated(rule, *(d.given(site, bit) for d in three)) for bit in (0, 1)))
 
 
 @cache
-def _bit(x: int, t: int) -> _Diagram:
+def _bit(x: int, t: int, rule: int = 54) -> _Diagram:
     """Return s(x, t). Each half step undoes itself, so the past is reached by the same steps."""
     if t == 0:
         return _asking(x, _NEVER, _ALWAYS)
     nearer = t - 1 if t > 0 else t + 1
     if (x + min(t, nearer)) % 2:
-        return _bit(x, nearer)
-    return _updated(_bit(x - 1, nearer), _bit(x, nearer), _bit(x + 1, nearer))
+        return _bit(x, nearer, rule)
+    return _updated(rule, *(_bit(y, nearer, rule) for y in (x - 1, x, x + 1)))
 
 
 Weights = list[Any]
@@ -96,6 +98,10 @@ class _Step(NamedTuple):
     """A matrix as its entries (i, j, weight) that are not zero."""
 
     entries: list[tuple[int, int, Any]]
+
+    @classmethod
+    def of(cls, rows: list[Weights]) -> _Step:
+        return cls([(i, j, a) for i, row in enumerate(rows) for j, a in enumerate(row) if a])
 
     def add_row_times(self, row: Weights, into: Weights) -> None:
         for i, j, weight in self.entries:
@@ -133,10 +139,7 @@ class _Cone:
         ends = [space.starts[_phase(self.first)], space.ends[_phase(self.last + 1)].transposed()]
         letters = [matrix for step in space.steps for matrix in step[:EITHER]]
         scale, ([start], [end], *cleared) = _cleared(ends + letters)
-        steps = [
-            _Step([(i, j, a) for i, row in enumerate(rows) for j, a in enumerate(row) if a])
-            for rows in cleared
-        ]
+        steps = list(map(_Step.of, cleared))
         cost = 1 if all(isinstance(a, int) for a in start) else 8 * space.size
 
         rows = [{_bit(centre, t): start}]
@@ -188,32 +191,69 @@ def _phase(site: int) -> int:
 
 
 def moment(place: StateAtPoint, *places: int) -> Number:
-    """Return the weight of the initial configurations in which all these s(x, t) are 1."""
-    points = list(zip(places[::2], places[1::2]))
-    if max(map(abs, places)) > _LATEST // 2:
-        raise NoRoute
-    space = _cone(place, 0, 0).space
-    first, last = min(x - abs(t) for x, t in points), max(x + abs(t) for x, t in points)
-    rows = {tuple(_bit(x, t) for x, t in points): space.starts[_phase(first)]}
+    """Return the chance that all these s(x, t) are 1."""
+    return chance(place, dict.fromkeys(zip(places[::2], places[1::2]), 1))
+
+
+def chance(place: StateAtPoint, bits: Mapping[tuple[int, int], int]) -> Number:
+    """Return the weight of the initial configurations that give each point (x, t) its bit."""
+    rule = place.state.rule or 54
+    latest = _LATEST if len(bits) == 1 and rule == 54 else _LATEST // 2
+    if any(abs(t) > latest or abs(x) > 2 * _LATEST for x, t in bits):
+        raise NoRoute("its light cone is too large")
+    if not bits:
+        return ONE
+    halves = _halves(place)
+    first, last = min(x - abs(t) for x, t in bits), max(x + abs(t) for x, t in bits)
+    wrong = [_NEVER if bit else _ALWAYS for bit in bits.values()]
+    left, right = halves[0], halves[-1]
+    space = left if first <= 0 else right
+    rows = {tuple(_bit(x, t, rule) for x, t in bits): space.starts[_phase(first)].rows[0]}
+    unit = ONE
     for site in range(first, last + 1):
-        onward: dict[tuple[_Diagram, ...], Any] = {}
+        if site == 1 and space is not right:  # the wall
+            wall = space.right @ right.left
+            rows = {key: (PlainMatrix([row]) @ wall).rows[0] for key, row in rows.items()}
+            space = right
+        if site in (first, 1):
+            scale, (cleared,) = _cleared([PlainMatrix(rows.values())])
+            rows, unit = dict(zip(rows, cleared)), unit / scale
+            scale, steps = _steps_of(space)
+            is_whole = all(isinstance(a, int) for step in steps for *_, a in step.entries)
+        spend(len(rows) // 2 if is_whole else 8 * space.size * len(rows))
+        onward: dict[tuple[_Diagram, ...], Weights] = {}
         for (diagrams, row), bit in product(rows.items(), (0, 1)):
-            if _NEVER not in (given := tuple(diagram.given(site, bit) for diagram in diagrams)):
-                further = space.after(row, [Stretch((bit,))], _phase(site))[0]
-                onward[given] = add(onward[given], further) if given in onward else further
-        rows = onward
-    return total([row.dot(space.ends[_phase(last + 1)]) for row in rows.values()])
+            given = tuple(diagram.given(site, bit) for diagram in diagrams)
+            if not any(map(is_, given, wrong)):
+                further = [0] * space.size
+                steps[2 * _phase(site) + bit].add_row_times(row, onward.get(given, further))
+                if any(further):
+                    onward[given] = further
+        rows, unit = onward, unit / scale
+        if not rows:
+            return ZERO
+    end = space.ends[_phase(last + 1)]
+    return total([PlainMatrix([[a * unit for a in row]]).dot(end) for row in rows.values()])
+
+
+def _steps_of(space: WordWeights) -> tuple[int, list[_Step]]:
+    """Return a common denominator, and times it the matrices of an odd and an even site."""
+    scale, cleared = _cleared([matrix for step in space.steps for matrix in step[:EITHER]])
+    return scale, list(map(_Step.of, cleared))
+
+
+def _halves(place: StateAtPoint) -> list[WordWeights]:
+    try:
+        return place.halves
+    except OutOfReach as error:
+        raise NoRoute(str(error)) from None
 
 
 @remembered
 def _cone(place: StateAtPoint, centre: int, t: int) -> _Cone:
     if abs(t) > _LATEST:
         raise NoRoute
-    try:
-        space = place.space
-    except OutOfReach:
-        raise NoRoute from None
-    return _Cone(space, centre, t)
+    return _Cone(_halves(place)[0], centre, t)
 
 
 def correlation(place: StateAtPoint, x: int, t: int) -> Number:

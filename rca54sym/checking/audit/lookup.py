@@ -14,7 +14,8 @@ from rca54sym.checking.audit.numbers import principal_values
 from rca54sym.checking.audit.numbers.enclosed import I, Number, precision
 from rca54sym.checking.audit.numbers.matrices import NumberOrMatrix
 from rca54sym.checking.audit.numbers.sympy_values import value_of
-from rca54sym.checking.audit.places import NoRoute, StateAtPoint, paper_place
+from rca54sym.checking.audit.places import NoRoute, StateAtPoint, Stretch, paper_place
+from rca54sym.checking.audit.quench_place import QuenchAtPoint
 from rca54sym.errors import OutOfReach, Undefined
 from rca54sym.language.notation import MATRICES
 from rca54sym.language.syntax import Node
@@ -86,7 +87,7 @@ class NamesAtPoint(ABC):
         if name in MATRICES:
             return self.place.matrix(name)
         if re.fullmatch(r"q_[01]+", name):
-            return self.place.saw.chance([int(letter) for letter in name[2:]])
+            return self.place.on_the_saw([Stretch(tuple(map(int, name[2:])))])
         if name in ("i", "pi"):
             return I if name == "i" else principal_values.pi()
         if name == "oo":
@@ -130,10 +131,9 @@ class NamesAtPoint(ABC):
     def _place_at(self, values: dict[str, Number]) -> StateAtPoint:
         key, places = (precision(), *values.items()), self.setting.places
         if key not in places:
-            papers = self._is_the_papers
-            places[key] = (
-                paper_place(values) if papers else StateAtPoint(self.setting.state, values)
-            )
+            state = self.setting.state
+            kind = QuenchAtPoint if state.is_quench else StateAtPoint
+            places[key] = paper_place(values) if self._is_the_papers else kind(state, values)
         return places[key]
 
     def computed(self, quantity: Quantity, arguments: tuple[Any, ...]) -> Number:

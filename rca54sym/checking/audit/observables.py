@@ -43,6 +43,7 @@ from rca54sym.checking.audit.places import (
     WordWeights,
     remembered,
 )
+from rca54sym.checking.audit.quench_place import QuenchAtPoint, quench
 from rca54sym.errors import LimitError, OutOfReach, Undefined
 from rca54sym.model.quantities import Quantity
 
@@ -108,11 +109,19 @@ def _at_maximum_entropy(place: StateAtPoint, t: int) -> Number:
 
 
 def _correlator(place: StateAtPoint, *times: int) -> Number:
+    if isinstance(place, QuenchAtPoint):
+        return place.moment(*(k for time in sorted(set(times)) for k in (time % 2, time)))
     word, reached = [], 0
     for time in sorted(set(times)):
         word += [Stretch((EITHER,), time - reached), Stretch((1,))]
         reached = time + 1
     return place.saw.weight(word)
+
+
+def _moment(place: StateAtPoint, *places: int) -> Number:
+    if isinstance(place, QuenchAtPoint):
+        return place.moment(*places)
+    return light_cone.moment(place, *places)
 
 
 def _density(place: StateAtPoint) -> Number:
@@ -318,8 +327,7 @@ ROUTES: dict[tuple[str, int], Callable[..., Number]] = {
     ("scgf", 1): _scgf,
     ("entropy", 0): _entropy,
     ("C", 2): light_cone.correlation,
-    ("moment", 6): light_cone.moment,
-    ("moment", 8): light_cone.moment,
+    **{("moment", count): _moment for count in (2, 4, 6, 8)},
     ("S", 2): light_cone.structure_factor,
     ("M", 1): light_cone.total_at,
     ("v_l", 0): lambda place: light_cone.peak(place, -1).velocity,
@@ -328,5 +336,11 @@ ROUTES: dict[tuple[str, int], Callable[..., Number]] = {
     ("w_r", 0): lambda place: light_cone.peak(place, 1).weight,
     ("D_l", 0): lambda place: light_cone.peak(place, -1).variance_rate,
     ("D_r", 0): lambda place: light_cone.peak(place, 1).variance_rate,
+    ("late_density", 0): lambda place: quench(place).late_density,
+    ("relaxation_rate", 0): lambda place: quench(place).relaxation_rate,
+    ("front_velocity_l", 0): lambda place: light_cone.peak(quench(place).middle, -1).velocity,
+    ("front_velocity_r", 0): lambda place: light_cone.peak(quench(place).middle, 1).velocity,
+    ("front_variance_l", 0): lambda place: light_cone.peak(quench(place).middle, -1).variance_rate,
+    ("front_variance_r", 0): lambda place: light_cone.peak(quench(place).middle, 1).variance_rate,
 }
 """By the name of a `Quantity` and the length of its `arguments`."""

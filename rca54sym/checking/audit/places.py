@@ -45,7 +45,7 @@ _W, _A = definitions.W(symbols.xi, symbols.omega), definitions.A(symbols.p_l)
 _XI = definitions.xi_of(symbols.p_l, symbols.p_r)
 
 
-class NoRoute(Exception):
+class NoRoute(OutOfReach):
     """A way of working a quantity out does not cover this state or these arguments."""
 
 
@@ -139,6 +139,15 @@ class StateAtPoint:
         if any(sign(real(weight)) == -1 for weight in weights):
             raise Undefined("the state has a negative weight")
         return chain
+
+    def on_the_saw(self, word: Sequence[Stretch]) -> Number:
+        """Return the probability of a word, from time 0 on."""
+        return self.saw.weight(word)
+
+    @property
+    def halves(self) -> list[WordWeights]:
+        """The words in space at time 0: of the whole chain, or of each side of a wall."""
+        return [self.space]
 
     @property
     def paper(self) -> PaperAtPoint:

@@ -35,15 +35,15 @@ Letter = int | Repeat
 
 def probability(scope: Scope, name: str, letters: list[Letter], at: Node) -> Node:
     """Return q of Eq. (37), or p or p′ of Eq. (23), as `name` says."""
-    state = scope.state.saw if name == "q" else in_space(scope.state, name)
+    state = scope.state.on_the_saw if name == "q" else in_space(scope.state, name)
     repeats = [letter for letter in letters if isinstance(letter, Repeat)]
     what = "The number of repeats with a symbolic count, in one word,"
     limits.require(len(repeats), limits.REPEATS, what, "Give numbers for some.")
+    if not repeats:
+        chance = state.probability(letters, True) if name == "p'" else state.probability(letters)
+        return scope.placeholders.node(plain_roots(chance), (), at.position)
     process = state.process
     automaton = process.automaton.later() if name == "p'" else process.automaton
-    if not repeats:
-        weight = automaton.weight([letter for letter in letters if isinstance(letter, int)])
-        return scope.placeholders.node(plain_roots(process.to_sympy(weight)), (), at.position)
     product = _Product(scope, process, automaton, at)
     return product.continued([product.rows([automaton.starts[0]])], 0, letters)
 

@@ -8,18 +8,23 @@ entry of A and A′ is a conditional probability. For the paper's state this is 
 
 from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton
+from rca54sym.exact.field import Field
 from rca54sym.exact.linear import Matrix, Vector
 from rca54sym.exact.polynomial import ONE
 from rca54sym.exact.walk import NOWHERE, Walk
 
 
-def in_predictions(saw: Automaton) -> Automaton:
-    """Return a minimal time state in a basis of predictions."""
-    walk = Walk(saw)
+def in_predictions(saw: Automaton, field: Field | None = None) -> Automaton:
+    """Return a minimal time state in a basis of predictions.
+
+    With its `field`, a search in vain for the long pasts is made modulo a prime, which is quicker.
+    """
+    walk, most = Walk(saw), 2 * sum(saw.dimensions)
+    is_in_vain = field is not None and not Walk(saw.map(field.residues())).recurrent(most)
     bases = [linear.Basis(), linear.Basis()]  # before a letter at an even and at an odd time
     chosen: list[list[Vector]] = [[], []]
     # The empty past, node 0, and what follows it fill in what the long pasts leave out.
-    candidates = [*_long_pasts(walk, 2 * sum(saw.dimensions)), 0]
+    candidates = [0] if is_in_vain else [*_long_pasts(walk, most), 0]
     for node in candidates:
         phase, prediction = walk.nodes[node]
         if bases[phase].add(prediction):

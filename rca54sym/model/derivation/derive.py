@@ -11,7 +11,7 @@ from rca54sym.exact import linear
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.polynomial import ONE
 from rca54sym.exact.sequence import LinearSequence
-from rca54sym.model.derivation import search
+from rca54sym.model.derivation import search, whole_times
 from rca54sym.model.derivation.basis import in_predictions
 from rca54sym.model.derivation.certificate import Certificate, product_of, time_state_of
 from rca54sym.model.derivation.influence import Half
@@ -21,6 +21,7 @@ from rca54sym.model.process import Process
 from rca54sym.model.space_state import SpaceState, change_under
 from rca54sym.model.spacetime.correlation import two_points
 from rca54sym.model.spacetime.methods import InSpaceAndTime
+from rca54sym.model.start import Start
 from rca54sym.model.time_state import TimeState
 from rca54sym.progress import progress
 from rca54sym.symbolic.cases import by_parity
@@ -28,6 +29,7 @@ from rca54sym.symbolic.closed_form import Indices, closed_form
 from rca54sym.symbolic.roots import lambdifiable
 
 _USUAL_DIMENSION = 32
+_STILL = 12  # letters
 
 
 class Proved(NamedTuple):
@@ -56,6 +58,22 @@ def derive_time_state(
     return time_state_of(certificate.saw, process.stand_ins, certificate)
 
 
+def needed_dimensions(rule: Rule, state: SpaceState, until: int) -> dict[int, int]:
+    """Return {n: a proved lower bound on the dimension of any time state for words of n letters}.
+
+    The lengths go on until the bound reaches `until`, or has stood still for long. There are none
+    if the weights may obey relations that the field does not know.
+    """
+    process, needed = state.process, dict[int, int]()
+    if process.field.guard or process.stand_ins:
+        return needed
+    for length, bound in search.growth(rule, process.field, process.automaton.trimmed()):
+        needed[length] = bound
+        if bound >= until or bound == needed.get(length - _STILL):
+            break
+    return needed
+
+
 def space_time_correlator(
     state: SpaceState,
     x: int,
@@ -67,7 +85,8 @@ def space_time_correlator(
 ) -> sympy.Expr:
     """Return ⟨s₀⁰ s_xᵗ⟩, or with `connected` the covariance. A symbolic t gives a closed form.
 
-    The paper's state under Rule 54 takes the short way of `Equilibrium.correlation`.
+    The paper's state under Rule 54 takes the short way of `Equilibrium.correlation`. A whole time
+    has its value even if there is no time state within `max_dimension`.
 
     >>> from rca54sym import Equilibrium
     >>> space_time_correlator(Equilibrium(p_l="1/2", p_r="1/2"), 3, 4, connected=True)
@@ -78,7 +97,22 @@ def space_time_correlator(
         as_count(max_dimension, "max_dimension", 1)
         site, time = sympy.Integer(as_count(x, "x", -(10**100))), state.process.time(t)
         return two_points(state.tiling, site, time, connected)
-    return by_influences(state, x, t, rule, connected, max_dimension)
+    try:
+        return by_influences(state, x, t, rule, connected, max_dimension)
+    except DimensionExceeded:
+        if not as_time(t).is_Integer:
+            raise
+    return _at_a_whole_time(state, int(x), int(t), rule, connected)
+
+
+def _at_a_whole_time(state: SpaceState, x: int, t: int, rule: Rule, connected: bool) -> sympy.Expr:
+    """Return `space_time_correlator` where no time state was found."""
+    start = Start(state.process)
+    value = whole_times.chance(rule, start, {(0, 0): 1, (x, t): 1})
+    if connected:
+        first, second = (whole_times.chance(rule, start, {point: 1}) for point in ((0, 0), (x, t)))
+        value -= first * second
+    return state.process.to_sympy(value)
 
 
 def by_influences(
@@ -146,7 +180,8 @@ def _stationary(rule: Rule, state: SpaceState) -> Process:
         raise ValueError(
             f"the state is not stationary under rule {rule.number}: in one period, the probability "
             f"of the word {''.join(map(str, change.word))} (from an odd site on) changes from "
-            f"{shown(before)} to {shown(after)}."
+            f"{shown(before)} to {shown(after)}. For a state that changes, use `Quench`, or on the "
+            "command line --quench."
         )
     return Process(process.field, process.automaton.trimmed(), process.stand_ins)
 

@@ -49,7 +49,7 @@ class Half:
         (odd, even), sizes = chain.steps, chain.dimensions
         backwards = [[linear.transpose(matrix) for matrix in site] for site in (even, odd)]
         left = cls(rule.chi, 0, chain.starts[0], [even, odd], sizes)
-        right = cls(lambda a, b, c: rule.chi(c, b, a), 1, chain.finals[0], backwards, sizes[::-1])
+        right = cls(rule.mirrored_chi, 1, chain.finals[0], backwards, sizes[::-1])
         return left, right
 
     def absorb(
@@ -104,12 +104,10 @@ class Half:
 
         By causality, each absorbed site makes one more letter right, whatever stood there before.
         """
-        alphas = range(self.sizes[self.parity])
-        starts = [linear.collect([(0, self.boundary.get(alpha, ZERO))]) for alpha in alphas]
-        influence = Automaton(starts, [[{}, {}]], [{0: ONE}])  # of the empty word
+        influence = of_no_letter(self.boundary, self.sizes[self.parity])
         while True:
             for parity in (1 - self.parity, self.parity):
-                influence = self.absorb(_one_letter_longer(influence, 1 - parity), parity)
+                influence = self.absorb(one_letter_longer(influence, 1 - parity), parity)
             yield influence
 
     def is_fixed_point(self, influence: Automaton) -> bool:
@@ -123,7 +121,13 @@ class Half:
         return True
 
 
-def _one_letter_longer(influence: Automaton, parity: int) -> Automaton:
+def of_no_letter(boundary: Vector, size: int) -> Automaton:
+    """Return the influence on the empty word: a boundary vector with so many entries."""
+    starts = [linear.collect([(0, boundary.get(alpha, ZERO))]) for alpha in range(size)]
+    return Automaton(starts, [[{}, {}]], [{0: ONE}])
+
+
+def one_letter_longer(influence: Automaton, parity: int) -> Automaton:
     """Continue an influence, whose own site has this parity, in a way that keeps it normalised.
 
     If the new letter is the site's own, it is always 0. If it is driven, it changes nothing.

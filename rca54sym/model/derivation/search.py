@@ -85,6 +85,18 @@ def needed_lengths(rule: Rule, field: Field, chain: Automaton, max_dimension: in
     )
 
 
+def growth(rule: Rule, field: Field, chain: Automaton) -> Iterator[tuple[int, int]]:
+    """Yield each even length of word, and a dimension that the words of this length need."""
+    residue, bound = field.residues(), 1
+    halves = Half.both(rule, chain.map(residue))
+    lengths = progress(range(2, limits.SEARCH_LETTERS + 1, 2), "word length")
+    for length, left, right in zip(lengths, halves[0].sweep(), halves[1].sweep()):
+        bound = max(bound, hankel_rank(left, right, residue(ONE).modulus()))
+        yield length, bound
+        if max(*left.dimensions, *right.dimensions) > limits.INFLUENCE_RANK:
+            break
+
+
 def too_large(rule: Rule, bound: int, max_dimension: int) -> DimensionExceeded:
     """Return the error for a proved lower bound that is past what was allowed."""
     if bound > limits.MAX_DIMENSION:

@@ -60,7 +60,8 @@ def correlator(
         limits.require(
             len(times), limits.CUMULANT_TIMES, "The number of times in a cumulant", "Use fewer."
         )
-    shared_steps.note(process, _steps(process, times, connected))
+    if process.is_stationary:
+        shared_steps.note(process, _steps(process, times, connected))
     places = _placeholders(process, times, observables)
     pairs = [(places.get(a, a), places.get(b, b)) for a, b in observables]
     if extra := [a for pair in pairs for a in pair if not a.is_Rational]:
@@ -68,7 +69,7 @@ def correlator(
     field = process.field
     events = [Event(t, Observable(field(a), field(b))) for t, (a, b) in zip(times, pairs)]
     events.sort(key=lambda event: _in_order(event.time))
-    result = _of_events(process, events, centred=connected and len(events) > 1)
+    result = _of_events(process, events, connected=connected and len(events) > 1)
     return process.function(result, {place: a for a, place in places.items()})
 
 
@@ -100,9 +101,9 @@ def _in_order(a: sympy.Expr, b: sympy.Expr) -> int:
     )
 
 
-def _of_events(process: Process, events: list[Event], centred: bool) -> sympy.Expr:
-    """Return the moment of events in order of time, or if `centred` their joint cumulant."""
-    history = History(process)
+def _of_events(process: Process, events: list[Event], connected: bool) -> sympy.Expr:
+    """Return the moment of events in order of time, or if `connected` their joint cumulant."""
+    history, centred = History(process), connected and process.is_stationary
 
     def exact(chosen: list[Event]) -> Scalar:
         gaps = [Gap(int(gap)) for gap in _gaps(chosen)]
@@ -112,11 +113,10 @@ def _of_events(process: Process, events: list[Event], centred: bool) -> sympy.Ex
         return _closed_moment(history, chosen, centred, _recurrence(process))
 
     if not all(event.time.is_Integer for event in events):
-        return joint_cumulant(symbolic, events, centred=True) if centred else symbolic(events)
+        return joint_cumulant(symbolic, events, centred=centred) if connected else symbolic(events)
     _refuse_too_long(process.field, events)
-    return process.field.to_sympy(
-        joint_cumulant(exact, events, centred=True) if centred else exact(events)
-    )
+    value = joint_cumulant(exact, events, centred=centred) if connected else exact(events)
+    return process.field.to_sympy(value)
 
 
 def _gaps(events: list[Event]) -> list[sympy.Expr]:
@@ -152,10 +152,11 @@ def _moment(
     `gaps[k]` comes before `events[k]`. A stretch is the run of events from one open gap to the
     next. With `centred`, each observable a is replaced by a − ⟨a⟩.
     """
-    # The state is stationary, so only the parity of the first time counts.
-    beginning = history.beginning[gaps[0].steps % 2]
-    stretches = [[(0, events[0].observable)]]
-    for gap, event in zip(gaps[1:], events[1:]):
+    beginning = history.beginning[0]
+    if history.is_stationary:  # then only the parity of the first time counts
+        beginning, gaps = history.beginning[gaps[0].steps % 2], [Gap(0), *gaps[1:]]
+    stretches: list[list[tuple[int, Observable]]] = [[]]
+    for gap, event in zip(gaps, events):
         if gap.is_open:
             stretches.append([])
         stretches[-1].append((gap.steps, event.observable))
@@ -190,7 +191,7 @@ def _closed_moment(
             Gap(parity_of[k], is_open=True) if k in parity_of else Gap(int(length))
             for k, length in enumerate(lengths)
         ]
-        indices = [half for k, half in zip(unknown, halves) if k > 0]
+        indices = [half for k, half in zip(unknown, halves) if k > 0 or not history.is_stationary]
         moment = _moment(history, events, gaps, centred)
         return closed_form(history.field, moment, indices, recurrence)
 

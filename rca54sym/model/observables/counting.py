@@ -76,12 +76,14 @@ def scgf(process: Process, s: sympy.Expr) -> sympy.Expr:
 
 def _seen_roots(process: Process) -> Finding:
     """Return the polynomial of the roots that show in ⟨y^count⟩, and when one may drop out."""
-    pairs = tilted(process).halves[0]
+    field, pairs = process.field, tilted(process).halves[0]
     factors = [factor for factor, _ in pairs.recurrence if factor[0]]
     doubts = []
     if process.parameters:
         # By continuity in y, a root that drops out at single values of y does no harm.
-        doubts = [_in_tilt(process.field, special.unseen(pairs, f)) for f in factors]
+        doubts = [
+            _in_tilt(field, special.unseen(field, pairs.generating_function, f)) for f in factors
+        ]
     return Finding(expand([(factor, 1) for factor in factors]), doubts)
 
 

@@ -4,7 +4,8 @@ C(2m) and C(2m + 1) are sums of powers Λᵐ of some eigenvalues of the transfer
 of these in modulus is written Λ = e^(2(−γ ± iν₀)), so that C(t) falls off as e^(−γt) cos(ν₀t + φ).
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 import sympy
@@ -69,15 +70,21 @@ def discriminant_of(process: Process) -> sympy.Expr:
 
 
 def decay(process: Process) -> Decay:
-    """Return γ and ν₀, with the cases in which the leading root drops out of C."""
-    general = _seen_roots(process)
-    shared_steps.note(process, _decay_steps(process, general.numbers))
+    """Return γ and ν₀ of the autocorrelation."""
+    shared_steps.note(process, _decay_steps(process))
+    return decay_of(process, _seen_roots)
+
+
+def decay_of(process: Process, seen_roots: Callable[[Process], Finding]) -> Decay:
+    """Return γ and ν₀ of the roots that show, with the cases in which the leading one drops out."""
+    general = seen_roots(process)
     formula = _of_polynomial(process, general.numbers)
-    cases = special.special_cases(process, general, _seen_roots, special.same_roots)
+    cases = special.special_cases(process, general, seen_roots, special.same_roots)
+    there = cache(lambda special_process: decay_of(special_process, seen_roots))
     return Decay(
-        special.with_cases(cases, lambda there: decay(there).rate, process.restored(formula.rate)),
+        special.with_cases(cases, lambda at: there(at).rate, process.restored(formula.rate)),
         special.with_cases(
-            cases, lambda there: decay(there).frequency, process.restored(formula.frequency)
+            cases, lambda at: there(at).frequency, process.restored(formula.frequency)
         ),
     )
 
@@ -91,7 +98,9 @@ def _seen_roots(process: Process) -> Finding:
     doubts = []
     for factor in factors if process.parameters else []:
         showing = [half for half in halves if any(f == factor for f, _ in half.recurrence)]
-        doubts.append([special.unseen(half, factor) for half in showing])
+        doubts.append(
+            [special.unseen(process.field, x.generating_function, factor) for x in showing]
+        )
     return Finding(expand([(factor, 1) for factor in factors]), doubts)
 
 
@@ -125,7 +134,8 @@ def _of_complex_pair(field: Field, f: Polynomial) -> Decay:
 def _of_numbers(field: Field, f: Polynomial) -> Decay:
     """Of roots of equal modulus, the one that oscillates least leads."""
     factor_of = {root: g for g, _ in field.factor(f) for root in roots_of(field, g)}
-    root = max(factor_of, key=numerics.by_dominance({}))
+    upper = [root for root in factor_of if numerics.approximate(root, {}, 53).imag >= 0]
+    root = max(upper, key=numerics.by_dominance({}))
     value, factor = numerics.approximate(root, {}, 53), factor_of[root]
     if value.imag:
         return (_of_complex_pair if len(factor) == 3 else _of_dominant_root)(field, factor)
@@ -179,7 +189,8 @@ def _eigenvalue_steps(process: Process) -> Iterator[Draft]:
         yield shared_steps.value(process, "The product of the two is", "Lambda_2*Lambda_3", rest[0])
 
 
-def _decay_steps(process: Process, f: Polynomial) -> Iterator[Draft]:
+def _decay_steps(process: Process) -> Iterator[Draft]:
+    f = _seen_roots(process).numbers
     yield from shared_steps.transfer(process)
     yield from shared_steps.of_sequence(
         process, lambda t: f"C({t})", History(process).covariance([0])

@@ -47,6 +47,7 @@ class History:
 
     def __init__(self, process: Process) -> None:
         self.field, plain = process.field, process.automaton
+        self.is_stationary = process.is_stationary
 
         def move(phase: int, label: _Memory, letter: int) -> Iterator[tuple[_Memory, Scalar]]:
             for target, weight in plain.moves(phase, label.row, letter):

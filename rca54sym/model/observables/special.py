@@ -21,9 +21,9 @@ import sympy
 
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field, MPoly, factorised
+from rca54sym.exact.linear_recurrence import GeneratingFunction
 from rca54sym.exact.polynomial import ZERO, Polynomial, Scalar
 from rca54sym.exact.powers import expand
-from rca54sym.exact.sequence import LinearSequence
 from rca54sym.model.process import Process
 from rca54sym.symbolic.cases import first_case
 from rca54sym.symbolic.positivity import Sign
@@ -104,13 +104,12 @@ def with_cases(
     return first_case(branches, otherwise)
 
 
-def unseen(sequence: LinearSequence, factor: Polynomial) -> Scalar:
-    """Return a polynomial that vanishes where a root of `factor` drops out of the sequence.
+def unseen(field: Field, series: GeneratingFunction, factor: Polynomial) -> Scalar:
+    """Return a polynomial that vanishes where a root of `factor` drops out of a sequence.
 
     It is the resultant of the numerator of Σ aₙzⁿ with this factor of its denominator.
     """
-    field = sequence.field
-    top = sequence.generating_function[0]
+    top = series.top
     f, g = (field.parts(polynomial.value(h, field.variable))[0] for h in (factor[::-1], top))
     return field.reduced(f.resultant(g, field.spare))
 

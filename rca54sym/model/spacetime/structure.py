@@ -62,6 +62,10 @@ class Factor:
     def __init__(self, coins: Coins) -> None:
         self.coins = coins
         self.top, self.bottom = map(_as_waves, coins.generating_function)
+        # Near its zero, as `Pole` describes it.
+        self.slope = sum((c * n for (_, n), c in self.bottom.items()), ZERO)
+        self.velocity = _moment(self.bottom, ZERO, 1) / self.slope
+        self.curvature = _moment(self.bottom, self.velocity, 2)
 
     @cached_property
     def denominator(self) -> Waves:
@@ -90,15 +94,17 @@ class Factor:
         return _moment(self.numerator, velocity, 2) / _moment(self.denominator, velocity, 2)
 
 
+def motion(coins: Coins) -> tuple[Scalar, Scalar]:
+    """Return the speed and the variance rate of a mover that these coins delay."""
+    own = Factor(coins)
+    return own.velocity, own.curvature / own.slope
+
+
 def pole(tiling: Tiling) -> Pole:
     """Expand S about the pole of K_l that passes through the origin."""
     own, other = Factor(tiling.left), Factor(tiling.right)
-    slope = sum((c * n for (_, n), c in own.bottom.items()), ZERO)
-    velocity = _moment(own.bottom, ZERO, 1) / slope
-    residue = -sum(own.top.values(), ZERO) / slope
-    return Pole(
-        slope, velocity, _moment(own.bottom, velocity, 2), residue, other.towards(-velocity)
-    )
+    residue = -sum(own.top.values(), ZERO) / own.slope
+    return Pole(own.slope, own.velocity, own.curvature, residue, other.towards(-own.velocity))
 
 
 def right_peak(tiling: Tiling) -> Peak:

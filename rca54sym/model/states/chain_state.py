@@ -16,7 +16,7 @@ from rca54sym.exact.polynomial import ONE
 from rca54sym.files import PathLike, parse_json, read_text
 from rca54sym.model.derivation.derive import derive_time_state
 from rca54sym.model.immutable import Recipe
-from rca54sym.model.inputs import as_square_pairs
+from rca54sym.model.inputs import Parameter, as_square_pairs, exact, in_range, shown
 from rca54sym.model.nonzero_fields import guarded_field
 from rca54sym.model.process import Process
 from rca54sym.model.space_state import SpaceState
@@ -105,6 +105,8 @@ class ChainState(SpaceState):
         return hash((self.odd, self.even))
 
     def __repr__(self) -> str:
+        if (density := self._density_of_independent_sites) is not None:
+            return f"product_state({shown(density)!r})"
         return f"<ChainState of dimension {self.left.cols}>"
 
     def shown_equations(self) -> list[Equation]:
@@ -121,7 +123,14 @@ class ChainState(SpaceState):
         return ChainState(list(map(put, self.odd)), list(map(put, self.even)))
 
     def description(self, number: Callable[[sympy.Expr], str]) -> str:
+        if (density := self._density_of_independent_sites) is not None:
+            return f"density {number(density)}"
         return f"state of the chain, Rule {self.rule}"
+
+    @property
+    def _density_of_independent_sites(self) -> sympy.Expr | None:
+        odd, even = (self.probability("1", primed) for primed in (False, True))
+        return odd if self.left.cols == 1 and odd == even else None
 
     @property
     def odd(self) -> SiteMatrices:
@@ -159,6 +168,17 @@ class ChainState(SpaceState):
     @cached_property
     def _time_state(self) -> TimeState:
         return derive_time_state(definitions.RULE, self, limits.MAX_DIMENSION)
+
+
+def product_state(density: Parameter) -> ChainState:
+    """Return the state in which each site holds a 1 with this chance, independently.
+
+    >>> product_state("1/3").probability("011")
+    2/27
+    """
+    chance = in_range(exact(density, "the density", None), "the density", 1)
+    site = [[[1 - chance]], [[chance]]]
+    return ChainState(site, site)
 
 
 def _weights(odd: SiteMatrices, even: SiteMatrices) -> list[sympy.Expr]:

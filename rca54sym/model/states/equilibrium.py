@@ -282,7 +282,8 @@ def as_state(state: State | None) -> State:
     """Return an optional `state` argument. The default is the paper's state, in p_l and p_r."""
     if not isinstance(state, State | None):
         raise TypeError(
-            f"state must be an Equilibrium, a ChainState or a TimeState, but is {shown(state)}."
+            f"state must be an Equilibrium, a ChainState, a TimeState or a Quench, "
+            f"but is {shown(state)}."
         )
     return state or Equilibrium()
 

@@ -1,4 +1,4 @@
-"""Running Rule 54 itself on random configurations, to set beside the exact results.
+"""Running the automaton itself on random configurations, to set beside the exact results.
 
 This module needs numpy.
 """
@@ -8,24 +8,36 @@ from functools import cache
 import numpy
 from numpy import ndarray
 
+from rca54sym import limits
 from rca54sym.exact.linear import Vector
 from rca54sym.exact.polynomial import ZERO, Scalar
 from rca54sym.model.dynamics import Rule
 from rca54sym.model.inputs import as_count
 from rca54sym.model.process import Process
+from rca54sym.model.quenches.quench import Quench
 from rca54sym.model.space_state import SpaceState
 from rca54sym.numeric import numerics
 
 
-def trajectories(state: SpaceState, reach: int, steps: int, samples: int, seed: int) -> ndarray:
+def require_room(bits: int) -> None:
+    """Refuse runs that hold so many bits in all."""
+    remedy = "Use fewer steps or samples."
+    limits.require(bits, limits.SIMULATED_BITS, "The size of the simulation", remedy)
+
+
+def trajectories(
+    state: SpaceState | Quench, reach: int, steps: int, samples: int, seed: int
+) -> ndarray:
     """Return the bits s[t, sample, reach + x], for 0 ≤ t ≤ steps and −reach ≤ x ≤ reach + 1.
 
     The chain that is drawn is wider by the light cone, so its ends are never felt.
     """
     margin = reach + steps + 1 - (reach + steps) % 2  # odd, so that the first site is an odd one
     rng = numpy.random.default_rng(as_count(seed, "seed"))
-    s = _configurations(state.process, 2 * margin + 2, samples, rng)
-    chi = numpy.array([Rule().number >> k & 1 for k in range(8)], dtype=numpy.uint8)
+    sides = state.sides if isinstance(state, Quench) else [state]
+    sites = (2 * margin + 2) // len(sides)  # a wall lies in the middle, after site 0
+    s = numpy.hstack([_configurations(side.process, sites, samples, rng) for side in sides])
+    chi = numpy.array([Rule(state.rule or 54).number >> k & 1 for k in range(8)], dtype=numpy.uint8)
     history = []
     for t in range(steps + 1):
         history.append(s[:, margin - reach : margin + reach + 2].copy())
