@@ -27,6 +27,7 @@ from rca54sym.output.figures import (
     spectrum,
     waiting_times,
 )
+from rca54sym.output.quench_figures import relaxation, wall
 from rca54sym.output.spacetime_figures import light_cone, profile, structure_factor
 
 __all__ = [
@@ -35,11 +36,13 @@ __all__ = [
     "light_cone",
     "profile",
     "ratio",
+    "relaxation",
     "save",
     "spacetime",
     "spectrum",
     "structure_factor",
     "waiting_times",
+    "wall",
 ]
 
 _FIGURES: dict[str, Callable[..., Axes]] = {
@@ -52,6 +55,8 @@ _FIGURES: dict[str, Callable[..., Axes]] = {
     "profile": profile,
     "light-cone": light_cone,
     "structure-factor": structure_factor,
+    "wall": wall,
+    "relaxation": relaxation,
 }
 _NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 

@@ -1,6 +1,9 @@
-"""Property-based tests are seeded and quick."""
+"""Property-based tests are seeded and quick. `run` calls the command line."""
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from rca54sym.cli import main
 
 settings.register_profile(
     "seeded",
@@ -11,3 +14,15 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def run(capsys):
+    def call(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return (status, *capsys.readouterr())
+
+    return call

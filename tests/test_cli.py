@@ -14,7 +14,6 @@ from sympy.parsing.mathematica import parse_mathematica
 
 from rca54sym import __version__, files, progress
 from rca54sym.checking import worker
-from rca54sym.cli import main
 from rca54sym.cli.quotes import unquoted
 from rca54sym.language.meaning import read_expression
 from rca54sym.manuscript import judge
@@ -22,18 +21,6 @@ from rca54sym.manuscript import judge
 POINT = ["--pl", "1/3", "--pr", "2/7"]
 EXACT = saw_at(("1/3", "2/7"))
 COMMAND = [sys.executable, "-m", "rca54sym"]
-
-
-@pytest.fixture
-def run(capsys):
-    def call(*arguments):
-        try:
-            status = main([str(argument) for argument in arguments])
-        except SystemExit as stop:
-            status = stop.code
-        return (status, *capsys.readouterr())
-
-    return call
 
 
 def test_verify(run):

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from rca54sym import Equilibrium, plot, soliton_gas
 from rca54sym.cli import main
 from rca54sym.cli.arguments import PLOTS
-from rca54sym.model.states import simulation
+from rca54sym.output import simulation
 
 SIGNATURES = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml"}
 
@@ -19,7 +19,9 @@ SIGNATURES = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml"}
 @pytest.mark.parametrize(("kind", "ending"), list(zip(PLOTS, cycle(SIGNATURES))))
 def test_each_figure_is_written_and_labelled(tmp_path, kind, ending):
     path = tmp_path / f"a.{ending}"
-    assert main(["plot", kind, "-o", str(path), "--xi", "1/5", "--omega", "1/2"]) == 0
+    is_of_a_quench = kind in ("wall", "relaxation")
+    state = ["--quench", "1/2 | 0"] if is_of_a_quench else ["--xi", "1/5", "--omega", "1/2"]
+    assert main(["plot", kind, "-o", str(path), *state]) == 0
     assert path.read_bytes().startswith(SIGNATURES[ending])
     ax = Figure().add_subplot()
     assert (

@@ -18,11 +18,12 @@ from rca54sym.errors import fault_in_words
 
 PLOTS = (
     "spacetime", "autocorrelation", "decay", "waiting-times", "ratio", "spectrum",
-    "profile", "light-cone", "structure-factor",
+    "profile", "light-cone", "structure-factor", "wall", "relaxation",
 )  # fmt: skip
 RESULTS = (
     "parameters", "equilibrium", "boundary", "time-state", "eigenvalues", "autocorrelation",
-    "decay", "spectrum", "waiting-times", "counting", "entropy", "spacetime", "claims", "errata",
+    "decay", "spectrum", "waiting-times", "counting", "entropy", "spacetime", "quench",
+    "claims", "errata",
 )  # fmt: skip
 CRASH_STATUS = 70  # "internal software error" in sysexits.h; no verdict has it
 
@@ -32,7 +33,7 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"rca54sym: {message}. See `{self.prog} --help`.\n")
 
 
-def _add_state(command: argparse.ArgumentParser) -> None:
+def _add_state(command: argparse.ArgumentParser, quenches: bool) -> None:
     group = command.add_argument_group("other states")
     group.add_argument(
         "--state",
@@ -45,6 +46,15 @@ def _add_state(command: argparse.ArgumentParser) -> None:
             f"--{side}", metavar="HAZARDS", help=f"of the gas's {side} movers, as 1/5,1/3"
         )
     group.add_argument("--rule", type=int, metavar="N", help="a reversible rule (default: 54)")
+    if not quenches:
+        command.set_defaults(quench=None, late=False)
+        return
+    group.add_argument(
+        "--quench",
+        metavar="'A | B'",
+        help="start in A, or with a wall between A and B: a density, a pair p_l,p_r or a file",
+    )
+    group.add_argument("--late", action="store_true", help="take the state that a quench tends to")
 
 
 def _add_page(command: argparse.ArgumentParser) -> None:
@@ -106,7 +116,7 @@ def _parser() -> argparse.ArgumentParser:
                 ("omega", "omega, from 0 on"),
             ):
                 group.add_argument(f"--{flag}", metavar="VALUE", help=meaning)
-            _add_state(sub)
+            _add_state(sub, quenches=name != "derive")
         if json:
             sub.add_argument("--json", action="store_true", help="print JSON")
         return sub

@@ -13,8 +13,8 @@ from rca54sym.output.export import export_latex
 
 def run(options: Namespace) -> int:
     only = options.only and [name for names in options.only for name in names.split(",")]
-    require_apart(options.output, options.state)
-    require_apart(options.output, options.file or options.state)
+    if options.file:
+        require_apart(options.output, options.file)
     state = state_of(options)
     text = export_latex(
         state,

@@ -9,14 +9,16 @@ from argparse import Namespace
 import sympy
 
 from rca54sym import limits
-from rca54sym.errors import FormulaError
-from rca54sym.files import parse_json, read_text
+from rca54sym.errors import DimensionExceeded, FormulaError
+from rca54sym.files import parse_json, read_text, require_apart
 from rca54sym.model.derivation.certificate import Certificate
 from rca54sym.model.derivation.derive import derive_time_state
 from rca54sym.model.dynamics import Rule
 from rca54sym.model.inputs import exact
+from rca54sym.model.quenches.quench import Quench
+from rca54sym.model.space_state import SpaceState
 from rca54sym.model.state import State
-from rca54sym.model.states.chain_state import ChainState
+from rca54sym.model.states.chain_state import ChainState, product_state
 from rca54sym.model.states.definitions import RULE
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.model.states.soliton_gas import soliton_gas
@@ -32,10 +34,21 @@ def state_of(options: Namespace) -> State:
     A state of the whole chain evolves under Rule 54. Under another rule, or from a certificate,
     the result is the time state.
     """
+    for source in (options.state, *(options.quench or "").split("|")):
+        require_apart(getattr(options, "output", None), source.strip())
+    if options.quench is not None:
+        quench = _quench(options)
+        return quench.late_state if options.late else quench
+    if options.late:
+        raise ValueError("--late is the state that a quench tends to. Give it with --quench.")
     state, rule = given_state(options), rule_of(options)
     if rule == RULE or state.space is None:
         return state
-    return derive_time_state(rule, state.space, limits.MAX_DIMENSION)
+    try:
+        return derive_time_state(rule, state.space, limits.MAX_DIMENSION)
+    except DimensionExceeded as error:
+        remedy = "For means at whole times, give the state with --quench."
+        raise DimensionExceeded(f"{error} {remedy}", error.lower_bound) from None
 
 
 def given_state(options: Namespace) -> State:
@@ -69,7 +82,7 @@ def rule_of(options: Namespace) -> int:
 def has_parameters(options: Namespace) -> bool:
     """Whether the options say anything about the state."""
     named = options.state != "equilibrium" or rule_of(options) != RULE
-    return named or _has_any(options, *_PARAMETERS, "left", "right")
+    return named or options.late or _has_any(options, *_PARAMETERS, "left", "right", "quench")
 
 
 def print_json(data: object) -> None:
@@ -113,18 +126,49 @@ def _gas(options: Namespace) -> ChainState:
     return soliton_gas(_hazards(options.left, "--left"), _hazards(options.right, "--right"))
 
 
+def _quench(options: Namespace) -> Quench:
+    if options.state != "equilibrium" or _has_any(options, *_PARAMETERS, "left", "right"):
+        raise ValueError("--quench gives the whole start. Leave out the other options of a state.")
+    texts = [text.strip() for text in typed(options.quench).split("|")]
+    if len(texts) > 2 or not all(texts):
+        raise ValueError("--quench takes one state or two, as in '1/3' or '1/3,2/7 | 0'.")
+    sides = list(map(_side, texts))
+    return Quench(sides[0], sides[1] if sides[1:] else None, rule_of(options))
+
+
+def _side(text: str) -> SpaceState:
+    """Return the state of a density, a pair p_l,p_r, a name or a file."""
+    if text in _MATRICES:
+        return ChainState(_MATRICES[text], _MATRICES[text])
+    if os.path.isfile(text) or text.lower().endswith(".json"):
+        return ChainState.load(text)
+    first, *second = values = _listed(text)
+    if len(values) > 2 or not all(values):
+        raise ValueError(
+            f"a side of --quench is a density, a pair p_l,p_r or a file, not {text!r}."
+        )
+    if second:
+        return Equilibrium(p_l=_value(first, "p_l"), p_r=_value(second[0], "p_r"))
+    return product_state(_value(first, "the density"))
+
+
 def _hazards(text: str, flag: str) -> list[str]:
+    hazards = _listed(typed(text))
+    if not all(hazards):
+        raise ValueError(f"{flag} has an empty hazard. Write them as in {flag} 1/5,1/3.")
+    return hazards
+
+
+def _listed(text: str) -> list[str]:
     """Split a list at its commas, but not at those inside brackets."""
-    hazards, depth = [""], 0
-    for character in typed(text):
+    items, depth = [""], 0
+    for character in text:
         depth += (character in "([{") - (character in ")]}")
         if character == "," and not depth:
-            hazards.append("")
+            items.append("")
         else:
-            hazards[-1] += character
-    if not all(hazard.strip() for hazard in hazards):
-        raise ValueError(f"{flag} has an empty hazard. Write them as in {flag} 1/5,1/3.")
-    return [hazard.strip() for hazard in hazards]
+            items[-1] += character
+    return [item.strip() for item in items]
 
 
 def _certified(data: object, options: Namespace) -> TimeState:

@@ -5,13 +5,11 @@ from __future__ import annotations
 from argparse import Namespace
 
 from rca54sym.cli.options import has_parameters, state_of
-from rca54sym.files import require_apart
 
 
 def run(options: Namespace) -> int:
     from rca54sym import plot
 
-    require_apart(options.output, options.state)
     state = state_of(options) if has_parameters(options) else None
     plot.save(options.kind, options.output, state, options.seed)
     return 0

@@ -19,6 +19,7 @@ Axes = Any
 SIZE = 3.4, 2.8  # one column, in inches
 MARK = "#d55e00"  # a mid grey in print
 
+_LONG_TITLE = 40  # characters, from which each side of a wall gets a line
 _BELOW_AXES = 30  # the room for the ticks and the label, in points
 
 
@@ -43,7 +44,12 @@ def figure_state(state: State | None) -> State:
 
 def numeric_state(state: State | None, p_l: str, p_r: str) -> State:
     """Return a state without symbols. By default it is the paper's, at these p_l and p_r."""
-    state = figure_state(Equilibrium(p_l=p_l, p_r=p_r) if state is None else state)
+    return with_numbers(Equilibrium(p_l=p_l, p_r=p_r) if state is None else state)
+
+
+def with_numbers(state: State) -> State:
+    """Return the state of a figure, which must hold no symbols."""
+    state = figure_state(state)
     if state.parameters:
         is_papers = state.paper is not None
         remedy = "as in p_l=0.3, p_r=0.2" if is_papers else "but this state has symbols"
@@ -74,7 +80,10 @@ def _number(x: sympy.Expr) -> str:
 
 def titled(ax: Axes, state: State) -> Axes:
     """Name the state above the axes, and add the legend."""
-    ax.set_title(title_of(state), fontsize="medium")
+    title = title_of(state)
+    ax.set_title(
+        title.replace(" | ", " |\n") if len(title) > _LONG_TITLE else title, fontsize="medium"
+    )
     return with_legend(ax)
 
 

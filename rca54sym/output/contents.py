@@ -33,6 +33,7 @@ _TITLES = {
     "spectrum": "The power spectrum",
     "counting": "Counting statistics",
     "spacetime": "Space and time",
+    "quench": "After the quench",
 }
 _EIGENVALUE = sympy.Symbol("Lambda")
 _INDICES = Argument.TIME, Argument.TIMES, Argument.SITE
@@ -61,6 +62,27 @@ class Part(NamedTuple):
 
 def parts_of(state: State) -> dict[str, Part]:
     """Return the parts that a state has, by the names that `only` takes."""
+    parts = _of_a_quench(state) if state.is_quench else _matrices(state)
+    for quantity in quantities.QUANTITIES:
+        if quantity.part and _has_part(state, quantity.part):
+            title = _TITLES.get(quantity.part, quantity.part.replace("-", " ").capitalize())
+            part = parts.setdefault(quantity.part, Part(prose(title), []))
+            part.paragraphs.extend(_of_quantity(state, quantity))
+    return parts
+
+
+def _has_part(state: State, name: str) -> bool:
+    if state.is_quench or name == "quench":
+        return state.is_quench and name == "quench"
+    return state.is_tiled or name not in ("spacetime", "transport")
+
+
+def _of_a_quench(state: State) -> dict[str, Part]:
+    start = Paragraph("parameters", "The state at time 0", state.shown_equations, shortened=False)
+    return {"parameters": Part("The start", [start])}
+
+
+def _matrices(state: State) -> dict[str, Part]:
     parts = {"parameters": Part("Parameters", [_parameters(state)])}
     if state.paper:
         parts["equilibrium"] = Part("The equilibrium state", list(_equilibrium(state.paper)))
@@ -70,12 +92,6 @@ def parts_of(state: State) -> dict[str, Part]:
         parts["equilibrium"] = Part("The state in space", [matrices])
     parts["time-state"] = Part("The time state", list(_time_state(state)))
     parts["eigenvalues"] = Part("Eigenvalues", [_eigenvalues(state)])
-    for quantity in quantities.QUANTITIES:
-        lacking = quantity.part == "spacetime" and not state.is_tiled
-        if quantity.part and not lacking:
-            title = _TITLES.get(quantity.part, quantity.part.replace("-", " ").capitalize())
-            part = parts.setdefault(quantity.part, Part(prose(title), []))
-            part.paragraphs.extend(_of_quantity(state, quantity))
     return parts
 
 

@@ -97,7 +97,7 @@ def _chosen(only: Sequence[str] | None, parts: dict[str, Part], state: State) ->
     chosen = [only] if isinstance(only, str) else list(only)
     for name in chosen:
         if name not in offered:
-            elsewhere = name in parts_of(as_state(None))
+            elsewhere = name in (*parts_of(as_state(None)), "quench")
             fault = "this state has" if elsewhere else "there is"
             raise ValueError(f"{fault} no result {name!r}. Choose among {', '.join(offered)}.")
     return chosen

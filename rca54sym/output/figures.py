@@ -13,9 +13,9 @@ from rca54sym import limits
 from rca54sym.model.digits import evaluate
 from rca54sym.model.dynamics import Word, WordLike, as_ring
 from rca54sym.model.inputs import as_count
-from rca54sym.model.state import State, in_space
-from rca54sym.model.states import simulation
+from rca54sym.model.state import State, in_space, quenched
 from rca54sym.model.states.equilibrium import Equilibrium, as_state
+from rca54sym.output import simulation
 from rca54sym.output.axes import (
     MARK,
     Axes,
@@ -54,7 +54,8 @@ def spacetime(
             raise ValueError("a run of your own needs no state. Give one of the two.")
         return with_legend(_lattice(_given_run(run), 1, ax))
     state = numeric_state(state, "1/6", "1/10")
-    chain = in_space(state, "the figure of a run")
+    name = "the figure of a run"
+    chain = quenched(state, name) if state.is_quench else in_space(state, name)
     reach = as_count(sites, "sites", 2) // 2 - 1
     size = (sites + as_count(steps, "steps", 1)) * steps
     limits.require(size, limits.WORD_LETTERS, "The size of the run", "Draw less.")

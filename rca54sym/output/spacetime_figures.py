@@ -13,7 +13,7 @@ from rca54sym.model.inputs import as_count
 from rca54sym.model.space_state import SpaceState
 from rca54sym.model.spacetime.methods import InSpaceAndTime, SoundMode
 from rca54sym.model.state import State, in_space, tiled
-from rca54sym.model.states import simulation
+from rca54sym.output import simulation
 from rca54sym.output.axes import (
     MARK,
     Axes,
@@ -23,6 +23,7 @@ from rca54sym.output.axes import (
     numeric_state,
     titled,
 )
+from rca54sym.output.quench_figures import wall
 from rca54sym.progress import progress
 from rca54sym.symbols import k, nu
 
@@ -30,7 +31,6 @@ Line = tuple[list[float], list[float]]
 
 _USUAL = "1/3", "1/7"
 _LONGEST_CONE = 300
-_MOST_BITS = 500_000_000  # in all the runs of a simulation
 _ORIGINS = 400  # each run is averaged over so many sites as the origin
 _DECADES = 5  # the range of the colours
 
@@ -45,12 +45,14 @@ def profile(
 ) -> Axes:
     """Draw the exact C(x, t) at t = `steps`, with its two Gaussian peaks and a simulation.
 
-    Only the cells of that time are shown: the sites with x + t even.
+    Only the cells of that time are shown: the sites with x + t even. A quench gets `wall`.
     """
     state = numeric_state(state, *_USUAL)
+    if state.is_quench:
+        return wall(state, ax, steps=steps, samples=samples, seed=seed)
     solved, t = tiled(state, "a profile"), as_count(steps, "steps", 1)
     bits = as_count(samples, "samples", 2) * (t + 1) * 2 * (t + _ORIGINS)
-    limits.require(bits, _MOST_BITS, "The size of the simulation", "Use fewer steps or samples.")
+    simulation.require_room(bits)
     sites, exact = numpy.arange(-t, t + 1, 2), _floats(solved, t)[::2]
     mean, error = _simulated(in_space(state, "a profile"), t, samples, seed)
 

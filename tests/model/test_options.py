@@ -19,7 +19,7 @@ a, p = sympy.symbols("a p")
 
 
 def options(**given):
-    flags = dict.fromkeys(["pl", "pr", "xi", "omega", "left", "right", "rule"])
+    flags = dict.fromkeys(["pl", "pr", "xi", "omega", "left", "right", "rule", "quench", "late"])
     return Namespace(**{"state": "equilibrium", **flags, **given})
 
 

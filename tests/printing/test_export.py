@@ -25,7 +25,7 @@ from rca54sym.output import export
 from rca54sym.printing.document import PREAMBLE
 
 REPORT = cache(verify)
-OF_THE_STATE = [name for name in RESULTS if name not in ("claims", "errata")]
+OF_THE_STATE = [name for name in RESULTS if name not in ("quench", "claims", "errata")]
 CHAIN = [[["3/4", 0], ["1/2", 0]], [[0, "1/4"], [0, "1/2"]]]
 NU, T = sympy.Symbol(r"\nu_L"), sympy.Symbol("t")
 STATES = {
@@ -64,7 +64,9 @@ def test_any_state_fits_a_column(tmp_path, name):
 def test_what_a_state_lacks_is_an_error_when_asked_for():
     with pytest.raises(ValueError, match="this state has no result 'boundary'"):
         export_latex(STATES["gas"](), only=["boundary"])
-    with pytest.raises(ValueError, match=f"Choose among {', '.join(RESULTS)}."):
+    with pytest.raises(
+        ValueError, match=f"Choose among {', '.join(OF_THE_STATE)}, claims, errata."
+    ):
         export_latex(only=["nothing"])
 
 
