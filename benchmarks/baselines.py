@@ -1,5 +1,7 @@
 """What a competent user would write without rca54sym."""
 
+import itertools
+
 import flint
 import sympy
 
@@ -60,6 +62,53 @@ def flint_power(t):
     return flint.fmpq((row * T**steps * column)[0, 0], a * b**steps * c) - flint.fmpq(
         square.p, square.q
     )
+
+
+def slots_power(t):
+    """Return the density at site 0 from independent sites of density 1/3, at an even time.
+
+    A hidden state holds the letters that are pending, and a walk for each row of slots: the parity
+    of its next site, and its last two bits. Nothing is minimised.
+    """
+    chance = flint.fmpq(2, 3), flint.fmpq(1, 3)
+
+    def next_slot(walk):
+        odd, passed = walk
+        for bit in (0, 1):
+            after = not odd, (passed[1], bit)
+            if odd != (passed == (1, 1)):
+                yield bit ^ (passed == (0, 1)), after, chance[bit]
+            else:
+                yield from ((slot, end, p * chance[bit]) for slot, end, p in next_slot(after))
+
+    def step(state, side):
+        pending, *walks = state
+        if pending:
+            return [(pending[0], (pending[1:], *walks), flint.fmpq(1))]
+        ways = []
+        for slot, walk, p in next_slot(state[1 + side]):
+            walks[side] = walk
+            ways.append((slot, ((1, 0) if slot else (), *walks), p))
+        return ways
+
+    start = {}
+    for a, b in itertools.product((0, 1), repeat=2):
+        pending = (a, 0) if not b else (1, 1, 0) if a else (0, 1, 1, 0)
+        start[pending, (True, (b, a)), (False, (a, b))] = chance[a] * chance[b]
+    states, entries = list(start), []
+    for i, state in enumerate(states):
+        for _, middle, p in step(state, 0):
+            for _, end, q in step(middle, 1):
+                if end not in states:
+                    states.append(end)
+                entries.append((i, states.index(end), p * q))
+    T = flint.fmpq_mat(len(states), len(states))
+    for i, j, weight in entries:
+        T[i, j] += weight
+    row = flint.fmpq_mat([[start.get(state, 0) for state in states]])
+    column = flint.fmpq_mat([[sum(p for bit, _, p in step(state, 0) if bit)] for state in states])
+    (row, a), (T, b), (column, c) = (M.numer_denom() for M in (row, T, column))
+    return flint.fmpq((row * T ** (t // 2) * column)[0, 0], a * b ** (t // 2) * c)
 
 
 def sympy_words(n):

@@ -15,6 +15,7 @@ from rca54sym import (
     DimensionExceeded,
     Equilibrium,
     LimitError,
+    Quench,
     Rule,
     check,
     check_file,
@@ -23,8 +24,10 @@ from rca54sym import (
     explain,
     m,
     p_l,
+    product_state,
     short_form,
     soliton_gas,
+    space_time_correlator,
     to_latex,
     verify,
 )
@@ -86,6 +89,22 @@ def peak(count):
     """The right peak moves with the velocity 3/5."""
     finite_sum = space_time(rca54sym.x, rca54sym.t)
     return evaluate(finite_sum, count, x=600_000, t=10**6)
+
+
+def relaxing():
+    return Quench(product_state("d")).density(0, rca54sym.t)
+
+
+def relaxed(t):
+    return Quench(product_state("1/3")).density(0, t)
+
+
+def wall(t):
+    return Quench(Equilibrium(**POINT), Equilibrium(p_l="1/5", p_r="1/2")).profile(t)
+
+
+def rule_201(t):
+    return space_time_correlator(product_state("1/2"), 0, t, rule=201, connected=True)
 
 
 def gas():
@@ -203,6 +222,9 @@ REFUSALS = {
     "a cumulant of 50 times": lambda: _saw().correlator(range(50), connected=True),
     "exact C(600,000, 10^6)": lambda: space_time(600_000, 10**6),
     "the profile at t = 10^6": lambda: profile(10**6),
+    "a wall at t = 10^5": lambda: wall(10**5),
+    "a quench at t = 10^12": lambda: relaxed(10**12),
+    "Rule 201 at t = 100": lambda: rule_201(100),
     "three far points": lambda: Equilibrium(**POINT).correlator([(0, 0), (300, 400), (-300, 500)]),
     "a formula in 30 bits": lambda: check(" + ".join(f"s_{k}" for k in range(30)) + " >= 0"),
     "9^9^9^9": lambda: check("9^9^9^9 = 1"),

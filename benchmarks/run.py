@@ -1,6 +1,6 @@
 """Run every benchmark beside its baseline, and print the tables of docs/development.md.
 
-    python benchmarks/run.py [commands] [speed] [space_time] [growth] [refusals]
+    python benchmarks/run.py [commands speed space_time out_of_equilibrium growth refusals]
 
 The exit status is 1 if an answer differs or a target is missed. It needs Linux or macOS.
 To time the paper's own source in place of manuscript.tex, put its path into MANUSCRIPT.
@@ -173,6 +173,17 @@ def space_time():
     return table.met
 
 
+def out_of_equilibrium():
+    table = Table()
+    table.against_import("closed form of the density from independent sites", ours("relaxing"), 5)
+    mine, theirs = ours("relaxed", 10**5), job("baselines", "slots_power", 10**5)
+    right = equal_fractions(mine.answer, theirs.answer)
+    table.add("its exact value at t = 10⁵", mine, "flint matrix power", theirs, 1, right)
+    table.against_import("exact profile of a wall at t = 500", ours("wall", 500), 10)
+    table.against_import("C(0, 20) under Rule 201", ours("rule_201", 20), 20)
+    return table.met
+
+
 def growth():
     header("call", "size", "cost", "at ten times the size", "time ratio", "the answer grows")
     for name, function, size, answer in [
@@ -215,7 +226,8 @@ def refusals():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (commands, speed, space_time, growth, refusals)}
+    tables = commands, speed, space_time, out_of_equilibrium, growth, refusals
+    parts = {part.__name__: part for part in tables}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"unknown part {unknown.pop()}. Choose among {', '.join(parts)}.")
     outcomes = [part() for name, part in parts.items() if name in sys.argv[1:] or not sys.argv[1:]]
