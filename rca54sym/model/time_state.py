@@ -29,8 +29,17 @@ from rca54sym.model.inputs import (
     shown,
 )
 from rca54sym.model.nonzero_fields import StandInValues, guarded_field
-from rca54sym.model.observables import correlations, counting, decay, entropy, spectrum, words
+from rca54sym.model.observables import (
+    correlations,
+    counting,
+    decay,
+    entropy,
+    occurrences,
+    spectrum,
+    words,
+)
 from rca54sym.model.observables.distribution import Distribution, Origin
+from rca54sym.model.observables.occurrences import as_counted
 from rca54sym.model.process import Process
 from rca54sym.model.state import State, Substitution
 from rca54sym.printing.display import Equation
@@ -310,17 +319,30 @@ class TimeState(State):
         """The entropy per letter, in nats."""
         return entropy.entropy_rate(self.process)
 
-    def count_distribution(self, n: int) -> dict[int, sympy.Expr]:
-        """Return {k: the probability of k ones among n letters}, for the k that can occur."""
-        return counting.distribution(self.process, as_count(n, "n"))
+    def count_distribution(
+        self, n: int, word: WordLike = "1", parity: int | None = None
+    ) -> dict[int, sympy.Expr]:
+        """Return {k: the probability that `word` occurs k times among the first n letters}.
 
-    def cumulant_rate(self, k: int) -> sympy.Expr:
-        """Return the k-th cumulant of the number of ones, per letter, as the length grows."""
-        return counting.cumulant_rate(self.process, as_count(k, "k", 1))
+        Occurrences may overlap. With a `parity`, only those count that start at such a time.
+        """
+        marks = occurrences.marks(self.process, as_counted(word, parity))
+        return counting.distribution(marks, as_count(n, "n"))
 
-    def scgf(self, s: Parameter) -> sympy.Expr:
+    def cumulant_rate(self, k: int, word: WordLike = "1", parity: int | None = None) -> sympy.Expr:
+        """Return the k-th cumulant of that count, per letter, as the length grows.
+
+        >>> from rca54sym import Equilibrium
+        >>> Equilibrium().time_state().cumulant_rate(1, "11", parity=0)  # the right movers
+        p_r/(2*(p_l + p_r + 1))
+        """
+        return occurrences.cumulant_rate(
+            self.process, as_count(k, "k", 1), as_counted(word, parity)
+        )
+
+    def scgf(self, s: Parameter, word: WordLike = "1", parity: int | None = None) -> sympy.Expr:
         """Return ln⟨e^(s·count)⟩ per letter, as the length grows."""
-        return counting.scgf(self.process, exact(s, "s", None))
+        return occurrences.scgf(self.process, exact(s, "s", None), as_counted(word, parity))
 
 
 def named_distribution(state: TimeState, name: str) -> Distribution:

@@ -196,19 +196,9 @@ def _tilted_steps(process: Process, f: Polynomial) -> Iterator[Draft]:
         "the tilted transfer matrix",
         "$M($s) := (A_0 + exp($s) A_1) (A'_0 + exp($s) A'_1)",
     )
+    yield _polynomial_step(process, f)
     if len(f) - 1 > shared_steps.PRINTED_ORDER:
-        yield Draft(f"These means obey a linear recurrence of the order {len(f) - 1}.")
         return
-    terms: Terms = []
-    for j, c in reversed(list(enumerate(f))):
-        for i, a in enumerate(_in_tilt(process.field, c)):
-            z = {0: [], 1: ["$z"]}.get(j, [f"$z^{j}"])
-            y = {0: [], 1: ["exp($s)"]}.get(i, [f"exp({i}*$s)"])
-            if a:
-                terms.append((process.to_sympy(a), "*".join(y + z)))
-    yield Draft(
-        "The eigenvalues that contribute are the roots of", "$F($z, $s) := $terms", {"terms": terms}
-    )
     size = len(process.automaton.steps[0][0])
     if len(f) - 1 == size:
         yield Draft("This is the characteristic polynomial.", "det($z - $M($s)) = $F($z, $s)")
@@ -220,13 +210,39 @@ def _tilted_steps(process: Process, f: Polynomial) -> Iterator[Draft]:
         )
 
 
+def _polynomial_step(process: Process, f: Polynomial) -> Draft:
+    if len(f) - 1 > shared_steps.PRINTED_ORDER:
+        return Draft(f"These means obey a linear recurrence of the order {len(f) - 1}.")
+    terms: Terms = []
+    for j, c in reversed(list(enumerate(f))):
+        for i, a in enumerate(_in_tilt(process.field, c)):
+            z = {0: [], 1: ["$z"]}.get(j, [f"$z^{j}"])
+            y = {0: [], 1: ["exp($s)"]}.get(i, [f"exp({i}*$s)"])
+            if a:
+                terms.append((process.to_sympy(a), "*".join(y + z)))
+    text = "The eigenvalues that contribute are the roots of"
+    return Draft(text, "$F($z, $s) := $terms", {"terms": terms})
+
+
+def _largest_root_step(f: Polynomial, name: str) -> Draft:
+    return Draft(
+        "The means are sums of probabilities with positive weights. So by Pringsheim's theorem "
+        f"they grow as the powers of the largest real root, which is therefore `exp(2 {name})`.",
+        f"$F(exp(2*{name}), $s) = 0" if len(f) - 1 <= shared_steps.PRINTED_ORDER else None,
+    )
+
+
 def _scgf_steps(process: Process, f: Polynomial) -> Iterator[Draft]:
     yield from _tilted_steps(process, f)
-    yield Draft(
-        "The means are sums of probabilities with positive weights. So by Pringsheim's theorem "
-        "they grow as the powers of the largest real root, which is therefore `exp(2 scgf($s))`.",
-        "$F(exp(2*scgf($s)), $s) = 0" if len(f) - 1 <= shared_steps.PRINTED_ORDER else None,
-    )
+    yield _largest_root_step(f, "scgf($s)")
+
+
+def root_steps(process: Process, name: str) -> Iterator[Draft]:
+    """Yield the steps from the tilted matrix of any process to its scgf, which is called `name`."""
+    process = process.extended([TILT])
+    f = _seen_roots(process).numbers
+    yield _polynomial_step(process, f)
+    yield _largest_root_step(f, name)
 
 
 def _cumulant_steps(process: Process, k: int, finding: Finding) -> Iterator[Draft]:

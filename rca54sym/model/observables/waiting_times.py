@@ -67,12 +67,12 @@ def first_passage(process: Process, word: Word) -> Waiting:
     table: Table = {}
     for matched in range(len(word)):
         for letter in (0, 1):
-            table[matched, letter] = _overlap((*word[:matched], letter), word)
+            table[matched, letter] = overlap((*word[:matched], letter), word)
     question = _question(table, 0, len(word))
     return Waiting(LinearSequence.by_length(process.field, [automaton.times(question)]), ONE)
 
 
-def _overlap(seen: Word, word: Word) -> int:
+def overlap(seen: Word, word: Word) -> int:
     """Return the length of the longest beginning of `word` with which `seen` ends."""
     return next(k for k in range(len(seen), -1, -1) if seen[len(seen) - k :] == word[:k])
 
