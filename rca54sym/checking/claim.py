@@ -91,7 +91,8 @@ def _settings(formula: Formula, vocabulary: Vocabulary) -> tuple[list[Node], lis
     sure, doubtful = list[Node](), list[Node]()
     for definition in formula.definitions:
         name, value = definition.parts
-        is_ours = quantities.find(name.name) or (name.name[:2] == "q_" and name.name[2:].isdigit())
+        is_a_word = name.name[:2] == "q_" and name.name[2:].isdigit()
+        is_ours = is_a_word or quantities.keeps_its_name(name.name)
         if not is_ours or definition.marks != ["=="] or formula.dialect.is_parameter(name.name):
             continue
         if _picks_some_states(_as_conditions(formula, [definition]), vocabulary):

@@ -14,7 +14,7 @@ from rca54sym.language.meaning import CONSTANTS, FUNCTION_NAMES
 from rca54sym.language.own_names import names_in, refuse_applied_names
 from rca54sym.language.parser import parse
 from rca54sym.language.syntax import Formula, Node
-from rca54sym.model.quantities import QUANTITIES
+from rca54sym.model.quantities import QUANTITIES, keeps_its_name
 from rca54sym.printing.languages import to_language
 from rca54sym.symbolic.sums import with_stated_ranges
 from rca54sym.symbols import FIRST_VALUES, VARIABLES
@@ -163,8 +163,7 @@ def _dialect(
 
 def _is_value(name: str) -> bool:
     """Return whether a sympy symbol of this name stands for something of ours."""
-    is_quantity = any(quantity.name == name and quantity.takes(0) for quantity in QUANTITIES)
-    return is_quantity or name in VARIABLES or notation.is_bit(name)
+    return keeps_its_name(name) or name in VARIABLES or notation.is_bit(name)
 
 
 def _as_text(expr: sympy.Basic) -> str:

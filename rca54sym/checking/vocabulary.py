@@ -203,10 +203,12 @@ class StateMeaning(Meaning):
 
     def _lookup(self, name: str) -> sympy.Expr | None:
         """A further symbol of a sympy relation is any real number."""
-        if name in self.formula.dialect.sorts:
+        dialect, quantity = self.formula.dialect, quantities.find(name)
+        is_own = name in dialect.symbols and name not in dialect.parameters
+        if name in dialect.sorts or (is_own and quantity and quantity.gives_way):
             return sympy.Symbol(name)
         found = self.vocabulary.lookup(name)
-        if found is None and name in self.formula.dialect.symbols:
+        if found is None and name in dialect.symbols:
             return sympy.Symbol(name)
         return found
 
@@ -235,6 +237,8 @@ class StateMeaning(Meaning):
             return "".join(map(str, as_word(str(node.bare.marks[0]))))
         value = self.value(node)
         if kind is Argument.ORDER and not (value.is_Integer and value > 0):
+            raise ValueError(f"{quantity.name} needs {kind.value}.")
+        if kind is Argument.PARITY and value not in (0, 1):
             raise ValueError(f"{quantity.name} needs {kind.value}.")
         if kind not in WHOLE:
             return value

@@ -22,8 +22,8 @@ PLOTS = (
 )  # fmt: skip
 RESULTS = (
     "parameters", "equilibrium", "boundary", "time-state", "eigenvalues", "autocorrelation",
-    "decay", "spectrum", "waiting-times", "counting", "entropy", "spacetime", "quench",
-    "claims", "errata",
+    "decay", "spectrum", "waiting-times", "counting", "entropy", "spacetime", "transport",
+    "quench", "claims", "errata",
 )  # fmt: skip
 CRASH_STATUS = 70  # "internal software error" in sysexits.h; no verdict has it
 

@@ -113,11 +113,13 @@ def _asked(node: Node, formula: Formula, vocabulary: Vocabulary) -> Asked | None
     quantity = find(str(node.marks[0]), len(given))
     if quantity is None:
         return None
+    if node.name in notation.MATRICES:
+        return Asked(quantity, (), ())
     meaning = vocabulary.meaning(formula)
     meaning.value(node)  # refuses arguments of the wrong kind
-    count = quantity.arguments.count(Argument.WORD)
-    words = tuple(str(word.bare.marks[0]) for word in given[:count])
-    return Asked(quantity, words, tuple(sympy.expand(meaning.value(a)) for a in given[count:]))
+    words = [x for x, kind in zip(given, quantity.arguments) if kind is Argument.WORD]
+    others = (sympy.expand(meaning.value(x)) for x in given if not any(x is w for w in words))
+    return Asked(quantity, tuple(str(word.bare.marks[0]) for word in words), tuple(others))
 
 
 def _quantities_in(node: Node, formula: Formula, vocabulary: Vocabulary) -> Iterator[Asked]:

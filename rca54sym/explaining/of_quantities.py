@@ -21,7 +21,7 @@ from rca54sym.symbolic.amplitudes import Solved
 
 
 class Asked(NamedTuple):
-    """A quantity and its arguments. A word comes first, and stands apart."""
+    """A quantity and its arguments. Its words stand apart."""
 
     quantity: Quantity
     words: tuple[str, ...]
@@ -29,9 +29,15 @@ class Asked(NamedTuple):
 
     def name(self, arguments: Arguments | None = None) -> str:
         """Return it in the language of `check`, at its own arguments or at others."""
-        chosen = self.arguments if arguments is None else arguments
-        written = [*self.words, *(to_language(a).replace("**", "^") for a in chosen)]
+        given = self.with_words(self.arguments if arguments is None else arguments)
+        written = [a if isinstance(a, str) else to_language(a).replace("**", "^") for a in given]
         return self.quantity.name + (f"({', '.join(written)})" if written else "")
+
+    def with_words(self, arguments: Arguments) -> list[sympy.Expr | str]:
+        """Return all arguments in the order in which the quantity takes them."""
+        kinds = self.quantity.arguments
+        place = kinds.index(Argument.WORD) if self.words else 0
+        return [*arguments[:place], *self.words, *arguments[place:]]
 
 
 def _afresh(state: State) -> State:
@@ -47,7 +53,7 @@ def section(asked: Asked, vocabulary: Vocabulary, summary: bool = False) -> Pass
         opening = list(_stand_ins(state.paper))
     state = Equilibrium() if opening else _afresh(state)
     with record.recording() as notes:
-        result = quantity.compute(state, *asked.words, *asked.arguments)
+        result = quantity.compute(state, *asked.with_words(asked.arguments))
         if state.paper:
             _of_the_chain(quantity.name, state.paper)
     solved = [note.about for note in notes if isinstance(note.about, Solved)]
@@ -101,6 +107,6 @@ def _call(asked: Asked, state: State) -> Call:
         are_times = Argument.SITE not in quantity.arguments
         if min(arguments if are_times else arguments[-1:]) < quantity.first_time:
             return None
-        return quantity.compute(state, *asked.words, *arguments)
+        return quantity.compute(state, *asked.with_words(arguments))
 
     return Call(asked.name, value, lambda expr: state.on_the_saw.process.restored(expr))

@@ -5,8 +5,9 @@ import re
 BRAS = ("<l|", "<r|", "<l'|", "<r'|", "(L|", "(R|")
 KETS = ("|l>", "|r>", "|l'>", "|r'>", "|L)", "|R)")
 STACKS = ("Wvec", "Wvec'", "Avec", "Avec'")
-MATRICES = ("S", "T", "P", "P_L", "P_R", "Tcal", *BRAS, *KETS, *STACKS)
-"""The paper's matrices and vectors. |l> is <l| transposed, and Wvec is W_0 stacked on W_1."""
+OF_TRANSPORT = ("susceptibility", "drude")
+MATRICES = ("S", "T", "P", "P_L", "P_R", "Tcal", *BRAS, *KETS, *STACKS, *OF_TRANSPORT)
+"""The named matrices and vectors. |l> is <l| transposed, and Wvec is W_0 stacked on W_1."""
 
 COORDINATES = ("p_l", "p_r", "xi", "omega")
 """The parameters of the paper's state."""

@@ -19,6 +19,8 @@ from rca54sym.model import facts
 from rca54sym.model.facts import Fact
 from rca54sym.model.quenches import quench_steps
 from rca54sym.model.quenches.fronts import tilings
+from rca54sym.model.slots import LEFT, RIGHT
+from rca54sym.model.spacetime import transport
 from rca54sym.model.spacetime.correlation import for_digits, lowered
 from rca54sym.model.spacetime.tiling_steps import of_peak
 from rca54sym.model.state import State, of_the_paper, quenched, tiled
@@ -35,6 +37,7 @@ class Argument(Enum):
     REAL = "a real number or expression"
     ORDER = "a whole number from 1 on"
     WORD = "a word of bits, such as 0110"
+    PARITY = "a parity: 0 for even times, or 1 for odd ones"
 
 
 class Caption(NamedTuple):
@@ -57,6 +60,8 @@ class Quantity:
     where the exact number would be too long. `facts(state, *arguments)` lists bounds on it that
     hold in every state; it gets no words. Where the closed form is no sum of powers,
     `lowered(state, function, *indices)` gives it by its values at simpler indices, or else None.
+    A name that `gives_way` never takes the place of a user's own, be that a sympy symbol or set by
+    `where`. So a new name leaves the meaning of older formulas alone.
     """
 
     name: str
@@ -71,6 +76,7 @@ class Quantity:
     captions: tuple[Caption, ...] = ()
     facts: Callable[..., list[Fact]] | None = None
     lowered: Callable[..., sympy.Expr | None] | None = None
+    gives_way: bool = False
 
     def takes(self, count: int) -> bool:
         """Whether it can be called with so many arguments."""
@@ -86,6 +92,12 @@ def find(name: str, count: int = 0) -> Quantity | None:
     (p_l + p_r)/(p_l + p_r + 1)**2
     """
     return next((q for q in QUANTITIES if q.name == name and q.takes(count)), None)
+
+
+def keeps_its_name(name: str) -> bool:
+    """Whether a user's symbol of this name, or `where name = …`, means the quantity."""
+    quantity = find(name)
+    return quantity is not None and not quantity.gives_way
 
 
 def _density(state: State) -> sympy.Expr:
@@ -173,7 +185,53 @@ def _front_entry(field: str, letter: str, meaning: str, side: str) -> Quantity:
         return getattr(front, field)
 
     latex = rf"{letter}_{{\mathrm{{front}},{side[0]}}}"
-    return Quantity(name, latex, f"the {meaning} of the {side} front", compute, part="quench")
+    return Quantity(
+        name, latex, f"the {meaning} of the {side} front", compute, part="quench", gives_way=True
+    )
+
+
+def _mean_entry(stem: str, letter: str, meaning: str, side: int) -> Quantity:
+    """Return the entry for the number or the current of one kind of mover."""
+    name, kind = f"{stem}_{'lr'[side]}", ("left", "right")[side]
+
+    def compute(state: State) -> sympy.Expr:
+        solved = tiled(state, name)
+        record.note(transport.mean_steps(solved.tiling, name))
+        return (solved.movers if stem == "movers" else solved.currents)[side]
+
+    latex = f"{letter}_{'lr'[side]}"
+    return Quantity(name, latex, meaning.format(kind), compute, part="transport", gives_way=True)
+
+
+def _covariance_entry(name: str, latex: str, meaning: str) -> Quantity:
+    """Return the entry for a 2×2 matrix. `notation.MATRICES` lists its name too."""
+
+    def compute(state: State) -> sympy.Expr:
+        solved = tiled(state, name)
+        record.note(transport.covariance_steps(solved.tiling, name))
+        return getattr(solved, name)
+
+    return Quantity(name, latex, meaning, compute, part="transport", gives_way=True)
+
+
+def _word_entries(*more: Argument) -> Iterator[Quantity]:
+    """Yield the entries that count a word, from any time on or from those of a parity."""
+    counted = "#2, #3" if more else "#2"
+    yield Quantity(
+        "cumulant",
+        rf"\operatorname{{cumulant}}(#1, {counted})",
+        "a cumulant of the number of times that the word occurs, per time step",
+        lambda state, k, *counted: state.saw.cumulant_rate(k, *counted),
+        (Argument.ORDER, Argument.WORD, *more),
+        facts=lambda _, order, *__: facts.of_a_cumulant(order),
+    )
+    yield Quantity(
+        "scgf",
+        rf"\operatorname{{scgf}}(#1, {counted})",
+        "the generating function of the cumulants of the word's count, per time step",
+        lambda state, s, *counted: state.saw.scgf(s, *counted),
+        (Argument.REAL, Argument.WORD, *more),
+    )
 
 
 _TIME, _REAL = (Argument.TIME,), (Argument.REAL,)
@@ -349,6 +407,8 @@ QUANTITIES = [
         captions=(Caption("scgf", "Their generating function"),),
         facts=lambda state, s: facts.of_a_generating_function(s, _density(state)),
     ),
+    *_word_entries(),
+    *_word_entries(Argument.PARITY),
     Quantity(
         "entropy",
         "h",
@@ -422,12 +482,23 @@ QUANTITIES = [
         part="spacetime",
         exported=((0,),),
     ),
+    *(
+        _mean_entry(stem, letter, meaning, side)
+        for stem, letter, meaning in (
+            ("movers", "n", "the number of {} movers for each pair of sites"),
+            ("current", "j", "the current of {} movers for each period"),
+        )
+        for side in (LEFT, RIGHT)
+    ),
+    _covariance_entry("susceptibility", r"\mathcal{C}", "the covariance of the two numbers"),
+    _covariance_entry("drude", r"\mathcal{D}", "the Drude matrix of the two currents"),
     Quantity(
         "late_density",
         r"\rho_\infty",
         "the density that the saw tends to",
         lambda state: quenched(state, "late_density").late_density,
         part="quench",
+        gives_way=True,
         facts=facts.of_a_probability,
     ),
     Quantity(
@@ -436,6 +507,7 @@ QUANTITIES = [
         "the rate at which the density at the origin tends to its limit",
         lambda state: quenched(state, "relaxation_rate").relaxation_rate,
         part="quench",
+        gives_way=True,
     ),
     *(
         _front_entry(field, letter, meaning, side)

@@ -138,8 +138,11 @@ def in_space(state: State, name: str) -> Any:
 def tiled(state: State, name: str) -> Any:
     """Return a state that is solved in space and time, as it must be for `name` to be known."""
     if not in_space(state, name).is_tiled:
+        remedy = "Give one of those."
+        if name == "C(x, t)":
+            remedy = "For two points in any state of the chain, use `space_time_correlator`."
         raise ValueError(
             f"{name} is known in the paper's state and in the soliton gas, but not in this state. "
-            "For two points in any state of the chain, use `space_time_correlator` in Python."
+            + remedy
         )
     return state.space

@@ -136,7 +136,7 @@ class NamesAtPoint(ABC):
             places[key] = paper_place(values) if self._is_the_papers else kind(state, values)
         return places[key]
 
-    def computed(self, quantity: Quantity, arguments: tuple[Any, ...]) -> Number:
+    def computed(self, quantity: Quantity, arguments: tuple[Any, ...]) -> NumberOrMatrix:
         """Return an entry of the table, by our own route if there is one."""
         route = observables.ROUTES.get((quantity.name, len(quantity.arguments)))
         if route:

@@ -12,7 +12,7 @@ from typing import Any
 
 import sympy
 
-from rca54sym.checking.audit import light_cone
+from rca54sym.checking.audit import conserved, light_cone
 from rca54sym.checking.audit.numbers import principal_values
 from rca54sym.checking.audit.numbers.enclosed import (
     HALF,
@@ -31,9 +31,9 @@ from rca54sym.checking.audit.numbers.enclosed import (
     upper_size,
 )
 from rca54sym.checking.audit.numbers.estimates import Recurrent
-from rca54sym.checking.audit.numbers.matrices import PlainMatrix
+from rca54sym.checking.audit.numbers.matrices import NumberOrMatrix, PlainMatrix, from_blocks
 from rca54sym.checking.audit.numbers.polynomials import roots
-from rca54sym.checking.audit.numbers.sympy_values import value_of
+from rca54sym.checking.audit.numbers.sympy_values import matrix_value, value_of
 from rca54sym.checking.audit.places import (
     EITHER,
     NoRoute,
@@ -55,7 +55,7 @@ Pasts = dict[tuple[Number, ...], Number]
 
 
 @remembered
-def borrowed(place: StateAtPoint, quantity: Quantity, arguments: tuple[Any, ...]) -> Number:
+def borrowed(place: StateAtPoint, quantity: Quantity, arguments: tuple[Any, ...]) -> NumberOrMatrix:
     """Return what the table's own `compute` gives. What is not a fraction is a symbol for it."""
     if any(isinstance(argument, int) and abs(argument) > _FARTHEST for argument in arguments):
         raise OutOfReach(f"it has no route to {quantity.name} at large arguments")
@@ -80,6 +80,8 @@ def borrowed(place: StateAtPoint, quantity: Quantity, arguments: tuple[Any, ...]
         raise
     except ValueError as error:
         raise Undefined(f"{quantity.name} has no value") from error
+    if isinstance(result, sympy.MatrixBase):
+        return matrix_value(result, values.__getitem__)
     return value_of(sympy.sympify(result, strict=True), values.__getitem__)
 
 
@@ -122,10 +124,6 @@ def _moment(place: StateAtPoint, *places: int) -> Number:
     if isinstance(place, QuenchAtPoint):
         return place.moment(*places)
     return light_cone.moment(place, *places)
-
-
-def _density(place: StateAtPoint) -> Number:
-    return (place.saw.chance([1], 0) + place.saw.chance([1], 1)) * HALF
 
 
 def _eigenvalue(place: StateAtPoint, sign: int) -> Number:
@@ -201,9 +199,36 @@ def _first_passage(place: StateAtPoint, word: str) -> Recurrent:
     return Recurrent(terms(), 2 * saw.size * len(word) + 1)
 
 
-def _scgf(place: StateAtPoint, s: Number) -> Number:
+@remembered
+def _counted(place: StateAtPoint, word: str = "1", parity: int | None = None) -> WordWeights:
+    """Return the words whose letter is 1 at the times at which `word` is complete.
+
+    A row has one block for each beginning of the word that may have just been seen.
+    """
+    saw = place.saw
+    if (word, parity) == ("1", None):
+        return saw
+    beginnings = [word[:k] for k in range(len(word))]
+    nothing = saw.steps[0][0] * ZERO
+    pairs = []
+    for time in (0, 1):
+        blocks = [[[nothing for _ in beginnings] for _ in beginnings] for _ in (0, 1)]
+        for seen, bit in product(beginnings, (0, 1)):
+            end = seen + str(bit)
+            counts = end == word and parity in (None, (time + 1 - len(word)) % 2)
+            while end not in beginnings:
+                end = end[1:]
+            blocks[counts][len(seen)][len(end)] += saw.steps[time][bit]
+        pairs.append([from_blocks(rows) for rows in blocks])
+    left = from_blocks([[saw.left, *[saw.left * ZERO] * (len(word) - 1)]])
+    for _ in word:  # by then the beginning is forgotten
+        left = left @ (pairs[0][0] + pairs[0][1]) @ (pairs[1][0] + pairs[1][1])
+    return WordWeights(pairs[0], pairs[1], left, from_blocks([[saw.right]] * len(word)))
+
+
+def _scgf(place: StateAtPoint, s: Number, *counted: Any) -> Number:
     """Return half the logarithm of the growth of ⟨e^(s·count)⟩ over two letters."""
-    saw, tilt = place.saw, principal_values.exp(real(s))
+    saw, tilt = _counted(place, *counted), principal_values.exp(real(s))
     even, odd = (zero + one * tilt for zero, one, _ in saw.steps)
     transfer = even @ odd
 
@@ -226,11 +251,11 @@ def _settled_ratio(term: Callable[[int], Number]) -> Number | None:
 
 
 @remembered
-def _cumulant(place: StateAtPoint, order: int) -> Number:
+def _cumulant(place: StateAtPoint, order: int, *counted: Any) -> Number:
     """Return a derivative of the scgf at 0, by perturbation theory for 𝒯(s) = Σ 𝒯ⱼsʲ."""
+    saw = _counted(place, *counted)
     if order == 1:
-        return _density(place)
-    saw = place.saw
+        return (saw.chance([1], 0) + saw.chance([1], 1)) * HALF
     once, twice = saw.block((0, 1)) + saw.block((1, 0)), saw.block((1, 1))
     projector = saw.right @ saw.left
     try:
@@ -304,13 +329,13 @@ def conditional(place: StateAtPoint, bits: Sequence[int], parity: int) -> Number
     return ZERO if is_zero(given) else place.saw.chance(bits, phase) * reciprocal(given)
 
 
-ROUTES: dict[tuple[str, int], Callable[..., Number]] = {
+ROUTES: dict[tuple[str, int], Callable[..., NumberOrMatrix]] = {
     ("p_l", 0): lambda place: place.paper.p_l,
     ("p_r", 0): lambda place: place.paper.mirrored.p_l,
     ("xi", 0): lambda place: place.paper.xi,
     ("omega", 0): lambda place: place.paper.mirrored.xi,
     ("lambda", 0): lambda place: place.paper.eigenvalue,
-    ("rho", 0): _density,
+    ("rho", 0): lambda place: _cumulant(place, 1),
     ("Lambda_2", 0): lambda place: _eigenvalue(place, -1),
     ("Lambda_3", 0): lambda place: _eigenvalue(place, 1),
     ("C", 1): lambda place, t: _covariance(place, 0)[t],
@@ -323,8 +348,8 @@ ROUTES: dict[tuple[str, int], Callable[..., Number]] = {
     ("p_P", 1): lambda place, t: _gaps(place, ())[t] * _gap_norm(place, ()),
     ("t_P", 0): lambda place: _gaps(place, ()).mean(),
     ("wait", 2): lambda place, word, t: _first_passage(place, word)[t],
-    ("cumulant", 1): _cumulant,
-    ("scgf", 1): _scgf,
+    **{("cumulant", count): _cumulant for count in (1, 2, 3)},
+    **{("scgf", count): _scgf for count in (1, 2, 3)},
     ("entropy", 0): _entropy,
     ("C", 2): light_cone.correlation,
     **{("moment", count): _moment for count in (2, 4, 6, 8)},
@@ -336,6 +361,12 @@ ROUTES: dict[tuple[str, int], Callable[..., Number]] = {
     ("w_r", 0): lambda place: light_cone.peak(place, 1).weight,
     ("D_l", 0): lambda place: light_cone.peak(place, -1).variance_rate,
     ("D_r", 0): lambda place: light_cone.peak(place, 1).variance_rate,
+    ("movers_l", 0): lambda place: conserved.movers(place, 0),
+    ("movers_r", 0): lambda place: conserved.movers(place, 1),
+    ("current_l", 0): lambda place: conserved.current(place, 0),
+    ("current_r", 0): lambda place: conserved.current(place, 1),
+    ("susceptibility", 0): conserved.susceptibility,
+    ("drude", 0): conserved.drude,
     ("late_density", 0): lambda place: quench(place).late_density,
     ("relaxation_rate", 0): lambda place: quench(place).relaxation_rate,
     ("front_velocity_l", 0): lambda place: light_cone.peak(quench(place).middle, -1).velocity,

@@ -5,6 +5,7 @@ from functools import lru_cache
 from sympy import ImmutableMatrix
 
 from rca54sym.language.notation import BRAS, KETS, STACKS
+from rca54sym.model import quantities
 from rca54sym.model.dynamics import Rule
 from rca54sym.model.state import State, of_the_paper
 from rca54sym.model.states import definitions
@@ -49,6 +50,8 @@ def _matrix(name: str, state: State) -> ImmutableMatrix:
     if name in BRAS or name in KETS:
         row = _row(name, state)
         return plain_roots(row if name in BRAS else row.T)
+    if quantity := quantities.find(name):
+        return plain_roots(quantity.compute(state))
     if name == "S":
         return definitions.S
     if name == "P":

@@ -20,6 +20,7 @@ from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
 from rca54sym.exact.linear import Matrix
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
+from rca54sym.exact.sequence import LinearSequence
 
 CoinTerms = dict[tuple[int, int], Scalar]
 """A polynomial in two variables: the coefficient of each pair of powers."""
@@ -51,6 +52,15 @@ class Coins:
     def mean(self) -> Scalar:
         """The chance p that a coin shows 1."""
         return self.law.weight([1])
+
+    @cached_property
+    def variance(self) -> Scalar:
+        """That of the sum of many coins, for each coin: p(1 − p), and twice the covariances."""
+        after_a_one = linear.apply(self.start, self.matrices[1])
+        before_a_one = linear.apply(self.final, linear.transpose(self.matrices[1]))
+        centred = linear.combine([(ONE, before_a_one), (-self.mean, self.final)])
+        later = LinearSequence(self.field, after_a_one, self.law.either(0), centred)
+        return self.mean * (ONE - self.mean) + 2 * later.total
 
     @property
     def one_toss(self) -> Polynomial:

@@ -15,7 +15,7 @@ from rca54sym.exact.indices import is_index
 from rca54sym.exact.polynomial import ONE, Scalar
 from rca54sym.model.cumulants import joint_cumulant
 from rca54sym.model.inputs import Parameter, exact, shown
-from rca54sym.model.spacetime import correlation, structure, sum_rule, tiling_steps
+from rca54sym.model.spacetime import correlation, structure, sum_rule, tiling_steps, transport
 from rca54sym.model.spacetime.points import Cell, moment
 from rca54sym.model.spacetime.tiling import Tiling, cell_time
 from rca54sym.numeric import numerics
@@ -183,6 +183,34 @@ class InSpaceAndTime:
         background = sum_rule.background(tiling).recurrence.first[0]
         static = sum_rule.static(process.field, process.automaton)
         return SumRule(*map(process.to_sympy, (static, sum_rule.weights(tiling), background)))
+
+    @cached_property
+    def movers(self) -> sympy.ImmutableMatrix:
+        """The mean numbers of left and of right movers, for each pair of sites.
+
+        >>> from rca54sym import Equilibrium
+        >>> Equilibrium(p_l="1/3", p_r="2/7").movers.T
+        Matrix([[11/34, 5/17]])
+        """
+        process = self.tiling.process
+        return sympy.ImmutableMatrix([*map(process.to_sympy, transport.movers(process.automaton))])
+
+    @cached_property
+    def currents(self) -> sympy.ImmutableMatrix:
+        """Their mean currents to the right, for each period of two time steps."""
+        process = self.tiling.process
+        means = transport.currents(process.automaton)
+        return sympy.ImmutableMatrix([*map(process.to_sympy, means)])
+
+    @cached_property
+    def susceptibility(self) -> sympy.ImmutableMatrix:
+        """The covariance of the two numbers of movers, for each pair of sites."""
+        return transport.susceptibility(self.tiling)
+
+    @cached_property
+    def drude(self) -> sympy.ImmutableMatrix:
+        """The Drude weights of the two currents, in the same units."""
+        return transport.drude(self.tiling)
 
     def _index(self, value: Parameter, name: str) -> sympy.Expr:
         """Return a whole number, or a polynomial in symbols that stand for whole numbers."""
