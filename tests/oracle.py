@@ -219,3 +219,21 @@ def _consistent(b, n, rule, side):
             if s[0] == b[letter]:
                 found.append(bits)
     return found
+
+
+def driven(sites, left, right):
+    """Return {old: {new: chance}} for one period of the open chain, from an even time on.
+
+    `left` and `right` are the four chances of a 1 at an end, by (neighbour, itself).
+    """
+    matrix = {}
+    for old in product((0, 1), repeat=sites):
+        matrix[old] = row = defaultdict(int)
+        for last, first in product((0, 1), repeat=2):
+            s = history(old, 1, 1, 54)[1]
+            p, s[-1] = Fraction(right[2 * old[-2] + old[-1]]), last
+            q = Fraction(left[2 * s[1] + s[0]])
+            new = history(s, 0, 1, 54)[1]
+            if chance := (p if last else 1 - p) * (q if first else 1 - q):
+                row[(first, *new[1:])] += chance
+    return matrix

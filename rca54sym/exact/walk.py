@@ -29,6 +29,11 @@ def probability(field: Field, automaton: Automaton, word: Sequence[int]) -> symp
     factors = Walk(automaton).factors(word, _NODES)
     if factors is None:
         return field.to_sympy(automaton.weight(word))
+    return in_factors(field, factors)
+
+
+def in_factors(field: Field, factors: Counter[Scalar]) -> sympy.Expr:
+    """Return a product of powers, which with symbols is not multiplied out."""
     if field.symbolic:
         return sympy.Mul(*(field.to_sympy(factor) ** power for factor, power in factors.items()))
     return field.to_sympy(prod((factor**power for factor, power in factors.items()), start=ONE))

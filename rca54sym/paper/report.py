@@ -18,6 +18,7 @@ from rca54sym.paper import (
     sec5_counting,
     sec5_timescales,
     slot_reading,
+    transport_claims,
 )
 from rca54sym.paper.claims import Claim, decided
 from rca54sym.paper.setting import Setting
@@ -38,6 +39,7 @@ _SECTIONS = (
     appendices.SECTION,
     beyond_the_paper.SECTION,
     slot_reading.SECTION,
+    transport_claims.SECTION,
 )
 _ENTRIES = {claim.id: (claim, test) for section in _SECTIONS for claim, test in section.entries}
 _STATUSES = "proved", "checked", "erratum", "failed"

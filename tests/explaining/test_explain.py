@@ -46,6 +46,7 @@ SAMPLES = {
     Argument.REAL: "nu",
     Argument.ORDER: "2",
     Argument.WORD: "00",
+    Argument.PARITY: "1",
 }
 
 

@@ -8,7 +8,7 @@ import random
 import re
 from typing import NamedTuple
 
-from rca54sym.language.notation import BRAS, COORDINATES, KETS
+from rca54sym.language.notation import BRAS, COORDINATES, KETS, MATRICES
 from rca54sym.model.quantities import QUANTITIES, Argument
 
 
@@ -24,6 +24,7 @@ _HOLE_FOR = {
     Argument.REAL: "@V",
     Argument.ORDER: "@O",
     Argument.WORD: "@Y",
+    Argument.PARITY: "@T",
 }
 
 
@@ -37,7 +38,7 @@ def _calls(is_wanted):
 
 
 def _is_stationary(quantity):
-    return quantity.part != "quench"
+    return quantity.part != "quench" and quantity.name not in MATRICES
 
 
 def _is_of_any_stationary_state(quantity):
@@ -52,6 +53,7 @@ def _is_of_a_quench(quantity):
 LEAVES = {
     "N": patterns("0 ; 1 ; 1 ; 2 ; 2 ; 3 ; 4 ; 7 ; -1 ; -2 ; 1/2 ; -1/2 ; 2/3 ; 0.25 ; -3/2"),
     "O": patterns("1 ; 2 ; 2 ; 3"),
+    "T": patterns("0 ; 1"),
     "K": patterns("0 ; 1 ; 2 ; 3 ; 5"),
     "J": patterns("m ; m ; m ; n ; t ; t"),
     "I": patterns("@J ; @J ; 2@J ; 2@J + 1 ; @J + @O ; @J - @O ; 2@J - 2 ; m + n ; 3@J ; @K ; @K"),
@@ -112,6 +114,7 @@ BRANCHES = {
         prod(@R, j, @K, @I) ; (\prod_{j=1}^{@K} (j + @R)) ; limit(log(@Z)/t, t, oo)
         diff(@E, @U) ; diff(@R, @U, 2) ; diff(@R, xi)
         tr(@M) ; det(@M) ; (@H @M @F) ; (@H @F) ; \tr @M ; tr(P^@I) ; tr(P_L P_R)
+        tr(drude^@I) ; det(susceptibility + @N)
         (@H \begin{pmatrix} @R \\ 1 \\ @N \end{pmatrix}) ; det([[@E, 1], [@N, @R]])
         tr(transpose(Wvec) Wvec') ; tr(transpose(Avec) Avec')
         @B ; delta(@B, @B) ; f(@B, @B, 0, @B) ; f'(0, @B, @B, 1)
@@ -140,6 +143,7 @@ LAWS = patterns(r"""
     q_{@Y1} = q_{@Y1 0} + q_{@Y1 1} ; q_{@L1 @L2} = \sum_{b_2} q_{@L1 @L2 b_2}
     p_P(@I1) - p_P(@I1 + 1) = p_E(@I1)/t_E ; 0 <= p_E(@I) <= 1
     sum(p_E(t), t, 1, oo) = 1 ; sum(t p_P(t), t, 1, oo) = t_P ; limit(C(@I1 + m), m, oo) = 0
+    cumulant(1, @Y1) = cumulant(1, @Y1, 0) + cumulant(1, @Y1, 1) ; scgf(@V1, 1) = scgf(@V1)
     cumulant(1) = rho ; cumulant(2) = spectrum(0) ; spectrum(@V1) = spectrum(-@V1)
     sum(@G1^t, t, 0, m) (1 - @G1) = 1 - @G1^(m + 1) ; @R1 * @Z1 propto @Z1 * @R1/2
     diff(@R1 * @E2, @U1) = diff(@R1, @U1) * @E2 + @R1 * diff(@E2, @U1)
@@ -164,6 +168,8 @@ FACTS = patterns(r"""
     p_E(@I1) = p_P(@I1) where p_r = p_l ; C(@I1) = C_inf(@I1) where xi = 1, omega = 1
     p_l = p_r where omega = xi ; C(0, 2@J1) = C(2@J1)
     C(2 * @K1, 2 * @K2) = C(-2 * @K1, -2 * @K2) ; S(@V1, @V2) = S(-@V1, -@V2) ; v_r (1 + 2 p_l) = 1
+    det(drude) = det(susceptibility) (v_l v_r)^2 ; tr(drude) < tr(susceptibility)
+    current_r = 2 cumulant(1, 11, 0) ; movers_l - movers_r = -current_l - current_r
     limit(M(2m), m, oo) = w_l + w_r ; C(x, t) = C(-x, t) where p_r = p_l
     C(x + 1, t + 3) = (1 - p_l) C(x, t + 2) + p_l C(x, t) for x >= 0 ; abs(Lambda_2) < 1
     p_E(2m + @O) sim ((1 - p_l)(1 - p_r))^m as m -> oo ; C_inf(t) = O(2^(-t/2))

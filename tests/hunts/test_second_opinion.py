@@ -194,6 +194,7 @@ ARGUMENTS = {
     Argument.REAL: "2/3",
     Argument.ORDER: "3",
     Argument.WORD: "0011",
+    Argument.PARITY: "1",
 }
 STEP = [[["3/4", 0], ["1/2", 0]], [[0, "1/4"], [0, "1/2"]]]
 PAPERS = Equilibrium(p_l="1/3", p_r="2/7")

@@ -54,6 +54,7 @@ def test_every_equation_is_covered_and_nothing_fails():
         "multi-time-correlators": "checked",
         "max-entropy-autocorrelation": "erratum",
         "counting-formula": "erratum",
+        "driven-spectrum": "checked",
     }
 
 
