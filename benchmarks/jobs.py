@@ -11,6 +11,7 @@ import sympy
 
 import rca54sym
 from rca54sym import (
+    BoundaryDrivenChain,
     ChainState,
     DimensionExceeded,
     Equilibrium,
@@ -105,6 +106,11 @@ def wall(t):
 
 def rule_201(t):
     return space_time_correlator(product_state("1/2"), 0, t, rule=201, connected=True)
+
+
+def driven(sites):
+    chain = BoundaryDrivenChain(sites, left=("2/7", "3/5"), right=("1/3", "1/11"))
+    return chain.probability("0110100011" * (sites // 10))
 
 
 def gas():
@@ -225,6 +231,9 @@ REFUSALS = {
     "a wall at t = 10^5": lambda: wall(10**5),
     "a quench at t = 10^12": lambda: relaxed(10**12),
     "Rule 201 at t = 100": lambda: rule_201(100),
+    "four rates on 12 sites": lambda: (
+        BoundaryDrivenChain(12, left=("1/3", "2/5", "1/7", "3/4")).steady_state
+    ),
     "three far points": lambda: Equilibrium(**POINT).correlator([(0, 0), (300, 400), (-300, 500)]),
     "a formula in 30 bits": lambda: check(" + ".join(f"s_{k}" for k in range(30)) + " >= 0"),
     "9^9^9^9": lambda: check("9^9^9^9 = 1"),

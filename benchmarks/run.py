@@ -146,6 +146,9 @@ def speed():
     ]:
         run = job("jobs", function)
         table.against_import(name, run, 100, run.answer == answer, 2000)
+    table.against_import(
+        "a configuration of a driven chain of 1,000 sites", ours("driven", 1000), 1
+    )
     for what, function, against in [
         ("C(2m)", "value", "its short form"),
         ("t_E", "value", "its short form"),
