@@ -76,6 +76,10 @@ class Start:
         sites = {*self.ones, *([0] if self.is_wall else [])}
         return range(min(sites), max(sites) + 1) if sites else range(0)
 
+    def half(self, site: int) -> Start:
+        """Return the start that has everywhere the state of this site's side."""
+        return Start(replace(self.process, automaton=self.halves[site > 0]))
+
     def with_ones(self, sites: frozenset[int]) -> Start:
         """Return the start in which these sites must hold a 1."""
         return replace(self, ones=sites)

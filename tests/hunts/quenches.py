@@ -78,8 +78,7 @@ def comparisons(seed):
     )
     yield compared((a, b), quench.correlator((a, b), connected=True), both - first * second)
     points = [(rng.randint(-2, 2), rng.randrange(4)) for _ in range(rng.randint(1, 3))]
-    cells = [tuple(map(sympy.Integer, point)) for point in points]
-    yield compared(points, quench.moment(cells), oracle.moment(chain, points, rule))
+    yield compared(points, quench.moment(points), oracle.moment(chain, points, rule))
     time = rng.randrange(5)
     for x, density in quench.profile(time).items():
         yield compared(("profile", x, time), density, oracle.moment(chain, [(x, time)], rule))
@@ -87,7 +86,7 @@ def comparisons(seed):
         return
     x, y = rng.randint(-3, 3), rng.randint(-2, 2)
     yield compared(("density", x), quench.density(x, t), oracle.moment(chain, [(x, 4)]), t=4)
-    closed = quench.moment([(sympy.Integer(y), sympy.S.Zero), (sympy.Integer(x), 2 * m + 1)])
+    closed = quench.moment([(y, 0), (x, 2 * m + 1)])
     yield compared(("two points", y, x), closed, oracle.moment(chain, [(y, 0), (x, 3)]), m=1)
     closed = quench.correlator((m, m + 1))
     yield compared("corr(m, m + 1)", closed, oracle.moment(chain, [(1, 3), (0, 4)]), m=3)

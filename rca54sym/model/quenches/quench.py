@@ -2,28 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Iterable
+from functools import cached_property
 from typing import Any, NoReturn
 
 import sympy
 
-from rca54sym import limits, record
+from rca54sym import limits
 from rca54sym.errors import OutOfReach
-from rca54sym.exact.polynomial import ONE, Scalar
-from rca54sym.model.cumulants import joint_cumulant
-from rca54sym.model.derivation import whole_times
+from rca54sym.exact.indices import is_index
+from rca54sym.exact.polynomial import ONE
 from rca54sym.model.dynamics import Rule
 from rca54sym.model.immutable import Recipe
-from rca54sym.model.inputs import Parameter, WordLike, as_count, as_times, as_word, shown
-from rca54sym.model.observables import correlations, words
+from rca54sym.model.inputs import Parameter, WordLike, as_count, as_times, as_word, exact, shown
+from rca54sym.model.observables import words
 from rca54sym.model.process import Process
-from rca54sym.model.quenches import quench_steps, relaxation, wall_profile
+from rca54sym.model.quenches import relaxation, wall_profile
 from rca54sym.model.quenches.fronts import Fronts, fronts_of
-from rca54sym.model.quenches.relaxation import Letters
-from rca54sym.model.quenches.slot_rows import saw_at
+from rca54sym.model.quenches.lattice_means import LatticeMeans
 from rca54sym.model.space_state import SpaceState
-from rca54sym.model.spacetime.tiling import cell_time
 from rca54sym.model.start import Start, side_by_side
 from rca54sym.model.state import State, Substitution, not_stationary
 from rca54sym.model.states.definitions import RULE
@@ -31,12 +28,6 @@ from rca54sym.model.time_state import TimeState
 from rca54sym.printing.display import Equation
 from rca54sym.progress import progress
 from rca54sym.symbolic.cases import by_parity
-from rca54sym.symbolic.closed_form import Indices, closed_form
-from rca54sym.symbolic.ranged import ranged
-
-LatticePoint = tuple[sympy.Expr, sympy.Expr]
-_WORTH_MINIMISING = 20  # rows. More become dense and long, while the two rows of slots stay small.
-_OCCUPIED = sympy.S.Zero, sympy.S.One
 
 
 class Quench(State):
@@ -64,7 +55,6 @@ class Quench(State):
                     f"{shown(side)}. For independent sites, use product_state(density)."
                 )
         self._rule = rule if isinstance(rule, Rule) else Rule(rule)
-        self._letters = lru_cache(maxsize=16)(self._letters_at)
 
     def _recipe(self) -> Recipe:
         return Quench, (self.left, self.right, self.rule)
@@ -121,14 +111,17 @@ class Quench(State):
         return self
 
     @cached_property
-    def start(self) -> Start:
-        """The chain at time 0, in the form that the package computes with."""
+    def _start(self) -> Start:
         return Start(side_by_side(*(side.process for side in self._sides)))
 
     @cached_property
+    def _means(self) -> LatticeMeans:
+        return LatticeMeans(self._start, self._rule)
+
+    @property
     def process(self) -> Process:
-        """The matrices of the saw, from time 0 on."""
-        return self._process_at(self.start, 0)
+        """The saw from time 0 on, in the form that the package computes with."""
+        return self._means.saw
 
     # The saw
 
@@ -142,19 +135,12 @@ class Quench(State):
         letters = as_word(word)
         if self.rule == RULE:
             return words.probability(self.process, letters)
-        return self._chance({(t % 2, t): bit for t, bit in enumerate(letters)})
+        bits = {(t % 2, t): bit for t, bit in enumerate(letters)}
+        return self._start.process.to_sympy(self._means.chance(bits))
 
     def correlator(self, times: Iterable[Any], connected: bool = False) -> sympy.Expr:
         """Return ⟨b_t₁ b_t₂ ⋯⟩, or with `connected` the joint cumulant."""
-        moments = as_times(times, self.start.process.time)
-        if all(time.is_Integer for time in moments) and self.rule != RULE:
-            points = [(time % 2, time) for time in moments]
-            if not connected or not points:
-                return sympy.S.Zero if connected else self.moment(points)
-            return self._cumulant(points)
-        if len(moments) == 1:
-            return self._letter(0, moments[0])
-        return self._correlator(self.process, moments, connected)
+        return self._means.correlator(as_times(times, self._start.process.time), connected)
 
     # Space and time
 
@@ -165,8 +151,7 @@ class Quench(State):
         >>> Quench(product_state("1/2"), product_state(0)).density(2, 6)
         1/4
         """
-        site = as_count(x, "x", -(10**100))
-        return self.moment([(sympy.Integer(site), self.start.process.time(t))])
+        return self.moment([(as_count(x, "x", -(10**100)), t)])
 
     def profile(self, t: int) -> dict[int, sympy.Expr]:
         """Return {x: ⟨s_xᵗ⟩} for all x from −t to t."""
@@ -178,54 +163,42 @@ class Quench(State):
             return {x: by_parity_of_site[x % 2] for x in sites}
         if self.rule != RULE:
             return {x: self.density(x, t) for x in progress(sites, "sites")}
-        process = self.start.process
-        zeros = wall_profile.zeros(self.start, t)
+        process = self._start.process
+        zeros = wall_profile.zeros(self._start, t)
         return {x: process.to_sympy(ONE - zeros[x]) for x in sites}
 
-    def moment(self, points: Sequence[LatticePoint]) -> sympy.Expr:
-        """Return the mean of the product of s at the points (x, t), which are sympy objects."""
-        times = [self.start.process.time(t) for _, t in points]
-        unknown = [x for x, _ in points if not x.is_Integer]
-        if unknown and len(points) == 1 and self.right is None:
-            return by_parity(unknown, lambda r, _: self.moment([(sympy.Integer(r[0]), times[0])]))
-        if unknown:
-            raise OutOfReach("in a quench, this mean needs numbers for the sites.")
-        cells = [(int(x), t) for (x, _), t in zip(points, times)]
-        later = [(x, t) for x, t in cells if t != 0] or cells
-        saws = {x - x % 2 for x, _ in later}
-        if self.rule == RULE and len(saws) == 1:
-            ones = frozenset(x for x, t in cells if (x, t) not in later)
-            return self._on_one_saw(later, ones)
-        if not all(t.is_Integer for t in times):
-            self._require_slots("a symbolic time")
-            raise OutOfReach(
-                "at a symbolic time, the points after time 0 must lie on one even site and the "
-                "next. Give numbers for the times."
-            )
-        return self._chance({(x, int(t)): 1 for x, t in cells})
+    def moment(self, points: Iterable[tuple[Parameter, Parameter]]) -> sympy.Expr:
+        """Return the mean of the product of s at the points (x, t)."""
+        places = [(exact(x, "x", None), self._start.process.time(t)) for x, t in points]
+        if all(x.is_Integer for x, _ in places):
+            return self._means.moment([(int(x), t) for x, t in places])
+        (x, t), *others = places
+        if others or self.right is not None or not is_index(x):
+            raise OutOfReach("in a quench, this mean needs whole numbers for the sites.")
+        return by_parity([x], lambda parities, _: self._means.moment([(parities[0], t)]))
 
     # Late times
 
     @cached_property
     def late_state(self) -> TimeState:
         """The state that the saw tends to, seen from ever later even times on."""
-        self._require_slots("the late state")
-        return relaxation.late_state(self.start, self.process)
+        self._means.require_slots("the late state")
+        return relaxation.late_state(self._start, self.process)
 
     @cached_property
     def relaxation_rate(self) -> sympy.Expr:
         """γ, where the density at site 0 tends to its limit as e^(−γt)."""
-        self._require_slots("the relaxation rate")
-        self._note_letters(0)
-        return relaxation.rate(self.start)
+        self._means.require_slots("the relaxation rate")
+        self._means.note_density(0)
+        return relaxation.rate(self._start)
 
     @cached_property
     def late_density(self) -> sympy.Expr:
         """The share of ones that the saw tends to, which is the ρ of `late_state`."""
-        self._require_slots("the late density")
-        self._note_letters(0)
-        even, odd = (relaxation.late_letter(self.start, parity) for parity in (0, 1))
-        return self.start.process.to_sympy((even + odd) / 2)
+        self._means.require_slots("the late density")
+        self._means.note_density(0)
+        even, odd = (relaxation.late_letter(self._start, parity) for parity in (0, 1))
+        return self._start.process.to_sympy((even + odd) / 2)
 
     @cached_property
     def fronts(self) -> Fronts:
@@ -235,98 +208,7 @@ class Quench(State):
         >>> Quench(product_state("1/2"), product_state(0)).fronts.left
         Front(velocity=-1/2, variance_rate=1/8, left=1/2, right=1/3)
         """
-        self._require_slots("a front")
+        self._means.require_slots("a front")
         if self.right is None:
             raise ValueError("only a wall has fronts. Give a second state, as in Quench(a, b).")
         return fronts_of(self.left, self.right)
-
-    # The ways to a value
-
-    def _require_slots(self, what: str) -> None:
-        if self.rule != RULE:
-            raise OutOfReach(
-                f"{what} is known under Rule 54 only. Under rule {self.rule}, give whole times."
-            )
-
-    def _process_at(self, start: Start, site: int) -> Process:
-        self._require_slots("a symbolic time")
-        whole = start.process
-        saw = saw_at(start, site)
-        if max(saw.dimensions) <= _WORTH_MINIMISING:
-            saw = saw.minimal()
-        return Process(whole.field, saw, whole.stand_ins, whole.source, is_stationary=False)
-
-    def _letters_at(self, site: int, parity: int, ones: frozenset[int]) -> Letters:
-        self._require_slots("a symbolic time")
-        saw = saw_at(self.start.with_ones(ones), site)
-        return Letters(self.start.process.field, saw, parity)
-
-    def _on_one_saw(self, cells: list[tuple[int, sympy.Expr]], ones: frozenset[int]) -> sympy.Expr:
-        """Return the mean of bits on one even site and the next, with `ones` at time 0."""
-        (x, t), site = cells[0], cells[0][0] - cells[0][0] % 2
-        if self.right is None:  # all even sites are alike
-            site, ones = 0, frozenset(y - site for y in ones)
-        elif len(cells) == 1 and not ones and t.is_Integer and abs(x) > limits.DISTANCE:
-            if abs(x) > t:  # the wall lies outside the light cone
-                return Quench(self.left if x < 0 else self.right).density(x, t)
-            if abs(x) > self._farthest:
-                return self.profile(t)[x]
-        distance = max(map(abs, [site, *ones]))
-        limits.require(distance, self._farthest, "The distance |x|", "Use a smaller one.")
-
-        def form(parities: Indices, _: Sequence[sympy.Expr]) -> sympy.Expr:
-            times = [t + cell_time(x, r) - r for (x, t), r in zip(cells, parities)]
-            if len(times) == 1:
-                return self._letter(site, times[0], ones)
-            process = self._process_at(self.start.with_ones(ones), site)
-            return self._correlator(process, times, False)
-
-        return by_parity([t for _, t in cells], form)
-
-    @property
-    def _farthest(self) -> int:
-        """How far from a wall a saw may be."""
-        in_symbols = self.start.process.field.symbolic
-        return limits.CLOSED_DISTANCE_IN_SYMBOLS if in_symbols else limits.CLOSED_DISTANCE
-
-    def _letter(
-        self, site: int, time: sympy.Expr, ones: frozenset[int] = frozenset()
-    ) -> sympy.Expr:
-        """Return ⟨b_t⟩ on the saw of an even site."""
-        field = self.start.process.field
-
-        def form(parities: Indices, halves: Sequence[sympy.Expr]) -> sympy.Expr:
-            letters = self._letters(site, parities[0], ones)
-            if halves[0].is_Integer:
-                return field.to_sympy(letters.term(int(halves[0])))
-            return closed_form(field, lambda at: letters.term(at[0]), halves, letters.recurrence)
-
-        if time.is_Integer and not ones:
-            self._note_letters(site + int(time) % 2)
-        else:
-            record.note(quench_steps.of_the_saw(self.start))
-        return ranged(self.start.process.function(by_parity([time], form)), time.free_symbols)
-
-    def _note_letters(self, x: int) -> None:
-        letters = self._letters(x - x % 2, x % 2, frozenset())
-        record.note(quench_steps.of_the_saw(self.start))
-        record.note(quench_steps.of_letters(self.start, letters, x))
-
-    def _correlator(self, process: Process, times: list[sympy.Expr], connected: bool) -> sympy.Expr:
-        record.note(quench_steps.of_the_saw(self.start))
-        value = correlations.correlator(process, times, [_OCCUPIED] * len(times), connected)
-        return ranged(value, sympy.Tuple(*times).free_symbols)
-
-    def _chance(self, bits: whole_times.Bits) -> sympy.Expr:
-        record.note(quench_steps.of_influences(self.rule))
-        return self.start.process.to_sympy(whole_times.chance(self._rule, self.start, bits))
-
-    def _cumulant(self, points: list[LatticePoint]) -> sympy.Expr:
-        limits.require(len(points), limits.CUMULANT_POINTS, "The number of times", "Use fewer.")
-
-        def moment(chosen: list[LatticePoint]) -> Scalar:
-            bits = {(int(x), int(t)): 1 for x, t in chosen}
-            return whole_times.chance(self._rule, self.start, bits)
-
-        record.note(quench_steps.of_influences(self.rule))
-        return self.start.process.to_sympy(joint_cumulant(moment, points, centred=False))

@@ -84,8 +84,7 @@ class _LeftHalf:
     """
 
     def __init__(self, start: Start, t: int) -> None:
-        half = Process(start.process.field, start.halves[0])
-        self.field, self.t, self.walk = half.field, t, Outwards(Start(half), 1)
+        self.field, self.t, self.walk = start.process.field, t, Outwards(start.half(0), 1)
         self.lines: Lines = {}
         self.arriving: defaultdict[int, Lines] = defaultdict(dict)
         for site in (0, 1):
