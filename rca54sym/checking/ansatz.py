@@ -9,7 +9,6 @@ from dataclasses import replace
 from itertools import islice, product
 
 import sympy
-from sympy.core.function import AppliedUndef
 
 from rca54sym import limits
 from rca54sym.checking import worker
@@ -28,7 +27,6 @@ from rca54sym.language.own_names import closed, names_in, substituted
 from rca54sym.language.syntax import Formula, branch
 from rca54sym.model.state import State
 from rca54sym.printing.languages import to_language
-from rca54sym.symbolic import exact_choices
 from rca54sym.symbolic.positivity import Point
 from rca54sym.symbolic.systems import Solution, solutions_of
 
@@ -125,17 +123,17 @@ class _Sampled:
         statement = self.statement
         point = {x.symbol: point.get(x.symbol, x.middle) for x in (*self.indices, *self.reals)}
         try:
-            tests = [self._at(test, point) for test in statement.conditions]
+            tests = [self.statement.written_out(test, point) for test in statement.conditions]
             if sympy.false in tests or not all(x.holds(point[x.symbol]) for x in self.reals):
                 return []
             if any(test.has(sympy.Eq, *self.unknowns) for test in tests):
                 raise OutOfReach("a condition ties the parameters or the unknowns. Use 'where'.")
             divisors = [
-                cancelled(self._at(need.expr, point))
+                cancelled(self.statement.written_out(need.expr, point))
                 for need in statement.needs
                 if need.kind is Kind.NONZERO and not need.path
             ]
-            difference = self._at(statement.left - statement.right, point)
+            difference = self.statement.written_out(statement.left - statement.right, point)
             if 0 in divisors or difference.has(sympy.nan, sympy.zoo):
                 return []
             top, bottom = sympy.fraction(cancelled(difference))
@@ -147,14 +145,6 @@ class _Sampled:
             raise OutOfReach("under a condition on the parameters, only fractions are solved.")
         self.denominators.append(sympy.Mul(bottom, *divisors))
         return [top]
-
-    def _at(self, expr: sympy.Basic, point: Point) -> sympy.Basic:
-        names = self.statement.vocabulary
-        indices = {x.symbol: point[x.symbol] for x in self.indices}
-        operations = (x for x in self.statement.operations if expr.has(x))
-        values = {x: names.worked(exact_choices.substituted(x, indices)).value for x in operations}
-        expr = exact_choices.substituted(exact_choices.substituted(expr, values), point)
-        return exact_choices.substituted(expr, {x: names.term(x) for x in expr.atoms(AppliedUndef)})
 
     def has_no_value(self, solution: Solution) -> bool:
         """Whether a solution makes it divide by zero at each point that was tried."""

@@ -6,7 +6,6 @@ from itertools import product
 from typing import NamedTuple
 
 import sympy
-from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from rca54sym import limits
@@ -29,7 +28,6 @@ from rca54sym.printing.languages import to_language
 from rca54sym.symbolic import exact_choices
 from rca54sym.symbolic.extremes import Patch, Sample, Supremum, holds, samples_of_level, supremum
 from rca54sym.symbolic.positivity import Point
-from rca54sym.symbolic.sums import OPERATIONS
 
 _CLASS = "`bounds` takes a rational function of one or two parameters"
 
@@ -111,14 +109,14 @@ class _Region(NamedTuple):
         if statement.indices:
             index = statement.indices[0]
             raise OutOfReach(f"{_CLASS}, and {index} is an index. Give it a value, or use `check`.")
-        function = cancelled(_written_out(statement.left, statement))
+        function = cancelled(statement.written_out(statement.left))
         if not is_rational_function(function) or function.has(sympy.I):
             raise OutOfReach(f"{_CLASS}, and this is none. To prove a bound, use `check`.")
         weights = statement.vocabulary.further_weights
         tests = [*statement.conditions, *(sympy.Gt(x, 0, evaluate=False) for x in weights)]
         for need in (need for need in statement.needs if need.kind is Kind.NONZERO):
             tests.append(sympy.Ne(need.expr, 0, evaluate=False))
-        condition = _written_out(sympy.And(*tests), statement)
+        condition = statement.written_out(sympy.And(*tests))
         symbols = sorted(function.free_symbols | condition.free_symbols, key=str)
         if len(symbols) > 2:
             raise OutOfReach(f"{_CLASS}, and this has {len(symbols)}. Give a number for one.")
@@ -144,14 +142,6 @@ def _in_chart(condition: sympy.Basic, chart: Point) -> sympy.Basic:
         return exact_choices.substituted(condition, chart)
     except ValueError:  # it has no meaning there
         return sympy.false
-
-
-def _written_out(expr: sympy.Basic, statement: Statement) -> sympy.Basic:
-    """Put in the values of sums, limits, derivatives and calls."""
-    names = statement.vocabulary
-    values = {x: names.worked(x).value for x in statement.operations if expr.has(x)}
-    expr = exact_choices.substituted(expr, values) if expr.has(*OPERATIONS) else expr
-    return exact_choices.substituted(expr, {x: names.term(x) for x in expr.atoms(AppliedUndef)})
 
 
 def _charts(x: sympy.Symbol, u: sympy.Symbol, statement: Statement) -> list[sympy.Expr]:

@@ -21,10 +21,12 @@ from rca54sym.language.own_names import closed, names_in, substituted
 from rca54sym.language.syntax import Formula, Node, branch, leaf
 from rca54sym.model.quantities import QUANTITIES, Argument
 from rca54sym.model.state import State
+from rca54sym.symbols import VARIABLES
 
 _FACTORS = [
     sign * Fraction(k) ** power for k in (1, 2, 3, 4) for power in (1, -1) for sign in (1, -1)
 ]
+_VARIABLES = set(VARIABLES) - {"x"}
 _PLACES = sympy.Rational(2, 11), sympy.Rational(6, 7), sympy.Rational(3, 13)
 _ARGUMENTS = {Argument.ORDER: "1234", Argument.TIME: "01234", Argument.REAL: "0"}
 _OF_A_VARIABLE = {Argument.TIME: ("{}", "2*{}", "2*{} + 1"), Argument.REAL: ("{}",)}
@@ -37,7 +39,7 @@ def equal_quantity(value: Formula, vocabulary: Vocabulary) -> str | None:
     `value` may hold one index or real variable.
     """
     value = closed(value)
-    variables = sorted(names_in(value.body).intersection(("m", "n", "t", "k", "nu", "s", "z")))
+    variables = sorted(names_in(value.body).intersection(_VARIABLES))
     if len(variables) > 1 or not names_in(value.body):
         return None
     variable = variables[0] if variables else ""
@@ -111,6 +113,6 @@ def uses_of(head: Node) -> list[Node]:
     if head.kind != "call":
         return [head]
     arguments = head.parts[0].parts
-    own = [arguments[0].name] if arguments[0].name in ("m", "n", "t", "k", "nu", "s", "z") else []
+    own = [arguments[0].name] if arguments[0].name in _VARIABLES else []
     names = (own or ["t", "s"]) if len(arguments) == 1 else []
     return [substituted(head, {arguments[0].name: leaf("name", name)}) for name in names]

@@ -65,6 +65,18 @@ class Statement:
         """The terms such as C(2m) in it."""
         return set(self._whole.atoms(AppliedUndef))
 
+    def written_out(self, expr: sympy.Basic, point: Point | None = None) -> sympy.Basic:
+        """Return a part of it with the values of its sums, limits, derivatives and calls put in.
+
+        A `point` gives values to symbols. A sum is worked out at its indices, but in the others.
+        """
+        names, point = self.vocabulary, point or {}
+        indices = {x: point[x] for x in self.indices if x in point}
+        operations = (x for x in self.operations if expr.has(x))
+        values = {x: names.worked(exact_choices.substituted(x, indices)).value for x in operations}
+        expr = exact_choices.substituted(exact_choices.substituted(expr, values), point)
+        return exact_choices.substituted(expr, {x: names.term(x) for x in expr.atoms(AppliedUndef)})
+
     @cached_property
     def indices(self) -> list[sympy.Symbol]:
         """The symbols in it that stand for whole numbers."""

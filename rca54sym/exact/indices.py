@@ -26,6 +26,12 @@ def least(index: sympy.Expr) -> int | None:
     return int(constant) if all(c >= 0 for c in rest.as_coefficients_dict().values()) else None
 
 
+def is_at_least(index: sympy.Expr, first: int = 0) -> bool:
+    """Whether an index is known never to lie below `first`."""
+    lowest = least(index)
+    return lowest is not None and lowest >= first
+
+
 def may_equal(index: sympy.Expr, k: int) -> sympy.Basic:
     """Return the condition index = k in lowest terms, or false if it cannot hold."""
     constant, rest = sympy.expand(index).as_coeff_Add()

@@ -13,7 +13,7 @@ import sympy
 from rca54sym import limits, symbols
 from rca54sym.errors import FormulaError, NegativeTime, Undefined
 from rca54sym.exact.automaton import Word
-from rca54sym.exact.indices import is_index, least
+from rca54sym.exact.indices import is_at_least, is_index
 from rca54sym.language.meaning import read_expression
 from rca54sym.numeric import numerics
 from rca54sym.printing.languages import to_language
@@ -134,8 +134,7 @@ def as_time(value: Parameter) -> sympy.Expr:
         raise ValueError(
             f"a time is a whole number, or a sum such as 2*m + 1, but got {shown(time)}."
         )
-    lowest = least(time)
-    if lowest is None or lowest < 0:
+    if not is_at_least(time):
         doubt = (
             "is negative" if time.is_Integer else "can be negative, since its symbols run from 0"
         )

@@ -23,7 +23,7 @@ from rca54sym.checking.vocabulary import WHOLE, Vocabulary, kinds_of, quantity_o
 from rca54sym.errors import OutOfReach
 from rca54sym.exact.exponential import Split
 from rca54sym.exact.field import factorised
-from rca54sym.exact.indices import is_index, least
+from rca54sym.exact.indices import is_at_least, is_index, least
 from rca54sym.exact.kinds import Root, TermOfRecurrence
 from rca54sym.exact.tower import cancelled, field_of, is_rational_function
 from rca54sym.language.arithmetic import Kind
@@ -285,9 +285,9 @@ class _Resolver:
         n, k = sympy.expand(n), sympy.expand(k)
         if k.is_Integer or not self._in_indices(n) or not is_index(n):
             return exact_choices.binomial(n, k)
-        if _is_natural(-k - 1) or (_is_natural(n) and _is_natural(k - n - 1)):
+        if is_at_least(-k - 1) or (is_at_least(n) and is_at_least(k - n - 1)):
             return sympy.S.Zero
-        if _is_natural(n) and (n - k).is_Integer:
+        if is_at_least(n) and (n - k).is_Integer:
             return exact_choices.binomial(n, n - k)
         if n.as_coeff_Add()[0] <= 0:
             return exact_choices.binomial(n, k)
@@ -420,11 +420,6 @@ def scale_and_shape(expr: sympy.Expr) -> tuple[sympy.Rational, sympy.Expr]:
     if shape.is_Add and shape.could_extract_minus_sign():
         return -scale * sign, -shape
     return scale * sign, shape
-
-
-def _is_natural(index: sympy.Expr) -> bool:
-    lowest = least(sympy.expand(index))
-    return lowest is not None and lowest >= 0
 
 
 def _has_no_root(expr: sympy.Expr) -> bool:

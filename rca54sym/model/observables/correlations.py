@@ -17,7 +17,7 @@ import sympy
 
 from rca54sym import limits, symbols
 from rca54sym.exact.field import Field
-from rca54sym.exact.indices import least
+from rca54sym.exact.indices import is_at_least
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.powers import CLOSED_FORM_REMEDY, Factors
 from rca54sym.exact.tower import is_rational_function
@@ -92,8 +92,7 @@ def _placeholders(
 def _in_order(a: sympy.Expr, b: sympy.Expr) -> int:
     """Order two times, which must be in that order at all values of the symbols."""
     for sign, difference in ((1, a - b), (-1, b - a)):
-        lowest = least(difference)
-        if lowest is not None and lowest >= 0:
+        if is_at_least(difference):
             return sign * (difference != 0)
     raise ValueError(
         f"cannot tell the order of the times {a} and {b}, since their symbols run from 0. "

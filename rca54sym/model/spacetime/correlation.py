@@ -13,7 +13,7 @@ import sympy
 from rca54sym import limits, symbols
 from rca54sym.exact import linear, polynomial
 from rca54sym.exact.automaton import Automaton
-from rca54sym.exact.indices import least
+from rca54sym.exact.indices import is_at_least
 from rca54sym.exact.linear_recurrence import GeneratingFunction
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
 from rca54sym.exact.powers import expand, minimal_recurrence
@@ -68,15 +68,12 @@ def lowered(tiling: Tiling, C: Any, x: sympy.Expr, t: sympy.Expr) -> sympy.Expr 
     and t ≥ 3, C(x, t) = (1 − p) C(x − 1, t − 1) + p C(x − 1, t − 3).
     """
 
-    def is_from(index: sympy.Expr, first: int) -> bool:
-        return (lowest := least(index)) is not None and lowest >= first
-
-    if is_from(-t, 1):
+    if is_at_least(-t, 1):
         return C(-x, -t - 1)
-    side = 1 if is_from(x, 0) else -1
-    if side < 0 and is_from(-x, 0) and tiling.left.law.counterexample(tiling.right.law) is None:
+    side = 1 if is_at_least(x, 0) else -1
+    if side < 0 and is_at_least(-x, 0) and tiling.left.law.counterexample(tiling.right.law) is None:
         return C(-x, t)
-    if not (tiling.is_independent and is_from(side * x, 1) and is_from(t, 3)):
+    if not (tiling.is_independent and is_at_least(side * x, 1) and is_at_least(t, 3)):
         return None
     p = tiling.process.to_sympy((tiling.left if side > 0 else tiling.right).mean)
     return (1 - p) * C(x - side, t - 1) + p * C(x - side, t - 3)
@@ -141,10 +138,7 @@ def _require_room_for_columns(tiling: Tiling, x: int, t: int, remedy: str) -> No
 def is_natural(index: sympy.Expr) -> bool:
     """Whether an index is known never to be negative. Of our symbols, m, n and t run from 0."""
     ours = symbols.m, symbols.n, symbols.t
-    if not all(s in ours or s.is_nonnegative for s in index.free_symbols):
-        return False
-    lowest = least(index)
-    return lowest is not None and lowest >= 0
+    return all(s in ours or s.is_nonnegative for s in index.free_symbols) and is_at_least(index)
 
 
 def _at_any_site(tiling: Tiling, x: sympy.Expr, t: sympy.Expr) -> sympy.Expr:

@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from rca54sym.errors import NegativeTime
 from rca54sym.exact import polynomial
-from rca54sym.exact.indices import least
+from rca54sym.exact.indices import is_at_least
 from rca54sym.exact.kinds import TermOfRecurrence
 from rca54sym.exact.rewriting import rewrite, unevaluated_sum
 from rca54sym.exact.tower import field_of
@@ -218,7 +218,7 @@ class StandardForm:
         n, choice = map(sympy.expand, weights[0].args)
         body, spare = term / weights[0], high if high.is_infinite else sympy.expand(high - n)
         is_plain = choice in (k, n - k) and not (n.has(k) or body.has(*weights))
-        is_natural = (lowest := least(n)) is not None and lowest >= 0
+        is_natural = is_at_least(n)
         if not (is_plain and is_natural and low.is_Integer and spare.is_number):
             raise NotRecurrent(
                 "a sum with a binomial is known if it has one factor binomial(n, j), and j runs "
