@@ -35,10 +35,21 @@ def test_a_short_hunt_finds_no_fault():
         ("C(0) = 1/4 where rho = 1/2", "proved"),
         ("p_r = 1/2 where xi = omega", "refuted"),
         ("sum(p_E(t), t, 0, oo) = 1", "proved"),
+        ("corr(m - 1, m + 2) >= 0 for t = 5", "proved"),
+        ("2^m > m for 1 <= m < 4, m = 0 or t > 3", "proved"),
+        (
+            "sum(((1-p_l)(1-p_r))^m, m, 0, oo) = 1/(1 - (1-p_l)(1-p_r)) for 0 <= p_r <= 1, p_r = p_l",
+            "proved",
+        ),
     ],
 )
 def test_formulas_at_which_proof_and_second_opinion_can_part(text, outcome):
     assert judged(Draw(text, "general", False), seconds=60) == (outcome, None)
+
+
+def test_a_limit_at_the_upper_end_of_a_states_own_symbol_comes_from_below():
+    draw = Draw("limit(1 - a - t_E, a, 1) = 1 - a - t_E", "gas", False)
+    assert judged(draw, seconds=60) == ("refuted", None)
 
 
 @pytest.fixture

@@ -208,6 +208,7 @@ class Trial:
                 continue
             bound = Fraction(end.value.p, end.value.q)
             if not settled(related(value, end.sign(relation), bound)):
+                evaluator.named(variable.symbol.name)  # but a bound that fails is
                 return False
         return True
 
@@ -218,7 +219,11 @@ class Trial:
             return Tried(Result.OUTSIDE, "the conditions do not hold")
         if self.ratio:
             return self._in_the_limit(evaluator)
-        matrices = alike(*map(evaluator.value, self.sides))
+        try:
+            matrices = alike(*map(evaluator.value, self.sides))
+        except Diverges:
+            evaluator.value(self.sides[1])  # where that has no value, nothing is claimed
+            raise
         lefts, rights = ([a for row in matrix.rows for a in row] for matrix in matrices)
         if len(lefts) != len(rights):
             return Tried(Result.UNKNOWN, "the shapes of the sides differ")
