@@ -3,8 +3,6 @@
 cd tests && python -m hunts.formulas --minutes 20 --seed 1
 """
 
-import argparse
-import os
 import sys
 import time
 from collections import Counter
@@ -13,6 +11,7 @@ from functools import cache
 
 import sympy
 from hunts.generator import Generator
+from hunts.running import command_line, finish, rounds
 
 from rca54sym import Equilibrium, Quench, TimeState, check, product_state, soliton_gas
 from rca54sym.checking import worker
@@ -86,28 +85,20 @@ def draws(seed):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--minutes", type=float, default=1)
-    parser.add_argument("--seed", type=int, default=0)
+    parser = command_line(__doc__)
     parser.add_argument("--timeout", type=float, default=3, help="seconds for one formula")
     parser.add_argument("--all", action="store_true", help="list every formula with its outcome")
     options = parser.parse_args()
-    end, counts, findings = time.monotonic() + 60 * options.minutes, Counter(), 0
-    for draw in draws(options.seed):
+    counts, findings = Counter(), 0
+    for _, draw in zip(rounds(options.minutes), draws(options.seed)):
         outcome, fault = judged(draw, options.timeout)
         counts[outcome] += 1
         findings += bool(fault)
         if fault or options.all:
             print(f"{outcome} [{draw.state}] {draw.text}" + f"\n    FAULT {fault}" * bool(fault))
             sys.stdout.flush()
-        if time.monotonic() > end:
-            break
-    worker.retire()
-    print(f"{counts.total()} formulas, {findings} findings, {sum(os.times()[:4]):.0f} s of CPU")
-    for outcome, count in sorted(counts.items()):
-        print(f"{count:8} {outcome}")
-    return int(findings > 0)
+    finish(findings, counts)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -7,12 +7,9 @@ do. The verdict must be the true one, or none.
 cd tests && python -m hunts.meanings --minutes 20 --seed 1
 """
 
-import argparse
 import operator
 import random
-import sys
 import tempfile
-import time
 from collections import Counter
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -21,9 +18,9 @@ from pathlib import Path
 
 import sympy
 from hunts import spellings
+from hunts.running import command_line, finish, rounds
 
 from rca54sym import FormulaError, check, check_file
-from rca54sym.checking import worker
 
 RELATIONS = {
     "<": operator.lt,
@@ -274,25 +271,19 @@ def trial(seed, seconds=10):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--minutes", type=float, default=1)
-    parser.add_argument("--seed", type=int, default=0)
+    parser = command_line(__doc__)
     parser.add_argument("--all", action="store_true", help="also list what got no verdict")
     options = parser.parse_args()
-    end, counts, findings = time.monotonic() + 60 * options.minutes, Counter(), 0
-    while time.monotonic() < end:
-        kind, source, outcome, fault = trial(f"{options.seed}.{counts.total()}")
-        counts[kind, outcome] += 1
+    counts, findings = Counter(), 0
+    for number in rounds(options.minutes):
+        kind, source, outcome, fault = trial(f"{options.seed}.{number}")
+        counts[f"{kind}: {outcome}"] += 1
         findings += bool(fault)
         if fault or (options.all and outcome not in ("proved", "refuted")):
             shown = sympy.srepr(source) if kind == "sympy" else source
             print(f"{outcome} [{kind}] {shown}\n    FAULT {fault}", flush=True)
-    worker.retire()
-    print(f"{counts.total()} claims, {findings} findings")
-    for (kind, outcome), count in sorted(counts.items()):
-        print(f"{count:8} {kind}: {outcome}")
-    return int(findings > 0)
+    finish(findings, counts)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -6,21 +6,18 @@ A formula is spelled in many ways, of which some change what is printed and some
 pdflatex says which: it sets a batch of sources, and \showbox lists the signs of each.
 """
 
-import argparse
 import random
 import re
 import subprocess
-import sys
 import tempfile
-import time
 from collections import Counter, defaultdict
-from itertools import combinations, count
+from itertools import combinations
 from pathlib import Path
 
 from hunts.generator import patterns
+from hunts.running import run
 
 from rca54sym import check_file
-from rca54sym.checking import worker
 
 # Each formula is true for some of the values that fill its hole @, and false for others.
 FORMULAS = {
@@ -287,24 +284,15 @@ def batch(seed, families, folder, counts, size=20):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--minutes", type=float, default=1)
-    parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args()
-    end, counts, findings = time.monotonic() + 60 * options.minutes, Counter(), 0
-    with tempfile.TemporaryDirectory() as folder:
-        for number in count():
-            for fault in batch(f"{options.seed} {number}", 12, Path(folder), counts):
-                findings += 1
-                print("FAULT {1}: {0}\n      {3}: {2}".format(*fault), flush=True)
-            if time.monotonic() > end:
-                break
-    worker.retire()
-    print(f"{findings} findings")
-    for outcome, number in counts.items():
-        print(f"{number:8} {outcome}")
-    return int(findings > 0)
+    counts = Counter()
+
+    def faults(seed):
+        with tempfile.TemporaryDirectory() as folder:
+            for fault in batch(seed, 12, Path(folder), counts):
+                yield "{1}: {0}\n      {3}: {2}".format(*fault)
+
+    run(__doc__, faults, counts)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

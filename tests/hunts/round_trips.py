@@ -6,18 +6,15 @@ It draws a state, a width and names, has `export`, `explain` or `to_latex` write
 result in that state. Only the printed errata of the paper may be refuted.
 """
 
-import argparse
 import random
 import re
-import sys
 import tempfile
-import time
 from collections import Counter
-from itertools import count
 from pathlib import Path
 
 import sympy
 from hunts.generator import patterns
+from hunts.running import run
 
 from rca54sym import (
     Equilibrium,
@@ -196,26 +193,15 @@ def printed_errata(text):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--minutes", type=float, default=1)
-    parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args()
-    end, counts, findings = time.monotonic() + 60 * options.minutes, Counter(), 0
-    with tempfile.TemporaryDirectory() as folder:
-        for number in count():
-            seed = f"{options.seed} {number}"
+    counts = Counter()
+
+    def faults(seed):
+        with tempfile.TemporaryDirectory() as folder:
             asked, wrong = trip(seed, Path(folder), counts)
-            findings += bool(wrong)
-            for verdict in wrong[:1]:
-                print(f"FAULT [{seed}] {asked}\n{verdict.as_text()[:700]}", flush=True)
-            if time.monotonic() > end:
-                break
-    worker.retire()
-    print(f"{findings} findings")
-    for outcome, number in sorted(counts.items()):
-        print(f"{number:8} {outcome}")
-    return int(findings > 0)
+        return [f"{asked}\n{verdict.as_text()[:700]}" for verdict in wrong[:1]]
+
+    run(__doc__, faults, counts)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

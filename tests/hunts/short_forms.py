@@ -1,19 +1,25 @@
 """Holds the short forms and derivatives of random time states against direct products.
 
-    python tests/hunts/short_forms.py MINUTES [SEED]
+    cd tests && python -m hunts.short_forms --minutes 20 --seed 1
 
 Wherever a short form says that it is valid, it must have the right value. A derivative may refuse
 to give a number, but one that it gives must be the slope of the direct products.
 """
 
-import itertools
 import random
-import sys
-import time
-from collections import Counter
 
 import sympy
-from time_states import NUMBERS, SHAPES, Direct, a, agrees, disguised, draw, mp, points, questions
+from hunts.time_states import (
+    Direct,
+    a,
+    agrees,
+    disguised,
+    draw,
+    mp,
+    points,
+    questions,
+    run_over_all_kinds,
+)
 
 from rca54sym import evaluate, short_form
 from rca54sym.limits import time_limit
@@ -75,22 +81,5 @@ def hunt(seed, shape, numbers, tally, seconds=20):
     return wrong
 
 
-def main(minutes, seed=0):
-    tally, end = Counter(), time.monotonic() + 60 * float(minutes)
-    kinds = itertools.cycle(itertools.product(SHAPES, NUMBERS))
-    for count, (shape, numbers) in zip(itertools.count(int(seed)), kinds):
-        if time.monotonic() > end:
-            break
-        try:
-            wrong = hunt(count, shape, numbers, tally)
-        except Exception as error:
-            wrong = [f"hunt({count}, {shape!r}, {numbers!r}) raised {error!r}"]
-        tally.update(states=1, wrong=len(wrong))
-        for line in wrong:
-            print(line, flush=True)
-    print(dict(tally), f"in {time.process_time():.0f} s of CPU")
-    return bool(tally["wrong"])
-
-
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    run_over_all_kinds(__doc__, hunt)

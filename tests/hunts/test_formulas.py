@@ -38,7 +38,8 @@ def test_a_short_hunt_finds_no_fault():
         ("corr(m - 1, m + 2) >= 0 for t = 5", "proved"),
         ("2^m > m for 1 <= m < 4, m = 0 or t > 3", "proved"),
         (
-            "sum(((1-p_l)(1-p_r))^m, m, 0, oo) = 1/(1 - (1-p_l)(1-p_r)) for 0 <= p_r <= 1, p_r = p_l",
+            "sum(((1-p_l)(1-p_r))^m, m, 0, oo) = 1/(1 - (1-p_l)(1-p_r))"
+            " for 0 <= p_r <= 1, p_r = p_l",
             "proved",
         ),
     ],

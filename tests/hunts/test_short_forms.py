@@ -3,7 +3,7 @@
 from collections import Counter
 
 import pytest
-import short_forms
+from hunts import short_forms
 
 from rca54sym import ShortForm
 

@@ -3,7 +3,7 @@
 from collections import Counter
 
 import pytest
-import time_states
+from hunts import time_states
 
 from rca54sym.model.observables import spectrum
 

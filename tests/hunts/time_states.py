@@ -1,6 +1,6 @@
 """Draws random time states, and holds every observable against direct products of the matrices.
 
-    python tests/hunts/time_states.py MINUTES [SEED]
+    cd tests && python -m hunts.time_states --minutes 20 --seed 1
 
 A state is a hidden Markov chain: entry (i, j) of A[b] is the chance to write b and go from i to j.
 The references use mpmath matrices and nothing of the package. A refusal is counted, not failed.
@@ -8,13 +8,12 @@ The references use mpmath matrices and nothing of the package. A refusal is coun
 
 import itertools
 import random
-import sys
-import time
 from collections import Counter
 from functools import cached_property
 
 import mpmath
 import sympy
+from hunts.running import run
 from sympy import Rational
 
 from rca54sym import TimeState, evaluate, m, n, nu, s, t, z
@@ -341,22 +340,19 @@ def hunt(seed, shape, numbers, tally, seconds=20):
     return wrong
 
 
-def main(minutes, seed=0):
-    tally, end = Counter(), time.monotonic() + 60 * float(minutes)
-    kinds = itertools.cycle(itertools.product(SHAPES, NUMBERS))
-    for number, (shape, numbers) in zip(itertools.count(int(seed)), kinds):
-        if time.monotonic() > end:
-            break
+def run_over_all_kinds(description, hunt):
+    """Run `hunt` on each shape and each kind of number in turn."""
+    tally, kinds = Counter(), list(itertools.product(SHAPES, NUMBERS))
+
+    def faults(seed):
+        shape, numbers = kinds[seed % len(kinds)]
         try:
-            wrong = hunt(number, shape, numbers, tally)
+            return hunt(seed, shape, numbers, tally)
         except Exception as error:
-            wrong = [f"hunt({number}, {shape!r}, {numbers!r}) raised {error!r}"]
-        tally["wrong"] += len(wrong)
-        for line in wrong:
-            print(line, flush=True)
-    print(dict(tally), f"in {time.process_time():.0f} s of CPU")
-    return bool(tally["wrong"])
+            return [f"hunt({seed}, {shape!r}, {numbers!r}) raised {error!r}"]
+
+    run(description, faults, tally)
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    run_over_all_kinds(__doc__, hunt)
