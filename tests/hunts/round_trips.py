@@ -18,12 +18,14 @@ from hunts.running import run
 
 from rca54sym import (
     Equilibrium,
+    Quench,
     TimeState,
     check,
     check_file,
     closed_form,
     explain,
     export_latex,
+    product_state,
     short_form,
     soliton_gas,
     to_latex,
@@ -53,11 +55,14 @@ ARGUMENTS = {
     Argument.REAL: patterns("nu ; s ; z ; k ; 1/3"),
     Argument.ORDER: patterns("1 ; 2 ; 3"),
     Argument.WORD: patterns("1 ; 11 ; 00 ; 110 ; 0110"),
+    Argument.PARITY: patterns("0 ; 1"),
 }
+assert set(ARGUMENTS) == set(Argument), "a kind of argument is not drawn"
 EXPRESSIONS = patterns("""
     q_{0110} ; q_{1 0^t 1} ; t_E/t_P ; C(2m)/C(0) ; sum(z^m C(2m), m, 0, oo) ; sum(C(t), t, 0, oo)
     sum(t p_E(t), t, 1, oo) ; limit(C(2m), m, oo) ; diff(rho, p_l) ; tr(Tcal^3) ; A_0 A'_1 ; T^2
     log(1 - rho) (1 + rho) ; log(1 + rho)^2 ; (m + 1) rho^m ; 1/(2 exp(1) - 1) ; sum(C(t), t, 0, n)
+    mean(s(0, 2m)) ; mean(s(1, t)) ; mean(s(0, 0) s(2, 4)) ; cumulant(2, 11) ; det(drude)
 """)
 FORMULAS = patterns("""
     C(0) = rho (1 - rho) ; 1 <= t_E/t_P <= 4/3 ; rho <= 2/3 ; q_{1^m} = 0 for m >= 3
@@ -98,6 +103,8 @@ def draw_state(rng):
             (Equilibrium, (), {"xi": "xi", "omega": "omega"}),
             (soliton_gas, ([a, b], [c]), {}),
             (TimeState, (step, step), {}),
+            (Quench, (product_state(a),), {}),
+            (Quench, (Equilibrium(p_l=a, p_r=b), Equilibrium(p_l=c, p_r="p_r")), {}),
         ]
     )
 
