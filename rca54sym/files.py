@@ -122,6 +122,12 @@ def write_whole(path: PathLike, content: str | bytes) -> None:
         raise ValueError(f"cannot write {name}: {error.strerror}. Choose another path.") from None
 
 
+def listed_lines(path: PathLike) -> list[tuple[int, str]]:
+    """Return the number and the text of each line that holds more than a `#` comment."""
+    lines = (line.partition("#")[0].strip() for line in read_text(path).split("\n"))
+    return [(number, text) for number, text in enumerate(lines, 1) if text]
+
+
 def require_apart(output: PathLike | None, source: PathLike) -> None:
     """Refuse to write over the file that a command has read."""
     if output is None or not (os.path.isfile(output) and os.path.isfile(source)):

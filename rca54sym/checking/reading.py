@@ -133,6 +133,11 @@ def _counts(x: sympy.Symbol, relation: sympy.Basic) -> bool:
     return any(place.has(x) for place in (*places, *relation.atoms(AppliedUndef)))
 
 
+def dialect_of(symbols: Collection[str] = ()) -> Dialect:
+    """Return the names that a formula may use in a state with these symbols."""
+    return _dialect(parameters=symbols)
+
+
 def is_ours(name: str) -> bool:
     """Return whether a name or a function, as `names_in` gives it, has a meaning of ours."""
     fixed = (

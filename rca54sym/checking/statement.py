@@ -75,7 +75,7 @@ class Statement:
         operations = (x for x in self.operations if expr.has(x))
         values = {x: names.worked(exact_choices.substituted(x, indices)).value for x in operations}
         expr = exact_choices.substituted(exact_choices.substituted(expr, values), point)
-        return exact_choices.substituted(expr, {x: names.term(x) for x in expr.atoms(AppliedUndef)})
+        return names.with_terms(expr)
 
     @cached_property
     def indices(self) -> list[sympy.Symbol]:

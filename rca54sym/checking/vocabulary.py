@@ -159,6 +159,10 @@ class Vocabulary:
         value = plain_roots(quantity.compute(self.state, *arguments))
         return value.xreplace({own: k for k, own in natural.items()})
 
+    def with_terms(self, expr: sympy.Basic) -> sympy.Basic:
+        """Return an expression with the value or the closed form of each call put in."""
+        return exact_choices.substituted(expr, {x: self.term(x) for x in expr.atoms(AppliedUndef)})
+
     def worked(self, operation: sympy.Expr) -> Worked:
         """Return the value of a sum, a limit or a derivative, and where it converges."""
         found = self._outcome(operation)

@@ -96,6 +96,11 @@ class Automaton:
         step = self.steps[phase % self.period]
         return linear.weighted_sum([ONE] * len(step), step)
 
+    def before(self, phase: int, letter: int) -> Vector:
+        """Return the column that reads one last letter."""
+        matrix = self.steps[phase % self.period][letter]
+        return linear.apply(self.finals[(phase + 1) % self.period], linear.transpose(matrix))
+
     def transfer(self) -> Matrix:
         """Return the sum over the first two letters: the transfer matrix, if the period is two."""
         return linear.multiply(self.either(0), self.either(1))

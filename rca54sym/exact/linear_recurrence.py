@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from rca54sym.exact import linear, polynomial
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.powers import Factors, advance, expand, minimal_recurrence
+from rca54sym.exact.powers import Factors, advance, expand, needed_factors
 
 _STEPWISE = 64  # up to this index, single steps beat repeated squaring
 
@@ -102,7 +102,7 @@ class Recurrence:
     def needed_factors(self, field: Field) -> Factors:
         """Return the factors of the characteristic polynomial that these first terms need."""
         factors = field.factor(self.characteristic)
-        return minimal_recurrence(factors, lambda n: linear.collect([(0, self.early(n))]))
+        return needed_factors(factors, self.early)
 
     def shortest(self, field: Field) -> Recurrence:
         """Return the same sequence with its shortest recurrence."""

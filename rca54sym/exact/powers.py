@@ -20,6 +20,7 @@ from rca54sym.progress import progress
 Factors = list[tuple[Polynomial, int]]
 """Irreducible polynomials with their powers."""
 
+ROOT_ONE: Polynomial = [-ONE, ONE]
 _FEW_STATES = 12
 _STEPWISE = 40  # up to here, plain multiplications beat finding a recurrence
 CLOSED_FORM_REMEDY = (
@@ -34,6 +35,27 @@ def expand(factors: Factors) -> Polynomial:
         for _ in range(power):
             product = polynomial.multiply(product, factor)
     return product
+
+
+def without_zeros(factors: Factors) -> Factors:
+    """Leave out the roots at zero, which govern only the first terms of a sequence."""
+    return [(f, power) for f, power in factors if f[0]]
+
+
+def with_more_zeros(factors: Factors, count: int) -> Factors:
+    """Return the recurrence of a sequence that has so many more terms in front."""
+    zeros = count + next((power for f, power in factors if not f[0]), 0)
+    return [([ZERO, ONE], zeros), *without_zeros(factors)] if zeros else factors
+
+
+def limit_weights(factors: Factors) -> Polynomial:
+    """Return the c with which the long-run mean of a bounded sequence is Σ cₙaₙ.
+
+    If its recurrence is (x − 1) g(x), then c = g/g(1), since g removes all but the constant part.
+    """
+    g = expand([(f, power) for f, power in factors if f != ROOT_ONE])
+    unit = ONE / sum(g, ZERO)
+    return [c * unit for c in g]
 
 
 def annihilator(field: Field, start: Vector, matrix: Matrix) -> Factors:
@@ -80,6 +102,11 @@ def minimal_recurrence(factors: Factors, term: Callable[[int], Vector]) -> Facto
                 break
             factors[i] = factor, fewer
     return [(factor, power) for factor, power in factors if power]
+
+
+def needed_factors(factors: Factors, term: Callable[[int], Scalar]) -> Factors:
+    """Do the same for a sequence of numbers."""
+    return minimal_recurrence(factors, lambda n: linear.collect([(0, term(n))]))
 
 
 def _applied(f: Polynomial, term: Callable[[int], Vector], n: int) -> Vector:

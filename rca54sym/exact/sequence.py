@@ -12,7 +12,14 @@ from rca54sym.exact.field import Field
 from rca54sym.exact.linear import Matrix, Vector
 from rca54sym.exact.linear_recurrence import GeneratingFunction, Recurrence
 from rca54sym.exact.polynomial import Scalar
-from rca54sym.exact.powers import Factors, advance, annihilator, expand, minimal_recurrence, orbit
+from rca54sym.exact.powers import (
+    Factors,
+    advance,
+    annihilator,
+    expand,
+    needed_factors,
+    orbit,
+)
 
 
 @dataclass(frozen=True)
@@ -66,7 +73,7 @@ class LinearSequence:
     def recurrence(self) -> Factors:
         """The characteristic polynomial of the minimal recurrence, factored."""
         factors = annihilator(self.field, self.start, self.step)
-        return minimal_recurrence(factors, lambda n: linear.collect([(0, self.early(n))]))
+        return needed_factors(factors, self.early)
 
     @cached_property
     def generating_function(self) -> GeneratingFunction:

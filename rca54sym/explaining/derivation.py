@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from rca54sym.checking.reading import read
+from rca54sym.checking.reading import dialect_of
 from rca54sym.language.dialect import Dialect
 from rca54sym.model.quantities import QUANTITIES
 from rca54sym.printing.appendix import steps_in_latex, steps_in_markdown
@@ -73,7 +73,7 @@ class Derivation:
 
     @property
     def _dialect(self) -> Dialect:
-        return read("1", symbols=self.symbols).dialect
+        return dialect_of(self.symbols)
 
 
 def _unbroken(inline: re.Match[str]) -> str:

@@ -12,6 +12,9 @@ MATRICES = ("S", "T", "P", "P_L", "P_R", "Tcal", *BRAS, *KETS, *STACKS, *OF_TRAN
 COORDINATES = ("p_l", "p_r", "xi", "omega")
 """The parameters of the paper's state."""
 
+COMMENT = "% rca54sym: "
+"""Opens a comment in LaTeX that tells `check --file` something."""
+
 LETTERS = ("W", "W'", "A", "A'")
 WORDS = ("q", "p", "p'")
 MATRIX_FUNCTIONS = ("tr", "det", "transpose", "inverse")

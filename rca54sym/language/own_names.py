@@ -15,6 +15,7 @@ from rca54sym.language import notation
 from rca54sym.language.dialect import Dialect
 from rca54sym.language.means import without_means
 from rca54sym.language.syntax import BINDERS, Formula, Node, branch, leaf
+from rca54sym.symbols import VARIABLES
 
 _COORDINATES = ({"p_l", "p_r"}, {"xi", "omega"})
 _CHOSEN = {True: {"±": "+", "∓": "-"}, False: {"±": "-", "∓": "+"}}
@@ -350,7 +351,7 @@ def _self_contained(formula: Formula) -> Formula:
 def refuse_applied_names(formula: Formula) -> None:
     """Refuse ρ(t + 1) in a manuscript, where it may well be a function of the author's."""
     defined = set(map(defined_name, formula.definitions))
-    variables = {"m", "n", "t", "x", "k", "nu", "s", "z", "exp", "i", "pi"}
+    variables = {*VARIABLES, "exp", "i", "pi"}
     variables |= {defined_name(d) for d in formula.definitions if d.parts[1].name in variables}
     for tree in (formula.body, *formula.definitions):
         for node in tree.walk():

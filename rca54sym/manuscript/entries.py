@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from rca54sym.checking.verdict import Verdict
-from rca54sym.language.notation import is_bit
+from rca54sym.language.notation import COMMENT, is_bit
 from rca54sym.language.syntax import Node
 from rca54sym.manuscript.author_names import own_names
 from rca54sym.manuscript.conditions import Piece, arranged, of_a_comment, restricted
@@ -17,7 +17,6 @@ from rca54sym.manuscript.tex.running_text import Inline
 from rca54sym.manuscript.tex.tokens import Location
 
 _ONE_NAME = re.compile(r"(?:\\[A-Za-z]+|[A-Za-z])(?:_\w|_\{[^{}]*\})?(?:\([\\\w, ]+\))?")
-COMMENT = "% rca54sym: "
 _COMMENTS = "'skip', 'where ...', 'own ...', 'symbols ...' or 'name := value'"
 
 

@@ -13,10 +13,10 @@ from rca54sym.checking.verdict import Verdict
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.errors import FormulaError, fault_in_words
 from rca54sym.language.meaning import CONSTANTS, FUNCTION_NAMES
+from rca54sym.language.notation import COORDINATES
 from rca54sym.language.own_names import defined_name, names_in
 from rca54sym.language.syntax import Formula, Node
 
-COORDINATES = ("p_l", "p_r", "xi", "omega")
 _LETTERS = ("e", "exp"), ("T", "transpose")  # e^x and x^T lose their letter as they are read
 _WORD = re.compile(r"q_[0-9]+")
 

@@ -16,13 +16,13 @@ from rca54sym.errors import AppliedName, UnknownName
 from rca54sym.language import notation
 from rca54sym.language.asymptotic import EQUIVALENT, PROPORTIONAL
 from rca54sym.language.meaning import CONSTANTS
+from rca54sym.language.notation import COMMENT, COORDINATES
 from rca54sym.language.own_names import closed, defined_name, names_in
 from rca54sym.language.syntax import Formula, Node, leaf
 from rca54sym.manuscript import conditions, reasons
 from rca54sym.manuscript.author_names import FREE_VARIABLES, AuthorNames, Candidate
-from rca54sym.manuscript.entries import COMMENT, Entry, collect
+from rca54sym.manuscript.entries import Entry, collect
 from rca54sym.manuscript.judge import (
-    COORDINATES,
     Judge,
     crash_result,
     definition_result,
@@ -243,7 +243,7 @@ class _Manuscript:
         if verdict.status == "refuted" and (variable := _solved_for(formula)):
             entry.is_condition = True
             reason = f"it does not hold for every {variable}, and may be a condition on it."
-            return replace(unread("skipped", verdict.read_as, reason), remedy=COMMENT + "where ...")
+            return _to_restrict(verdict, reason)
         return verdict
 
     def skipped(self, entry: Entry, text: str, error: ValueError | None) -> Verdict:
@@ -296,7 +296,7 @@ class _Manuscript:
         if singly and all(self.judged_under(entry, one).status == "refuted" for one in singly):
             return verdict
         reason = f"it is not shown in general, and not decided under the condition of {source}."
-        return replace(unread("skipped", verdict.read_as, reason), remedy=COMMENT + "where ...")
+        return _to_restrict(verdict, reason)
 
     def as_clause(self, entry: Entry, text: str) -> str | None:
         """Return an inline formula as a condition, if it is a relation between known numbers."""
@@ -421,7 +421,7 @@ def _unclear(verdict: Verdict, other: Verdict, clauses: list[str]) -> Verdict:
         f"it is not clear whether '{' '.join(clauses)[:200]}' belongs to it. "
         f"It {outcome} with that, and is {verdict.status} without."
     )
-    return replace(unread("skipped", verdict.read_as, reason), remedy=COMMENT + "where ...")
+    return _to_restrict(verdict, reason)
 
 
 def _text(sides: list[str], relations: list[str]) -> str:
@@ -466,3 +466,8 @@ def _is_constraint(formula: Formula) -> bool:
     is_bound = any(side.name for side in sides) and "==" not in formula.body.bare.marks
     is_on_one = names <= set(COORDINATES) or (is_bound and len(names) == 1)
     return is_on_one and not all(map(names_in, sides))
+
+
+def _to_restrict(verdict: Verdict, reason: str) -> Verdict:
+    """Skip a formula, and say that a comment can give its condition."""
+    return replace(unread("skipped", verdict.read_as, reason), remedy=COMMENT + "where ...")

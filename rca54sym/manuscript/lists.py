@@ -6,7 +6,7 @@ from rca54sym import limits
 from rca54sym.checking.decide import proved_in_symbols
 from rca54sym.checking.verdict import Verdict
 from rca54sym.errors import FormulaError, UnknownName
-from rca54sym.files import read_text
+from rca54sym.files import listed_lines
 from rca54sym.language.own_names import defined_name, names_in
 from rca54sym.language.syntax import Formula, Node
 from rca54sym.manuscript.judge import Judge, crash_result, definition_result, unread
@@ -15,10 +15,7 @@ from rca54sym.progress import progress
 
 def check_list(file: str, judge: Judge) -> list[Verdict]:
     """Return a verdict for each line that holds more than a `#` comment."""
-    lines = []
-    for number, line in enumerate(read_text(file).split("\n"), 1):
-        if text := line.partition("#")[0].strip():
-            lines.append((number, text))
+    lines = listed_lines(file)
     checker = _List(judge)
     verdicts = []
     for number, text in progress(lines, "formulas"):

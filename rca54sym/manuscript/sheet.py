@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterator
 
-from rca54sym.checking.reading import read
+from rca54sym.checking.reading import dialect_of
 from rca54sym.checking.verdict import Verdict
 from rca54sym.manuscript.summary import counts_of, places
 from rca54sym.model.quantities import QUANTITIES
@@ -22,7 +22,7 @@ def proof_sheet(verdicts: list[Verdict], file: str, symbols: list[str]) -> str:
     title = escape.text(f"Proof sheet for {os.path.basename(file)}")
     blocks = [rf"\section*{{{title}}}", escape.text(counts_of(verdicts, file) + "."), r"\sloppy"]
     for verdict in sorted(verdicts, key=lambda verdict: _ORDER.index(verdict.status)):
-        writer = Writer(read("1", symbols=symbols).dialect, QUANTITIES, page)
+        writer = Writer(dialect_of(symbols), QUANTITIES, page)
         status = "definition" if verdict.is_a_definition else verdict.status
         heading = escape.text(f"{places([verdict], file)}: {status}")
         blocks.append(rf"\medskip\noindent\textbf{{{heading}}}\nopagebreak" + "\n")

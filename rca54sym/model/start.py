@@ -92,7 +92,7 @@ class Start:
         if site or not self.is_wall:
             return (left if site <= 0 else right).steps[_phase(site)][bit]
         if (site, bit) not in self._matrices:
-            closed = linear.apply(left.finals[0], linear.transpose(left.steps[1][bit]))
+            closed = left.before(1, bit)
             opened = {a: linear.scaled(weight, right.starts[0]) for a, weight in closed.items()}
             self._matrices[site, bit] = opened
         return self._matrices[site, bit]

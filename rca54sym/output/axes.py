@@ -18,6 +18,7 @@ Axes = Any
 
 SIZE = 3.4, 2.8  # one column, in inches
 MARK = "#d55e00"  # a mid grey in print
+CIRCLES = {"color": "0.55", "markerfacecolor": "white", "markersize": 4}  # for exact values
 
 _LONG_TITLE = 40  # characters, from which each side of a wall gets a line
 _BELOW_AXES = 30  # the room for the ticks and the label, in points
@@ -67,6 +68,12 @@ def as_function(expr: sympy.Expr, *variables: sympy.Symbol) -> Callable[..., Any
             return numpy.real(function(*arrays)) + 0 * arrays[0]
 
     return quiet
+
+
+def draw_runs(ax: Axes, places: Any, mean: Any, error: Any) -> None:
+    """Draw the means of a simulation, with bars of two standard errors."""
+    dots = {"color": "black", "markersize": 2, "elinewidth": 0.7, "zorder": 3}
+    ax.errorbar(places, mean, 2 * error, fmt=".", label=r"runs, $\pm 2$ s.e.", **dots)
 
 
 def title_of(state: State) -> str:

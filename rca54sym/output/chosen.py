@@ -9,10 +9,11 @@ import sympy
 from rca54sym import limits
 from rca54sym.checking import values, worker
 from rca54sym.checking.decide import decide
-from rca54sym.checking.reading import read
+from rca54sym.checking.reading import dialect_of, read
 from rca54sym.checking.vocabulary import Vocabulary
 from rca54sym.errors import FormulaError, LimitError
-from rca54sym.files import PathLike, read_text
+from rca54sym.files import PathLike, listed_lines
+from rca54sym.language.notation import COMMENT, COORDINATES
 from rca54sym.language.own_names import closed
 from rca54sym.language.syntax import Formula, Node
 from rca54sym.model.quantities import QUANTITIES, find
@@ -39,15 +40,14 @@ _COMMAND = r"""\newcommand{\result}[1]{\ifcsname result@#1\endcsname
 def listed_in(path: PathLike) -> dict[str, str]:
     """Return the formulas of a file with `label: formula` on each line, and `#` comments."""
     formulas: dict[str, str] = {}
-    for number, line in enumerate(read_text(path).split("\n"), 1):
-        if text := line.partition("#")[0].strip():
-            found = re.fullmatch(r"(\S+):\s+(.+)|([^\s:]+)\s*:(?!=)\s*(.+)", text)
-            if not found:
-                raise ValueError(f"line {number} has no label. Write it as 'label: formula'.")
-            label, formula = filter(None, found.groups())
-            if label in formulas:
-                raise ValueError(f"line {number} repeats the label {label}. Choose another.")
-            formulas[label] = formula
+    for number, text in listed_lines(path):
+        found = re.fullmatch(r"(\S+):\s+(.+)|([^\s:]+)\s*:(?!=)\s*(.+)", text)
+        if not found:
+            raise ValueError(f"line {number} has no label. Write it as 'label: formula'.")
+        label, formula = filter(None, found.groups())
+        if label in formulas:
+            raise ValueError(f"line {number} repeats the label {label}. Choose another.")
+        formulas[label] = formula
     return formulas
 
 
@@ -104,7 +104,7 @@ class Chosen:
         return [Paragraph(label, "", lambda: [(left, found.value)])]
 
     def _writer(self, page: Page) -> Writer:
-        dialect = read("1", symbols=self.vocabulary.symbols).dialect
+        dialect = dialect_of(self.vocabulary.symbols)
         return Writer(dialect, QUANTITIES, page, numbered=True)
 
     def _tex(self, formula: Formula | Node) -> str:
@@ -129,11 +129,9 @@ class Chosen:
 
     def comments(self) -> str:
         """Return what `check --file` must be told of the names."""
-        names = (*self.vocabulary.symbols, "p_l", "p_r", "xi", "omega", *VARIABLES)
+        names = (*self.vocabulary.symbols, *COORDINATES, *VARIABLES)
         renamed = {self.page.symbol(x): x for x in names if self.page.symbol(x) != escape.symbol(x)}
-        lines = (
-            f"% rca54sym: {tex} := {ours}\n" for tex, ours in (self.meanings | renamed).items()
-        )
+        lines = (f"{COMMENT}{tex} := {ours}\n" for tex, ours in (self.meanings | renamed).items())
         return "".join(lines)
 
     def displays(self) -> Iterator[tuple[str, str]]:

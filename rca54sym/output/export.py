@@ -6,7 +6,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from rca54sym.checking.reading import read
+from rca54sym.checking.reading import dialect_of
 from rca54sym.explaining import explain
 from rca54sym.model.quantities import QUANTITIES
 from rca54sym.model.state import State
@@ -155,6 +155,6 @@ class _Paper:
         )
 
     def _display(self, text: str, label: str) -> str:
-        writer = Writer(read("1").dialect, QUANTITIES, self.page, numbered=True)
+        writer = Writer(dialect_of(), QUANTITIES, self.page, numbered=True)
         blocks = [markup.rows(writer.lines(formula)) for formula in text.split("; ")]
         return markup.display(blocks, label)

@@ -14,11 +14,7 @@ from rca54sym.model.state import State, quenched
 from rca54sym.model.states.chain_state import product_state
 from rca54sym.model.states.equilibrium import Equilibrium
 from rca54sym.output import simulation
-from rca54sym.output.axes import MARK, Axes, new_axes, titled, with_numbers
-
-_CIRCLES = {"color": "0.55", "markerfacecolor": "white", "markersize": 4}
-_DOTS = {"color": "black", "markersize": 2, "elinewidth": 0.7, "zorder": 3}
-_RUNS = r"runs, $\pm 2$ s.e."
+from rca54sym.output.axes import CIRCLES, MARK, Axes, draw_runs, new_axes, titled, with_numbers
 
 
 def wall(
@@ -42,12 +38,12 @@ def wall(
     runs = simulation.trajectories(quench, t, t, samples, seed)[t][:, sites + t]
 
     ax = new_axes(ax)
-    ax.plot(sites, [float(evaluate(profile[x])) for x in sites], "o", label="exact", **_CIRCLES)
+    ax.plot(sites, [float(evaluate(profile[x])) for x in sites], "o", label="exact", **CIRCLES)
     with suppress(ValueError):
         line = numpy.linspace(-t, t, 800)
         curve = _error_functions(quench.fronts, line, t)
         ax.plot(line, curve, color=MARK, linewidth=1.2, label="fronts", zorder=2.5)
-    _draw_runs(ax, sites, runs)
+    _draw_means(ax, sites, runs)
     ax.set(xlabel="site $x$", ylabel=rf"$\langle s_x^{{{t}}} \rangle$")
     return titled(ax, quench)
 
@@ -69,10 +65,10 @@ def relaxation(
     runs = simulation.trajectories(quench, 0, steps, samples, seed)
 
     ax = new_axes(ax)
-    ax.plot(times, exact, "o-", label="exact", linewidth=1, **_CIRCLES)
+    ax.plot(times, exact, "o-", label="exact", linewidth=1, **CIRCLES)
     with suppress(ValueError):
         ax.axhline(float(evaluate(quench.late_density)), color=MARK, linewidth=1.2, label="limit")
-    _draw_runs(ax, numpy.array(times), numpy.array([runs[t, :, t % 2] for t in times]).T)
+    _draw_means(ax, numpy.array(times), numpy.array([runs[t, :, t % 2] for t in times]).T)
     ax.set(xlabel="time $t$", ylabel=r"$\langle b_t \rangle$")
     ax.xaxis.get_major_locator().set_params(integer=True)
     return titled(ax, quench)
@@ -82,10 +78,10 @@ def _require_room(reach: int, steps: int, samples: int) -> None:
     simulation.require_room(as_count(samples, "samples", 2) * (steps + 1) * 2 * (reach + 1))
 
 
-def _draw_runs(ax: Axes, places: ndarray, runs: ndarray) -> None:
+def _draw_means(ax: Axes, places: ndarray, runs: ndarray) -> None:
     """Draw the mean of each column of bits, with two standard errors."""
     error = runs.std(axis=0, ddof=1) / sqrt(len(runs))
-    ax.errorbar(places, runs.mean(axis=0), 2 * error, fmt=".", label=_RUNS, **_DOTS)
+    draw_runs(ax, places, runs.mean(axis=0), error)
 
 
 def _error_functions(fronts: Fronts, x: ndarray, t: int) -> ndarray:

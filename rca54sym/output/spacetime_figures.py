@@ -15,10 +15,12 @@ from rca54sym.model.spacetime.methods import InSpaceAndTime, SoundMode
 from rca54sym.model.state import State, in_space, tiled
 from rca54sym.output import simulation
 from rca54sym.output.axes import (
+    CIRCLES,
     MARK,
     Axes,
     as_function,
     colour_bar,
+    draw_runs,
     new_axes,
     numeric_state,
     titled,
@@ -58,14 +60,12 @@ def profile(
 
     ax = new_axes(ax)
     ax.axhline(0, color="0.8", linewidth=0.8)
-    circles = {"color": "0.55", "markerfacecolor": "white", "markersize": 4}
-    ax.plot(sites, exact, "o", label="exact", **circles)
+    ax.plot(sites, exact, "o", label="exact", **CIRCLES)
     if peaks := [mode for mode in solved.sound_modes if mode.variance_rate != 0]:
         line = numpy.linspace(-t, t, 800)
         gaussians = sum(_gaussian(mode, line, t) for mode in peaks)
         ax.plot(line, gaussians, color=MARK, linewidth=1.2, label="Gaussian peaks", zorder=1)
-    dots = {"color": "black", "markersize": 2, "elinewidth": 0.7, "zorder": 3}
-    ax.errorbar(sites, mean, 2 * error, fmt=".", label=r"runs, $\pm 2$ s.e.", **dots)
+    draw_runs(ax, sites, mean, error)
     ax.set(xlabel="site $x$", ylabel=f"$C(x, {t})$")
     return titled(ax, state)
 

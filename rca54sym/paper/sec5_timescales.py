@@ -57,7 +57,7 @@ def _runs(setting: Setting, prefixes: list[Word]) -> LinearSequence:
             start = linear.apply(start, q.steps[t % 2][letter])
         parities = (len(prefix) + 1) % 2, len(prefix) % 2  # of the next two times
         more_zeros = [q.steps[k][:1] for k in parities]
-        ones = [linear.apply(q.finals[1 - k], linear.transpose(q.steps[k][1])) for k in parities]
+        ones = [q.before(k, 1) for k in parities]
         automata.append(Automaton([start], more_zeros, ones))
     return LinearSequence.by_length(setting.saw.process.field, automata)
 

@@ -3,7 +3,7 @@
 from itertools import product
 
 from rca54sym.exact.automaton import Word
-from rca54sym.exact.powers import expand
+from rca54sym.exact.powers import expand, without_zeros
 from rca54sym.model.slots import LEFT, RIGHT
 from rca54sym.model.spacetime import transport
 from rca54sym.model.spacetime.transport import Pattern
@@ -72,7 +72,7 @@ def movers(setting: Setting) -> Outcome:
 def driven_spectrum(setting: Setting) -> Outcome:
     process = setting.saw.process
     left, right = (list(map(process.field, papers_rates(p))) for p in (p_r, p_l))
-    wanted = expand([(f, power) for f, power in process.transfer_polynomial if f[0]])
+    wanted = expand(without_zeros(process.transfer_polynomial))
     tell(
         "The time state has the characteristic polynomial",
         "det(z - Tcal) = (z - 1)*(z^2 + (p_l + p_r - p_l*p_r)*z + p_l*p_r)",

@@ -101,7 +101,7 @@ def _digits(number: Any, page: Page) -> Rows:
         if not fits(lines[-1] + piece, page.line - markup.INDENT):
             lines.append("")
         lines[-1] += piece
-    return ["&" + lines[0], *(rf"&\quad {line}" for line in lines[1:])]
+    return markup.rows(lines)
 
 
 def display_of(obj: Any) -> Display:

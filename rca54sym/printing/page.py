@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy
 
+from rca54sym.language.notation import COMMENT
 from rca54sym.printing import escape
 
 Width = str | float | None
@@ -56,7 +57,7 @@ class Page:
     def comment(self) -> str:
         """Return the line that tells `check --file` not to take the new names in our meaning."""
         plain = [name for name in self.names.values() if _PLAIN_NAME.fullmatch(name)]
-        return f"% rca54sym: own {', '.join(plain)}\n" if plain else ""
+        return f"{COMMENT}own {', '.join(plain)}\n" if plain else ""
 
     def distinct(self, names: Iterable[str]) -> dict[str, str]:
         r"""Return the LaTeX of symbols that stand together, so that no two look alike.

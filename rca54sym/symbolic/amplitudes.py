@@ -24,7 +24,7 @@ import sympy
 from rca54sym.exact import linear, polynomial
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.powers import Factors, expand, minimal_recurrence
+from rca54sym.exact.powers import Factors, expand, minimal_recurrence, without_zeros
 
 Indices = tuple[int, ...]
 TermAt = Callable[[Indices], Scalar]
@@ -51,7 +51,7 @@ class Working:
             minimal_recurrence(factors, partial(section, axis)) for axis in range(axes)
         ]
         self.starts = [_zero_roots(row) for row in self.recurrences]
-        self.factors = [[(f, k) for f, k in row if f[0]] for row in self.recurrences]
+        self.factors = [without_zeros(row) for row in self.recurrences]
         self.orders = [sum((len(f) - 1) * k for f, k in row) for row in self.factors]
 
     @cached_property

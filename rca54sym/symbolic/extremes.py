@@ -16,6 +16,7 @@ from sympy.core.relational import Relational
 
 from rca54sym import limits
 from rca54sym.errors import OutOfReach
+from rca54sym.exact import rewriting
 from rca54sym.exact.field import MPoly, factorised
 from rca54sym.numeric.balls import precision
 from rca54sym.numeric.intervals import sign_meets
@@ -68,13 +69,12 @@ class Patch(NamedTuple):
 
 def holds(condition: sympy.Basic, point: Point) -> bool:
     """Whether a condition is met at a point. A side without a real value meets none."""
-    if isinstance(condition, sympy.And | sympy.Or):
-        joined = all if isinstance(condition, sympy.And) else any
-        return joined(holds(part, point) for part in condition.args)
-    if not condition.is_Relational:
-        return bool(condition)
-    sign = cells.sign_at(condition.lhs - condition.rhs, point)
-    return sign is not None and sign_meets(condition.rel_op, sign)
+
+    def is_true(relation: sympy.Rel) -> bool:
+        sign = cells.sign_at(relation.lhs - relation.rhs, point)
+        return sign is not None and sign_meets(relation.rel_op, sign)
+
+    return rewriting.holds(condition, is_true)
 
 
 def _without_moduli(expr: sympy.Expr) -> list[sympy.Expr]:

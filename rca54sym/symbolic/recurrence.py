@@ -11,12 +11,12 @@ from typing import Any
 import sympy
 from flint import fmpq
 
-from rca54sym.exact import linear, polynomial
+from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field, rational, size
 from rca54sym.exact.kinds import TermOfRecurrence
 from rca54sym.exact.linear_recurrence import Recurrence, recurrence_term
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.powers import expand, minimal_recurrence
+from rca54sym.exact.powers import expand, needed_factors
 from rca54sym.numeric.intervals import EXACT_BITS
 from rca54sym.symbolic.contract import Exact, Printer, call, listed, no_series, taylor_coefficients
 from rca54sym.symbolic.free import free_field
@@ -194,6 +194,6 @@ def _shortest(
     field: Field, n: sympy.Expr, factors: list[tuple[Polynomial, int]], terms: list[Scalar]
 ) -> sympy.Expr:
     """Return term n of a sequence that obeys `factors`, by the shortest recurrence among them."""
-    needed = minimal_recurrence(factors, lambda k: linear.collect([(0, terms[k])]))
+    needed = needed_factors(factors, terms.__getitem__)
     f = expand(needed)
     return as_term(field, Recurrence(f, terms[: len(f) - 1]), n)

@@ -123,11 +123,7 @@ def fails_at(
     """Whether the relation is certainly false on some path, with the other symbols at `point`."""
     indices = {index: point[index] for index in statement.indices}
     ratio = exact_choices.substituted(statement.left / statement.right, indices)
-    terms = {
-        call: statement.vocabulary.term(call)
-        for call in ratio.atoms(sympy.core.function.AppliedUndef)
-    }
-    ratio = exact_choices.substituted(exact_choices.substituted(ratio, terms), point)
+    ratio = exact_choices.substituted(statement.vocabulary.with_terms(ratio), point)
     limits = []
     for path in _paths(variables, target):
         try:

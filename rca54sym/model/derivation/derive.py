@@ -139,7 +139,7 @@ def by_influences(
         )
     cut = _cut_beyond(x, Half.both(rule, chain), _derive(rule, process, max_dimension))
     cut = cut.later() if x % 2 else cut  # now site x shows the first letter
-    final = linear.apply(cut.finals[1], linear.transpose(cut.steps[0][1]))
+    final = cut.before(0, 1)
     if connected:
         density_at_x = (chain if x % 2 else chain.later()).weight([1])
         final = linear.combine([(ONE, final), (-density_at_x, cut.finals[0])])

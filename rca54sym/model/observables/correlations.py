@@ -18,8 +18,8 @@ import sympy
 from rca54sym import limits, symbols
 from rca54sym.exact.field import Field
 from rca54sym.exact.indices import is_at_least
-from rca54sym.exact.polynomial import ONE, ZERO, Scalar
-from rca54sym.exact.powers import CLOSED_FORM_REMEDY, Factors
+from rca54sym.exact.polynomial import Scalar
+from rca54sym.exact.powers import CLOSED_FORM_REMEDY, Factors, with_more_zeros
 from rca54sym.exact.tower import is_rational_function
 from rca54sym.model.cumulants import joint_cumulant
 from rca54sym.model.observables import shared_steps
@@ -126,9 +126,7 @@ def _gaps(events: list[Event]) -> list[sympy.Expr]:
 
 def _recurrence(process: Process) -> Factors:
     """Return x·det(x − 𝒯). The extra x allows for the gap zero, where the last letter counts."""
-    factors = process.transfer_polynomial
-    zeros = next((power for factor, power in factors if not factor[0]), 0)
-    return [([ZERO, ONE], zeros + 1), *((f, power) for f, power in factors if f[0])]
+    return with_more_zeros(process.transfer_polynomial, 1)
 
 
 def _refuse_too_long(field: Field, events: list[Event]) -> None:

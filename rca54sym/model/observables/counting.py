@@ -18,7 +18,7 @@ from rca54sym.exact import linear, polynomial
 from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.powers import expand
+from rca54sym.exact.powers import expand, without_zeros
 from rca54sym.exact.sequence import LinearSequence
 from rca54sym.model.observables import shared_steps, special
 from rca54sym.model.observables.special import Finding
@@ -166,7 +166,7 @@ def _cumulant(process: Process, k: int) -> Finding:
 
 def _tilted_polynomial(process: Process) -> Polynomial:
     """Return the polynomial of the shortest recurrence of ⟨y^count⟩, without its roots at zero."""
-    return expand([(f, power) for f, power in tilted(process).halves[0].recurrence if f[0]])
+    return expand(without_zeros(tilted(process).halves[0].recurrence))
 
 
 def _in_tilt(field: Field, x: Scalar) -> Polynomial:

@@ -13,8 +13,8 @@ import sympy
 from rca54sym.errors import Undefined
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field
-from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.powers import expand
+from rca54sym.exact.polynomial import ZERO, Polynomial, Scalar
+from rca54sym.exact.powers import ROOT_ONE, expand
 from rca54sym.model.observables import shared_steps, special
 from rca54sym.model.observables.history import History
 from rca54sym.model.observables.special import Finding, KnownRange
@@ -24,8 +24,6 @@ from rca54sym.numeric.isolation import DOMINANT
 from rca54sym.record import Draft
 from rca54sym.symbolic.cases import first_case
 from rca54sym.symbolic.roots import PolyRoot, discriminant, roots_of
-
-_ROOT_ONE = [-ONE, ONE]
 
 
 class Decay(NamedTuple):
@@ -48,7 +46,7 @@ def eigenvalues(process: Process) -> list[sympy.Expr]:
             size = numerics.approximate(product, typical, 1000).real
         except Undefined:
             size = 0
-        return factor != _ROOT_ONE, len(factor), size
+        return factor != ROOT_ONE, len(factor), size
 
     shared_steps.note(process, _eigenvalue_steps(process))
     roots = []
@@ -60,7 +58,7 @@ def eigenvalues(process: Process) -> list[sympy.Expr]:
 def discriminant_of(process: Process) -> sympy.Expr:
     """Return the discriminant of det(x − 𝒯)/(x − 1), up to a positive factor."""
     field = process.field
-    f = polynomial.divide(expand(process.transfer_polynomial), _ROOT_ONE)[0]
+    f = polynomial.divide(expand(process.transfer_polynomial), ROOT_ONE)[0]
     if len(f) < 3:
         return sympy.S.One
     if len(f) == 3:
@@ -182,7 +180,7 @@ def _all_vanish(domain: KnownRange, values: list[Scalar]) -> sympy.Basic:
 def _eigenvalue_steps(process: Process) -> Iterator[Draft]:
     yield from shared_steps.transfer(process)
     yield Draft("The root 1 says that probabilities sum to one.", "Tcal|R) = |R)")
-    rest = polynomial.divide(expand(process.transfer_polynomial), _ROOT_ONE)[0]
+    rest = polynomial.divide(expand(process.transfer_polynomial), ROOT_ONE)[0]
     if len(rest) == 3:
         text = "The other two are the roots of the remaining quadratic, so their sum is"
         yield shared_steps.value(process, text, "Lambda_2 + Lambda_3", -rest[1])

@@ -12,10 +12,10 @@ from collections.abc import Iterator
 
 import sympy
 
-from rca54sym.exact import linear, polynomial
+from rca54sym.exact import linear
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
-from rca54sym.exact.powers import annihilator, expand, minimal_recurrence, orbit
+from rca54sym.exact.powers import annihilator, limit_weights, minimal_recurrence, orbit
 from rca54sym.exact.walk import Walk
 from rca54sym.model.observables import shared_steps
 from rca54sym.model.process import Process
@@ -67,12 +67,10 @@ def _predictions(process: Process, walk: Walk) -> list[int]:
 
 
 def _long_run(field: Field, start: linear.Vector, chain: linear.Matrix) -> linear.Vector:
-    """Return the time average of start·Mⁿ. If start·(M − 1)g(M) = 0, that is start·g(M)/g(1)."""
+    """Return the time average of start·Mⁿ."""
     vectors = orbit(start, chain)
-    recurrence = expand(minimal_recurrence(annihilator(field, start, chain), vectors))
-    g = polynomial.divide(recurrence, [-ONE, ONE])[0]
-    scale = ONE / sum(g, ZERO)
-    return linear.combine((c * scale, vectors(k)) for k, c in enumerate(g))
+    weights = limit_weights(minimal_recurrence(annihilator(field, start, chain), vectors))
+    return linear.combine((c, vectors(k)) for k, c in enumerate(weights))
 
 
 def _entropy(field: Field, chance: Scalar) -> sympy.Expr:

@@ -11,7 +11,7 @@ import sympy
 from rca54sym import record
 from rca54sym.exact import linear
 from rca54sym.exact.polynomial import ONE, Polynomial, Scalar
-from rca54sym.exact.powers import Factors, expand
+from rca54sym.exact.powers import Factors, expand, without_zeros
 from rca54sym.exact.sequence import LinearSequence
 from rca54sym.model.process import Process
 from rca54sym.record import Draft, Terms
@@ -125,7 +125,7 @@ def of_sequence(
     process: Process, name: Callable[[sympy.Expr], str], sequence: LinearSequence, start: int = 0
 ) -> Iterator[Draft]:
     """Yield the recurrence and the first terms of a sequence in t, which begins at `start`."""
-    f = expand([(factor, power) for factor, power in sequence.recurrence if factor[0]])
+    f = expand(without_zeros(sequence.recurrence))
     zeros = len(expand(sequence.recurrence)) - len(f)
     times = range(start, max(start, zeros) + len(f) - 1)
     first = {sympy.Integer(t): process.to_sympy(sequence.early(t)) for t in times}

@@ -5,7 +5,7 @@ from itertools import product
 
 import sympy
 
-from rca54sym.exact.powers import expand
+from rca54sym.exact.powers import expand, without_zeros
 from rca54sym.model.observables import shared_steps
 from rca54sym.model.quenches.relaxation import Letters
 from rca54sym.model.quenches.slot_rows import saw_at
@@ -42,7 +42,7 @@ def of_letters(start: Start, letters: Letters, x: int) -> Iterator[Draft]:
     write = start.process.to_sympy
     if letters.is_long:
         return
-    f = expand([(factor, power) for factor, power in letters.roots if factor[0]])
+    f = expand(without_zeros(letters.roots))
     count = len(expand(letters.recurrence)) - 1
     if count <= 2 * shared_steps.PRINTED_ORDER:
         first = {sympy.Integer(m): write(letters.term(m)) for m in range(count)}

@@ -13,7 +13,17 @@ from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
 from rca54sym.exact.linear_recurrence import Recurrence
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.powers import Factors, characteristic_factors, expand, minimal_recurrence, orbit
+from rca54sym.exact.powers import (
+    ROOT_ONE,
+    Factors,
+    characteristic_factors,
+    expand,
+    limit_weights,
+    minimal_recurrence,
+    needed_factors,
+    orbit,
+    with_more_zeros,
+)
 from rca54sym.model.derivation.basis import in_predictions
 from rca54sym.model.derivation.certificate import product_of, time_state_of
 from rca54sym.model.observables import decay, special
@@ -24,8 +34,6 @@ from rca54sym.model.start import Start
 from rca54sym.model.time_state import TimeState
 from rca54sym.progress import progress
 
-_ROOT_ONE, _ROOT_ZERO = [-ONE, ONE], [ZERO, ONE]
-
 
 class Letters:
     """The sequence m ↦ ⟨b₂ₘ⟩ or ⟨b₂ₘ₊₁⟩ on a saw. After `delay` terms it obeys a recurrence."""
@@ -33,7 +41,7 @@ class Letters:
     def __init__(self, field: Field, saw: Automaton, parity: int) -> None:
         saw = saw.later() if parity else saw
         self.field, self._row, self._step = field, saw.starts[0], saw.transfer()
-        self._final = linear.apply(saw.finals[1], linear.transpose(saw.steps[0][1]))
+        self._final = saw.before(0, 1)
         self._known: list[Scalar] = []
         self.delay, self._lasting = _transient(self._row, self._step)
 
@@ -59,9 +67,7 @@ class Letters:
         """The shortest recurrence of the terms from `delay` on: its polynomial, factored."""
         _require_room(self.field, len(self._lasting))
         factors = characteristic_factors(self.field, self._step, self._lasting)
-        return minimal_recurrence(
-            factors, lambda m: linear.collect([(0, self._early(self.delay + m))])
-        )
+        return needed_factors(factors, lambda m: self._early(self.delay + m))
 
     @cached_property
     def tail(self) -> Recurrence:
@@ -72,9 +78,7 @@ class Letters:
     @property
     def recurrence(self) -> Factors:
         """That of all terms. Each one before the tail adds a root at zero."""
-        zeros = self.delay + next((power for f, power in self.roots if not f[0]), 0)
-        others = [(f, power) for f, power in self.roots if f[0]]
-        return [(_ROOT_ZERO, zeros), *others] if zeros else others
+        return with_more_zeros(self.roots, self.delay)
 
 
 def _require_room(field: Field, states: int) -> None:
@@ -120,7 +124,7 @@ def late_letter(start: Start, parity: int) -> Scalar:
 def _seen_roots(process: Process) -> Finding:
     """Return the polynomial of the roots in the density, other than 1, and when one drops out."""
     letters = Letters(process.field, saw_at(Start(process)), 0)
-    factors = [f for f, _ in letters.roots if f[0] and f != _ROOT_ONE]
+    factors = [f for f, _ in letters.roots if f[0] and f != ROOT_ONE]
     series = letters.tail.generating_function
     doubts = [[special.unseen(process.field, series, f)] for f in factors if process.parameters]
     return Finding(expand([(f, 1) for f in factors]), doubts)
@@ -141,12 +145,10 @@ def late_state(start: Start, process: Process) -> TimeState:
 def _to_the_limit(process: Process, roots: Factors, saw: Automaton, what: str) -> Polynomial:
     """Return the c with which a₀, a₁, … tend to Σ cₘaₘ, given the `roots` of their recurrence.
 
-    If that is (x − 1) g(x), then c = g/g(1), since g removes all parts but the constant one. These
-    parts die out, unless a root has modulus 1. The matrices come from non-negative ones of
-    bounded powers, so such a root is one of unity, whose order is at most their size.
+    All parts but the constant one die out, unless a root has modulus 1. The matrices come from
+    non-negative ones with bounded powers, so that is a root of unity, of order at most their size.
     """
-    others = [(f, power) for f, power in roots if f != _ROOT_ONE]
-    for f, _ in others:
+    for f in (f for f, _ in roots if f != ROOT_ONE):
         if f[0] * f[0] - ONE or any(process.to_sympy(c).free_symbols for c in f):
             continue
         for order, power in enumerate(islice(_powers_of_x(f), max(saw.dimensions)), 1):
@@ -155,8 +157,7 @@ def _to_the_limit(process: Process, roots: Factors, saw: Automaton, what: str) -
                     f"{what} has no limit: a part of it repeats every {2 * order} time steps for "
                     "ever, as after a periodic start. Ask for the density at a symbolic time."
                 )
-    g = expand(others)
-    return [c / sum(g, ZERO) for c in g]
+    return limit_weights(roots)
 
 
 def _powers_of_x(modulus: Polynomial) -> Iterator[Polynomial]:

@@ -32,6 +32,20 @@ def independent(p: Scalar) -> Automaton:
     return Automaton([{0: ONE}], [matrices], [{0: ONE}])
 
 
+def long_variance(field: Field, law: Automaton) -> Scalar:
+    """Return p(1 − p) and twice the covariances, for the first letters of all periods of a law."""
+    p, after_a_one, step = (
+        law.weight([1]),
+        linear.apply(law.starts[0], law.steps[0][1]),
+        law.either(0),
+    )
+    for phase in range(1, law.period):
+        after_a_one = linear.apply(after_a_one, law.either(phase))
+        step = linear.multiply(step, law.either(phase))
+    centred = linear.combine([(ONE, law.before(0, 1)), (-p, law.finals[0])])
+    return p * (ONE - p) + 2 * LinearSequence(field, after_a_one, step, centred).total
+
+
 class Coins:
     """The coins of one side. `law` gives the chance of each word of them."""
 
@@ -55,12 +69,8 @@ class Coins:
 
     @cached_property
     def variance(self) -> Scalar:
-        """That of the sum of many coins, for each coin: p(1 − p), and twice the covariances."""
-        after_a_one = linear.apply(self.start, self.matrices[1])
-        before_a_one = linear.apply(self.final, linear.transpose(self.matrices[1]))
-        centred = linear.combine([(ONE, before_a_one), (-self.mean, self.final)])
-        later = LinearSequence(self.field, after_a_one, self.law.either(0), centred)
-        return self.mean * (ONE - self.mean) + 2 * later.total
+        """That of the sum of many coins, for each coin."""
+        return long_variance(self.field, self.law)
 
     @property
     def one_toss(self) -> Polynomial:

@@ -16,7 +16,7 @@ from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.indices import is_at_least
 from rca54sym.exact.linear_recurrence import GeneratingFunction
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
-from rca54sym.exact.powers import expand, minimal_recurrence
+from rca54sym.exact.powers import ROOT_ONE, expand, needed_factors
 from rca54sym.model.nonzero_fields import guarded_field
 from rca54sym.model.process import Process
 from rca54sym.model.spacetime import two_point
@@ -161,10 +161,10 @@ def _to_the_right(tiling: Tiling, x: sympy.Expr, t: sympy.Expr) -> sympy.Expr:
 
 def _late(tiling: Tiling, x: int) -> GeneratingFunction:
     """Return C(x, x + 2h) for h = x, x + 1, …, with its shortest recurrence."""
-    factors = tiling.field.factor(polynomial.multiply(two_point.recurrence(tiling), [-ONE, ONE]))
+    factors = tiling.field.factor(polynomial.multiply(two_point.recurrence(tiling), ROOT_ONE))
     order = len(expand(factors)) - 1
     values = _of_site(tiling, x, range(x, x + order))
-    shortest = expand(minimal_recurrence(factors, lambda n: linear.collect([(0, values[n])])))
+    shortest = expand(needed_factors(factors, values.__getitem__))
     return GeneratingFunction.of(shortest[::-1], values[: len(shortest) - 1])
 
 

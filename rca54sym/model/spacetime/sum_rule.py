@@ -17,8 +17,7 @@ from rca54sym.exact.automaton import Automaton
 from rca54sym.exact.field import Field
 from rca54sym.exact.linear_recurrence import GeneratingFunction
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.sequence import LinearSequence
-from rca54sym.model.spacetime.coins import Coins
+from rca54sym.model.spacetime.coins import Coins, long_variance
 from rca54sym.model.spacetime.structure import Factor, Waves, right_peak
 from rca54sym.model.spacetime.tiling import Tiling
 
@@ -27,13 +26,7 @@ _POLE = [ONE, -ONE]  # 1 − z
 
 def static(field: Field, chain: Automaton) -> Scalar:
     """Return M(0) from the state in space: the sum of ⟨s₀ sₓ⟩ − ρ² over all even x."""
-    chain = chain.later()  # it now starts on an even site
-    density = chain.weight([1])
-    after_a_one = linear.apply(linear.apply(chain.starts[0], chain.steps[0][1]), chain.either(1))
-    before_a_one = linear.apply(chain.finals[1], linear.transpose(chain.steps[0][1]))
-    centred = linear.combine([(ONE, before_a_one), (-density, chain.finals[0])])
-    others = LinearSequence(field, after_a_one, chain.transfer(), centred)
-    return density * (ONE - density) + 2 * others.total
+    return long_variance(field, chain.later())
 
 
 def weights(tiling: Tiling) -> Scalar:

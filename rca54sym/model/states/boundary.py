@@ -16,8 +16,8 @@ from sympy import ImmutableMatrix, ImmutableSparseMatrix
 from rca54sym import limits, symbols
 from rca54sym.exact import walk
 from rca54sym.exact.automaton import Word
-from rca54sym.exact.polynomial import ONE, ZERO, Scalar
-from rca54sym.exact.powers import expand
+from rca54sym.exact.polynomial import ZERO, Scalar
+from rca54sym.exact.powers import ROOT_ONE, expand
 from rca54sym.exact.tower import field_of
 from rca54sym.model.dynamics import Rule, number_of
 from rca54sym.model.immutable import Immutable, Recipe
@@ -170,7 +170,7 @@ class BoundaryDrivenChain(Immutable, Displayed):
         """
         self._require_no_memory("no eigenvalues are known to be shared by all lengths")
         variable, factors = exact(z, "z", None), open_chain.nonzero_factors(self._ends, 4)
-        f = expand([(factor, power) for factor, power in factors if factor != [-ONE, ONE]])
+        f = expand([(factor, power) for factor, power in factors if factor != ROOT_ONE])
         return sympy.Add(*(self._written(c) * variable**k for k, c in enumerate(f)))
 
     # The rates, and the ways to a steady state

@@ -13,7 +13,7 @@ from rca54sym.exact.automaton import Word
 from rca54sym.exact.field import Field, as_fmpq
 from rca54sym.exact.linear import Label, Matrix, Vector
 from rca54sym.exact.polynomial import ONE, ZERO, Scalar
-from rca54sym.exact.powers import Factors, characteristic_factors
+from rca54sym.exact.powers import Factors, characteristic_factors, without_zeros
 from rca54sym.model.dynamics import Rule
 from rca54sym.model.states import definitions
 
@@ -107,7 +107,7 @@ def nonzero_factors(ends: Ends, sites: int) -> Factors:
     """Return the characteristic polynomial of one period, without its roots at zero."""
     matrix = _lumped(period(ends, sites))
     factors = characteristic_factors(ends.field, matrix, list(matrix))
-    return [(f, power) for f, power in factors if f[0]]
+    return without_zeros(factors)
 
 
 def _lumped(matrix: Matrix) -> Matrix:

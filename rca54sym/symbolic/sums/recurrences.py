@@ -16,7 +16,7 @@ from rca54sym import limits
 from rca54sym.exact import polynomial
 from rca54sym.exact.field import Field
 from rca54sym.exact.polynomial import ONE, ZERO, Polynomial, Scalar
-from rca54sym.exact.powers import Factors
+from rca54sym.exact.powers import Factors, without_zeros
 
 MonicFactor = tuple[Scalar, ...]
 X: MonicFactor = (ZERO, ONE)  # each root at zero stands for one first term that follows no rule
@@ -61,7 +61,7 @@ class Characteristic:
     @property
     def lasting(self) -> Factors:
         """The factors whose roots are not zero."""
-        return [(f, power) for f, power in self.factors if f[0]]
+        return without_zeros(self.factors)
 
     def after(self, start: int) -> Characteristic:
         """Return the roots of a sequence that agrees with this one from `start` on."""
