@@ -38,6 +38,8 @@ def test_the_late_state(run):
         (["--quench", "1/3 |"], "one state or two"),
         (["--quench", "0 | 0 | 0"], "one state or two"),
         (["--quench", "0,0,0"], "a density, a pair"),
+        (["--quench", "gas | 0"], "a density, a pair"),
+        (["--quench", "xi,omega"], "a density, a pair"),
         (["--quench", "2"], "between 0 and 1"),
         (["--quench", "missing.json"], "missing.json"),
         (["--quench", "1/3", "--pl", "1/3"], "Leave out"),
@@ -91,3 +93,7 @@ def test_the_fronts_in_the_figure_follow_the_profile():
     exact, fronts = (line.get_data() for line in ax.lines[:2])
     assert abs(numpy.interp(exact[0], *fronts) - exact[1]).max() < 0.03 < numpy.ptp(exact[1]) / 5
     matplotlib.pyplot.close(ax.figure)
+
+
+def test_a_side_may_be_the_general_state(run):
+    assert run("eval", "late_density", "--quench", "equilibrium | 0")[1] == "p_r/(p_r + 1)\n"

@@ -14,7 +14,7 @@ from rca54sym.files import parse_json, read_text, require_apart
 from rca54sym.model.derivation.certificate import Certificate
 from rca54sym.model.derivation.derive import derive_time_state
 from rca54sym.model.dynamics import Rule
-from rca54sym.model.inputs import exact
+from rca54sym.model.inputs import exact, in_range
 from rca54sym.model.quenches.quench import Quench
 from rca54sym.model.space_state import SpaceState
 from rca54sym.model.state import State
@@ -140,15 +140,18 @@ def _side(text: str) -> SpaceState:
     """Return the state of a density, a pair p_l,p_r, a name or a file."""
     if text in _MATRICES:
         return ChainState(_MATRICES[text], _MATRICES[text])
+    if text == "equilibrium":
+        return Equilibrium()
     if os.path.isfile(text) or text.lower().endswith(".json"):
         return ChainState.load(text)
     first, *second = values = _listed(text)
-    if len(values) > 2 or not all(values):
+    if len(values) > 2 or not all(values) or {"gas", "xi", "omega"} & set(values):
         raise ValueError(
             f"a side of --quench is a density, a pair p_l,p_r or a file, not {text!r}."
         )
     if second:
-        return Equilibrium(p_l=_value(first, "p_l"), p_r=_value(second[0], "p_r"))
+        pair = {"p_l": first, "p_r": second[0]}
+        return Equilibrium(**{p: in_range(_value(x, p), p, 1) for p, x in pair.items()})
     return product_state(_value(first, "the density"))
 
 

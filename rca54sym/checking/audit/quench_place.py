@@ -7,7 +7,15 @@ from typing import Any
 
 from rca54sym.checking.audit import light_cone
 from rca54sym.checking.audit.numbers import principal_values
-from rca54sym.checking.audit.numbers.enclosed import HALF, ONE, ZERO, Number, upper_size
+from rca54sym.checking.audit.numbers.enclosed import (
+    HALF,
+    ONE,
+    ZERO,
+    Number,
+    is_negligible,
+    total,
+    upper_size,
+)
 from rca54sym.checking.audit.numbers.estimates import Recurrent
 from rca54sym.checking.audit.numbers.polynomials import roots
 from rca54sym.checking.audit.numbers.sympy_values import value_of
@@ -68,7 +76,7 @@ class QuenchAtPoint(StateAtPoint):
     @property
     def late_density(self) -> Number:
         """The mean of the limits of the densities on the two sites of the saw."""
-        even, odd = (_densities(self, x).amplitude(ONE) for x in (0, 1))
+        even, odd = (_constant_part(_densities(self, x)) for x in (0, 1))
         return (even + odd) * HALF
 
     @property
@@ -109,3 +117,8 @@ def _densities(place: QuenchAtPoint, x: int) -> Recurrent:
     if len(sequence.polynomial) > _ORDER + 1:
         raise NoRoute
     return sequence
+
+
+def _constant_part(sequence: Recurrent) -> Number:
+    """Return the part that belongs to the root 1. Where the saw ends up empty, there is none."""
+    return sequence.amplitude(ONE) if is_negligible(total(sequence.polynomial)) else ZERO
