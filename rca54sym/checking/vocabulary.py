@@ -49,11 +49,13 @@ def vocabulary_of(state: State | None, fixed: Values = ()) -> Vocabulary:
 
 def _kept(state: State, fixed: Values) -> Vocabulary:
     """What one formula has worked out serves the next, as long as the names keep their meaning."""
-    return _shared(state, fixed) if quantities.is_as_released() else Vocabulary(state, fixed)
+    if not quantities.is_as_released():
+        return Vocabulary(state, fixed)
+    return _shared(state, fixed, state.origin)
 
 
 @lru_cache(maxsize=8)
-def _shared(state: State, fixed: Values) -> Vocabulary:
+def _shared(state: State, fixed: Values, _origin: object) -> Vocabulary:
     return Vocabulary(state, fixed)
 
 
@@ -248,7 +250,9 @@ class StateMeaning(Meaning):
             return value
         if not self.is_whole(value):
             what = "a site" if kind is Argument.SITE else "a time"
-            raise ValueError(f"{what} is a whole number, or a sum such as 2m + 1.")
+            taken = value.free_symbols & {*self.vocabulary.state.parameters} & {*INDICES}
+            clash = "".join(f" Here {x} is a parameter of the state." for x in taken)
+            raise ValueError(f"{what} is a whole number, or a sum such as 2m + 1.{clash}")
         value = sympy.expand(value)
         is_summed = value.has(*self.bound.values())  # then p_E(0) counts as 0
         first = sympy.Integer(0 if is_summed else quantity.first_time)

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import sympy
 
 from rca54sym.errors import Undefined
-from rca54sym.model.immutable import Immutable
+from rca54sym.model.immutable import Immutable, Recipe
 from rca54sym.printing.display import Displayed
 
 _Self = TypeVar("_Self", bound="State")
@@ -35,6 +35,11 @@ class State(Immutable, Displayed):
 
     is_quench = False
     """Whether it changes in time. Then it has no `saw`, but `moment`, `late_state` and the like."""
+
+    @property
+    def origin(self) -> Any:
+        """What it was worked out from, if it `Inherits` the range of its symbols, or else None."""
+        return None
 
     @property
     def weights(self) -> Sequence[sympy.Expr]:
@@ -92,6 +97,38 @@ class State(Immutable, Displayed):
         return self._made_with(put) if values else self
 
 
+class Inherits(State):
+    """A state in symbols that was worked out from something else, such as a quench's late state.
+
+    Its formulas are for generic values, and do not show where its `origin` exists. So a subclass
+    takes its `weights` from there, and has the origin make it anew at a point. In all else it is
+    the plain state, and equal to it.
+    """
+
+    _plain: State
+    _origin: Any
+
+    @classmethod
+    def of(cls, plain: State, origin: Any) -> Any:
+        """Return the `plain` state as one of this kind."""
+        state = cls.__new__(cls)
+        vars(state).update(vars(plain), _plain=plain, _origin=origin)
+        vars(state).pop("parameters", None)  # the origin may have more
+        return state
+
+    @property
+    def origin(self) -> Any:
+        return self._origin
+
+    def __reduce__(self) -> Recipe:
+        return type(self).of, (self._plain, self._origin)
+
+    def __eq__(self, other: object) -> bool:
+        return self._plain == other
+
+    __hash__ = State.__hash__
+
+
 def not_stationary(name: str) -> ValueError:
     """Return the error for what a quench does not have."""
     return ValueError(
@@ -130,7 +167,7 @@ def in_space(state: State, name: str) -> Any:
     if state.space is None:
         raise ValueError(
             f"{name} needs a state of the whole chain, but a time state describes one place. "
-            "Give the state that it was derived from."
+            "Give a stationary state of the chain under Rule 54."
         )
     return state.space
 

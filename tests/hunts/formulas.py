@@ -13,7 +13,15 @@ import sympy
 from hunts.generator import Generator
 from hunts.running import command_line, finish, rounds
 
-from rca54sym import Equilibrium, Quench, TimeState, check, product_state, soliton_gas
+from rca54sym import (
+    BoundaryDrivenChain,
+    Equilibrium,
+    Quench,
+    TimeState,
+    check,
+    product_state,
+    soliton_gas,
+)
 from rca54sym.checking import worker
 from rca54sym.checking.values import closed_form
 from rca54sym.errors import FormulaError, LimitError
@@ -33,6 +41,10 @@ def state_named(name):
         )
     if name == "quench":
         return Quench(product_state("a"), product_state(0))
+    if name == "late":
+        return state_named("wall").late_state
+    if name == "bulk":
+        return BoundaryDrivenChain(6, left=("a", "1/5"), right=("1/3", "1/2")).bulk
     if name == "markov":
         step = [[["1 - a", 0], ["1/2", 0]], [[0, "a"], [0, "1/2"]]]
         return TimeState(step, step)

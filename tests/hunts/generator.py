@@ -231,7 +231,7 @@ NUDGES = patterns("""
 """)
 
 STATES = ["general"] * 14 + ["numbers", "degenerate", "edge", "half", "algebraic", "gas", "markov"]
-STATES += ["wall", "quench", "wall"]
+STATES += ["wall", "quench", "wall", "late", "bulk"]
 _BRACKETED = "NIGBREMZVX"
 
 
@@ -254,7 +254,7 @@ class Generator:
         choose, chance = self.random.choice, self.random.random
         state = choose(STATES)
         is_quench = state in ("wall", "quench")
-        own = is_quench or state in ("gas", "markov")
+        own = is_quench or state in ("gas", "markov", "late", "bulk")
         self.leaves = LEAVES | (_OWN_LEAVES if own else {}) | (_QUENCH_LEAVES if is_quench else {})
         depth, kind = choose((0, 0, 1, 1, 1, 2)), chance()
         if kind < 0.2:

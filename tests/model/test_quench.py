@@ -17,6 +17,7 @@ from rca54sym import (
     FormulaError,
     LimitError,
     Quench,
+    bounds,
     check,
     closed_form,
     derive_time_state,
@@ -269,3 +270,33 @@ def test_a_name_of_a_quench_is_refused_elsewhere():
 
 def test_digits_reach_any_time():
     assert evaluate(closed_form("mean(s(0, 2m))", THIRD), m=10**12) == evaluate(THIRD.late_density)
+
+
+def test_a_late_state_keeps_the_range_of_its_start():
+    late = Quench(product_state("d"), product_state(0)).late_state
+    found = bounds("rho", late)  # a right mover at most on every other slot
+    assert (found.lower, found.upper) == (0, sympy.Rational(1, 2))
+    assert check("rho <= 1/2", state=pickle.loads(pickle.dumps(late))).domain == "0 < d < 1"
+
+
+def test_a_late_state_is_undefined_where_the_start_is_periodic():
+    a, b = sympy.symbols("a b")
+    late = Quench(Equilibrium(p_l=a, p_r=b), product_state(0)).late_state
+    verdict = check("rho = b/(1 + b) for 0 <= a, b <= 1", state=late)
+    assert verdict.status == "proved" and list(verdict.undefined) == ["b = 1"]
+    with pytest.raises(ValueError, match="no limit"):
+        check("rho = 1/2 where b = 1", state=late)
+
+
+def test_a_saw_that_ends_up_empty():
+    wall = Quench(Equilibrium(p_l="1/2", p_r=0), product_state(0))  # its movers all go left
+    verdict = check("late_density = 0", state=wall)
+    assert verdict.status == "proved" and verdict.confirmed
+    assert check("late_density > 0", state=wall).status == "refuted"
+
+
+def test_the_density_at_a_symbolic_site():
+    quench, x = Quench(product_state("1/3")), sympy.Symbol("x")
+    assert [quench.density(x, 2).subs(x, k) for k in (4, -3)] == [
+        quench.density(k, 2) for k in (0, 1)
+    ]

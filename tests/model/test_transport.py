@@ -275,3 +275,26 @@ def test_a_chain_is_a_value():
     chain = BoundaryDrivenChain(6, **TWO)
     assert pickle.loads(pickle.dumps(chain)) == chain != BoundaryDrivenChain(6)
     assert chain == BoundaryDrivenChain(6, left=("2/7", "2/7", "3/5", "3/5"), right=TWO["right"])
+
+
+def test_the_bulk_exists_where_the_rates_are_chances():
+    bulk = BoundaryDrivenChain(6, left=("a", 0), right=("1/2", "1/2")).bulk
+    plain = Equilibrium(p_l=bulk.p_l, p_r=bulk.p_r)  # p_r = (1 + a)/2, so a may be negative here
+    assert bulk == plain and plain == bulk == pickle.loads(pickle.dumps(bulk))
+    statuses = [check("p_r >= 1/2", state=state).status for state in (plain, bulk, plain)]
+    assert statuses == ["refuted", "proved", "refuted"]
+    assert check("p_r >= 1/2", state=pickle.loads(pickle.dumps(bulk))).status == "proved"
+    assert check("p_r >= 2/3", state=bulk).status == "refuted"
+
+
+def test_the_bulk_is_undefined_where_the_steady_state_is_not_unique():
+    bulk = BoundaryDrivenChain(6, left=("a", 0), right=("c", 0)).bulk
+    verdict = check("p_r = 1 for 0 <= a, c <= 1", state=bulk)
+    assert verdict.status == "proved" and "a = 0 and c = 0" in verdict.undefined
+
+
+def test_the_variable_of_the_decay_polynomial_is_no_rate():
+    chain = BoundaryDrivenChain(6, left=(z, "1/3"), right=("1/2", "1/5"))
+    with pytest.raises(ValueError, match="another variable"):
+        chain.decay_polynomial()
+    assert chain.decay_polynomial(s).free_symbols == {s, z}

@@ -121,6 +121,10 @@ class StateAtPoint:
         """The words in time."""
         if self.state.space:
             _ = self.space
+        if self.state.origin:
+            weights = (w for w in self.state.weights if w.free_symbols)
+            if any(is_zero(value_of(w, self.values.__getitem__)) for w in weights):
+                raise NoRoute("the state's matrices are for the inside of its range")
         saw = self.state.saw
         chain = self._chain(saw.A, saw.A_prime, saw.left, saw.right)
         for word in product((0, 1), repeat=3):

@@ -22,7 +22,7 @@ from rca54sym.model.quenches.fronts import Fronts, fronts_of
 from rca54sym.model.quenches.lattice_means import LatticeMeans
 from rca54sym.model.space_state import SpaceState
 from rca54sym.model.start import Start, side_by_side
-from rca54sym.model.state import State, Substitution, not_stationary
+from rca54sym.model.state import Inherits, State, Substitution, not_stationary
 from rca54sym.model.states.definitions import RULE
 from rca54sym.model.time_state import TimeState
 from rca54sym.printing.display import Equation
@@ -144,14 +144,15 @@ class Quench(State):
 
     # Space and time
 
-    def density(self, x: int, t: Parameter) -> sympy.Expr:
+    def density(self, x: Parameter, t: Parameter) -> sympy.Expr:
         """Return ⟨s_xᵗ⟩: exact at a whole time, and in closed form at a symbolic one.
 
         >>> from rca54sym import m, product_state
         >>> Quench(product_state("1/2"), product_state(0)).density(2, 6)
         1/4
         """
-        return self.moment([(as_count(x, "x", -(10**100)), t)])
+        is_symbolic = isinstance(x, sympy.Expr) and x.free_symbols
+        return self.moment([(x if is_symbolic else as_count(x, "x", -(10**100)), t)])
 
     def profile(self, t: int) -> dict[int, sympy.Expr]:
         """Return {x: ⟨s_xᵗ⟩} for all x from −t to t."""
@@ -183,7 +184,8 @@ class Quench(State):
     def late_state(self) -> TimeState:
         """The state that the saw tends to, seen from ever later even times on."""
         self._means.require_slots("the late state")
-        return relaxation.late_state(self._start, self.process)
+        late = relaxation.late_state(self._start, self.process)
+        return LateState.of(late, self) if self.parameters else late
 
     @cached_property
     def relaxation_rate(self) -> sympy.Expr:
@@ -212,3 +214,16 @@ class Quench(State):
         if self.right is None:
             raise ValueError("only a wall has fronts. Give a second state, as in Quench(a, b).")
         return fronts_of(self.left, self.right)
+
+
+class LateState(Inherits, TimeState):
+    """The late state of a quench in symbols. Where a weight vanishes it may jump, or not exist."""
+
+    weights_are_chances = True
+
+    @property
+    def weights(self) -> list[sympy.Expr]:
+        return list(self.origin.weights)
+
+    def _made_with(self, put: Substitution) -> Any:
+        return self.origin._made_with(put).late_state

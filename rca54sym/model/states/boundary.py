@@ -8,7 +8,7 @@ equilibrium state. Other rates keep other states: see `driven_product.py` and `o
 from collections.abc import Iterable
 from functools import cache, cached_property
 from itertools import islice, product
-from typing import cast
+from typing import Any, cast
 
 import sympy
 from sympy import ImmutableMatrix, ImmutableSparseMatrix
@@ -25,6 +25,7 @@ from rca54sym.model.inputs import Parameter, WordLike, as_count, as_word, exact,
 from rca54sym.model.nonzero_fields import guarded_field
 from rca54sym.model.slots import LEFT, RIGHT
 from rca54sym.model.spacetime.transport import CROSSINGS
+from rca54sym.model.state import Inherits, Substitution
 from rca54sym.model.states import definitions, driven_product, open_chain
 from rca54sym.model.states.driven_product import SteadyProduct
 from rca54sym.model.states.equilibrium import Equilibrium, or_general
@@ -144,7 +145,8 @@ class BoundaryDrivenChain(Immutable, Displayed):
             return self._state
         self._require_no_memory("the inside is in general not one of the paper's states")
         p_l, p_r = map(self._written, (self._product.p_l, self._product.p_r))
-        return Equilibrium(p_l=p_l, p_r=p_r)
+        bulk = Equilibrium(p_l=p_l, p_r=p_r)
+        return Bulk.of(bulk, self) if sympy.Tuple(*self._rates).free_symbols else bulk
 
     @cached_property
     def currents(self) -> ImmutableMatrix:
@@ -170,6 +172,8 @@ class BoundaryDrivenChain(Immutable, Displayed):
         """
         self._require_no_memory("no eigenvalues are known to be shared by all lengths")
         variable, factors = exact(z, "z", None), open_chain.nonzero_factors(self._ends, 4)
+        if variable == symbols.z and any(rate.has(variable) for rate in self._rates):
+            raise ValueError("z stands in the rates. Give the polynomial another variable.")
         f = expand([(factor, power) for factor, power in factors if factor != ROOT_ONE])
         return sympy.Add(*(self._written(c) * variable**k for k, c in enumerate(f)))
 
@@ -178,6 +182,13 @@ class BoundaryDrivenChain(Immutable, Displayed):
     @property
     def _is_the_papers(self) -> bool:
         return self._given == (None, None)
+
+    @cached_property
+    def _rates(self) -> GivenRates:
+        """The four of the left end, and the four of the right one."""
+        left = self._given[LEFT] or papers_rates(self._state.p_r)
+        right = self._given[RIGHT] or papers_rates(self._state.p_l)
+        return *left, *right
 
     @cached_property
     def _ends(self) -> Ends:
@@ -189,9 +200,8 @@ class BoundaryDrivenChain(Immutable, Displayed):
                 papers_rates(write(tiling.left.mean)),
             )
         else:
-            left = self._given[LEFT] or papers_rates(self._state.p_r)
-            right = self._given[RIGHT] or papers_rates(self._state.p_l)
-            field = guarded_field([*left, *right])
+            left, right = self._rates[:4], self._rates[4:]
+            field = guarded_field(self._rates)
         return Ends(field, list(map(field, left)), list(map(field, right)))
 
     def _written(self, x: Scalar) -> sympy.Expr:
@@ -232,6 +242,18 @@ class BoundaryDrivenChain(Immutable, Displayed):
     @cached_property
     def _solved(self) -> dict[Word, Scalar]:
         return open_chain.steady(self._ends, self._sites)
+
+
+class Bulk(Inherits, Equilibrium):
+    """The inside of a chain whose rates hold symbols. It exists where all rates are chances."""
+
+    @property
+    def weights(self) -> list[sympy.Expr]:
+        return [weight for rate in self.origin._rates for weight in (rate, 1 - rate)]
+
+    def _made_with(self, put: Substitution) -> Any:
+        rates = list(map(put, self.origin._rates))
+        return BoundaryDrivenChain(self.origin._sites, left=rates[:4], right=rates[4:]).bulk
 
 
 def _require_few(sites: int) -> None:
