@@ -533,5 +533,5 @@ def test_a_refusal_names_its_cause(ask, error, words):
 
 def test_a_time_state_is_told_to_give_its_source():
     saw = Equilibrium(p_l="1/3", p_r="2/7").time_state()
-    with pytest.raises(ValueError, match="the state that it was derived from"):
+    with pytest.raises(ValueError, match="a stationary state of the chain"):
         closed_form("C(2, 4)", saw)
