@@ -227,6 +227,8 @@ class StateMeaning(Meaning):
                     self.arguments(node, len(other.arguments))
             return super().build_call(node)
         kinds = _kinds(quantity, len(parts))
+        if name == "moment" and self.vocabulary.state.is_quench:  # it has no negative times
+            kinds = (Argument.SITE, Argument.TIME) * (len(parts) // 2)
         with self.blaming(node):
             arguments = [self._argument(quantity, *pair) for pair in zip(kinds, parts)]
             if not set(kinds) & set(WHOLE):

@@ -301,3 +301,10 @@ def test_the_density_at_a_symbolic_site():
     assert [quench.density(x, 2).subs(x, k) for k in (4, -3)] == [
         quench.density(k, 2) for k in (0, 1)
     ]
+
+
+def test_no_point_of_a_mean_lies_before_the_start():
+    verdict = check("mean(s(0, t - 3) s(1, 0) s(2, 0)) >= 0", state=WALL)
+    assert verdict.status == "proved" and list(verdict.undefined) == ["t - 3 < 0"]
+    with pytest.raises(ValueError, match="starts at time 0"):
+        check("0 mean(s(0, -3) s(1, t) s(2, 0)) = 0", state=WALL)
