@@ -189,7 +189,7 @@ OF_QUENCHES = patterns(r"""
     mean(b_{@I1} (1 - b_{@I1 + 1}) b_{@I1 + 2}) >= 0 ; corr(@I1, @I1 + 1, @I1 + 2) = 0
     mean(s(@X1, @I1)^2) = mean(s(@X1, @I1)) ; 0 <= mean(s(@X, @K) s(@X, @K)) <= 1
     mean(s(@X1, 0) s(@X2, @I1)) + mean((1 - s(@X1, 0)) s(@X2, @I1)) = mean(s(@X2, @I1))
-    mean(s(2@K1, 2@J1 + 1)) = mean(s(2@K1, 2@J1 + 2)) ; limit(corr(2m), m, oo) = late_density
+    mean(s(2*@K1, 2@J1 + 1)) = mean(s(2*@K1, 2@J1 + 2)) ; limit(corr(2m), m, oo) = late_density
     front_velocity_l < 0 < front_velocity_r ; front_variance_l + front_variance_r >= 0
 """)
 
