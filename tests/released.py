@@ -33,6 +33,12 @@ def samples():
     def derived():
         return r.derive_time_state(54, r.soliton_gas(["1/5", "1/3"], ["2/7"]))
 
+    def wall():
+        return r.Quench(r.Equilibrium(), r.product_state(0))
+
+    def driven():
+        return r.BoundaryDrivenChain(6, left=("a", "3/5"), right=("1/3", "1/11"))
+
     coin = [[["1/3"]], [["2/3"]]]
     return {
         "rule": lambda: r.Rule(201),
@@ -58,6 +64,14 @@ def samples():
         "derivation": lambda: r.explain("rho"),
         "closed form": lambda: saw().autocorrelation(2 * m),
         "sound modes": lambda: r.Equilibrium().sound_modes,
+        "quench": wall,
+        "quench under another rule": lambda: r.Quench(r.product_state("1/3"), rule=201),
+        "late state": lambda: wall().late_state,
+        "fronts": lambda: wall().fronts,
+        "closed form of a quench": lambda: r.Quench(r.product_state("1/3")).density(0, 2 * m),
+        "chain with rates": driven,
+        "bulk": lambda: driven().bulk,
+        "bounds": lambda: r.bounds("t_E/t_P"),
         "formula error": lambda: r.FormulaError("a reason", "a text", 2),
         "dimension error": lambda: r.DimensionExceeded("a reason", 33),
     }
@@ -96,6 +110,8 @@ def python_names():
         type(report),
         type(report[0]),
         type(rca54sym.Equilibrium().time_state().exchange_time),
+        type(fronts := samples()["fronts"]()),
+        type(fronts.left),
     ]
     for name in rca54sym.__all__:
         member = getattr(rca54sym, name)
@@ -144,6 +160,8 @@ def json_fields():
             "check": ["check", "--json", "t_E = 1"],
             "eval": ["eval", "--format", "json", "rho"],
             "eval, a sum": ["eval", "--format", "json", "sum(z^m, m, 0, oo)"],
+            "bounds": ["bounds", "--json", "rho"],
+            "solve": ["solve", "--json", "t_E (p_l + p_r) = a", "--for", "a"],
             "explain": ["explain", "--format", "json", "rho"],
             "derive": ["derive", "--json", "-o", certificate],
             "derive, exceeded": ["derive", "--json", "--max-dimension", "1"],
