@@ -90,10 +90,14 @@ class LatticeMeans:
         record.note(quench_steps.of_influences(self.rule.number))
         return whole_times.chance(self.rule, self.start, bits)
 
+    def letters(self, x: int) -> Letters:
+        """Return the densities in the cells of site x."""
+        return self._letters(x, Ones())
+
     def note_density(self, x: int) -> None:
         """Tell `explain` the recurrence of the density on site x."""
         record.note(quench_steps.of_the_saw(self.start))
-        record.note(quench_steps.of_letters(self.start, self._letters(x, Ones()), x))
+        record.note(quench_steps.of_letters(self.start, self.letters(x), x))
 
     def _by_influences(self, points: list[SiteAndTime], connected: bool = False) -> sympy.Expr:
         def moment(chosen: list[SiteAndTime]) -> Scalar:

@@ -184,7 +184,7 @@ class Quench(State):
     def late_state(self) -> TimeState:
         """The state that the saw tends to, seen from ever later even times on."""
         self._means.require_slots("the late state")
-        late = relaxation.late_state(self._start, self.process)
+        late = relaxation.late_state(self.process, self._means.letters(0).rows)
         return LateState.of(late, self) if self.parameters else late
 
     @cached_property
@@ -192,14 +192,14 @@ class Quench(State):
         """γ, where the density at site 0 tends to its limit as e^(−γt)."""
         self._means.require_slots("the relaxation rate")
         self._means.note_density(0)
-        return relaxation.rate(self._start)
+        return relaxation.rate(self._start, self._means.letters(0))
 
     @cached_property
     def late_density(self) -> sympy.Expr:
         """The share of ones that the saw tends to, which is the ρ of `late_state`."""
         self._means.require_slots("the late density")
         self._means.note_density(0)
-        even, odd = (relaxation.late_letter(self._start, parity) for parity in (0, 1))
+        even, odd = (relaxation.late_letter(self._start, self._means.letters(x)) for x in (0, 1))
         return self._start.process.to_sympy((even + odd) / 2)
 
     @cached_property

@@ -44,10 +44,12 @@ class Letters:
         self._final = saw.before(0, 1)
         self._known: list[Scalar] = []
         self.delay, self._lasting = _transient(self._row, self._step)
+        self.rows = max(saw.dimensions)
 
-        self.is_long = (
-            len(self._lasting) > limits.SAW_ROWS_IN_SYMBOLS
-        )  # its recurrence takes seconds
+    @property
+    def is_long(self) -> bool:
+        """Whether its recurrence takes seconds to find."""
+        return len(self._lasting) > limits.SAW_ROWS_IN_SYMBOLS
 
     def _early(self, m: int) -> Scalar:
         for _ in progress(range(len(self._known), m + 1), "times"):
@@ -107,17 +109,15 @@ def _transient(row: linear.Vector, step: linear.Matrix) -> tuple[int, list[linea
     return count, [state for state, ways in entering.items() if ways]
 
 
-def rate(start: Start) -> sympy.Expr:
-    """Return γ, where the density at site 0 tends to its limit as e^(−γt)."""
-    late_letter(start, 0)  # which refuses if there is no limit
+def rate(start: Start, letters: Letters) -> sympy.Expr:
+    """Return γ, where the `letters` of site 0 tend to their limit as e^(−γt)."""
+    late_letter(start, letters)  # which refuses if there is no limit
     return decay.decay_of(start.process, _seen_roots).rate
 
 
-def late_letter(start: Start, parity: int) -> Scalar:
+def late_letter(start: Start, letters: Letters) -> Scalar:
     """Return the limit of ⟨b_t⟩, over the times of one parity."""
-    saw = saw_at(start)
-    letters = Letters(start.process.field, saw, parity)
-    weights = _to_the_limit(start.process, letters.roots, saw, "the density at the origin")
+    weights = _to_the_limit(start.process, letters.roots, letters.rows, "the density at the origin")
     return sum((c * letters.tail.early(m) for m, c in enumerate(weights)), ZERO)
 
 
@@ -130,28 +130,32 @@ def _seen_roots(process: Process) -> Finding:
     return Finding(expand([(f, 1) for f in factors]), doubts)
 
 
-def late_state(start: Start, process: Process) -> TimeState:
-    """Return the limit of the saw's `process`, seen from ever later even times on."""
+def late_state(process: Process, size: int) -> TimeState:
+    """Return the limit of the saw's `process`, seen from ever later even times on.
+
+    Before they were minimised, its matrices had this `size`.
+    """
     saw = process.automaton
     _require_room(process.field, max(saw.dimensions))
     rows = orbit(saw.starts[0], saw.transfer())
     roots = minimal_recurrence(process.transfer_polynomial, rows)
-    weights = _to_the_limit(process, roots, saw_at(start), "the saw")
+    weights = _to_the_limit(process, roots, size, "the saw")
     limit = linear.combine((c, rows(m)) for m, c in enumerate(weights))
     late = in_predictions(Automaton([limit], saw.steps, saw.finals).minimal(), process.field)
     return time_state_of(product_of(process.field, late), process.stand_ins)
 
 
-def _to_the_limit(process: Process, roots: Factors, saw: Automaton, what: str) -> Polynomial:
+def _to_the_limit(process: Process, roots: Factors, size: int, what: str) -> Polynomial:
     """Return the c with which a₀, a₁, … tend to Σ cₘaₘ, given the `roots` of their recurrence.
 
     All parts but the constant one die out, unless a root has modulus 1. The matrices come from
-    non-negative ones with bounded powers, so that is a root of unity, of order at most their size.
+    non-negative ones of this `size` with bounded powers, so that is a root of unity, of order at
+    most that size.
     """
     for f in (f for f, _ in roots if f != ROOT_ONE):
         if f[0] * f[0] - ONE or any(process.to_sympy(c).free_symbols for c in f):
             continue
-        for order, power in enumerate(islice(_powers_of_x(f), max(saw.dimensions)), 1):
+        for order, power in enumerate(islice(_powers_of_x(f), size), 1):
             if power == [ONE]:
                 raise Absent(
                     f"{what} has no limit: a part of it repeats every {2 * order} time steps for "
