@@ -129,8 +129,10 @@ class ChainState(SpaceState):
 
     @property
     def _density_of_independent_sites(self) -> sympy.Expr | None:
+        if self.left.cols > 1:
+            return None
         odd, even = (self.probability("1", primed) for primed in (False, True))
-        return odd if self.left.cols == 1 and odd == even else None
+        return odd if odd == even else None
 
     @property
     def odd(self) -> SiteMatrices:
